@@ -16,9 +16,9 @@ from datetime import timedelta
 from benchmarks.common import load_fleet, machine, markdown_table
 from hmp_desktop.domain import edits
 from hmp_desktop.domain.evaluate import evaluate
-from hmp_desktop.domain.living.roll import Answer, open_visits, rolled
 from hmp_desktop.domain.model import Model, Plan, build_model
 from hmp_desktop.domain.project import Project
+from hmp_desktop.domain.rolling.roll import Answer, open_visits, rolled
 from hmp_desktop.solver.offers import offer_of
 from hmp_desktop.solver.replan import replan
 from hmp_desktop.solver.search import Options

@@ -17,7 +17,7 @@ import numpy as np
 from hmp_desktop.domain.evaluate import evaluate
 from hmp_desktop.domain.limits import fleet_size
 from hmp_desktop.domain.model import Model, Plan, build_model
-from hmp_desktop.domain.project import Capacity, Period, Project, Rule, Settings, Train
+from hmp_desktop.domain.project import Capacity, FleetRow, Period, Project, Rule, Settings
 
 START = date(2027, 3, 8)
 RUSHES = (("Spring Festival", (1, 22), (3, 2)), ("Summer", (7, 1), (8, 31)), ("National Day", (9, 29), (10, 8)))
@@ -141,7 +141,7 @@ def _rules(shape: Shape, chance: random.Random) -> tuple[Rule, ...]:
     )
 
 
-def _trains(shape: Shape, rules: tuple[Rule, ...], chance: random.Random) -> tuple[tuple[Train, ...], Plan]:
+def _trains(shape: Shape, rules: tuple[Rule, ...], chance: random.Random) -> tuple[tuple[FleetRow, ...], Plan]:
     """The fleet, and evenly spread deliveries that keep to its windows and its spacing."""
     book = {(rule.type, rule.level): rule for rule in rules}
     types, workshops = _type_names(shape), _workshop_names(shape)
@@ -157,7 +157,7 @@ def _trains(shape: Shape, rules: tuple[Rule, ...], chance: random.Random) -> tup
         due = chance.randint(soonest, latest)
         if chance.random() < shape.clumped:
             due = round(min(clumps, key=lambda clump: abs(clump - day)) + chance.gauss(0, 4))
-        train = Train(
+        train = FleetRow(
             name=f"EMU-{number + 1:05}",
             type=rule.type,
             units=2 if chance.random() < shape.doubles else 1,

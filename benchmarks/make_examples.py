@@ -7,7 +7,7 @@ from datetime import date, timedelta
 from decimal import Decimal
 
 from hmp_desktop.domain.edits import marked
-from hmp_desktop.domain.project import Capacity, Kept, KeptSheet, Period, Project, Rule, Settings, Train
+from hmp_desktop.domain.project import Capacity, FleetRow, Kept, KeptSheet, Period, Project, Rule, Settings
 from hmp_desktop.workbook.examples import example_path
 from hmp_desktop.workbook.write import write_workbook
 
@@ -44,10 +44,10 @@ def _about(say: Say, *lines: str) -> tuple[KeptSheet]:
     return (KeptSheet(say("About", "说明"), tuple((row, 0, Kept(line)) for row, line in enumerate(lines))),)
 
 
-def _depot_fleet(say: Say) -> list[Train]:
+def _depot_fleet(say: Say) -> list[FleetRow]:
     chance = random.Random(2027)
     fleet = [
-        Train(
+        FleetRow(
             name=f"{train_type}-{first + number}",
             type=train_type,
             units=units,
@@ -61,7 +61,7 @@ def _depot_fleet(say: Say) -> list[Train]:
     ]
     agreed = say("Date agreed with the workshop", "已与承修单位商定日期")
     fleet[30] = replace(fleet[30], delivery_date=fleet[30].due_date, pinned=True, remarks=agreed)
-    resting = [Train(name=f"CRH380B-{3619 + n}", type="CRH380B", units=1, daily_km=2000 + 30 * n) for n in range(13)]
+    resting = [FleetRow(name=f"CRH380B-{3619 + n}", type="CRH380B", units=1, daily_km=2000 + 30 * n) for n in range(13)]
     running = say("In the workshop at Plan start", "计划开始时在修")
     for number, (level, days_ago) in enumerate((("IV", 38), ("III", 24), ("III", 16), ("III", 9))):
         visit = {"last_level": level, "last_delivery": START - timedelta(days_ago), "remarks": running}
@@ -127,7 +127,7 @@ def paper(say: Say) -> Project:
     trains = ((127, "III", 1600), (181, "IV", 1800), (80, "V", 1600))
     return Project(
         fleet=tuple(
-            Train(name=f"EMU-{n}", type="CRH2", units=1, daily_km=km, level=level, due_date=START + timedelta(due))
+            FleetRow(name=f"EMU-{n}", type="CRH2", units=1, daily_km=km, level=level, due_date=START + timedelta(due))
             for n, (due, level, km) in enumerate(trains, 1)
         ),
         capacity=(marked(Capacity(name=say("Workshop", "检修库")), "assumed", places=1),),

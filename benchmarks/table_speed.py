@@ -16,7 +16,7 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
 from benchmarks.common import load_fleet, machine, markdown_table
-from hmp_desktop.ui.desk import Desk
+from hmp_desktop.ui.context import AppContext
 from hmp_desktop.ui.main_window import MainWindow
 
 Key, CTRL = Qt.Key, Qt.KeyboardModifier.ControlModifier
@@ -32,8 +32,8 @@ def milliseconds(work: Callable[[], object], times: int = 1) -> float:
     return statistics.median(taken)
 
 
-def gestures(desk: Desk) -> Iterator[tuple[str, float]]:
-    pane, document = desk.areas.part("fleet"), desk.document
+def gestures(context: AppContext) -> Iterator[tuple[str, float]]:
+    pane, document = context.areas.part("fleet"), context.document
     view, model = pane.view, pane.view.cells
     column = {field.key: place for place, field in enumerate(model.fields)}
     kms = iter(range(1500, 1600))
@@ -85,10 +85,10 @@ def measure(name: str) -> dict[str, float]:
     window.furnish()
     window.resize(1366, 728)
     window.show()
-    window.desk.document.open(load_fleet(name))
+    window.context.document.open(load_fleet(name))
     QApplication.processEvents()
-    figures = dict(gestures(window.desk))
-    window.desk.document.undo_stack.setClean()
+    figures = dict(gestures(window.context))
+    window.context.document.undo_stack.setClean()
     window.close()
     return figures
 

@@ -51,18 +51,18 @@ from benchmarks.common import peak_memory_mb
 
 seen, waits = {}, {"preparing": [0], "searching": [0]}
 def tick():
-    now, desk = time.perf_counter(), gui.MainWindow.in_use.desk
+    now, context = time.perf_counter(), gui.MainWindow.in_use.context
     if "solve" in seen:
         waits["searching" if "first plan" in seen else "preparing"].append(now - seen["tick"])
     seen["tick"] = now
-    if desk.document.is_open and now - seen.setdefault("open", now) > 0.5 and "solve" not in seen:
+    if context.document.is_open and now - seen.setdefault("open", now) > 0.5 and "solve" not in seen:
         seen["solve"] = now
-        desk.window.findChild(Solving).seconds.setValue(3600)
-        desk.action("solve").trigger()
-    if desk.document.preview and now - seen.setdefault("first plan", now) > float(sys.argv[2]) and "stop" not in seen:
+        context.window.findChild(Solving).seconds.setValue(3600)
+        context.action("solve").trigger()
+    if context.document.preview and now - seen.setdefault("first plan", now) > float(sys.argv[2]) and "stop" not in seen:
         seen["stop"] = now
-        desk.action("stop").trigger()
-    if "stop" in seen and not desk.document.preview:
+        context.action("stop").trigger()
+    if "stop" in seen and not context.document.preview:
         figures = [*(1000 * max(each) for each in waits.values()), 1000 * (now - seen["stop"]), peak_memory_mb()]
         print(json.dumps(figures), flush=True)
         os._exit(0)

@@ -11,7 +11,7 @@ from pathlib import Path
 
 from benchmarks.common import FLEETS, machine, peak_memory_mb
 from hmp_desktop.domain.edits import marked
-from hmp_desktop.domain.project import Kept, Project, Train
+from hmp_desktop.domain.project import FleetRow, Kept, Project
 from hmp_desktop.workbook import snapshot
 from hmp_desktop.workbook.grid import read_grid
 from hmp_desktop.workbook.read import read_workbook
@@ -25,9 +25,9 @@ def imported_fleet(count: int) -> Project:
     def day() -> date:
         return date(2027, 1, 1) + timedelta(chance.randrange(-400, 400))
 
-    def train(number: int) -> Train:
+    def train(number: int) -> FleetRow:
         own = (("No.", Kept(number, "0000")), ("Base", Kept(f"动车所{number % 40}")))
-        row = Train(name=f"CRH2A-{number:05}", type="CRH2A", workshop=f"W{number % 9}", delivery_date=day(), own=own)
+        row = FleetRow(name=f"CRH2A-{number:05}", type="CRH2A", workshop=f"W{number % 9}", delivery_date=day(), own=own)
         kms = {
             name: chance.randrange(4_000_000) for name in ("total_km", "due_km", "km_at_last_return", "km_at_last_iv")
         }

@@ -15,7 +15,7 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QWidget
 
 from hmp_desktop.base.text import LANGUAGES, language
-from hmp_desktop.ui.desk import Desk
+from hmp_desktop.ui.context import AppContext
 from hmp_desktop.ui.exporting.choices import usual_choices
 from hmp_desktop.ui.exporting.report_dialog import ReportDialog
 from hmp_desktop.ui.importing.dialog import ImportDialog
@@ -30,56 +30,56 @@ PICTURES = ROOT / "resources" / "guide" / "images"
 REPORT = ROOT / "tests" / "importer" / "samples" / "depot-report.xlsx"
 
 
-def settle(desk: Desk) -> None:
+def settle(context: AppContext) -> None:
     QTest.qWait(300)
-    while desk.jobs.running:
+    while context.jobs.running:
         QApplication.processEvents()
         time.sleep(0.02)
     QTest.qWait(300)
 
 
-def shoot(desk: Desk, name: str, widget: QWidget | None = None) -> None:
-    settle(desk)
-    desk.window.statusBar().clearMessage()
-    picture = (widget or desk.window).grab().toImage().convertToFormat(QImage.Format.Format_RGB888)
+def shoot(context: AppContext, name: str, widget: QWidget | None = None) -> None:
+    settle(context)
+    context.window.statusBar().clearMessage()
+    picture = (widget or context.window).grab().toImage().convertToFormat(QImage.Format.Format_RGB888)
     picture.save(str(PICTURES / f"{name}-{language()}.png"), quality=0)
 
 
-def shoot_dialog(desk: Desk, name: str, dialog: QWidget) -> None:
+def shoot_dialog(context: AppContext, name: str, dialog: QWidget) -> None:
     dialog.show()
-    shoot(desk, name, dialog)
+    shoot(context, name, dialog)
     dialog.close()
 
 
-def drag(desk: Desk) -> None:
+def drag(context: AppContext) -> None:
     """Holds the train that gives up most, some way into its blocked days."""
-    plan = desk.document.evaluation
+    plan = context.document.evaluation
     index = int(plan.train_unused_km.argmax())
     train = plan.model.planned[index].train
-    hand = Hand(desk, desk.document.project)
-    desk.areas.bring_forward("train")
-    desk.document.select([train.id])
+    hand = Hand(context, context.document.project)
+    context.areas.bring_forward("train")
+    context.document.select([train.id])
     hand.scene.reveal(train.id, centred=True)
     hand.hold(train.name, int(plan.model.window_end[index] - plan.plan[index]) // 2)
-    shoot(desk, "drag")
+    shoot(context, "drag")
     QTest.keyClick(hand.canvas, Qt.Key.Key_Escape)
     hand.release()
 
 
 def tour(window: MainWindow) -> None:
-    desk = window.desk
-    shoot_dialog(desk, "import", ImportDialog(desk, first_trial(REPORT, None, "report")))
+    context = window.context
+    shoot_dialog(context, "import", ImportDialog(context, first_trial(REPORT, None, "report")))
     window.opening.example()
-    desk.action("solve").trigger()
-    shoot(desk, "window")
-    shoot_dialog(desk, "export", ReportDialog(desk, usual_choices(desk.settings), printing=False))
-    desk.areas.bring_forward("calendar")
-    shoot(desk, "calendar", window.workspace.tables)
-    desk.areas.bring_forward("fleet")
-    drag(desk)
-    desk.document.open(read_workbook(ROOT / "benchmarks" / "fleets" / "impossible-60.xlsx").project)
-    desk.action("solve").trigger()
-    shoot(desk, "remedies")
+    context.action("solve").trigger()
+    shoot(context, "window")
+    shoot_dialog(context, "export", ReportDialog(context, usual_choices(context.settings), printing=False))
+    context.areas.bring_forward("calendar")
+    shoot(context, "calendar", window.workspace.tables)
+    context.areas.bring_forward("fleet")
+    drag(context)
+    context.document.open(read_workbook(ROOT / "benchmarks" / "fleets" / "impossible-60.xlsx").project)
+    context.action("solve").trigger()
+    shoot(context, "remedies")
 
 
 def main() -> None:
@@ -97,7 +97,7 @@ def main() -> None:
             window.resize(1366, 728)
             window.show()
             tour(window)
-            window.desk.document.undo_stack.setClean()
+            window.context.document.undo_stack.setClean()
             window.close()
     application.quit()
 

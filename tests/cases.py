@@ -5,7 +5,7 @@ from pathlib import Path
 
 from hmp_desktop.domain.evaluate import evaluate
 from hmp_desktop.domain.model import build_model
-from hmp_desktop.domain.project import Project, Rule, Settings, Train
+from hmp_desktop.domain.project import FleetRow, Project, Rule, Settings
 
 DAY0 = date(2027, 1, 1)
 FLEETS = Path(__file__).parent.parent / "benchmarks" / "fleets"
@@ -20,7 +20,7 @@ def day(number):
 
 def train(name="A", due=20, on=None, **values):
     dates = {"due_date": None if due is None else day(due), "delivery_date": None if on is None else day(on)}
-    return Train(**{"name": name, "type": "CRH2A", "daily_km": 1000, "level": "III", **dates, **values})
+    return FleetRow(**{"name": name, "type": "CRH2A", "daily_km": 1000, "level": "III", **dates, **values})
 
 
 def project(*fleet, calendar=(), capacity=(), rules=(RULE,), **settings):

@@ -97,9 +97,9 @@ def make_window(qtbot, planner):
 
     yield make
     for window in windows:
-        window.desk.jobs.shut_down()
-        window.desk.actions.entries.clear()
-        window.desk.document.undo_stack.setClean()
+        window.context.jobs.shut_down()
+        window.context.actions.entries.clear()
+        window.context.document.undo_stack.setClean()
         assert window.close()
         assert not any(thread.isRunning() for thread in window.findChildren(QThread))
         window.deleteLater()
@@ -107,12 +107,12 @@ def make_window(qtbot, planner):
 
 
 @pytest.fixture
-def desk(make_window):
+def context(make_window):
     """The whole window, shown, with nothing open."""
-    return make_window().desk
+    return make_window().context
 
 
 @pytest.fixture
 def settle(qtbot):
-    """settle(desk) waits until its background work is done."""
-    return lambda desk: qtbot.waitUntil(lambda: not desk.jobs.running, timeout=120_000)
+    """settle(context) waits until its background work is done."""
+    return lambda context: qtbot.waitUntil(lambda: not context.jobs.running, timeout=120_000)

@@ -12,9 +12,9 @@ CTRL, SHIFT = Qt.KeyboardModifier.ControlModifier, Qt.KeyboardModifier.ShiftModi
 
 
 class Hand:
-    def __init__(self, desk, case):
-        self.desk, self.document = desk, desk.document
-        self.pane = desk.areas.part("timeline")
+    def __init__(self, context, case):
+        self.context, self.document = context, context.document
+        self.pane = context.areas.part("timeline")
         self.scene, self.canvas, self.viewport = self.pane.scene, self.pane.canvas, self.pane.scene.viewport
         self.document.open(case)
         QApplication.processEvents()
@@ -82,4 +82,4 @@ class Hand:
         return "\n".join(self.canvas.tip(QPointF(point)))
 
     def said(self):
-        return self.desk.window.statusBar().currentMessage()
+        return self.context.window.statusBar().currentMessage()

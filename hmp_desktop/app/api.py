@@ -9,10 +9,10 @@ from hmp_desktop.app.workbooks import check_target
 from hmp_desktop.base.files import SaveError
 from hmp_desktop.domain import edits
 from hmp_desktop.domain import evaluate as judge
-from hmp_desktop.domain.living.freeze import with_freeze
 from hmp_desktop.domain.model import build_model
 from hmp_desktop.domain.problems import BadInput, errors
 from hmp_desktop.domain.project import Project
+from hmp_desktop.domain.rolling.freeze import with_freeze
 from hmp_desktop.solver import solve as search
 from hmp_desktop.solver.search import METHODS, Method, Options, Result
 from hmp_desktop.workbook.read import read_workbook

@@ -51,14 +51,14 @@ def _begin(window: MainWindow, path: Path | None, demo: bool) -> None:
     if path:
         window.open_file(path)
     elif demo and window.opening.example():
-        window.desk.action("solve").trigger()
+        window.context.action("solve").trigger()
     else:
         window.furnish_gradually()
 
 
 def _is_quiet() -> bool:
     window = MainWindow.in_use
-    return not (window and window.desk.jobs.running) and QApplication.mouseButtons() == Qt.MouseButton.NoButton
+    return not (window and window.context.jobs.running) and QApplication.mouseButtons() == Qt.MouseButton.NoButton
 
 
 def _prepare_solver() -> None:
@@ -91,13 +91,13 @@ class LastResort(QObject):
     def _tell(self, news: tuple[str, Path]) -> None:
         summary, log = news
         if window := MainWindow.in_use:
-            window.desk.ask.error("\n\n".join((where_logged(log), _rescue(window))), summary[:500])
+            window.context.ask.error("\n\n".join((where_logged(log), _rescue(window))), summary[:500])
 
 
 def _rescue(window: MainWindow) -> str:
     from hmp_desktop.workbook.write import write_workbook
 
-    document = window.desk.document
+    document = window.context.document
     if not document.unsaved:
         return _("You have no unsaved work.")
     path = user_folder("rescued") / f"{datetime.now():%Y-%m-%d %H%M%S}.xlsx"

@@ -10,10 +10,10 @@ from hmp_desktop.app import output
 from hmp_desktop.app.workbooks import check_target, not_copied
 from hmp_desktop.base.text import Message, _
 from hmp_desktop.domain.evaluate import evaluate
-from hmp_desktop.domain.living.update_preview import Changes, changes
 from hmp_desktop.domain.model import build_model
 from hmp_desktop.domain.problems import BadInput, Problem, errors
 from hmp_desktop.domain.project import Doubt
+from hmp_desktop.domain.rolling.update_preview import Changes, changes
 from hmp_desktop.importer.doubts import doubt_text
 from hmp_desktop.importer.importing import Choices, Outcome, import_table
 from hmp_desktop.importer.summary import changes_line, outcome_line

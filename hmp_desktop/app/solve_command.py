@@ -16,7 +16,7 @@ from hmp_desktop.base.files import check_writable
 from hmp_desktop.base.text import _
 from hmp_desktop.domain.edits import with_plan
 from hmp_desktop.domain.evaluate import evaluate
-from hmp_desktop.domain.living.freeze import with_freeze
+from hmp_desktop.domain.rolling.freeze import with_freeze
 from hmp_desktop.report.changes import left_approval_text
 from hmp_desktop.report.wording import change_text, frozen_text, km_text, stage_text
 from hmp_desktop.solver.advice.advise import solve_and_advise

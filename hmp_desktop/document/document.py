@@ -12,10 +12,10 @@ from PySide6.QtGui import QUndoCommand, QUndoStack
 
 from hmp_desktop.base.text import _
 from hmp_desktop.domain.evaluate import Evaluation, evaluate
-from hmp_desktop.domain.living.freeze import with_freeze
 from hmp_desktop.domain.model import Model, build_model
 from hmp_desktop.domain.problems import Problem
 from hmp_desktop.domain.project import Project, Table
+from hmp_desktop.domain.rolling.freeze import with_freeze
 from hmp_desktop.solver.search import Result
 
 _MOST_ROWS_AT_ONCE = 1_000

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from hmp_desktop.base.text import _
 from hmp_desktop.domain.odometer import exact
-from hmp_desktop.domain.project import Capacity, Number, Period, Project, Settings, Train, name_key
+from hmp_desktop.domain.project import Capacity, FleetRow, Number, Period, Project, Settings, name_key
 
 Ints = NDArray[np.int64]
 
@@ -67,7 +67,7 @@ class Limit:
         return self.kind == "rate" or name_key(workshop) == name_key(self.workshop)
 
 
-def size_of(train: Train, settings: Settings) -> int:
+def size_of(train: FleetRow, settings: Settings) -> int:
     """What a train counts against the rate and the capacity."""
     return (train.units or 1) if settings.count_by == "units" else 1
 

@@ -3,7 +3,7 @@
 from fractions import Fraction
 from typing import NamedTuple
 
-from hmp_desktop.domain.project import Number, Rule, Train, name_key
+from hmp_desktop.domain.project import FleetRow, Number, Rule, name_key
 
 Exact = int | Fraction
 
@@ -28,7 +28,7 @@ class DueKm(NamedTuple):
         return self.km < self.uncapped_km
 
 
-def due_km(train: Train, rule: Rule) -> DueKm | None:
+def due_km(train: FleetRow, rule: Rule) -> DueKm | None:
     """The odometer figure at which the train is due, or None if its row does not say."""
     if train.due_km is not None:
         km = train.due_km
@@ -47,7 +47,7 @@ def due_km(train: Train, rule: Rule) -> DueKm | None:
     return DueKm(min(km, reset + rule.cycle_km), km)
 
 
-def _last_reset(train: Train) -> Number | None:
+def _last_reset(train: FleetRow) -> Number | None:
     level = name_key(train.level)
     if level == "iv" and train.km_at_last_iv is not None:
         # A V resets the counter of IV too.

@@ -83,7 +83,7 @@ def mark_text(value: object) -> str:
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
-class Train(Row):
+class FleetRow(Row):
     name: str = ""
     type: str = ""
     units: int | None = None
@@ -231,7 +231,7 @@ class Version:
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Project:
-    fleet: tuple[Train, ...] = ()
+    fleet: tuple[FleetRow, ...] = ()
     calendar: tuple[Period, ...] = ()
     capacity: tuple[Capacity, ...] = ()
     rules: tuple[Rule, ...] = ()

@@ -1,7 +1,7 @@
 """Finds the rule of a type and level, and the level that comes next."""
 
 from hmp_desktop.base.text import language
-from hmp_desktop.domain.project import Rule, Train, name_key
+from hmp_desktop.domain.project import FleetRow, Rule, name_key
 
 ANY_TYPE = "*"
 
@@ -29,5 +29,5 @@ def level_after(level: str, level_before: str) -> str:
     return "V" if name_key(level_before) == "iv" else "IV"
 
 
-def next_level(train: Train) -> str:
+def next_level(train: FleetRow) -> str:
     return train.next_level or level_after(train.level, train.last_level)

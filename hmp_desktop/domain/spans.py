@@ -7,7 +7,7 @@ from itertools import chain
 import numpy as np
 
 from hmp_desktop.domain.limits import NO_LIMIT, Ints, Limit, size_of
-from hmp_desktop.domain.project import Settings, Train
+from hmp_desktop.domain.project import FleetRow, Settings
 from hmp_desktop.domain.visits import Visit
 
 SpanCells = tuple[int, ...]
@@ -75,7 +75,7 @@ class SpanMaker:
         self._settings = settings
         self._taking: dict[tuple[str, str, str], list[int]] = {}
 
-    def spans(self, train: Train, visit: Visit | None, follow_up: bool = False) -> SpanCells:
+    def spans(self, train: FleetRow, visit: Visit | None, follow_up: bool = False) -> SpanCells:
         if visit is None:
             return ()
         size, transfer = size_of(train, self._settings), train.transfer_days or 0

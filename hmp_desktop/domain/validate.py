@@ -9,7 +9,7 @@ from hmp_desktop.domain import sizes
 from hmp_desktop.domain.limits import fleet_size, size_of
 from hmp_desktop.domain.odometer import due_km
 from hmp_desktop.domain.problems import Problem
-from hmp_desktop.domain.project import Number, Project, Row, Rule, Table, Train, name_key
+from hmp_desktop.domain.project import FleetRow, Number, Project, Row, Rule, Table, name_key
 from hmp_desktop.domain.rulebook import ANY_TYPE, Rulebook
 
 _KM = (0, sizes.MAX_KM)
@@ -87,7 +87,7 @@ def row_problems(table: Table, row: Row) -> list[Problem]:
     return _first_per_cell(found)
 
 
-def train_problems(train: Train, rules: Rulebook) -> list[Problem]:
+def train_problems(train: FleetRow, rules: Rulebook) -> list[Problem]:
     found = row_problems("fleet", train)
     unread = {cell.field for cell in train.unread}
     for code, name, cause in _train_errors(train, rules):
@@ -101,7 +101,7 @@ _READING = {"due_date", "total_km", "reading_date", "due_km", "km_at_last_return
 _READ_TOGETHER = dict.fromkeys(_READING, _READING)
 
 
-def _train_errors(train: Train, rules: Rulebook) -> Iterator[tuple[str, str, Message]]:
+def _train_errors(train: FleetRow, rules: Rulebook) -> Iterator[tuple[str, str, Message]]:
     needed = ["level", "next_level"] if train.level else []
     if train.last_delivery and not train.last_level:
         yield "blank", "last_level", Message("A last delivery needs its Last level.")
@@ -129,7 +129,7 @@ def _train_errors(train: Train, rules: Rulebook) -> Iterator[tuple[str, str, Mes
         yield from _reading_errors(train, rules.find(train.type, train.level))
 
 
-def _reading_errors(train: Train, rule: Rule | None) -> Iterator[tuple[str, str, Message]]:
+def _reading_errors(train: FleetRow, rule: Rule | None) -> Iterator[tuple[str, str, Message]]:
     if train.total_km is None and train.reading_date is None:
         yield "blank", "due_date", Message("Give a Due date, or Total km with its Reading date.")
     elif train.total_km is None or train.reading_date is None:

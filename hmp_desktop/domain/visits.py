@@ -8,7 +8,7 @@ from hmp_desktop.base.text import Message
 from hmp_desktop.domain import sizes
 from hmp_desktop.domain.odometer import exact
 from hmp_desktop.domain.problems import Problem
-from hmp_desktop.domain.project import Rule, Settings, Train
+from hmp_desktop.domain.project import FleetRow, Rule, Settings
 from hmp_desktop.domain.rulebook import Rulebook, next_level
 from hmp_desktop.domain.validate import row_problems, train_problems
 from hmp_desktop.domain.windows import Window, window_of
@@ -28,7 +28,7 @@ class Visit:
 
 @dataclass(frozen=True, slots=True)
 class TrainVisits:
-    train: Train
+    train: FleetRow
     problems: tuple[Problem, ...] = ()
     carried_over: Visit | None = None
     window: Window | None = None
@@ -56,7 +56,7 @@ class VisitReader:
         self._settings = settings
         self._day0 = day0
 
-    def read(self, train: Train) -> TrainVisits:
+    def read(self, train: FleetRow) -> TrainVisits:
         if problems := train_problems(train, self._book):
             return TrainVisits(train, tuple(problems))
         carried_over = self._carried_over(train)
@@ -91,11 +91,11 @@ class VisitReader:
     def _date(self, day: int) -> date:
         return self._day0 + timedelta(day)
 
-    def _rule(self, train: Train, level: str) -> Rule | None:
+    def _rule(self, train: FleetRow, level: str) -> Rule | None:
         rule = self._book.find(train.type, level) if level else None
         return None if rule is None or rule.id in self._broken else rule
 
-    def _carried_over(self, train: Train) -> Visit | None:
+    def _carried_over(self, train: FleetRow) -> Visit | None:
         if train.last_delivery is None:
             return None
         delivery = self._day(train.last_delivery)
@@ -104,7 +104,7 @@ class VisitReader:
         rule = self._rule(train, train.last_level)
         return Visit(train.last_level, delivery, rule.service_days or 0) if rule else None
 
-    def _window_error(self, train: Train, window: Window, planned: bool) -> Problem | None:
+    def _window_error(self, train: FleetRow, window: Window, planned: bool) -> Problem | None:
         # A train that is not due may lie further off, as long as its days can still be written as dates.
         reach = sizes.MAX_DAYS if planned else 40 * sizes.MAX_DAYS
         if window.emptied_by:
@@ -117,7 +117,9 @@ class VisitReader:
             return _too_far(train, "delivery_date")
         return None
 
-    def _warnings(self, train: Train, rule: Rule, window: Window, planned: bool) -> Iterator[tuple[str, str, Message]]:
+    def _warnings(
+        self, train: FleetRow, rule: Rule, window: Window, planned: bool
+    ) -> Iterator[tuple[str, str, Message]]:
         name = train.name
         if train.last_return and not train.last_delivery and train.last_return >= self._day0:
             cause = Message("{train} is not back yet, but takes no place until it has a Last delivery.", train=name)
@@ -161,7 +163,7 @@ class VisitReader:
             yield "after-depot-due", "depot_due_date", cause
 
 
-def _dated_without_level(train: Train) -> tuple[Problem, ...]:
+def _dated_without_level(train: FleetRow) -> tuple[Problem, ...]:
     """A Level that was forgotten would drop the train from the plan unseen."""
     if train.level or not (train.due_date or train.delivery_date):
         return ()
@@ -169,7 +171,7 @@ def _dated_without_level(train: Train) -> tuple[Problem, ...]:
     return (Problem("no-level", cause, "fleet", train.id, "level", "warning"),)
 
 
-def _ahead_of_reading(train: Train) -> str:
+def _ahead_of_reading(train: FleetRow) -> str:
     """The field of a past visit's km that the odometer has not reached, unless that visit came after the reading."""
     visited = train.last_return or train.last_delivery
     if visited and train.reading_date and visited >= train.reading_date:
@@ -178,7 +180,7 @@ def _ahead_of_reading(train: Train) -> str:
     return next((name for name in fields if (getattr(train, name) or 0) > (train.total_km or 0)), "")
 
 
-def _too_far(train: Train, field: str) -> Problem:
+def _too_far(train: FleetRow, field: str) -> Problem:
     cause = Message(
         "This puts {train} more than {years} years from Plan start, which is past the program's limit.",
         train=train.name,

@@ -4,7 +4,7 @@ from datetime import date
 from typing import Literal, NamedTuple
 
 from hmp_desktop.domain.odometer import DueKm, Exact, due_km, exact, whole_km
-from hmp_desktop.domain.project import Rule, Settings, Train
+from hmp_desktop.domain.project import FleetRow, Rule, Settings
 
 EndedBy = Literal["late km", "time limit", "margin", "reserve", "transfer", "latest date"]
 
@@ -35,7 +35,7 @@ class Window(NamedTuple):
         return self.km_to_limit - (day - self.origin) * self.daily_km
 
 
-def window_of(train: Train, rule: Rule, settings: Settings, day0: date, last_return: int | None) -> Window:
+def window_of(train: FleetRow, rule: Rule, settings: Settings, day0: date, last_return: int | None) -> Window:
     """The window of a train whose row, like its rule, has passed validation."""
     daily = whole_km(train.daily_km or 0)
     origin, km_to_due, due_at = _distance_to_due(train, rule, day0, daily)
@@ -84,7 +84,7 @@ def window_of(train: Train, rule: Rule, settings: Settings, day0: date, last_ret
     )
 
 
-def _distance_to_due(train: Train, rule: Rule, day0: date, daily: int) -> tuple[int, Exact, DueKm | None]:
+def _distance_to_due(train: FleetRow, rule: Rule, day0: date, daily: int) -> tuple[int, Exact, DueKm | None]:
     has_reading = train.reading_date is not None and train.total_km is not None
     origin = (train.reading_date - day0).days if train.reading_date and has_reading else 0
     if train.due_date is not None:
@@ -95,7 +95,7 @@ def _distance_to_due(train: Train, rule: Rule, day0: date, daily: int) -> tuple[
 
 
 def _safe_end(
-    train: Train, settings: Settings, origin: int, km_to_limit: Exact, daily: int, legal: tuple[int, EndedBy]
+    train: FleetRow, settings: Settings, origin: int, km_to_limit: Exact, daily: int, legal: tuple[int, EndedBy]
 ) -> tuple[int, EndedBy]:
     """The end after margin, reserve and transfer. The first two guard the km limit; a transfer precedes any end."""
     end, ended_by = legal

@@ -13,7 +13,7 @@ from hmp_desktop.domain.evaluate import Evaluation, runs
 from hmp_desktop.domain.limits import Ints
 from hmp_desktop.domain.model import Bools, Model, Plan
 from hmp_desktop.domain.probe import Move
-from hmp_desktop.domain.project import Train, name_key
+from hmp_desktop.domain.project import FleetRow, name_key
 from hmp_desktop.domain.spans import Spans
 from hmp_desktop.domain.visits import TrainVisits, Visit
 from hmp_desktop.drawing.theme import LIGHT, Theme
@@ -73,7 +73,7 @@ class Chart:
     def over(self) -> Bools:
         return self.load > self.model.room
 
-    def is_moving(self, train: Train) -> bool:
+    def is_moving(self, train: FleetRow) -> bool:
         return self.move is not None and train.id in self.selection and not train.pinned
 
     def bars(self, visits: TrainVisits) -> list[Bar]:
@@ -101,7 +101,7 @@ class Chart:
         undated = train.delivery_date is None and not proposed and day == model.written_plan[index]
         return Bar(kind, visits.stay(day), self._overloaded(model.spans, index, day), outside, undated, train.pinned)
 
-    def stay_in(self, other: Evaluation | None, train: Train) -> Visit | None:
+    def stay_in(self, other: Evaluation | None, train: FleetRow) -> Visit | None:
         """The train's stay at the same level in another plan, in the days of this one."""
         if other is None:
             return None
@@ -164,7 +164,7 @@ def _index_by_name(model: Model) -> dict[str, int]:
     return _names[model]
 
 
-def _fleet_row(model: Model, train: Train) -> int:
+def _fleet_row(model: Model, train: FleetRow) -> int:
     if model not in _fleet_rows:
         _fleet_rows[model] = {each.id: row for row, each in enumerate(model.project.fleet)}
     return _fleet_rows[model][train.id]

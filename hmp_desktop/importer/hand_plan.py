@@ -6,9 +6,9 @@ from datetime import date
 
 from hmp_desktop.base.text import _, listing
 from hmp_desktop.domain.edits import changed, marked
-from hmp_desktop.domain.living.progress import ONE_VISIT_DAYS
 from hmp_desktop.domain.model import Model
-from hmp_desktop.domain.project import MarkKind, Project, Train, Version, name_key
+from hmp_desktop.domain.project import FleetRow, MarkKind, Project, Version, name_key
+from hmp_desktop.domain.rolling.progress import ONE_VISIT_DAYS
 from hmp_desktop.importer.periods import Period, parse_period
 from hmp_desktop.importer.table import names
 from hmp_desktop.importer.table.rows import Entry, Findings
@@ -32,7 +32,7 @@ def one_train_each(entries: list[Entry]) -> list[Entry]:
 def with_hand_plan(model: Model, entries: list[Entry], pin: bool, findings: Findings) -> tuple[Project, int]:
     """The project with the table's dates, and how many there are. The entries hold their date cells unread."""
     project, finder = model.project, names.Finder(model.project.fleet)
-    dated: dict[int, Train] = {}
+    dated: dict[int, FleetRow] = {}
     rows: dict[int, int] = {}
     for entry in entries:
         train = _train_of(entry, finder, findings)
@@ -71,12 +71,12 @@ def with_hand_plan(model: Model, entries: list[Entry], pin: bool, findings: Find
     return replace(project, fleet=fleet, versions=(*others, version)), len(dated)
 
 
-def _keeps_pin(train: Train, day: date | None) -> bool:
+def _keeps_pin(train: FleetRow, day: date | None) -> bool:
     """A pin on the planner's own date is a promise to someone; one on an imported date gives way to the next table."""
     return train.pinned and train.delivery_date not in (None, day) and train.mark("delivery_date") is None
 
 
-def _version(project: Project, dated: dict[int, Train], file: str) -> Version:
+def _version(project: Project, dated: dict[int, FleetRow], file: str) -> Version:
     fleet = tuple(
         replace(train, delivery_date=day, pinned=False, marks=(), own=())
         for train in project.fleet
@@ -92,7 +92,7 @@ def _version(project: Project, dated: dict[int, Train], file: str) -> Version:
     return Version(_("Hand-made plan ({file})", file=file), date.today(), sheets, "hand-made")
 
 
-def _train_of(entry: Entry, finder: names.Finder, findings: Findings) -> Train | None:
+def _train_of(entry: Entry, finder: names.Finder, findings: Findings) -> FleetRow | None:
     number = entry.name
     entry.name = names.full_name(entry.type, number)
     if train := finder.by_name(entry.name):
@@ -104,7 +104,7 @@ def _train_of(entry: Entry, finder: names.Finder, findings: Findings) -> Train |
     return None
 
 
-def _date_of(entry: Entry, train: Train, model: Model, findings: Findings) -> tuple[date | None, MarkKind]:
+def _date_of(entry: Entry, train: FleetRow, model: Model, findings: Findings) -> tuple[date | None, MarkKind]:
     source, cell = findings.source, entry.values.get("delivery_date")
     if cell is None:
         findings.add(entry, "plan-blank", "delivery_date")
@@ -128,7 +128,7 @@ def _date_of(entry: Entry, train: Train, model: Model, findings: Findings) -> tu
         return None, "imported"
 
 
-def _day_in(period: Period, train: Train, model: Model, title: str) -> date | None:
+def _day_in(period: Period, train: FleetRow, model: Model, title: str) -> date | None:
     """With no year: the one that meets the train's window, else the title's, else the first from Plan start on."""
     if period.year:
         return period.middle(period.year)
@@ -142,7 +142,7 @@ def _day_in(period: Period, train: Train, model: Model, title: str) -> date | No
     return next((day for day in days if model.day_of(day) >= -15), None)
 
 
-def _is_planned_visit(entry: Entry, train: Train, day: date, model: Model, findings: Findings) -> bool:
+def _is_planned_visit(entry: Entry, train: FleetRow, day: date, model: Model, findings: Findings) -> bool:
     """An older plan may still list a visit that has begun, and its date must not go to the visit after."""
     level, window = entry.values.get("level", train.level), model.visits_of(train.id).window
     last_visit = train.last_delivery or train.last_return

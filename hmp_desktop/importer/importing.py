@@ -9,10 +9,10 @@ from hmp_desktop.base.text import Message, language, listing
 from hmp_desktop.domain import edits
 from hmp_desktop.domain.edits import changed
 from hmp_desktop.domain.limits import fleet_size
-from hmp_desktop.domain.living.update import updated
 from hmp_desktop.domain.model import Model, build_model
 from hmp_desktop.domain.problems import Problem
 from hmp_desktop.domain.project import Doubt, Project, Rule, Settings, Table
+from hmp_desktop.domain.rolling.update import updated
 from hmp_desktop.importer import presets, sizing
 from hmp_desktop.importer.doubts import OF_A_PLAN, merged_doubts
 from hmp_desktop.importer.hand_plan import one_train_each, with_hand_plan

@@ -1,7 +1,7 @@
 """An import and an update in one line each, for the dialog and the command line alike."""
 
 from hmp_desktop.base.text import _
-from hmp_desktop.domain.living.update_preview import Changes
+from hmp_desktop.domain.rolling.update_preview import Changes
 from hmp_desktop.importer.importing import Outcome
 
 

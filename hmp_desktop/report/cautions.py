@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from hmp_desktop.base.text import _, listing
 from hmp_desktop.domain.edits import assumed_values
 from hmp_desktop.domain.evaluate import Breach
-from hmp_desktop.domain.project import Row, Rule, Train, name_key
+from hmp_desktop.domain.project import FleetRow, Row, Rule, name_key
 from hmp_desktop.domain.rulebook import level_name
 from hmp_desktop.report import wording
 from hmp_desktop.report.extract import Extract
@@ -118,7 +118,7 @@ def _assumed(extract: Extract, brief: bool) -> list[str]:
     """A line for each sheet on the first page, naming its columns; in the table, a line for each column's values."""
     sheets: dict[str, dict[str, dict[str, list[str]]]] = {}
     for table, row, field in assumed_values(extract.project):
-        if not isinstance(row, Train) or extract.scope.takes(row):
+        if not isinstance(row, FleetRow) or extract.scope.takes(row):
             column = SHEETS[table][field]
             values = sheets.setdefault(SHEETS[table].name(), {}).setdefault(column.heading(), {})
             values.setdefault(column.display(getattr(row, field)), []).append(_row_name(row))

@@ -4,10 +4,10 @@ from collections.abc import Sequence
 
 from hmp_desktop.base.text import _, listing
 from hmp_desktop.domain.evaluate import Evaluation
-from hmp_desktop.domain.living.approval import Approval, allowed_days, approval_of, reason_for
-from hmp_desktop.domain.living.compare import Change, Comparison
-from hmp_desktop.domain.living.margin import PaceLimit
-from hmp_desktop.domain.project import Train, name_key
+from hmp_desktop.domain.project import FleetRow, name_key
+from hmp_desktop.domain.rolling.approval import Approval, allowed_days, approval_of, reason_for
+from hmp_desktop.domain.rolling.compare import Change, Comparison
+from hmp_desktop.domain.rolling.margin import PaceLimit
 from hmp_desktop.domain.rulebook import level_name
 from hmp_desktop.report.table import Column, Table, Value
 from hmp_desktop.report.wording import dates_text, days_text, km_text, trains_text, verdict_text
@@ -181,7 +181,7 @@ def _train_columns() -> tuple[Column, ...]:
     return Column(_("Train")), Column(_("Level"), "label")
 
 
-def _train_cells(train: Train) -> Row:
+def _train_cells(train: FleetRow) -> Row:
     return train.name, level_name(train.level)
 
 

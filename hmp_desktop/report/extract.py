@@ -10,7 +10,7 @@ from hmp_desktop.base.text import Message, _, listing
 from hmp_desktop.domain.evaluate import Breach, Evaluation
 from hmp_desktop.domain.limits import NO_LIMIT, Limit
 from hmp_desktop.domain.problems import BadInput, Problem
-from hmp_desktop.domain.project import Project, Train, name_key
+from hmp_desktop.domain.project import FleetRow, Project, name_key
 from hmp_desktop.domain.visits import TrainVisits, Visit
 
 
@@ -23,7 +23,7 @@ class Scope:
     def touches(self, first: date, last: date) -> bool:
         return (self.first is None or last >= self.first) and (self.last is None or first <= self.last)
 
-    def takes(self, train: Train) -> bool:
+    def takes(self, train: FleetRow) -> bool:
         return not self.workshop or name_key(train.workshop) == name_key(self.workshop)
 
 

@@ -9,7 +9,7 @@ from hmp_desktop.base.text import LANGUAGES, _, speaking
 from hmp_desktop.domain.edits import set_settings
 from hmp_desktop.domain.evaluate import Delivery
 from hmp_desktop.domain.odometer import exact, whole_km
-from hmp_desktop.domain.project import FormColumn, Project, Train, name_key
+from hmp_desktop.domain.project import FleetRow, FormColumn, Project, name_key
 from hmp_desktop.domain.rulebook import level_name
 from hmp_desktop.domain.windows import Window
 from hmp_desktop.report.periods import ten_day_name
@@ -24,7 +24,7 @@ class Line(NamedTuple):
     """One line of the schedule."""
 
     number: int
-    train: Train
+    train: FleetRow
     window: Window
     delivery: Delivery
     day: int

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 
 from hmp_desktop.base.text import _
 from hmp_desktop.domain.evaluate import cost_of
-from hmp_desktop.domain.living.hand_made import hand_made_plan
 from hmp_desktop.domain.model import Model
 from hmp_desktop.domain.project import name_key
+from hmp_desktop.domain.rolling.hand_made import hand_made_plan
 from hmp_desktop.domain.rulebook import level_name
 from hmp_desktop.report import wording
 from hmp_desktop.report.cautions import Topic, topics

@@ -2,7 +2,7 @@
 
 from hmp_desktop.base.text import _
 from hmp_desktop.domain.evaluate import Evaluation
-from hmp_desktop.domain.project import Train
+from hmp_desktop.domain.project import FleetRow
 from hmp_desktop.domain.rulebook import level_name
 from hmp_desktop.domain.visits import TrainVisits, Visit
 from hmp_desktop.report.train_sentences import days_between
@@ -11,7 +11,7 @@ from hmp_desktop.report.wording import km_text, trains_text
 Facts = list[tuple[str, str]]
 
 
-def train_title(train: Train) -> str:
+def train_title(train: FleetRow) -> str:
     level = _("level {level}", level=level_name(train.level)) if train.level else ""
     return " · ".join(filter(None, (train.name, level, train.workshop)))
 

@@ -4,10 +4,10 @@ from datetime import date
 
 from hmp_desktop.base.text import _, listing, plural
 from hmp_desktop.domain.evaluate import Breach, Evaluation, cost_of, due_plan, evaluate
-from hmp_desktop.domain.living.freeze import frozen_trains
-from hmp_desktop.domain.living.hand_made import hand_made_plan
 from hmp_desktop.domain.model import Model
 from hmp_desktop.domain.project import Settings
+from hmp_desktop.domain.rolling.freeze import frozen_trains
+from hmp_desktop.domain.rolling.hand_made import hand_made_plan
 
 
 def km_text(km: int) -> str:

@@ -7,8 +7,8 @@ import numpy as np
 
 from hmp_desktop.domain.evaluate import Evaluation, evaluate
 from hmp_desktop.domain.limits import Ints
-from hmp_desktop.domain.living.approval import Approval
 from hmp_desktop.domain.model import Model, Plan
+from hmp_desktop.domain.rolling.approval import Approval
 from hmp_desktop.solver.exact.choices import Choices
 from hmp_desktop.solver.steady import drift_risk
 

@@ -6,9 +6,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from hmp_desktop.domain.living.approval import Approval, approval_of
-from hmp_desktop.domain.living.freeze import with_closed_freeze, with_freeze
 from hmp_desktop.domain.model import Bools, Model
+from hmp_desktop.domain.rolling.approval import Approval, approval_of
+from hmp_desktop.domain.rolling.freeze import with_closed_freeze, with_freeze
 from hmp_desktop.solver.advice.moving import Moving
 from hmp_desktop.solver.exact.choices import Floats
 from hmp_desktop.solver.offers import Offer, offer_of, unbeaten, worth_offering

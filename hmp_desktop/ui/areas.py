@@ -4,7 +4,7 @@ from PySide6.QtCore import QByteArray, QSettings, Qt, Signal
 from PySide6.QtWidgets import QSplitter, QTabBar, QTabWidget, QVBoxLayout, QWidget
 
 from hmp_desktop.base.text import _
-from hmp_desktop.ui.desk import Area
+from hmp_desktop.ui.context import Area
 from hmp_desktop.ui.tabs import Drawer, Tabs
 
 _TABLES_SHARE, _PANELS_SHARE = 0.33, 0.31

@@ -13,21 +13,21 @@ from hmp_desktop.report.files import TABLE_SUFFIXES, export, write_table
 from hmp_desktop.report.form import title_of
 from hmp_desktop.report.progress import Cancelled, Meter
 from hmp_desktop.report.table import Table
-from hmp_desktop.ui.desk import Desk
+from hmp_desktop.ui.context import AppContext
 
 Write = Callable[[Path, Meter], object]
 
 
-def export_report(desk: Desk, order: Order, suffix: str) -> None:
+def export_report(context: AppContext, order: Order, suffix: str) -> None:
     scope = order.scope
     with speaking(order.language):
         parts = title_of(order.evaluation.model.project), scope.workshop, scope.first, scope.last
     name = " ".join(str(part) for part in parts if part)
-    save(desk, name, (suffix,), lambda path, meter: export(order, path, write_pdf, meter))
+    save(context, name, (suffix,), lambda path, meter: export(order, path, write_pdf, meter))
 
 
-def export_table(desk: Desk, table: Table) -> None:
-    save(desk, table.title, TABLE_SUFFIXES, lambda path, meter: write_table(table, path, meter))
+def export_table(context: AppContext, table: Table) -> None:
+    save(context, table.title, TABLE_SUFFIXES, lambda path, meter: write_table(table, path, meter))
 
 
 def file_name(title: str) -> str:
@@ -36,19 +36,19 @@ def file_name(title: str) -> str:
     return "_" + name if re.fullmatch(r"(?i)|con|prn|aux|nul|(com|lpt)\d", name.partition(".")[0]) else name
 
 
-def save(desk: Desk, title: str, suffixes: tuple[str, ...], write: Write) -> None:
+def save(context: AppContext, title: str, suffixes: tuple[str, ...], write: Write) -> None:
     names = {".pdf": _("PDF document"), ".xlsx": _("Excel workbook"), ".csv": _("CSV table"), ".png": _("PNG picture")}
     kinds = ";;".join(f"{names[suffix]} (*{suffix})" for suffix in suffixes)
 
     def ask() -> None:
-        if path := desk.ask.save_file(_("Export"), kinds, Path(file_name(title) + suffixes[0])):
+        if path := context.ask.save_file(_("Export"), kinds, Path(file_name(title) + suffixes[0])):
             start(path)
 
     def start(path: Path) -> None:
-        desk.jobs.start(
+        context.jobs.start(
             _("Exporting {name}", name=path.name),
             lambda on_progress, should_stop: write(path, Meter(on_progress, should_stop)),
-            lambda _result: desk.say(_("Exported to {path}", path=path)),
+            lambda _result: context.say(_("Exported to {path}", path=path)),
             on_failed=lambda error: failed(path, error),
             # It writes the plan as it stood, so the planner may go on editing.
             for_project=False,
@@ -56,16 +56,16 @@ def save(desk: Desk, title: str, suffixes: tuple[str, ...], write: Write) -> Non
 
     def failed(path: Path, error: BaseException) -> None:
         if isinstance(error, Cancelled):
-            desk.say(_("The export was cancelled. No file was changed."))
+            context.say(_("The export was cancelled. No file was changed."))
         elif isinstance(error, SaveError):
             retry = {"retry": _("Try Again")} if error.locked else {}
-            answer = desk.ask.choose(str(error), {**retry, "other": _("Choose Another Name…")})
+            answer = context.ask.choose(str(error), {**retry, "other": _("Choose Another Name…")})
             if answer == "retry":
                 start(path)
             elif answer:
                 ask()
         elif isinstance(error, BadInput):
-            desk.ask.error(str(error))
+            context.ask.error(str(error))
         else:
             raise error
 

@@ -16,7 +16,7 @@ from hmp_desktop.document.recovery import Recovery
 from hmp_desktop.ui.actions import Actions
 from hmp_desktop.ui.areas import Workspace
 from hmp_desktop.ui.ask import Ask
-from hmp_desktop.ui.desk import Desk
+from hmp_desktop.ui.context import AppContext
 from hmp_desktop.ui.features import installing
 from hmp_desktop.ui.icons import icon
 from hmp_desktop.ui.shell.commands import Commands
@@ -38,13 +38,15 @@ class MainWindow(QMainWindow):
         MainWindow.in_use = self
         settings, document, self.workspace = user_settings(), Document(self), Workspace()
         actions, ask, toolbar = Actions(self, document), Ask(self, settings), self.addToolBar(_("Toolbar"))
-        desk = self.desk = Desk(self, document, Jobs(document, self), actions, self.workspace, ask, settings, toolbar)
+        context = self.context = AppContext(
+            self, document, Jobs(document, self), actions, self.workspace, ask, settings, toolbar
+        )
         self.recovery = Recovery(document, self)
-        self.saving, self.opening = Saving(desk), Opening(desk, self.recovery)
-        desk.may_leave = self.saving.may_leave
+        self.saving, self.opening = Saving(context), Opening(context, self.recovery)
+        context.may_leave = self.saving.may_leave
         self._add_file_commands()
-        self.commands, self.status = Commands(desk, self.workspace, self.switch_language), Status(desk)
-        self.outside_change = OutsideChange(desk, self.open_file)
+        self.commands, self.status = Commands(context, self.workspace, self.switch_language), Status(context)
+        self.outside_change = OutsideChange(context, self.open_file)
         self.welcome = Welcome(self._run, self.recent.paths(), self.open_file)
         self._pages = QStackedWidget()
         self._pages.addWidget(self.welcome)
@@ -57,7 +59,7 @@ class MainWindow(QMainWindow):
         toolbar.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
         toolbar.setContextMenuPolicy(Qt.ContextMenuPolicy.PreventContextMenu)
         for group in (("open", "save"), ("undo", "redo")):
-            toolbar.addActions([desk.action(key) for key in group])
+            toolbar.addActions([context.action(key) for key in group])
             toolbar.addSeparator()
         self.setWindowIcon(icon("app"))
         self.setAcceptDrops(True)
@@ -81,7 +83,7 @@ class MainWindow(QMainWindow):
 
     def open_file(self, path: Path) -> None:
         # The features take a moment to load, and the welcome page alone would look as if the file had been ignored.
-        self.desk.say(_("Opening {name}", name=path.name))
+        self.context.say(_("Opening {name}", name=path.name))
         self.statusBar().repaint()
         self.furnish()
         self.statusBar().clearMessage()
@@ -91,39 +93,39 @@ class MainWindow(QMainWindow):
         """Every widget is worded when it is made, so a new window takes over the work."""
         if code == language():
             return
-        if self.desk.document.locked or any(job.name and not job.for_project for job in self.desk.jobs.running):
-            self.desk.say(_("Wait for the running work to end, or stop it, before switching the language."))
-        elif self.desk.finish_typing():
+        if self.context.document.locked or any(job.name and not job.for_project for job in self.context.jobs.running):
+            self.context.say(_("Wait for the running work to end, or stop it, before switching the language."))
+        elif self.context.finish_typing():
             return self._hand_over(code)
-        self.desk.action(f"language-{language()}").setChecked(True)
+        self.context.action(f"language-{language()}").setChecked(True)
 
     def _hand_over(self, code: str) -> None:
-        self.desk.settings.setValue("language", code)
+        self.context.settings.setValue("language", code)
         self._remember_layout()
         Look.shared().apply_language(code)
         successor = MainWindow()
         successor.furnish()
         successor.show()
-        if self.desk.document.is_open:
-            successor.desk.document.take_over(self.desk.document)
+        if self.context.document.is_open:
+            successor.context.document.take_over(self.context.document)
             successor.recovery.keep_now()
         self._handed_over = True
         self.close()
         self.deleteLater()
 
     def closeEvent(self, event: QCloseEvent) -> None:
-        if not self._handed_over and not self.desk.may_leave():
+        if not self._handed_over and not self.context.may_leave():
             return event.ignore()
         self._furnishing.close()
         self._remember_layout()
         self.hide()
-        self.desk.jobs.shut_down()
+        self.context.jobs.shut_down()
         self.recovery.close()
         # The stack clears itself when it is destroyed, and would tell widgets that are gone.
-        self.desk.document.undo_stack.blockSignals(True)
+        self.context.document.undo_stack.blockSignals(True)
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
-        if _file_in(event.mimeData()) and not self.desk.document.locked:
+        if _file_in(event.mimeData()) and not self.context.document.locked:
             event.acceptProposedAction()
 
     def dropEvent(self, event: QDropEvent) -> None:
@@ -133,11 +135,11 @@ class MainWindow(QMainWindow):
             QTimer.singleShot(0, self, partial(self.open_file, path))
 
     def _add_file_commands(self) -> None:
-        add, opening, saving = self.desk.actions.add, self.opening, self.saving
+        add, opening, saving = self.context.actions.add, self.opening, self.saving
         begin = partial(add, group="file/open", needs="idle")
         begin("new", text=_("New from Template"), run=opening.new, shortcuts=["Ctrl+N"], icon="new")
         begin("open", text=_("Open…"), run=opening.choose, shortcuts=["Ctrl+O"], icon="open")
-        self.recent = Recent(self.desk, self.open_file)
+        self.recent = Recent(self.context, self.open_file)
         begin("recover", text=_("Recover Unsaved Work…"), run=partial(opening.offer_recovery, asked=True))
         add("save", "file/save", _("Save"), saving.save, shortcuts=["Ctrl+S"], icon="save")
         add("save-as", "file/save", _("Save As…"), saving.save_as, shortcuts=["Ctrl+Shift+S", "F12"])
@@ -147,35 +149,35 @@ class MainWindow(QMainWindow):
         add("paper-example", "help/examples", _("Open the Paper's Three Trains"), three, needs="idle")
 
     def _furnishing_steps(self) -> Generator[str, None, None]:
-        yield from installing(self.desk)
-        self.desk.toolbar.addSeparator()
-        self.desk.toolbar.addActions([self.desk.action(key) for key in ("import-report", "export")])
+        yield from installing(self.context)
+        self.context.toolbar.addSeparator()
+        self.context.toolbar.addActions([self.context.action(key) for key in ("import-report", "export")])
         self._pages.addWidget(self.workspace)
 
     def _run(self, key: str) -> None:
         self.furnish()
-        self.desk.action(key).trigger()
+        self.context.action(key).trigger()
 
     def _show_workspace(self) -> None:
         if self._pages.currentWidget() is not self.workspace:
             self._pages.setCurrentWidget(self.workspace)
-            self.workspace.restore_layout(self.desk.settings)
+            self.workspace.restore_layout(self.context.settings)
             self.workspace.focus_first_area()
 
     def _show_title(self) -> None:
-        document = self.desk.document
+        document = self.context.document
         # Qt reads [*] in a title as the place for the mark, so a file's own is doubled.
         name = project_name(document.path).replace("[*]", "[*][*]")
         self.setWindowTitle(f"{name}[*] – HMP Desktop" if document.is_open else "HMP Desktop[*]")
         self.setWindowModified(document.unsaved)
 
     def _warn_of_no_copy(self, cause: str) -> None:
-        self.desk.say(_("No recovery copy could be kept, so save your work. {cause}", cause=cause))
+        self.context.say(_("No recovery copy could be kept, so save your work. {cause}", cause=cause))
 
     def _remember_layout(self) -> None:
-        self.desk.settings.setValue("layout/window", self.saveGeometry())
-        if self.desk.document.is_open:
-            self.workspace.save_layout(self.desk.settings)
+        self.context.settings.setValue("layout/window", self.saveGeometry())
+        if self.context.document.is_open:
+            self.workspace.save_layout(self.context.settings)
 
 
 def _file_in(data: QMimeData) -> Path | None:

@@ -1,13 +1,23 @@
 """Every sheet, column and setting of the workbook, declared once. Headings are a contract: add, never rename."""
 
 from hmp_desktop.base.text import N_
-from hmp_desktop.domain.project import Capacity, Doubt, FinishedVisit, FormColumn, Period, Rule, Settings, Table, Train
+from hmp_desktop.domain.project import (
+    Capacity,
+    Doubt,
+    FinishedVisit,
+    FleetRow,
+    FormColumn,
+    Period,
+    Rule,
+    Settings,
+    Table,
+)
 from hmp_desktop.workbook.columns import Choice, Column, Sheet
 
 # One column to a few lines reads as a table; the formatter would spread it over hundreds.
 # fmt: off
 
-FLEET = Sheet("fleet", "Fleet", "动车组", Train, (
+FLEET = Sheet("fleet", "Fleet", "动车组", FleetRow, (
     Column("name", "Train", "车组号", "text",
            aliases=("Train name", "Train number", "Trainset", "EMU", "动车组", "车组", "动车组号", "车号", "车组编号"),
            help=N_("The train's name or number. No two trains may share one.")),

@@ -11,8 +11,8 @@ def move(document, to, merge=None):
     return document.edit(edits.set_cells(document.project, "fleet", changes), "move", merge)
 
 
-def test_an_edit_is_one_step_and_no_change_is_none(desk):
-    document = desk.document
+def test_an_edit_is_one_step_and_no_change_is_none(context):
+    document = context.document
     document.open(start := project(train(on=20)))
     assert move(document, 21) and not move(document, 21)
     assert (document.undo_stack.count(), document.unsaved, document.evaluation.unused_km) == (1, True, 4000)
@@ -20,8 +20,8 @@ def test_an_edit_is_one_step_and_no_change_is_none(desk):
     assert document.project is start and not document.unsaved
 
 
-def test_key_repeats_merge_and_vanish_if_they_cancel_out(desk):
-    document = desk.document
+def test_key_repeats_merge_and_vanish_if_they_cancel_out(context):
+    document = context.document
     document.open(project(train(on=20)))
     for to in (21, 22):
         move(document, to, merge="nudge")
@@ -30,8 +30,8 @@ def test_key_repeats_merge_and_vanish_if_they_cancel_out(desk):
     assert document.undo_stack.count() == 0
 
 
-def test_a_bound_outlives_a_drag_but_not_a_change_of_limits(desk):
-    document = desk.document
+def test_a_bound_outlives_a_drag_but_not_a_change_of_limits(context):
+    document = context.document
     document.open(project(train(on=20)))
     document.set_result(result := Result(evaluate(document.model), lower_bound_km=0))
     move(document, 22)
@@ -40,22 +40,22 @@ def test_a_bound_outlives_a_drag_but_not_a_change_of_limits(desk):
     assert document.result is None
 
 
-def test_a_result_for_an_outdated_project_is_dropped(desk, settle):
-    desk.document.open(project(train(on=20)))
+def test_a_result_for_an_outdated_project_is_dropped(context, settle):
+    context.document.open(project(train(on=20)))
     go, heard = threading.Event(), []
-    desk.jobs.start("", lambda on_progress, should_stop: go.wait(), heard.append)
-    move(desk.document, 21)
-    desk.jobs.start("", lambda on_progress, should_stop: "fresh", heard.append)
+    context.jobs.start("", lambda on_progress, should_stop: go.wait(), heard.append)
+    move(context.document, 21)
+    context.jobs.start("", lambda on_progress, should_stop: "fresh", heard.append)
     go.set()
-    settle(desk)
+    settle(context)
     assert heard == ["fresh"]
 
 
-def test_a_locking_job_bars_edits_until_it_ends(desk, settle):
-    desk.document.open(project(train(on=20)))
+def test_a_locking_job_bars_edits_until_it_ends(context, settle):
+    context.document.open(project(train(on=20)))
     go = threading.Event()
-    desk.jobs.start("", lambda on_progress, should_stop: go.wait(), lambda _: move(desk.document, 23), locks=True)
-    assert not move(desk.document, 21)
+    context.jobs.start("", lambda on_progress, should_stop: go.wait(), lambda _: move(context.document, 23), locks=True)
+    assert not move(context.document, 21)
     go.set()
-    settle(desk)
-    assert desk.document.project.fleet[0].delivery_date == day(23)
+    settle(context)
+    assert context.document.project.fleet[0].delivery_date == day(23)

@@ -3,9 +3,9 @@ from dataclasses import replace
 import pytest
 
 from hmp_desktop.domain.edits import marked
-from hmp_desktop.domain.living.roll import Answer, objection, open_visits, rolled
-from hmp_desktop.domain.living.update import Reading, updated
 from hmp_desktop.domain.model import build_model
+from hmp_desktop.domain.rolling.roll import Answer, objection, open_visits, rolled
+from hmp_desktop.domain.rolling.update import Reading, updated
 from tests.cases import RULE, day, judged, project, train
 
 RULES = (RULE, replace(RULE, level="IV", service_days=19, cycle_km=1_200_000), replace(RULE, level="V"))

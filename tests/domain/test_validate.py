@@ -8,7 +8,7 @@ from hmp_desktop.domain import edits, sizes
 from hmp_desktop.domain.evaluate import evaluate
 from hmp_desktop.domain.model import build_model
 from hmp_desktop.domain.problems import BadInput
-from hmp_desktop.domain.project import Capacity, Period, Project, Train
+from hmp_desktop.domain.project import Capacity, FleetRow, Period, Project
 from tests.cases import RULE, day, project, train
 
 
@@ -69,7 +69,7 @@ def test_a_misspelt_level_in_capacity_is_warned_of():
 
 
 def test_an_empty_or_half_finished_project_can_be_judged():
-    assert evaluate(build_model(Project(fleet=(Train(),)))).rank == (0, 0, 0)
+    assert evaluate(build_model(Project(fleet=(FleetRow(),)))).rank == (0, 0, 0)
 
 
 def test_too_many_rows_are_refused(monkeypatch):

@@ -16,53 +16,53 @@ from tests.ui.sheets import Sheet, paste, press, three_trains, type_text
 
 
 @pytest.fixture
-def fleet(desk):
-    return Sheet(desk, opening=three_trains())
+def fleet(context):
+    return Sheet(context, opening=three_trains())
 
 
 @pytest.mark.parametrize("key", ["save", "save-as", "solve", "export", "import-report", "new", "language-zh"])
 def test_no_command_goes_past_a_cell_that_cannot_be_read(fleet, key):
-    desk = fleet.desk
+    context = fleet.context
     fleet.click(0, "delivery_date")
     type_text("2027/3/")
-    desk.areas.bring_forward("rules")
-    desk.action(key).trigger()
-    assert fleet.view.editor.hasFocus() and fleet.view.editor.text() == "2027/3/" and not desk.jobs.running
-    assert "press Esc" in desk.window.statusBar().currentMessage() and desk.action("language-en").isChecked()
+    context.areas.bring_forward("rules")
+    context.action(key).trigger()
+    assert fleet.view.editor.hasFocus() and fleet.view.editor.text() == "2027/3/" and not context.jobs.running
+    assert "press Esc" in context.window.statusBar().currentMessage() and context.action("language-en").isChecked()
 
 
 def test_closing_asks_before_it_drops_a_cell_that_cannot_be_read(fleet, planner):
     fleet.click(0, "delivery_date")
     type_text("2027/3/")
     planner.answers = [None, "go-on"]
-    assert not fleet.desk.window.close() and fleet.view.editor.text() == "2027/3/"
-    assert fleet.desk.window.close()
+    assert not fleet.context.window.close() and fleet.view.editor.text() == "2027/3/"
+    assert fleet.context.window.close()
 
 
-def test_keys_reach_the_fleet_as_soon_as_a_project_is_open(desk):
-    desk.document.open(three_trains())
+def test_keys_reach_the_fleet_as_soon_as_a_project_is_open(context):
+    context.document.open(three_trains())
     QApplication.processEvents()
-    assert desk.areas.part("fleet").view.currentIndex().isValid() and not desk.document.selection
+    assert context.areas.part("fleet").view.currentIndex().isValid() and not context.document.selection
     type_text("X\n")
-    assert desk.document.project.fleet[0].name == "X"
+    assert context.document.project.fleet[0].name == "X"
 
 
 def test_undo_and_redo_lead_to_the_cell_and_name_the_step(fleet):
-    desk = fleet.desk
+    context = fleet.context
     fleet.click(1, "daily_km")
     type_text("1500\n")
     for shortcut, word in (("Ctrl+Z", "Undone"), ("Ctrl+Y", "Redone")):
         fleet.click(2, "name")
-        desk.areas.bring_forward("rules")
+        context.areas.bring_forward("rules")
         press(shortcut)
         assert fleet.view.isVisible() and fleet.at == (1, "daily_km")
-        assert desk.window.statusBar().currentMessage() == f"{word}: Edit Daily km"
+        assert context.window.statusBar().currentMessage() == f"{word}: Edit Daily km"
 
 
 def test_a_click_on_a_tab_puts_the_keys_in_its_cells(fleet):
-    bar = fleet.desk.window.workspace.tables.tabBar()
+    bar = fleet.context.window.workspace.tables.tabBar()
     QTest.mouseClick(bar, Qt.MouseButton.LeftButton, pos=bar.tabRect(1).center())
-    assert fleet.desk.areas.part("calendar").view.hasFocus()
+    assert fleet.context.areas.part("calendar").view.hasFocus()
 
 
 def test_a_box_keeps_undo_only_while_it_has_something_to_undo(fleet):
@@ -103,40 +103,40 @@ def test_a_change_of_very_many_rows_is_worked_out_off_the_window_s_thread(fleet,
     assert threads == [False, False, True]
 
 
-def test_coming_back_to_a_file_that_was_changed_offers_the_new_version(desk, settle, tmp_path):
+def test_coming_back_to_a_file_that_was_changed_offers_the_new_version(context, settle, tmp_path):
     def come_back():
-        QApplication.sendEvent(desk.window, QEvent(QEvent.Type.WindowActivate))
-        settle(desk)
+        QApplication.sendEvent(context.window, QEvent(QEvent.Type.WindowActivate))
+        settle(context)
 
     write_workbook(project(train("A")), path := tmp_path / "plan.xlsx")
-    desk.window.open_file(path)
-    settle(desk)
-    bar = desk.window.outside_change.bar
-    desk.action("save").trigger()
+    context.window.open_file(path)
+    settle(context)
+    bar = context.window.outside_change.bar
+    context.action("save").trigger()
     come_back()
     assert not bar.isVisible()
     write_workbook(project(train("From Excel")), path)
     come_back()
-    assert bar.isVisible() and desk.document.project.fleet[0].name == "A"
+    assert bar.isVisible() and context.document.project.fleet[0].name == "A"
     bar.buttons[0].click()
-    settle(desk)
-    assert not bar.isVisible() and desk.document.project.fleet[0].name == "From Excel"
+    settle(context)
+    assert not bar.isVisible() and context.document.project.fleet[0].name == "From Excel"
 
 
-def test_breaches_are_not_counted_before_there_is_a_plan(desk):
+def test_breaches_are_not_counted_before_there_is_a_plan(context):
     pinned = train("P", 40, on=40, pinned=True)
-    hand = Hand(desk, project(train("A"), train("B"), train("C"), pinned, deliveries_per_day=1))
-    panel, tabs = desk.areas.part("problems"), desk.window.workspace.panels
-    assert (tabs.tabText(tabs.indexOf(panel)), desk.window.status.verdict.text()) == ("Problems", "Not planned yet")
+    hand = Hand(context, project(train("A"), train("B"), train("C"), pinned, deliveries_per_day=1))
+    panel, tabs = context.areas.part("problems"), context.window.workspace.panels
+    assert (tabs.tabText(tabs.indexOf(panel)), context.window.status.verdict.text()) == ("Problems", "Not planned yet")
     kind, where, what = (cell.text for cell in panel.entries[0])
     assert (kind, where) == ("If on due days", "Deliveries per day") and what.startswith(str(day(20)))
     hand.drag("A", 2)
-    assert (tabs.tabText(tabs.indexOf(panel)), desk.window.status.verdict.text()) == ("Problems (1)", "1 breach")
+    assert (tabs.tabText(tabs.indexOf(panel)), context.window.status.verdict.text()) == ("Problems (1)", "1 breach")
 
 
-def test_a_dropped_stay_keeps_its_lane_and_only_the_one_in_its_way_moves(desk):
+def test_a_dropped_stay_keeps_its_lane_and_only_the_one_in_its_way_moves(context):
     trains = train("A", on=10), train("B", 30, on=25), train("C", 45, on=45), train("D", on=11), train("E", 60, on=60)
-    hand = Hand(desk, project(*trains, capacity=[Capacity(name="Hall", places=3)]))
+    hand = Hand(context, project(*trains, capacity=[Capacity(name="Hall", places=3)]))
     hand.scene.arrange(lanes=True)
 
     def lanes():

@@ -24,10 +24,10 @@ def new_york():
     time.tzset()
 
 
-def test_dates_hold_across_clock_changes(new_york, desk, tmp_path):
+def test_dates_hold_across_clock_changes(new_york, context, tmp_path):
     # The clocks change on 14 March (day 72) and 7 November (day 310).
     assert time.mktime(date(2027, 3, 15).timetuple()) - time.mktime(date(2027, 3, 14).timetuple()) == 23 * 3600
-    hand = Hand(desk, project(train("spring", due=75, on=70), train("autumn", due=313, on=312)))
+    hand = Hand(context, project(train("spring", due=75, on=70), train("autumn", due=313, on=312)))
     hand.drag("spring", 3)
     assert hand.tip(hand.at("autumn", 72)) == "2027-03-14"
     hand.click("autumn")
@@ -38,9 +38,9 @@ def test_dates_hold_across_clock_changes(new_york, desk, tmp_path):
 
 
 @pytest.mark.parametrize("lanes", [False, True])
-def test_random_gestures_keep_the_windows_and_undo_to_the_start(desk, lanes):
+def test_random_gestures_keep_the_windows_and_undo_to_the_start(context, lanes):
     chance, case = random.Random(4), generate(Shape(8, 1, days=100))
-    hand = Hand(desk, case)
+    hand = Hand(context, case)
     hand.scene.arrange(lanes=lanes)
     document = hand.document
     for _step in range(30):

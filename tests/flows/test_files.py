@@ -29,14 +29,14 @@ def opened(make_window, settle, file):
     def open_it():
         window = make_window()
         window.open_file(file)
-        settle(window.desk)
+        settle(window.context)
         return window
 
     return open_it
 
 
 def move(window, to):
-    document = window.desk.document
+    document = window.context.document
     document.edit(
         edits.set_cells(document.project, "fleet", {document.project.fleet[0].id: {"delivery_date": day(to)}}), "move"
     )
@@ -69,7 +69,7 @@ def test_two_windows_do_not_overwrite_each_other_unasked(opened, planner, file, 
     assert first.saving.save()
     planner.answers += [None]
     assert not second.saving.save() and "changed by another" in planner.questions[0]
-    assert date_in(file) == day(21) and second.desk.document.unsaved
+    assert date_in(file) == day(21) and second.context.document.unsaved
     planner.answers += ["overwrite"]
     assert second.saving.save() and date_in(file) == day(22)
 
@@ -81,7 +81,7 @@ def test_the_planners_formulas_are_named_and_another_name_is_offered(opened, pla
     before, window = file.read_bytes(), opened()
     planner.answers += ["other", tmp_path / "copy"]
     assert window.saving.save() and "Mine" in planner.questions[0]
-    assert file.read_bytes() == before and window.desk.document.path == tmp_path / "copy.xlsx"
+    assert file.read_bytes() == before and window.context.document.path == tmp_path / "copy.xlsx"
 
 
 @pytest.mark.parametrize(
@@ -97,13 +97,13 @@ def test_a_failed_save_leaves_the_file_whole_and_can_be_retried(opened, planner,
         raise error
 
     def choose(text, choices, details=""):
-        assert said in text and date_in(file) == day(20) and window.desk.document.unsaved
+        assert said in text and date_in(file) == day(20) and window.context.document.unsaved
         assert list(file.parent.iterdir()) == [file]
         monkeypatch.setattr(os, call, real)
         return "retry"
 
     monkeypatch.setattr(os, call, fail)
-    window.desk.ask.choose = choose
+    window.context.ask.choose = choose
     assert window.saving.save() and date_in(file) == day(22)
 
 
@@ -119,21 +119,21 @@ def test_a_file_that_fails_to_open_leaves_the_project_as_it_is(opened, planner, 
     window = opened()
     move(window, 22)
     window.open_file(tmp_path / "missing.xlsx")
-    settle(window.desk)
-    assert "missing.xlsx" in planner.errors[0] and window.desk.document.project.fleet[0].delivery_date == day(22)
+    settle(window.context)
+    assert "missing.xlsx" in planner.errors[0] and window.context.document.project.fleet[0].delivery_date == day(22)
 
 
 def test_a_dropped_file_opens_with_a_clean_history_and_becomes_recent(make_window, planner, qtbot, file):
     window = make_window()
-    window.desk.document.open(project(train("Other")))
+    window.context.document.open(project(train("Other")))
     move(window, 22)
     data = QMimeData()
     data.setUrls([QUrl.fromLocalFile(str(file))])
     planner.answers += ["discard"]
-    with qtbot.waitSignal(window.desk.document.opened, timeout=30_000):
+    with qtbot.waitSignal(window.context.document.opened, timeout=30_000):
         buttons = Qt.MouseButton.LeftButton, Qt.KeyboardModifier.NoModifier
         window.dropEvent(QDropEvent(QPointF(), Qt.DropAction.CopyAction, data, *buttons))
-    assert window.desk.document.path == file and not window.desk.action("undo").isEnabled()
+    assert window.context.document.path == file and not window.context.action("undo").isEnabled()
     assert len(make_window().welcome.recent) == 1
 
 
@@ -142,7 +142,7 @@ def test_the_template_and_the_example_are_saved_under_a_name_of_the_planners(mak
     for key in ("new", "example"):
         window.welcome.buttons[key].click()
         planner.answers += [tmp_path / f"{key}.xlsx"]
-        assert window.saving.save() and hmp.read(tmp_path / f"{key}.xlsx") == window.desk.document.project
+        assert window.saving.save() and hmp.read(tmp_path / f"{key}.xlsx") == window.context.document.project
 
 
 CRASHING = """
@@ -187,7 +187,7 @@ def test_a_recovery_copy_of_this_release_opens(make_window, planner, home):
     (home / "recovery" / "0.json").write_bytes((Path(__file__).parent / "recovery-1.json").read_bytes())
     window = make_window()
     planner.answers += ["recover"]
-    assert window.opening.offer_recovery() and window.desk.document.project == project(train(on=23))
+    assert window.opening.offer_recovery() and window.context.document.project == project(train(on=23))
 
 
 def test_an_unexpected_error_saves_the_work_and_says_where(opened, planner, qtbot, home):

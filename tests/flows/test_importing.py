@@ -9,29 +9,29 @@ from tests.importer.reports import HEADINGS, SAMPLES, imported, report, row, tab
 
 
 @pytest.fixture
-def importing(desk, planner, qtbot, settle):
+def importing(context, planner, qtbot, settle):
     """importing(action, path, work): chooses the file, lets `work` use the dialog, and presses a button."""
 
     def run(action, path, work=None, button="import_only"):
         def use(dialog):
             if work:
                 work(dialog)
-            settle(desk)
+            settle(context)
             if button:
                 qtbot.mouseClick(getattr(dialog, button), Qt.MouseButton.LeftButton)
 
         planner.answers += [path, use]
-        desk.action(action).trigger()
-        settle(desk)
+        context.action(action).trigger()
+        settle(context)
         assert not planner.answers
 
     return run
 
 
 @pytest.fixture
-def sample(desk):
-    desk.document.open(imported(SAMPLES / "depot-report.xlsx").project)
-    return desk.document.project
+def sample(context):
+    context.document.open(imported(SAMPLES / "depot-report.xlsx").project)
+    return context.document.project
 
 
 def click_row(qtbot, view, text, double=False):
@@ -43,102 +43,104 @@ def click_row(qtbot, view, text, double=False):
     click(view.viewport(), Qt.MouseButton.LeftButton, pos=view.visualRect(index).center())
 
 
-def train(desk, name):
-    return next(each for each in desk.document.project.fleet if each.name == name)
+def train(context, name):
+    return next(each for each in context.document.project.fleet if each.name == name)
 
 
-def test_from_the_sample_report_to_a_solved_plan(desk, importing):
+def test_from_the_sample_report_to_a_solved_plan(context, importing):
     importing("import-report", SAMPLES / "depot-report.xls", button="import_and_solve")
-    document = desk.document
+    document = context.document
     assert (len(document.project.fleet), document.path, document.unsaved) == (17, None, True)
     assert document.model.dated.all() and document.evaluation.feasible
 
 
-def test_period_pace_and_corrections_are_chosen_before_importing(desk, importing, qtbot, settle):
+def test_period_pace_and_corrections_are_chosen_before_importing(context, importing, qtbot, settle):
     def work(dialog):
         dialog.options.end.setDate(QDate(2027, 12, 31))
         qtbot.keyClick(dialog.options.pace, Qt.Key.Key_Down)
-        settle(desk)
+        settle(context)
         click_row(qtbot, dialog.doubts, "CRH380BG-7703")
         qtbot.keyClicks(dialog.corrector.value, "03/04/2026\r")
         assert "ambiguous" in dialog.corrector.reason.text()
         dialog.corrector.value.selectAll()
         qtbot.keyClicks(dialog.corrector.value, "2026/3/9\r")
-        settle(desk)
+        settle(context)
         click_row(qtbot, dialog.doubts, "CRH380BG-7822")
         qtbot.keyClick(dialog.corrector.in_workshop, Qt.Key.Key_Space)
 
     importing("import-report", SAMPLES / "depot-report.xlsx", work)
-    assert desk.document.project.settings.plan_end == date(2027, 12, 31)
+    assert context.document.project.settings.plan_end == date(2027, 12, 31)
     # 593,137 km in 365 days.
-    assert train(desk, "CRH380BG-7703").daily_km == 1_625
-    assert train(desk, "CRH380BG-7822").level == "IV"
+    assert train(context, "CRH380BG-7703").daily_km == 1_625
+    assert train(context, "CRH380BG-7822").level == "IV"
 
 
-def test_a_column_and_an_unknown_type_are_set_up_and_the_match_is_remembered(desk, importing, qtbot, settle, tmp_path):
+def test_a_column_and_an_unknown_type_are_set_up_and_the_match_is_remembered(
+    context, importing, qtbot, settle, tmp_path
+):
     headings = {**HEADINGS, "number": "甲"}
     path = table(tmp_path, [headings.values(), [row(type="CR400AF").get(key) for key in headings]])
 
     def work(dialog):
         assert dialog.tabs.currentWidget() is dialog.columns and not dialog.import_only.isEnabled()
         qtbot.keyClick(dialog.columns.matches[1], Qt.Key.Key_Down)
-        settle(desk)
+        settle(context)
         assert "CR400AF" in dialog.status.text() and not dialog.import_only.isEnabled()
         qtbot.keyClick(dialog.types.similar["CR400AF"], Qt.Key.Key_End)
 
     importing("import-report", path, work)
-    assert {(rule.type, rule.interval_km) for rule in desk.document.project.rules} == {("CR400AF", 1_200_000)}
+    assert {(rule.type, rule.interval_km) for rule in context.document.project.rules} == {("CR400AF", 1_200_000)}
     assert imported(path).unknown_types == ("CR400AF",)
 
 
-def test_another_interval_is_asked_about(desk, importing, qtbot, tmp_path):
+def test_another_interval_is_asked_about(context, importing, qtbot, tmp_path):
     def work(dialog):
         assert dialog.tabs.currentWidget() is dialog.types
         qtbot.keyClick(dialog.types.intervals["CRH5A"], Qt.Key.Key_Down)
 
     importing("import-report", report(tmp_path, row(due_km=3_720_000)), work)
-    assert desk.document.model.planned[0].window.due_km.km == 3_600_000
+    assert context.document.model.planned[0].window.due_km.km == 3_600_000
 
 
-def test_an_update_is_previewed_and_is_one_undo_step(desk, importing, sample, qtbot):
+def test_an_update_is_previewed_and_is_one_undo_step(context, importing, sample, qtbot):
     def work(dialog):
-        assert dialog.tabs.currentWidget() is dialog.changes and desk.document.project is sample
+        assert dialog.tabs.currentWidget() is dialog.changes and context.document.project is sample
         click_row(qtbot, dialog.changes.table, "CRH5A-7555")
         qtbot.keyClick(dialog.changes.remove, Qt.Key.Key_Space)
 
     importing("update-from-report", SAMPLES / "depot-report-next-month.xlsx", work)
-    names = {each.name for each in desk.document.project.fleet}
+    names = {each.name for each in context.document.project.fleet}
     assert "CRH5A-7222" in names and "CRH5A-7555" not in names
-    desk.document.undo_stack.undo()
-    assert desk.document.project == sample
+    context.document.undo_stack.undo()
+    assert context.document.project == sample
 
 
-def test_cancelling_and_a_file_that_is_none_change_nothing(desk, importing, sample, planner, settle, tmp_path):
+def test_cancelling_and_a_file_that_is_none_change_nothing(context, importing, sample, planner, settle, tmp_path):
     importing("import-report", SAMPLES / "depot-report-next-month.xlsx", lambda dialog: dialog.reject(), button=None)
-    desk.import_file(tmp_path / "gone.xlsx")
-    settle(desk)
-    assert desk.document.project is sample and "gone.xlsx" in planner.errors.pop()
+    context.import_file(tmp_path / "gone.xlsx")
+    settle(context)
+    assert context.document.project is sample and "gone.xlsx" in planner.errors.pop()
 
 
-def test_a_hand_made_plan_can_be_pinned(desk, importing, sample, qtbot, tmp_path):
+def test_a_hand_made_plan_can_be_pinned(context, importing, sample, qtbot, tmp_path):
     path = table(tmp_path, [["车组号", "计划送修日期"], [7010, "8月中旬"]])
     importing("import-plan", path, lambda dialog: qtbot.keyClick(dialog.options.pin, Qt.Key.Key_Space))
-    assert (train(desk, "CRH380BG-7010").delivery_date, train(desk, "CRH380BG-7010").pinned) == (
+    assert (train(context, "CRH380BG-7010").delivery_date, train(context, "CRH380BG-7010").pinned) == (
         date(2027, 8, 15),
         True,
     )
-    assert desk.document.project.hand_made()
+    assert context.document.project.hand_made()
 
 
-def test_the_panel_leads_to_a_cell_and_confirms(desk, sample, qtbot):
-    desk.areas.bring_forward("doubts")
-    panel = desk.areas.part("doubts")
-    with qtbot.waitSignal(desk.document.reveal_requested) as signal:
+def test_the_panel_leads_to_a_cell_and_confirms(context, sample, qtbot):
+    context.areas.bring_forward("doubts")
+    panel = context.areas.part("doubts")
+    with qtbot.waitSignal(context.document.reveal_requested) as signal:
         click_row(qtbot, panel.table, "CRH5G-7032", double=True)
-    assert (signal.args[0].row_id, signal.args[0].field) == (train(desk, "CRH5G-7032").id, "total_km")
+    assert (signal.args[0].row_id, signal.args[0].field) == (train(context, "CRH5G-7032").id, "total_km")
     for about in ("CRH5G-7032", "CRH5A III"):
         click_row(qtbot, panel.table, about)
         qtbot.mouseClick(panel.confirm, Qt.MouseButton.LeftButton)
-    project = desk.document.project
+    project = context.document.project
     assert [doubt.train for doubt in project.doubts if doubt.checked] == ["CRH5G-7032"]
     assert [(rule.type, rule.level) for rule in project.rules if not rule.mark("late_km")] == [("CRH5A", "III")]

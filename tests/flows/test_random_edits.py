@@ -24,7 +24,7 @@ def start():
 
 
 def act(sheet, chance):
-    model, history = sheet.model, sheet.desk.document.undo_stack
+    model, history = sheet.model, sheet.context.document.undo_stack
     column, roll = chance.randrange(model.columnCount()), chance.random()
     if chance.random() < 0.6:
         sheet.view.go_to(chance.randrange(model.rowCount()), column)
@@ -41,15 +41,15 @@ def act(sheet, chance):
     elif roll < 0.92 and sheet.table != "settings":
         sheet.pane.filter_box.setText(chance.choice(("", "1", "iii")))
     else:
-        chance.choice((history.undo, history.redo, sheet.desk.action("add-rushes").trigger))()
+        chance.choice((history.undo, history.redo, sheet.context.action("add-rushes").trigger))()
 
 
 @pytest.mark.parametrize("seed", range(3))
-def test_undoing_everything_restores_the_start(desk, seed):
-    chance, first, document = random.Random(seed), start(), desk.document
+def test_undoing_everything_restores_the_start(context, seed):
+    chance, first, document = random.Random(seed), start(), context.document
     document.open(first)
     for _step in range(100):
-        sheet = Sheet(desk, chance.choice(("fleet", "fleet", "fleet", "calendar", "capacity", "rules", "settings")))
+        sheet = Sheet(context, chance.choice(("fleet", "fleet", "fleet", "calendar", "capacity", "rules", "settings")))
         act(sheet, chance)
         if sheet.table != "settings" and sheet.pane.isVisible():
             shown = [sheet.model.row_at(row) for row in range(sheet.model.filled_rows())]

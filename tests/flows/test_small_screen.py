@@ -19,28 +19,28 @@ def laid_out():
 
 
 @pytest.fixture
-def small(desk):
-    desk.window.resize(910, 480)
-    hand = Hand(desk, project(train("A", on=20), train("B", on=22), deliveries_per_day=1))
+def small(context):
+    context.window.resize(910, 480)
+    hand = Hand(context, project(train("A", on=20), train("B", on=22), deliveries_per_day=1))
     laid_out()
     return hand
 
 
 def test_the_panels_start_folded_and_a_click_on_a_tab_opens_them(small):
-    desk, workspace = small.desk, small.desk.window.workspace
+    context, workspace = small.context, small.context.window.workspace
     rows = small.viewport.down.pageStep() // ROW_HEIGHT
-    assert rows >= 9 and desk.action("hide-panels").isChecked() and not desk.areas.part("solving").isVisible()
+    assert rows >= 9 and context.action("hide-panels").isChecked() and not context.areas.part("solving").isVisible()
     bar = workspace.panels.tabBar()
     QTest.mouseClick(bar, LEFT, pos=bar.tabRect(0).center())
     laid_out()
-    assert desk.areas.part("solving").isVisible() and workspace.panels.height() >= 120
+    assert context.areas.part("solving").isVisible() and workspace.panels.height() >= 120
     QTest.mouseClick(workspace.drawer.button, LEFT)
     laid_out()
     assert small.viewport.down.pageStep() // ROW_HEIGHT == rows
 
 
 def test_tabs_close_up_before_they_scroll(small):
-    workspace = small.desk.window.workspace
+    workspace = small.context.window.workspace
     bar = workspace.tables.tabBar()
     width = bar.sizeHint().width() - 3 * bar.count()
     workspace.tables.setMinimumWidth(1)
@@ -50,39 +50,39 @@ def test_tabs_close_up_before_they_scroll(small):
 
 
 def test_a_long_remark_is_shown_whole_and_a_short_one_stays_in_the_status_bar(small):
-    desk, remark = small.desk, small.desk.window.status.long_remark
-    desk.say(text := "<b>x runs at most 1,450 km a day from now. " * 4)
+    context, remark = small.context, small.context.window.status.long_remark
+    context.say(text := "<b>x runs at most 1,450 km a day from now. " * 4)
     assert remark.isVisible() and remark.text() == text and remark.height() >= remark.heightForWidth(remark.width())
-    assert desk.window.rect().contains(remark.geometry())
-    desk.say("Saved")
+    assert context.window.rect().contains(remark.geometry())
+    context.say("Saved")
     assert not remark.isVisible()
 
 
-def test_a_notice_moves_no_row_from_under_the_pointer(desk):
-    hand = Hand(desk, project(train("A", on=20), train("B", on=22), deliveries_per_day=1))
+def test_a_notice_moves_no_row_from_under_the_pointer(context):
+    hand = Hand(context, project(train("A", on=20), train("B", on=22), deliveries_per_day=1))
     laid_out()
     before = hand.canvas.mapToGlobal(QPoint()), hand.canvas.size()
     hand.drag("A", 2)
     laid_out()
-    assert desk.areas.part("advice-bar").isVisible()
+    assert context.areas.part("advice-bar").isVisible()
     assert (hand.canvas.mapToGlobal(QPoint()), hand.canvas.size()) == before
 
 
 def test_hidden_areas_are_remembered(make_window):
     first = make_window()
-    first.desk.document.open(project(train()))
+    first.context.document.open(project(train()))
     for key in ("hide-tables", "hide-panels"):
-        first.desk.action(key).trigger()
+        first.context.action(key).trigger()
     first.close()
     second = make_window()
-    second.desk.document.open(project(train()))
+    second.context.document.open(project(train()))
     assert second.workspace.shown_areas() == (False, True, False)
 
 
 def test_resetting_the_layout_gives_columns_their_own_widths_again(make_window):
-    make_window().desk.settings.setValue("layout/columns/fleet", '{"level": 200}')
-    fleet = Sheet(make_window().desk, opening=project(train()))
+    make_window().context.settings.setValue("layout/columns/fleet", '{"level": 200}')
+    fleet = Sheet(make_window().context, opening=project(train()))
     assert fleet.view.columnWidth(fleet.column("level")) == 200
-    fleet.desk.action("reset-layout").trigger()
+    fleet.context.action("reset-layout").trigger()
     assert fleet.view.columnWidth(fleet.column("level")) < 200
-    assert not fleet.desk.settings.contains("layout/columns/fleet")
+    assert not fleet.context.settings.contains("layout/columns/fleet")

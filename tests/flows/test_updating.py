@@ -10,8 +10,8 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QLabel
 
 from hmp_desktop.domain import edits
-from hmp_desktop.domain.living import versions
 from hmp_desktop.domain.project import Period
+from hmp_desktop.domain.rolling import versions
 from hmp_desktop.solver.advice.repair import repair
 from hmp_desktop.ui.advice.pages import repair_page
 from hmp_desktop.ui.updating.version_commands import restore_version
@@ -48,10 +48,10 @@ def rows_of(path):
         return list(csv.reader(file))[1:]
 
 
-def shown_panel(desk, case, key):
-    desk.document.open(case)
-    desk.areas.bring_forward(key)
-    return desk.areas.part(key)
+def shown_panel(context, case, key):
+    context.document.open(case)
+    context.areas.bring_forward(key)
+    return context.areas.part(key)
 
 
 @pytest.fixture(autouse=True)
@@ -59,11 +59,11 @@ def short_search(monkeypatch):
     monkeypatch.setattr("hmp_desktop.ui.updating.replan_panel.seconds_for", lambda model: 0.5)
 
 
-def test_rolling_forward_takes_only_what_the_planner_says_and_is_one_undo_step(desk, planner):
+def test_rolling_forward_takes_only_what_the_planner_says_and_is_one_undo_step(context, planner):
     rush = Period(name="Works", first=day(1), last=day(2), deliveries_per_day=0)
     fleet = train("A", on=12), train("B", on=20), train("C", due=90, on=90)
     case = project(*fleet, rules=RULES, calendar=[rush], plan_end=day(100))
-    desk.document.open(case)
+    context.document.open(case)
 
     def work(dialog):
         type_in(dialog.start, "2027/1/31")
@@ -80,21 +80,21 @@ def test_rolling_forward_takes_only_what_the_planner_says_and_is_one_undo_step(d
         click(dialog.ok)
 
     planner.answers = [work]
-    desk.action("roll-forward").trigger()
-    after = desk.document.project
+    context.action("roll-forward").trigger()
+    after = context.document.project
     assert [(each.train, each.delivery_date, each.return_date) for each in after.visits] == [("A", day(12), day(24))]
     assert (after.fleet[1:], after.settings.plan_start, after.settings.plan_end) == (fleet[1:], day(30), day(130))
     assert [period.name for period in after.calendar] == ["Works", "Labour Day 2027"]
-    assert "not gone: B" in desk.areas.part("replan").summary.text()
-    desk.document.undo_stack.undo()
-    assert desk.document.project == case
+    assert "not gone: B" in context.areas.part("replan").summary.text()
+    context.document.undo_stack.undo()
+    assert context.document.project == case
 
 
 @pytest.mark.parametrize(
     ("on", "state", "asked"), [(25, "back", "which it came back"), (35, "away", "which it was delivered")]
 )
-def test_confirming_visits_together_makes_up_no_date(desk, planner, on, state, asked):
-    desk.document.open(project(train("A", on=12), train("B", due=35, on=on), rules=RULES))
+def test_confirming_visits_together_makes_up_no_date(context, planner, on, state, asked):
+    context.document.open(project(train("A", on=12), train("B", due=35, on=on), rules=RULES))
 
     def work(dialog):
         type_in(dialog.start, "2027/1/31")
@@ -105,24 +105,24 @@ def test_confirming_visits_together_makes_up_no_date(desk, planner, on, state, a
         dialog.reject()
 
     planner.answers = [work]
-    desk.action("roll-forward").trigger()
+    context.action("roll-forward").trigger()
     assert not planner.answers
 
 
-def test_a_click_previews_an_offer_and_one_step_applies_it(desk, settle):
+def test_a_click_previews_an_offer_and_one_step_applies_it(context, settle):
     fleet = train("A", on=27), train("B", due=60, on=50), train("Frozen", due=5, on=3)
-    document, panel = desk.document, shown_panel(desk, project(*fleet), "replan")
+    document, panel = context.document, shown_panel(context, project(*fleet), "replan")
     type_in(panel.freeze, "7\r")
     before = document.project
     click(panel.search)
-    settle(desk)
+    settle(context)
     assert texts(panel.table)[-1][:4] == ["Least mileage loss", "2", "-8,000", "0"]
     last = len(panel.offers)
     pick(panel.table, last)
     assert (document.shown.plan.tolist(), document.project) == ([25, 65, 3], before)
-    desk.areas.bring_forward("margin")
+    context.areas.bring_forward("margin")
     assert document.preview is None
-    desk.areas.bring_forward("replan")
+    context.areas.bring_forward("replan")
     pick(panel.table, last)
     click(panel.apply)
     assert (document.evaluation.plan.tolist(), document.preview, panel.offers) == ([25, 65, 3], None, ())
@@ -130,33 +130,33 @@ def test_a_click_previews_an_offer_and_one_step_applies_it(desk, settle):
     assert document.project == before
 
 
-def test_an_edit_drops_the_search_and_an_error_refuses_it(desk, planner, settle):
-    panel = shown_panel(desk, project(train(on=27)), "replan")
+def test_an_edit_drops_the_search_and_an_error_refuses_it(context, planner, settle):
+    panel = shown_panel(context, project(train(on=27)), "replan")
     click(panel.search)
-    desk.document.edit(project(train(daily_km=None)), "Edit")
-    settle(desk)
+    context.document.edit(project(train(daily_km=None)), "Edit")
+    settle(context)
     assert (panel.offers, panel.search.text()) == ((), "Find Plans")
     click(panel.search)
     assert "errors" in planner.errors[0]
 
 
-def test_the_exceptions_to_an_approved_plan_are_exported(desk, planner, settle, tmp_path):
-    desk.document.open(project(train(on=22)))
-    assert not desk.action("exceptions").isEnabled()
+def test_the_exceptions_to_an_approved_plan_are_exported(context, planner, settle, tmp_path):
+    context.document.open(project(train(on=22)))
+    assert not context.action("exceptions").isEnabled()
     planner.answers = [named("Signed"), lambda dialog: dialog.accept(), tmp_path / "bureau.csv"]
-    desk.action("approve-plan").trigger()
-    desk.document.edit(now(desk.document.project, train(due=10, on=15)), "Drift")
-    desk.action("exceptions").trigger()
-    settle(desk)
+    context.action("approve-plan").trigger()
+    context.document.edit(now(context.document.project, train(due=10, on=15)), "Drift")
+    context.action("exceptions").trigger()
+    settle(context)
     reason = "Its window now ends on 2027-01-16, before the allowed days."
     assert rows_of(tmp_path / "bureau.csv") == [
         ["A", "III", "2027-01-23", "2027-01-21 to 2027-01-31", "2027-01-16", reason]
     ]
 
 
-def test_any_two_versions_are_compared_and_their_changes_exported(desk, planner, settle, tmp_path):
-    document = desk.document
-    panel = shown_panel(desk, project(train("A", on=20), train("B", on=10), capacity=[HALL]), "versions")
+def test_any_two_versions_are_compared_and_their_changes_exported(context, planner, settle, tmp_path):
+    document = context.document
+    panel = shown_panel(context, project(train("A", on=20), train("B", on=10), capacity=[HALL]), "versions")
     planner.answers = [named("One track"), named("Two tracks"), tmp_path / "changes.csv"]
     click(panel.save)
     wider = replace(document.project, capacity=(replace(HALL, places=2),))
@@ -169,34 +169,34 @@ def test_any_two_versions_are_compared_and_their_changes_exported(desk, planner,
     assert document.shown.plan.tolist() == [20, 25]
     assert texts(panel.figures)[:2] == [["Mileage loss (km)", "10,000", "-5,000"], ["Breaches", "0", "0"]]
     click(panel.export_button)
-    settle(desk)
+    settle(context)
     assert rows_of(tmp_path / "changes.csv") == [["B", "III", "2027-01-11", "2027-01-26", "15 days later"]]
     document.edit(edits.set_settings(document.project, reserve_days=1), "Edit")
     assert document.preview is None
     document.edit(versions.renamed(document.project, document.project.versions[0], "Base"), "Rename")
     assert document.baseline.name == "Base"
-    desk.areas.bring_forward("margin")
+    context.areas.bring_forward("margin")
     document.edit(versions.deleted(document.project, document.project.versions[0]), "Delete")
     assert document.baseline is None
 
 
-def test_a_previewed_version_may_hold_a_train_that_the_project_lacks(desk):
+def test_a_previewed_version_may_hold_a_train_that_the_project_lacks(context):
     case = versions.saved(signed(project(train("A", on=20), train("Sold", on=10))), "Old", DAY0)
-    panel = shown_panel(desk, now(case, train("A", on=22)), "versions")
-    desk.action("compare-versions").trigger()
+    panel = shown_panel(context, now(case, train("A", on=22)), "versions")
+    context.action("compare-versions").trigger()
     QTest.keyClick(panel.new, Qt.Key.Key_End)
-    kept, sold = desk.document.shown.model.project.fleet
-    assert kept.id == desk.document.project.fleet[0].id
-    desk.document.select([sold.id])
-    desk.window.grab()
-    desk.areas.bring_forward("train")
-    desk.window.grab()
-    assert (desk.document.preview, panel.new.currentIndex()) == (None, 0)
+    kept, sold = context.document.shown.model.project.fleet
+    assert kept.id == context.document.project.fleet[0].id
+    context.document.select([sold.id])
+    context.window.grab()
+    context.areas.bring_forward("train")
+    context.window.grab()
+    assert (context.document.preview, panel.new.currentIndex()) == (None, 0)
 
 
-def test_versions_are_renamed_approved_deleted_and_restored_without_losing_the_plan(desk, planner):
+def test_versions_are_renamed_approved_deleted_and_restored_without_losing_the_plan(context, planner):
     case = versions.saved(signed(project(train(on=22))), "Spare", DAY0)
-    desk.document.open(now(case, train(on=12)))
+    context.document.open(now(case, train(on=12)))
 
     def taken(dialog):
         type_in(dialog.entry, "signed")
@@ -211,35 +211,35 @@ def test_versions_are_renamed_approved_deleted_and_restored_without_losing_the_p
         click(dialog.restore)
 
     planner.answers = [work, taken, "delete", "keep"]
-    desk.action("manage-versions").trigger()
-    after = desk.document.project
+    context.action("manage-versions").trigger()
+    after = context.document.project
     assert (after.settings.approved_version, after.fleet[0].delivery_date) == ("Final", day(22))
     assert [version.project.fleet[0].delivery_date for version in after.versions] == [day(22), day(12)]
 
 
-def test_the_margin_shows_its_cost_and_the_dispatchers_get_their_list(desk, planner, settle, tmp_path):
+def test_the_margin_shows_its_cost_and_the_dispatchers_get_their_list(context, planner, settle, tmp_path):
     fleet = train("A", due=105, on=100, recent_daily_km=1300), train("B", due=105, on=100, recent_daily_km=900)
-    panel = shown_panel(desk, project(*fleet), "margin")
+    panel = shown_panel(context, project(*fleet), "margin")
     type_in(panel.pace_margin, "10\r")
-    assert desk.document.project.settings.pace_margin == Decimal("0.1")
+    assert context.document.project.settings.pace_margin == Decimal("0.1")
     assert "take 20,000 km" in panel.summary.text()
     click(panel.only_over)
     planner.answers = [tmp_path / "dispatch.csv"]
     click(panel.export_button)
-    settle(desk)
+    settle(context)
     assert rows_of(tmp_path / "dispatch.csv") == [["A", "2027-04-11", "1100", "1300", "200", "110000", "2027-01-01"]]
     panel.pace_margin.setFocus()
     QTest.keyClick(panel.pace_margin, Qt.Key.Key_Z, Qt.KeyboardModifier.ControlModifier)
-    assert desk.document.project.settings.pace_margin is None
+    assert context.document.project.settings.pace_margin is None
     assert panel.pace_margin.value() == 0
 
 
-def test_solve_and_repair_say_when_they_leave_the_approved_days(desk, settle):
+def test_solve_and_repair_say_when_they_leave_the_approved_days(context, settle):
     case = signed(project(train(on=15)))
-    desk.document.open(case)
-    desk.action("solve").trigger()
-    settle(desk)
-    said = " ".join(label.text() for label in desk.areas.part("solving").findChildren(QLabel))
+    context.document.open(case)
+    context.action("solve").trigger()
+    settle(context)
+    said = " ".join(label.text() for label in context.areas.part("solving").findChildren(QLabel))
     assert "New approval is needed for 1 train." in said
     drifted = judged(now(case, train(due=40, on=15)))
     page = repair_page(drifted, repair(drifted.model), frozenset())
@@ -247,9 +247,9 @@ def test_solve_and_repair_say_when_they_leave_the_approved_days(desk, settle):
 
 
 @pytest.mark.parametrize(("answer", "days"), [("hold", [12, 21]), ("move", [20, 21]), (None, [12, 16])])
-def test_a_restore_changes_a_frozen_date_only_on_the_planners_word(desk, planner, answer, days):
+def test_a_restore_changes_a_frozen_date_only_on_the_planners_word(context, planner, answer, days):
     case = signed(project(train("A", on=20), train("B", on=21)))
-    desk.document.open(now(case, train("A", on=12), train("B", on=16), freeze_days=14))
+    context.document.open(now(case, train("A", on=12), train("B", on=16), freeze_days=14))
     planner.answers = ["restore", answer]
-    restore_version(desk, case.versions[0])
-    assert desk.document.evaluation.plan.tolist() == days
+    restore_version(context, case.versions[0])
+    assert context.document.evaluation.plan.tolist() == days

@@ -55,8 +55,8 @@ def test_every_control_has_an_accessible_name(make_window):
     assert nameless == []
 
 
-def test_no_shortcut_is_taken_twice_or_by_an_input_method(desk):
-    keys = Counter(keys.toString() for action in desk.actions.by_key.values() for keys in action.shortcuts())
+def test_no_shortcut_is_taken_twice_or_by_an_input_method(context):
+    keys = Counter(keys.toString() for action in context.actions.by_key.values() for keys in action.shortcuts())
     assert [key for key, count in keys.items() if count > 1 or len(key) == 1 or key == "Ctrl+Space"] == []
 
 
@@ -71,62 +71,65 @@ def test_no_english_is_left_in_the_chinese_window(make_window):
 
 def test_a_switch_of_language_keeps_the_work_and_its_history(qtbot, planner, usual_look):
     old = MainWindow()
-    old.desk.document.open(start := project(train(on=20)))
+    old.context.document.open(start := project(train(on=20)))
     for per_day in (1, 2):
-        old.desk.document.edit(edits.set_settings(start, deliveries_per_day=per_day), "limit")
-    old.desk.document.undo_stack.undo()
-    old.desk.action("language-zh").trigger()
+        old.context.document.edit(edits.set_settings(start, deliveries_per_day=per_day), "limit")
+    old.context.document.undo_stack.undo()
+    old.context.action("language-zh").trigger()
     QCoreApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
     new = MainWindow.in_use
-    document = new.desk.document
+    document = new.context.document
     assert (
-        new.desk.action("solve").text() == "求解" and QCoreApplication.translate("QPlatformTheme", "Cancel") == "取消"
+        new.context.action("solve").text() == "求解"
+        and QCoreApplication.translate("QPlatformTheme", "Cancel") == "取消"
     )
     assert (
-        document.unsaved and document.project.settings.deliveries_per_day == 1 and new.desk.action("redo").isEnabled()
+        document.unsaved
+        and document.project.settings.deliveries_per_day == 1
+        and new.context.action("redo").isEnabled()
     )
-    new.desk.action("undo").trigger()
+    new.context.action("undo").trigger()
     assert document.project is start and new.close()
     new.deleteLater()
 
 
-def test_the_theme_can_be_chosen(desk, usual_look):
+def test_the_theme_can_be_chosen(context, usual_look):
     for name, theme in (("dark", DARK), ("light", LIGHT)):
-        desk.action(f"theme-{name}").trigger()
+        context.action(f"theme-{name}").trigger()
         assert current_theme() is theme
 
 
 def test_the_layout_is_remembered_and_can_be_reset(make_window):
     first = make_window()
-    first.desk.document.open(project(train()))
+    first.context.document.open(project(train()))
     usual = first.workspace.sizes()
     first.workspace.setSizes([usual[0] + 150, usual[1] - 150])
     first.close()
     second = make_window()
-    second.desk.document.open(project(train()))
+    second.context.document.open(project(train()))
     assert second.workspace.sizes()[0] == pytest.approx(usual[0] + 150, abs=10)
-    second.desk.action("hide-tables").trigger()
+    second.context.action("hide-tables").trigger()
     assert second.workspace.tables.isHidden()
-    second.desk.action("reset-layout").trigger()
-    assert second.workspace.sizes() == usual and not second.desk.action("hide-tables").isChecked()
+    second.context.action("reset-layout").trigger()
+    assert second.workspace.sizes() == usual and not second.context.action("hide-tables").isChecked()
 
 
-def test_f6_visits_the_tables_the_timeline_and_the_panels(desk, qtbot):
-    desk.document.open(project(train()))
-    workspace, seen = desk.window.workspace, set()
+def test_f6_visits_the_tables_the_timeline_and_the_panels(context, qtbot):
+    context.document.open(project(train()))
+    workspace, seen = context.window.workspace, set()
     for _press in range(3):
-        qtbot.keyClick(desk.window, Qt.Key.Key_F6)
-        areas = (workspace.tables, desk.areas.part("timeline").parent(), workspace.panels)
-        seen |= {index for index, area in enumerate(areas) if area.isAncestorOf(desk.window.focusWidget())}
+        qtbot.keyClick(context.window, Qt.Key.Key_F6)
+        areas = (workspace.tables, context.areas.part("timeline").parent(), workspace.panels)
+        seen |= {index for index, area in enumerate(areas) if area.isAncestorOf(context.window.focusWidget())}
     assert seen == {0, 1, 2}
 
 
-def test_a_new_train_comes_into_view_unless_the_planner_has_zoomed(desk):
-    desk.document.open(project(train()))
-    viewport = desk.areas.part("timeline").scene.viewport
-    desk.document.edit(edits.insert_rows(desk.document.project, "fleet", [train("B", due=300)]), "add")
+def test_a_new_train_comes_into_view_unless_the_planner_has_zoomed(context):
+    context.document.open(project(train()))
+    viewport = context.areas.part("timeline").scene.viewport
+    context.document.edit(edits.insert_rows(context.document.project, "fleet", [train("B", due=300)]), "add")
     assert 300 in viewport.scale.days
     viewport.zoom(2)
     chosen = viewport.scale.days
-    desk.document.edit(edits.insert_rows(desk.document.project, "fleet", [train("C", due=600)]), "add")
+    context.document.edit(edits.insert_rows(context.document.project, "fleet", [train("C", due=600)]), "add")
     assert viewport.scale.days == chosen

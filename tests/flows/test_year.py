@@ -6,11 +6,11 @@ from datetime import date, timedelta
 
 from hmp_desktop.domain import edits
 from hmp_desktop.domain.evaluate import evaluate
-from hmp_desktop.domain.living import versions
-from hmp_desktop.domain.living.approval import approval_of
-from hmp_desktop.domain.living.roll import Answer, open_visits, rolled
 from hmp_desktop.domain.model import build_model
 from hmp_desktop.domain.project import Capacity
+from hmp_desktop.domain.rolling import versions
+from hmp_desktop.domain.rolling.approval import approval_of
+from hmp_desktop.domain.rolling.roll import Answer, open_visits, rolled
 from hmp_desktop.report.changes import exception_table
 from hmp_desktop.solver.replan import replan
 from hmp_desktop.workbook.read import read_workbook

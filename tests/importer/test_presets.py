@@ -7,7 +7,7 @@ import pytest
 from hmp_desktop.domain import edits
 from hmp_desktop.domain.evaluate import evaluate
 from hmp_desktop.domain.model import build_model
-from hmp_desktop.domain.project import Train
+from hmp_desktop.domain.project import FleetRow
 from hmp_desktop.domain.rulebook import Rulebook
 from hmp_desktop.importer import presets, sizing
 from hmp_desktop.importer.template import new_project
@@ -87,7 +87,7 @@ def test_the_template_is_sound_and_its_limits_grow_with_the_first_report(tmp_pat
 
 def test_three_trains_typed_into_the_template_fit():
     fleet = tuple(
-        Train(name=str(month), type="CRH380B", level="III", daily_km=1600, due_date=date(2027, month, 5))
+        FleetRow(name=str(month), type="CRH380B", level="III", daily_km=1600, due_date=date(2027, month, 5))
         for month in (4, 5, 6)
     )
     model = build_model(replace(new_project(date(2026, 12, 31)), fleet=fleet))

@@ -6,10 +6,10 @@ from datetime import date
 import pytest
 
 from hmp_desktop.domain import edits
-from hmp_desktop.domain.living.stays import in_workshop
-from hmp_desktop.domain.living.update_preview import changes
 from hmp_desktop.domain.model import build_model
 from hmp_desktop.domain.project import Kept
+from hmp_desktop.domain.rolling.stays import in_workshop
+from hmp_desktop.domain.rolling.update_preview import changes
 from tests import cases
 from tests.importer.reports import SAMPLES, imported, kinds, on, report, row, table, train_of, window_of
 

@@ -10,9 +10,9 @@ from hmp_desktop.app.advice_output import advice_json, advice_lines
 from hmp_desktop.base.text import speaking
 from hmp_desktop.domain.evaluate import evaluate
 from hmp_desktop.domain.limits import rate_room
-from hmp_desktop.domain.living.freeze import with_freeze
 from hmp_desktop.domain.model import build_model
 from hmp_desktop.domain.project import Capacity, Period
+from hmp_desktop.domain.rolling.freeze import with_freeze
 from hmp_desktop.solver.advice import wording
 from hmp_desktop.solver.advice.advise import advise, solve_and_advise
 from hmp_desktop.solver.advice.budget import Budget

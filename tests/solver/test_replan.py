@@ -3,8 +3,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from hmp_desktop.domain.living.freeze import frozen_trains
 from hmp_desktop.domain.model import build_model
+from hmp_desktop.domain.rolling.freeze import frozen_trains
 from hmp_desktop.solver.exact.choices import Choices
 from hmp_desktop.solver.replan import replan
 from hmp_desktop.solver.steady import drift_risk

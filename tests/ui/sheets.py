@@ -37,22 +37,22 @@ def copied():
 
 
 class Sheet:
-    def __init__(self, desk, table="fleet", opening=None):
+    def __init__(self, context, table="fleet", opening=None):
         if opening is not None:
-            desk.document.open(opening)
-        desk.areas.bring_forward(table)
-        self.desk, self.table, self.pane = desk, table, desk.areas.part(table)
+            context.document.open(opening)
+        context.areas.bring_forward(table)
+        self.context, self.table, self.pane = context, table, context.areas.part(table)
         self.view, self.model = self.pane.view, self.pane.view.cells
         QApplication.processEvents()
         self.view.setFocus()
 
     @property
     def rows(self):
-        return self.desk.document.project.rows(self.table)
+        return self.context.document.project.rows(self.table)
 
     @property
     def steps(self):
-        return self.desk.document.undo_stack.index()
+        return self.context.document.undo_stack.index()
 
     @property
     def at(self):

@@ -32,20 +32,20 @@ def saving_as(suffix):
 
 
 @pytest.fixture
-def run(desk, planner, settle):
+def run(context, planner, settle):
     """run(key, *answers) gives a command, on a small plan, and waits for it."""
-    desk.document.open(three_trains())
+    context.document.open(three_trains())
 
     def give(key, *answers):
         planner.answers += answers
-        desk.action(key).trigger()
-        settle(desk)
+        context.action(key).trigger()
+        settle(context)
         assert not planner.answers
 
     return give
 
 
-def test_the_choices_reach_the_file_and_are_kept_for_next_time(run, desk, tmp_path):
+def test_the_choices_reach_the_file_and_are_kept_for_next_time(run, context, tmp_path):
     def choose(dialog):
         form = dialog.form
         form.language.setCurrentText("中文")
@@ -57,13 +57,13 @@ def test_the_choices_reach_the_file_and_are_kept_for_next_time(run, desk, tmp_pa
     run("export", choose, tmp_path / "first.csv")
     lines = (tmp_path / "first.csv").read_text(encoding="utf-8-sig").splitlines()
     assert len(lines) == 2 and lines[1].startswith("1,C,CRH2A,三级修,North,2027-02-05,2027-02-14")
-    assert "first.csv" in desk.window.statusBar().currentMessage()
+    assert "first.csv" in context.window.statusBar().currentMessage()
     run("export", saving_as(".csv"), tmp_path / "second.csv")
     assert (tmp_path / "second.csv").read_bytes() == (tmp_path / "first.csv").read_bytes()
 
 
-def test_the_first_page_uses_the_bound_of_the_last_solve(run, desk, tmp_path):
-    desk.document.set_result(Result(desk.document.evaluation, lower_bound_km=12_600))
+def test_the_first_page_uses_the_bound_of_the_last_solve(run, context, tmp_path):
+    context.document.set_result(Result(context.document.evaluation, lower_bound_km=12_600))
     run("export", saving_as(".pdf"), tmp_path / "report.pdf")
     assert "at most 10.0% (1,400 km)" in PdfReader(tmp_path / "report.pdf").pages[0].extract_text()
 
@@ -99,9 +99,9 @@ def test_printing_sends_the_pages_that_were_asked_for(run, tmp_path):
     assert pages == ["Timeline", "Occupancy"]
 
 
-def test_the_form_is_edited_in_one_undo_step(run, desk):
+def test_the_form_is_edited_in_one_undo_step(run, context):
     before = replace(three_trains(), own_columns=(("fleet", "<b>Home"),))
-    desk.document.open(before)
+    context.document.open(before)
 
     def edit(dialog):
         QTest.keyClicks(dialog.title, "Plan 2027")
@@ -119,16 +119,16 @@ def test_the_form_is_edited_in_one_undo_step(run, desk):
 
     run("schedule-form", edit)
     own = FormColumn(content="own:<b>Home", heading="Depot")
-    assert desk.document.project.form == (FormColumn(content="number"), own, FormColumn(content="train"))
-    assert desk.document.project.settings.report_title == "Plan 2027"
+    assert context.document.project.form == (FormColumn(content="number"), own, FormColumn(content="train"))
+    assert context.document.project.settings.report_title == "Plan 2027"
     run("schedule-form", lambda dialog: dialog.accept())
-    assert desk.document.undo_stack.count() == 1
-    desk.document.undo_stack.undo()
-    assert desk.document.project == before
+    assert context.document.undo_stack.count() == 1
+    context.document.undo_stack.undo()
+    assert context.document.project == before
 
 
-def test_a_project_with_errors_is_refused(run, desk, planner):
-    desk.document.open(project(train("A"), train("A")))
+def test_a_project_with_errors_is_refused(run, context, planner):
+    context.document.open(project(train("A"), train("A")))
     run("export")
     assert "listed twice" in planner.errors[0]
 
@@ -147,24 +147,24 @@ def test_a_locked_file_can_be_tried_again(run, planner, tmp_path, monkeypatch):
     assert "open in another program" in planner.questions[-1] and path.read_bytes().startswith(b"PK")
 
 
-def test_an_export_runs_behind_the_window_and_can_be_stopped(desk, planner, settle, tmp_path, monkeypatch):
+def test_an_export_runs_behind_the_window_and_can_be_stopped(context, planner, settle, tmp_path, monkeypatch):
     path, go_on, write = tmp_path / "list.csv", threading.Event(), exports.write_table
     path.write_text("old")
     monkeypatch.setattr(exports, "write_table", lambda *given: (go_on.wait(60), write(*given)))
     planner.answers.append(path)
-    export_table(desk, Table("List", (Column("Train"),), [("A",)]))
-    next(job for job in desk.jobs.running if "list.csv" in job.name).stop()
+    export_table(context, Table("List", (Column("Train"),), [("A",)]))
+    next(job for job in context.jobs.running if "list.csv" in job.name).stop()
     go_on.set()
-    settle(desk)
-    assert path.read_text() == "old" and "cancelled" in desk.window.statusBar().currentMessage()
+    settle(context)
+    assert path.read_text() == "old" and "cancelled" in context.window.statusBar().currentMessage()
 
 
-def test_any_chart_goes_to_the_clipboard_or_a_png(run, desk, planner, settle, tmp_path):
-    chart = desk.charts["Red"] = QLabel(styleSheet="background: red")
-    desk.areas.add("panels", "red", "Red", chart)
+def test_any_chart_goes_to_the_clipboard_or_a_png(run, context, planner, settle, tmp_path):
+    chart = context.charts["Red"] = QLabel(styleSheet="background: red")
+    context.areas.add("panels", "red", "Red", chart)
 
     def choose(key):
-        menu = desk.window.findChild(QMenu, key)
+        menu = context.window.findChild(QMenu, key)
         menu.aboutToShow.emit()
         menu.actions()[-1].trigger()
 
@@ -173,7 +173,7 @@ def test_any_chart_goes_to_the_clipboard_or_a_png(run, desk, planner, settle, tm
     QGuiApplication.clipboard().clear()
     planner.answers.append(tmp_path / "chart.png")
     choose("save-chart")
-    settle(desk)
+    settle(context)
     assert QImage(str(tmp_path / "chart.png")).width() == 2 * chart.width()
 
 

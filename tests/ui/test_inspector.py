@@ -87,11 +87,11 @@ def test_why_not_later_in_sentences():
     ]
 
 
-def test_the_panel_follows_the_selection_and_acts_on_its_answer(desk):
-    document, panel = desk.document, desk.areas.part("train")
+def test_the_panel_follows_the_selection_and_acts_on_its_answer(context):
+    document, panel = context.document, context.areas.part("train")
     document.open(BLOCKED)
     document.select([BLOCKED.fleet[0].id])
-    desk.action("why-not-later").trigger()
+    context.action("why-not-later").trigger()
     assert "2027-01-11 to 2027-01-26" in [value.text() for _name, value in panel.facts.rows]
     panel.go_later.click()
     assert document.project.fleet[0].delivery_date == day(18)
@@ -100,9 +100,9 @@ def test_the_panel_follows_the_selection_and_acts_on_its_answer(desk):
     assert panel.title.text() == "<b>B · level III"
 
 
-def test_a_late_date_typed_into_fleet_is_answered_at_once(desk):
-    document, train_id = desk.document, BLOCKED.fleet[0].id
+def test_a_late_date_typed_into_fleet_is_answered_at_once(context):
+    document, train_id = context.document, BLOCKED.fleet[0].id
     document.open(BLOCKED)
     document.select([train_id])
     document.edit(edits.set_cells(BLOCKED, "fleet", {train_id: {"delivery_date": day(37)}}), "type")
-    assert "park for 12 days" in desk.window.statusBar().currentMessage()
+    assert "park for 12 days" in context.window.statusBar().currentMessage()

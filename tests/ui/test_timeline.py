@@ -24,8 +24,8 @@ LONG = project(*(train(f"T{number}", due=20 + 3 * number, on=15 + 3 * number) fo
 
 
 @pytest.fixture
-def hand(desk):
-    return Hand(desk, CASE)
+def hand(context):
+    return Hand(context, CASE)
 
 
 def test_a_drag_shows_its_price_live_and_is_one_step_on_release(hand):
@@ -127,8 +127,8 @@ def test_nudges_merge_and_stop_at_the_window(hand):
 
 def test_the_timeline_s_keys_are_left_to_the_table_that_has_the_focus(hand):
     hand.click("A")
-    hand.desk.action("show-in-fleet").trigger()
-    assert hand.desk.areas.part("fleet").isAncestorOf(QApplication.focusWidget())
+    hand.context.action("show-in-fleet").trigger()
+    assert hand.context.areas.part("fleet").isAncestorOf(QApplication.focusWidget())
     for key in ("Left", "Right", "F2", "Escape"):
         hand.press(key)
     assert hand.document.project is CASE
@@ -177,8 +177,8 @@ def test_the_shaded_window_names_what_blocks_a_day(hand):
     assert "Breaks Hall" in hand.tip(hand.at("A", 24))
 
 
-def test_rows_stay_put_under_the_planner_s_hand_and_during_a_solve(desk):
-    hand = Hand(desk, project(train("A", on=12), train("B", on=14), train("C", on=14), deliveries_per_day=1))
+def test_rows_stay_put_under_the_planner_s_hand_and_during_a_solve(context):
+    hand = Hand(context, project(train("A", on=12), train("B", on=14), train("C", on=14), deliveries_per_day=1))
     hand.choose(hand.pane.menus.sort, "Delivery date")
     hand.drag("A", 6)
     hand.press("Right")
@@ -209,7 +209,7 @@ def test_a_preview_and_a_baseline_of_another_project_are_drawn_on_the_same_dates
     other = judged(project(train("B", due=30, on=33), train("Z"), plan_start=day(4)))
     hand.click("B")
     x = hand.viewport.scale.x(33)
-    hand.desk.areas.bring_forward("train")
+    hand.context.areas.bring_forward("train")
     hand.document.set_baseline(Baseline("old", other))
     assert "Stay in the baseline: 2027-02-03 to 2027-02-12" in hand.tip(hand.on_bar("B"))
     hand.document.set_preview(other)
@@ -221,8 +221,8 @@ def test_a_preview_and_a_baseline_of_another_project_are_drawn_on_the_same_dates
     assert hand.order() == ["A", "B", "C", "D"]
 
 
-def test_the_wheel_scrolls_and_zooms_and_edits_keep_the_view(desk):
-    hand = Hand(desk, LONG)
+def test_the_wheel_scrolls_and_zooms_and_edits_keep_the_view(context):
+    hand = Hand(context, LONG)
     fitted, pointed = hand.viewport.scale, hand.viewport.scale.position(400)
     hand.wheel(4, CTRL)
     assert hand.viewport.scale.position(400) == pytest.approx(pointed)
@@ -238,8 +238,8 @@ def test_the_wheel_scrolls_and_zooms_and_edits_keep_the_view(desk):
     assert hand.viewport.scale == fitted
 
 
-def test_a_selection_made_elsewhere_is_brought_into_view(desk):
-    hand = Hand(desk, LONG)
+def test_a_selection_made_elsewhere_is_brought_into_view(context):
+    hand = Hand(context, LONG)
     hand.wheel(6, CTRL, x=150)
     hand.document.select([hand.train("T80").id])
     assert hand.canvas.rect().contains(hand.on_bar("T80"))
@@ -278,8 +278,8 @@ def test_the_context_menu_acts_on_the_train_under_the_pointer(hand):
     assert hand.train("C").pinned
 
 
-def test_empty_and_half_finished_projects_are_drawn_and_the_first_plan_is_fitted(desk):
-    hand = Hand(desk, Project())
+def test_empty_and_half_finished_projects_are_drawn_and_the_first_plan_is_fitted(context):
+    hand = Hand(context, Project())
     hand.pane.repaint()
     hand.document.edit(project(train("A", due=900), train("bad", daily_km=None), train("late", due=-40)), "import")
     for name in ("bad", "late"):
@@ -292,7 +292,7 @@ def test_empty_and_half_finished_projects_are_drawn_and_the_first_plan_is_fitted
 
 def test_the_charts_follow_light_and_dark(hand):
     def papers():
-        images = [hand.desk.charts[title].grab().toImage() for title in ("Timeline", "Occupancy chart")]
+        images = [hand.context.charts[title].grab().toImage() for title in ("Timeline", "Occupancy chart")]
         return [image.pixelColor(2, 2) for image in images]
 
     before = QApplication.palette()

@@ -15,6 +15,7 @@ from hmp_desktop.domain.project import (
     Capacity,
     Doubt,
     FinishedVisit,
+    FleetRow,
     FormColumn,
     Kept,
     KeptSheet,
@@ -22,7 +23,6 @@ from hmp_desktop.domain.project import (
     Project,
     Rule,
     Settings,
-    Train,
     Unread,
     Version,
 )
@@ -89,7 +89,7 @@ def located(path):
 
 def everything(language="en"):
     """What data/format-1.xlsx and data/snapshot-1.json hold. Those files stand for old ones: never write them anew."""
-    full = Train(
+    full = FleetRow(
         name="=1+1",
         type="CRH2A",
         units=2,
@@ -120,7 +120,7 @@ def everything(language="en"):
     )
     full = marked(marked(full, "imported", total_km=2_812_345, reading_date=date(2026, 12, 31)), "assumed", units=2)
     unread = (Unread("type", "#N/A", Message("")), Unread("due_date", "03/04/2027", Message("")))
-    second = marked(Train(name="0207", level="架修", unread=unread), "approximate", delivery_date=date(2027, 5, 15))
+    second = marked(FleetRow(name="0207", level="架修", unread=unread), "approximate", delivery_date=date(2027, 5, 15))
     settings = Settings(
         plan_start=date(2027, 1, 1),
         plan_end=date(2027, 12, 31),
@@ -142,7 +142,7 @@ def everything(language="en"):
         beside=(("plan_start", "Why", Kept("new year")), ("Author", "Why", Kept(3, "0.00"))),
     )
     planning = Project(
-        fleet=(full, second, Train()),
+        fleet=(full, second, FleetRow()),
         calendar=(
             Period(
                 name="春运",
@@ -191,7 +191,7 @@ def everything(language="en"):
         form=(FormColumn(content="train", heading="车组"), FormColumn(content="level")),
         versions=(
             Version("Approved", date(2026, 12, 20), planning),
-            Version("By hand", None, Project(fleet=(Train(name="A"),)), "hand-made"),
+            Version("By hand", None, Project(fleet=(FleetRow(name="A"),)), "hand-made"),
         ),
         own_sheets=(KeptSheet("Notes", own_cells), KeptSheet("Versions", ((0, 0, Kept("mine")),), hidden=True)),
     )

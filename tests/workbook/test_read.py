@@ -7,15 +7,15 @@ from openpyxl.utils.datetime import CALENDAR_MAC_1904
 
 from hmp_desktop.domain import sizes
 from hmp_desktop.domain.problems import BadInput
-from hmp_desktop.domain.project import Capacity, Kept, Period, Project, Rule, Settings, Train
+from hmp_desktop.domain.project import Capacity, FleetRow, Kept, Period, Project, Rule, Settings
 from hmp_desktop.workbook.read import is_project, read_workbook
 from hmp_desktop.workbook.write import write_workbook
 from tests.workbook.books import located, save
 
 CLEAN = Project(
     fleet=(
-        Train(name="2001", type="CRH2A", daily_km=1600, level="III", due_date=date(2027, 3, 1)),
-        Train(name="B", type="CRH2A", daily_km=1200, level="III", due_date=date(2027, 4, 1)),
+        FleetRow(name="2001", type="CRH2A", daily_km=1600, level="III", due_date=date(2027, 3, 1)),
+        FleetRow(name="B", type="CRH2A", daily_km=1200, level="III", due_date=date(2027, 4, 1)),
     ),
     calendar=(Period(name="Rush", first=date(2027, 7, 1), last=date(2027, 8, 31), rate=Decimal("0.07")),),
     capacity=(Capacity(name="Hall", levels=("III", "IV"), places=2),),

@@ -1,13 +1,13 @@
 import pytest
 
 from hmp_desktop.domain.problems import BadInput
-from hmp_desktop.domain.project import Project, Train
+from hmp_desktop.domain.project import FleetRow, Project
 from hmp_desktop.workbook import snapshot
 from tests.workbook.books import DATA, everything
 
 
 def test_everything_comes_back():
-    many = Project(fleet=tuple(Train(name=f"\ud800\u2028{number}", units=0) for number in range(1200)))
+    many = Project(fleet=tuple(FleetRow(name=f"\ud800\u2028{number}", units=0) for number in range(1200)))
     for case in (Project(), everything("zh"), many):
         assert snapshot.loads(snapshot.dumps(case).encode().decode()) == case
 

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from hmp_desktop.base.files import SaveError
 from hmp_desktop.domain.edits import marked
-from hmp_desktop.domain.project import Kept, KeptSheet, Project, Train
+from hmp_desktop.domain.project import FleetRow, Kept, KeptSheet, Project
 from hmp_desktop.workbook import cells, limits, looks, schema, snapshot
 from hmp_desktop.workbook.read import read_workbook
 from hmp_desktop.workbook.write import write_workbook
@@ -118,13 +118,13 @@ def test_marks_follow_their_row_through_a_sort_and_lapse_when_typed_over(path):
 
 def test_text_stays_text(path):
     names = ["=1+1", "#N/A", "<b>x", "007", "_x000D_", "a_x005F_b", "'quoted", "]]>&amp;"]
-    case = Project(fleet=tuple(Train(name=name) for name in names))
+    case = Project(fleet=tuple(FleetRow(name=name) for name in names))
     assert again(case, path) == case
     assert {cell.data_type for cell in openpyxl.load_workbook(path)["Fleet"]["A"]} == {"s"}
 
 
 def test_what_xml_forbids_is_stripped_and_long_text_is_cut(path):
-    case = replace(with_own_cells("a\x00\x0b\ufffe\ud800b", "x" * 40_000), fleet=(Train(type="T\x01\ud800"),))
+    case = replace(with_own_cells("a\x00\x0b\ufffe\ud800b", "x" * 40_000), fleet=(FleetRow(type="T\x01\ud800"),))
     back = again(case, path)
     assert [cell.value for *_place, cell in back.own_sheets[0].cells] == ["ab", "x" * 32_767]
     assert openpyxl.load_workbook(path)["Fleet"]["B2"].value == "T"

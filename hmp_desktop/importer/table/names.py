@@ -5,7 +5,7 @@ import unicodedata
 from collections.abc import Iterable
 from functools import lru_cache
 
-from hmp_desktop.domain.project import Train
+from hmp_desktop.domain.project import FleetRow
 
 _TYPE_AND_NUMBER = re.compile(r"(CRH?\d\S*?)(?:[-_ —–]+(\d+[A-Z]?)|(?<=\D)(\d{4}))", re.IGNORECASE)
 # 7010号, 7010#, CRH380B型: the words add nothing to the name.
@@ -48,17 +48,17 @@ def key(name: str) -> str:
 class Finder:
     """Finds a project's trains as other people write them."""
 
-    def __init__(self, fleet: Iterable[Train]) -> None:
-        self._exact: dict[str, Train] = {}
-        self._by_name: dict[str, list[Train]] = {}
-        self._by_number: dict[str, list[Train]] = {}
+    def __init__(self, fleet: Iterable[FleetRow]) -> None:
+        self._exact: dict[str, FleetRow] = {}
+        self._by_name: dict[str, list[FleetRow]] = {}
+        self._by_number: dict[str, list[FleetRow]] = {}
         for train in fleet:
             self._exact[train.name] = train
             for name in {train.name, full_name(train.type, train.name or " ")}:
                 self._by_name.setdefault(key(name), []).append(train)
             self._by_number.setdefault(_number(train.name), []).append(train)
 
-    def by_name(self, name: str) -> Train | None:
+    def by_name(self, name: str) -> FleetRow | None:
         if name in self._exact:
             return self._exact[name]
         if not self._by_name:
@@ -67,7 +67,7 @@ class Finder:
         found = self._by_name.get(key(name)) or self._by_name.get(f"crh{key(name)}", [])
         return found[0] if len(found) == 1 else None
 
-    def by_number(self, number: str, train_type: str = "") -> list[Train]:
+    def by_number(self, number: str, train_type: str = "") -> list[FleetRow]:
         """Every train with this bare number, and of this type if one is given."""
         found = self._by_number.get(_number(number), []) if self._by_number and number.isdigit() else []
         return [train for train in found if not train_type or key(train.type) == key(train_type)]

@@ -1,7 +1,7 @@
 """A list of bare odometer readings says nothing of visits, so those of the project's trains still hold."""
 
-from hmp_desktop.domain.living.update import RUNNING_KM
-from hmp_desktop.domain.project import Project, Train, name_key
+from hmp_desktop.domain.project import FleetRow, Project, name_key
+from hmp_desktop.domain.rolling.update import RUNNING_KM
 from hmp_desktop.importer.table.rows import Entry
 from hmp_desktop.importer.table.source import Source
 
@@ -21,7 +21,7 @@ def add_known_history(entries: list[Entry], project: Project, source: Source) ->
                     entry.values.setdefault(name, value)
 
 
-def _on_the_same_run(entry: Entry, train: Train) -> bool:
+def _on_the_same_run(entry: Entry, train: FleetRow) -> bool:
     """A stay in the workshop is over only if its end is known and the train has run since."""
     read, origin = entry.values.get("reading_date"), train.mark("last_return")
     has_run = entry.values.get("total_km", 0) > (train.km_at_last_return or 0) + RUNNING_KM

@@ -6,10 +6,10 @@ from datetime import date
 from typing import Any
 
 from hmp_desktop.base.text import Message
-from hmp_desktop.domain.living.stays import counter_of
-from hmp_desktop.domain.living.update import Reading
 from hmp_desktop.domain.problems import Problem
 from hmp_desktop.domain.project import Project, Rule, Unread
+from hmp_desktop.domain.rolling.stays import counter_of
+from hmp_desktop.domain.rolling.update import Reading
 from hmp_desktop.domain.rulebook import Rulebook, level_after
 from hmp_desktop.importer import presets
 from hmp_desktop.importer.table.own_columns import own_cells, own_columns

@@ -4,9 +4,9 @@ import re
 from collections.abc import Mapping
 from datetime import date
 
-from hmp_desktop.domain.living.update import Reading
 from hmp_desktop.domain.odometer import due_km
-from hmp_desktop.domain.project import Project, Rule, Train
+from hmp_desktop.domain.project import FleetRow, Project, Rule
+from hmp_desktop.domain.rolling.update import Reading
 from hmp_desktop.domain.rulebook import Rulebook
 from hmp_desktop.importer import presets
 from hmp_desktop.importer.table.rows import Entry, Findings
@@ -52,7 +52,7 @@ class States:
         ]
         self._denied = {doubt.train: doubt.found for doubt in project.doubts if doubt.kind == "not-workshop"}
 
-    def reading_of(self, entry: Entry, train: Train) -> Reading:
+    def reading_of(self, entry: Entry, train: FleetRow) -> Reading:
         rule, add = self._book.find(train.type, train.level), self._findings.add
         due_at = due_km(train, rule) if rule and not train.due_date else None
         if not (rule and due_at and self._day and train.reading_date and train.total_km is not None):
@@ -84,7 +84,7 @@ class States:
             if _AWAY.search(text := as_text(self._findings.source.sheet.rows[entry.row][place])):
                 self._findings.note("said-away", address(entry.row, place), text, None, entry.name, "last_delivery")
 
-    def _warn_of_missing_cycle(self, entry: Entry, train: Train, rule: Rule) -> None:
+    def _warn_of_missing_cycle(self, entry: Entry, train: FleetRow, rule: Rule) -> None:
         for preset in presets.preset_rules(train.type):
             same = (preset.level, preset.interval_km) == (rule.level, rule.interval_km)
             if same and (due_at := due_km(train, preset)) and due_at.capped:

@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from hmp_desktop.domain.living.draft import mark_of
-from hmp_desktop.domain.project import Kept, MarkKind, Train, Unread
+from hmp_desktop.domain.project import FleetRow, Kept, MarkKind, Unread
+from hmp_desktop.domain.rolling.draft import mark_of
 from hmp_desktop.importer.table.rows import Entry
 
 _SET_APART = frozenset(("km_since", "delivery_date", "pinned"))
@@ -29,8 +29,8 @@ class TrainRow:
             else:
                 self.values[name], self.kinds[name] = value, kind
 
-    def train(self, own: tuple[tuple[str, Kept], ...]) -> Train:
+    def train(self, own: tuple[tuple[str, Kept], ...]) -> FleetRow:
         typed = self.entry.corrected | {"name"}
         kinds = self.kinds
         marks = [mark_of(name, kinds.get(name, "imported"), v) for name, v in self.values.items() if name not in typed]
-        return Train(marks=tuple(marks), unread=self.unread, own=own, **self.values)
+        return FleetRow(marks=tuple(marks), unread=self.unread, own=own, **self.values)

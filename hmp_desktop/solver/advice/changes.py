@@ -10,9 +10,9 @@ from hmp_desktop.base.text import _, speaking
 from hmp_desktop.domain import edits
 from hmp_desktop.domain.evaluate import Evaluation, runs
 from hmp_desktop.domain.limits import NO_LIMIT, Limit, fleet_size, rate_room
-from hmp_desktop.domain.living.freeze import with_freeze
 from hmp_desktop.domain.model import Model, build_model
-from hmp_desktop.domain.project import Capacity, Number, Period, Project, Train
+from hmp_desktop.domain.project import Capacity, FleetRow, Number, Period, Project
+from hmp_desktop.domain.rolling.freeze import with_freeze
 from hmp_desktop.solver.advice.conflict import Stretch, period_around
 
 Dated = TypeVar("Dated", Period, Capacity)
@@ -32,7 +32,7 @@ class Change:
     """The new rate, places or days, where that is one figure."""
     period: str = ""
     """The name of the Calendar row, if the change is to the whole of one."""
-    trains: tuple[Train, ...] = ()
+    trains: tuple[FleetRow, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,12 +58,12 @@ class Proposal:
         return edits.with_plan(self.evaluation.model, self.evaluation.plan)
 
 
-def unpinned(base: Changed, trains: Sequence[Train]) -> Changed:
+def unpinned(base: Changed, trains: Sequence[FleetRow]) -> Changed:
     project = edits.with_pins(base.model, [train.id for train in trains], False)
     return base.then(Change("unpin", trains=tuple(trains)), project) if trains else base
 
 
-def without_own_dates(base: Changed, trains: Sequence[Train]) -> Changed:
+def without_own_dates(base: Changed, trains: Sequence[FleetRow]) -> Changed:
     cells = {train.id: {"earliest_date": None, "latest_date": None} for train in trains}
     project = edits.set_cells(base.model.project, "fleet", cells)
     return base.then(Change("clear_dates", trains=tuple(trains)), project) if trains else base

@@ -7,10 +7,10 @@ from functools import partial
 import numpy as np
 
 from hmp_desktop.domain.evaluate import Evaluation, evaluate
-from hmp_desktop.domain.living.freeze import frozen_trains
 from hmp_desktop.domain.model import Bools, Model
 from hmp_desktop.domain.problems import errors
-from hmp_desktop.domain.project import Train
+from hmp_desktop.domain.project import FleetRow
+from hmp_desktop.domain.rolling.freeze import frozen_trains
 from hmp_desktop.solver.advice import changes
 from hmp_desktop.solver.advice.budget import Budget
 from hmp_desktop.solver.advice.changes import Changed, Proposal
@@ -176,7 +176,7 @@ class _Search:
         return making_room(changed, judged.plan, budget) if judged.limit_excess < self.base.limit_excess else None
 
     def _freeing(
-        self, free: Callable[[Changed, Sequence[Train]], Changed], trains: Sequence[Train], budget: Budget
+        self, free: Callable[[Changed, Sequence[FleetRow]], Changed], trains: Sequence[FleetRow], budget: Budget
     ) -> Proposal | None:
         """Free them all, and then only those that the plan takes off their old days."""
         old, loose = self.model, free(self.start, trains).model
@@ -196,5 +196,5 @@ class _Search:
         return making_room(changed, tried(held, carried_plan(self.base, held), budget, "fit").plan, budget)
 
 
-def _trains(model: Model, which: Bools) -> list[Train]:
+def _trains(model: Model, which: Bools) -> list[FleetRow]:
     return [model.planned[index].train for index in np.flatnonzero(which)]

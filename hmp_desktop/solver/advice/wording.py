@@ -7,9 +7,9 @@ from decimal import Decimal
 from hmp_desktop.base.text import _, listing, plural
 from hmp_desktop.domain.evaluate import cost_of
 from hmp_desktop.domain.limits import Limit
-from hmp_desktop.domain.living.freeze import frozen_trains
 from hmp_desktop.domain.model import Model
 from hmp_desktop.domain.project import Project
+from hmp_desktop.domain.rolling.freeze import frozen_trains
 from hmp_desktop.domain.visits import TrainVisits
 from hmp_desktop.solver.advice.changes import Change, Proposal
 from hmp_desktop.solver.advice.conflict import Conflict, Stretch

@@ -6,7 +6,7 @@ from datetime import date
 import numpy as np
 
 from hmp_desktop.domain.model import build_model
-from hmp_desktop.domain.project import Project, Rule, Settings, Train
+from hmp_desktop.domain.project import FleetRow, Project, Rule, Settings
 from hmp_desktop.solver.anneal.chain import Chain, Cooling, Run
 from hmp_desktop.solver.anneal.paper import PaperChain
 from hmp_desktop.solver.anneal.stance import priced, unpriced
@@ -17,7 +17,7 @@ from hmp_desktop.solver.search import PaperParameters
 
 def rehearse() -> None:
     day = date(2030, 1, 1)
-    fleet = tuple(Train(name=name, type="A", daily_km=1, level="III", due_date=day) for name in "AB")
+    fleet = tuple(FleetRow(name=name, type="A", daily_km=1, level="III", due_date=day) for name in "AB")
     rule = Rule(type="*", level="III", interval_km=9, early_km=1, late_km=2, service_days=1)
     settings = Settings(plan_start=day, normal_rate=1, deliveries_per_day=1)
     model = build_model(Project(fleet=fleet, rules=(rule,), settings=settings))

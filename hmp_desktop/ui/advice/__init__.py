@@ -1,8 +1,8 @@
 """Repair, remedies when nothing fits, and what each limit costs."""
 
 from hmp_desktop.ui.advice.adviser import Adviser
-from hmp_desktop.ui.desk import Desk
+from hmp_desktop.ui.context import AppContext
 
 
-def install(desk: Desk) -> None:
-    Adviser(desk)
+def install(context: AppContext) -> None:
+    Adviser(context)

@@ -9,23 +9,23 @@ from PySide6.QtCore import QObject, QTimer
 from hmp_desktop.base.text import _
 from hmp_desktop.document.jobs import Job, Work
 from hmp_desktop.domain.evaluate import evaluate
-from hmp_desktop.domain.living.freeze import with_freeze
 from hmp_desktop.domain.problems import errors
 from hmp_desktop.domain.project import Project
+from hmp_desktop.domain.rolling.freeze import with_freeze
 from hmp_desktop.solver.advice.moving import keepable
 from hmp_desktop.ui.advice import work
 from hmp_desktop.ui.advice.pages import Offer, Page
 from hmp_desktop.ui.advice.panel import Panel
 from hmp_desktop.ui.advice.watch import Watch, broken_text
-from hmp_desktop.ui.desk import Desk
+from hmp_desktop.ui.context import AppContext
 from hmp_desktop.ui.notice import Command, Notice
 
 
 class Adviser(QObject):
-    def __init__(self, desk: Desk) -> None:
-        super().__init__(desk.window)
-        self._desk, self._document = desk, desk.document
-        self._watch = Watch(desk.document.evaluation)
+    def __init__(self, context: AppContext) -> None:
+        super().__init__(context.window)
+        self._context, self._document = context, context.document
+        self._watch = Watch(context.document.evaluation)
         self._job: Job | None = None
         self._previewed: Offer | None = None
         self._last: tuple[Project, Page] | None = None
@@ -35,9 +35,9 @@ class Adviser(QObject):
         self._after_solve = QTimer(self, singleShot=True, interval=0)
         self._after_solve.timeout.connect(self._advise_on_result)
         self._bar, self._panel = Notice(), self._make_panel()
-        desk.areas.add("notices", "advice-bar", _("Advice"), self._bar)
-        desk.areas.add("panels", "advice", _("Advice"), self._panel)
-        document = desk.document
+        context.areas.add("notices", "advice-bar", _("Advice"), self._bar)
+        context.areas.add("panels", "advice", _("Advice"), self._panel)
+        document = context.document
         document.opened.connect(self._start_afresh)
         document.changed.connect(self._follow_edit)
         document.preview_changed.connect(self._follow_preview)
@@ -45,7 +45,7 @@ class Adviser(QObject):
         document.result_changed.connect(self._after_solve.start)
 
     def _make_panel(self) -> Panel:
-        add, broken = self._desk.actions.add, self._has_breaches
+        add, broken = self._context.actions.add, self._has_breaches
         repair = add(
             "repair", "plan/advice", _("Repair Plan"), self._repair, shortcuts=["F8"], icon="repair", when=broken
         )
@@ -97,15 +97,15 @@ class Adviser(QObject):
 
     def _start(self, name: str, find: Work, repairing: bool = False) -> None:
         if errors(self._document.model.problems):
-            self._desk.areas.bring_forward("problems")
-            self._desk.ask.error(_("Correct the errors under Problems first."))
+            self._context.areas.bring_forward("problems")
+            self._context.ask.error(_("Correct the errors under Problems first."))
             return
         self._close_page()
         done = self._show_repair if repairing else self._show_answer
-        self._job = self._desk.jobs.start(name, find, done, on_progress=self._show, on_failed=self._fail)
+        self._job = self._context.jobs.start(name, find, done, on_progress=self._show, on_failed=self._fail)
         self._panel.show_page(Page(_("{task}…", task=name)))
         if not repairing:
-            self._desk.areas.bring_forward("advice")
+            self._context.areas.bring_forward("advice")
         self._refresh_bar()
 
     def _show(self, page: Page) -> None:
@@ -122,7 +122,7 @@ class Adviser(QObject):
     def _show_repair(self, page: Page) -> None:
         self._job, self._refusal = None, "" if page.offers else page.paragraphs[-1]
         self._panel.show_page(page)
-        self._desk.areas.bring_forward("advice")
+        self._context.areas.bring_forward("advice")
         self._preview(page.offers[0] if page.offers else None)
         self._bar.buttons[0].setFocus()
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from hmp_desktop.base.text import _, listing
 from hmp_desktop.domain.evaluate import Evaluation
-from hmp_desktop.domain.living.freeze import frozen_trains
+from hmp_desktop.domain.rolling.freeze import frozen_trains
 from hmp_desktop.report import wording as plan_wording
 from hmp_desktop.report.changes import left_approval_text
 from hmp_desktop.solver.advice import wording

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from hmp_desktop.base.text import _
 from hmp_desktop.domain.evaluate import Evaluation, evaluate
-from hmp_desktop.domain.living.freeze import with_freeze
+from hmp_desktop.domain.rolling.freeze import with_freeze
 from hmp_desktop.solver.advice.advise import Advice, advise
 from hmp_desktop.solver.advice.changes import Proposal
 from hmp_desktop.solver.advice.costs import limit_costs

@@ -12,7 +12,7 @@ from hmp_desktop.domain import edits, sizes
 from hmp_desktop.domain.limits import fleet_size, rate_room
 from hmp_desktop.domain.project import Period, Row
 from hmp_desktop.domain.rushes import missing_rushes, rushes_between, usual_rushes
-from hmp_desktop.ui.desk import Desk
+from hmp_desktop.ui.context import AppContext
 from hmp_desktop.ui.editors.year_strip import YearStrip
 from hmp_desktop.ui.icons import icon
 from hmp_desktop.ui.plain import plain_label
@@ -45,9 +45,9 @@ class CalendarModel(SheetModel):
 
 
 class CalendarPane(SheetPane):
-    def __init__(self, desk: Desk) -> None:
-        super().__init__(desk, CalendarModel(desk.document))
-        self.strip, self.year_box, self.pointed = YearStrip(desk.document), QSpinBox(), plain_label()
+    def __init__(self, context: AppContext) -> None:
+        super().__init__(context, CalendarModel(context.document))
+        self.strip, self.year_box, self.pointed = YearStrip(context.document), QSpinBox(), plain_label()
         self.year_box.setRange(sizes.FIRST_YEAR, sizes.LAST_YEAR)
         self.year_box.setKeyboardTracking(False)
         self.year_box.setAccessibleName(_("Year"))
@@ -67,27 +67,27 @@ class CalendarPane(SheetPane):
     def refresh(self, opened: bool) -> None:
         super().refresh(opened)
         if opened:
-            self.strip.show_year(self.desk.document.model.day0.year)
+            self.strip.show_year(self.context.document.model.day0.year)
 
     def add_years_rushes(self) -> None:
-        self.desk.areas.bring_forward("calendar")
+        self.context.areas.bring_forward("calendar")
         self.catch_up()
-        self._add(usual_rushes(self.strip.year, self.desk.document.project.settings.normal_rate))
+        self._add(usual_rushes(self.strip.year, self.context.document.project.settings.normal_rate))
 
     def add_plans_rushes(self) -> None:
         """For every day on which a planned train can be in maintenance."""
-        self.desk.areas.bring_forward("calendar")
-        model, settings = self.desk.document.model, self.desk.document.project.settings
+        self.context.areas.bring_forward("calendar")
+        model, settings = self.context.document.model, self.context.document.project.settings
         last = model.date_of(max(int((model.window_end + model.service_days).max(initial=0)), 364))
         self._add(rushes_between(model.day0, max(last, settings.plan_end or last), settings.normal_rate))
 
     def _add(self, rushes: tuple[Period, ...]) -> None:
-        document = self.desk.document
+        document = self.context.document
         if not (missing := missing_rushes(document.project.calendar, rushes)):
-            self.desk.say(_("The calendar has these rushes already."))
+            self.context.say(_("The calendar has these rushes already."))
         elif document.edit(edits.insert_rows(document.project, "calendar", missing), _("Add Usual Rushes")):
             names = listing((rush.name for rush in missing), 4)
-            self.desk.say(_("Added {names}. Their rates are assumed: check them.", names=names))
+            self.context.say(_("Added {names}. Their rates are assumed: check them.", names=names))
 
     def _assemble(self) -> None:
         """The strip goes above what the sheet's pane holds, with a handle between them."""
@@ -113,7 +113,7 @@ class CalendarPane(SheetPane):
 
     def _show_lock(self) -> None:
         super()._show_lock()
-        self.rushes_button.setEnabled(not self.desk.document.locked)
+        self.rushes_button.setEnabled(not self.context.document.locked)
 
     def _show_year(self) -> None:
         self.year_box.setValue(self.strip.year)

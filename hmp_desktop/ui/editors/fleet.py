@@ -11,9 +11,9 @@ from PySide6.QtGui import QShowEvent
 
 from hmp_desktop.base.text import _
 from hmp_desktop.document.document import Document
-from hmp_desktop.domain.project import Row, Train, name_key
+from hmp_desktop.domain.project import FleetRow, Row, name_key
 from hmp_desktop.report.train_sentences import outside_window
-from hmp_desktop.ui.desk import Desk
+from hmp_desktop.ui.context import AppContext
 from hmp_desktop.ui.table.clipboard import Block
 from hmp_desktop.ui.table.editing import Refusal, Refused
 from hmp_desktop.ui.table.fields import Computed, Field
@@ -89,7 +89,7 @@ class FleetModel(SheetModel):
 
     def cell(self, row: int, column: int) -> Cell:
         cell = super().cell(row, column)
-        if self.fields[column].key == "delivery_date" and isinstance(train := self.row_at(row), Train):
+        if self.fields[column].key == "delivery_date" and isinstance(train := self.row_at(row), FleetRow):
             proposed = self._delivery(train) if self.document.preview else None
             if proposed and proposed != train.delivery_date:
                 why = _("A proposed date. It is not in the project yet.")
@@ -97,7 +97,7 @@ class FleetModel(SheetModel):
         return cell
 
     def flags_of(self, row: Row, field: Field) -> Iterator[Flag]:
-        if field.key not in ("delivery_date", "end", "due") or not isinstance(row, Train):
+        if field.key not in ("delivery_date", "end", "due") or not isinstance(row, FleetRow):
             return
         model = self._judged.model
         index = model.index_of.get(row.id)
@@ -139,12 +139,12 @@ class FleetModel(SheetModel):
 class FleetPane(SheetPane):
     """Its selection is the document's."""
 
-    def __init__(self, desk: Desk) -> None:
-        self._fleet = FleetModel(desk.document)
-        super().__init__(desk, self._fleet)
+    def __init__(self, context: AppContext) -> None:
+        self._fleet = FleetModel(context.document)
+        super().__init__(context, self._fleet)
         self.view.picked.connect(self._share_selection)
-        desk.document.selection_changed.connect(self._follow_selection)
-        desk.document.preview_changed.connect(self._show_preview)
+        context.document.selection_changed.connect(self._follow_selection)
+        context.document.preview_changed.connect(self._show_preview)
         self._fleet.arranged.connect(self._follow_selection)
 
     def showEvent(self, event: QShowEvent) -> None:
@@ -153,10 +153,10 @@ class FleetPane(SheetPane):
         self._follow_selection()
 
     def _share_selection(self, train_ids: Any) -> None:
-        self.desk.document.select(train_ids)
+        self.context.document.select(train_ids)
 
     def _follow_selection(self) -> None:
-        selection = self.desk.document.selection
+        selection = self.context.document.selection
         if self.isVisible() and selection != set(self.view.selected_keys()):
             self.view.select_keys(selection)
 

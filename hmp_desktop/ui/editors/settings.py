@@ -10,7 +10,7 @@ from hmp_desktop.base.text import N_, _, translate
 from hmp_desktop.document.document import Document
 from hmp_desktop.domain.limits import fleet_size, rate_room
 from hmp_desktop.domain.project import Row, Table
-from hmp_desktop.ui.desk import Desk
+from hmp_desktop.ui.context import AppContext
 from hmp_desktop.ui.table.clipboard import Block
 from hmp_desktop.ui.table.editable_view import EditableView
 from hmp_desktop.ui.table.editing import EditableModel, Entry, Refusal, Refused
@@ -129,9 +129,9 @@ class SettingsModel(EditableModel):
 class SettingsView(EditableView):
     cells: SettingsModel
 
-    def __init__(self, desk: Desk) -> None:
-        model = SettingsModel(desk.document)
-        super().__init__(desk, model.sheet.name(), model)
+    def __init__(self, context: AppContext) -> None:
+        model = SettingsModel(context.document)
+        super().__init__(context, model.sheet.name(), model)
         self.verticalHeader().hide()
         self.headings.hide()
         self.setVerticalScrollMode(QAbstractItemView.ScrollMode.ScrollPerPixel)
@@ -160,8 +160,8 @@ class SettingsView(EditableView):
 
 
 class SettingsPane(Pane):
-    def __init__(self, desk: Desk) -> None:
-        super().__init__(desk, SettingsView(desk))
+    def __init__(self, context: AppContext) -> None:
+        super().__init__(context, SettingsView(context))
 
     def explanation(self) -> str:
         return self.view.cells.cell(self.view.here.row, 1).tip or _("Click beside a setting and type its value.")

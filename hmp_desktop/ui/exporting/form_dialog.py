@@ -23,17 +23,17 @@ from hmp_desktop.base.text import _
 from hmp_desktop.domain.edits import changed
 from hmp_desktop.domain.project import FormColumn, Project
 from hmp_desktop.report.form import FIELDS, USUAL, contents_of, form_of, usual_heading, usual_title, with_form
+from hmp_desktop.ui.context import AppContext
 from hmp_desktop.ui.controls import push_button
-from hmp_desktop.ui.desk import Desk
 from hmp_desktop.ui.plain import plain_label
 
 _CONTENT = Qt.ItemDataRole.UserRole
 
 
-def edit_form(desk: Desk, parent: QWidget | None = None) -> bool:
+def edit_form(context: AppContext, parent: QWidget | None = None) -> bool:
     """Whether the form was changed."""
-    dialog = FormDialog(desk.document.project, parent or desk.window)
-    return desk.ask.run(dialog) and desk.document.edit(dialog.edited(), _("Change the schedule's form"))
+    dialog = FormDialog(context.document.project, parent or context.window)
+    return context.ask.run(dialog) and context.document.edit(dialog.edited(), _("Change the schedule's form"))
 
 
 class FormDialog(QDialog):

@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QMenu, QTabWidget, QWidget
 
 from hmp_desktop.base.text import _
 from hmp_desktop.report.progress import Meter
-from hmp_desktop.ui.desk import Desk
+from hmp_desktop.ui.context import AppContext
 from hmp_desktop.ui.plain import plain_action
 
 _SHARPNESS = 2
@@ -18,36 +18,36 @@ _SHARPNESS = 2
 
 
 class Pictures(QObject):
-    def __init__(self, desk: Desk) -> None:
-        super().__init__(desk.window)
-        self._desk = desk
+    def __init__(self, context: AppContext) -> None:
+        super().__init__(context.window)
+        self._context = context
         self._menus: dict[QMenu, Callable[[str], None]] = {}
         for key, title, run in (
             ("copy-chart", _("Copy Chart"), self._copy),
             ("save-chart", _("Save Chart as PNG"), self._save),
         ):
-            menu = desk.actions.add_menu("file/export", title)
+            menu = context.actions.add_menu("file/export", title)
             menu.setObjectName(key)
             menu.aboutToShow.connect(self._fill)
             self._menus[menu] = run
-        desk.document.opened.connect(self._fill)
+        context.document.opened.connect(self._fill)
         self._fill()
 
     def _fill(self) -> None:
         for menu, run in self._menus.items():
             menu.clear()
-            menu.setEnabled(self._desk.document.is_open)
-            for title in self._desk.charts:
+            menu.setEnabled(self._context.document.is_open)
+            for title in self._context.charts:
                 menu.addAction(plain_action(title), partial(run, title))
 
     def _copy(self, title: str) -> None:
-        QGuiApplication.clipboard().setImage(picture_of(self._desk.charts[title]))
-        self._desk.say(_("Copied as a picture: {title}", title=title))
+        QGuiApplication.clipboard().setImage(picture_of(self._context.charts[title]))
+        self._context.say(_("Copied as a picture: {title}", title=title))
 
     def _save(self, title: str) -> None:
         from hmp_desktop.ui.exports import save
 
-        save(self._desk, title, (".png",), partial(_write_png, picture_of(self._desk.charts[title])))
+        save(self._context, title, (".png",), partial(_write_png, picture_of(self._context.charts[title])))
 
 
 def picture_of(chart: QWidget) -> QImage:

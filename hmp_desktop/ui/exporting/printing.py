@@ -19,29 +19,29 @@ from hmp_desktop.report.files import report_file
 from hmp_desktop.report.form import title_of
 from hmp_desktop.report.paper import PAPERS
 from hmp_desktop.report.progress import Cancelled, Meter
-from hmp_desktop.ui.desk import Desk
+from hmp_desktop.ui.context import AppContext
 from hmp_desktop.ui.exports import file_name
 
 
-def print_report(desk: Desk, order: Order, page_count: int = 0) -> None:
+def print_report(context: AppContext, order: Order, page_count: int = 0) -> None:
     printer = QPrinter(QPrinter.PrinterMode.HighResolution)
     printer.setPageSize(page_size(order.paper))
     printer.setPageOrientation(QPageLayout.Orientation.Landscape)
     printer.setDocName(file_name(title_of(order.evaluation.model.project)))
-    dialog = QPrintDialog(printer, desk.window)
+    dialog = QPrintDialog(printer, context.window)
     dialog.setWindowTitle(_("Print the report"))
     dialog.setMinMax(1, page_count or 9999)
-    if not desk.ask.run(dialog):
+    if not context.ask.run(dialog):
         return
     # The pages bring their own margins.
     printer.setFullPage(True)
     chosen = printer.pageLayout().pageSize().id()
     order = replace(order, paper=next((paper for paper in PAPERS if page_size(paper).id() == chosen), order.paper))
-    desk.jobs.start(
+    context.jobs.start(
         _("Printing"),
         partial(_print, order, printer),
-        lambda _result: desk.say(_("The report was sent to the printer.")),
-        on_failed=partial(_failed, desk),
+        lambda _result: context.say(_("The report was sent to the printer.")),
+        on_failed=partial(_failed, context),
         for_project=False,
     )
 
@@ -76,10 +76,10 @@ def _print(
         paint_pages(pages, printer, numbers, meter.part(0.2, 1), give_up=printer.abort)
 
 
-def _failed(desk: Desk, error: BaseException) -> None:
+def _failed(context: AppContext, error: BaseException) -> None:
     if isinstance(error, Cancelled):
-        desk.say(_("Printing was cancelled."))
+        context.say(_("Printing was cancelled."))
     elif isinstance(error, BadInput | SaveError | OSError):
-        desk.ask.error(str(error))
+        context.ask.error(str(error))
     else:
         raise error

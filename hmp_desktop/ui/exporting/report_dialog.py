@@ -14,8 +14,8 @@ from hmp_desktop.drawing.pdf.output import lay_out
 from hmp_desktop.drawing.pdf.pages import Pages
 from hmp_desktop.report.content import Order
 from hmp_desktop.report.progress import Meter
+from hmp_desktop.ui.context import AppContext
 from hmp_desktop.ui.controls import push_button
-from hmp_desktop.ui.desk import Desk
 from hmp_desktop.ui.exporting.choices import Choices, ChoicesForm
 from hmp_desktop.ui.exporting.form_dialog import edit_form
 from hmp_desktop.ui.exporting.orders import Orders
@@ -27,15 +27,15 @@ _PAUSE_MS = 150
 
 
 class ReportDialog(QDialog):
-    def __init__(self, desk: Desk, choices: Choices, printing: bool) -> None:
-        super().__init__(desk.window)
+    def __init__(self, context: AppContext, choices: Choices, printing: bool) -> None:
+        super().__init__(context.window)
         self.setWindowTitle(_("Print preview") if printing else _("Export a report"))
         self.wanted = PRINT if printing else ".pdf"
         """A suffix, or PRINT."""
-        self._desk, self._orders = desk, Orders(desk.document)
+        self._context, self._orders = context, Orders(context.document)
         self._job: Job | None = None
         self._pause = QTimer(self, singleShot=True, interval=_PAUSE_MS)
-        self.form, self.view = ChoicesForm(desk.document.model, choices), PageView()
+        self.form, self.view = ChoicesForm(context.document.model, choices), PageView()
         self.edit_form = push_button(_("Schedule &Form…"), self._edit_form)
         texts = {
             ".pdf": _("Save as P&DF…"),
@@ -55,7 +55,7 @@ class ReportDialog(QDialog):
         layout.addLayout(side)
         layout.addWidget(self.view, 1)
         self.buttons[self.wanted].setDefault(True)
-        self.resize(QSize(1200, 700).boundedTo(desk.window.screen().availableSize() - QSize(30, 70)))
+        self.resize(QSize(1200, 700).boundedTo(context.window.screen().availableSize() - QSize(30, 70)))
         self._pause.timeout.connect(self._lay_out)
         self.form.changed.connect(self._choices_changed)
         self._lay_out()
@@ -87,7 +87,7 @@ class ReportDialog(QDialog):
         self.accept()
 
     def _edit_form(self) -> None:
-        if edit_form(self._desk, self):
+        if edit_form(self._context, self):
             with speaking(self.choices().language):
                 self.view.section.setCurrentText(_("Schedule"))
             self._lay_out()
@@ -112,7 +112,7 @@ class ReportDialog(QDialog):
     def _lay_out(self) -> None:
         if self._begin():
             work = partial(_pages, self.order())
-            self._job = self._desk.jobs.start("", work, self.view.show_pages, on_failed=self._failed)
+            self._job = self._context.jobs.start("", work, self.view.show_pages, on_failed=self._failed)
 
     def _failed(self, error: BaseException) -> None:
         if not isinstance(error, BadInput):

@@ -3,8 +3,8 @@
 from PySide6.QtWidgets import QCheckBox, QHBoxLayout, QVBoxLayout, QWidget
 
 from hmp_desktop.base.text import _
-from hmp_desktop.domain.living.update_preview import Changes, Moved, Unfit
 from hmp_desktop.domain.project import FinishedVisit
+from hmp_desktop.domain.rolling.update_preview import Changes, Moved, Unfit
 from hmp_desktop.domain.rulebook import level_name
 from hmp_desktop.importer.importing import Outcome
 from hmp_desktop.report.wording import dates_text

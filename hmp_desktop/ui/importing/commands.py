@@ -8,7 +8,7 @@ from PySide6.QtCore import QObject
 
 from hmp_desktop.base.text import _
 from hmp_desktop.domain.problems import BadInput
-from hmp_desktop.ui.desk import Desk
+from hmp_desktop.ui.context import AppContext
 
 if TYPE_CHECKING:
     from hmp_desktop.ui.importing.trial import Trial
@@ -17,22 +17,22 @@ Purpose = Literal["any", "report", "plan", "update"]
 
 
 class ImportCommands(QObject):
-    def __init__(self, desk: Desk) -> None:
-        super().__init__(desk.window)
-        self._desk = desk
+    def __init__(self, context: AppContext) -> None:
+        super().__init__(context.window)
+        self._context = context
         self._busy = False
 
     def choose_file(self, purpose: Purpose) -> None:
         title = _("Choose the hand-made plan") if purpose == "plan" else _("Choose the mileage report")
         kinds = f"{_('Spreadsheets')} (*.xlsx *.xlsm *.xls *.ods *.et *.csv *.txt);;{_('All files')} (*)"
-        if path := self._desk.ask.open_file(title, kinds):
+        if path := self._context.ask.open_file(title, kinds):
             self.import_file(path, purpose)
 
     def import_file(self, path: Path, purpose: Purpose = "any") -> None:
-        document = self._desk.document
+        document = self._context.document
         if self._busy or document.locked:
             return
-        self._desk.finish_typing()
+        self._context.finish_typing()
         model = document.model if document.is_open else None
 
         def work(_progress: object, should_stop: Callable[[], bool]) -> "Trial | None":
@@ -41,22 +41,24 @@ class ImportCommands(QObject):
             trial = first_trial(path, model, purpose)
             return None if should_stop() else trial
 
-        self._desk.jobs.start(_("Reading {file}", file=path.name), work, self._show, on_failed=self._fail, locks=True)
+        self._context.jobs.start(
+            _("Reading {file}", file=path.name), work, self._show, on_failed=self._fail, locks=True
+        )
 
     def _fail(self, error: BaseException) -> None:
         if not isinstance(error, BadInput):
             raise error
-        self._desk.ask.error(_("The file cannot be imported."), str(error))
+        self._context.ask.error(_("The file cannot be imported."), str(error))
 
     def _show(self, trial: "Trial | None") -> None:
         from hmp_desktop.ui.importing.dialog import ImportDialog
 
         if trial is None:
             return
-        dialog = ImportDialog(self._desk, trial)
+        dialog = ImportDialog(self._context, trial)
         self._busy = True
         try:
-            accepted = self._desk.ask.run(dialog)
+            accepted = self._context.ask.run(dialog)
         finally:
             self._busy = False
         if accepted:
@@ -65,17 +67,17 @@ class ImportCommands(QObject):
     def _apply(self, trial: "Trial", solve: bool) -> None:
         from hmp_desktop.importer.summary import outcome_line
 
-        desk, outcome = self._desk, trial.outcome
+        context, outcome = self._context, trial.outcome
         assert outcome is not None
         trial.request.source.remember()
         if trial.request.destination == "update":
             name = _("Import hand-made plan") if outcome.kind == "plan" else _("Update from a new report")
-            desk.document.edit(outcome.project, name)
+            context.document.edit(outcome.project, name)
         else:
             # With no path, saving asks for a name, so the report is never written over.
-            desk.document.open(outcome.model, unsaved=True)
-        desk.say(outcome_line(outcome))
+            context.document.open(outcome.model, unsaved=True)
+        context.say(outcome_line(outcome))
         if any(not doubt.checked for doubt in outcome.doubts):
-            desk.areas.bring_forward("doubts")
+            context.areas.bring_forward("doubts")
         if solve:
-            desk.action("solve").trigger()
+            context.action("solve").trigger()

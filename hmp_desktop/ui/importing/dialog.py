@@ -11,7 +11,7 @@ from hmp_desktop.document.jobs import Job
 from hmp_desktop.domain.problems import BadInput
 from hmp_desktop.importer.importing import Outcome
 from hmp_desktop.importer.summary import changes_line, outcome_line
-from hmp_desktop.ui.desk import Desk
+from hmp_desktop.ui.context import AppContext
 from hmp_desktop.ui.importing import preview
 from hmp_desktop.ui.importing.changes_page import ChangesPage
 from hmp_desktop.ui.importing.columns_page import ColumnsPage
@@ -24,11 +24,11 @@ from hmp_desktop.ui.table.listing import LazyRows, ListTable
 
 
 class ImportDialog(QDialog):
-    def __init__(self, desk: Desk, trial: Trial) -> None:
-        super().__init__(desk.window)
+    def __init__(self, context: AppContext, trial: Trial) -> None:
+        super().__init__(context.window)
         self.trial, self.request = trial, trial.request
         self.solve_next = False
-        self._desk = desk
+        self._context = context
         self._job: Job | None = None
         self._is_plan = self.request.choices.kind == "plan"
         self.setWindowTitle(_("Import {file}", file=self.request.source.path.name))
@@ -55,12 +55,12 @@ class ImportDialog(QDialog):
         self.columns.show_source(request.source)
         self._allow(False)
         if self._job is None:
-            self._job = self._desk.jobs.start(
+            self._job = self._context.jobs.start(
                 "", lambda _progress, _stop: tried(request), self._tried, on_failed=self._failed, for_project=False
             )
 
     def accept(self) -> None:
-        if self.import_only.isEnabled() and (self.request.destination == "update" or self._desk.may_leave()):
+        if self.import_only.isEnabled() and (self.request.destination == "update" or self._context.may_leave()):
             super().accept()
 
     def done(self, result: int) -> None:

@@ -9,8 +9,8 @@ from PySide6.QtWidgets import QCheckBox, QHBoxLayout, QPushButton, QVBoxLayout, 
 from hmp_desktop.base.text import _, listing
 from hmp_desktop.document.document import Place
 from hmp_desktop.domain import edits
-from hmp_desktop.domain.project import Doubt, Project, Row, Rule, Table, Train
-from hmp_desktop.ui.desk import Desk
+from hmp_desktop.domain.project import Doubt, FleetRow, Project, Row, Rule, Table
+from hmp_desktop.ui.context import AppContext
 from hmp_desktop.ui.plain import plain_label
 from hmp_desktop.ui.table.listing import Cell, LazyRows, ListTable, Value
 from hmp_desktop.workbook.schema import FLEET, SHEETS
@@ -25,9 +25,9 @@ class _Assumed:
 
 
 class DoubtsPanel(QWidget):
-    def __init__(self, desk: Desk) -> None:
+    def __init__(self, context: AppContext) -> None:
         super().__init__()
-        self._desk = desk
+        self._context = context
         self._items: dict[Hashable, Doubt | _Assumed] = {}
         self._listed: Project | None = None
         self._count = 0
@@ -44,8 +44,8 @@ class DoubtsPanel(QWidget):
         layout.setSpacing(2)
         layout.addLayout(top)
         layout.addWidget(self.table)
-        desk.document.changed.connect(self._follow_project)
-        desk.document.lock_changed.connect(self._allow)
+        context.document.changed.connect(self._follow_project)
+        context.document.lock_changed.connect(self._allow)
         self.table.picked.connect(self._select_trains)
         self.table.opened.connect(self._go_to_cell)
         self.show_checked.toggled.connect(self._list)
@@ -56,21 +56,21 @@ class DoubtsPanel(QWidget):
         self._follow_project()
 
     def _follow_project(self) -> None:
-        project = self._desk.document.project
+        project = self._context.document.project
         if (count := sum(not doubt.checked for doubt in project.doubts)) != self._count:
             self._count = count
-            self._desk.areas.set_title("doubts", _("Doubts ({count:,})", count=count) if count else _("Doubts"))
+            self._context.areas.set_title("doubts", _("Doubts ({count:,})", count=count) if count else _("Doubts"))
         if self.isVisible() and project is not self._listed:
             self._list()
 
     def _list(self) -> None:
-        project = self._listed = self._desk.document.project
+        project = self._listed = self._context.document.project
         assumed = edits.assumed_values(project)
         self._items = {
             doubt.id: doubt for doubt in project.doubts if self.show_checked.isChecked() or not doubt.checked
         }
         for table, row, field in assumed:
-            key = ("units", row.type) if isinstance(row, Train) and field == "units" else (table, row.id)
+            key = ("units", row.type) if isinstance(row, FleetRow) and field == "units" else (table, row.id)
             if (item := self._items.get(key)) is None:
                 item = self._items[key] = _Assumed(_subject(row, field), [])
             assert isinstance(item, _Assumed)
@@ -91,20 +91,20 @@ class DoubtsPanel(QWidget):
         return [self._items[key] for key in self.table.selected_keys() if key in self._items]
 
     def _allow(self) -> None:
-        self.confirm.setEnabled(bool(self._selected()) and not self._desk.document.locked)
+        self.confirm.setEnabled(bool(self._selected()) and not self._context.document.locked)
 
     def _select_trains(self) -> None:
         self._allow()
         items = self._selected()
         if len(items) == 1 and isinstance(sentence := _row(items[0])[2], Cell):
             # A narrow panel cuts it short.
-            self._desk.say(sentence.text)
+            self._context.say(sentence.text)
         names = {item.train for item in items if isinstance(item, Doubt)}
-        if ids := [train.id for train in self._desk.document.project.fleet if train.name in names]:
-            self._desk.document.select(ids)
+        if ids := [train.id for train in self._context.document.project.fleet if train.name in names]:
+            self._context.document.select(ids)
 
     def _go_to_cell(self, key: Hashable) -> None:
-        item, document = self._items[key], self._desk.document
+        item, document = self._items[key], self._context.document
         if isinstance(item, _Assumed):
             table, row, field = item.values[0]
             document.reveal(Place(table, row.id, field))
@@ -113,20 +113,20 @@ class DoubtsPanel(QWidget):
         elif rule := next((rule for rule in document.project.rules if rule.type == item.train), None):
             document.reveal(Place("rules", rule.id, "interval_km"))
         else:
-            self._desk.say(_("This is about {file} itself; the project has no cell for it.", file=item.source))
+            self._context.say(_("This is about {file} itself; the project has no cell for it.", file=item.source))
 
     def _confirm(self) -> None:
-        project, items = self._desk.document.project, self._selected()
+        project, items = self._context.document.project, self._selected()
         ids = {item.id for item in items if isinstance(item, Doubt)}
         doubts = tuple(replace(doubt, checked=True) if doubt.id in ids else doubt for doubt in project.doubts)
         values = [value for item in items if isinstance(item, _Assumed) for value in item.values]
-        self._desk.document.edit(edits.confirm(replace(project, doubts=doubts), values), _("Confirm selected"))
+        self._context.document.edit(edits.confirm(replace(project, doubts=doubts), values), _("Confirm selected"))
 
 
 def _subject(row: Row, field: str) -> str:
     if isinstance(row, Rule):
         return f"{row.type} {row.level}"
-    return row.type if isinstance(row, Train) and field == "units" else getattr(row, "name", "")
+    return row.type if isinstance(row, FleetRow) and field == "units" else getattr(row, "name", "")
 
 
 def _row(item: Doubt | _Assumed) -> list[Value]:

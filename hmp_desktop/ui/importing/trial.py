@@ -4,10 +4,10 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, Literal
 
-from hmp_desktop.domain.living.update_preview import Changes, changes
 from hmp_desktop.domain.model import Model
 from hmp_desktop.domain.problems import BadInput, Problem
 from hmp_desktop.domain.project import Project
+from hmp_desktop.domain.rolling.update_preview import Changes, changes
 from hmp_desktop.importer.importing import Choices, Outcome, import_table, kind_of
 from hmp_desktop.importer.table.source import Source, open_source
 from hmp_desktop.ui.importing.commands import Purpose

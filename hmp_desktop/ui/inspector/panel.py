@@ -23,8 +23,8 @@ from hmp_desktop.domain.visits import TrainVisits
 from hmp_desktop.report.train_facts import Facts, selection_facts, train_facts, train_title
 from hmp_desktop.report.train_sentences import later_sentences, outside_window
 from hmp_desktop.report.wording import trains_text
+from hmp_desktop.ui.context import AppContext
 from hmp_desktop.ui.controls import set_bold
-from hmp_desktop.ui.desk import Desk
 from hmp_desktop.ui.inspector.window_steps import window_steps
 from hmp_desktop.ui.plain import plain_label
 
@@ -53,9 +53,9 @@ class FactSheet(QWidget):
 
 
 class TrainPanel(QScrollArea):
-    def __init__(self, desk: Desk) -> None:
+    def __init__(self, context: AppContext) -> None:
         super().__init__()
-        self._desk, self._document = desk, desk.document
+        self._context, self._document = context, context.document
         self._later = Later(None, ())
         self._last_seen: tuple[int, date | None] | None = None
         self.title, self.facts = _heading(""), FactSheet()
@@ -151,7 +151,7 @@ class TrainPanel(QScrollArea):
         if seen and before and seen[0] == before[0] and seen != before and seen[0] in model.index_of:
             index = model.index_of[seen[0]]
             if remark := outside_window(model, index, int(model.written_plan[index])):
-                self._desk.say(remark)
+                self._context.say(remark)
 
 
 def _points(sentences: list[str]) -> str:

@@ -7,7 +7,7 @@ from hmp_desktop.base.text import _
 from hmp_desktop.domain.model import Model
 from hmp_desktop.domain.odometer import Exact, whole_km
 from hmp_desktop.domain.problems import errors
-from hmp_desktop.domain.project import Number, Rule, Train, mark_text
+from hmp_desktop.domain.project import FleetRow, Number, Rule, mark_text
 from hmp_desktop.domain.rulebook import Rulebook
 from hmp_desktop.domain.visits import TrainVisits
 from hmp_desktop.domain.windows import Window
@@ -39,7 +39,7 @@ def _km(km: Number | Exact | None) -> str:
     return km_text(whole_km(km or 0))
 
 
-def _due(model: Model, train: Train, rule: Rule, window: Window) -> Iterator[str]:
+def _due(model: Model, train: FleetRow, rule: Rule, window: Window) -> Iterator[str]:
     due, due_km = model.date_of(window.due), window.due_km
     if due_km is None:
         yield _("Fleet gives its Due date, {due}, and {pace} a day.", due=due, pace=_km(window.daily_km))
@@ -81,7 +81,7 @@ def _start(model: Model, visits: TrainVisits, rule: Rule, window: Window) -> str
     return _("The window opens on {start}, {km} before it is due.", start=start, km=_km(rule.early_km))
 
 
-def _end(model: Model, train: Train, rule: Rule, window: Window) -> str:
+def _end(model: Model, train: FleetRow, rule: Rule, window: Window) -> str:
     end, settings = model.date_of(window.end), model.project.settings
     reserve = days_text(settings.reserve_days or 0)
     match window.ended_by:

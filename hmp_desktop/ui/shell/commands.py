@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QMessageBox
 from hmp_desktop import __version__
 from hmp_desktop.base.text import LANGUAGE_NAMES, _, language
 from hmp_desktop.ui.areas import Workspace
-from hmp_desktop.ui.desk import Desk
+from hmp_desktop.ui.context import AppContext
 from hmp_desktop.ui.icons import icon
 from hmp_desktop.ui.plain import plain_action, plain_tip
 from hmp_desktop.ui.shell.guide import Guide
@@ -19,17 +19,17 @@ from hmp_desktop.ui.shell.undo_keys import UndoKeys
 
 
 class Commands(QObject):
-    def __init__(self, desk: Desk, workspace: Workspace, switch_language: Callable[[str], object]) -> None:
-        super().__init__(desk.window)
-        self._desk, self._workspace = desk, workspace
+    def __init__(self, context: AppContext, workspace: Workspace, switch_language: Callable[[str], object]) -> None:
+        super().__init__(context.window)
+        self._context, self._workspace = context, workspace
         self.guide: Guide | None = None
-        add, history = desk.actions.add, desk.document.undo_stack
+        add, history = context.actions.add, context.document.undo_stack
         add("undo", "edit/undo", _("Undo"), self._undo, shortcuts=["Ctrl+Z"], icon="undo", when=history.canUndo)
         keys = ["Ctrl+Y", "Ctrl+Shift+Z"]
         add("redo", "edit/undo", _("Redo"), self._redo, shortcuts=keys, icon="redo", when=history.canRedo)
         history.indexChanged.connect(self._name_steps)
         self._name_steps()
-        UndoKeys(desk.window)
+        UndoKeys(context.window)
 
         area = partial(add, group="view/areas", needs="project")
         area("tables-alone", text=_("Tables Only"), run=self._lay_out, shortcuts=["Ctrl+1"]).setCheckable(True)
@@ -40,7 +40,7 @@ class Commands(QObject):
         workspace.rearranged.connect(self._tick_layout)
 
         themes = {"system": _("As the System"), "light": _("Light"), "dark": _("Dark")}
-        self._choice("theme", _("Theme"), themes, str(desk.settings.value("theme", "system")), self._set_theme)
+        self._choice("theme", _("Theme"), themes, str(context.settings.value("theme", "system")), self._set_theme)
         # Titled in both languages, for someone who cannot read the present one.
         self._choice("language", "语言 / Language", LANGUAGE_NAMES, language(), switch_language)
 
@@ -56,34 +56,34 @@ class Commands(QObject):
         add("about", "help/about", _("About HMP Desktop"), self._about, needs="nothing")
 
     def _undo(self) -> None:
-        history = self._desk.document.undo_stack
+        history = self._context.document.undo_stack
         step = history.undoText()
-        self._desk.document.undo()
+        self._context.document.undo()
         self._show_step(history.index(), _("Undone: {step}", step=step))
 
     def _redo(self) -> None:
-        history = self._desk.document.undo_stack
-        self._desk.document.redo()
+        history = self._context.document.undo_stack
+        self._context.document.redo()
         self._show_step(history.index() - 1, _("Redone: {step}", step=history.undoText()))
 
     def _show_step(self, index: int, remark: str) -> None:
         """A change out of sight would look like no change, and invite another Undo."""
-        if place := self._desk.document.place_of_step(index):
-            self._desk.document.reveal(place)
-        self._desk.say(remark)
+        if place := self._context.document.place_of_step(index):
+            self._context.document.reveal(place)
+        self._context.say(remark)
 
     def _name_steps(self) -> None:
-        history = self._desk.document.undo_stack
+        history = self._context.document.undo_stack
         for key, verb, step in (("undo", _("Undo"), history.undoText()), ("redo", _("Redo"), history.redoText())):
-            action, text = self._desk.action(key), _("{verb}: {step}", verb=verb, step=step) if step else verb
+            action, text = self._context.action(key), _("{verb}: {step}", verb=verb, step=step) if step else verb
             action.setText(plain_action(text))
             action.setIconText(verb)
             action.setToolTip(plain_tip(text))
-        self._desk.actions.refresh()
+        self._context.actions.refresh()
 
     def _lay_out(self) -> None:
         alone, no_tables, no_panels = (
-            self._desk.action(key).isChecked() for key in ("tables-alone", "hide-tables", "hide-panels")
+            self._context.action(key).isChecked() for key in ("tables-alone", "hide-tables", "hide-panels")
         )
         if alone and no_tables:
             # The one that was ticked last wins.
@@ -95,22 +95,22 @@ class Commands(QObject):
         for key, shown in zip(
             ("hide-tables", "tables-alone", "hide-panels"), self._workspace.shown_areas(), strict=True
         ):
-            self._desk.action(key).setChecked(not shown)
+            self._context.action(key).setChecked(not shown)
 
     def _choice(self, key: str, title: str, choices: dict[str, str], now: str, choose: Callable[[str], object]) -> None:
-        menu, group = self._desk.actions.add_menu("view/look", title), QActionGroup(self)
+        menu, group = self._context.actions.add_menu("view/look", title), QActionGroup(self)
         for value, text in choices.items():
-            action = self._desk.actions.by_key[f"{key}-{value}"] = group.addAction(menu.addAction(text))
+            action = self._context.actions.by_key[f"{key}-{value}"] = group.addAction(menu.addAction(text))
             action.setCheckable(True)
             action.setChecked(value == now)
             action.triggered.connect(lambda _checked=False, value=value: choose(value))
 
     def _set_theme(self, name: str) -> None:
-        self._desk.settings.setValue("theme", name)
+        self._context.settings.setValue("theme", name)
         Look.shared().apply_theme()
 
     def _show_guide(self) -> None:
-        self.guide = self.guide or Guide(self._desk.window)
+        self.guide = self.guide or Guide(self._context.window)
         self.guide.show()
         self.guide.activateWindow()
 
@@ -120,6 +120,8 @@ class Commands(QObject):
             _("It works offline and opens no connection. The planning model is that of Lin and Lin, arXiv 1704.02752."),
             _("The Chinese wording is model-made. It uses Qt and PySide6, under the LGPL, and other libraries."),
         )
-        box = QMessageBox(QMessageBox.Icon.NoIcon, _("About HMP Desktop"), "\n\n".join(lines), parent=self._desk.window)
+        box = QMessageBox(
+            QMessageBox.Icon.NoIcon, _("About HMP Desktop"), "\n\n".join(lines), parent=self._context.window
+        )
         box.setIconPixmap(icon("app").pixmap(56))
-        self._desk.ask.run(box)
+        self._context.ask.run(box)

@@ -8,23 +8,23 @@ from PySide6.QtCore import QEvent, QObject
 
 from hmp_desktop.base.text import _
 from hmp_desktop.document.storage import UNREADABLE, stamp_of
-from hmp_desktop.ui.desk import Desk
+from hmp_desktop.ui.context import AppContext
 from hmp_desktop.ui.notice import Notice
 
 
 class OutsideChange(QObject):
-    def __init__(self, desk: Desk, open_file: Callable[[Path], None]) -> None:
-        super().__init__(desk.window)
-        self._desk, self._open = desk, open_file
+    def __init__(self, context: AppContext, open_file: Callable[[Path], None]) -> None:
+        super().__init__(context.window)
+        self._context, self._open = context, open_file
         self._looking = False
         self._told: tuple[str, str] | None = None
         """The document's stamp and the file's, when the planner was last told."""
-        desk.window.installEventFilter(self)
-        desk.document.file_changed.connect(self._withdraw)
+        context.window.installEventFilter(self)
+        context.document.file_changed.connect(self._withdraw)
 
     @cached_property
     def bar(self) -> Notice:
-        self._desk.areas.add("notices", "outside-change", _("Changed on disk"), bar := Notice())
+        self._context.areas.add("notices", "outside-change", _("Changed on disk"), bar := Notice())
         return bar
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
@@ -33,15 +33,15 @@ class OutsideChange(QObject):
         return False
 
     def look(self) -> None:
-        path, known = self._desk.document.path, self._desk.document.stamp
+        path, known = self._context.document.path, self._context.document.stamp
         if path and known and not self._looking:
             self._looking = True
             tell = partial(self._tell, path, known)
-            self._desk.jobs.start("", lambda _progress, _stop: stamp_of(path), tell, for_project=False)
+            self._context.jobs.start("", lambda _progress, _stop: stamp_of(path), tell, for_project=False)
 
     def _tell(self, path: Path, known: str, found: str) -> None:
-        document, self._looking = self._desk.document, False
-        saving = any(not job.can_stop for job in self._desk.jobs.running)
+        document, self._looking = self._context.document, False
+        saving = any(not job.can_stop for job in self._context.jobs.running)
         if saving or (path, known) != (document.path, document.stamp) or found in ("", UNREADABLE, known):
             return
         if self._told != (known, found):
@@ -50,10 +50,10 @@ class OutsideChange(QObject):
             self.bar.say(text, [(_("Open the New Version"), self._reopen)], self.bar.hide, alarming=True)
 
     def _reopen(self) -> None:
-        if (path := self._desk.document.path) and not self._desk.document.locked:
+        if (path := self._context.document.path) and not self._context.document.locked:
             self._open(path)
 
     def _withdraw(self) -> None:
-        if self._told and self._told[0] != self._desk.document.stamp:
+        if self._told and self._told[0] != self._context.document.stamp:
             self._told = None
             self.bar.hide()

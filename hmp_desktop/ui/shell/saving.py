@@ -6,7 +6,7 @@ from pathlib import Path
 from hmp_desktop.base.files import SaveError
 from hmp_desktop.base.text import _
 from hmp_desktop.document.storage import Obstacle, save_project
-from hmp_desktop.ui.desk import Desk
+from hmp_desktop.ui.context import AppContext
 
 
 def project_name(path: Path | None) -> str:
@@ -14,12 +14,12 @@ def project_name(path: Path | None) -> str:
 
 
 class Saving:
-    def __init__(self, desk: Desk) -> None:
-        self._desk = desk
+    def __init__(self, context: AppContext) -> None:
+        self._context = context
         self.busy = False
 
     def save(self) -> bool:
-        path = self._desk.document.path
+        path = self._context.document.path
         return self._save_to(path) if path and path.suffix.lower() == ".xlsx" else self.save_as()
 
     def save_as(self) -> bool:
@@ -28,25 +28,25 @@ class Saving:
     def may_leave(self) -> bool:
         if self.busy:
             return False
-        if not self._desk.finish_typing():
+        if not self._context.finish_typing():
             question = _("The cell that you are typing in cannot be read. Go on without it?")
-            if not self._desk.ask.choose(question, {"go-on": _("Go On Without It")}):
+            if not self._context.ask.choose(question, {"go-on": _("Go On Without It")}):
                 return False
-        document = self._desk.document
+        document = self._context.document
         if not document.unsaved:
             return True
         question = _("{name} has unsaved changes. Save them?", name=project_name(document.path))
-        answer = self._desk.ask.choose(question, {"save": _("Save"), "discard": _("Don't Save")})
+        answer = self._context.ask.choose(question, {"save": _("Save"), "discard": _("Don't Save")})
         return self.save() if answer == "save" else answer == "discard"
 
     def _ask_name(self, other: bool = False) -> Path | None:
-        now = self._desk.document.path or Path(_("Maintenance plan"))
+        now = self._context.document.path or Path(_("Maintenance plan"))
         name = _("{name} (copy)", name=now.stem) if other else now.stem
-        path = self._desk.ask.save_file(_("Save As"), _("Excel workbook") + " (*.xlsx)", now.parent / f"{name}.xlsx")
+        path = self._context.ask.save_file(_("Save As"), _("Excel workbook") + " (*.xlsx)", now.parent / f"{name}.xlsx")
         return path if path is None or path.suffix.lower() == ".xlsx" else path.with_name(path.name + ".xlsx")
 
     def _save_to(self, path: Path | None) -> bool:
-        desk, document = self._desk, self._desk.document
+        context, document = self._context, self._context.document
         agreed = None
         while path is not None:
             project = document.project
@@ -55,14 +55,14 @@ class Saving:
             outcome: str | Obstacle | SaveError
             self.busy = True
             try:
-                outcome = desk.jobs.wait_for(_("Saving {name}", name=path.name), work)
+                outcome = context.jobs.wait_for(_("Saving {name}", name=path.name), work)
             except SaveError as error:
                 outcome = error
             finally:
                 self.busy = False
             if isinstance(outcome, str):
                 document.saved(project, path, outcome)
-                desk.say(_("Saved {file}", file=path))
+                context.say(_("Saved {file}", file=path))
                 return True
             answer = self._ask_what_now(path, outcome)
             if answer == "overwrite" and isinstance(outcome, Obstacle):
@@ -72,7 +72,7 @@ class Saving:
         return False
 
     def _ask_what_now(self, path: Path, trouble: Obstacle | SaveError) -> str | None:
-        ask, other = self._desk.ask, {"other": _("Choose Another Name…")}
+        ask, other = self._context.ask, {"other": _("Choose Another Name…")}
         if isinstance(trouble, SaveError):
             retry = {"retry": _("Try Again")}
             choices = retry | other if trouble.locked else other | retry

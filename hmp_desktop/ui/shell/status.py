@@ -7,10 +7,10 @@ from hmp_desktop.base.text import _
 from hmp_desktop.document.document import Baseline
 from hmp_desktop.document.jobs import Job
 from hmp_desktop.domain.evaluate import Evaluation
-from hmp_desktop.domain.living.compare import compare
 from hmp_desktop.domain.problems import errors
+from hmp_desktop.domain.rolling.compare import compare
 from hmp_desktop.report import wording
-from hmp_desktop.ui.desk import Desk
+from hmp_desktop.ui.context import AppContext
 from hmp_desktop.ui.icons import icon
 from hmp_desktop.ui.plain import plain_label, plain_tip
 from hmp_desktop.ui.shell.remark import LongRemark
@@ -19,9 +19,9 @@ _LONGEST_NAME = 16
 
 
 class Status(QObject):
-    def __init__(self, desk: Desk) -> None:
-        super().__init__(desk.window)
-        self._desk = desk
+    def __init__(self, context: AppContext) -> None:
+        super().__init__(context.window)
+        self._context = context
         self.work, self.bar = plain_label(), QProgressBar(textVisible=False)
         self.stop, self.verdict, self.figures = QToolButton(autoRaise=True), QToolButton(autoRaise=True), plain_label()
         self.work.setMaximumWidth(320)
@@ -38,23 +38,23 @@ class Status(QObject):
         self.figures.setMinimumWidth(1)
         parts = self.work, self.bar, self.stop, self.verdict, self.figures
         for widget in parts:
-            desk.window.statusBar().addPermanentWidget(widget)
-        self.long_remark = LongRemark(desk.window, parts)
-        desk.jobs.changed.connect(self._show_work)
-        for signal in (desk.document.changed, desk.document.preview_changed, desk.document.baseline_changed):
+            context.window.statusBar().addPermanentWidget(widget)
+        self.long_remark = LongRemark(context.window, parts)
+        context.jobs.changed.connect(self._show_work)
+        for signal in (context.document.changed, context.document.preview_changed, context.document.baseline_changed):
             signal.connect(self._show_plan)
         self._show_work()
         self._show_plan()
 
     def _job(self) -> Job | None:
-        return next((job for job in reversed(self._desk.jobs.running) if job.name and not job.dropped), None)
+        return next((job for job in reversed(self._context.jobs.running) if job.name and not job.dropped), None)
 
     def _stop_job(self) -> None:
         if job := self._job():
             job.stop()
 
     def _show_problems(self) -> None:
-        self._desk.areas.bring_forward("problems")
+        self._context.areas.bring_forward("problems")
 
     def _show_work(self) -> None:
         job = self._job()
@@ -67,7 +67,7 @@ class Status(QObject):
             self.bar.setValue(int(1000 * min(job.fraction or 0, 1)))
 
     def _show_plan(self) -> None:
-        document = self._desk.document
+        document = self._context.document
         plan, model = document.shown, document.shown.model
         undated = 0 if document.preview else int((~model.dated).sum())
         unplanned = model.unplanned and not document.preview

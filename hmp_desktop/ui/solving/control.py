@@ -11,26 +11,26 @@ from hmp_desktop.base.text import _
 from hmp_desktop.document.jobs import Job
 from hmp_desktop.domain.edits import with_plan
 from hmp_desktop.domain.evaluate import evaluate
-from hmp_desktop.domain.living.freeze import with_freeze
 from hmp_desktop.domain.problems import errors
+from hmp_desktop.domain.rolling.freeze import with_freeze
 from hmp_desktop.report import wording
 from hmp_desktop.report.changes import left_approval_text
 from hmp_desktop.solver.search import Options, Progress, Result
 from hmp_desktop.solver.solve import solve
-from hmp_desktop.ui.desk import Desk
+from hmp_desktop.ui.context import AppContext
 from hmp_desktop.ui.plain import plain_label
 from hmp_desktop.ui.solving.advanced import AdvancedDialog
 from hmp_desktop.ui.solving.panel import SolvingPanel
 
 
 class Solving(QObject):
-    def __init__(self, desk: Desk, panel: SolvingPanel) -> None:
-        super().__init__(desk.window)
-        self._desk, self._panel = desk, panel
+    def __init__(self, context: AppContext, panel: SolvingPanel) -> None:
+        super().__init__(context.window)
+        self._context, self._panel = context, panel
         self._job: Job | None = None
         self._runs = 0
         self.options = Options()
-        add = partial(desk.actions.add, group="plan/solve")
+        add = partial(context.actions.add, group="plan/solve")
         add("solve", text=_("Solve"), run=self._solve_all, shortcuts=["F5"], icon="solve")
         text, some = _("Solve the Selected Trains"), lambda: bool(self._selected())
         add("solve-selection", text=text, run=self._solve_selection, shortcuts=["Ctrl+F5"], when=some)
@@ -44,33 +44,33 @@ class Solving(QObject):
             when=self._runs_now,
         )
         add("advanced", text=_("Advanced Solver Settings…"), run=self._advanced)
-        panel.settings_wanted.connect(desk.action("advanced").trigger)
+        panel.settings_wanted.connect(context.action("advanced").trigger)
 
         self.seconds = QSpinBox(minimum=1, maximum=3600, suffix=_(" s"))
         self.seconds.setAccessibleName(_("Time limit"))
         self.seconds.setToolTip(_("The longest that a solve may take. It ends sooner if the plan is proved the best."))
-        remembered = str(desk.settings.value("seconds", ""))
+        remembered = str(context.settings.value("seconds", ""))
         self.seconds.setValue(int(remembered) if remembered.isdecimal() else 10)
         self.seconds.valueChanged.connect(self._remember_seconds)
         label = plain_label(_("Time limit"))
         label.setContentsMargins(8, 0, 4, 0)
-        desk.toolbar.addActions([desk.action("solve"), desk.action("stop")])
-        desk.toolbar.addWidget(label)
-        desk.toolbar.addWidget(self.seconds)
+        context.toolbar.addActions([context.action("solve"), context.action("stop")])
+        context.toolbar.addWidget(label)
+        context.toolbar.addWidget(self.seconds)
 
     def _runs_now(self) -> bool:
-        return self._job in self._desk.jobs.running
+        return self._job in self._context.jobs.running
 
     def _selected(self) -> set[int]:
-        document = self._desk.document
+        document = self._context.document
         return document.model.index_of.keys() & document.selection if document.selection else set()
 
     def _remember_seconds(self, seconds: int) -> None:
-        self._desk.settings.setValue("seconds", seconds)
+        self._context.settings.setValue("seconds", seconds)
 
     def _advanced(self) -> None:
-        dialog = AdvancedDialog(self._desk.window, self.options)
-        if self._desk.ask.run(dialog):
+        dialog = AdvancedDialog(self._context.window, self.options)
+        if self._context.ask.run(dialog):
             self.options, self._runs = dialog.options(), 0
 
     def _solve_all(self) -> None:
@@ -84,11 +84,13 @@ class Solving(QObject):
             self._job.stop()
 
     def _start(self, only: set[int] | None) -> None:
-        desk = self._desk
-        model = with_freeze(desk.document.model)
+        context = self._context
+        model = with_freeze(context.document.model)
         if count := len(errors(model.problems)):
-            desk.areas.bring_forward("problems")
-            return desk.ask.error(_("Correct the errors in the list of problems first: {count:,} in all.", count=count))
+            context.areas.bring_forward("problems")
+            return context.ask.error(
+                _("Correct the errors in the list of problems first: {count:,} in all.", count=count)
+            )
         if only is not None:
             model = model.holding(np.array([each.train.id not in only for each in model.planned]), model.written_plan)
         self.seconds.interpretText()
@@ -96,8 +98,8 @@ class Solving(QObject):
         options = replace(self.options, seconds=self.seconds.value(), seed=self.options.seed + self._runs)
         self._runs += 1
         self._panel.begin(options.seconds)
-        desk.areas.bring_forward("solving")
-        self._job = desk.jobs.start(
+        context.areas.bring_forward("solving")
+        self._job = context.jobs.start(
             _("Solving"),
             partial(solve, model, options),
             partial(self._finish, only),
@@ -105,10 +107,10 @@ class Solving(QObject):
             on_failed=self._fail,
             locks=True,
         )
-        desk.actions.refresh()
+        context.actions.refresh()
 
     def _show_progress(self, seconds: float, progress: Progress) -> None:
-        document = self._desk.document
+        document = self._context.document
         if self._job and progress.stage != "preparing":
             self._job.fraction = progress.seconds / seconds
         if progress.best_plan is not None and not np.array_equal(progress.best_plan, document.shown.plan):
@@ -116,7 +118,7 @@ class Solving(QObject):
         self._panel.show_progress(progress)
 
     def _finish(self, only: set[int] | None, result: Result) -> None:
-        document = self._desk.document
+        document = self._context.document
         before, model = document.evaluation, document.model
         after = evaluate(model, result.evaluation.plan)
         remarks = [_("Stopped early; the best plan so far is kept.")] if result.stopped else []
@@ -132,9 +134,9 @@ class Solving(QObject):
         self._panel.end(result, remarks)
         if unapproved:
             # The advice may come to the front, over the remarks.
-            self._desk.say(unapproved)
+            self._context.say(unapproved)
 
     def _fail(self, error: BaseException) -> None:
-        self._desk.document.set_preview(None)
+        self._context.document.set_preview(None)
         self._panel.end(None, [])
         raise error

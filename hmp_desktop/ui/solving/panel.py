@@ -10,8 +10,8 @@ from hmp_desktop.base.text import _
 from hmp_desktop.domain.problems import errors
 from hmp_desktop.report import wording
 from hmp_desktop.solver.search import Progress, Result
+from hmp_desktop.ui.context import AppContext
 from hmp_desktop.ui.controls import set_bold
-from hmp_desktop.ui.desk import Desk
 from hmp_desktop.ui.plain import plain_label
 from hmp_desktop.ui.solving.live_view import History, LiveView
 
@@ -21,9 +21,9 @@ _ADVANCED_HEIGHT = 310
 class SolvingPanel(QWidget):
     settings_wanted = Signal()
 
-    def __init__(self, desk: Desk) -> None:
+    def __init__(self, context: AppContext) -> None:
         super().__init__()
-        self._desk = desk
+        self._context = context
         self._history = History()
         self._progress: Progress | None = None
         self._remarks: list[str] = []
@@ -38,12 +38,12 @@ class SolvingPanel(QWidget):
         self.advanced.toggled.connect(self._show_advanced)
         self.settings.clicked.connect(self.settings_wanted)
         self._lay_out()
-        desk.charts[_("Progress of the solve")] = self.view
+        context.charts[_("Progress of the solve")] = self.view
 
         # After the timeline has been redrawn, and once for a burst of changes.
         self._soon = QTimer(self, singleShot=True, interval=30)
         self._soon.timeout.connect(self._refresh)
-        document = desk.document
+        document = context.document
         document.opened.connect(self._forget_history)
         document.changed.connect(self._forget_remarks)
         for signal in (document.changed, document.preview_changed, document.result_changed):
@@ -51,7 +51,7 @@ class SolvingPanel(QWidget):
 
     def begin(self, seconds: float) -> None:
         self._history, self._progress = History(), Progress("preparing")
-        excess, _outside, km = self._desk.document.evaluation.rank
+        excess, _outside, km = self._context.document.evaluation.rank
         self._history.add(Progress("searching", energy=km, best_km=km, excess=excess, best_excess=excess))
         self.bar.setRange(0, int(seconds * 10))
         self.bar.setValue(0)
@@ -105,7 +105,7 @@ class SolvingPanel(QWidget):
         self.view.show_advanced(shown)
         self.settings.setVisible(shown)
         if shown:
-            self._desk.areas.make_room_below(_ADVANCED_HEIGHT)
+            self._context.areas.make_room_below(_ADVANCED_HEIGHT)
 
     def _forget_history(self) -> None:
         self._history, self._progress = History(), None
@@ -123,10 +123,10 @@ class SolvingPanel(QWidget):
             self.verdict.setText(first)
             self.words.setText("\n".join(filter(None, rest)))
             self.bar.setVisible(self._progress is not None)
-            self.view.draw(self._history, self._desk.document.shown)
+            self.view.draw(self._history, self._context.document.shown)
 
     def _lines(self) -> list[str]:
-        document, progress = self._desk.document, self._progress
+        document, progress = self._context.document, self._progress
         plan, model = document.shown, document.shown.model
         if progress:
             lines = wording.summary_lines(plan, progress.lower_bound_km) if progress.best_plan is not None else []

@@ -68,7 +68,7 @@ def ask_filter(view: "SheetView", field: Field) -> None:
     order = view.cells.order
     values = set(filter_values(field, view.cells.rows))
     dialog = FilterDialog(view, field.heading, values, order.allowed.get(field))
-    if view.desk.ask.run(dialog):
+    if view.context.ask.run(dialog):
         order.allowed.pop(field, None)
         if (chosen := dialog.chosen()) != values:
             order.allowed[field] = chosen
@@ -90,13 +90,13 @@ def add_own_column(view: "SheetView") -> None:
     dialog = QInputDialog(view)
     dialog.setWindowTitle(_("Add Your Own Column"))
     dialog.setLabelText(_("Heading of the new column:"))
-    if not view.may_edit() or not view.desk.ask.run(dialog) or not (heading := clean(dialog.textValue())):
+    if not view.may_edit() or not view.context.ask.run(dialog) or not (heading := clean(dialog.textValue())):
         return
-    model, project = view.cells, view.desk.document.project
+    model, project = view.cells, view.context.document.project
     known = model.sheet.find(heading)
     taken = [field for field in model.all_fields() if heading_key(field.heading) == heading_key(heading)]
     if known or taken:
-        view.desk.say(_("The table has this column already."))
+        view.context.say(_("The table has this column already."))
         key = known.field if known else taken[0].key
     else:
         model.apply(replace(project, own_columns=(*project.own_columns, (model.table, heading))), _("Add Column"))
@@ -106,7 +106,7 @@ def add_own_column(view: "SheetView") -> None:
 
 def delete_own_column(view: "SheetView", field: Own) -> None:
     if view.may_edit():
-        table, project = view.cells.table, view.desk.document.project
+        table, project = view.cells.table, view.context.document.project
         rows = (edits.with_own_cell(row, field.heading, None) if row.own else row for row in project.rows(table))
         columns = tuple(each for each in project.own_columns if each != (table, field.heading))
         view.cells.apply(replace(edits.with_rows(project, table, rows), own_columns=columns), _("Delete Column"))

@@ -9,16 +9,16 @@ from shiboken6 import isValid
 
 from hmp_desktop.base.text import _
 from hmp_desktop.domain import edits
-from hmp_desktop.ui.desk import Desk
+from hmp_desktop.ui.context import AppContext
 from hmp_desktop.ui.table import column_menus
 from hmp_desktop.ui.table.sheet_view import SheetView
 from hmp_desktop.workbook.schema import SHEETS
 
 
 class TableCommands(QObject):
-    def __init__(self, desk: Desk) -> None:
-        super().__init__(desk.window)
-        self._desk = desk
+    def __init__(self, context: AppContext) -> None:
+        super().__init__(context.window)
+        self._context = context
         self._focus: QWidget | None = None
         self._add("cut", "clipboard", _("Cu&t"), "cut", "Ctrl+X")
         self._add("copy", "clipboard", _("&Copy"), "copy", "Ctrl+C", changes=False)
@@ -28,7 +28,7 @@ class TableCommands(QObject):
         self._add("clear-cells", "clipboard", _("Cle&ar Cells"), "clear_cells")
         self._add("insert-rows", "rows", _("&Insert Rows"), "insert_rows", "Ctrl++")
         self._add("delete-rows", "rows", _("D&elete Rows"), "delete_rows", "Ctrl+-")
-        desk.actions.add(
+        context.actions.add(
             "find", "edit/find", _("&Find…"), self._find, shortcuts=["Ctrl+F"], icon="find", needs="project"
         )
         self._add_for_sheet(
@@ -37,12 +37,12 @@ class TableCommands(QObject):
         self._add_for_sheet("filter", _("Filter by &Value…"), lambda view: column_menus.ask_filter(view, view.field))
         self._add_for_sheet("clear-filters", _("C&lear Filters"), column_menus.clear_filters)
         self._add("confirm-values", "data", _("Confirm Selected Assumed Values"), "confirm_selected")
-        desk.actions.add("confirm-all", "edit/data", _("Confirm All Assumed Values…"), self._confirm_all)
+        context.actions.add("confirm-all", "edit/data", _("Confirm All Assumed Values…"), self._confirm_all)
         self._add_for_sheet("add-column", _("Add Your Own Column…"), column_menus.add_own_column, "data")
         QApplication.instance().focusChanged.connect(self._follow_focus)  # type: ignore[union-attr]
 
     def _add(self, key: str, group: str, text: str, method: str, *shortcuts: str, changes: bool = True) -> None:
-        self._desk.actions.add(
+        self._context.actions.add(
             key,
             f"edit/{group}",
             text,
@@ -53,7 +53,7 @@ class TableCommands(QObject):
         )
 
     def _add_for_sheet(self, key: str, text: str, run: Callable[[Any], None], group: str = "find") -> None:
-        self._desk.actions.add(
+        self._context.actions.add(
             key,
             f"edit/{group}",
             text,
@@ -64,23 +64,23 @@ class TableCommands(QObject):
 
     def _follow_focus(self, _old: QWidget | None, new: QWidget | None) -> None:
         """A menu borrows the focus, so it does not count."""
-        if new is not None and new.window() is self._desk.window and not isinstance(new, QMenu | QMenuBar):
+        if new is not None and new.window() is self._context.window and not isinstance(new, QMenu | QMenuBar):
             self._focus = new
-            self._desk.actions.refresh()
+            self._context.actions.refresh()
 
     def _find(self) -> None:
         widget = self._focus if isValid(self._focus) else None
         while widget is not None and not hasattr(widget, "start_find"):
             widget = widget.parentWidget()
         if widget is None:
-            self._desk.areas.bring_forward("fleet")
-            widget = self._desk.areas.part("fleet")
+            self._context.areas.bring_forward("fleet")
+            widget = self._context.areas.part("fleet")
         widget.start_find()  # type: ignore[attr-defined]
 
     def _confirm_all(self) -> None:
-        document = self._desk.document
+        document = self._context.document
         if not (values := edits.assumed_values(document.project)):
-            self._desk.say(_("No value is assumed."))
+            self._context.say(_("No value is assumed."))
             return
         lines = []
         for table, row, name in values[:200]:
@@ -89,5 +89,5 @@ class TableCommands(QObject):
             place = " · ".join(filter(None, (sheet.name(), label, sheet[name].heading())))
             lines.append(f"{place}: {sheet[name].display(getattr(row, name))}")
         question = _("Are these assumed values ({count:,}) right for your depot?", count=len(values))
-        if self._desk.ask.choose(question, {"confirm": _("Confirm All")}, "\n".join(lines)):
+        if self._context.ask.choose(question, {"confirm": _("Confirm All")}, "\n".join(lines)):
             document.edit(edits.confirm(document.project, values), _("Confirm Assumed Values"))

@@ -12,7 +12,7 @@ from PySide6.QtWidgets import QMenu, QWidget
 from hmp_desktop.base.text import _, plural
 from hmp_desktop.domain import edits
 from hmp_desktop.drawing.theme import current_theme
-from hmp_desktop.ui.desk import Desk
+from hmp_desktop.ui.context import AppContext
 from hmp_desktop.ui.plain import plain_action
 from hmp_desktop.ui.table import clipboard, pasting
 from hmp_desktop.ui.table.editing import EditableModel, Entry, Refused
@@ -28,16 +28,16 @@ _MOST_LISTED = 200
 class EditableView(TableView):
     cells: EditableModel
 
-    def __init__(self, desk: Desk, name: str, model: EditableModel) -> None:
+    def __init__(self, context: AppContext, name: str, model: EditableModel) -> None:
         super().__init__(name, model)
-        self.desk = desk
+        self.context = context
         self.editor = CellEditor(self.viewport(), self.commit)
         self.editor.setAccessibleName(name)
         self.editor.left_by.connect(self._leave_editor)
         self._editing: tuple[Hashable, Field] | None = None
         self._tabbed_from: int | None = None
         self.setAttribute(Qt.WidgetAttribute.WA_InputMethodEnabled)
-        desk.document.opened.connect(self.editor.finish)
+        context.document.opened.connect(self.editor.finish)
         self.verticalScrollBar().valueChanged.connect(self.place_editor)
 
     @property
@@ -57,9 +57,9 @@ class EditableView(TableView):
         self._make_current(Spot(0, 0))
 
     def may_edit(self) -> bool:
-        if self.desk.document.locked:
-            self.desk.say(_("Nothing can be changed while a solve runs. Stop it first."))
-        return self.desk.document.is_open and not self.desk.document.locked
+        if self.context.document.locked:
+            self.context.say(_("Nothing can be changed while a solve runs. Stop it first."))
+        return self.context.document.is_open and not self.context.document.locked
 
     def cut(self) -> None:
         if self.may_edit():
@@ -100,15 +100,15 @@ class EditableView(TableView):
 
     def confirm_selected(self) -> None:
         if values := self.assumed_in_selection():
-            self.cells.apply(edits.confirm(self.desk.document.project, values), _("Confirm Assumed Values"))
+            self.cells.apply(edits.confirm(self.context.document.project, values), _("Confirm Assumed Values"))
         else:
-            self.desk.say(_("None of the selected cells holds an assumed value."))
+            self.context.say(_("None of the selected cells holds an assumed value."))
 
     def report(self, refused: Refused) -> None:
         count = len(refused.refusals)
         lines = [str(refusal) for refusal in refused.refusals[:_MOST_LISTED]] + ["…"] * (count > _MOST_LISTED)
         text = plural("Nothing was changed, for this reason:", "Nothing was changed, for {count:,} reasons:", count)
-        self.desk.ask.error(text, "\n".join(lines))
+        self.context.ask.error(text, "\n".join(lines))
 
     def begin_edit(self, replace: bool = False, focus: bool = True) -> bool:
         if not self.may_edit() or not self.cells.columnCount():
@@ -116,7 +116,7 @@ class EditableView(TableView):
         if not self.currentIndex().isValid():
             self.go_to(0, 0)
         if self.field.computed:
-            self.desk.say(_("This cell is worked out from the others, and cannot be typed in."))
+            self.context.say(_("This cell is worked out from the others, and cannot be typed in."))
             return False
         self.show_cell(self.here)
         self._editing = self.current_key(), self.field
@@ -165,9 +165,9 @@ class EditableView(TableView):
             menu.popup(self.viewport().mapToGlobal(self._box().bottomLeft()))
 
     def fill_menu(self, menu: QMenu) -> None:
-        menu.addActions([self.desk.action(key) for key in ("cut", "copy", "copy-headings", "paste", "fill-down")])
+        menu.addActions([self.context.action(key) for key in ("cut", "copy", "copy-headings", "paste", "fill-down")])
         if self.assumed_in_selection():
-            menu.addAction(self.desk.action("confirm-values"))
+            menu.addAction(self.context.action("confirm-values"))
 
     def commands(self) -> dict[str, Any]:
         """By shortcut. The table answers these itself, since other parts of the window use some of them too."""

@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QHBoxLayout, QLineEdit, QMenu, QPushButton, QSizeP
 from hmp_desktop.base.text import _, plural
 from hmp_desktop.document.document import Place
 from hmp_desktop.domain import edits
-from hmp_desktop.ui.desk import Desk
+from hmp_desktop.ui.context import AppContext
 from hmp_desktop.ui.icons import icon
 from hmp_desktop.ui.plain import plain_label, plain_tip
 from hmp_desktop.ui.table import column_menus
@@ -20,9 +20,9 @@ _TYPING_PAUSE_MS, _MANY_ROWS = 250, 3000
 
 
 class Pane(QWidget):
-    def __init__(self, desk: Desk, view: EditableView) -> None:
+    def __init__(self, context: AppContext, view: EditableView) -> None:
         super().__init__()
-        self.desk, self.view = desk, view
+        self.context, self.view = context, view
         self._stale = self._opened = True
         self.hint = plain_label(wrap=True)
         self.hint.setAlignment(Qt.AlignmentFlag.AlignTop)
@@ -46,13 +46,13 @@ class Pane(QWidget):
         self.parts.addWidget(view, 1)
         self.parts.addWidget(self.hint)
         self.setFocusProxy(view)
-        document = desk.document
+        document = context.document
         document.changed.connect(self.note_change)
         document.opened.connect(self._note_opening)
         document.lock_changed.connect(self._show_lock)
         document.reveal_requested.connect(self._reveal)
         view.selectionModel().currentChanged.connect(self._explain)
-        desk.actions.entries.append(self._finish_typing)
+        context.actions.entries.append(self._finish_typing)
 
     def note_change(self) -> None:
         self._stale = True
@@ -97,11 +97,11 @@ class Pane(QWidget):
         self.note_change()
 
     def _show_lock(self) -> None:
-        self.confirm_button.setEnabled(not self.desk.document.locked)
+        self.confirm_button.setEnabled(not self.context.document.locked)
 
     def _reveal(self, place: Place) -> None:
         if place.table == self.view.cells.table:
-            self.desk.areas.bring_forward(place.table)
+            self.context.areas.bring_forward(place.table)
             self.catch_up()
             if not self.view.commit():
                 self.view.editor.finish()
@@ -112,9 +112,9 @@ class Pane(QWidget):
     def _finish_typing(self) -> bool:
         if self.view.commit():
             return True
-        self.desk.areas.bring_forward(self.view.cells.table)
+        self.context.areas.bring_forward(self.view.cells.table)
         self.view.editor.setFocus()
-        self.desk.say(_("Correct the cell that you are typing in first, or press Esc to leave it as it was."))
+        self.context.say(_("Correct the cell that you are typing in first, or press Esc to leave it as it was."))
         return False
 
     def _explain(self) -> None:
@@ -141,14 +141,14 @@ class Pane(QWidget):
     def _confirm_all(self) -> None:
         model = self.view.cells
         self.view.setFocus()
-        model.apply(edits.confirm(self.desk.document.project, model.assumed()), _("Confirm Assumed Values"))
+        model.apply(edits.confirm(self.context.document.project, model.assumed()), _("Confirm Assumed Values"))
 
 
 class SheetPane(Pane):
     view: SheetView
 
-    def __init__(self, desk: Desk, model: SheetModel) -> None:
-        super().__init__(desk, SheetView(desk, model.sheet.name(), model))
+    def __init__(self, context: AppContext, model: SheetModel) -> None:
+        super().__init__(context, SheetView(context, model.sheet.name(), model))
         self.filter_box, self.row_count = QLineEdit(), plain_label()
         self.filter_box.setPlaceholderText(_("Filter rows"))
         self.filter_box.setAccessibleName(_("Filter rows"))
@@ -187,7 +187,7 @@ class SheetPane(Pane):
     def _show_lock(self) -> None:
         super()._show_lock()
         for button in (self.insert_button, self.delete_button):
-            button.setEnabled(not self.desk.document.locked)
+            button.setEnabled(not self.context.document.locked)
 
     def _show_filter(self) -> None:
         model = self.view.cells

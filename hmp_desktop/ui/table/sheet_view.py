@@ -11,7 +11,7 @@ from PySide6.QtWidgets import QMenu, QScrollBar
 from hmp_desktop.base.text import _, plural
 from hmp_desktop.document.document import Place
 from hmp_desktop.domain import edits
-from hmp_desktop.ui.desk import Desk
+from hmp_desktop.ui.context import AppContext
 from hmp_desktop.ui.table import column_menus
 from hmp_desktop.ui.table.editable_view import EditableView
 from hmp_desktop.ui.table.editing import Refused
@@ -27,8 +27,8 @@ class SheetView(EditableView):
 
     cells: SheetModel
 
-    def __init__(self, desk: Desk, name: str, model: SheetModel) -> None:
-        super().__init__(desk, name, model)
+    def __init__(self, context: AppContext, name: str, model: SheetModel) -> None:
+        super().__init__(context, name, model)
         self.column_bar = QScrollBar(Qt.Orientation.Horizontal)
         self.column_bar.setAccessibleName(_("Columns"))
         self.column_bar.setPageStep(3)
@@ -51,7 +51,7 @@ class SheetView(EditableView):
         numbers.sectionPressed.connect(self._press_row)
         numbers.sectionEntered.connect(self._drag_to_row)
         model.dataChanged.connect(self._cells_changed)
-        desk.action("reset-layout").triggered.connect(self.reset_widths)
+        context.action("reset-layout").triggered.connect(self.reset_widths)
 
     def commands(self) -> dict[str, Any]:
         inserts = dict.fromkeys(("Ctrl++", "Ctrl+=", "Ctrl+Shift++", "Ctrl+Shift+="), self.insert_rows)
@@ -80,10 +80,10 @@ class SheetView(EditableView):
         rows = self.selected_rows() or [self.here.row]
         ids = [source.id for source in map(self.cells.row_at, rows) if source]
         if ids and self.may_edit() and self.commit():
-            project = edits.remove_rows(self.desk.document.project, self.cells.table, ids)
+            project = edits.remove_rows(self.context.document.project, self.cells.table, ids)
             self.cells.apply(project, _("Delete Rows"), Place(self.cells.table, ids[0], self.field.key))
             self.go_to(rows[0], self.here.column)
-            self.desk.say(plural("Deleted {count} row.", "Deleted {count:,} rows.", len(ids)))
+            self.context.say(plural("Deleted {count} row.", "Deleted {count:,} rows.", len(ids)))
 
     def select_whole_rows(self) -> None:
         self._select_rows(self.selected_rows() or [self.here.row], range(self.cells.columnCount()))
@@ -104,17 +104,17 @@ class SheetView(EditableView):
     def reset_widths(self) -> None:
         """Those that the planner dragged too."""
         self._dragged = {}
-        self.desk.settings.remove(f"layout/columns/{self.cells.table}")
+        self.context.settings.remove(f"layout/columns/{self.cells.table}")
         self.forget_widths()
 
     def fill_menu(self, menu: QMenu) -> None:
         super().fill_menu(menu)
         menu.addSeparator()
-        menu.addActions([self.desk.action(key) for key in ("insert-rows", "delete-rows")])
+        menu.addActions([self.context.action(key) for key in ("insert-rows", "delete-rows")])
         menu.addSeparator()
         if self.cells.row_at(self.here.row):
             menu.addAction(_("Show Only Rows with This Value"), partial(column_menus.keep_like_current, self))
-        menu.addActions([self.desk.action(key) for key in ("filter", "clear-filters")])
+        menu.addActions([self.context.action(key) for key in ("filter", "clear-filters")])
 
     def heading_clicked(self, column: int) -> None:
         x = self.headings.viewport().mapFromGlobal(QCursor.pos()).x() - self.columnViewportPosition(column)
@@ -191,12 +191,12 @@ class SheetView(EditableView):
     def _choose_width(self, column: int, width: int | None) -> None:
         chosen = {**self._dragged, self.cells.fields[column].key: width}
         self._dragged = {key: each for key, each in chosen.items() if each}
-        self.desk.settings.setValue(f"layout/columns/{self.cells.table}", json.dumps(self._dragged))
+        self.context.settings.setValue(f"layout/columns/{self.cells.table}", json.dumps(self._dragged))
         self._lay_out_columns()
 
     def _remembered_widths(self) -> dict[str, int]:
         try:
-            saved = json.loads(str(self.desk.settings.value(f"layout/columns/{self.cells.table}", "{}")))
+            saved = json.loads(str(self.context.settings.value(f"layout/columns/{self.cells.table}", "{}")))
             return {key: min(max(int(width), 16), 2000) for key, width in saved.items()}
         except (ValueError, TypeError, AttributeError):
             return {}

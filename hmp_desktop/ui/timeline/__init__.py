@@ -6,25 +6,25 @@ from PySide6.QtWidgets import QMenu
 
 from hmp_desktop.base.text import _
 from hmp_desktop.document.document import Place
-from hmp_desktop.ui.desk import Desk
+from hmp_desktop.ui.context import AppContext
 from hmp_desktop.ui.timeline.commands import Commands
 from hmp_desktop.ui.timeline.pane import TimelinePane
 from hmp_desktop.ui.timeline.scene import Scene
 from hmp_desktop.ui.timeline.viewport import ZOOM_STEP
 
 
-def install(desk: Desk) -> None:
-    scene = Scene(desk.document, desk.window)
-    commands = Commands(desk, scene)
-    _add_train_commands(desk, commands)
-    _add_view_commands(desk, scene)
-    pane = TimelinePane(desk, scene, commands)
-    desk.areas.add("centre", "timeline", _("Timeline"), pane)
-    desk.actions.add("legend", "view/timeline", _("&Legend"), pane.controls.legend.showMenu, needs="project")
+def install(context: AppContext) -> None:
+    scene = Scene(context.document, context.window)
+    commands = Commands(context, scene)
+    _add_train_commands(context, commands)
+    _add_view_commands(context, scene)
+    pane = TimelinePane(context, scene, commands)
+    context.areas.add("centre", "timeline", _("Timeline"), pane)
+    context.actions.add("legend", "view/timeline", _("&Legend"), pane.controls.legend.showMenu, needs="project")
 
 
-def _add_train_commands(desk: Desk, commands: Commands) -> None:
-    document, add = desk.document, desk.actions.add
+def _add_train_commands(context: AppContext, commands: Commands) -> None:
+    document, add = context.document, context.actions.add
 
     def any_planned() -> bool:
         return not document.model.index_of.keys().isdisjoint(document.selection)
@@ -52,7 +52,7 @@ def _add_train_commands(desk: Desk, commands: Commands) -> None:
         ("week-earlier", _("A Week Earlier") + "\tShift+←", -7),
         ("week-later", _("A Week Later") + "\tShift+→", 7),
     )
-    menu = desk.actions.add_menu("plan/trains", _("&Move Selected Trains"))
+    menu = context.actions.add_menu("plan/trains", _("&Move Selected Trains"))
     for key, text, days in nudges:
         action = add(key, "plan/trains", text, partial(commands.nudge, days), when=any_planned)
         for holder in action.associatedObjects():
@@ -69,8 +69,8 @@ def _add_train_commands(desk: Desk, commands: Commands) -> None:
     )
 
 
-def _add_view_commands(desk: Desk, scene: Scene) -> None:
-    add = partial(desk.actions.add, needs="project")
+def _add_view_commands(context: AppContext, scene: Scene) -> None:
+    add = partial(context.actions.add, needs="project")
     lanes = add(
         "lanes", "view/timeline", _("Timeline by &Place"), lambda: scene.arrange(lanes=not scene.arrangement.lanes)
     )
@@ -89,6 +89,6 @@ def _add_view_commands(desk: Desk, scene: Scene) -> None:
         "view/zoom",
         _("Zoom to the Selection"),
         scene.fit_selection,
-        when=lambda: bool(desk.document.selection),
+        when=lambda: bool(context.document.selection),
     )
     add("zoom-fit", "view/zoom", _("Fit the Plan"), scene.fit, shortcuts=["Ctrl+0"], icon="fit")

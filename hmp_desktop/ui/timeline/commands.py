@@ -7,15 +7,15 @@ from hmp_desktop.domain import edits
 from hmp_desktop.domain.probe import Move
 from hmp_desktop.domain.project import Project
 from hmp_desktop.report.wording import trains_text
-from hmp_desktop.ui.desk import Desk
+from hmp_desktop.ui.context import AppContext
 from hmp_desktop.ui.timeline.card import move_summary
 from hmp_desktop.ui.timeline.date_dialog import DateDialog
 from hmp_desktop.ui.timeline.scene import Scene
 
 
 class Commands:
-    def __init__(self, desk: Desk, scene: Scene) -> None:
-        self._desk, self._document, self._scene = desk, desk.document, scene
+    def __init__(self, context: AppContext, scene: Scene) -> None:
+        self._context, self._document, self._scene = context, context.document, scene
 
     def planned_selection(self) -> list[int]:
         index_of = self._document.model.index_of
@@ -28,9 +28,9 @@ class Commands:
     def may_edit(self) -> bool:
         """If not, the status bar says why."""
         if self._document.locked:
-            self._desk.say(_("Stop the solve to change dates."))
+            self._context.say(_("Stop the solve to change dates."))
         elif self._document.preview:
-            self._desk.say(_("This is a preview. Apply it, or press Esc in the timeline to leave it."))
+            self._context.say(_("This is a preview. Apply it, or press Esc in the timeline to leave it."))
         return not (self._document.locked or self._document.preview)
 
     def movable(self, grabbed: int | None = None) -> Move | None:
@@ -38,7 +38,7 @@ class Commands:
         if not self.may_edit():
             return None
         if self.all_pinned() or (grabbed is not None and self._document.model.visits_of(grabbed).train.pinned):
-            self._desk.say(_("A pinned train does not move. Ctrl+L unpins it."))
+            self._context.say(_("A pinned train does not move. Ctrl+L unpins it."))
             return None
         return self._scene.chart.move
 
@@ -54,7 +54,7 @@ class Commands:
         if len(ids) == 1 and self._scene.arrangement.lanes and ids[0] in self._scene.row_of:
             # With no place left it goes to a lane of its own, which may be far below.
             self._scene.viewport.reveal_row(self._scene.row_of[ids[0]])
-        self._desk.say(" · ".join(move_summary(move, int(move.indexes[0]), shift)))
+        self._context.say(" · ".join(move_summary(move, int(move.indexes[0]), shift)))
 
     def nudge(self, days: int) -> None:
         if move := self.movable():
@@ -63,7 +63,7 @@ class Commands:
                 if len(self._document.selection) == 1:
                     self._scene.reveal_delivery(*self._document.selection)
             else:
-                self._desk.say(_("The window ends here. F2 takes any date."))
+                self._context.say(_("The window ends here. F2 takes any date."))
 
     def toggle_pins(self) -> None:
         if (ids := self.planned_selection()) and self.may_edit():
@@ -75,8 +75,8 @@ class Commands:
         ids = self.planned_selection()
         if len(ids) == 1 and self.may_edit():
             before = self._document.evaluation
-            dialog = DateDialog(before, ids[0], self._desk.window)
-            if self._desk.ask.run(dialog) and dialog.project and self._document.evaluation is before:
+            dialog = DateDialog(before, ids[0], self._context.window)
+            if self._context.ask.run(dialog) and dialog.project and self._document.evaluation is before:
                 self._edit(dialog.project, _("Set the date of {train}", train=self._named(ids)))
                 self._scene.reveal_delivery(ids[0])
 

@@ -7,8 +7,8 @@ from PySide6.QtWidgets import QHBoxLayout, QLineEdit, QMenu, QToolButton, QWidge
 from hmp_desktop.base.text import _
 from hmp_desktop.drawing import marks
 from hmp_desktop.drawing.legend import paint_legend
+from hmp_desktop.ui.context import AppContext
 from hmp_desktop.ui.controls import set_bold
-from hmp_desktop.ui.desk import Desk
 from hmp_desktop.ui.icons import icon
 from hmp_desktop.ui.plain import plain_tip
 from hmp_desktop.ui.timeline.menus import Menus
@@ -17,9 +17,9 @@ from hmp_desktop.ui.timeline.surface import use_chart_font
 
 
 class Controls(QWidget):
-    def __init__(self, desk: Desk, scene: Scene, menus: Menus) -> None:
+    def __init__(self, context: AppContext, scene: Scene, menus: Menus) -> None:
         super().__init__()
-        self._scene, self._menus, self._lanes_action = scene, menus, desk.action("lanes")
+        self._scene, self._menus, self._lanes_action = scene, menus, context.action("lanes")
         self.by_train, self.by_place = _button(_("By train")), _button(_("By place"))
         self.by_place.setToolTip(plain_tip(_("The stays packed into the places of each Capacity row")))
         for button in (self.by_train, self.by_place):
@@ -51,7 +51,7 @@ class Controls(QWidget):
         layout.addWidget(self.count)
         layout.addStretch(1)
         for key in ("zoom-out", "zoom-in", "zoom-fit"):
-            layout.addWidget(_action_button(desk.action(key)))
+            layout.addWidget(_action_button(context.action(key)))
         layout.addWidget(self.legend)
         scene.arranged.connect(self._show_state)
         self._show_state()

@@ -13,7 +13,7 @@ from hmp_desktop.base.text import N_, _, translate
 from hmp_desktop.domain.project import name_key
 from hmp_desktop.domain.rulebook import level_name
 from hmp_desktop.drawing.rows import Filter
-from hmp_desktop.ui.desk import Desk
+from hmp_desktop.ui.context import AppContext
 from hmp_desktop.ui.plain import plain_action
 from hmp_desktop.ui.timeline.scene import Scene
 
@@ -29,13 +29,13 @@ _GROUPS = {"": N_("No groups"), "type": N_("Type"), "level": N_("Level"), "works
 
 
 class Menus(QObject):
-    def __init__(self, desk: Desk, scene: Scene) -> None:
+    def __init__(self, context: AppContext, scene: Scene) -> None:
         super().__init__(scene)
-        self._settings, self._scene = desk.settings, scene
-        self.sort = desk.actions.add_menu("view/timeline", _("&Sort Timeline By"))
-        self.group = desk.actions.add_menu("view/timeline", _("&Group Timeline By"))
-        self.filter = desk.actions.add_menu("view/timeline", _("F&ilter Timeline"))
-        self.limit = desk.actions.add_menu("view/timeline", _("&Occupancy Of"))
+        self._settings, self._scene = context.settings, scene
+        self.sort = context.actions.add_menu("view/timeline", _("&Sort Timeline By"))
+        self.group = context.actions.add_menu("view/timeline", _("&Group Timeline By"))
+        self.filter = context.actions.add_menu("view/timeline", _("F&ilter Timeline"))
+        self.limit = context.actions.add_menu("view/timeline", _("&Occupancy Of"))
         self.months = QMenu(_("Month of delivery"), self.filter)
         self.sort.aboutToShow.connect(self._fill_sort)
         self.group.aboutToShow.connect(self._fill_group)

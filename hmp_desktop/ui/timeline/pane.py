@@ -5,7 +5,7 @@ from PySide6.QtWidgets import QGridLayout, QMenu, QVBoxLayout, QWidget
 
 from hmp_desktop.base.text import _
 from hmp_desktop.drawing.axis import AXIS_HEIGHT
-from hmp_desktop.ui.desk import Desk
+from hmp_desktop.ui.context import AppContext
 from hmp_desktop.ui.timeline.canvas import Canvas
 from hmp_desktop.ui.timeline.commands import Commands
 from hmp_desktop.ui.timeline.controls import Controls
@@ -28,11 +28,11 @@ _NAMES_WIDTH = 128, 220
 
 
 class TimelinePane(QWidget):
-    def __init__(self, desk: Desk, scene: Scene, commands: Commands) -> None:
+    def __init__(self, context: AppContext, scene: Scene, commands: Commands) -> None:
         super().__init__()
-        self._desk, self.scene = desk, scene
-        self.menus = Menus(desk, scene)
-        self.controls = Controls(desk, scene, self.menus)
+        self._context, self.scene = context, scene
+        self.menus = Menus(context, scene)
+        self.controls = Controls(context, scene, self.menus)
         self.canvas, self.strip = Canvas(scene, commands), Strip(scene, self.menus.limit)
         self.context_menu = QMenu(self)
 
@@ -49,8 +49,8 @@ class TimelinePane(QWidget):
         for layout in (stack, grid):
             layout.setContentsMargins(0, 0, 0, 0)
             layout.setSpacing(0)
-        desk.charts[_("Timeline")] = picture
-        desk.charts[_("Occupancy chart")] = OccupancyPicture(self.strip)
+        context.charts[_("Timeline")] = picture
+        context.charts[_("Occupancy chart")] = OccupancyPicture(self.strip)
 
         self.setFocusProxy(self.canvas)
         self.strip.setMinimumHeight(52)
@@ -82,7 +82,7 @@ class TimelinePane(QWidget):
         viewport.set_rows(len(self.scene.lines), self.canvas.height() - AXIS_HEIGHT)
 
     def _open_context_menu(self, point: QPoint) -> None:
-        actions = self._desk.actions.by_key
+        actions = self._context.actions.by_key
         self.context_menu.clear()
         for key in _CONTEXT_MENU:
             if key in actions:

@@ -3,8 +3,8 @@
 from functools import partial
 
 from hmp_desktop.base.text import _
-from hmp_desktop.domain.living import versions
-from hmp_desktop.ui.desk import Desk
+from hmp_desktop.domain.rolling import versions
+from hmp_desktop.ui.context import AppContext
 from hmp_desktop.ui.updating.exceptions_dialog import show_exceptions
 from hmp_desktop.ui.updating.margin_panel import MarginPanel
 from hmp_desktop.ui.updating.replan_panel import ReplanPanel
@@ -14,12 +14,12 @@ from hmp_desktop.ui.updating.versions_dialog import manage_versions
 from hmp_desktop.ui.updating.versions_panel import VersionsPanel
 
 
-def install(desk: Desk) -> None:
-    add, document = desk.actions.add, desk.document
-    replan, compare, margin = ReplanPanel(desk), VersionsPanel(desk), MarginPanel(desk)
-    desk.areas.add("panels", "replan", _("Re-plan"), replan)
-    desk.areas.add("panels", "versions", _("Versions"), compare)
-    desk.areas.add("panels", "margin", _("Margin"), margin)
+def install(context: AppContext) -> None:
+    add, document = context.actions.add, context.document
+    replan, compare, margin = ReplanPanel(context), VersionsPanel(context), MarginPanel(context)
+    context.areas.add("panels", "replan", _("Re-plan"), replan)
+    context.areas.add("panels", "versions", _("Versions"), compare)
+    context.areas.add("panels", "margin", _("Margin"), margin)
 
     def has_versions() -> bool:
         return bool(document.project.versions)
@@ -27,14 +27,20 @@ def install(desk: Desk) -> None:
     def is_approved() -> bool:
         return versions.approved(document.project) is not None
 
-    add("roll-forward", "update/readings", _("Roll Forward…"), partial(roll_forward, desk), icon="calendar")
+    add("roll-forward", "update/readings", _("Roll Forward…"), partial(roll_forward, context), icon="calendar")
     add("replan", "update/replan", _("Re-plan Calmly"), replan.start, shortcuts=["F7"], icon="repair")
-    add("approve-plan", "update/replan", _("Mark Plan as Approved…"), partial(approve_plan, desk), icon="done")
-    exceptions = partial(show_exceptions, desk)
+    add("approve-plan", "update/replan", _("Mark Plan as Approved…"), partial(approve_plan, context), icon="done")
+    exceptions = partial(show_exceptions, context)
     add("exceptions", "update/replan", _("List Exceptions…"), exceptions, needs="project", when=is_approved)
-    add("save-version", "update/versions", _("Save Version…"), partial(save_version, desk))
-    add("manage-versions", "update/versions", _("Manage Versions…"), partial(manage_versions, desk), when=has_versions)
+    add("save-version", "update/versions", _("Save Version…"), partial(save_version, context))
+    add(
+        "manage-versions",
+        "update/versions",
+        _("Manage Versions…"),
+        partial(manage_versions, context),
+        when=has_versions,
+    )
     add("compare-versions", "update/versions", _("Compare Versions"), compare.begin, needs="project", when=has_versions)
-    show_margin = partial(desk.areas.bring_forward, "margin")
+    show_margin = partial(context.areas.bring_forward, "margin")
     add("margin", "update/margin", _("Margin and Daily Km Limits"), show_margin, needs="project")
     add("export-pace-limits", "update/margin", _("Export List for Dispatchers…"), margin.export, needs="project")

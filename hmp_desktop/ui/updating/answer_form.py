@@ -7,8 +7,8 @@ from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QButtonGroup, QHBoxLayout, QLineEdit, QRadioButton, QVBoxLayout, QWidget
 
 from hmp_desktop.base.text import _
-from hmp_desktop.domain.living.roll import Answer, OpenVisit, State
 from hmp_desktop.domain.project import Table
+from hmp_desktop.domain.rolling.roll import Answer, OpenVisit, State
 from hmp_desktop.ui.plain import plain_label
 from hmp_desktop.workbook import schema
 

@@ -4,29 +4,31 @@ from PySide6.QtWidgets import QDialog, QDialogButtonBox, QVBoxLayout
 
 from hmp_desktop.base.text import _
 from hmp_desktop.domain.evaluate import Evaluation
-from hmp_desktop.domain.living.approval import approval_of
+from hmp_desktop.domain.rolling.approval import approval_of
 from hmp_desktop.report.changes import exception_table
 from hmp_desktop.report.table import Table, shown
-from hmp_desktop.ui.desk import Desk
+from hmp_desktop.ui.context import AppContext
 from hmp_desktop.ui.plain import plain_label
 from hmp_desktop.ui.table.listing import Cell, ListTable
 from hmp_desktop.ui.updating.panel import export, fit_dialog
 
 
-def show_exceptions(desk: Desk, preview: Evaluation | None = None) -> None:
-    evaluation = preview or desk.document.evaluation
+def show_exceptions(context: AppContext, preview: Evaluation | None = None) -> None:
+    evaluation = preview or context.document.evaluation
 
     def show(table: Table) -> None:
-        if desk.ask.run(ExceptionsDialog(desk, table, preview is not None)):
-            export(desk, table)
+        if context.ask.run(ExceptionsDialog(context, table, preview is not None)):
+            export(context, table)
 
     if approval := approval_of(evaluation.model):
-        desk.jobs.start(_("Listing exceptions"), lambda _progress, _stop: exception_table(evaluation, approval), show)
+        context.jobs.start(
+            _("Listing exceptions"), lambda _progress, _stop: exception_table(evaluation, approval), show
+        )
 
 
 class ExceptionsDialog(QDialog):
-    def __init__(self, desk: Desk, table: Table, previewed: bool) -> None:
-        super().__init__(desk.window)
+    def __init__(self, context: AppContext, table: Table, previewed: bool) -> None:
+        super().__init__(context.window)
         self.setWindowTitle(table.title)
         self.table = ListTable(table.title, [column.heading for column in table.columns], len(table.columns) - 1)
         self.table.set_rows([[Cell(text, tip=text) for text in map(shown, row)] for row in table.rows])

@@ -3,19 +3,19 @@
 from PySide6.QtWidgets import QCheckBox
 
 from hmp_desktop.base.text import _
-from hmp_desktop.domain.living.margin import PaceLimit, margin_cost, pace_limits, without_margin
 from hmp_desktop.domain.model import Model
+from hmp_desktop.domain.rolling.margin import PaceLimit, margin_cost, pace_limits, without_margin
 from hmp_desktop.report.changes import pace_columns, pace_row, pace_table
 from hmp_desktop.report.table import shown
 from hmp_desktop.report.wording import km_with_cost, trains_text
-from hmp_desktop.ui.desk import Desk
+from hmp_desktop.ui.context import AppContext
 from hmp_desktop.ui.table.listing import Cell, LazyRows, ListTable, Value
 from hmp_desktop.ui.updating.panel import Panel, button, export
 
 
 class MarginPanel(Panel):
-    def __init__(self, desk: Desk) -> None:
-        super().__init__(desk)
+    def __init__(self, context: AppContext) -> None:
+        super().__init__(context)
         self._bare: Model | None = None
         self.pace_margin, self.reserve_days = self.add_setting("pace_margin"), self.add_setting("reserve_days")
         self.only_over = QCheckBox(_("Only trains over their limit"))
@@ -45,7 +45,7 @@ class MarginPanel(Panel):
 
     def export(self) -> None:
         evaluation = self.document.evaluation
-        export(self.desk, pace_table(self._chosen(pace_limits(evaluation)), evaluation, self.only_over.isChecked()))
+        export(self.context, pace_table(self._chosen(pace_limits(evaluation)), evaluation, self.only_over.isChecked()))
 
     def _chosen(self, limits: list[PaceLimit]) -> list[PaceLimit]:
         return [limit for limit in limits if limit.is_over] if self.only_over.isChecked() else limits

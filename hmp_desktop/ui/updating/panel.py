@@ -22,15 +22,15 @@ from hmp_desktop.domain import edits
 from hmp_desktop.domain.evaluate import Evaluation
 from hmp_desktop.domain.validate import RANGES
 from hmp_desktop.report.table import Table
-from hmp_desktop.ui.desk import Desk
+from hmp_desktop.ui.context import AppContext
 from hmp_desktop.ui.plain import plain_label, plain_tip
 from hmp_desktop.workbook import schema
 
 
 class Panel(QWidget):
-    def __init__(self, desk: Desk) -> None:
+    def __init__(self, context: AppContext) -> None:
         super().__init__()
-        self.desk, self.document = desk, desk.document
+        self.context, self.document = context, context.document
         self._preview: Evaluation | None = None
         self._side, self._scroller = QWidget(), QScrollArea(widgetResizable=True)
         self.controls = QFormLayout(self._side)
@@ -149,10 +149,10 @@ def button(text: str, run: Callable[[], object]) -> QPushButton:
     return made
 
 
-def export(desk: Desk, table: Table) -> None:
+def export(context: AppContext, table: Table) -> None:
     from hmp_desktop.ui.exports import export_table
 
-    export_table(desk, table)
+    export_table(context, table)
 
 
 def fit_dialog(dialog: QWidget, width: int, height: int) -> None:

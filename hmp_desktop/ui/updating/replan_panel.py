@@ -6,15 +6,15 @@ from PySide6.QtGui import QKeyEvent
 from hmp_desktop.base.text import N_, _, listing, translate
 from hmp_desktop.document.jobs import Job
 from hmp_desktop.domain import edits
-from hmp_desktop.domain.living.approval import approval_of
-from hmp_desktop.domain.living.freeze import frozen_trains
 from hmp_desktop.domain.model import Bools, Model
 from hmp_desktop.domain.problems import errors
+from hmp_desktop.domain.rolling.approval import approval_of
+from hmp_desktop.domain.rolling.freeze import frozen_trains
 from hmp_desktop.report.wording import breach_text, trains_text
 from hmp_desktop.solver.kernels import are_ready
 from hmp_desktop.solver.offers import Merit, Offer, offer_of
 from hmp_desktop.solver.replan import replan, seconds_for
-from hmp_desktop.ui.desk import Desk
+from hmp_desktop.ui.context import AppContext
 from hmp_desktop.ui.table.listing import Cell, ListTable, Value
 from hmp_desktop.ui.updating.exceptions_dialog import show_exceptions
 from hmp_desktop.ui.updating.panel import Panel, button
@@ -31,8 +31,8 @@ _NAMES: dict[Merit, str] = {
 
 
 class ReplanPanel(Panel):
-    def __init__(self, desk: Desk) -> None:
-        super().__init__(desk)
+    def __init__(self, context: AppContext) -> None:
+        super().__init__(context)
         self.offers: tuple[Offer, ...] = ()
         self._job: Job | None = None
         self.freeze = self.add_setting("freeze_days")
@@ -49,16 +49,16 @@ class ReplanPanel(Panel):
         self.document.preview_changed.connect(self._follow_preview)
 
     def start(self) -> None:
-        self.desk.finish_typing()
-        self.desk.areas.bring_forward("replan")
+        self.context.finish_typing()
+        self.context.areas.bring_forward("replan")
         model = self.document.model
         if found := errors(model.problems):
             details = "\n".join(str(problem.cause) for problem in found[:200])
-            self.desk.ask.error(_("Mend the errors in the tables first. The Problems tab leads to each."), details)
+            self.context.ask.error(_("Mend the errors in the tables first. The Problems tab leads to each."), details)
         elif self._job is None:
             self.preview(None)
             self.offers = ()
-            self._job = self.desk.jobs.start(
+            self._job = self.context.jobs.start(
                 _("Finding plans"),
                 lambda progress, stop: replan(model, seconds_for(model), on_progress=progress, should_stop=stop),
                 self._finish,
@@ -165,10 +165,10 @@ class ReplanPanel(Panel):
             changed = self.document.edit(edits.with_plan(self.document.model, offer.evaluation.plan), _("Re-plan"))
             self.preview(None)
             moved = _("The plan is in use. It moved {trains}.", trains=trains_text(offer.moved))
-            self.desk.say(moved if changed else _("No train that had a date was moved."))
+            self.context.say(moved if changed else _("No train that had a date was moved."))
 
     def _show_exceptions(self) -> None:
-        show_exceptions(self.desk, self._preview if self.previewing else None)
+        show_exceptions(self.context, self._preview if self.previewing else None)
 
 
 def _cautions(model: Model, outside: Bools) -> list[str]:

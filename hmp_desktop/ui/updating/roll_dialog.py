@@ -11,12 +11,12 @@ from PySide6.QtWidgets import QCheckBox, QDialog, QDialogButtonBox, QHBoxLayout,
 
 from hmp_desktop.base.text import _, listing
 from hmp_desktop.domain import edits
-from hmp_desktop.domain.living import roll
-from hmp_desktop.domain.living.roll import Answer, OpenVisit
 from hmp_desktop.domain.model import Model
 from hmp_desktop.domain.project import Period, Project
+from hmp_desktop.domain.rolling import roll
+from hmp_desktop.domain.rolling.roll import Answer, OpenVisit
 from hmp_desktop.domain.rulebook import level_name
-from hmp_desktop.ui.desk import Desk
+from hmp_desktop.ui.context import AppContext
 from hmp_desktop.ui.plain import plain_action, plain_label
 from hmp_desktop.ui.table.listing import Cell, LazyRows, ListTable, Value
 from hmp_desktop.ui.updating.answer_form import AnswerForm, Entry, answer_text, first_answer
@@ -24,11 +24,11 @@ from hmp_desktop.ui.updating.panel import fit_dialog
 from hmp_desktop.workbook.cells import CellError
 
 
-def roll_forward(desk: Desk) -> None:
-    dialog = RollDialog(desk)
-    if desk.ask.run(dialog) and desk.document.edit(project := dialog.project(), _("Roll Forward")):
-        desk.areas.bring_forward("replan")
-        desk.say(_("The plan now starts on {day}.", day=project.settings.plan_start))
+def roll_forward(context: AppContext) -> None:
+    dialog = RollDialog(context)
+    if context.ask.run(dialog) and context.document.edit(project := dialog.project(), _("Roll Forward")):
+        context.areas.bring_forward("replan")
+        context.say(_("The plan now starts on {day}.", day=project.settings.plan_start))
 
 
 def suggested_start(model: Model, today: date) -> date:
@@ -40,9 +40,9 @@ def suggested_start(model: Model, today: date) -> date:
 
 
 class RollDialog(QDialog):
-    def __init__(self, desk: Desk) -> None:
-        super().__init__(desk.window)
-        model = self._model = desk.document.model
+    def __init__(self, context: AppContext) -> None:
+        super().__init__(context.window)
+        model = self._model = context.document.model
         self._visits = roll.open_visits(model)
         self._answers: dict[int, Answer] = {}
         self._faults: dict[int, str] = {}

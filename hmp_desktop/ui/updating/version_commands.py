@@ -6,42 +6,42 @@ from PySide6.QtWidgets import QDialog, QDialogButtonBox, QLineEdit, QVBoxLayout
 
 from hmp_desktop.base.text import _, listing
 from hmp_desktop.domain import edits
-from hmp_desktop.domain.living import versions
 from hmp_desktop.domain.project import Project, Version
+from hmp_desktop.domain.rolling import versions
 from hmp_desktop.report.wording import verdict_text
-from hmp_desktop.ui.desk import Desk
+from hmp_desktop.ui.context import AppContext
 from hmp_desktop.ui.plain import plain_label
 from hmp_desktop.workbook import schema
 
 
-def save_version(desk: Desk) -> None:
+def save_version(context: AppContext) -> None:
     hint = _("A version keeps the dates, limits, calendar and settings as they stand, inside this workbook.")
-    project = desk.document.project
-    if name := _ask_name(desk, _("Save Version"), hint, _free_name(project, _("Plan of {day}", day=date.today()))):
-        desk.document.edit(versions.saved(project, name, date.today()), _("Save Version"))
-        desk.say(_("Version “{name}” is kept. Save the workbook to store it.", name=name))
+    project = context.document.project
+    if name := _ask_name(context, _("Save Version"), hint, _free_name(project, _("Plan of {day}", day=date.today()))):
+        context.document.edit(versions.saved(project, name, date.today()), _("Save Version"))
+        context.say(_("Version “{name}” is kept. Save the workbook to store it.", name=name))
 
 
-def approve_plan(desk: Desk) -> None:
-    evaluation, title = desk.document.evaluation, _("Mark Plan as Approved")
+def approve_plan(context: AppContext) -> None:
+    evaluation, title = context.document.evaluation, _("Mark Plan as Approved")
     hints = [_("The plan is kept as a version, and re-planning keeps each delivery near its approved date.")]
     if not evaluation.model.dated.all():
         hints.append(_("A train with no date gets the day on which it is shown."))
     if not evaluation.feasible:
         hints.append(verdict_text(evaluation))
     project = edits.with_plan(evaluation.model, evaluation.plan)
-    if name := _ask_name(desk, title, "\n".join(hints), _free_name(project, _("Approved {day}", day=date.today()))):
-        desk.document.edit(versions.with_approved(versions.saved(project, name, date.today()), name), title)
-        desk.say(_("“{name}” is now the approved plan.", name=name))
+    if name := _ask_name(context, title, "\n".join(hints), _free_name(project, _("Approved {day}", day=date.today()))):
+        context.document.edit(versions.with_approved(versions.saved(project, name, date.today()), name), title)
+        context.say(_("“{name}” is now the approved plan.", name=name))
 
 
-def rename_version(desk: Desk, version: Version) -> None:
-    if name := _ask_name(desk, _("Rename Version"), "", version.name, renaming=version):
-        desk.document.edit(versions.renamed(desk.document.project, version, name), _("Rename Version"))
+def rename_version(context: AppContext, version: Version) -> None:
+    if name := _ask_name(context, _("Rename Version"), "", version.name, renaming=version):
+        context.document.edit(versions.renamed(context.document.project, version, name), _("Rename Version"))
 
 
-def restore_version(desk: Desk, version: Version) -> bool:
-    project = desk.document.project
+def restore_version(context: AppContext, version: Version) -> bool:
+    project = context.document.project
     details = ""
     if versions.is_outdated(project, version):
         details = _("Plan start, readings and visits have moved on since it was saved. They stay as they are now.")
@@ -49,21 +49,21 @@ def restore_version(desk: Desk, version: Version) -> bool:
     choices = {"restore": _("Restore")}
     if not versions.is_kept(project):
         choices = {"keep": _("Keep Mine as a Version and Restore"), "restore": _("Restore Without Keeping")}
-    answer = desk.ask.choose(question, choices, details)
+    answer = context.ask.choose(question, choices, details)
     if answer == "keep":
         project = versions.saved(project, _free_name(project, _("Plan of {day}", day=date.today())), date.today())
-    after = _settle_frozen(desk, project, versions.restored(project, version)) if answer else None
+    after = _settle_frozen(context, project, versions.restored(project, version)) if answer else None
     if after is not None:
-        desk.document.edit(after, _("Restore Version"))
+        context.document.edit(after, _("Restore Version"))
     return after is not None
 
 
-def _settle_frozen(desk: Desk, project: Project, after: Project) -> Project | None:
+def _settle_frozen(context: AppContext, project: Project, after: Project) -> Project | None:
     """Only the planner knows whether a frozen date was promised, or is left over from a what-if."""
     if not (trains := versions.frozen_moves(project, after)):
         return after
     question = _("This version changes frozen dates: {trains}.", trains=listing((each.name for each in trains), most=5))
-    answer = desk.ask.choose(question, {"hold": _("Keep the Frozen Dates"), "move": _("Change Them Too")})
+    answer = context.ask.choose(question, {"hold": _("Keep the Frozen Dates"), "move": _("Change Them Too")})
     if answer == "hold":
         return edits.set_cells(after, "fleet", {each.id: {"delivery_date": each.delivery_date} for each in trains})
     return after if answer else None
@@ -74,15 +74,15 @@ def _free_name(project: Project, name: str) -> str:
     return next(each for each in names if versions.find(project, each) is None)
 
 
-def _ask_name(desk: Desk, title: str, hint: str, suggestion: str, renaming: Version | None = None) -> str:
-    dialog = NameDialog(desk, title, hint, suggestion, renaming)
-    return dialog.name if desk.ask.run(dialog) else ""
+def _ask_name(context: AppContext, title: str, hint: str, suggestion: str, renaming: Version | None = None) -> str:
+    dialog = NameDialog(context, title, hint, suggestion, renaming)
+    return dialog.name if context.ask.run(dialog) else ""
 
 
 class NameDialog(QDialog):
-    def __init__(self, desk: Desk, title: str, hint: str, suggestion: str, renaming: Version | None) -> None:
-        super().__init__(desk.window)
-        self._project, self._renaming = desk.document.project, renaming
+    def __init__(self, context: AppContext, title: str, hint: str, suggestion: str, renaming: Version | None) -> None:
+        super().__init__(context.window)
+        self._project, self._renaming = context.document.project, renaming
         self.name = ""
         self.entry = QLineEdit(suggestion, maxLength=80)
         self.entry.setMinimumWidth(420)

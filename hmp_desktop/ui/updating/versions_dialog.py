@@ -6,28 +6,28 @@ from functools import partial
 from PySide6.QtWidgets import QAbstractItemView, QDialog, QHBoxLayout, QVBoxLayout
 
 from hmp_desktop.base.text import _
-from hmp_desktop.domain.living import versions
 from hmp_desktop.domain.project import Version
-from hmp_desktop.ui.desk import Desk
+from hmp_desktop.domain.rolling import versions
+from hmp_desktop.ui.context import AppContext
 from hmp_desktop.ui.table.listing import Cell, ListTable
 from hmp_desktop.ui.updating.panel import button, fit_dialog
 from hmp_desktop.ui.updating.version_commands import rename_version, restore_version
 
 
-def manage_versions(desk: Desk) -> None:
-    desk.ask.run(VersionsDialog(desk))
+def manage_versions(context: AppContext) -> None:
+    context.ask.run(VersionsDialog(context))
 
 
 class VersionsDialog(QDialog):
-    def __init__(self, desk: Desk) -> None:
-        super().__init__(desk.window)
-        self._desk, self._document = desk, desk.document
+    def __init__(self, context: AppContext) -> None:
+        super().__init__(context.window)
+        self._context, self._document = context, context.document
         self.setWindowTitle(_("Versions"))
         self.table = ListTable(_("Versions"), [_("Name of the version"), _("Saved on"), _("Approval")], stretch=0)
         self.table.setSelectionMode(QAbstractItemView.SelectionMode.SingleSelection)
         self.restore = button(_("Restore…"), partial(self._with_picked, self._restore))
         self.approve = button(_("Mark as Approved"), partial(self._with_picked, self._approve))
-        self.rename = button(_("Rename…"), partial(self._with_picked, partial(rename_version, desk)))
+        self.rename = button(_("Rename…"), partial(self._with_picked, partial(rename_version, context)))
         self.delete = button(_("Delete Version"), partial(self._with_picked, self._delete))
         side, layout = QVBoxLayout(), QHBoxLayout(self)
         for part in (self.restore, self.approve, self.rename, self.delete):
@@ -65,7 +65,7 @@ class VersionsDialog(QDialog):
             self._allow()
 
     def _restore(self, version: Version) -> None:
-        if restore_version(self._desk, version):
+        if restore_version(self._context, version):
             self.accept()
 
     def _approve(self, version: Version) -> None:
@@ -74,5 +74,7 @@ class VersionsDialog(QDialog):
         self._document.edit(versions.with_approved(project, name), self.approve.text())
 
     def _delete(self, version: Version) -> None:
-        if self._desk.ask.choose(_("Delete the version “{name}”?", name=version.name), {"delete": _("Delete Version")}):
+        if self._context.ask.choose(
+            _("Delete the version “{name}”?", name=version.name), {"delete": _("Delete Version")}
+        ):
             self._document.edit(versions.deleted(self._document.project, version), _("Delete Version"))

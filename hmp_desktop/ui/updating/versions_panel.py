@@ -7,13 +7,13 @@ from PySide6.QtWidgets import QCheckBox, QComboBox, QHBoxLayout
 from hmp_desktop.base.text import _
 from hmp_desktop.document.document import Baseline
 from hmp_desktop.domain.evaluate import Evaluation, evaluate
-from hmp_desktop.domain.living import versions
-from hmp_desktop.domain.living.compare import Change, Comparison, compare
 from hmp_desktop.domain.model import build_model
 from hmp_desktop.domain.problems import errors
 from hmp_desktop.domain.project import Version, name_key
+from hmp_desktop.domain.rolling import versions
+from hmp_desktop.domain.rolling.compare import Change, Comparison, compare
 from hmp_desktop.report.changes import change_table, comparison_text, figure_rows, shift_text
-from hmp_desktop.ui.desk import Desk
+from hmp_desktop.ui.context import AppContext
 from hmp_desktop.ui.table.listing import LazyRows, ListTable, Value
 from hmp_desktop.ui.updating.panel import Panel, button, export
 from hmp_desktop.ui.updating.version_commands import save_version
@@ -23,14 +23,14 @@ _WIDE_ENOUGH = 820
 
 
 class VersionsPanel(Panel):
-    def __init__(self, desk: Desk) -> None:
-        super().__init__(desk)
+    def __init__(self, context: AppContext) -> None:
+        super().__init__(context)
         self._versions: tuple[Version, ...] = ()
         self._judged: dict[int, Evaluation] = {}
         self._comparison: Comparison | None = None
         self.old, self.new = self._add_choice(_("Baseline")), self._add_choice(_("Compared with"))
-        self.save = button(_("Save Version…"), lambda: save_version(desk))
-        self.manage = button(_("Manage…"), lambda: manage_versions(desk))
+        self.save = button(_("Save Version…"), lambda: save_version(context))
+        self.manage = button(_("Manage…"), lambda: manage_versions(context))
         self.export_button = button(_("Export Changes…"), self._export)
         self.add_buttons(self.save, self.manage)
         self.only_changes = QCheckBox(_("List changes"))
@@ -53,7 +53,7 @@ class VersionsPanel(Panel):
 
     def begin(self) -> None:
         """Against the approved plan, or else the newest version, unless a baseline is set."""
-        self.desk.areas.bring_forward("versions")
+        self.context.areas.bring_forward("versions")
         if not self.old.currentIndex():
             approved = versions.approved(self.document.project)
             self.old.setCurrentIndex(self._place(approved.name) if approved else len(self._versions))
@@ -161,7 +161,7 @@ class VersionsPanel(Panel):
     def _export(self) -> None:
         if self._comparison:
             new = self._chosen(self.new) or self.document.evaluation
-            export(self.desk, change_table(self._comparison, self.old.currentText(), self.new.currentText(), new))
+            export(self.context, change_table(self._comparison, self.old.currentText(), self.new.currentText(), new))
 
 
 def _row(change: Change) -> list[Value]:

@@ -14,8 +14,8 @@ JULY = Period(name="July", first=date(2027, 7, 1), last=date(2027, 7, 31), rate=
 
 
 @pytest.fixture
-def calendar(desk):
-    return Sheet(desk, "calendar", three_trains(calendar=[JULY]))
+def calendar(context):
+    return Sheet(context, "calendar", three_trains(calendar=[JULY]))
 
 
 def spot(strip, month, day):
@@ -56,9 +56,9 @@ def test_a_click_an_escape_or_a_lock_changes_nothing(calendar):
     drag(strip, (7, 15), (8, 15), release=False)
     press("Esc")
     QTest.mouseRelease(strip, LEFT)
-    calendar.desk.document.set_locked(True)
+    calendar.context.document.set_locked(True)
     drag(strip, (7, 15), (8, 15))
-    calendar.desk.document.set_locked(False)
+    calendar.context.document.set_locked(False)
     assert (calendar.steps, calendar.view.selected_keys()) == (0, [JULY.id])
 
 
@@ -74,9 +74,9 @@ def test_the_usual_rushes_are_added_once(calendar):
     for _twice in range(2):
         calendar.pane.rushes_button.click()
     assert calendar.values("name") == ["July", "Spring Festival rush 2027", "Labour Day 2027", "National Day 2027"]
-    calendar.desk.action("add-all-rushes").trigger()
+    calendar.context.action("add-all-rushes").trigger()
     calendar.pane.year_box.setValue(2028)
-    calendar.desk.action("add-rushes").trigger()
+    calendar.context.action("add-rushes").trigger()
     assert (len(calendar.rows), calendar.steps, calendar.cell(7, "rate").icon) == (8, 2, "assumed")
 
 

@@ -12,14 +12,14 @@ from tests.cases import day, project, train
 from tests.ui.sheets import Sheet, press, three_trains, type_text
 
 
-def test_the_window_and_the_return_stand_beside_the_inputs(desk):
-    fleet = Sheet(desk, opening=project(train(due=20, on=22)))
+def test_the_window_and_the_return_stand_beside_the_inputs(context):
+    fleet = Sheet(context, opening=project(train(due=20, on=22)))
     days = [fleet.cell(0, field).text for field in ("start", "end", "due", "return")]
     assert days == [day(number).isoformat() for number in (10, 25, 20, 31)]
 
 
-def test_an_edit_that_moves_the_window_from_under_a_delivery_marks_it_and_moves_nothing(desk):
-    fleet = Sheet(desk, opening=project(train(due=20, on=25)))
+def test_an_edit_that_moves_the_window_from_under_a_delivery_marks_it_and_moves_nothing(context):
+    fleet = Sheet(context, opening=project(train(due=20, on=25)))
     assert fleet.cell(0, "delivery_date").icon == ""
     fleet.click(0, "daily_km")
     type_text("2500\n")
@@ -28,11 +28,11 @@ def test_an_edit_that_moves_the_window_from_under_a_delivery_marks_it_and_moves_
     assert "3 days past its window" in cell.tip
 
 
-def test_each_kind_of_mark_has_its_own_icon_and_says_why(desk):
+def test_each_kind_of_mark_has_its_own_icon_and_says_why(context):
     reading = train("R", total_km=1, reading_date=day(0), unread=())
     unread = train("U", unread=(Unread("units", "two", Message("This must be a whole number.")),))
     marked = edits.marked(edits.marked(train("M"), "assumed", units=2), "approximate", delivery_date=day(20))
-    fleet = Sheet(desk, opening=project(reading, unread, edits.marked(marked, "derived", daily_km=900)))
+    fleet = Sheet(context, opening=project(reading, unread, edits.marked(marked, "derived", daily_km=900)))
     places = [(0, "due_date"), (1, "units"), (2, "units"), (2, "delivery_date"), (2, "daily_km")]
     cells = [fleet.cell(*place) for place in places]
     assert [cell.icon for cell in cells] == ["override", "error", "assumed", "approximate", "derived"]
@@ -41,65 +41,65 @@ def test_each_kind_of_mark_has_its_own_icon_and_says_why(desk):
     assert fleet.pane.hint.text() == "This must be a whole number."
     fleet.pane.next_button.click()
     assert fleet.at == (2, "units")
-    desk.action("confirm-values").trigger()
+    context.action("confirm-values").trigger()
     assert (fleet.rows[2].units, fleet.cell(2, "units").icon, fleet.pane.assumed_bar.isVisible()) == (2, "", False)
 
 
-def test_confirming_everything_lists_it_first(desk, planner):
+def test_confirming_everything_lists_it_first(context, planner):
     case = three_trains()
-    desk.document.open(replace(case, settings=edits.marked(case.settings, "assumed", deliveries_per_day=2)))
+    context.document.open(replace(case, settings=edits.marked(case.settings, "assumed", deliveries_per_day=2)))
     planner.answers = ["confirm"]
-    desk.action("confirm-all").trigger()
+    context.action("confirm-all").trigger()
     assert "Settings · Deliveries per day: 2" in planner.questions[0]
-    assert edits.assumed_values(desk.document.project) == []
+    assert edits.assumed_values(context.document.project) == []
 
 
-def test_a_problem_leads_to_its_cell_past_a_filter_a_hidden_column_and_another_tab(desk):
-    fleet = Sheet(desk, opening=three_trains())
+def test_a_problem_leads_to_its_cell_past_a_filter_a_hidden_column_and_another_tab(context):
+    fleet = Sheet(context, opening=three_trains())
     fleet.pane.filter_box.setText("500")
-    Sheet(desk, "rules")
-    desk.document.reveal(Place("fleet", fleet.rows[1].id, "transfer_days"))
+    Sheet(context, "rules")
+    context.document.reveal(Place("fleet", fleet.rows[1].id, "transfer_days"))
     assert (fleet.view.hasFocus(), fleet.at, fleet.pane.filter_box.text()) == (True, (1, "transfer_days"), "")
     assert fleet.view.viewport().rect().contains(fleet.view.visualRect(fleet.view.currentIndex()))
 
 
-def test_every_column_and_setting_can_be_reached_and_explains_itself(desk):
-    desk.document.open(three_trains())
+def test_every_column_and_setting_can_be_reached_and_explains_itself(context):
+    context.document.open(three_trains())
     for sheet in PLANNING_SHEETS:
-        view = desk.areas.part(sheet.table).view
+        view = context.areas.part(sheet.table).view
         for column in sheet.columns:
-            desk.document.reveal(Place(sheet.table, None, column.field))
-            said = view.cells.cell(view.here.row, 0).note or desk.areas.part(sheet.table).hint.text()
+            context.document.reveal(Place(sheet.table, None, column.field))
+            said = view.cells.cell(view.here.row, 0).note or context.areas.part(sheet.table).hint.text()
             assert view.field.key == column.field
             assert column.explanation() in said
 
 
-def test_the_selection_is_shared_both_ways(desk):
-    fleet = Sheet(desk, opening=three_trains())
+def test_the_selection_is_shared_both_ways(context):
+    fleet = Sheet(context, opening=three_trains())
     a, b, c = (each.id for each in fleet.rows)
     fleet.click(0, "level")
     press("Shift+Down")
-    assert desk.document.selection == {a, b}
-    Sheet(desk, "rules")
-    desk.document.select([c])
-    Sheet(desk)
+    assert context.document.selection == {a, b}
+    Sheet(context, "rules")
+    context.document.select([c])
+    Sheet(context)
     assert (fleet.view.selected_keys(), fleet.at) == ([c], (2, "level"))
     fleet.click(0, "name", Qt.KeyboardModifier.ControlModifier)
-    assert desk.document.selection == {a, c}
+    assert context.document.selection == {a, c}
 
 
-def test_a_preview_shows_its_dates_as_proposed(desk):
-    fleet = Sheet(desk, opening=project(train(on=20)))
-    desk.document.set_preview(evaluate(desk.document.model, [24]))
+def test_a_preview_shows_its_dates_as_proposed(context):
+    fleet = Sheet(context, opening=project(train(on=20)))
+    context.document.set_preview(evaluate(context.document.model, [24]))
     assert (fleet.shown("delivery_date"), fleet.shown("return")) == ([str(day(24))], [str(day(33))])
-    desk.document.set_preview(None)
+    context.document.set_preview(None)
     assert fleet.shown("delivery_date") == [str(day(20))]
 
 
-def test_finished_visits_have_a_tab_only_when_there_are_some(desk):
-    tabs = desk.window.workspace.tables
-    index = tabs.indexOf(desk.areas.part("visits"))
-    desk.document.open(three_trains())
+def test_finished_visits_have_a_tab_only_when_there_are_some(context):
+    tabs = context.window.workspace.tables
+    index = tabs.indexOf(context.areas.part("visits"))
+    context.document.open(three_trains())
     assert not tabs.isTabVisible(index)
-    desk.document.edit(replace(desk.document.project, visits=(FinishedVisit(train="A"),)), "Finish")
-    assert tabs.isTabVisible(index) and Sheet(desk, "visits").shown("train") == ["A"]
+    context.document.edit(replace(context.document.project, visits=(FinishedVisit(train="A"),)), "Finish")
+    assert tabs.isTabVisible(index) and Sheet(context, "visits").shown("train") == ["A"]

@@ -4,5 +4,5 @@ from tests.ui.sheets import Sheet, three_trains
 
 
 @pytest.fixture
-def fleet(desk):
-    return Sheet(desk, opening=three_trains())
+def fleet(context):
+    return Sheet(context, opening=three_trains())

@@ -35,7 +35,7 @@ def test_nothing_is_dropped_over_a_computed_column_or_the_edge(fleet, planner):
 
 
 def test_one_value_fills_the_selection_and_skips_filtered_rows(fleet):
-    fleet.desk.document.open(project(train("X1"), train("B"), train("X2", daily_km=7), train("X3")))
+    fleet.context.document.open(project(train("X1"), train("B"), train("X2", daily_km=7), train("X3")))
     fleet.pane.filter_box.setText("1,000 ｘ")
     assert fleet.shown("name") == ["X1", "X3"]
     fleet.select((0, "units"), (1, "units"))
@@ -43,8 +43,8 @@ def test_one_value_fills_the_selection_and_skips_filtered_rows(fleet):
     assert fleet.values("units") == [2, None, None, 2]
 
 
-def test_a_block_repeats_over_a_multiple_of_its_size(desk):
-    fleet = Sheet(desk, opening=project(*(train(name) for name in "ABCD")))
+def test_a_block_repeats_over_a_multiple_of_its_size(context):
+    fleet = Sheet(context, opening=project(*(train(name) for name in "ABCD")))
     fleet.select((0, "units"), (3, "units"))
     paste("1\n2\n")
     assert fleet.values("units") == [1, 2, 1, 2]
@@ -64,10 +64,10 @@ def test_rows_in_the_workbooks_order_are_recognised(fleet):
     assert fleet.rows[3] == train("D", 20)
 
 
-def test_everything_copied_and_pasted_back_changes_nothing(desk):
+def test_everything_copied_and_pasted_back_changes_nothing(context):
     odd = train("=A", 20, 21, remarks='two\n"lines"', unread=(Unread("units", "x", Message("Close")),))
     case = project(replace(odd, own=(("No.", Kept(7, "0000")),)), train("0007", pinned=True, on=3))
-    fleet = Sheet(desk, opening=replace(case, own_columns=(("fleet", "No."),)))
+    fleet = Sheet(context, opening=replace(case, own_columns=(("fleet", "No."),)))
     fleet.click(0, "name")
     press("Ctrl+A", "Ctrl+C", "Ctrl+V")
     assert fleet.steps == 0
@@ -78,7 +78,7 @@ def test_everything_copied_and_pasted_back_changes_nothing(desk):
 
 def test_cut_fill_down_and_delete(fleet):
     fleet.select((0, "daily_km"), (1, "daily_km"))
-    fleet.desk.action("fill-down").trigger()
+    fleet.context.action("fill-down").trigger()
     assert fleet.values("daily_km") == [1000, 1000, 500]
     fleet.click(2, "due_date")
     press("Ctrl+D")
@@ -89,14 +89,14 @@ def test_cut_fill_down_and_delete(fleet):
     assert (copied(), fleet.values("daily_km"), fleet.steps) == ("1000\n500\n", [None, 1000, None], 3)
 
 
-def test_a_paste_past_the_limit_of_size_is_refused(desk, planner):
-    capacity = Sheet(desk, "capacity", three_trains())
+def test_a_paste_past_the_limit_of_size_is_refused(context, planner):
+    capacity = Sheet(context, "capacity", three_trains())
     paste("hall\n" * 2001)
     assert (capacity.steps, "at most 2,000" in planner.errors[0]) == (0, True)
 
 
-def test_named_settings_find_their_rows(desk):
-    settings = Sheet(desk, "settings", three_trains())
+def test_named_settings_find_their_rows(context):
+    settings = Sheet(context, "settings", three_trains())
     paste("Setting\tValue\nFormat\t1\n预留天数\t4\nPlan end\t2027-12-31\n")
     assert (settings.rows[0].reserve_days, settings.rows[0].plan_end) == (4, day(364))
 
@@ -110,8 +110,8 @@ def test_under_headings_each_row_finds_its_train_and_renames_none(fleet, planner
     assert (fleet.steps, "B: A filter hides this train" in planner.errors[0]) == (1, True)
 
 
-def test_a_value_pasted_back_keeps_its_mark_and_a_typed_one_loses_it(desk):
-    fleet = Sheet(desk, opening=project(marked(train(), "imported", units=2, daily_km=1000)))
+def test_a_value_pasted_back_keeps_its_mark_and_a_typed_one_loses_it(context):
+    fleet = Sheet(context, opening=project(marked(train(), "imported", units=2, daily_km=1000)))
     fleet.click(0, "units")
     paste("2\t1100\n")
     assert (fleet.rows[0].mark("units"), fleet.rows[0].mark("daily_km")) == ("imported", None)

@@ -22,7 +22,7 @@ def test_rows_are_inserted_above_and_deleted_as_they_stand_on_screen(fleet):
     press("Ctrl++")
     assert (fleet.shown("name"), fleet.at) == (["A", "", "", "C", "B"], (1, "name"))
     fleet.select((1, "name"), (3, "level"))
-    fleet.desk.action("delete-rows").trigger()
+    fleet.context.action("delete-rows").trigger()
     assert (fleet.values("name"), fleet.steps) == (["A", "B"], 2)
 
 
@@ -32,7 +32,7 @@ def test_a_click_on_a_row_number_selects_the_train(fleet):
     spot.setY(numbers.sectionViewportPosition(1) + 5)
     QTest.mouseClick(numbers.viewport(), Qt.MouseButton.LeftButton, pos=spot)
     press("Ctrl+C")
-    assert fleet.desk.document.selection == {fleet.rows[1].id}
+    assert fleet.context.document.selection == {fleet.rows[1].id}
     assert copied().startswith("B\tIII\t\t2027-02-05\t2027-02-12\t2027-02-10\t2027-02-19\t")
 
 
@@ -43,7 +43,7 @@ def test_filtering_by_value_takes_dates_by_month(fleet, planner):
 
     planner.answers = [tick_february]
     fleet.click(0, "due")
-    fleet.desk.action("filter").trigger()
+    fleet.context.action("filter").trigger()
     assert (fleet.shown("name"), fleet.pane.row_count.text()) == (["B"], "1 / 3 rows")
     fleet.pane.unfilter_button.click()
     assert fleet.shown("name") == ["A", "B", "C"]
@@ -58,13 +58,13 @@ def test_find_goes_round_the_matches(fleet):
     assert (fleet.at, fleet.view.hasFocus(), fleet.steps) == ((2, "type"), True, 0)
 
 
-def test_edits_and_undo_keep_the_scroll_position_and_the_current_cell(desk):
-    fleet = Sheet(desk, opening=project(*(train(f"T{number}") for number in range(200))))
+def test_edits_and_undo_keep_the_scroll_position_and_the_current_cell(context):
+    fleet = Sheet(context, opening=project(*(train(f"T{number}") for number in range(200))))
     fleet.click(120, "daily_km")
     press("Up", "Up")
     place = fleet.view.verticalScrollBar().value(), fleet.view.column_bar.value(), fleet.at
     press("Del", "Ctrl+-")
-    desk.document.undo_stack.setIndex(0)
+    context.document.undo_stack.setIndex(0)
     press("Up")
     assert (fleet.view.verticalScrollBar().value(), fleet.view.column_bar.value(), fleet.at) == place
 
@@ -75,20 +75,20 @@ def test_an_own_column_is_added_typed_in_and_never_doubles_one_of_ours(fleet, pl
 
     planner.answers = [name("配属所"), name("承修单位")]
     fleet.click(1, "name")
-    fleet.desk.action("add-column").trigger()
+    fleet.context.action("add-column").trigger()
     fleet.view.activateWindow()
     fleet.view.setFocus()
     QTest.keyClicks(fleet.view, "12")
     QTest.keyClick(fleet.view.editor, Qt.Key.Key_Return)
-    fleet.desk.action("add-column").trigger()
-    assert fleet.desk.document.project.own_columns == (("fleet", "配属所"),)
+    fleet.context.action("add-column").trigger()
+    assert fleet.context.document.project.own_columns == (("fleet", "配属所"),)
     assert (fleet.rows[1].own, fleet.at[1]) == ((("配属所", Kept(12)),), "workshop")
 
 
 def test_a_dragged_column_width_is_remembered(fleet, make_window):
-    window, headings, width = fleet.desk.window, fleet.view.headings, fleet.view.columnWidth(0)
+    window, headings, width = fleet.context.window, fleet.view.headings, fleet.view.columnWidth(0)
     edge = headings.mapTo(window, QPoint(width - 1, 8))
     QTest.mousePress(window.windowHandle(), Qt.MouseButton.LeftButton, pos=edge)
     QTest.mouseMove(window.windowHandle(), edge + QPoint(40, 0))
     QTest.mouseRelease(window.windowHandle(), Qt.MouseButton.LeftButton, pos=edge + QPoint(40, 0))
-    assert Sheet(make_window().desk, opening=three_trains()).view.columnWidth(0) == width + 40
+    assert Sheet(make_window().context, opening=three_trains()).view.columnWidth(0) == width + 40

@@ -35,17 +35,17 @@ def test_arrows_leave_a_typed_cell_but_move_the_caret_after_f2(fleet):
     assert fleet.values("name") == ["1A", "X", "C"]
 
 
-def test_tabs_then_enter_fill_a_new_row_and_come_back(desk):
-    fleet = Sheet(desk, opening=project())
+def test_tabs_then_enter_fill_a_new_row_and_come_back(context):
+    fleet = Sheet(context, opening=project())
     fleet.click(0, "name")
     type_text("N\tCRH2A\t\t1,600\t3\t2027/3/1\n")
     assert fleet.rows == (train("N", 59, daily_km=1600),)
     assert fleet.at == (1, "name")
 
 
-def test_ctrl_arrows_jump_over_runs_and_shift_extends_from_the_current_cell(desk):
+def test_ctrl_arrows_jump_over_runs_and_shift_extends_from_the_current_cell(context):
     dates = [5, 6, None, None, 7, None]
-    fleet = Sheet(desk, opening=project(*(train(f"T{n}", on=on) for n, on in enumerate(dates))))
+    fleet = Sheet(context, opening=project(*(train(f"T{n}", on=on) for n, on in enumerate(dates))))
     fleet.click(0, "delivery_date")
     stops = [press("Ctrl+Down") or fleet.at[0] for _each in range(4)]
     assert stops == [1, 4, 5, 5]
@@ -98,18 +98,18 @@ def test_a_shortcut_or_a_click_elsewhere_in_the_window_takes_the_entry_first(fle
     type_text("X")
     press("Ctrl+F", "Esc", "Down")
     type_text("Y")
-    window = fleet.desk.window
+    window = fleet.context.window
     QTest.mouseClick(window.windowHandle(), Qt.MouseButton.LeftButton, pos=window.statusBar().geometry().center())
     assert fleet.values("name") == ["X", "Y", "C"]
     type_text("Z")
-    fleet.desk.finish_typing()
+    fleet.context.finish_typing()
     assert (fleet.rows[1].name, fleet.view.hasFocus()) == ("Z", True)
 
 
-def test_shares_and_large_numbers_are_shown_and_kept_exactly(desk):
+def test_shares_and_large_numbers_are_shown_and_kept_exactly(context):
     case = project(train(total_km=Decimal("1234567.891")), normal_rate=Decimal("0.055"))
-    assert Sheet(desk, opening=case).shown("total_km") == ["1,234,567.891"]
-    settings = Sheet(desk, "settings")
+    assert Sheet(context, opening=case).shown("total_km") == ["1,234,567.891"]
+    settings = Sheet(context, "settings")
     settings.view.go_to(*settings.model.locate(None, "normal_rate"))
     press("F2")
     assert settings.view.editor.text() == "5.5%"
@@ -131,16 +131,16 @@ def test_nothing_changes_in_a_computed_cell_or_while_locked(fleet):
     fleet.click(0, "end")
     type_text("1")
     press("Del")
-    fleet.desk.document.set_locked(True)
+    fleet.context.document.set_locked(True)
     fleet.click(0, "name")
     type_text("X")
     press("Del", "Ctrl+X", "Ctrl+-", "Ctrl++")
-    assert (fleet.steps, fleet.view.editor.is_open, fleet.desk.action("paste").isEnabled()) == (0, False, False)
-    fleet.desk.document.set_locked(False)
+    assert (fleet.steps, fleet.view.editor.is_open, fleet.context.action("paste").isEnabled()) == (0, False, False)
+    fleet.context.document.set_locked(False)
 
 
-def test_editing_keeps_a_line_break_and_ctrl_f6_leaves_the_table(desk):
-    fleet = Sheet(desk, opening=project(train(remarks="two\nlines")))
+def test_editing_keeps_a_line_break_and_ctrl_f6_leaves_the_table(context):
+    fleet = Sheet(context, opening=project(train(remarks="two\nlines")))
     fleet.click(0, "remarks")
     press("F2")
     type_text("!\n")
@@ -148,11 +148,11 @@ def test_editing_keeps_a_line_break_and_ctrl_f6_leaves_the_table(desk):
     assert (fleet.rows[0].remarks, fleet.pane.columns_button.hasFocus()) == ("two\nlines!", True)
 
 
-def test_a_drag_past_the_edge_scrolls_on_while_the_mouse_rests(desk, qtbot):
-    fleet = Sheet(desk, opening=project(*(train(f"T{number}") for number in range(60))))
+def test_a_drag_past_the_edge_scrolls_on_while_the_mouse_rests(context, qtbot):
+    fleet = Sheet(context, opening=project(*(train(f"T{number}") for number in range(60))))
     viewport, left = fleet.view.viewport(), Qt.MouseButton.LeftButton
     QTest.mousePress(viewport, left, pos=fleet.point(1, "name"))
     QTest.mouseMove(viewport, QPoint(20, viewport.height() + 200))
-    qtbot.waitUntil(lambda: len(desk.document.selection) == 59, timeout=30_000)
+    qtbot.waitUntil(lambda: len(context.document.selection) == 59, timeout=30_000)
     QTest.mouseRelease(viewport, left)
     assert fleet.at == (1, "name")

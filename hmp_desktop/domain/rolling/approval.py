@@ -8,11 +8,11 @@ import numpy as np
 
 from hmp_desktop.domain.evaluate import Evaluation
 from hmp_desktop.domain.limits import NO_LIMIT, Ints
-from hmp_desktop.domain.living import versions
-from hmp_desktop.domain.living.compare import been_in_since
 from hmp_desktop.domain.model import Bools, Model, Plan
 from hmp_desktop.domain.probe import Move
-from hmp_desktop.domain.project import Train, name_key
+from hmp_desktop.domain.project import FleetRow, name_key
+from hmp_desktop.domain.rolling import versions
+from hmp_desktop.domain.rolling.compare import been_in_since
 from hmp_desktop.domain.ten_days import ten_day_period
 
 Cause = Literal[
@@ -32,7 +32,7 @@ class Approval:
     high: Ints
     last_day: int
     """Of the time that the approved plan covers."""
-    dropped: tuple[Train, ...]
+    dropped: tuple[FleetRow, ...]
     """The approved visits that have neither begun nor a place in the plan, as they were approved."""
 
     def outside(self, plan: Plan) -> Bools:

@@ -7,12 +7,12 @@ from typing import Literal
 
 from hmp_desktop.base.text import Message
 from hmp_desktop.domain import edits, sizes
-from hmp_desktop.domain.living.draft import Draft
-from hmp_desktop.domain.living.progress import ONE_VISIT_DAYS
-from hmp_desktop.domain.living.stays import OVERRUN_DAYS, due_after_stay, expected_return, in_workshop
 from hmp_desktop.domain.model import Model
 from hmp_desktop.domain.odometer import whole_km
-from hmp_desktop.domain.project import FinishedVisit, MarkKind, Number, Project, Train, name_key
+from hmp_desktop.domain.project import FinishedVisit, FleetRow, MarkKind, Number, Project, name_key
+from hmp_desktop.domain.rolling.draft import Draft
+from hmp_desktop.domain.rolling.progress import ONE_VISIT_DAYS
+from hmp_desktop.domain.rolling.stays import OVERRUN_DAYS, due_after_stay, expected_return, in_workshop
 from hmp_desktop.domain.rulebook import Rulebook
 
 State = Literal["away", "back", "not gone"]
@@ -22,7 +22,7 @@ State = Literal["away", "back", "not gone"]
 class OpenVisit:
     """A visit that nobody has said is over."""
 
-    train: Train
+    train: FleetRow
     begun: bool
     """It is the train's carried-over visit, not its planned one."""
     delivery: date
@@ -57,14 +57,14 @@ def open_visits(model: Model) -> list[OpenVisit]:
     return sorted(found, key=lambda visit: visit.delivery)
 
 
-def finished_visits(project: Project) -> Callable[[Train], bool]:
+def finished_visits(project: Project) -> Callable[[FleetRow], bool]:
     """A test of whether a train's last visit is among the finished ones."""
     days: dict[tuple[str, str], list[date]] = {}
     for visit in project.visits:
         if day := visit.delivery_date or visit.return_date or visit.planned_date:
             days.setdefault((name_key(visit.train), name_key(visit.level)), []).append(day)
 
-    def finished(train: Train) -> bool:
+    def finished(train: FleetRow) -> bool:
         went, known = train.last_delivery, days.get((name_key(train.name), name_key(train.last_level)), ())
         return went is not None and any(abs((went - day).days) <= ONE_VISIT_DAYS for day in known)
 
@@ -132,7 +132,7 @@ def rolled(model: Model, start: date, end: date | None, answers: Mapping[OpenVis
     return edits.set_settings(project, plan_start=start, plan_end=end)
 
 
-def _still_open(train: Train, back: date, day0: date) -> bool:
+def _still_open(train: FleetRow, back: date, day0: date) -> bool:
     ran_since = train.reading_date and train.reading_date > back and (train.total_km or 0) > _km_at_return(train)
     if train.mark("last_return") == "imported" or ran_since:
         return False
@@ -142,11 +142,11 @@ def _still_open(train: Train, back: date, day0: date) -> bool:
     return train.mark("last_return" if train.last_return else "last_level") in ("derived", "assumed")
 
 
-def _km_at_return(train: Train) -> Number:
+def _km_at_return(train: FleetRow) -> Number:
     return sizes.MAX_KM if train.km_at_last_return is None else train.km_at_last_return
 
 
-def _km_objection(train: Train, km: Number | None, delivery: date) -> Message | None:
+def _km_objection(train: FleetRow, km: Number | None, delivery: date) -> Message | None:
     if km is None:
         return None
     least, most = train.km_at_last_return or 0, sizes.MAX_KM
@@ -156,7 +156,7 @@ def _km_objection(train: Train, km: Number | None, delivery: date) -> Message | 
     return None if least <= km <= most else Message("This must lie between {low:,} and {high:,}.", low=least, high=most)
 
 
-def _put_off(train: Train, visit: OpenVisit, day: date | None, book: Rulebook) -> Train:
+def _put_off(train: FleetRow, visit: OpenVisit, day: date | None, book: Rulebook) -> FleetRow:
     if visit.begun:
         back = day + (visit.back - visit.delivery) if day and train.last_return else None
         return _with_stay(train, day, back, "derived", book)
@@ -164,7 +164,7 @@ def _put_off(train: Train, visit: OpenVisit, day: date | None, book: Rulebook) -
     return edits.changed(train, delivery_date=day or train.delivery_date, pinned=train.pinned and day is not None)
 
 
-def _delivered(train: Train, answer: Answer, book: Rulebook) -> Train:
+def _delivered(train: FleetRow, answer: Answer, book: Rulebook) -> FleetRow:
     """The counters reset at the km of the delivery, which the last reading seldom shows."""
     assert answer.delivery is not None
     km = _km_at_delivery(train, answer) if answer.total_km is None else answer.total_km
@@ -177,7 +177,7 @@ def _delivered(train: Train, answer: Answer, book: Rulebook) -> Train:
     return gone.train()
 
 
-def _km_at_delivery(train: Train, answer: Answer) -> Number | None:
+def _km_at_delivery(train: FleetRow, answer: Answer) -> Number | None:
     if train.total_km is None or train.reading_date is None or answer.delivery is None:
         return None
     days = max((answer.delivery - train.reading_date).days, 0)
@@ -186,7 +186,9 @@ def _km_at_delivery(train: Train, answer: Answer) -> Number | None:
     return max(train.total_km + days * whole_km(train.own_daily_km or train.daily_km or 0), 0)
 
 
-def _with_stay(train: Train, delivery: date | None, back: date | None, kind: MarkKind | None, book: Rulebook) -> Train:
+def _with_stay(
+    train: FleetRow, delivery: date | None, back: date | None, kind: MarkKind | None, book: Rulebook
+) -> FleetRow:
     """`kind` marks the return. Only a confirmed one is the planner's own: a report may correct any other."""
     draft = Draft(train)
     draft.put(None, last_delivery=delivery)
@@ -201,7 +203,7 @@ def _with_stay(train: Train, delivery: date | None, back: date | None, kind: Mar
     return after if expected_return(after, book) == expected_return(train, book) else due_after_stay(after, book)
 
 
-def _kept_away(train: Train, start: date, book: Rulebook) -> Train:
+def _kept_away(train: FleetRow, start: date, book: Rulebook) -> FleetRow:
     back = expected_return(train, book)
     if back is None or back >= start:
         return train
@@ -210,7 +212,7 @@ def _kept_away(train: Train, start: date, book: Rulebook) -> Train:
     return due_after_stay(draft.train(), book)
 
 
-def _record(train: Train) -> FinishedVisit:
+def _record(train: FleetRow) -> FinishedVisit:
     return FinishedVisit(
         train=train.name,
         level=train.last_level,

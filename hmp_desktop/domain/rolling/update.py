@@ -5,10 +5,12 @@ from dataclasses import dataclass, replace
 from datetime import date, timedelta
 from fractions import Fraction
 
-from hmp_desktop.domain.living.draft import Draft
-from hmp_desktop.domain.living.pace import cautious
-from hmp_desktop.domain.living.progress import ONE_VISIT_DAYS, standing
-from hmp_desktop.domain.living.stays import (
+from hmp_desktop.domain.odometer import exact, whole_km
+from hmp_desktop.domain.project import Doubt, FinishedVisit, FleetRow, Project, mark_text, name_key
+from hmp_desktop.domain.rolling.draft import Draft
+from hmp_desktop.domain.rolling.pace import cautious
+from hmp_desktop.domain.rolling.progress import ONE_VISIT_DAYS, standing
+from hmp_desktop.domain.rolling.stays import (
     OF_THE_VISIT,
     OVERRUN_DAYS,
     counter_of,
@@ -16,8 +18,6 @@ from hmp_desktop.domain.living.stays import (
     expected_return,
     in_workshop,
 )
-from hmp_desktop.domain.odometer import exact, whole_km
-from hmp_desktop.domain.project import Doubt, FinishedVisit, Project, Train, mark_text, name_key
 from hmp_desktop.domain.rulebook import Rulebook
 
 _LAST_VISIT = ("last_level", "last_delivery", "last_return", "km_at_last_return")
@@ -42,7 +42,7 @@ RUNNING_KM = 5_000
 class Reading:
     """One train as a report shows it, each value marked with its origin."""
 
-    train: Train
+    train: FleetRow
     in_workshop: bool = False
     confirmed: bool = False
     """The planner has said whether it is in the workshop."""
@@ -89,7 +89,7 @@ class _Updater:
         self._cautious = cautious_pace
         self._replace_typed = replace_typed
 
-    def refreshed(self, train: Train, reading: Reading) -> Train:
+    def refreshed(self, train: FleetRow, reading: Reading) -> FleetRow:
         shown = reading.train
         rule = self._book.find(train.type or shown.type, shown.level)
         report_is = standing(shown, train, rule.interval_km if rule else None)
@@ -116,7 +116,7 @@ class _Updater:
         draft.put(None, own=(*train.own, *(cell for cell in shown.own if cell[0] not in filled)))
         return self.planned(draft.train(), reading)
 
-    def planned(self, train: Train, reading: Reading) -> Train:
+    def planned(self, train: FleetRow, reading: Reading) -> FleetRow:
         """The train with its last visit placed in time, and at the pace that was chosen."""
         if reading.in_workshop and train.level and train.reading_date:
             awaited = train.pinned and train.delivery_date and self._newest and train.delivery_date > self._newest
@@ -133,7 +133,7 @@ class _Updater:
             self._note(train, "lapse-early", "depot_lapse_date", train.depot_lapse_date)
         return safer
 
-    def _away_until_return(self, train: Train) -> Train:
+    def _away_until_return(self, train: FleetRow) -> FleetRow:
         """A return after the report's own day is an expected one, and until then the train takes a place."""
         rule = self._book.find(train.type, train.last_level)
         if not (rule and train.last_return and self._newest):
@@ -143,13 +143,13 @@ class _Updater:
         self._note(train, "return-ahead", "last_return", train.last_return)
         return draft.train()
 
-    def _sent(self, train: Train, delivery: date, confirmed: bool) -> Train:
+    def _sent(self, train: FleetRow, delivery: date, confirmed: bool) -> FleetRow:
         if train.delivery_date and train.reading_date and 0 <= (train.delivery_date - train.reading_date).days <= 3:
             delivery = train.delivery_date
         self._note(train, "workshop", "last_delivery", train.reading_date, delivery)
         return self._not_back(in_workshop(train, delivery, self._book, None if confirmed else "assumed"))
 
-    def _not_back(self, train: Train) -> Train:
+    def _not_back(self, train: FleetRow) -> FleetRow:
         """A stay that should have ended, but that the report does not show as ended, goes on."""
         back = expected_return(train, self._book)
         if back is None or self._newest is None or back > self._newest or train.mark("last_return") == "imported":
@@ -161,7 +161,7 @@ class _Updater:
         self._note(train, "overrun", "last_return", back, draft["last_return"])
         return due_after_stay(draft.train(), self._book)
 
-    def _never_went(self, draft: Draft, train: Train, reading: Reading) -> bool:
+    def _never_went(self, draft: Draft, train: FleetRow, reading: Reading) -> bool:
         """Takes back a stay that was only assumed, once the train is seen running towards that visit."""
         denied = reading.confirmed and not reading.in_workshop
         guessed = train.mark("last_delivery") == "assumed" and train.mark("last_return") != "imported"
@@ -174,7 +174,7 @@ class _Updater:
         self._note(train, "never-went", "level", train.last_delivery, reading.train.level)
         return True
 
-    def _still_away(self, train: Train, reading: Reading) -> Train:
+    def _still_away(self, train: FleetRow, reading: Reading) -> FleetRow:
         """The project knows of a visit that the report does not show yet. Its levels and dates stand."""
         shown, draft = reading.train, Draft(train)
         if _runs_on(reading, train):
@@ -187,7 +187,7 @@ class _Updater:
             self._note(train, "workshop", "last_delivery", shown.reading_date, train.last_delivery)
         return self._not_back(train)
 
-    def _finish_planned_visit(self, draft: Draft, train: Train, shown: Train) -> None:
+    def _finish_planned_visit(self, draft: Draft, train: FleetRow, shown: FleetRow) -> None:
         if train.last_delivery and train.mark("last_return") != "imported":
             self._record(train, train.last_level, train.last_delivery, train.last_return, train.last_planned_date)
         level, back = shown.last_level or train.level, shown.last_return
@@ -199,7 +199,7 @@ class _Updater:
         self._record(done, level, shown.last_delivery, back, train.delivery_date)
         self._note(train, "finished", "last_return", level, back)
 
-    def _likely_delivery(self, train: Train, level: str, back: date | None) -> date | None:
+    def _likely_delivery(self, train: FleetRow, level: str, back: date | None) -> date | None:
         if back is None:
             return None
         if train.delivery_date and 0 <= (back - train.delivery_date).days <= ONE_VISIT_DAYS:
@@ -209,7 +209,7 @@ class _Updater:
         # It was still running at its last reading.
         return min(max(delivery, train.reading_date + timedelta(1)), back) if train.reading_date else delivery
 
-    def _finish_carried_over(self, draft: Draft, train: Train, shown: Train) -> None:
+    def _finish_carried_over(self, draft: Draft, train: FleetRow, shown: FleetRow) -> None:
         if train.mark("last_return") == "assumed":
             draft.clear("last_return")
         done = replace(train, km_at_last_return=shown.km_at_last_return)
@@ -217,7 +217,9 @@ class _Updater:
         if delivery and self._record(done, train.last_level, delivery, shown.last_return, train.last_planned_date):
             self._note(train, "finished", "last_return", train.last_level, shown.last_return)
 
-    def _record(self, train: Train, level: str, delivery: date | None, back: date | None, planned: date | None) -> bool:
+    def _record(
+        self, train: FleetRow, level: str, delivery: date | None, back: date | None, planned: date | None
+    ) -> bool:
         """Keep a finished visit, once. Says whether it is new."""
         facts = {"delivery_date": delivery, "return_date": back, "planned_date": planned}
         place = self._recorded(train.name, level, back or delivery or planned)
@@ -239,7 +241,7 @@ class _Updater:
                 return place
         return None
 
-    def _take_reading(self, draft: Draft, train: Train, shown: Train) -> None:
+    def _take_reading(self, draft: Draft, train: FleetRow, shown: FleetRow) -> None:
         if shown.reading_date is None or shown.total_km is None:
             return
         if train.reading_date == shown.reading_date:
@@ -259,7 +261,7 @@ class _Updater:
         known = days > 0 and shown.total_km >= km
         draft.put("derived", recent_daily_km=whole_km(Fraction(exact(shown.total_km - km), days)) if known else None)
 
-    def _take(self, draft: Draft, shown: Train, names: Iterable[str]) -> None:
+    def _take(self, draft: Draft, shown: FleetRow, names: Iterable[str]) -> None:
         kinds = {mark.field: mark.kind for mark in shown.marks}
         for name in names:
             value, kind = getattr(shown, name), kinds.get(name)
@@ -271,18 +273,18 @@ class _Updater:
             elif value not in (None, "") and name_key(mark_text(value)) != name_key(mark_text(draft[name])):
                 self._note(shown, "kept-typed", name, value, draft[name])
 
-    def _note(self, train: Train, kind: str, field: str, found: object, assumed: object = None) -> None:
+    def _note(self, train: FleetRow, kind: str, field: str, found: object, assumed: object = None) -> None:
         doubt = Doubt(train=train.name, kind=kind, field=field, found=mark_text(found), assumed=mark_text(assumed))
         self.notes.append(doubt)
 
 
-def _older(shown: Train, train: Train) -> bool:
+def _older(shown: FleetRow, train: FleetRow) -> bool:
     if not (shown.reading_date and train.reading_date) or train.mark("reading_date") == "derived":
         return False
     return shown.reading_date < train.reading_date
 
 
-def _runs_on(reading: Reading, train: Train) -> bool:
+def _runs_on(reading: Reading, train: FleetRow) -> bool:
     """Whether the report has the train running after the day on which the project has it delivered."""
     shown, went = reading.train, train.last_delivery or train.last_return
     if reading.in_workshop or not (went and shown.reading_date and shown.reading_date > went):

@@ -4,13 +4,13 @@ from dataclasses import dataclass
 from datetime import date
 
 from hmp_desktop.domain.evaluate import Evaluation
-from hmp_desktop.domain.living.progress import ONE_VISIT_DAYS
-from hmp_desktop.domain.project import Train, name_key
+from hmp_desktop.domain.project import FleetRow, name_key
+from hmp_desktop.domain.rolling.progress import ONE_VISIT_DAYS
 
 
 @dataclass(frozen=True, slots=True)
 class Change:
-    train: Train
+    train: FleetRow
     """As the new plan has it, if it does."""
     old: date | None
     new: date | None
@@ -62,7 +62,7 @@ def _km_lost_by(moved: list[Change], new: Evaluation) -> int:
     return int((days * ~model.lapsed) @ model.km_per_day)
 
 
-def been_in_since(then: Train, now: Train) -> bool:
+def been_in_since(then: FleetRow, now: FleetRow) -> bool:
     """Whether the visit that was planned then has begun. A corrected date or level alone does not say so."""
     earlier, latest = then.last_delivery or then.last_return, now.last_delivery or now.last_return
     if latest is None or not then.level or (earlier and latest <= earlier):
@@ -75,7 +75,7 @@ def been_in_since(then: Train, now: Train) -> bool:
     return planned is not None and (planned == now.last_planned_date or latest >= planned)
 
 
-def _deliveries(evaluation: Evaluation) -> dict[str, tuple[Train, date]]:
+def _deliveries(evaluation: Evaluation) -> dict[str, tuple[FleetRow, date]]:
     model = evaluation.model
     pairs = zip(model.planned, evaluation.plan.tolist(), strict=True)
     return {name_key(visits.train.name): (visits.train, model.date_of(day)) for visits, day in pairs}

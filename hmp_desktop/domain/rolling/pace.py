@@ -3,12 +3,12 @@
 from datetime import timedelta
 
 from hmp_desktop.domain import sizes
-from hmp_desktop.domain.living.draft import Draft
 from hmp_desktop.domain.odometer import due_km, exact, whole_km
-from hmp_desktop.domain.project import Rule, Train
+from hmp_desktop.domain.project import FleetRow, Rule
+from hmp_desktop.domain.rolling.draft import Draft
 
 
-def cautious(train: Train, rule: Rule) -> Train:
+def cautious(train: FleetRow, rule: Rule) -> FleetRow:
     """The train at the smallest whole Daily km, not below its present one, at which its window ends by the lapse
     date. Margin and reserve are left out, so that they remain a safety on top. Typed values stay."""
     lapse, pace, late_km = train.depot_lapse_date, whole_km(train.daily_km or 0), exact(rule.late_km or 0)

@@ -1,4 +1,4 @@
-"""How fast the whole window answers: python -m benchmarks.desk [FLEET ...] [--cpu]
+"""How fast the whole window answers: python -m benchmarks.editing [FLEET ...] [--cpu]
 
 Each figure runs from a real mouse, wheel or key event until the window has been repainted. With no display the window
 is drawn offscreen, which leaves out the copy to the screen.
@@ -50,8 +50,8 @@ run_window(Path(sys.argv[1]), demo=False, language=None)
 
 class Bench:
     def __init__(self, window: MainWindow, clock: Callable[[], float]) -> None:
-        self.document = window.desk.document
-        pane = window.desk.areas.part("timeline")
+        self.document = window.context.document
+        pane = window.context.areas.part("timeline")
         self.scene, self.canvas, self.clock = pane.scene, pane.canvas, clock
 
     def ms(self, step: Step) -> float:
@@ -149,10 +149,10 @@ def measure(name: str, folder: Path, cpu: bool) -> Iterator[tuple[str, list[floa
     window.furnish()
     window.resize(1366, 728)
     window.show()
-    window.desk.document.open(project)
+    window.context.document.open(project)
     QTest.qWaitForWindowExposed(window)
     yield from Bench(window, time.thread_time if cpu else time.perf_counter).all()
-    window.desk.document.undo_stack.setClean()
+    window.context.document.undo_stack.setClean()
     window.close()
 
 

@@ -2,9 +2,9 @@
 
 from datetime import date, timedelta
 
-from hmp_desktop.domain.living.draft import Draft
 from hmp_desktop.domain.odometer import due_km, exact, whole_km
-from hmp_desktop.domain.project import MarkKind, Rule, Train, name_key
+from hmp_desktop.domain.project import FleetRow, MarkKind, Rule, name_key
+from hmp_desktop.domain.rolling.draft import Draft
 from hmp_desktop.domain.rulebook import Rulebook, next_level
 
 OF_THE_VISIT = (
@@ -33,12 +33,12 @@ def counter_of(level: str) -> str | None:
 
 
 def in_workshop(
-    train: Train,
+    train: FleetRow,
     delivery: date,
     rules: tuple[Rule, ...] | Rulebook,
     kind: MarkKind | None = "derived",
     back: date | None = None,
-) -> Train:
+) -> FleetRow:
     """The train, delivered on this day for its planned visit with Total km on the odometer.
     `kind` marks the dates; None makes them the planner's own."""
     book = rules if isinstance(rules, Rulebook) else Rulebook(rules)
@@ -63,14 +63,14 @@ def in_workshop(
     return due_after_stay(draft.train(), book)
 
 
-def expected_return(train: Train, book: Rulebook) -> date | None:
+def expected_return(train: FleetRow, book: Rulebook) -> date | None:
     if train.last_return or train.last_delivery is None:
         return train.last_return
     rule = book.find(train.type, train.last_level)
     return train.last_delivery + timedelta(rule.service_days or 0 if rule else 0)
 
 
-def due_after_stay(train: Train, book: Rulebook) -> Train:
+def due_after_stay(train: FleetRow, book: Rulebook) -> FleetRow:
     """The odometer stands still in the workshop, so the next due date counts from the return, not the reading."""
     rule, back = book.find(train.type, train.level), expected_return(train, book)
     pace = whole_km(train.daily_km or 0)

@@ -3,7 +3,7 @@
 from datetime import date
 from typing import Literal
 
-from hmp_desktop.domain.project import Number, Train, name_key
+from hmp_desktop.domain.project import FleetRow, Number, name_key
 from hmp_desktop.domain.rulebook import next_level
 
 ONE_VISIT_DAYS = 180
@@ -12,7 +12,7 @@ ONE_VISIT_DAYS = 180
 Standing = Literal["same", "ahead", "behind"]
 
 
-def standing(shown: Train, train: Train, interval_km: Number | None) -> Standing:
+def standing(shown: FleetRow, train: FleetRow, interval_km: Number | None) -> Standing:
     """The report is "ahead" if it shows a finished visit that the project still plans,
     and "behind" if it still counts towards a visit that the project has as begun or finished."""
     same_level = name_key(shown.level) == name_key(train.level)
@@ -35,7 +35,7 @@ def standing(shown: Train, train: Train, interval_km: Number | None) -> Standing
     return _by_levels(shown, train, last_visit)
 
 
-def _by_levels(shown: Train, train: Train, last_visit: date | None) -> Standing:
+def _by_levels(shown: FleetRow, train: FleetRow, last_visit: date | None) -> Standing:
     """Level III comes before and after every other, so a date has to tell which is meant."""
     due = shown.due_date or shown.depot_due_date
     if last_visit and name_key(shown.level) == name_key(train.last_level) and not (due and _later(due, last_visit)):
@@ -53,5 +53,5 @@ def _later(one: date, other: date) -> bool:
     return (one - other).days > ONE_VISIT_DAYS
 
 
-def _km_at_return(train: Train) -> Number | None:
+def _km_at_return(train: FleetRow) -> Number | None:
     return None if train.mark("km_at_last_return") == "assumed" else train.km_at_last_return

@@ -4,11 +4,11 @@ from dataclasses import replace
 from datetime import date
 
 from hmp_desktop.domain import edits
-from hmp_desktop.domain.living.compare import been_in_since
-from hmp_desktop.domain.living.draft import Draft
-from hmp_desktop.domain.living.freeze import is_frozen
-from hmp_desktop.domain.living.roll import finished_visits
-from hmp_desktop.domain.project import Project, Table, Train, Version, name_key
+from hmp_desktop.domain.project import FleetRow, Project, Table, Version, name_key
+from hmp_desktop.domain.rolling.compare import been_in_since
+from hmp_desktop.domain.rolling.draft import Draft
+from hmp_desktop.domain.rolling.freeze import is_frozen
+from hmp_desktop.domain.rolling.roll import finished_visits
 
 _SHEETS: tuple[Table, ...] = ("fleet", "calendar", "capacity", "rules", "settings")
 
@@ -95,7 +95,7 @@ def restored(project: Project, version: Version) -> Project:
     )
 
 
-def frozen_moves(project: Project, after: Project) -> list[Train]:
+def frozen_moves(project: Project, after: Project) -> list[FleetRow]:
     """The trains, as they stand, whose frozen date a restore would change."""
     dates = {train.id: train.delivery_date for train in after.fleet}
     frozen = (train for train in project.fleet if train.id in dates and is_frozen(train, project.settings))
@@ -109,14 +109,14 @@ def beside(project: Project, version: Version) -> Project:
     return replace(version.project, fleet=fleet)
 
 
-def _as_row_of(train: Train, present: Train | None) -> Train:
+def _as_row_of(train: FleetRow, present: FleetRow | None) -> FleetRow:
     """It keeps the row's identity, and the notes that the planner has made since."""
     if present is None:
-        return replace(train, id=Train().id)
+        return replace(train, id=FleetRow().id)
     return replace(train, id=present.id, own=present.own, remarks=present.remarks)
 
 
-def _with_dates_of(project: Project, then: Project) -> tuple[Train, ...]:
+def _with_dates_of(project: Project, then: Project) -> tuple[FleetRow, ...]:
     trains, fleet, start = _by_name(then), [], project.settings.plan_start or date.min
     for train in project.fleet:
         old, draft = trains.get(name_key(train.name)), Draft(train)
@@ -143,5 +143,5 @@ def _swapped(project: Project, old: Version, new: Version) -> Project:
     return replace(project, versions=tuple(new if each is old else each for each in project.versions))
 
 
-def _by_name(project: Project) -> dict[str, Train]:
+def _by_name(project: Project) -> dict[str, FleetRow]:
     return {name_key(train.name): train for train in project.fleet}

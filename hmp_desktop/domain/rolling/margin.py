@@ -7,7 +7,7 @@ from hmp_desktop.domain.evaluate import Evaluation
 from hmp_desktop.domain.model import Model, build_model
 from hmp_desktop.domain.odometer import whole_km
 from hmp_desktop.domain.probe import running_from, stretch_to
-from hmp_desktop.domain.project import Train
+from hmp_desktop.domain.project import FleetRow
 
 
 @dataclass(frozen=True, slots=True)
@@ -20,7 +20,7 @@ class MarginCost:
 
 @dataclass(frozen=True, slots=True)
 class PaceLimit:
-    train: Train
+    train: FleetRow
     delivery: date
     counted_from: date
     km_left: int

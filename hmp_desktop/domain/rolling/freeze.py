@@ -5,11 +5,11 @@ from dataclasses import replace
 import numpy as np
 
 from hmp_desktop.domain.model import Bools, Model
-from hmp_desktop.domain.project import Settings, Train
+from hmp_desktop.domain.project import FleetRow, Settings
 from hmp_desktop.domain.spans import frozen
 
 
-def is_frozen(train: Train, settings: Settings) -> bool:
+def is_frozen(train: FleetRow, settings: Settings) -> bool:
     """Whether it is dated within Freeze days of Plan start. Like a pin, such a date holds even outside its window,
     where it is a breach for the planner to settle. A date before Plan start was missed, and is free."""
     day, start = train.delivery_date, settings.plan_start

@@ -31,7 +31,7 @@ class Areas(Protocol):
 
 
 @dataclass
-class Desk:
+class AppContext:
     window: QMainWindow
     document: Document
     jobs: Jobs

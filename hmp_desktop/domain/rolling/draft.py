@@ -6,17 +6,17 @@ from itertools import repeat
 from operator import attrgetter, call
 from typing import Any
 
-from hmp_desktop.domain.project import Mark, MarkKind, Train, mark_text
+from hmp_desktop.domain.project import FleetRow, Mark, MarkKind, mark_text
 
-_BLANK = Train()
-_FIELDS = tuple(field.name for field in fields(Train))
+_BLANK = FleetRow()
+_FIELDS = tuple(field.name for field in fields(FleetRow))
 _values_of = attrgetter(*_FIELDS)
-_SETTERS = {name: getattr(Train, name).__set__ for name in _FIELDS}
+_SETTERS = {name: getattr(FleetRow, name).__set__ for name in _FIELDS}
 
 
-def _copy(train: Train, changes: dict[str, Any]) -> Train:
+def _copy(train: FleetRow, changes: dict[str, Any]) -> FleetRow:
     """As dataclasses.replace, in a third of its time: a report may have 100,000 rows."""
-    copy = object.__new__(Train)
+    copy = object.__new__(FleetRow)
     list(map(call, _SETTERS.values(), repeat(copy), _values_of(train)))
     for name, value in changes.items():
         _SETTERS[name](copy, value)
@@ -30,7 +30,7 @@ def mark_of(name: str, kind: MarkKind, value: object) -> Mark:
 
 
 class Draft:
-    def __init__(self, train: Train) -> None:
+    def __init__(self, train: FleetRow) -> None:
         self._train = train
         self._values: dict[str, Any] = {}
         self._marks = {mark.field: mark for mark in train.marks}
@@ -61,7 +61,7 @@ class Draft:
     def clear(self, *names: str) -> None:
         self.put(None, **{name: getattr(_BLANK, name) for name in names})
 
-    def train(self) -> Train:
+    def train(self) -> FleetRow:
         if not self._values:
             return self._train
         unread = tuple(cell for cell in self._train.unread if self._values.get(cell.field) in (None, ""))

@@ -59,7 +59,8 @@ def tick():
         seen["solve"] = now
         context.window.findChild(Solving).seconds.setValue(3600)
         context.action("solve").trigger()
-    if context.document.preview and now - seen.setdefault("first plan", now) > float(sys.argv[2]) and "stop" not in seen:
+    shown = context.document.preview
+    if shown and now - seen.setdefault("first plan", now) > float(sys.argv[2]) and "stop" not in seen:
         seen["stop"] = now
         context.action("stop").trigger()
     if "stop" in seen and not context.document.preview:

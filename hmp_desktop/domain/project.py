@@ -16,8 +16,34 @@ FORMAT = 1
 Number = int | Decimal
 """Never a binary float; an int wherever the value is whole."""
 
-Table = Literal["fleet", "calendar", "capacity", "rules", "settings", "visits", "doubts", "form"]
+Table = Literal[
+    "fleet",
+    "calendar",
+    "capacity",
+    "rules",
+    "settings",
+    "workshops",
+    "services",
+    "later_visits",
+    "visits",
+    "readings",
+    "km_targets",
+    "doubts",
+    "form",
+]
 """The Project attribute that holds a sheet."""
+
+PLANNING_TABLES: tuple[Table, ...] = (
+    "fleet",
+    "calendar",
+    "capacity",
+    "rules",
+    "settings",
+    "workshops",
+    "services",
+    "later_visits",
+)
+"""What a plan is judged by, and what a version keeps."""
 
 MarkKind = Literal["imported", "derived", "assumed", "approximate"]
 
@@ -84,6 +110,8 @@ def mark_text(value: object) -> str:
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class FleetRow(Row):
+    """A row of the Fleet sheet. The model reads it as a Train, its last visit and its visit 1."""
+
     name: str = ""
     type: str = ""
     units: int | None = None
@@ -115,6 +143,14 @@ class FleetRow(Row):
     """The pace between the last two readings."""
     last_planned_date: date | None = None
     """The day that the plan had for the visit of Last delivery."""
+    planned_workshop: str = ""
+    last_workshop: str = ""
+    in_service_from: date | None = None
+    retires_on: date | None = None
+    stored: bool = False
+    """Out of service until further notice: it has no visit, and is not counted in the fleet size."""
+    visits_begun: int | None = None
+    """How many visits the project has seen begin. With a visit's number, this names the visit for good."""
     remarks: str = ""
 
 
@@ -126,6 +162,12 @@ class Period(Row):
     rate: Number | None = None
     deliveries_per_day: int | None = None
     workshops: tuple[str, ...] = ()
+    mileage_factor: Number | None = None
+    types: tuple[str, ...] = ()
+    """Those that the mileage factor is for."""
+    work: Literal["", "stops", "goes on"] = ""
+    trains_in_service: tuple[str, ...] = ()
+    firm: bool = False
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -137,6 +179,59 @@ class Capacity(Row):
     workshops: tuple[str, ...] = ()
     first: date | None = None
     last: date | None = None
+    firm: bool = False
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Workshop(Row):
+    name: str = ""
+    transfer_days: int | None = None
+    deliveries_per_day: int | None = None
+    days_between_deliveries: int | None = None
+    rest_days: tuple[int, ...] = ()
+    """Weekdays, with Monday as 0."""
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Service(Row):
+    """What a workshop repairs, in how many working days and at what price."""
+
+    workshop: str = ""
+    types: tuple[str, ...] = ()
+    levels: tuple[str, ...] = ()
+    service_days: int | None = None
+    price: Number | None = None
+    """Yuan for each visit and unit."""
+    first: date | None = None
+    last: date | None = None
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class LaterVisit(Row):
+    """Visit 2, 3, … of a train. Visit 1 is in its Fleet row."""
+
+    train: str = ""
+    number: int | None = None
+    level: str = ""
+    delivery_date: date | None = None
+    planned_workshop: str = ""
+    pinned: bool = False
+    service_days: int | None = None
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class OdometerReading(Row):
+    train: str = ""
+    reading_date: date | None = None
+    total_km: Number | None = None
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class KmTarget(Row):
+    train: str = ""
+    month: date | None = None
+    """Its first day."""
+    daily_km: Number | None = None
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -160,9 +255,18 @@ class Settings(Row):
     count_by: Literal["", "trains", "units"] = ""
     days_between_deliveries: int | None = None
     fleet_size: int | None = None
-    follow_up_visits: Literal["", "count", "warn"] = ""
+    follow_up_visits: Literal["", "count", "warn", "plan"] = ""
     pace_margin: Number | None = None
     reserve_days: int | None = None
+    steering: Number | None = None
+    parking_days: int | None = None
+    caution: Literal["", "low", "normal", "high"] = ""
+    monthly_spread: Number | None = None
+    """How far one train's km in one month stray from its forecast: a standard deviation, as a share."""
+    lasting_spread: Number | None = None
+    """The same for the error of the forecast itself, which does not even out over the months."""
+    steered_spread: Number | None = None
+    """The same for a month's km around the target that the dispatchers were given."""
     cost_per_km: Number | None = None
     revenue_per_km: Number | None = None
     profit_rate: Number | None = None
@@ -171,6 +275,8 @@ class Settings(Row):
     """How far an approved delivery may move with no new signature; blank is its ten-day period."""
     approved_version: str = ""
     report_title: str = ""
+    bureau: str = ""
+    depot: str = ""
     beside: tuple[tuple[str, str, Kept], ...] = ()
     """The planner's own cells beside the settings, as (field or own setting's name, heading, cell)."""
 
@@ -221,7 +327,7 @@ class KeptSheet:
 
 @dataclass(frozen=True, slots=True)
 class Version:
-    """A named copy of the five planning sheets. Its project holds nothing else."""
+    """A named copy of the planning sheets. Its project holds nothing else."""
 
     name: str
     saved_on: date | None
@@ -236,7 +342,12 @@ class Project:
     capacity: tuple[Capacity, ...] = ()
     rules: tuple[Rule, ...] = ()
     settings: Settings = field(default_factory=Settings)
+    workshops: tuple[Workshop, ...] = ()
+    services: tuple[Service, ...] = ()
+    later_visits: tuple[LaterVisit, ...] = ()
     visits: tuple[FinishedVisit, ...] = ()
+    readings: tuple[OdometerReading, ...] = ()
+    km_targets: tuple[KmTarget, ...] = ()
     doubts: tuple[Doubt, ...] = ()
     form: tuple[FormColumn, ...] = ()
     versions: tuple[Version, ...] = ()

@@ -11,8 +11,6 @@ from typing import Literal
 
 from hmp_desktop.base.text import Message
 
-FORMAT = 1
-
 Number = int | Decimal
 """Never a binary float; an int wherever the value is whole."""
 
@@ -104,7 +102,7 @@ def mark_text(value: object) -> str:
     if isinstance(value, Decimal):
         return format(value.normalize(), "f")
     if isinstance(value, tuple):
-        return ",".join(value)
+        return ",".join(map(str, value))
     return "" if value is None else str(value)
 
 

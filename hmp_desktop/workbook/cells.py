@@ -110,6 +110,7 @@ UNIT_WORDS = {
     "days": ("d", "day", "days", "天", "日"),
     "count": ("列", "组", "个", "标准组", "台位", "列/天", "列/日", "trains", "units", "places"),
     "money": ("元", "元/公里", "元/km"),
+    "yuan": ("元", "yuan", "元/组", "元/标准组"),
     "%": ("%",),
 }
 
@@ -212,6 +213,25 @@ def _calendar_day(year: int, month: int, day: int) -> date:
         return date(year, month, day)
     except ValueError:
         raise CellError(Message("The calendar has no such day.")) from None
+
+
+_YEAR_AND_MONTH = re.compile(r"(\d{4}) ?[-/.年] ?(\d{1,2}) ?(?:月份?)?|(\d{4})(\d\d)", re.ASCII)
+
+
+def parse_month(cell: Cell, date1904: bool = False) -> date | None:
+    """2027-03, 2027年3月, 202703 or any date in the month, as the month's first day."""
+    text = "" if isinstance(cell, date) else _narrow(cell)
+    if not isinstance(cell, str) and text.endswith(".1"):
+        # A spreadsheet turns 2027.10 into the number 2027.1.
+        raise CellError(Message("This could be January or October. Write the month like 2027-10."))
+    if match := _YEAR_AND_MONTH.fullmatch(text):
+        year, month = filter(None, match.groups())
+        cell = f"{year}-{month}-1"
+    try:
+        day = parse_date(cell, date1904)
+    except CellError:
+        raise CellError(Message("This is not a month. Write year and month, like 2027-03.")) from None
+    return day.replace(day=1) if day else None
 
 
 _LEVEL = re.compile(r"(?:level|l|第)?(iii|iv|v|[345三四五])(?:级|級)?(?:检修|修程|修)?")

@@ -9,11 +9,13 @@ from typing import Any, Literal
 
 from hmp_desktop.base.text import N_, Message, language, listing, translate
 from hmp_desktop.domain.project import Row, Table, name_key
-from hmp_desktop.workbook import cells
+from hmp_desktop.workbook import cells, weekdays
 from hmp_desktop.workbook.cells import Cell, CellError
 
-Kind = Literal["text", "level", "whole", "number", "share", "date", "yes", "list", "levels", "choice"]
-Unit = Literal["", "km", "km/day", "days", "count", "money"]
+Kind = Literal[
+    "text", "level", "whole", "number", "share", "date", "month", "weekdays", "yes", "list", "levels", "choice"
+]
+Unit = Literal["", "km", "km/day", "days", "count", "money", "yuan"]
 
 _PARSERS: dict[Kind, Callable[..., Any]] = {
     "text": cells.parse_text,
@@ -22,6 +24,8 @@ _PARSERS: dict[Kind, Callable[..., Any]] = {
     "number": cells.parse_number,
     "share": cells.parse_share,
     "date": cells.parse_date,
+    "month": cells.parse_month,
+    "weekdays": weekdays.parse_weekdays,
     "yes": cells.parse_yes,
     "list": cells.parse_list,
     "levels": cells.parse_levels,
@@ -68,6 +72,8 @@ class Column:
     choices: tuple[Choice, ...] = ()
     extra: bool = False
     """Seldom needed: tucked away while it is empty."""
+    since: int = 1
+    """The format that added it. After format 1, a column is written only when it holds something."""
 
     def heading(self, language: str | None = None) -> str:
         return _in_language(self.english, self.chinese, language)
@@ -93,9 +99,9 @@ class Column:
         if self.kind == "choice":
             return self._parse_choice
         parse = partial(_PARSERS[self.kind], unit=self.unit) if self.unit else _PARSERS[self.kind]
-        if self.kind == "date" and date1904:
-            parse = partial(cells.parse_date, date1904=True)
-        if self.kind in ("date", "level") or self.unit in ("km", "km/day", "days"):
+        if self.kind in ("date", "month") and date1904:
+            parse = partial(parse, date1904=True)
+        if self.kind in ("date", "month", "weekdays", "level") or self.unit in ("km", "km/day", "days"):
             return lambda cell: parse(None if isinstance(cell, str) and cell.strip() in BLANK_WORDS else cell)
         return parse
 
@@ -109,6 +115,10 @@ class Column:
             return ""
         if self.kind == "yes":
             return _in_language("yes", "是", language)
+        if self.kind == "month":
+            return f"{value:%Y-%m}"
+        if self.kind == "weekdays":
+            return weekdays.format_weekdays(value, _in_language("en", "zh", language))
         if self.kind == "share":
             return cells.as_text(Decimal(value) * 100) + "%"
         if self.kind == "choice":
@@ -124,7 +134,7 @@ class Column:
     def _parse_choice(self, cell: Cell) -> str:
         word = name_key(cells.parse_text(cell))
         for choice in self.choices:
-            if word in (choice.value, choice.chinese, *choice.aliases):
+            if word in (name_key(choice.value), choice.chinese, *choice.aliases):
                 return choice.value
         if word:
             raise CellError(Message("Write one of: {words}.", words=listing(each.label() for each in self.choices)))
@@ -141,6 +151,8 @@ class Sheet:
     row_class: type[Row]
     columns: tuple[Column, ...]
     aliases: tuple[str, ...] = ()
+    since: int = 1
+    """The format that added it."""
 
     def name(self, language: str | None = None) -> str:
         return _in_language(self.english, self.chinese, language)

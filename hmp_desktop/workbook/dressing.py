@@ -26,13 +26,15 @@ def number_format(column: Column, value: Any = None) -> str:
     """One that hides no digit of the value."""
     if column.kind == "date":
         return "yyyy-mm-dd"
+    if column.kind == "month":
+        return "yyyy-mm"
     if column.kind == "share":
         return "0." + "0" * max(_decimals(value) - 2, 1) + "%"
     if column.kind in ("whole", "number"):
         if places := _decimals(value):
             return "#,##0." + "0" * places
         # An empty cell must not round what is typed into it later.
-        return "#,##0" if value is not None and column.unit in ("km", "km/day") else GENERAL
+        return "#,##0" if value is not None and column.unit in ("km", "km/day", "yuan") else GENERAL
     return "@"
 
 
@@ -41,7 +43,7 @@ def _decimals(value: Any) -> int:
 
 
 def alignment(column: Column) -> str:
-    return "center" if column.kind in ("level", "date", "yes", "choice") else ""
+    return "center" if column.kind in ("level", "date", "month", "yes", "choice") else ""
 
 
 def text_width(text: str) -> int:
@@ -102,6 +104,9 @@ def offered(column: Column, project: Project) -> list[str]:
         return [column.format(True, project.language)]
     if column.kind == "level":
         return list(dict.fromkeys(("III", "IV", "V", *(rule.level for rule in project.rules))))
-    if column.field in ("type", "workshop"):
-        return sorted({getattr(train, column.field) for train in project.fleet})
+    if column.field == "type":
+        return sorted({train.type for train in project.fleet})
+    if column.field in ("workshop", "planned_workshop", "last_workshop"):
+        names = {train.workshop for train in project.fleet} | {workshop.name for workshop in project.workshops}
+        return sorted(names | {service.workshop for service in project.services})
     return [choice.label(project.language) for choice in column.choices]

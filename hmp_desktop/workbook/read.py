@@ -82,7 +82,7 @@ def _is_called(name: str, names: Iterable[str]) -> bool:
 def _has_project_sheets(names: list[str]) -> bool:
     present = [
         sheet
-        for sheet in schema.PLANNING_SHEETS
+        for sheet in schema.MAIN_SHEETS
         if any(_is_called(name, (sheet.english, sheet.chinese, *sheet.aliases)) for name in names)
     ]
     return len(present) >= (2 if schema.FLEET in present else 3)
@@ -106,7 +106,7 @@ class _Reader:
         for sheet in (schema.CALENDAR, schema.CAPACITY):
             if sheet.table not in tables and (cells := self._take_renamed(sheet)):
                 tables[sheet.table] = self._table(sheet, cells)
-        for sheet in (schema.VISITS, schema.DOUBTS, schema.FORM):
+        for sheet in schema.OPTIONAL_SHEETS:
             if cells := self._take_added(sheet):
                 tables[sheet.table] = self._table(sheet, cells)
         project = replace(_project(tables), versions=saved, own_sheets=tuple(map(_kept_sheet, self._left)))
@@ -115,12 +115,16 @@ class _Reader:
 
     def _planning_tables(self, prefix: str = "") -> dict[Table, Found]:
         tables = {}
-        for sheet in reversed(schema.PLANNING_SHEETS):
+        for sheet in reversed(schema.MAIN_SHEETS):
             proper = [prefix + sheet.english, prefix + sheet.chinese]
             named = [cells for cells in self._left if _is_called(cells.name, proper)]
             named += [cells for cells in self._left if not prefix and _is_called(cells.name, sheet.aliases)]
             if named:
                 tables[sheet.table] = self._table(sheet, self._take(named[0]))
+        for sheet in schema.OPTIONAL_SHEETS if prefix else ():
+            for cells in self._left:
+                if _is_called(cells.name, (prefix + sheet.english, prefix + sheet.chinese)):
+                    tables[sheet.table] = self._table(sheet, self._take(cells))
         return tables
 
     def _table(self, sheet: Sheet, cells: GridSheet) -> Found:
@@ -136,7 +140,7 @@ class _Reader:
         """The planner may have a sheet of the same name; then the headings tell which is which."""
         for cells in self._left:
             if _is_called(re.sub(r" \(\d+\)$", "", cells.name), (sheet.english, sheet.chinese)) and _has_headings(
-                cells, sheet, [column.field for column in sheet.columns[:2]]
+                cells, sheet, [column.field for column in sheet.columns[: 2 if sheet.since == 1 else 1]]
             ):
                 return self._take(cells)
         return None

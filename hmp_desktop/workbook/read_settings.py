@@ -3,8 +3,8 @@
 from itertools import islice
 
 from hmp_desktop.base.text import Message
-from hmp_desktop.domain.project import FORMAT, Kept, Settings
-from hmp_desktop.workbook import limits, losses, schema, units
+from hmp_desktop.domain.project import Kept, Settings
+from hmp_desktop.workbook import formats, limits, losses, schema, units
 from hmp_desktop.workbook.addresses import address, column_letters
 from hmp_desktop.workbook.cells import CellError, as_text, is_blank, parse_number
 from hmp_desktop.workbook.grid import GridSheet
@@ -73,15 +73,15 @@ def _check_format(cells: GridSheet, row: int, column: int) -> None:
         number = parse_number(cell)
     except CellError:
         number = 0
-    if number is None or number == FORMAT:
+    if number is None or number in (1, 2):
         return
-    if number > FORMAT:
+    if number > formats.NEWEST:
         cause = Message(
             "This workbook has format {found}, which is newer than this program's format {known}. "
             "Open it with a newer version of HMP Desktop.",
             found=number,
-            known=FORMAT,
+            known=formats.NEWEST,
         )
     else:
-        cause = Message("Format must be {known}.", known=FORMAT)
+        cause = Message("Format must be 1 or 2.")
     raise limits.refusal("format", cause, cells.name, (address(row, column),), as_text(cell))

@@ -7,10 +7,15 @@ from hmp_desktop.domain.project import (
     FinishedVisit,
     FleetRow,
     FormColumn,
+    KmTarget,
+    LaterVisit,
+    OdometerReading,
     Period,
     Rule,
+    Service,
     Settings,
     Table,
+    Workshop,
 )
 from hmp_desktop.workbook.columns import Choice, Column, Sheet
 
@@ -83,6 +88,21 @@ FLEET = Sheet("fleet", "Fleet", "动车组", FleetRow, (
            help=N_("The pace between the last two readings.")),
     Column("last_planned_date", "Last planned date", "上次计划送修日期", "date", extra=True,
            help=N_("The day that the plan had for the visit that began on Last delivery.")),
+    Column("planned_workshop", "Planned workshop", "计划承修单位", "text", extra=True, since=2,
+           help=N_("The workshop that the plan has for this visit. Solving fills it in.")),
+    Column("last_workshop", "Last workshop", "上次承修单位", "text", extra=True, since=2,
+           help=N_("The workshop of the visit that began on Last delivery. Blank is Workshop.")),
+    Column("in_service_from", "In service from", "投入运用日期", "date", extra=True, since=2,
+           help=N_("A new train counts in the fleet size from this day.")),
+    Column("retires_on", "Retires on", "退役日期", "date", extra=True, since=2,
+           help=N_("From this day the train is no longer in the fleet. A visit that can wait until then is not "
+                   "planned.")),
+    Column("stored", "Stored", "封存", "yes", extra=True, since=2,
+           help=N_("A stored train is out of service until further notice. It has no visit and is not counted in "
+                   "the fleet size.")),
+    Column("visits_begun", "Visits begun", "已送修次数", "whole", unit="count", extra=True, since=2,
+           help=N_("How many of this train's visits have begun since it joined the project. The program keeps the "
+                   "count.")),
     Column("remarks", "Remarks", "备注", "text",
            help=N_("Your own note on this train. It is printed in the schedule.")),
 ), aliases=("Trains", "车组", "车队", "车组清单", "动车组清单"))
@@ -101,7 +121,20 @@ CALENDAR = Sheet("calendar", "Calendar", "日历", Period, (
            help=N_("The most trains that may be delivered on one of these days: 0 stops deliveries. Blank "
                    "changes nothing.")),
     Column("workshops", "Workshops", "承修单位", "list", aliases=("Workshop", "适用承修单位"),
-           help=N_("The workshops for which Deliveries per day holds, with commas between. Blank is all.")),
+           help=N_("The workshops for which Deliveries per day and Work hold, with commas between. Blank is all.")),
+    Column("mileage_factor", "Mileage factor", "走行系数", "number", extra=True, since=2,
+           help=N_("On these days a train runs its Daily km times this, such as 1.1 in a rush. Blank changes "
+                   "nothing.")),
+    Column("types", "Types", "车型", "list", extra=True, since=2,
+           help=N_("The types for which Mileage factor holds, with commas between. Blank is all.")),
+    Column("work", "Work", "作业安排", "choice", extra=True, since=2,
+           choices=(Choice("stops", "停工", ("stop", "放假", "休息", "停止")),
+                    Choice("goes on", "照常", ("调休", "上班", "调休上班", "照常作业"))),
+           help=N_("Whether work in the workshops stops, as on a holiday, or goes on although it is a rest day.")),
+    Column("trains_in_service", "Trains in service", "必须运用车组", "list", extra=True, since=2,
+           help=N_("The trains that may not be away on these days, with commas between.")),
+    Column("firm", "Firm", "刚性限制", "yes", extra=True, since=2,
+           help=N_("A firm limit cannot give way. If no plan keeps every limit, the firm ones are kept first.")),
 ), aliases=("高峰期", "运输日历", "高峰日历"))
 
 CAPACITY = Sheet("capacity", "Capacity", "检修能力", Capacity, (
@@ -119,6 +152,8 @@ CAPACITY = Sheet("capacity", "Capacity", "检修能力", Capacity, (
            help=N_("From this day the row replaces the undated row of the same name, as when a track is closed.")),
     Column("last", "To", "结束日期", "date", aliases=("End", "End date", "结束", "截止日期", "止"),
            help=N_("The last day on which this dated row holds.")),
+    Column("firm", "Firm", "刚性限制", "yes", extra=True, since=2,
+           help=N_("A firm limit cannot give way. If no plan keeps every limit, the firm ones are kept first.")),
 ), aliases=("Capacities", "能力", "台位"))
 
 RULES = Sheet("rules", "Rules", "修程规则", Rule, (
@@ -165,14 +200,32 @@ SETTINGS = Sheet("settings", "Settings", "设置", Settings, (
            help=N_("The fleet of which the rate is a share. Blank is the total of the Fleet sheet.")),
     Column("follow_up_visits", "Follow-up visits", "后续修程处理", "choice",
            choices=(Choice("count", "计入", ("计数",)),
-                    Choice("warn", "仅提示", ("提示", "警告"))),
+                    Choice("warn", "仅提示", ("提示", "警告")),
+                    Choice("plan", "排程", ("一并排程", "安排", "计划"))),
            aliases=("后续修程",),
-           help=N_("Whether each train's visit after this one counts against the limits, or only gives a "
-                   "warning. Blank counts.")),
+           help=N_("What is done with a train's later visits: count the next one against the limits, only warn "
+                   "of it, or plan them all up to Plan end. Blank is count.")),
     Column("pace_margin", "Pace margin", "走行裕量", "share",
            help=N_("Ends each window early enough for a train that runs this much faster than its Daily km.")),
     Column("reserve_days", "Reserve days", "预留天数", "whole", unit="days",
            help=N_("Days kept in hand at the end of every window.")),
+    Column("steering", "Steering", "里程调控幅度", "share", aliases=("里程调控",), since=2,
+           help=N_("How far dispatchers can raise or lower a train's monthly km, as a share of its forecast. Blank"
+                   " is 0.")),
+    Column("parking_days", "Parking days", "停放待修天数", "whole", unit="days", since=2,
+           help=N_("How long a train that has run out of km may stand and wait for its visit. Blank is 0.")),
+    Column("caution", "Caution", "谨慎程度", "choice", since=2,
+           choices=(Choice("low", "低", ("较低",)),
+                    Choice("normal", "中", ("一般", "正常", "适中")),
+                    Choice("high", "高", ("较高",))),
+           help=N_("How much the plan avoids the risk that a train reaches its limit before its delivery. Blank "
+                   "ignores that risk.")),
+    Column("monthly_spread", "Monthly spread", "月走行波动", "share", since=2,
+           help=N_("How far a train's km in one month usually stray from its forecast, as a share.")),
+    Column("lasting_spread", "Lasting spread", "长期走行偏差", "share", since=2,
+           help=N_("How far a train's pace over many months usually strays from its forecast, as a share.")),
+    Column("steered_spread", "Steered spread", "调控执行偏差", "share", since=2,
+           help=N_("How far a train's km in one month usually stray from its km target, as a share.")),
     Column("cost_per_km", "Maintenance cost per km", "每公里检修成本", "number", unit="money",
            aliases=("每公里检修费用",),
            help=N_("What high-level maintenance costs for each km that one unit runs. It prices the mileage loss.")),
@@ -188,7 +241,78 @@ SETTINGS = Sheet("settings", "Settings", "设置", Settings, (
            help=N_("The name of the saved version that the bureau approved.")),
     Column("report_title", "Report title", "报表标题", "text",
            help=N_("The title printed above the schedule.")),
+    Column("bureau", "Bureau", "铁路局", "text", since=2,
+           help=N_("The railway bureau's name, as it is printed in reports.")),
+    Column("depot", "Depot", "动车段", "text", since=2,
+           help=N_("The depot's name, as it is printed in reports.")),
 ), aliases=("Setting", "参数", "参数设置"))
+
+WORKSHOPS = Sheet("workshops", "Workshops", "承修单位", Workshop, (
+    Column("name", "Workshop", "承修单位", "text", aliases=("Name", "名称", "检修单位", "承修厂"),
+           help=N_("The workshop's name, as the other sheets give it.")),
+    Column("transfer_days", "Transfer days", "回送天数", "whole", unit="days",
+           help=N_("Days out of service on the way to this workshop, and again on the way back.")),
+    Column("deliveries_per_day", "Deliveries per day", "每日送修列数", "whole", unit="count",
+           aliases=("每日送修数", "每日送修上限"),
+           help=N_("The most trains that this workshop takes in on one day. Blank is as in Settings.")),
+    Column("days_between_deliveries", "Days between deliveries", "送修间隔天数", "whole", unit="days",
+           aliases=("送修间隔",),
+           help=N_("The fewest days from one delivery to the next at this workshop. Blank is as in Settings.")),
+    Column("rest_days", "Rest days", "休息日", "weekdays", aliases=("每周休息日",),
+           help=N_("The weekdays on which this workshop neither works nor takes trains in, such as Sat, Sun.")),
+), since=2)
+
+SERVICES = Sheet("services", "Services", "承修范围", Service, (
+    Column("workshop", "Workshop", "承修单位", "text", aliases=("检修单位", "承修厂"),
+           help=N_("The workshop that offers these visits.")),
+    Column("types", "Types", "车型", "list", aliases=("Type", "适用车型"),
+           help=N_("The types that it takes, with commas between. Blank is all.")),
+    Column("levels", "Levels", "修程", "levels", aliases=("Level", "适用修程"),
+           help=N_("The levels that it does, with commas between. Blank is all.")),
+    Column("service_days", "Service days", "停修天数", "whole", unit="days", aliases=("检修天数", "修时"),
+           help=N_("Working days from delivery to return. Blank is as in Rules.")),
+    Column("price", "Price", "单价", "number", unit="yuan", aliases=("价格", "检修单价", "检修费用"),
+           help=N_("The price of one visit, in yuan for each 8-car unit.")),
+    Column("first", "From", "开始日期", "date", aliases=CALENDAR["first"].aliases,
+           help=N_("The first delivery day on which this is offered. Blank has no first day.")),
+    Column("last", "To", "结束日期", "date", aliases=CALENDAR["last"].aliases,
+           help=N_("The last delivery day on which this is offered. Blank has no last day.")),
+), since=2)
+
+LATER_VISITS = Sheet("later_visits", "Later visits", "后续检修", LaterVisit, (
+    Column("train", "Train", "车组号", "text", aliases=FLEET["name"].aliases,
+           help=N_("The train, by its name in Fleet.")),
+    Column("number", "Visit", "检修序次", "whole", aliases=("序次", "第几次"),
+           help=N_("Which of the train's coming visits this is: 2, 3 and so on. Visit 1 is in Fleet.")),
+    Column("level", "Level", "修程", "level", aliases=("检修等级", "等级"),
+           help=N_("The level of this visit. Blank follows Next level, and then the order III, IV, III, V.")),
+    Column("delivery_date", "Delivery date", "送修日期", "date", aliases=FLEET["delivery_date"].aliases,
+           help=N_("The planned day of delivery to the workshop. Solving fills it in.")),
+    Column("planned_workshop", "Planned workshop", "计划承修单位", "text", aliases=("Workshop", "承修单位"),
+           help=N_("The workshop that the plan has for this visit. Solving fills it in.")),
+    Column("pinned", "Pinned", "锁定", "yes", aliases=FLEET["pinned"].aliases,
+           help=N_("A pinned visit keeps its day and its workshop when you solve.")),
+    Column("service_days", "Service days", "停修天数", "whole", unit="days", aliases=("检修天数", "修时"),
+           help=N_("Days from delivery to return for this visit, if they differ from Rules.")),
+), since=2)
+
+READINGS = Sheet("readings", "Readings", "里程读数", OdometerReading, (
+    Column("train", "Train", "车组号", "text", aliases=FLEET["name"].aliases,
+           help=N_("The train, by its name in Fleet.")),
+    Column("reading_date", "Reading date", "读数日期", "date", aliases=FLEET["reading_date"].aliases,
+           help=N_("The day on which Total km was read.")),
+    Column("total_km", "Total km", "总走行公里", "number", unit="km", aliases=FLEET["total_km"].aliases,
+           help=N_("The odometer on that day. The forecast learns each train's pace from these readings.")),
+), since=2)
+
+KM_TARGETS = Sheet("km_targets", "Km targets", "里程目标", KmTarget, (
+    Column("train", "Train", "车组号", "text", aliases=FLEET["name"].aliases,
+           help=N_("The train, by its name in Fleet.")),
+    Column("month", "Month", "月份", "month", aliases=("年月",),
+           help=N_("The month for which the target was given, such as 2027-03.")),
+    Column("daily_km", "Daily km", "日均走行公里", "number", unit="km/day", aliases=FLEET["daily_km"].aliases,
+           help=N_("How far the train should run on an average day of that month.")),
+), since=2)
 
 VISITS = Sheet("visits", "Finished visits", "修竣记录", FinishedVisit, (
     Column("train", "Train", "车组号", "text",
@@ -243,11 +367,11 @@ SETTING = Column("setting", "Setting", "设置项", "text",
 VALUE = Column("value", "Value", "值", "text", aliases=("Values", "数值", "取值", "设置值", "参数值"), help="")
 # fmt: on
 
-SHEETS: dict[Table, Sheet] = {
-    sheet.table: sheet for sheet in (FLEET, CALENDAR, CAPACITY, RULES, SETTINGS, VISITS, DOUBTS, FORM)
-}
-PLANNING_SHEETS = (FLEET, CALENDAR, CAPACITY, RULES, SETTINGS)
-"""Always written. The others are written only when they hold something."""
+MAIN_SHEETS = (FLEET, CALENDAR, CAPACITY, RULES, SETTINGS)
+"""Always written."""
+OPTIONAL_SHEETS = (WORKSHOPS, SERVICES, LATER_VISITS, VISITS, READINGS, KM_TARGETS, DOUBTS, FORM)
+"""Written only when they hold something."""
+SHEETS: dict[Table, Sheet] = {sheet.table: sheet for sheet in (*MAIN_SHEETS, *OPTIONAL_SHEETS)}
 
 
 def column(table: Table, field: str) -> Column:

@@ -14,7 +14,7 @@ from hmp_desktop.workbook import limits, schema
 from hmp_desktop.workbook.columns import Column, Sheet
 from hmp_desktop.workbook.read_table import cause_of_unread
 
-VERSION = 1
+VERSION = 2
 _KEY = "hmp_snapshot"
 _ROWS_AT_ONCE = 500
 _TIMES: dict[str, Any] = {"date": date, "datetime": datetime, "time": time}
@@ -114,7 +114,7 @@ def _to_rows(sheet: Sheet, part: dict[str, Any]) -> list[Row]:
 
 
 def _to_value(column: Column, value: Any) -> Any:
-    if column.kind == "date":
+    if column.kind in ("date", "month"):
         return _day(value)
     if isinstance(value, str) and column.kind in ("whole", "number", "share"):
         return Decimal(value)

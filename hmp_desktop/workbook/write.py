@@ -7,7 +7,7 @@ from pathlib import Path
 from hmp_desktop.base.files import SaveError, replacing
 from hmp_desktop.base.text import speaking
 from hmp_desktop.domain.problems import BadInput
-from hmp_desktop.domain.project import KeptSheet, Project, name_key
+from hmp_desktop.domain.project import PLANNING_TABLES, KeptSheet, Project, name_key
 from hmp_desktop.domain.validate import size_problems
 from hmp_desktop.workbook import dressing, schema, versions
 from hmp_desktop.workbook.cells import as_text
@@ -35,7 +35,7 @@ def _book(project: Project) -> Book:
     numbers = (n for n in count(1) if not any(name.startswith(name_key(versions.prefix(n))) for name in taken))
     numbered = list(zip(numbers, project.versions, strict=False))
     entries = [versions.Entry(number=n, name=each.name, saved_on=each.saved_on, kind=each.kind) for n, each in numbered]
-    added = [(sheet, project.rows(sheet.table)) for sheet in (schema.VISITS, schema.DOUBTS, schema.FORM)]
+    added = [(sheet, project.rows(sheet.table)) for sheet in schema.OPTIONAL_SHEETS]
     for sheet, rows in (*added, (versions.VERSIONS, entries)):
         if rows or any(table == sheet.table for table, _heading in project.own_columns):
             write_table(book, sheet_name(sheet.name(project.language), own_names), sheet, rows, project)
@@ -43,11 +43,15 @@ def _book(project: Project) -> Book:
         _own_sheet(book, own)
     for number, version in numbered:
         _planning_sheets(book, version.project, versions.prefix(number))
+        for sheet in schema.OPTIONAL_SHEETS:
+            if sheet.table in PLANNING_TABLES and (rows := version.project.rows(sheet.table)):
+                name = versions.prefix(number) + sheet.name(version.project.language)
+                write_table(book, name, sheet, rows, version.project, hidden=True)
     return book
 
 
 def _planning_sheets(book: Book, project: Project, prefix: str = "") -> None:
-    for sheet in schema.PLANNING_SHEETS:
+    for sheet in schema.MAIN_SHEETS:
         name = prefix + sheet.name(project.language)
         if sheet is schema.SETTINGS:
             write_settings(book, name, project, hidden=bool(prefix))

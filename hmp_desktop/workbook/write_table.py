@@ -6,12 +6,13 @@ from itertools import chain, islice
 from operator import attrgetter, ne
 from typing import Any
 
-from hmp_desktop.domain.project import FORMAT, Kept, Project, Row
+from hmp_desktop.domain.project import Kept, Project, Row
 from hmp_desktop.domain.validate import REQUIRED
 from hmp_desktop.workbook import dressing, looks, schema, sources
 from hmp_desktop.workbook.addresses import address, column_letters
 from hmp_desktop.workbook.cells import CellError, as_text
 from hmp_desktop.workbook.columns import Column, Sheet
+from hmp_desktop.workbook.formats import format_needed
 from hmp_desktop.workbook.headings import own_heading
 from hmp_desktop.workbook.xlsx import Book, content, row_xml
 
@@ -48,7 +49,7 @@ class _Cells:
     def value(self, column: Column, value: Any, fill: str = "") -> str:
         if value is None or value is False:
             return ""
-        is_word = column.kind in ("yes", "choice", "list", "levels")
+        is_word = column.kind in ("yes", "choice", "list", "levels", "weekdays")
         return content(column.format(value, self._language) if is_word else value, self._style(column, value, fill))
 
     def _style(self, column: Column, value: Any, fill: str = "") -> int:
@@ -92,8 +93,9 @@ def write_table(
     samples = {column: _sample(column, rows) for column in sheet.columns}
     unread = {cell.field for row in rows for cell in row.unread}
     filled = [column for column in sheet.columns if samples[column] or column.field in unread]
-    headings = [cells.heading(column.heading(language), _heading_fill(sheet, column)) for column in sheet.columns]
-    for at, column in enumerate(sheet.columns):
+    written = [column for column in sheet.columns if column.since == 1 or column in filled]
+    headings = [cells.heading(column.heading(language), _heading_fill(sheet, column)) for column in written]
+    for at, column in enumerate(written):
         texts = ["2027-01-01"] if column.kind == "date" else map(column.display, set(samples[column]))
         width = dressing.width(column.heading(language), texts)
         dressing.set_column(page, at, width, column, column.extra and column not in filled)
@@ -116,7 +118,7 @@ def write_table(
     dressing.set_page(page, "B2", f"A1:{address(len(rows), len(headings) - 1)}")
 
     head = row_xml(0, enumerate(headings), dressing.HEADING_HEIGHT)
-    body = _rows_xml(book, cells, sheet, rows, filled, own, empty_rows)
+    body = _rows_xml(book, cells, written, rows, filled, own, empty_rows)
     book.fill(page, len(rows) + 1, len(headings), chain([head], body))
 
 
@@ -133,13 +135,13 @@ def _heading_fill(sheet: Sheet, column: Column) -> str:
 def _rows_xml(
     book: Book,
     cells: _Cells,
-    sheet: Sheet,
+    written: list[Column],
     rows: Sequence[Row],
     filled: list[Column],
     own: Sequence[str],
     empty_rows: set[int],
 ) -> Iterator[str]:
-    places = [*map(sheet.columns.index, filled), *range(len(sheet.columns), len(sheet.columns) + len(own) + 1)]
+    places = [*map(written.index, filled), *range(len(written), len(written) + len(own) + 1)]
     for start in range(0, len(rows), _ROWS_AT_ONCE):
         block = rows[start : start + _ROWS_AT_ONCE]
         columns = {column.field: cells.column(column, block) for column in filled}
@@ -169,12 +171,17 @@ def write_settings(book: Book, name: str, project: Project, hidden: bool = False
     settings, sheet, language = project.settings, schema.SETTINGS, project.language
     page, cells = book.add_sheet(name, hidden), _Cells(book, sheet, language, align="left")
     marked = dict(cells.marked(settings))
-    lines = [(schema.FORMAT.field, schema.FORMAT.heading(language), cells.value(schema.FORMAT, FORMAT))]
-    for column in sheet.columns:
+    lines = [(schema.FORMAT.field, schema.FORMAT.heading(language), cells.value(schema.FORMAT, format_needed(project)))]
+    written = [
+        column
+        for column in sheet.columns
+        if column.since == 1 or column.field in marked or getattr(settings, column.field) != column.blank
+    ]
+    for column in written:
         value = marked.get(column.field) or cells.value(column, getattr(settings, column.field))
         blank = f' s="{book.style(dressing.number_format(column), align="left")}"/>'
         lines.append((column.field, column.heading(language), value or blank))
-    for row, column in enumerate(() if hidden else (schema.FORMAT, *sheet.columns), 1):
+    for row, column in enumerate(() if hidden else (schema.FORMAT, *written), 1):
         dressing.add_hint(page, address(row, 0), column)
         dressing.add_drop_down(page, address(row, 1), dressing.offered(column, project))
     lines += [(own, own_heading(sheet, own), book.kept(cell)) for own, cell in settings.own]

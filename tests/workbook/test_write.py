@@ -58,6 +58,8 @@ VALUES = {
     "number": NUMBER,
     "share": NUMBER,
     "date": st.dates(date(1990, 1, 1), date(2199, 12, 31)),
+    "month": st.dates(date(1990, 1, 1), date(2199, 12, 31)).map(cells.parse_month),
+    "weekdays": st.sets(st.integers(0, 6)).map(sorted).map(tuple),
     "yes": st.booleans(),
     "list": TEXT.map(cells.parse_list),
     "levels": TEXT.map(cells.parse_levels),

@@ -4,13 +4,11 @@ from dataclasses import replace
 from datetime import date
 
 from hmp_desktop.domain import edits
-from hmp_desktop.domain.project import FleetRow, Project, Table, Version, name_key
+from hmp_desktop.domain.project import PLANNING_TABLES, FleetRow, Project, Version, name_key
 from hmp_desktop.domain.rolling.compare import been_in_since
 from hmp_desktop.domain.rolling.draft import Draft
 from hmp_desktop.domain.rolling.freeze import is_frozen
 from hmp_desktop.domain.rolling.roll import finished_visits
-
-_SHEETS: tuple[Table, ...] = ("fleet", "calendar", "capacity", "rules", "settings")
 
 
 def find(project: Project, name: str) -> Version | None:
@@ -47,7 +45,9 @@ def with_approved(project: Project, name: str) -> Project:
 def is_kept(project: Project) -> bool:
     """Whether some version holds the plan as it stands."""
     sheets = _sheets(project)
-    return any(all(each.project.rows(name) == sheets.rows(name) for name in _SHEETS) for each in project.versions)
+    return any(
+        all(each.project.rows(name) == sheets.rows(name) for name in PLANNING_TABLES) for each in project.versions
+    )
 
 
 def is_outdated(project: Project, version: Version) -> bool:
@@ -90,6 +90,9 @@ def restored(project: Project, version: Version) -> Project:
         calendar=calendar,
         capacity=then.capacity,
         rules=then.rules,
+        workshops=then.workshops,
+        services=then.services,
+        later_visits=project.later_visits if is_outdated(project, version) else then.later_visits,
         settings=settings,
         own_columns=tuple(dict.fromkeys(project.own_columns + then.own_columns)),
     )
@@ -134,7 +137,10 @@ def _sheets(project: Project) -> Project:
         capacity=project.capacity,
         rules=project.rules,
         settings=replace(project.settings, approved_version=""),
-        own_columns=tuple(column for column in project.own_columns if column[0] in _SHEETS),
+        workshops=project.workshops,
+        services=project.services,
+        later_visits=project.later_visits,
+        own_columns=tuple(column for column in project.own_columns if column[0] in PLANNING_TABLES),
         language=project.language,
     )
 

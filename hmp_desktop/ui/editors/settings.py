@@ -33,6 +33,14 @@ _GROUPS = {
         "follow_up_visits",
     ),
     N_("Safety"): ("pace_margin", "reserve_days"),
+    N_("Steering and forecast"): (
+        "steering",
+        "parking_days",
+        "caution",
+        "monthly_spread",
+        "lasting_spread",
+        "steered_spread",
+    ),
     N_("Money (yuan)"): ("cost_per_km", "revenue_per_km", "profit_rate"),
 }
 _NOT_SETTINGS = {heading_key(name) for each in (SETTING, FORMAT) for name in (each.english, each.chinese)}

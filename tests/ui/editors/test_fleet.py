@@ -7,7 +7,7 @@ from hmp_desktop.document.document import Place
 from hmp_desktop.domain import edits
 from hmp_desktop.domain.evaluate import evaluate
 from hmp_desktop.domain.project import FinishedVisit, Unread
-from hmp_desktop.workbook.schema import PLANNING_SHEETS
+from hmp_desktop.workbook.schema import MAIN_SHEETS
 from tests.cases import day, project, train
 from tests.ui.sheets import Sheet, press, three_trains, type_text
 
@@ -65,7 +65,7 @@ def test_a_problem_leads_to_its_cell_past_a_filter_a_hidden_column_and_another_t
 
 def test_every_column_and_setting_can_be_reached_and_explains_itself(context):
     context.document.open(three_trains())
-    for sheet in PLANNING_SHEETS:
+    for sheet in MAIN_SHEETS:
         view = context.areas.part(sheet.table).view
         for column in sheet.columns:
             context.document.reveal(Place(sheet.table, None, column.field))

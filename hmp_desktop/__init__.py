@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from hmp_desktop.app.api import BadInput, Outcome, Project, SaveError, evaluate, read, solve, write
 
-__version__ = "1.0.0"
+__version__ = "2.0.0"
 __all__ = ["BadInput", "Outcome", "Project", "SaveError", "evaluate", "read", "solve", "write"]
 
 

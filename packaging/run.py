@@ -26,7 +26,7 @@ ROOT = Path(__file__).resolve().parent.parent
 ENV = ROOT / ".hmp-env"
 PINS = ROOT / "packaging" / "requirements.txt"
 TEST_PINS = ROOT / "packaging" / "requirements-test.txt"
-WITHOUT_QT = {"solve", "check", "import", "compare", "lint", "-h", "--help", "--version"}
+WITHOUT_QT = {"solve", "check", "import", "update", "compare", "lint", "-h", "--help", "--version"}
 WINDOWS_COMMANDS = {"build-windows": "windows.build", "try-windows": "windows.trial"}
 LINTERS = (
     ("-m", "ruff", "check", "."),

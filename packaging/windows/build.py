@@ -2,7 +2,6 @@
 
 import argparse
 import sys
-import zipfile
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import PureWindowsPath
 
@@ -13,6 +12,7 @@ MOST_BYTES = 100_000_000
 PROGRAMS = {
     **tools.COMPILER,
     "makensis": "nsis",
+    "7z": "p7zip-full",
     "rsvg-convert": "librsvg2-bin",
     "icotool": "icoutils",
     "convert": "imagemagick",
@@ -32,6 +32,8 @@ def make_installer(folder, fast):
     (parts / "removals.nsh").write_text("\n".join(removals(folder)) + "\n", encoding="utf-8")
     panel = ("-resize", "200x200", "-background", "#1f5fa8", "-gravity", "center", "-extent", "328x628")
     run("convert", parts / "256.png", *panel, "-alpha", "off", f"BMP3:{parts / 'panel.bmp'}")
+    plugin = ("-shared", "-Os", "-s", "-Wall", "-Werror", "-Wl,--no-insert-timestamp")
+    run(tools.MINGW + "gcc", *plugin, HERE / "processor_plugin.c", "-o", parts / "processor.dll")
     settings = {
         "VERSION": VERSION,
         "OLDEST_BUILD": tree.OLDEST_BUILD,
@@ -39,6 +41,7 @@ def make_installer(folder, fast):
         "TREE": folder,
         "ICON": tree.ICON,
         "PANEL": parts / "panel.bmp",
+        "PLUGINS": parts,
         "REMOVALS": parts / "removals.nsh",
         "KILOBYTES": _bytes_in(folder) // 1024,
         "OUTPUT": parts / INSTALLER.name,
@@ -51,11 +54,9 @@ def make_installer(folder, fast):
 
 def make_zip(folder, fast):
     unfinished = tree.ICON.parent / ZIP.name
-    # Explorer on Windows 10 opens nothing stronger than Deflate.
-    method = zipfile.ZIP_STORED if fast else zipfile.ZIP_DEFLATED
-    with zipfile.ZipFile(unfinished, "w", method) as archive:
-        for path in sorted(folder.rglob("*")):
-            archive.write(path, path.relative_to(folder.parent))
+    # Explorer on Windows 10 opens nothing stronger than Deflate, and 7-Zip's Deflate is 3% smaller than Python's.
+    method = "-mm=Copy" if fast else "-mm=Deflate"
+    run("7z", "a", "-tzip", method, "-bso0", "-bsp0", unfinished, folder.name, cwd=folder.parent)
     unfinished.replace(ZIP)
 
 

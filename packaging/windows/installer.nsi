@@ -1,10 +1,11 @@
-; build.py defines VERSION, OLDEST_BUILD, PYTHON_DLL, TREE, ICON, PANEL, REMOVALS, KILOBYTES and OUTPUT,
+; build.py defines VERSION, OLDEST_BUILD, PYTHON_DLL, TREE, ICON, PANEL, PLUGINS, REMOVALS, KILOBYTES and OUTPUT,
 ; and chooses the compressor.
 Target amd64-unicode
 ManifestDPIAware true
 RequestExecutionLevel user
 AllowSkipFiles off
 
+!addplugindir "${PLUGINS}"
 !include LogicLib.nsh
 !include MUI2.nsh
 !include WinVer.nsh
@@ -17,6 +18,7 @@ AllowSkipFiles off
 !define STILL_RUNNING 3
 !define OLD_WINDOWS 4
 !define NOT_WRITABLE 5
+!define OLD_PROCESSOR 6
 
 Name "${NAME}"
 OutFile "${OUTPUT}"
@@ -107,6 +109,16 @@ VIAddVersionKey /LANG=0 LegalCopyright ""
   ${EndIf}
 !macroend
 
+; The program compiles its solver into a folder for each version, and compiles it again if that folder is gone.
+!macro RemoveCompiledSolvers
+  FindFirst $0 $1 "$LOCALAPPDATA\${NAME}\kernels-*"
+  ${DoWhile} $1 != ""
+    RMDir /r "$LOCALAPPDATA\${NAME}\$1"
+    FindNext $0 $1
+  ${Loop}
+  FindClose $0
+!macroend
+
 !macro ChangePath how
   nsExec::Exec '"$INSTDIR\runtime\python.exe" -IB -m hmp_path ${how}'
   Pop $0
@@ -118,6 +130,15 @@ Function .onInit
     MessageBox MB_ICONSTOP "${NAME} 需要 64 位 Windows 10（1809 版）或更高版本。$\r$\n\
       ${NAME} needs 64-bit Windows 10 (version 1809) or later." /SD IDOK
     SetErrorLevel ${OLD_WINDOWS}
+    Quit
+  ${EndIf}
+  processor::check
+  ${If} $0 == "old"
+    MessageBox MB_ICONSTOP "这台电脑的处理器太旧，${NAME} 需要支持 x86-64-v2（SSE4.2）的处理器。\
+      请换用较新的电脑；如果是虚拟机，请联系管理员更改处理器类型。$\r$\n$\r$\n\
+      This PC's processor is too old: ${NAME} needs one that supports x86-64-v2 (SSE4.2). \
+      Use a newer PC. On a virtual machine, ask the administrator to change the processor type." /SD IDOK
+    SetErrorLevel ${OLD_PROCESSOR}
     Quit
   ${EndIf}
   !insertmacro MUI_LANGDLL_DISPLAY
@@ -159,6 +180,7 @@ Section
   ${IfThen} ${FileExists} "$DESKTOP\${NAME}.lnk" ${|} StrCpy $R1 "on the desktop" ${|}
   !insertmacro RemoveEarlier $R0
   !insertmacro RemoveEarlier $INSTDIR
+  !insertmacro RemoveCompiledSolvers
 
   ; The uninstaller comes first, so that an installation that is broken off can be removed too.
   SetOutPath "$INSTDIR"
@@ -193,8 +215,9 @@ Section Uninstall
   !insertmacro RequireClosed $INSTDIR
   !insertmacro ChangePath remove
   SetOutPath "$TEMP"
-  ; Every shipped file by name, then every shipped folder if it is empty. Nothing is removed by pattern.
   SetDetailsPrint none
+  !insertmacro RemoveCompiledSolvers
+  ; Every shipped file by name, then every shipped folder if it is empty, so that users' files stay.
   !include "${REMOVALS}"
   Delete "$INSTDIR\uninstall.exe"
   RMDir "$INSTDIR"

@@ -5,6 +5,8 @@
 #include <stdlib.h>
 #include <wchar.h>
 
+#include "processor.h"
+
 #ifdef WINDOW
 #define START L"import hmp_start; hmp_start.window()"
 #else
@@ -22,12 +24,18 @@ static const wchar_t *FOREIGN[] = {
 
 static int refuse(const wchar_t *chinese, const wchar_t *english)
 {
+    wchar_t text[1024];
+    _snwprintf(text, ARRAYSIZE(text), L"%ls\n\n%ls\n", chinese, english);
 #ifdef WINDOW
-    BOOL reads_chinese = PRIMARYLANGID(GetUserDefaultUILanguage()) == LANG_CHINESE;
-    MessageBoxW(NULL, reads_chinese ? chinese : english, L"HMP Desktop", MB_ICONERROR);
+    MessageBoxW(NULL, text, L"HMP Desktop", MB_ICONERROR);
 #else
-    (void)chinese;
-    fwprintf(stderr, L"%ls\n", english);
+    DWORD written;
+    if (!WriteConsoleW(GetStdHandle(STD_ERROR_HANDLE), text, wcslen(text), &written, NULL)) {
+        /* It is a pipe or a file, where Python too writes in the system's code page. */
+        char bytes[4 * ARRAYSIZE(text)];
+        WideCharToMultiByte(CP_ACP, 0, text, -1, bytes, sizeof bytes, NULL, NULL);
+        fputs(bytes, stderr);
+    }
 #endif
     return UNEXPECTED;
 }
@@ -38,6 +46,11 @@ int wmain(int count, wchar_t **words)
     if (GetVersionExW(&system) && system.dwBuildNumber < OLDEST_BUILD)
         return refuse(L"HMP Desktop 需要 64 位 Windows 10（1809 版）或更高版本。",
                       L"HMP Desktop needs 64-bit Windows 10 (version 1809) or later.");
+    if (!is_x86_64_v2())
+        return refuse(L"这台电脑的处理器太旧，HMP Desktop 需要支持 x86-64-v2（SSE4.2）的处理器。"
+                      L"请换用较新的电脑；如果是虚拟机，请联系管理员更改处理器类型。",
+                      L"This PC's processor is too old: HMP Desktop needs one that supports x86-64-v2 (SSE4.2). "
+                      L"Use a newer PC. On a virtual machine, ask the administrator to change the processor type.");
 
     for (size_t at = 0; at < ARRAYSIZE(FOREIGN); at++)
         SetEnvironmentVariableW(FOREIGN[at], NULL);

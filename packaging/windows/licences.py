@@ -8,6 +8,7 @@ from pathlib import Path
 
 import linux_packages
 
+from windows import crates
 from windows.tools import CONDA_PINS, HERE, ROOT
 
 _LICENCE = re.compile(r"licen[cs]e|copying|notice|authors|sboms", re.IGNORECASE)
@@ -34,6 +35,7 @@ def gather(folder, python, packages):
     # The LGPL is written as an addition to the GPL, so both texts are needed.
     for name in ("LGPL-3", "GPL-3"):
         shutil.copyfile(Path("/usr/share/common-licenses", name), folder / "Qt" / f"{name}.txt")
+    _write_where_qt_source_is(folder / "Qt" / "SOURCE.txt", packages)
     for own in ROOT.glob("LICEN[CS]E*"):
         shutil.copy(own, folder)
     preface = (HERE / "shipped" / "licences.txt").read_text(encoding="utf-8")
@@ -56,6 +58,8 @@ def _of_libraries(folder, packages):
         texts = [path for path in about.rglob("*") if path.is_file() and _LICENCE.search(str(path.relative_to(about)))]
         if not texts:
             sys.exit(f"{library.name} comes with no licence text.")
+        for bill_of_materials in about.glob("sboms/*.json"):
+            crates.write_notices(bill_of_materials, folder / name / "crates")
         for text in texts:
             if name in _QT_WHEELS:
                 # They hold only the commercial terms, which are not the ones in use.
@@ -64,6 +68,13 @@ def _of_libraries(folder, packages):
             (folder / name).mkdir(exist_ok=True)
             text.rename(folder / name / "-".join(part for part in text.relative_to(about).parts if part != "licenses"))
         yield f"{library.name} {library.version}"
+
+
+def _write_where_qt_source_is(target, packages):
+    version = next(iter(distributions(name="shiboken6", path=[str(packages)]))).version
+    text = (HERE / "shipped" / "qt-source.txt").read_text(encoding="utf-8")
+    text = text.format(version=version, series=".".join(version.split(".")[:2]))
+    target.write_text(text, encoding="utf-8-sig", newline="\r\n")
 
 
 def _copy_from_debian(package, target):

@@ -6,19 +6,20 @@ import pkgutil
 import sys
 from datetime import date
 
+import holidays
 from PySide6.QtCore import QLibraryInfo, QTranslator
 from PySide6.QtGui import QImageReader
 from PySide6.QtWidgets import QApplication
 
 import hmp_desktop
 from hmp_desktop.base import child
-from hmp_desktop.domain.rushes import lunar_new_year
 
 application = QApplication(["hmp"])
 for module in pkgutil.walk_packages(hmp_desktop.__path__, "hmp_desktop."):
     importlib.import_module(module.name)
 assert all(folder.startswith(sys.prefix) for folder in sys.path), sys.path
-assert lunar_new_year(2027) == date(2027, 2, 6)
+for language, name in (("zh_CN", "春节"), ("en_US", "Spring Festival")):
+    assert name in holidays.country_holidays("CN", years=2027, language=language)[date(2027, 2, 6)], language
 assert QTranslator().load("qtbase_zh_CN", QLibraryInfo.path(QLibraryInfo.LibraryPath.TranslationsPath))
 assert child.run(os.getpid) != os.getpid()
 

@@ -43,8 +43,9 @@ def lay_out():
 
 
 def _recipe():
-    sources = ("tree.py", "trim.py", "licences.py", "shipped/licences.txt", "python.txt", "../requirements.txt")
-    return [path.read_bytes() for path in (*(HERE / name for name in sources), *ROOT.glob("LICEN[CS]E*"))]
+    names = ("tree.py", "trim.py", "licences.py", "crates.py", "python.txt", "../requirements.txt")
+    sources = [*(HERE / name for name in names), *sorted(HERE.glob("shipped/**/*.txt")), *ROOT.glob("LICEN[CS]E*")]
+    return [path.read_bytes() for path in sources]
 
 
 def _lay_out_base(base):

@@ -7,49 +7,52 @@ import subprocess
 import sys
 import time
 import zipfile
+from pathlib import Path
 
 from windows import tools
-from windows.tools import HERE, INSTALLER, NAME, ROOT, VERSION, ZIP
+from windows.installation import (
+    DOCUMENTS,
+    FOLDER,
+    HOME,
+    KEY,
+    LONG_PATH,
+    SETUP,
+    SHORTCUT,
+    TOP,
+    USER,
+    Installation,
+    expect,
+)
+from windows.tools import INSTALLER, NAME, VERSION, ZIP
+from windows.upgrade_trial import UpgradeTrial
 from windows.wine import SCREENSHOTS, desktop, until
 
-TOP = r"C:\试用 trial"
-FOLDER = rf"{TOP}\检修 计划\{NAME}"
-DOCUMENTS = rf"{TOP}\我的 文档"
-SETUP = r"C:\setup.exe"
-USER = r"C:\users\planner"
-HOME = rf"{USER}\AppData\Local\{NAME}"
-SHORTCUT = rf"{USER}\AppData\Roaming\Microsoft\Windows\Start Menu\Programs\{NAME}.lnk"
-KEY = rf"HKCU\Software\Microsoft\Windows\CurrentVersion\Uninstall\{NAME}"
-LONG_PATH = ";".join(rf"%SystemDrive%\another program {number}" for number in range(40))
 USERS_FILES = ("计划.xlsx", r"runtime\Lib\备份.xlsx", r"我的\notes.txt")
 STILL_RUNNING, OLD_WINDOWS = 3, 4
 
 
-def expect(condition, *facts):
-    if not condition:
-        raise AssertionError("\n".join(str(fact)[:2000] for fact in facts))
-
-
-class Trial:
+class Trial(Installation):
     """Each step goes on from where the one before it stopped."""
 
-    def __init__(self, wine):
-        self.wine = wine
-        self.folder, self.documents = wine.here(FOLDER), wine.here(DOCUMENTS)
-
-    def begin_afresh(self):
-        wine = self.wine
-        for folder in (TOP, HOME, rf"{USER}\AppData\Local\Programs"):
-            shutil.rmtree(wine.here(folder), ignore_errors=True)
-        wine.here(SHORTCUT).unlink(missing_ok=True)
-        wine.call("reg", "delete", KEY, "/f")
-        wine.call("reg", "add", r"HKCU\Environment", "/v", "Path", "/t", "REG_EXPAND_SZ", "/d", LONG_PATH, "/f")
-        shutil.copyfile(INSTALLER, wine.here(SETUP))
-        shutil.copytree(ROOT / "tests" / "importer" / "samples", self.documents)
-        shutil.copyfile(ROOT / "resources" / "examples" / "example-depot-zh.xlsx", self.documents / "示例 1.xlsx")
-        # Python would load these in place of its own if it looked in the current folder.
-        for name in ("argparse", "pickle", "hmp_start"):
-            (self.documents / f"{name}.py").write_text("raise SystemExit(9)\n")
+    STEPS = (
+        "begin_afresh",
+        "refuse_an_old_windows",
+        "install_silently",
+        "load_every_module",
+        "answer_scripts",
+        "solve_with_the_bound",
+        "solve_exactly_in_a_child",
+        "import_reports",
+        "export_reports",
+        "open_from_the_start_menu",
+        "refuse_while_it_runs",
+        "solve_save_and_export_in_the_window",
+        "upgrade_in_place",
+        "uninstall_and_keep_users_files",
+        "run_from_the_zip",
+        "click_through_the_installer",
+        "log_no_error",
+    )
 
     def refuse_an_old_windows(self):
         self.wine.pretend("win81")
@@ -64,11 +67,6 @@ class Trial:
         expect(self._files() == self._shipped() | {"uninstall.exe"}, self._files() ^ self._shipped())
         expect(self.wine.here(SHORTCUT).exists(), "no entry in the Start menu")
         expect(self._user_path() == f"{LONG_PATH};{FOLDER}", self._user_path())
-
-    def load_every_module(self):
-        probe = (HERE / "probe.py").read_text(encoding="utf-8")
-        status, _output, errors = self.wine.call(rf"{FOLDER}\runtime\python.exe", "-c", probe)
-        expect(status == 0, errors)
 
     def answer_scripts(self):
         expect(self._hmp("--version").strip() == f"hmp {VERSION}")
@@ -190,67 +188,27 @@ class Trial:
             wine.xdotool("key", "Return")
             wine.await_no_window(NAME)
 
-    def log_no_error(self):
-        log = self.wine.here(rf"{HOME}\logs\errors.log")
-        expect(not (text := log.read_text(encoding="utf-8", errors="replace")), text)
-
-    def _install(self):
-        return self.wine.batch(f"{SETUP} /S /D={FOLDER}")
-
-    def _uninstall(self):
-        return self.wine.batch(rf'"{FOLDER}\uninstall.exe" /S _?={FOLDER}')
-
-    def _hmp(self, *words, status=0, folder=FOLDER):
-        """Always beside another Python's variables. Gives the output, or the errors if it is meant to fail."""
-        foreign = {"PYTHONHOME": r"C:\Python27", "PYTHONPATH": DOCUMENTS}
-        found, output, errors = self.wine.call(rf"{folder}\hmp.exe", *words, folder=DOCUMENTS, environment=foreign)
-        expect(found == status, f"hmp {' '.join(words)} gave {found}", output, errors)
-        return errors if status else output
-
-    def _files(self):
-        return {path.relative_to(self.folder).as_posix() for path in self.folder.rglob("*") if path.is_file()}
-
-    def _shipped(self):
-        with zipfile.ZipFile(ZIP) as archive:
-            return {name.partition("/")[2] for name in archive.namelist() if not name.endswith("/")}
-
-    def _user_path(self):
-        return (
-            self.wine.call("reg", "query", r"HKCU\Environment", "/v", "Path")[1].partition("REG_EXPAND_SZ")[2].strip()
-        )
-
-    def _name_file(self, title, name):
-        self.wine.await_window(title)
-        self.wine.type(rf"{DOCUMENTS}\{name}")
-        self.wine.xdotool("key", "Return")
-
-    def _read_pdf(self, name):
-        text = subprocess.check_output(["pdftotext", self.documents / name, "-"], encoding="utf-8")
-        expect("送修日期" in text and "CRH" in text, text[:500])
-
-    def _close_window(self):
-        self.wine.await_window(f"{NAME}$")
-        self.wine.xdotool("key", "ctrl+q")
-        until(lambda: not any(name in self.wine.call("tasklist")[1] for name in (NAME, "python.exe")), "the exit", 60)
-
-
-STEPS = [name for name, step in vars(Trial).items() if callable(step) and not name.startswith("_")]
-
 
 def main(arguments):
     parser = argparse.ArgumentParser(prog="run.py try-windows", description=__doc__)
-    parser.add_argument("steps", nargs="*", metavar="STEP", help=f"only these, of: {', '.join(STEPS)}")
-    steps = parser.parse_args(arguments).steps
-    if unknown := set(steps) - set(STEPS):
+    parser.add_argument("steps", nargs="*", metavar="STEP", help=f"only these, of: {', '.join(Trial.STEPS)}")
+    upgrade = f"instead, try an upgrade from this older installer. Its steps: {', '.join(UpgradeTrial.STEPS)}"
+    parser.add_argument("--upgrade-from", type=Path, metavar="SETUP.EXE", help=upgrade)
+    options = parser.parse_args(arguments)
+    older = options.upgrade_from
+    all_steps = UpgradeTrial.STEPS if older else Trial.STEPS
+    if unknown := set(options.steps) - set(all_steps):
         parser.error(f"there is no step {', '.join(unknown)}")
+    if older and not older.is_file():
+        parser.error(f"there is no file {older}")
     if not (INSTALLER.exists() and ZIP.exists()):
         sys.exit("Build first: python packaging/run.py build-windows")
-    if not steps:
+    if not (options.steps or older):
         shutil.rmtree(SCREENSHOTS, ignore_errors=True)
     SCREENSHOTS.mkdir(parents=True, exist_ok=True)
     with desktop() as wine:
-        trial = Trial(wine)
-        for step in steps or STEPS:
+        trial = UpgradeTrial(wine, older) if older else Trial(wine)
+        for step in options.steps or all_steps:
             print(f"{step:40}", end="", flush=True)
             started = time.monotonic()
             try:

@@ -24,8 +24,8 @@ LIBRARIES = (
     "pyqtgraph/examples/*", "pyqtgraph/opengl/*", "pyqtgraph/jupyter/*", "pyqtgraph/icons/peegee/*.png",
     # For Python 2.
     "olefile/olefile2.py",
-    # Only the lunar calendar is used, and no time zone.
-    "holidays/countries/*", "holidays/financial/*", "holidays/locale/*", "tzdata*",
+    # No stock exchange's holidays are used, and no time zone.
+    "holidays/financial/*", "tzdata*",
     # Python's copy of Microsoft's runtime serves all.
     "shiboken6/*140*.dll",
 )
@@ -39,6 +39,9 @@ QT = (
     "plugins/iconengines/qsvgicon.dll", "plugins/imageformats/qsvg.dll", "translations/qtbase_zh_CN.qm",
     *(f"Qt{module}.pyd" for module in QT_MODULES), *(f"Qt6{module}.dll" for module in QT_MODULES),
 )
+
+# Of the 6 MB of translated holiday names, only those of China are kept, in every language.
+HOLIDAY_NAMES = ("*/CN.mo",)
 # fmt: on
 
 
@@ -48,7 +51,11 @@ def matches(path, patterns):
 
 def keeps_library_file(path):
     package, _, inside = path.partition("/")
-    return matches(inside, QT) if package == "PySide6" else not matches(path, LIBRARIES)
+    if package == "PySide6":
+        return matches(inside, QT)
+    if path.startswith("holidays/locale/"):
+        return matches(inside, HOLIDAY_NAMES)
+    return not matches(path, LIBRARIES)
 
 
 def keeps_standard_file(path):

@@ -134,26 +134,24 @@ class Wine:
         self.xdotool("key", "Home", "shift+End", "ctrl+v")
         time.sleep(1)
 
-    def window(self, title):
-        """The first visible window whose title has this pattern."""
-        for window in self.xdotool("search", "--onlyvisible", "--class", r"\.exe$").split():
-            if re.search(title, self.xdotool("getwindowname", window)):
-                return window
-        return None
+    def windows(self, title):
+        """The visible windows whose titles have this pattern."""
+        visible = self.xdotool("search", "--onlyvisible", "--class", r"\.exe$").split()
+        return [window for window in visible if re.search(title, self.xdotool("getwindowname", window))]
 
     def await_window(self, title):
-        self.xdotool("windowactivate", until(lambda: self.window(title), f"the window {title}"))
+        self.xdotool("windowactivate", until(lambda: self.windows(title), f"the window {title}")[0])
         time.sleep(1)
 
     def await_no_window(self, title):
-        until(lambda: not self.window(title), f"the end of the window {title}")
+        until(lambda: not self.windows(title), f"the end of the window {title}")
 
     def photograph(self, name, after=0):
         time.sleep(after)
         run("import", "-window", "root", SCREENSHOTS / f"{name}.png", env=self._for_x)
 
 
-def until(condition, what, seconds=120):
+def until(condition, what, seconds=300):
     deadline = time.monotonic() + seconds
     while not (value := condition()):
         if time.monotonic() > deadline:

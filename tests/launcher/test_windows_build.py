@@ -2,6 +2,8 @@
 
 import ast
 import importlib
+import re
+from importlib.metadata import files
 from pathlib import Path
 
 import pytest
@@ -78,3 +80,46 @@ def test_a_download_that_was_broken_off_is_made_again(load, tmp_path, monkeypatc
     for recipe, count in (("3.11", 2), ("3.11", 2), ("3.12", 3)):
         tools.cached("python", recipe, make)
         assert len(made) == count
+
+
+@pytest.mark.parametrize(
+    ("path", "kept"),
+    [
+        ("holidays/countries/china.py", True),
+        ("holidays/locale/zh_CN/LC_MESSAGES/CN.mo", True),
+        ("holidays/locale/en_US/LC_MESSAGES/CN.mo", True),
+        ("holidays/locale/zh_CN/LC_MESSAGES/RU.mo", False),
+        ("a_new_library/core.pyd", True),
+    ],
+)
+def test_chinas_holidays_and_new_libraries_ship(load, path, kept):
+    assert load("trim").keeps_library_file(path) == kept
+
+
+@pytest.mark.parametrize(
+    ("offered", "chosen"),
+    [
+        ("MIT OR Apache-2.0", ["Apache-2.0"]),
+        ("Unlicense  OR  MIT", ["MIT"]),
+        ("(Apache-2.0 OR MIT) AND BSD-3-Clause", ["Apache-2.0", "BSD-3-Clause"]),
+        ("MIT AND GPL-3.0-only", None),
+    ],
+)
+def test_a_crate_needs_a_text_for_each_licence_that_binds_it(load, offered, chosen):
+    assert load("crates").choose_licences(offered) == chosen
+
+
+@pytest.mark.skipif(not Path("/usr/share/common-licenses").is_dir(), reason="the build runs on Debian or Ubuntu")
+def test_the_crates_in_calamine_get_their_notices(load, tmp_path):
+    (bill_of_materials,) = (path for path in files("python-calamine") if path.parent.name == "sboms")
+    load("crates").write_notices(bill_of_materials.locate(), tmp_path / "crates")
+    notices = (tmp_path / "crates" / "crates.txt").read_text(encoding="utf-8")
+    assert re.search(r"\ncalamine \S+\n  Copyright: Johann Tuffe.*\n  Licence: MIT", notices)
+    # It only helps to compile, and its licence has no text here.
+    assert "target-lexicon" not in notices
+    assert {path.stem for path in (tmp_path / "crates").iterdir()} >= {"MIT", "Apache-2.0", "BSD-3-Clause", "Zlib"}
+
+
+def test_a_trial_lists_each_of_its_steps(load):
+    for trial in (load("trial").Trial, load("upgrade_trial").UpgradeTrial):
+        assert {name for name in dir(trial) if name.islower() and not name.startswith("_")} == set(trial.STEPS)

@@ -303,6 +303,8 @@ class Doubt(Row):
     """The Train field that it bears on."""
     found: str = ""
     assumed: str = ""
+    days: int | None = None
+    """By how many days a date of the plan depends on the answer, where that can be told."""
     checked: bool = False
 
 

@@ -346,6 +346,8 @@ DOUBTS = Sheet("doubts", "Import doubts", "导入疑点", Doubt, (
            help=N_("What the report says.")),
     Column("assumed", "Taken as", "采用值", "text",
            help=N_("What the import took in its place.")),
+    Column("days", "Days at stake", "影响天数", "whole", unit="days", since=2,
+           help=N_("By how many days a date of the plan depends on this doubt.")),
     Column("checked", "Checked", "已核对", "yes",
            help=N_("Whether you have looked into it.")),
 ))

@@ -16,10 +16,18 @@ _KM_SINCE = Column(
     unit="km",
     help=N_("How far the train has run since its last visit."),
 )
+_ACTUAL_DELIVERY = Column(
+    "actual_delivery",
+    "Actual delivery date",
+    "实际送修日期",
+    "date",
+    help=N_("The day on which the train went into the workshop."),
+)
 _NOT_FROM_A_REPORT = ("own_daily_km", "recent_daily_km", "last_planned_date")
 COLUMNS: dict[str, Column] = {
     **{column.field: column for column in FLEET.columns if column.field not in _NOT_FROM_A_REPORT},
     "km_since": _KM_SINCE,
+    "actual_delivery": _ACTUAL_DELIVERY,
 }
 
 _ALIASES = {
@@ -41,6 +49,10 @@ _LAST, _NEXT = "(上次|上一次|前次|最近|last|previous)", "(下次|下一
 _LAPSE = "(失修|超期|超修|逾期|lapse|expir|overdue)"
 # In order: the first that fits a heading decides.
 _PATTERNS = (
+    (
+        "actual_delivery",
+        "^(本次)?实际(送修|入厂|入修|扣修)(日期?|时间)?$|^actual(delivery|start)(date)?$|^deliveredon$",
+    ),
     (
         "",
         "剩余|距.*(到期|下次|失修)|本月|当月|上月|本年|当年|年度|^[年月周]累计|当日.*(公里|里程)|最早|最晚|最迟|实际送修|[一二12]级修|镟|探伤",
@@ -83,7 +95,7 @@ _ROW_NUMBER = frozenset(("序号", "序", "序號", "行号", "编号", "no", "#
 
 @cache
 def _aliases() -> dict[str, str]:
-    named = {heading_key(name): "km_since" for name in (_KM_SINCE.english, _KM_SINCE.chinese)}
+    named = {heading_key(name): each.field for each in (_KM_SINCE, _ACTUAL_DELIVERY) for name in each.proper_headings}
     return named | {heading_key(alias): field for field, names in _ALIASES.items() for alias in names.split(",")}
 
 

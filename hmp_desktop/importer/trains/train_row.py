@@ -6,7 +6,7 @@ from hmp_desktop.domain.project import FleetRow, Kept, MarkKind, Unread
 from hmp_desktop.domain.rolling.draft import mark_of
 from hmp_desktop.importer.table.rows import Entry
 
-_SET_APART = frozenset(("km_since", "delivery_date", "pinned"))
+_SET_APART = frozenset(("km_since", "delivery_date", "pinned", "actual_delivery"))
 
 
 class TrainRow:

@@ -4,18 +4,36 @@ from collections.abc import Collection, Iterable, Mapping
 from dataclasses import replace
 from typing import Any, TypeVar
 
-from hmp_desktop.domain.model import Model, Plan
-from hmp_desktop.domain.project import Kept, Mark, MarkKind, Project, Row, Table, mark_text
+from hmp_desktop.domain.project import (
+    PLANNING_TABLES,
+    FleetRow,
+    Kept,
+    Mark,
+    MarkKind,
+    Project,
+    Row,
+    Table,
+    mark_text,
+    name_key,
+)
 
 AnyRow = TypeVar("AnyRow", bound=Row)
 
 
 def changed(row: AnyRow, /, **values: Any) -> AnyRow:
     """The row with values that the planner gave: they lose their marks and replace any unreadable text."""
+    if isinstance(row, FleetRow) and _moves_last_visit(row, values):
+        values["last_workshop"] = row.workshop
     marks = tuple(mark for mark in row.marks if mark.field not in values)
     unread = tuple(cell for cell in row.unread if cell.field not in values)
     new = replace(row, **{"marks": marks, "unread": unread, **values})
     return row if new == row else new
+
+
+def _moves_last_visit(row: FleetRow, values: Mapping[str, Any]) -> bool:
+    """A blank Last workshop means Workshop, so a new Workshop would take a visit that has begun along with it."""
+    follows_workshop = row.last_delivery is not None and not row.last_workshop and "last_workshop" not in values
+    return follows_workshop and bool(row.workshop) and values.get("workshop", row.workshop) != row.workshop
 
 
 def marked(row: AnyRow, kind: MarkKind, /, **values: Any) -> AnyRow:
@@ -39,7 +57,22 @@ def with_rows(project: Project, table: Table, rows: Iterable[Row]) -> Project:
 def set_cells(project: Project, table: Table, changes: Mapping[int, Mapping[str, Any]]) -> Project:
     """Apply {row id: {field: value}}."""
     rows = (changed(row, **changes[row.id]) if row.id in changes else row for row in project.rows(table))
-    return with_rows(project, table, rows)
+    edited = with_rows(project, table, rows)
+    if table == "fleet" and any("name" in cells for cells in changes.values()):
+        return _with_history_renamed(edited, project.fleet)
+    return edited
+
+
+def _with_history_renamed(project: Project, old_fleet: tuple[FleetRow, ...]) -> Project:
+    """Other sheets know a train by its name, so they follow a new one, unless a row still bears the old."""
+    in_use = {name_key(row.name) for row in project.fleet}
+    pairs = zip(old_fleet, project.fleet, strict=True)
+    names = {name_key(old.name): new.name for old, new in pairs if new.name and name_key(old.name) not in in_use}
+    tables: dict[str, Any] = {
+        table: tuple(replace(row, train=names.get(name_key(row.train), row.train)) for row in getattr(project, table))
+        for table in ("later_visits", "visits", "readings", "km_targets")
+    }
+    return replace(project, **tables) if names else project
 
 
 def set_settings(project: Project, /, **values: Any) -> Project:
@@ -57,28 +90,10 @@ def remove_rows(project: Project, table: Table, ids: Collection[int]) -> Project
     return with_rows(project, table, (row for row in project.rows(table) if row.id not in gone))
 
 
-def with_plan(model: Model, plan: Plan, only: Collection[int] | None = None) -> Project:
-    """The model's project with this plan as its Delivery dates; `only` names the train ids to write."""
-    differs = (plan != model.written_plan) | ~model.dated
-    wanted = None if only is None else set(only)
-    changes = {}
-    for index in differs.nonzero()[0].tolist():
-        train = model.planned[index].train
-        if wanted is None or train.id in wanted:
-            changes[train.id] = {"delivery_date": model.date_of(plan[index])}
-    return set_cells(model.project, "fleet", changes) if changes else model.project
-
-
-def with_pins(model: Model, ids: Collection[int], pinned: bool) -> Project:
-    """Pin or unpin trains. One with no date is pinned to the day on which it is shown."""
-    ids = [train_id for train_id in ids if not pinned or train_id in model.index_of]
-    project = with_plan(model, model.written_plan, only=ids) if pinned else model.project
-    return set_cells(project, "fleet", {train_id: {"pinned": pinned} for train_id in ids})
-
-
 def assumed_values(project: Project) -> list[tuple[Table, Row, str]]:
     """Every (table, row, field) that still holds an assumed value."""
-    tables: tuple[Table, ...] = ("settings", "rules", "capacity", "calendar", "fleet")
+    first: tuple[Table, ...] = ("settings", "rules", "capacity", "calendar")
+    tables = dict.fromkeys(first + PLANNING_TABLES)
     return [
         (table, row, mark.field)
         for table in tables

@@ -1,35 +1,44 @@
 """The one judge: every figure of a plan, on screen or in a file, comes from here."""
 
+from collections import Counter
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 from functools import cached_property
+from itertools import chain
+from operator import attrgetter
+from typing import NamedTuple
 
 import numpy as np
 
-from hmp_desktop.domain.limits import Ints
-from hmp_desktop.domain.model import Model, Plan
-from hmp_desktop.domain.project import Settings
-from hmp_desktop.domain.spans import Spans, frozen
+from hmp_desktop.domain.arrays import Ints, frozen, runs
+from hmp_desktop.domain.model import Model
+from hmp_desktop.domain.project import Number
+from hmp_desktop.domain.spans import Spans
+from hmp_desktop.domain.terms import cost_of
+from hmp_desktop.domain.visits import Choice, Option, Plan, VisitId
 
 
 @dataclass(frozen=True, slots=True)
 class Breach:
-    """One run of overloaded days on one limit, or one delivery outside its window."""
+    """One run of overloaded days on one limit, or one visit that is outside its window or at the wrong workshop."""
 
     limit: str
-    """One of window, rate, intake and spacing, or a Capacity row's Name."""
+    """One of window, workshop, rate, intake, spacing, service and traffic, or a Capacity row's Name."""
     first: date
     last: date
     excess: int
     trains: tuple[str, ...]
     train_ids: tuple[int, ...]
     limit_index: int | None
-    """Into Model.limits; None for a window."""
+    """Into Model.limits. None for a breach of no daily limit."""
+    visit_ids: tuple[VisitId, ...] = ()
 
 
 @dataclass(frozen=True, slots=True)
 class Delivery:
+    """A planned visit in dates."""
+
     train: str
     level: str
     due: date
@@ -37,50 +46,98 @@ class Delivery:
     window_end: date
     delivery: date
     return_date: date
+    visit: int
+    workshop: str
+    earliest: date
+    latest: date
+    km: int | None
+    """The odometer at delivery. None for a train that has only a due date."""
+
+
+class YearFigures(NamedTuple):
+    year: int
+    visits: dict[str, int]
+    """By level."""
+    price: Number
+
+
+class Rank(NamedTuple):
+    """Lower is better. A repair puts the trains moved before the last figure."""
+
+    firm_excess: int
+    limit_excess: int
+    window_excess: int
+    objective_km: int
 
 
 @dataclass(frozen=True, eq=False)
 class Evaluation:
     model: Model
-    plan: Plan
+    chains: tuple[tuple[Option, ...], ...]
+    """The planned visits of each of Model.trains."""
+    options: tuple[Option, ...]
+    """The same, end to end."""
+    spans: Spans
+    """Owned by `options`."""
     load: Ints
     """[limit, day], carried-over visits included."""
-    days_outside: Ints
-    """Of each train's window."""
-    train_loss_km: Ints
-    train_unused_km: Ints
+    firm_excess: int
+    """The part of the limit excess that is over firm limits, or on days off."""
     limit_excess: int
+    """Of all limits but `window`."""
     window_excess: int
     mileage_loss_km: int
     unused_km: int
+    """Like the mileage loss, of visit 1 alone."""
+    score_km: int
+    objective_km: int
 
     @property
     def feasible(self) -> bool:
         return self.limit_excess == 0 and self.window_excess == 0
 
     @property
-    def rank(self) -> tuple[int, int, int]:
-        """Lower is better. A repair puts the trains moved before the last figure."""
-        return self.limit_excess, self.window_excess, self.unused_km
+    def rank(self) -> Rank:
+        return Rank(self.firm_excess, self.limit_excess, self.window_excess, self.objective_km)
 
     @property
     def cost(self) -> Decimal | None:
-        """Of the mileage loss; None if Settings gives no money figures."""
+        """Of the mileage loss. None if Settings gives no money figures."""
         return cost_of(self.mileage_loss_km, self.model.project.settings)
 
     @cached_property
+    def plan(self) -> dict[VisitId, Choice]:
+        """Names every planned visit."""
+        return {option.visit.id: option.choice for option in self.options}
+
+    def options_of(self, train_id: int) -> tuple[Option, ...]:
+        return self.chains[self.model.row_of[train_id]]
+
+    def option(self, visit: VisitId) -> Option | None:
+        """None if this plan has no such visit."""
+        options = self.options_of(visit.train_id) if visit.train_id in self.model.row_of else ()
+        return options[visit.number - 1] if 0 < visit.number <= len(options) else None
+
+    @cached_property
     def breaches(self) -> tuple[Breach, ...]:
-        overloads = _overloads(self.model, self.plan, self.load - self.model.room, (self.model.spans,))
-        windows = [self._window_breach(int(index)) for index in np.flatnonzero(self.days_outside)]
-        return tuple(sorted(overloads + windows, key=lambda breach: breach.first))
+        found = self._overloads(self.spans, self.load - self.model.room)
+        for option in self.options:
+            if outside := option.days_outside:
+                first = option.delivery - outside + 1 if option.delivery > option.window.latest else option.delivery
+                found.append(self._own_breach("window", option, first, outside))
+            if not option.offered:
+                found.append(self._own_breach("workshop", option, option.delivery, 1))
+        return tuple(sorted(found, key=lambda breach: breach.first))
 
     @cached_property
     def follow_up_clashes(self) -> tuple[Breach, ...]:
         """What follow-up visits would overload if Settings had them counted."""
         model = self.model
-        added = model.warned_spans.load(self.plan, model.room.shape)
-        over = np.minimum(self.load + added - model.room, added)
-        return tuple(_overloads(model, self.plan, over, (model.spans, model.warned_spans)))
+        if model.terms.settings.follow_up_visits != "warn":
+            return ()
+        spans = model.spans_of([option.stay for option in self.options], all_follow_ups=True)
+        added = spans.where(spans.of_follow_up).load(model.room.shape)
+        return tuple(self._overloads(spans, np.minimum(self.load + added - model.room, added)))
 
     @cached_property
     def trains_in_breach(self) -> frozenset[int]:
@@ -89,85 +146,102 @@ class Evaluation:
 
     @cached_property
     def deliveries(self) -> tuple[Delivery, ...]:
-        return tuple(self.delivery(index) for index in range(len(self.plan)))
+        """Of visit 1."""
+        return tuple(self.delivery(options[0]) for options in self.chains if options)
 
-    def delivery(self, index: int) -> Delivery:
-        model, visits = self.model, self.model.planned[index]
-        stay = visits.stay(int(self.plan[index]))
-        days = (model.due[index], model.window_start[index], model.window_end[index], stay.delivery, stay.back)
-        return Delivery(visits.train.name, stay.level, *map(model.date_of, days))
+    def delivery(self, option: Option) -> Delivery:
+        visit, window, date_of = option.visit, option.window, self.model.date_of
+        return Delivery(
+            train=visit.train.name,
+            level=visit.level,
+            due=date_of(option.due.day),
+            window_start=date_of(window.start),
+            window_end=date_of(window.end),
+            delivery=date_of(option.delivery),
+            return_date=date_of(option.back),
+            visit=visit.number,
+            workshop=option.workshop,
+            earliest=date_of(window.earliest),
+            latest=date_of(window.latest),
+            km=option.km if self.model.train(visit.train.id).has_odometer else None,
+        )
 
-    def _window_breach(self, index: int) -> Breach:
-        model, day, outside = self.model, int(self.plan[index]), int(self.days_outside[index])
-        first = day - outside + 1 if day > model.window_end[index] else day
-        train = model.planned[index].train
-        dates = model.date_of(first), model.date_of(first + outside - 1)
-        return Breach("window", *dates, outside, (train.name,), (train.id,), None)
+    def risk(self, option: Option) -> float:
+        """The chance, from 0 to 1, that the train reaches its km limit before visit 1."""
+        return float(self.model.terms.risk.chance(option.due, np.array([option.delivery]))[0])
+
+    @cached_property
+    def years(self) -> tuple[YearFigures, ...]:
+        """Each year that has a delivery."""
+        by_year: dict[int, list[Option]] = {}
+        for option in self.options:
+            by_year.setdefault(self.model.date_of(option.delivery).year, []).append(option)
+        years = []
+        for year, options in sorted(by_year.items()):
+            levels = Counter(option.visit.level for option in options)
+            years.append(YearFigures(year, dict(sorted(levels.items())), sum(each.price or 0 for each in options)))
+        return tuple(years)
+
+    def visits_on(self, limit: int, first: int, last: int, spans: Spans | None = None) -> list[VisitId]:
+        """The visits that count against a limit on any of these days, in the order of the Fleet sheet."""
+
+        def owners(spans: Spans) -> list[int]:
+            there = (spans.limit == limit) & (spans.begin <= last) & (spans.end > np.maximum(spans.begin, first))
+            return np.unique(spans.owner[there]).tolist()
+
+        model = self.model
+        visits = [self.options[owner].visit.id for owner in owners(spans or self.spans)]
+        visits += [VisitId(model.carried_over[owner].id, 0) for owner in owners(model.carried_spans)]
+        return sorted(visits, key=lambda visit: (model.row_of[visit.train_id], visit.number))
+
+    def _overloads(self, spans: Spans, over: Ints) -> list[Breach]:
+        model, breaches = self.model, []
+        for limit in np.flatnonzero((over > 0).any(axis=1)).tolist():
+            on_limit = spans.where(spans.limit == limit)
+            for first, stop in runs(over[limit] > 0):
+                visits = tuple(self.visits_on(limit, first, stop - 1, on_limit))
+                ids = tuple(dict.fromkeys(visit.train_id for visit in visits))
+                names = tuple(model.train(train_id).name for train_id in ids)
+                dates, excess = (model.date_of(first), model.date_of(stop - 1)), int(over[limit, first:stop].sum())
+                breaches.append(Breach(model.limits[limit].name, *dates, excess, names, ids, limit, visits))
+        return breaches
+
+    def _own_breach(self, limit: str, option: Option, first: int, days: int) -> Breach:
+        dates, train = (self.model.date_of(first), self.model.date_of(first + days - 1)), option.visit.train
+        return Breach(limit, *dates, days, (train.name,), (train.id,), None, (option.id,))
 
 
 def evaluate(model: Model, plan: Plan | None = None) -> Evaluation:
     """Judge a plan; by default the dates that stand in the project."""
-    plan = model.written_plan if plan is None else frozen(np.array(plan))
-    late = plan - model.window_end
-    if (plan > np.maximum.reduce([model.last, model.window_end, model.written_plan, model.due]).clip(0)).any():
-        raise ValueError("the plan reaches past the model's days: put its dates in the project and build anew")
-    load = frozen(model.carried_load + model.spans.load(plan, model.room.shape))
-    outside = np.where(late > 0, late, np.maximum(model.window_start - plan, 0))
-    # Days past the window's end earn nothing.
-    earning = np.minimum(plan, model.window_end)
-    loss, unused = (model.due - earning) * model.km_per_day, (model.window_end - earning) * model.km_per_day
+    chains = [train.written for train in model.trains]
+    if plan:
+        last_day = 0
+        for place in {model.row_of[visit.train_id] for visit in plan}:
+            if any(plan.get(option.id, option.choice) != option.choice for option in chains[place]):
+                chains[place] = model.trains[place].options(plan)
+                last_day = max([last_day, *(each.back + each.stay.pattern.transfer_days for each in chains[place])])
+        model = model.reaching(last_day)
+    options = tuple(chain.from_iterable(chains))
+    firsts = [each[0] for each in chains if each]
+    spans = model.spans_of([option.stay for option in options])
+    load = frozen(model.carried_load + spans.load(model.room.shape))
+    not_offered = len(options) - sum(map(attrgetter("offered"), options))
     return Evaluation(
         model=model,
-        plan=plan,
+        chains=tuple(chains),
+        options=options,
+        spans=spans,
         load=load,
-        days_outside=frozen(outside),
-        train_loss_km=frozen(loss),
-        train_unused_km=frozen(unused),
-        limit_excess=int(np.maximum(load - model.room, 0).sum()),
-        window_excess=int(outside.sum()),
-        mileage_loss_km=int(loss.sum()),
-        unused_km=int(unused.sum()),
+        firm_excess=0 if model.firm_room is None else int(np.maximum(load - model.firm_room, 0).sum()),
+        limit_excess=int(np.maximum(load - model.room, 0).sum()) + not_offered,
+        window_excess=sum(map(attrgetter("days_outside"), options)),
+        mileage_loss_km=sum(map(attrgetter("loss_km"), firsts)),
+        unused_km=sum(map(attrgetter("unused_km"), firsts)),
+        score_km=sum(map(attrgetter("score_km"), options)),
+        objective_km=sum(map(attrgetter("objective_km"), options)),
     )
 
 
 def due_plan(model: Model) -> Plan:
-    """Every train on its due day, or on day 0 if that is past."""
-    return frozen(np.maximum(model.due, 0))
-
-
-def cost_of(km: int, settings: Settings) -> Decimal | None:
-    if settings.cost_per_km is None and (settings.revenue_per_km is None or settings.profit_rate is None):
-        return None
-    return km * Decimal((settings.cost_per_km or 0) + (settings.profit_rate or 0) * (settings.revenue_per_km or 0))
-
-
-def runs(flags: np.ndarray) -> list[tuple[int, int]]:
-    """Each stretch of true days, as its first day and the day after its last."""
-    edges = np.flatnonzero(np.diff(flags.astype(np.int8), prepend=0, append=0)).tolist()
-    return list(zip(edges[::2], edges[1::2], strict=True))
-
-
-def _overloads(model: Model, plan: Plan, over: Ints, moving: tuple[Spans, ...]) -> list[Breach]:
-    broken = np.flatnonzero((over > 0).any(axis=1)).tolist()
-    if not broken:
-        return []
-    # Every span with its Fleet row, so that planned and carried-over visits are looked up alike.
-    fleet_row = np.flatnonzero([visits.planned for visits in model.fleet])
-    carried = model.carried_spans
-    parts = [(spans.limit, fleet_row[spans.owner], *spans.placed(plan)) for spans in moving]
-    parts.append((carried.limit, carried.owner, *carried.placed(np.zeros(len(model.fleet), np.int64))))
-    limit, row, first, stop = (np.concatenate(column) for column in zip(*parts, strict=True))
-    names = np.array([train.name for train in model.project.fleet], object)
-    ids = np.array([train.id for train in model.project.fleet], np.int64)
-
-    breaches = []
-    for index in broken:
-        on_limit = (limit == index) & (stop > first)
-        rows, firsts, stops = row[on_limit], first[on_limit], stop[on_limit]
-        for begin, end in runs(over[index] > 0):
-            inside = np.unique(rows[(firsts < end) & (stops > begin)])
-            dates = model.date_of(begin), model.date_of(end - 1)
-            excess = int(over[index, begin:end].sum())
-            trains = tuple(names[inside]), tuple(ids[inside].tolist())
-            breaches.append(Breach(model.limits[index].name, *dates, excess, *trains, index))
-    return breaches
+    """Visit 1 of every train on its due day, or on day 0 if that is past."""
+    return {VisitId(train.id): Choice(max(train.due.day, 0)) for train in model.planned if train.due}

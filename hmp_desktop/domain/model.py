@@ -1,116 +1,127 @@
-"""A project compiled into read-only integer arrays: the one form that the judge, the drag and every solver read."""
+"""A project compiled into trains and limits: the one form that the judge, the drag and every solver read."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date, timedelta
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from hmp_desktop.base.text import Message
 from hmp_desktop.domain import sizes
-from hmp_desktop.domain.limits import Ints, Limit, limits_of
+from hmp_desktop.domain.arrays import NO_LIMIT, Ints, frozen
+from hmp_desktop.domain.fleet_rows import read_train
+from hmp_desktop.domain.idle_limits import without_idle_limits
+from hmp_desktop.domain.limits import Limit, limits_of
 from hmp_desktop.domain.problems import BadInput, Problem, errors
-from hmp_desktop.domain.project import Project, Settings
-from hmp_desktop.domain.spans import SpanCells, SpanMaker, Spans, frozen, pack
+from hmp_desktop.domain.project import LaterVisit, Project, Settings, name_key
+from hmp_desktop.domain.spans import PatternSpans, SpanMaker, Spans, stay_arrays
+from hmp_desktop.domain.terms import Terms
+from hmp_desktop.domain.train_warnings import train_warnings
+from hmp_desktop.domain.trains import Train
 from hmp_desktop.domain.validate import project_problems, size_problems
-from hmp_desktop.domain.visits import TrainVisits, VisitReader
+from hmp_desktop.domain.visits import Pattern, Stay
 
-Bools = NDArray[np.bool_]
-
-Plan = Ints
-"""One delivery day for each of Model.planned, counted from Plan start."""
-
-
-class _Compiled(NamedTuple):
-    visits: TrainVisits
-    carried_over: SpanCells
-    counted: SpanCells
-    warned: SpanCells
-    figures: tuple[int, ...]
-    reach: int
-    """The day after the last that its carried-over visit, its window or its written date can load."""
+_DAYS_AFTER_A_LONG_PLAN = 400
+"""Room to drag the last visits, whose windows and stays run on past Plan end."""
 
 
 @dataclass(frozen=True, eq=False)
 class Model:
     project: Project
     problems: tuple[Problem, ...]
-    """Rows with an error are left out of the arrays, so a half-finished project can still be shown."""
-    day0: date
-    horizon: int
-    """T: the latest window end."""
-    fleet: tuple[TrainVisits, ...]
+    """Rows with an error are left out, so that a half-finished project can still be shown."""
+    terms: Terms
+    trains: tuple[Train, ...]
     """One for each Fleet row."""
-    planned: tuple[TrainVisits, ...]
-    """The trains that get a delivery day. The arrays down to `last` run in this order."""
-    due: Ints
-    window_start: Ints
-    window_end: Ints
-    km_per_day: Ints
-    """Daily km × Units; 0 for a lapsed train."""
-    service_days: Ints
-    pinned: Bools
-    lapsed: Bools
-    dated: Bools
-    """Whether the project gives a Delivery date."""
-    written_plan: Plan
-    """The project's dates; a blank counts as the due day, or day 0."""
-    first: Ints
-    """With `last`, the days that a solver may choose: the window, the pin, or for a lapsed train room to queue."""
-    last: Ints
     limits: tuple[Limit, ...]
-    room: Ints
-    """[limit, day]"""
-    carried_load: Ints
-    """[limit, day]: what the carried-over visits take."""
-    spans: Spans
-    warned_spans: Spans
-    """Follow-up visits that Settings holds against no limit."""
-    carried_spans: Spans
-    """Owned by the rows of `fleet`, in absolute days."""
-    _compiled: Mapping[int, _Compiled] = field(repr=False)
+    days: int
+    """The length of each row of daily room."""
+    horizon: int
+    """T: the latest end of a window of visit 1. Follow-up visits count through this day."""
+    last_day_of_queue: int
+    """By which every lapsed train can have gone in."""
+    span_maker: SpanMaker = field(repr=False)
+    _warnings: Mapping[int, tuple[Problem, ...]] = field(default_factory=dict, repr=False)
 
     @property
-    def days(self) -> int:
-        return int(self.room.shape[1])
-
-    @property
-    def unplanned(self) -> bool:
-        """Whether there are trains to place, and none of them has a date yet. Pins do not make a plan."""
-        return not self.dated.all() and not (self.dated & ~self.pinned).any()
+    def day0(self) -> date:
+        return self.terms.day0
 
     @cached_property
-    def index_of(self) -> Mapping[int, int]:
-        """A planned train's place in the arrays, by its id."""
-        return {visits.train.id: index for index, visits in enumerate(self.planned)}
+    def planned(self) -> tuple[Train, ...]:
+        """The trains that have a visit in this plan."""
+        return tuple(train for train in self.trains if train.planned)
 
-    def visits_of(self, train_id: int) -> TrainVisits:
-        return self._compiled[train_id].visits
+    @cached_property
+    def row_of(self) -> Mapping[int, int]:
+        """A train's place in `trains`, by its id."""
+        return {train.row.id: place for place, train in enumerate(self.trains)}
+
+    def train(self, train_id: int) -> Train:
+        return self.trains[self.row_of[train_id]]
+
+    @cached_property
+    def unplanned(self) -> bool:
+        """Whether there are trains to place, and none of them has a date yet. Pins do not make a plan."""
+        free = [train.row for train in self.planned if not train.row.pinned]
+        return bool(free) and not any(row.delivery_date for row in free)
+
+    @cached_property
+    def room(self) -> Ints:
+        """[limit, day]"""
+        return frozen([limit.room(self.days) for limit in self.limits])
+
+    @cached_property
+    def firm_room(self) -> Ints | None:
+        """[limit, day]: the room that cannot give. None if no limit is firm and no workshop has a day off."""
+        if not any(limit.has_firm_days for limit in self.limits):
+            return None
+        return frozen([limit.firm_room(self.days) for limit in self.limits])
+
+    @cached_property
+    def carried_over(self) -> tuple[Train, ...]:
+        """The trains whose last visit can still count on day 0 or later."""
+        reach = max(limit.held_days for limit in self.limits)
+        stays = ((train, train.last_stay) for train in self.trains)
+        return tuple(train for train, stay in stays if stay and stay.back + max(stay.pattern.transfer_days, reach) >= 0)
+
+    @cached_property
+    def carried_spans(self) -> Spans:
+        """Owned by `carried_over`."""
+        return self.spans_of([train.last_stay for train in self.carried_over if train.last_stay])
+
+    @cached_property
+    def carried_load(self) -> Ints:
+        """[limit, day]: what the carried-over visits take."""
+        return frozen(self.carried_spans.load(self.room.shape))
+
+    def pattern_spans(self, patterns: Sequence[Pattern], all_follow_ups: bool = False) -> PatternSpans:
+        """With `all_follow_ups`, also those that Settings holds against no limit."""
+        counted = all_follow_ups or self.terms.settings.follow_up_visits != "warn"
+        return self.span_maker.pattern_spans(patterns, self.days, self.horizon if counted else None)
+
+    def spans_of(self, stays: Sequence[Stay], all_follow_ups: bool = False) -> Spans:
+        patterns, places, days = stay_arrays(stays)
+        return self.pattern_spans(patterns, all_follow_ups).placed(places, days)
+
+    def reaching(self, last_day_away: int) -> "Model":
+        """The same model, with rows of room long enough for a train that is away until this day."""
+        days = last_day_away + max(limit.held_days for limit in self.limits)
+        return self if days <= self.days else replace(self, days=days)
 
     def date_of(self, day: int | np.integer) -> date:
-        return self.day0 + timedelta(int(day))
+        return self.terms.day0 + timedelta(int(day))
 
     def day_of(self, day: date) -> int:
-        return (day - self.day0).days
+        return self.terms.day_of(day)
 
-    def holding(self, held: Bools, plan: Plan) -> "Model":
-        """The same model, in which a solver must leave these trains on their days of this plan."""
-        first, last = np.where(held, plan, self.first), np.where(held, plan, self.last)
-        return replace(self, first=frozen(first), last=frozen(last))
-
-    def same_choices(self, other: "Model") -> bool:
-        """Whether both pose the same problem to a solver, so that a bound on one holds for the other."""
-
-        def posed(model: Model) -> tuple[Ints, ...]:
-            spans = model.spans
-            own = model.first, model.last, model.window_end, model.km_per_day, model.room, model.carried_load
-            return *own, spans.pointer, spans.limit, spans.begin, spans.stop, spans.size, spans.clip
-
-        return all(map(np.array_equal, posed(self), posed(other)))
+    def poses_same_problem(self, other: "Model") -> bool:
+        """Whether a bound on one holds for the other."""
+        if len(self.trains) != len(other.trains) or self.terms.inputs != other.terms.inputs:
+            return False
+        return self.limits == other.limits and all(map(Train.poses_same_problem, self.trains, other.trains))
 
     def require_sound(self) -> None:
         if found := errors(self.problems):
@@ -118,117 +129,104 @@ class Model:
 
 
 def build_model(project: Project, before: Model | None = None) -> Model:
-    """Compile a project. Given the model from before an edit, only the changed trains are redone."""
+    """Compile a project. Given the model from before an edit, only the changed trains are read again."""
     if too_large := size_problems(project):
         return _refused(project, too_large)
     problems = project_problems(project)
     sound = _sound_part(project, problems)
-    settings = sound.settings
-    day0 = settings.plan_start or date.today()
-    limits = limits_of(sound, day0)
-    reader, maker = VisitReader(project.rules, settings, day0), SpanMaker(limits, settings)
-    known = before._compiled if before and _same_ground(before, project, limits, day0) else {}
-    rows = []
-    for train in project.fleet:
-        row = known.get(train.id)
-        rows.append(row if row and row.visits.train is train else _compile(reader.read(train), maker, settings, day0))
-    problems += [problem for row in rows for problem in row.visits.problems]
+    terms = Terms(sound, frozenset(each.row_id or 0 for each in errors(problems) if each.table == "rules"))
+    if before and (before.terms.inputs != terms.inputs or any(each.code == "too-large" for each in before.problems)):
+        before = None
+    trains, warnings = _read_trains(sound, terms, before)
+    problems += [problem for train in trains for problem in train.errors or warnings[train.row.id]]
 
-    planned = [row for row in rows if row.visits.planned]
-    figures = np.array([row.figures for row in planned], np.int64).reshape(-1, 10).T
-    due, start, end, km_per_day, service_days, pinned, lapsed, dated, written, length = figures
-    horizon = int(end.max(initial=0))
-    days = max([horizon + 1, *(row.reach for row in rows)])
-    last = end
-    if lapsed.any():
-        queue = sum(maker.days_of_queue(row.counted) for row, late in zip(planned, lapsed, strict=True) if late)
-        last = np.where(lapsed, min(_end_of_restrictions(limits, days) + math.ceil(queue), sizes.MAX_DAYS), end)
-        days = max(days, int((last + length).max()))
-    if len(limits) * days > sizes.MAX_LIMIT_DAYS:
+    horizon = max([0, *(train.window.end for train in trains if train.planned and train.window)])
+    last_day = max([horizon, *(train.last_busy_day for train in trains)])
+    if terms.plans_later_visits:
+        last_day = max(last_day, (terms.plan_end or 0) + _DAYS_AFTER_A_LONG_PLAN)
+    limits = without_idle_limits(limits_of(sound, terms), trains, last_day + 1)
+    maker = before.span_maker if before and _same_spans(before.limits, limits) else SpanMaker(limits)
+    model = Model(project, tuple(problems), terms, trains, limits, 1, horizon, 0, maker, warnings).reaching(last_day)
+    model = _with_queue(model)
+    if len(limits) * model.days > sizes.MAX_LIMIT_DAYS:
         cause = Message(
             "{limits:,} limits over {days:,} days are more than the program takes: {most:,} limit-days.",
             limits=len(limits),
-            days=days,
+            days=model.days,
             most=sizes.MAX_LIMIT_DAYS,
         )
         return _refused(project, [*problems, Problem("too-large", cause, "capacity")])
-
-    room = frozen([limit.room(days) for limit in limits])
-    carried = pack([row.carried_over for row in rows], days, horizon)
-    return Model(
-        project=project,
-        problems=tuple(problems),
-        day0=day0,
-        horizon=horizon,
-        fleet=tuple(row.visits for row in rows),
-        planned=tuple(row.visits for row in planned),
-        due=frozen(due),
-        window_start=frozen(start),
-        window_end=frozen(end),
-        km_per_day=frozen(km_per_day),
-        service_days=frozen(service_days),
-        pinned=frozen(pinned, np.bool_),
-        lapsed=frozen(lapsed, np.bool_),
-        dated=frozen(dated, np.bool_),
-        written_plan=frozen(written),
-        first=frozen(np.where(pinned, written, start)),
-        last=frozen(np.where(pinned, written, last)),
-        limits=limits,
-        room=room,
-        carried_load=frozen(carried.load(np.zeros(len(rows), np.int64), room.shape)),
-        spans=pack([row.counted for row in planned], days, horizon),
-        warned_spans=pack([row.warned for row in planned], days, horizon),
-        carried_spans=carried,
-        _compiled={row.visits.train.id: row for row in rows},
-    )
+    return model
 
 
-def _compile(visits: TrainVisits, maker: SpanMaker, settings: Settings, day0: date) -> _Compiled:
-    train, window = visits.train, visits.window
-    carried_over = maker.spans(train, visits.carried_over)
-    reach = max(carried_over[2::5], default=0)
-    if window is None or not visits.planned:
-        return _Compiled(visits, carried_over, (), (), (), reach)
-    stay = maker.spans(train, visits.stay(0))
-    follow_up = maker.spans(train, visits.follow_up, follow_up=True)
-    counted, warned = (stay, follow_up) if settings.follow_up_visits == "warn" else (stay + follow_up, ())
-    written = (train.delivery_date - day0).days if train.delivery_date else max(window.due, 0)
-    km_per_day = 0 if window.lapsed else window.daily_km * (train.units or 1)
-    length = max(stay[2::5])
-    flags = (train.pinned, window.lapsed, train.delivery_date is not None)
-    figures = (window.due, window.start, window.end, km_per_day, visits.service_days, *flags, written, length)
-    reach = max(reach, max(window.start, window.end, window.due, written) + length)
-    return _Compiled(visits, carried_over, counted, warned, figures, reach)
+def _read_trains(
+    project: Project, terms: Terms, before: Model | None
+) -> tuple[tuple[Train, ...], dict[int, tuple[Problem, ...]]]:
+    later: dict[str, dict[int, LaterVisit]] = {}
+    for visit in project.later_visits if terms.plans_later_visits else ():
+        later.setdefault(name_key(visit.train), {})[visit.number or 0] = visit
+    known = {train.row.id: train for train in before.trains} if before else {}
+    no_rows: dict[int, LaterVisit] = {}
+    trains, warnings = [], {}
+    for row in project.fleet:
+        later_rows = later.get(name_key(row.name), no_rows) if later else no_rows
+        train = known.get(row.id)
+        if before and train and train.row is row and _same_rows(train.later_rows, later_rows):
+            warnings[row.id] = before._warnings[row.id]
+        else:
+            train = read_train(row, later_rows, terms)
+            warnings[row.id] = train_warnings(train)
+        trains.append(train)
+    return tuple(trains), warnings
+
+
+def _same_rows(old: Mapping[int, LaterVisit], new: Mapping[int, LaterVisit]) -> bool:
+    return len(old) == len(new) and all(old.get(number) is row for number, row in new.items())
 
 
 def _sound_part(project: Project, problems: list[Problem]) -> Project:
-    """The project without the Calendar and Capacity rows, and the settings, that have an error."""
-    broken = [problem for problem in errors(problems) if problem.table != "fleet"]
+    """The project without the settings, and the rows outside Fleet and Rules, that have an error."""
+    broken = [problem for problem in errors(problems) if problem.table not in ("fleet", "rules")]
     if not broken:
         return project
     ids, blank = {problem.row_id for problem in broken}, Settings()
     cleared = {problem.field: getattr(blank, problem.field) for problem in broken if problem.table == "settings"}
-    return replace(
-        project,
-        calendar=tuple(row for row in project.calendar if row.id not in ids),
-        capacity=tuple(row for row in project.capacity if row.id not in ids),
-        settings=replace(project.settings, **cleared),
-    )
+    tables: dict = {
+        table: tuple(row for row in getattr(project, table) if row.id not in ids)
+        for table in ("calendar", "capacity", "workshops", "services", "later_visits")
+    }
+    return replace(project, settings=replace(project.settings, **cleared), **tables)
 
 
-def _same_ground(before: Model, project: Project, limits: tuple[Limit, ...], day0: date) -> bool:
-    """Whether an unchanged train still has the same visits and spans. The room on a limit does not matter."""
+def _same_spans(old: tuple[Limit, ...], new: tuple[Limit, ...]) -> bool:
+    """Whether every stay has the same spans on both. The room on a limit does not matter."""
 
-    def shape(limits: tuple[Limit, ...]) -> list[object]:
-        rows = [limit.row and (limit.row.levels, limit.row.types, limit.row.workshops) for limit in limits]
-        return [rows, [(limit.kind, limit.workshop) for limit in limits]]
+    def shape(limit: Limit) -> tuple[object, ...]:
+        return limit.counts, limit.held_days, limit.levels, limit.types, limit.workshops, limit.train
 
-    def inputs(project: Project) -> tuple[object, ...]:
-        return project.rules, replace(project.settings, normal_rate=None, deliveries_per_day=None, marks=())
+    return list(map(shape, old)) == list(map(shape, new))
 
-    same_inputs = inputs(before.project) == inputs(project) and before.day0 == day0
-    refused = any(problem.code == "too-large" for problem in before.problems)
-    return same_inputs and not refused and shape(before.limits) == shape(limits)
+
+def _with_queue(model: Model) -> Model:
+    """A lapsed train goes in as soon as the limits allow, which is at worst after all the others."""
+    stays = [train.written[0].stay for train in model.planned if train.window and train.window.lapsed]
+    if not stays:
+        return model
+    spans = model.spans_of(stays)
+    spans = spans.where(~spans.of_follow_up)
+    rooms = np.array([_usual_or_least_room(limit) for limit in model.limits])
+    # How long each stay keeps its scarcest limit to itself, in normal times.
+    longest = np.zeros(len(stays))
+    np.maximum.at(longest, spans.owner, (spans.end - spans.begin) / np.maximum(rooms[spans.limit] // spans.size, 1))
+    last = min(_end_of_restrictions(model.limits, model.days) + math.ceil(longest.sum()), sizes.MAX_DAYS)
+    length = max(stay.back - stay.delivery + stay.pattern.transfer_days for stay in stays)
+    return replace(model, last_day_of_queue=last).reaching(last + length)
+
+
+def _usual_or_least_room(limit: Limit) -> int:
+    if limit.usual_room < NO_LIMIT:
+        return limit.usual_room
+    return min([NO_LIMIT, *(override.room for override in limit.overrides)])
 
 
 def _end_of_restrictions(limits: tuple[Limit, ...], busy_until: int) -> int:
@@ -243,6 +241,5 @@ def _end_of_restrictions(limits: tuple[Limit, ...], busy_until: int) -> int:
 def _refused(project: Project, problems: list[Problem]) -> Model:
     """A model that plans nothing, for a project past the limits of size."""
     empty = build_model(Project(settings=project.settings))
-    rows = {train.id: _Compiled(TrainVisits(train), (), (), (), (), 0) for train in project.fleet}
-    fleet, carried = tuple(row.visits for row in rows.values()), pack([()] * len(rows), 1, 0)
-    return replace(empty, project=project, problems=tuple(problems), fleet=fleet, carried_spans=carried, _compiled=rows)
+    trains = tuple(Train(row, empty.terms) for row in project.fleet)
+    return replace(empty, project=project, problems=tuple(problems), trains=trains)

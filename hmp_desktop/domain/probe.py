@@ -1,95 +1,124 @@
-"""Where trains can go while all others stay: the free and the blocked days, and what keeps a train from going later."""
+"""Where visits can go while all others stay: the free and the blocked days, and what keeps a visit from going later."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
-from hmp_desktop.domain.evaluate import Evaluation, runs
-from hmp_desktop.domain.limits import NO_LIMIT, Ints
-from hmp_desktop.domain.model import Bools, Model, Plan
-
-_CELLS_AT_ONCE = 1_000_000
+from hmp_desktop.domain.arrays import NO_LIMIT, Bools, Ints, runs
+from hmp_desktop.domain.evaluate import Evaluation
+from hmp_desktop.domain.spans import Spans, stay_arrays
+from hmp_desktop.domain.visits import Choice, Option, VisitId
 
 
 class Move:
-    """Planned trains that shift together by whole days. They are taken out of the load once, and their own load is
-    kept as a shape to slide, so a step costs the same however large the fleet is."""
+    """Planned visits that shift together by whole days, and if a workshop is given go there. A later visit of the
+    same train follows only if it must. The trains are taken out of the load once, so a step costs the same however
+    large the fleet is."""
 
-    def __init__(self, evaluation: Evaluation, indexes: Iterable[int]) -> None:
+    def __init__(self, evaluation: Evaluation, visits: Iterable[VisitId], workshop: str | None = None) -> None:
         model = evaluation.model
-        self.evaluation = evaluation
-        self.indexes = np.fromiter(indexes, np.int64)
-        self.days = evaluation.plan[self.indexes]
-        start, end = model.window_start[self.indexes], np.maximum(model.window_end, model.last)[self.indexes]
-        # A train that stands outside its window may stay there or come closer, but not go further off.
-        self.least = int(np.minimum(start - self.days, 0).max())
-        self.most = int(np.maximum(end - self.days, 0).min())
+        self.evaluation, self.workshop = evaluation, workshop
+        self.moved: dict[int, list[Option]] = {}
+        """By the id of the train, in the order of its visits."""
+        for option in filter(None, map(evaluation.option, sorted(visits))):
+            self.moved.setdefault(option.visit.train.id, []).append(option)
+        self._chains: dict[tuple[int, int], tuple[Option, ...]] = {}
 
-        spans = model.spans.of(self.indexes)
-        self.limits, row = np.unique(spans.limit, return_inverse=True)
-        """Those that the trains count against."""
-        width = model.days + self.most - self.least
-        at = self.days[spans.owner] + self.most
-        first, stop = np.clip(at + spans.begin, 0, width), np.clip(at + spans.stop, 0, width)
-        # Follow-up visits end at the horizon wherever they start, so they slide as a shape of their own.
-        change = np.zeros((2, len(self.limits), width + 1), np.int64)
-        kind = (spans.clip < model.days).astype(np.int64)
-        np.add.at(change, (kind, row, first), spans.size)
-        np.add.at(change, (kind, row, stop), -spans.size)
-        self._stays, self._follow_ups = change.cumsum(axis=2)[:, :, :width]
-        self._counted = np.arange(model.days) <= model.horizon
-        self.others = evaluation.load.copy()
-        """[limit, day]: the load of every other visit."""
-        self.others[self.limits] -= self._own_load(0)
+        ranges = np.array([self._shifts_in_window(options[0]) for options in self.moved.values()]).reshape(-1, 2)
+        self._inside = int(ranges[:, 0].max(initial=-NO_LIMIT)), int(ranges[:, 1].min(initial=NO_LIMIT))
+        # A visit that stands outside its window may stay there or come closer, but not go further off.
+        self.least = min(self._inside[0], 0) if self.moved else 0
+        self.most = max(self._inside[1], 0) if self.moved else 0
+
+        sliding = [options[0] for options in self.moved.values() if self._slides(options[0])]
+        self._reworked = [train_id for train_id, options in self.moved.items() if not self._slides(options[0])]
+        patterns, self._patterns, self._days = stay_arrays([option.stay for option in sliding])
+        self._pattern_spans = model.pattern_spans(patterns)
+        figures = [(each.due.odometer.pace.daily_km * (each.visit.train.units or 1), each.window) for each in sliding]
+        self._km_a_day = np.array([0 if window.lapsed else km for km, window in figures], np.int64)
+        self._days_left = np.array([each.window.latest - each.delivery for each in sliding], np.int64)
+
+        stays = [option.stay for train_id in self.moved for option in evaluation.options_of(train_id)]
+        self.others = evaluation.load - model.spans_of(stays).load(model.room.shape)
+        """[limit, day]: the load of every other train."""
 
     def within_reach(self, shift: int) -> int:
         return min(max(shift, self.least), self.most)
 
-    def plan(self, shift: int) -> Plan:
-        plan = self.evaluation.plan.copy()
-        plan[self.indexes] += shift
+    def options_of(self, train_id: int, shift: int) -> tuple[Option, ...]:
+        """The visits of any train after this shift."""
+        standing = self.evaluation.options_of(train_id)
+        if train_id not in self.moved or (shift == 0 and self.workshop is None):
+            return standing
+        if (train_id, shift) not in self._chains:
+            plan = {each.id: each.choice for each in standing if each.visit.written_day is not None}
+            for option in self.moved[train_id]:
+                plan[option.id] = Choice(option.delivery + shift, self.workshop or option.workshop)
+            follow_after = self.moved[train_id][0].visit.number
+            self._chains[train_id, shift] = self.evaluation.model.train(train_id).options(plan, follow_after)
+        return self._chains[train_id, shift]
+
+    def plan(self, shift: int) -> dict[VisitId, Choice]:
+        """Of the visits that were taken, and of the dated ones that had to follow."""
+        plan = {}
+        for train_id, taken in self.moved.items():
+            for option in self.options_of(train_id, shift):
+                followed = option.visit.written_day not in (None, option.delivery)
+                if followed or any(option.id == each.id for each in taken):
+                    plan[option.id] = option.choice
         return plan
 
     def load(self, shift: int) -> Ints:
         load = self.others.copy()
-        load[self.limits] += self._own_load(shift)
+        for spans in self._spans(shift):
+            load += spans.load(load.shape)
         return load
 
-    def loss_change_km(self, shift: int) -> int:
-        model = self.evaluation.model
-        end = model.window_end[self.indexes]
-        sooner = np.minimum(self.days, end) - np.minimum(self.days + shift, end)
-        return int((sooner * model.km_per_day[self.indexes]).sum())
+    def unused_change_km(self, shift: int) -> int:
+        """Of the visits that were taken."""
+        change = -int(self._km_a_day @ (np.minimum(shift, self._days_left) - np.minimum(0, self._days_left)))
+        for train_id in self._reworked:
+            after = {option.id: option.unused_km for option in self.options_of(train_id, shift)}
+            change += sum(after.get(option.id, 0) - option.unused_km for option in self.moved[train_id])
+        return change
 
     @cached_property
     def blocked(self) -> Bools:
-        """[place in `limits`, shift - least]: whether a moved train would stand on an overloaded day."""
-        model = self.evaluation.model
-        blocked = np.zeros((len(self.limits), self.most - self.least + 1), np.bool_)
-        reach = self.most - self.least
-        counted = sliding_window_view(np.pad(self._counted, reach), reach + 1)
-        step = max(_CELLS_AT_ONCE // (reach + 1), 1)
-        for row, limit in enumerate(self.limits):
-            left = np.maximum(model.room[limit] - self.others[limit], 0)
-            # [day of the shape, shift]: the room that this day meets. Only the days that carry a load are tried.
-            room = sliding_window_view(np.pad(left, reach, constant_values=NO_LIMIT), reach + 1)
-            loaded = np.flatnonzero(self._stays[row] + self._follow_ups[row])
-            for at in range(0, len(loaded), step):
-                days = loaded[at : at + step]
-                own = self._stays[row, days, None] + self._follow_ups[row, days, None] * counted[days]
-                blocked[row] |= (own > room[days]).any(axis=0)
+        """[limit, shift - least]: whether a moved train would stand on an overloaded day."""
+        model, shifts = self.evaluation.model, range(self.least, self.most + 1)
+        if len(self.moved) != 1:
+            loads = map(self.load, shifts)
+            return np.array([((load > model.room) & (load > self.others)).any(axis=1) for load in loads]).T
+        # One train's stays do not overlap, so each needs only its own size left on its days.
+        (train_id,) = self.moved
+        if self._reworked:
+            chains = [self.options_of(train_id, shift) for shift in shifts]
+            spans = model.spans_of([option.stay for options in chains for option in options])
+            column = np.repeat(np.arange(len(shifts)), list(map(len, chains)))[spans.owner]
+        else:
+            spans = self._pattern_spans.placed(np.zeros(len(shifts), np.int64), self._days + np.array(shifts)[:, None])
+            column = spans.owner
+        blocked = np.zeros((len(model.limits), len(shifts)), np.bool_)
+        for limit, size in set(zip(spans.limit.tolist(), spans.size.tolist(), strict=True)):
+            full_before = np.concatenate(([0], (model.room[limit] - self.others[limit] < size).cumsum()))
+            hit = (spans.limit == limit) & (spans.size == size) & (full_before[spans.end] > full_before[spans.begin])
+            blocked[limit, column[hit]] = True
         return blocked
 
     @cached_property
     def free(self) -> Bools:
-        """[shift - least]: no limit blocks, and no train is outside its window (a lapsed one always is)."""
-        model, shifts = self.evaluation.model, np.arange(self.least, self.most + 1)
-        end = np.where(model.lapsed, np.maximum(model.last, self.evaluation.plan), model.window_end)[self.indexes]
-        inside = (shifts >= (model.window_start[self.indexes] - self.days).max()) & (shifts <= (end - self.days).min())
-        return inside & ~self.blocked.any(axis=0)
+        """[shift - least]: no limit blocks, the workshop offers the visit, and no visit leaves its window."""
+        shifts = np.arange(self.least, self.most + 1)
+        free = (shifts >= self._inside[0]) & (shifts <= self._inside[1]) & ~self.blocked.any(axis=0)
+        for train_id in self._reworked:
+            first = self.moved[train_id][0].visit.number
+            for place in np.flatnonzero(free).tolist():
+                taken, *later = self.options_of(train_id, place + self.least)[first - 1 :]
+                dated = (each for each in later if each.visit.written_day is not None)
+                free[place] = taken.offered and not any(each.days_outside or not each.offered for each in dated)
+        return free
 
     @cached_property
     def free_shifts(self) -> list[tuple[int, int]]:
@@ -99,20 +128,38 @@ class Move:
     @cached_property
     def blocked_shifts(self) -> dict[int, list[tuple[int, int]]]:
         """The same for each limit that blocks at all, by its place in Model.limits."""
-        pairs = zip(self.limits.tolist(), self.blocked, strict=True)
-        return {limit: self._stretches(flags) for limit, flags in pairs if flags.any()}
+        return {limit: self._stretches(flags) for limit, flags in enumerate(self.blocked) if flags.any()}
 
     def blockers(self, shift: int) -> list[int]:
-        return self.limits[self.blocked[:, shift - self.least]].tolist()
+        return np.flatnonzero(self.blocked[:, shift - self.least]).tolist()
 
     def overloaded_days(self, limit: int, shift: int) -> Bools:
         """The days on which the moved trains would be part of an overload of this limit."""
-        load, others = self.load(shift)[limit], self.others[limit]
-        return (load > others) & (load > self.evaluation.model.room[limit])
+        load = self.load(shift)[limit]
+        return (load > self.others[limit]) & (load > self.evaluation.model.room[limit])
 
-    def _own_load(self, shift: int) -> Ints:
-        days = slice(self.most - shift, self.most - shift + len(self._counted))
-        return self._stays[:, days] + self._follow_ups[:, days] * self._counted
+    def _shifts_in_window(self, option: Option) -> tuple[int, int]:
+        """A lapsed visit has no window, so any day on which it can queue will do."""
+        model = self.evaluation.model
+        window = option.window
+        if self.workshop is not None:
+            window = model.train(option.visit.train.id).window_at(option.due, self.workshop)
+        last = max(model.last_day_of_queue, window.earliest, option.delivery) if window.lapsed else window.latest
+        return window.earliest - option.delivery, last - option.delivery
+
+    def _slides(self, option: Option) -> bool:
+        """Whether all its days and km just shift, so that thousands of such visits can be moved as arrays."""
+        terms, due = self.evaluation.model.terms, option.due
+        if terms.plans_later_visits or terms.workshops.has_services or self.workshop is not None:
+            return False
+        steady = len(due.odometer.pace.days) == 1 and not due.is_steered_or_parked
+        return steady and terms.workshops.working_days(option.workshop).always
+
+    def _spans(self, shift: int) -> list[Spans]:
+        spans = [self._pattern_spans.placed(self._patterns, self._days + shift)] if len(self._patterns) else []
+        if stays := [option.stay for train_id in self._reworked for option in self.options_of(train_id, shift)]:
+            spans.append(self.evaluation.model.spans_of(stays))
+        return spans
 
     def _stretches(self, flags: Bools) -> list[tuple[int, int]]:
         return [(first + self.least, stop + self.least) for first, stop in runs(flags)]
@@ -132,7 +179,7 @@ class Obstacle:
     train_ids: tuple[int, ...]
     """The other trains that take that room."""
     by_follow_up: bool
-    """It is the train's follow-up visit that would meet them."""
+    """It is a later visit of the train that would meet them."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -144,71 +191,53 @@ class Later:
     of the rest, and so on. Each day is accounted for once."""
 
 
-def why_not_later(evaluation: Evaluation, index: int) -> Later:
-    model, day = evaluation.model, int(evaluation.plan[index])
-    move = Move(evaluation, [index])
+def why_not_later(evaluation: Evaluation, option: Option) -> Later:
+    move, day = Move(evaluation, [option.id]), option.delivery
     shifts = np.arange(move.least, move.most + 1)
-    ahead = (shifts > 0) & (shifts + day >= model.window_start[index]) & (shifts + day <= model.window_end[index])
+    ahead = (shifts > 0) & (shifts + day >= option.window.earliest) & (shifts + day <= option.window.latest)
     free = shifts[ahead & move.free]
     if len(free):
         ahead &= shifts > free[-1]
     obstacles = []
     while (blocked := move.blocked & ahead).any():
-        row = int(blocked.sum(axis=1).argmax())
-        obstacles.append(_obstacle(move, int(move.limits[row]), blocked[row]))
-        ahead &= ~blocked[row]
+        limit = int(blocked.sum(axis=1).argmax())
+        obstacles.append(_obstacle(move, option, limit, blocked[limit]))
+        ahead &= ~blocked[limit]
     return Later(day + int(free[-1]) if len(free) else None, tuple(obstacles))
 
 
-def _obstacle(move: Move, limit: int, blocked: Bools) -> Obstacle:
-    evaluation, index, day = move.evaluation, int(move.indexes[0]), int(move.days[0])
-    model, visits = evaluation.model, evaluation.model.planned[index]
-    deliveries = tuple((day + move.least + first, day + move.least + stop - 1) for first, stop in runs(blocked))
-    first, stop = runs(move.overloaded_days(limit, deliveries[0][0] - day))[0]
-    others = tuple(each for each in trains_on(evaluation, limit, first, stop - 1) if each != visits.train.id)
-    away_until = visits.stay(deliveries[0][0]).back + (visits.train.transfer_days or 0)
-    by_follow_up = model.limits[limit].kind in ("rate", "capacity") and first > away_until
-    room = int(model.room[limit, first:stop].min())
-    return Obstacle(limit, deliveries, (first, stop - 1), room, others, by_follow_up)
+def _obstacle(move: Move, option: Option, limit: int, blocked: Bools) -> Obstacle:
+    evaluation, first_day, train_id = move.evaluation, option.delivery + move.least, option.visit.train.id
+    deliveries = tuple((first_day + first, first_day + stop - 1) for first, stop in runs(blocked))
+    shift = deliveries[0][0] - option.delivery
+    first, stop = runs(move.overloaded_days(limit, shift))[0]
+    others = tuple(each for each in trains_on(evaluation, limit, first, stop - 1) if each != train_id)
+    stay = move.options_of(train_id, shift)[option.visit.number - 1].stay
+    held = max(stay.back + stay.pattern.transfer_days, stay.delivery + evaluation.model.limits[limit].held_days)
+    room = int(evaluation.model.room[limit, first:stop].min())
+    return Obstacle(limit, deliveries, (first, stop - 1), room, others, by_follow_up=first > held)
 
 
 def trains_on(evaluation: Evaluation, limit: int, first: int, last: int) -> list[int]:
     """The ids of the trains that count against a limit on any of these days."""
-    model = evaluation.model
-    carried = (model.carried_spans, np.zeros(len(model.fleet), np.int64), model.fleet)
-    ids: list[int] = []
-    for spans, plan, owners in ((model.spans, evaluation.plan, model.planned), carried):
-        begin, stop = spans.placed(plan)
-        there = (spans.limit == limit) & (begin <= last) & (stop > np.maximum(begin, first))
-        ids += (owners[owner].train.id for owner in spans.owner[there].tolist())
-    return list(dict.fromkeys(ids))
+    return list(dict.fromkeys(visit.train_id for visit in evaluation.visits_on(limit, first, last)))
 
 
 @dataclass(frozen=True, slots=True)
-class Stretch:
-    """What it takes to keep a train within its km until a day past its window, starting now."""
+class PaceNeeded:
+    """What it takes, from now on, for a train to reach its km limit on a given day and no sooner."""
 
     daily_km: int | None
-    """The most that it may run a day; None if its km are used up already."""
+    """The most that it may run a day. None if its km are used up already."""
     parked_days: int
-    """Or the days that it must stand still, at its usual pace; 0 if only the safety margin is given up."""
+    """Or the days that it must stand still, at its usual pace."""
     past_time_limit: bool
     """No pace helps against the time limit."""
 
 
-def running_from(model: Model, index: int) -> int:
-    """Plan start; or the reading, or the return from the workshop, if that is later."""
-    visits = model.planned[index]
-    assert visits.window is not None
-    return max(visits.window.origin, visits.carried_over.back if visits.carried_over else 0, 0)
-
-
-def stretch_to(model: Model, index: int, day: int) -> Stretch:
-    visits = model.planned[index]
-    window = visits.window
-    assert window is not None
-    now = running_from(model, index)
-    km_left = window.km_left(now)
-    pace = int(km_left // max(day - now, 1)) if km_left >= 0 else None
-    past_time_limit = window.time_limit is not None and day > window.time_limit
-    return Stretch(pace, max(day - window.km_end, 0), past_time_limit)
+def pace_needed(option: Option, day: int) -> PaceNeeded:
+    due = option.due
+    km_left = due.km_left(due.running_from)
+    daily_km = km_left // max(day - due.running_from, 1) if km_left >= 0 else None
+    parked_days = max(day - due.odometer.last_day_within(due.limit_km), 0)
+    return PaceNeeded(daily_km, parked_days, due.time_limit is not None and day > due.time_limit)

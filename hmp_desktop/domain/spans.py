@@ -1,4 +1,4 @@
-"""Every visit is spans on the rows of daily room."""
+"""Every stay is spans on the rows of daily room. Stays of one pattern share their spans, and differ in three days."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -6,104 +6,120 @@ from itertools import chain
 
 import numpy as np
 
-from hmp_desktop.domain.limits import NO_LIMIT, Ints, Limit, size_of
-from hmp_desktop.domain.project import FleetRow, Settings
-from hmp_desktop.domain.visits import Visit
+from hmp_desktop.domain.arrays import Bools, Ints, frozen, ranges
+from hmp_desktop.domain.limits import Limit
+from hmp_desktop.domain.visits import Pattern, Stay
 
-SpanCells = tuple[int, ...]
-"""Five numbers a span: limit, begin, stop, size, and 1 for a follow-up."""
+STOP, DELIVERY, BACK = range(3)
+"""The days of a stay, from which its spans are measured."""
+
+_SpanRow = tuple[int, int, int, int, int, int, int]
 
 
 @dataclass(frozen=True, eq=False)
 class Spans:
-    """Span s of a train delivered on day t puts size[s] on limit[s] for the days
-    max(t + begin[s], 0) <= day < min(t + stop[s], clip[s]). Owner i has the spans pointer[i] to pointer[i + 1]."""
+    """Span s puts size[s] on limit[s] for the days begin[s] <= day < end[s], which lie within the model's days."""
 
-    pointer: Ints
     owner: Ints
+    """The place of its stay among those that were given."""
     limit: Ints
     begin: Ints
-    stop: Ints
+    end: Ints
     size: Ints
-    clip: Ints
+    of_follow_up: Bools
 
-    def placed(self, plan: Ints) -> tuple[Ints, Ints]:
-        """The first day of each span under this plan, and the day after its last; equal if it is empty."""
-        at = plan[self.owner]
-        first = np.clip(at + self.begin, 0, self.clip)
-        return first, np.clip(at + self.stop, first, self.clip)
-
-    def load(self, plan: Ints, shape: tuple[int, ...]) -> Ints:
+    def load(self, shape: tuple[int, ...]) -> Ints:
         """What these spans put on each limit and day."""
         limits, days = shape
-        first, stop = self.placed(plan)
         row, cells = self.limit * (days + 1), limits * (days + 1)
-        change = np.bincount(row + first, self.size, cells) - np.bincount(row + stop, self.size, cells)
+        change = np.bincount(row + self.begin, self.size, cells) - np.bincount(row + self.end, self.size, cells)
         return change.astype(np.int64).reshape(limits, days + 1).cumsum(axis=1)[:, :days].copy()
 
-    def of(self, owners: Ints) -> "Spans":
-        """The spans of these owners alone, who are numbered afresh in the order given."""
-        counts = self.pointer[owners + 1] - self.pointer[owners]
-        pointer = np.concatenate(([0], counts.cumsum())).astype(np.int64)
-        owner = np.repeat(np.arange(len(owners), dtype=np.int64), counts)
-        kept = np.arange(pointer[-1]) - pointer[owner] + self.pointer[owners][owner]
-        columns = (self.limit, self.begin, self.stop, self.size, self.clip)
-        return Spans(frozen(pointer), frozen(owner), *(frozen(column[kept]) for column in columns))
+    def where(self, kept: Bools) -> "Spans":
+        columns = self.owner, self.limit, self.begin, self.end, self.size, self.of_follow_up
+        return Spans(*(column[kept] for column in columns))
 
 
-def frozen(values: object, dtype: type = np.int64) -> np.ndarray:
-    array: np.ndarray = np.ascontiguousarray(values, dtype)
-    array.flags.writeable = False
-    return array
+@dataclass(frozen=True, eq=False)
+class PatternSpans:
+    """The spans of some patterns, before they have days. Pattern p has the rows pointer[p] to pointer[p + 1].
+
+    For a stay with days = (stop, delivery, back), row r covers the days from days[begin_from[r]] + begin[r] up to
+    days[end_from[r]] + end[r], which is not included, cut to those from 0 up to clip[r]."""
+
+    pointer: Ints
+    limit: Ints
+    begin_from: Ints
+    begin: Ints
+    end_from: Ints
+    end: Ints
+    size: Ints
+    of_follow_up: Bools
+    clip: Ints
+
+    def placed(self, patterns: Ints, days: Ints) -> Spans:
+        """The spans of stays with these patterns, and these days as [stay, STOP | DELIVERY | BACK]."""
+        owner, place = ranges(np.diff(self.pointer)[patterns])
+        row = self.pointer[patterns][owner] + place
+        begin = np.clip(days[owner, self.begin_from[row]] + self.begin[row], 0, self.clip[row])
+        end = np.clip(days[owner, self.end_from[row]] + self.end[row], begin, self.clip[row])
+        return Spans(owner, self.limit[row], begin, end, self.size[row], self.of_follow_up[row])
 
 
-def pack(owners: Sequence[SpanCells], days: int, horizon: int) -> Spans:
-    """One array form for the spans of many owners. A follow-up counts up to the horizon only."""
-    counts = np.fromiter(map(len, owners), np.int64, len(owners)) // 5
-    cells = np.fromiter(chain.from_iterable(owners), np.int64, int(counts.sum()) * 5).reshape(-1, 5)
-    limit, begin, stop, size, follow_up = map(frozen, cells.T)
-    pointer = frozen(np.concatenate(([0], counts.cumsum())))
-    owner = frozen(np.repeat(np.arange(len(owners)), counts))
-    return Spans(pointer, owner, limit, begin, stop, size, frozen(np.where(follow_up, horizon + 1, days)))
+def stay_arrays(stays: Sequence[Stay]) -> tuple[list[Pattern], Ints, Ints]:
+    """The distinct patterns, each stay's place among them, and the days of the stays."""
+    places: dict[Pattern, int] = {}
+    cells = ((places.setdefault(pattern, len(places)), *days) for pattern, *days in stays)
+    table = np.fromiter(chain.from_iterable(cells), np.int64, 4 * len(stays)).reshape(-1, 4)
+    return list(places), table[:, 0], table[:, 1:]
 
 
 class SpanMaker:
-    """Turns a visit into spans. A new kind of limit is one more branch here; no solver changes."""
+    """Gives each pattern its spans on these limits."""
 
-    def __init__(self, limits: tuple[Limit, ...], settings: Settings) -> None:
-        self._limits = limits
-        self._settings = settings
-        self._taking: dict[tuple[str, str, str], list[int]] = {}
+    def __init__(self, limits: tuple[Limit, ...]) -> None:
+        self.limits = limits
+        self._rows: dict[Pattern, tuple[_SpanRow, ...]] = {}
+        self._taking: dict[tuple[str, ...], list[int]] = {}
 
-    def spans(self, train: FleetRow, visit: Visit | None, follow_up: bool = False) -> SpanCells:
-        if visit is None:
-            return ()
-        size, transfer = size_of(train, self._settings), train.transfer_days or 0
-        begin, stop = visit.delivery, visit.back + 1
-        cells: list[int] = []
-        for index in self._limits_taking(train.type, visit.level, train.workshop):
-            kind = self._limits[index].kind
-            if kind == "rate":
-                cells += (index, begin - transfer, stop + transfer, size, follow_up)
-            elif kind == "capacity":
-                cells += (index, begin, stop, size, follow_up)
-            elif not follow_up:
-                held = 1 if kind == "intake" else self._settings.days_between_deliveries or 1
-                cells += (index, begin, begin + held, 1, False)
-        return tuple(cells)
-
-    def days_of_queue(self, cells: SpanCells) -> float:
-        """How long these spans keep their scarcest limit to themselves, in normal times."""
-        longest = 0.0
-        for at in range(0, len(cells), 5):
-            limit, begin, stop, size, follow_up = cells[at : at + 5]
-            rooms = [self._limits[limit].usual_room, *(other.room for other in self._limits[limit].overrides)]
-            room = rooms[0] if rooms[0] < NO_LIMIT else min(rooms)
-            longest = max(longest, 0 if follow_up else (stop - begin) / max(room // size, 1))
-        return longest
-
-    def _limits_taking(self, train_type: str, level: str, workshop: str) -> list[int]:
-        key = (train_type, level, workshop)
+    def limits_taking(self, pattern: Pattern) -> list[int]:
+        key = pattern.train_type, pattern.level, pattern.workshop, pattern.needed_train
         if key not in self._taking:
-            self._taking[key] = [index for index, limit in enumerate(self._limits) if limit.takes(*key)]
+            self._taking[key] = [index for index, limit in enumerate(self.limits) if limit.takes(pattern)]
         return self._taking[key]
+
+    def pattern_spans(self, patterns: Sequence[Pattern], days: int, follow_ups_until: int | None) -> PatternSpans:
+        """Follow-up visits count through that day. With None they are left out."""
+        rows = [self._rows.get(pattern) or self._rows.setdefault(pattern, self._made(pattern)) for pattern in patterns]
+        counts = np.fromiter(map(len, rows), np.int64, len(rows))
+        cells = chain.from_iterable(chain.from_iterable(rows))
+        table = np.fromiter(cells, np.int64, 7 * int(counts.sum())).reshape(-1, 7)
+        owner = ranges(counts)[0]
+        if follow_ups_until is None:
+            table, owner = table[table[:, 6] == 0], owner[table[:, 6] == 0]
+        pointer = owner.searchsorted(np.arange(len(rows) + 1))
+        limit, begin_from, begin, end_from, end, size = map(frozen, table.T[:6])
+        of_follow_up = frozen(table[:, 6], np.bool_)
+        clip = frozen(np.where(of_follow_up, min((follow_ups_until or 0) + 1, days), days))
+        return PatternSpans(frozen(pointer), limit, begin_from, begin, end_from, end, size, of_follow_up, clip)
+
+    def _made(self, pattern: Pattern) -> tuple[_SpanRow, ...]:
+        rows = [(index, *_span(self.limits[index], pattern), 0) for index in self.limits_taking(pattern)]
+        # Measured from a return on day 0, the follow-up's days are its distances from the return.
+        if after := Stay(pattern, 0, 0, 0).follow_up:
+            days = after.stop, after.delivery, after.back
+            for index in self.limits_taking(after.pattern):
+                if self.limits[index].counts in ("away", "stay"):
+                    begin_from, begin, end_from, end, size = _span(self.limits[index], after.pattern)
+                    rows.append((index, BACK, days[begin_from] + begin, BACK, days[end_from] + end, size, 1))
+        return tuple(rows)
+
+
+def _span(limit: Limit, pattern: Pattern) -> tuple[int, int, int, int, int]:
+    """Its begin and its end, each as a day of the stay and a distance from it, and its size."""
+    if limit.counts == "away":
+        return STOP, -pattern.transfer_days, BACK, pattern.transfer_days + 1, 1 if limit.train else pattern.size
+    if limit.counts == "stay":
+        return DELIVERY, 0, BACK, 1, pattern.size
+    day = DELIVERY if limit.counts == "delivery" else BACK
+    return day, 0, day, limit.held_days, 1

@@ -6,17 +6,20 @@ from typing import Any
 
 from hmp_desktop.base.text import Message
 from hmp_desktop.domain import sizes
-from hmp_desktop.domain.limits import fleet_size, size_of
+from hmp_desktop.domain.limits import fleet_size
+from hmp_desktop.domain.names import ProjectNames
 from hmp_desktop.domain.odometer import due_km
 from hmp_desktop.domain.problems import Problem
 from hmp_desktop.domain.project import FleetRow, Number, Project, Row, Rule, Table, name_key
-from hmp_desktop.domain.rulebook import ANY_TYPE, Rulebook
+from hmp_desktop.domain.rulebook import Rulebook
+from hmp_desktop.domain.terms import cost_of, size_of
 
 _KM = (0, sizes.MAX_KM)
 _COUNT = (0, 1_000_000)
 _DAYS = (0, sizes.MAX_DAYS)
 _STAY = (0, sizes.MAX_SERVICE_DAYS)
 _SHARE = (0, 1)
+_STEERING = (0, Decimal("0.9"))
 
 RANGES: dict[Table, dict[str, tuple[Number, Number]]] = {
     "fleet": {
@@ -30,7 +33,10 @@ RANGES: dict[Table, dict[str, tuple[Number, Number]]] = {
         "service_days": _STAY,
         "transfer_days": (0, 365),
     },
-    "calendar": {"rate": _SHARE, "deliveries_per_day": _COUNT},
+    "calendar": {"rate": _SHARE, "deliveries_per_day": _COUNT, "mileage_factor": (0, 5)},
+    "workshops": {"transfer_days": (0, 365), "deliveries_per_day": _COUNT, "days_between_deliveries": (0, 365)},
+    "services": {"service_days": _STAY, "price": (0, 10_000_000_000)},
+    "later_visits": {"number": (2, sizes.MAX_VISITS), "service_days": _STAY},
     "capacity": {"places": _COUNT},
     "rules": {
         "interval_km": (1, sizes.MAX_KM),
@@ -47,6 +53,11 @@ RANGES: dict[Table, dict[str, tuple[Number, Number]]] = {
         "fleet_size": (1, 1_000_000),
         "pace_margin": _SHARE,
         "reserve_days": _DAYS,
+        "steering": _STEERING,
+        "parking_days": (0, 365),
+        "monthly_spread": _SHARE,
+        "lasting_spread": _SHARE,
+        "steered_spread": _SHARE,
         "cost_per_km": _KM,
         "revenue_per_km": _KM,
         "profit_rate": _SHARE,
@@ -59,24 +70,30 @@ REQUIRED: dict[Table, tuple[str, ...]] = {
     "fleet": ("name", "type"),
     "calendar": ("first", "last"),
     "capacity": ("name", "places"),
+    "workshops": ("name",),
+    "services": ("workshop",),
+    "later_visits": ("train", "number"),
     "rules": ("type", "level", "interval_km", "early_km", "late_km", "service_days"),
     "settings": ("plan_start", "normal_rate", "deliveries_per_day"),
 }
 
 _BLANK = Message("This cell is blank and must be filled in.")
+_PIN_WITHOUT_DATE = Message("A pinned train needs a Delivery date.")
 
 
 def row_problems(table: Table, row: Row) -> list[Problem]:
     """What is wrong with a row whatever the other rows say."""
     found = [Problem("unreadable", cell.cause, table, row.id, cell.field, found=cell.text) for cell in row.unread]
-    for name in REQUIRED[table]:
+    for name in REQUIRED.get(table, ()):
         if getattr(row, name) in (None, ""):
             found.append(Problem("blank", _BLANK, table, row.id, name))
-    for name, (low, high) in RANGES[table].items():
+    for name, (low, high) in RANGES.get(table, {}).items():
         value = getattr(row, name)
         if value is not None and not low <= value <= high:
             if (low, high) == _SHARE:
                 cause = Message("This must lie between 0 and 100%. Write 5% or 0.05 for five in a hundred.")
+            elif (low, high) == _STEERING:
+                cause = Message("This must lie between 0 and 90%. Write 25% or 0.25 for a quarter.")
             else:
                 cause = Message("This must lie between {low:,} and {high:,}.", low=low, high=high)
             found.append(Problem("range", cause, table, row.id, name))
@@ -110,16 +127,16 @@ def _train_errors(train: FleetRow, rules: Rulebook) -> Iterator[tuple[str, str, 
     for name in needed:
         level = getattr(train, name)
         if level and train.type and rules.find(train.type, level) is None:
-            cause = Message(
-                "Rules has no row for type {type} at level {level}. Add one there.", type=train.type, level=level
-            )
-            yield "no-rule", name, cause
+            yield "no-rule", name, _no_rule(train.type, level)
     if train.last_delivery and train.last_return and train.last_return < train.last_delivery:
         cause = Message("The last return is before the last delivery on {day}.", day=train.last_delivery)
         yield "backwards", "last_return", cause
     if train.pinned and train.delivery_date is None:
-        yield "pin-without-date", "delivery_date", Message("A pinned train needs a Delivery date.")
-    if not train.level:
+        yield "pin-without-date", "delivery_date", _PIN_WITHOUT_DATE
+    if train.in_service_from and train.retires_on and train.retires_on < train.in_service_from:
+        cause = Message("The train retires before it enters service on {day}.", day=train.in_service_from)
+        yield "backwards", "retires_on", cause
+    if not train.level or train.stored:
         return
     if train.daily_km is None:
         yield "blank", "daily_km", _BLANK
@@ -142,7 +159,7 @@ def _reading_errors(train: FleetRow, rule: Rule | None) -> Iterator[tuple[str, s
 def project_problems(project: Project) -> list[Problem]:
     """Everything but what is wrong inside a single Fleet row."""
     found = row_problems("settings", project.settings)
-    small_tables: tuple[Table, ...] = ("calendar", "capacity", "rules")
+    small_tables: tuple[Table, ...] = ("calendar", "capacity", "rules", "workshops", "services")
     for table in small_tables:
         for row in project.rows(table):
             found += row_problems(table, row)
@@ -156,7 +173,7 @@ def project_problems(project: Project) -> list[Problem]:
     for rule, first in _repeats(project.rules, lambda rule: rule.level and (name_key(rule.type), name_key(rule.level))):
         cause = Message("Type {type} has two rules for level {level}.", type=rule.type, level=rule.level)
         found.append(Problem("duplicate", cause, "rules", rule.id, "level", other_row_id=first.id))
-    found += _odd_fleet_size(project)
+    found += [*_odd_fleet_size(project), *_workshop_problems(project), *_long_plan_problems(project)]
     return [*found, *_unmatched_names(project), *_tiny_distances(project.rules), *_lone_dated_rows(project)]
 
 
@@ -177,7 +194,7 @@ def size_problems(project: Project) -> list[Problem]:
         if (count := len(getattr(project, table))) > most:
             cause = Message("There are {count:,} rows; the program takes at most {most:,}.", count=count, most=most)
             found.append(Problem("too-large", cause, table))
-    if (count := len({train.workshop for train in project.fleet})) > sizes.MAX_WORKSHOPS:
+    if (count := len(ProjectNames(project).spellings)) > sizes.MAX_WORKSHOPS:
         cause = Message(
             "There are {count:,} workshops; the program takes at most {most:,}.", count=count, most=sizes.MAX_WORKSHOPS
         )
@@ -198,21 +215,68 @@ def _repeats(rows: Iterable[Any], key: Callable[[Any], Hashable]) -> Iterator[tu
 
 
 def _unmatched_names(project: Project) -> Iterator[Problem]:
-    """A misspelt level, type or workshop would silently lift a limit."""
-    known = {
-        "levels": {rule.level for rule in project.rules},
-        "types": {train.type for train in project.fleet} | {rule.type for rule in project.rules},
-        "workshops": {train.workshop for train in project.fleet},
-    }
-    tables: tuple[Table, ...] = ("capacity", "calendar")
-    for name, spellings in known.items():
-        keys = {name_key(spelling) for spelling in spellings} | {ANY_TYPE}
+    """A misspelt level, type, workshop or train would silently lift a limit."""
+    if not project.fleet:
+        return
+    names = ProjectNames(project)
+    lists = {"levels": "levels", "types": "types", "workshops": "workshops", "trains_in_service": "trains"}
+    tables: tuple[Table, ...] = ("capacity", "calendar", "services")
+    for field, kind in lists.items():
         for table in tables:
             for row in project.rows(table):
-                for item in getattr(row, name, ()):
-                    if project.fleet and name_key(item) not in keys:
+                if items := getattr(row, field, ()):
+                    for item in getattr(names, kind).unknown(items):
                         cause = Message("No train or rule has “{name}”, so it limits nothing here.", name=item)
-                        yield Problem("unmatched", cause, table, row.id, name, "warning")
+                        yield Problem("unmatched", cause, table, row.id, field, "warning")
+
+
+def _workshop_problems(project: Project) -> Iterator[Problem]:
+    for row, first in _repeats(project.workshops, lambda row: name_key(row.name)):
+        cause = Message("Workshop {name} is listed twice.", name=row.name)
+        yield Problem("duplicate", cause, "workshops", row.id, "name", other_row_id=first.id)
+    for row in project.workshops:
+        if len(set(row.rest_days)) == 7:
+            cause = Message("A workshop must work on at least one day of the week.")
+            yield Problem("range", cause, "workshops", row.id, "rest_days")
+    settings = project.settings
+    if any(row.price for row in project.services) and not cost_of(1, settings):
+        cause = Message("With no cost of a km, prices are reported but do not decide where a train goes.")
+        yield Problem("prices-unused", cause, "settings", settings.id, "cost_per_km", "warning")
+
+
+def _long_plan_problems(project: Project) -> Iterator[Problem]:
+    settings = project.settings
+    if settings.follow_up_visits != "plan":
+        return
+    start, end = settings.plan_start, settings.plan_end
+    if end is None:
+        yield Problem("blank", Message("Planning later visits needs a Plan end."), "settings", settings.id, "plan_end")
+    elif start and (end.year - start.year, end.month, end.day) > (sizes.MAX_PLAN_YEARS, start.month, start.day):
+        cause = Message("Later visits can be planned for at most {years} years.", years=sizes.MAX_PLAN_YEARS)
+        yield Problem("range", cause, "settings", settings.id, "plan_end")
+    if not project.later_visits:
+        return
+    types, rules = {_spelling(row.name): row.type for row in project.fleet}, Rulebook(project.rules)
+    for row in project.later_visits:
+        yield from row_problems("later_visits", row)
+        train_type = types.get(_spelling(row.train))
+        if row.train and train_type is None:
+            cause = Message("Fleet has no train {train}, so this row is not used.", train=row.train)
+            yield Problem("unmatched", cause, "later_visits", row.id, "train", "warning")
+        elif train_type and row.level and row.mark("level") != "derived" and not rules.find(train_type, row.level):
+            yield Problem("no-rule", _no_rule(train_type, row.level), "later_visits", row.id, "level")
+        if row.pinned and row.delivery_date is None:
+            yield Problem("pin-without-date", _PIN_WITHOUT_DATE, "later_visits", row.id, "delivery_date")
+        if start and row.delivery_date and abs((row.delivery_date - start).days) > sizes.MAX_DAYS:
+            cause = Message("This is more than {years} years from Plan start.", years=sizes.MAX_DAYS // 366)
+            yield Problem("too-far", cause, "later_visits", row.id, "delivery_date")
+    for row, first in _repeats(project.later_visits, lambda row: row.number and (_spelling(row.train), row.number)):
+        cause = Message("Visit {number} of train {train} is listed twice.", number=row.number, train=row.train)
+        yield Problem("duplicate", cause, "later_visits", row.id, "number", other_row_id=first.id)
+
+
+def _no_rule(train_type: str, level: str) -> Message:
+    return Message("Rules has no row for type {type} at level {level}. Add one there.", type=train_type, level=level)
 
 
 def _lone_dated_rows(project: Project) -> Iterator[Problem]:

@@ -1,0 +1,195 @@
+"""Reads a Fleet row as a train: its last stay, its odometer, and when visit 1 is due."""
+
+from collections.abc import Mapping
+
+from hmp_desktop.base.text import Message
+from hmp_desktop.domain import sizes
+from hmp_desktop.domain.arrays import NO_LIMIT
+from hmp_desktop.domain.names import last_workshop
+from hmp_desktop.domain.odometer import Exact, Odometer, due_km, exact, last_reset, odometer_showing, whole_km
+from hmp_desktop.domain.problems import Problem
+from hmp_desktop.domain.project import FleetRow, LaterVisit, Rule
+from hmp_desktop.domain.terms import Terms
+from hmp_desktop.domain.trains import Train, pattern_of
+from hmp_desktop.domain.validate import train_problems
+from hmp_desktop.domain.visits import Resets, Stay
+from hmp_desktop.domain.windows import Due
+
+
+def read_train(row: FleetRow, later_rows: Mapping[int, LaterVisit], terms: Terms) -> Train:
+    if errors := train_problems(row, terms.rulebook):
+        return Train(row, terms, later_rows, tuple(errors))
+    stay = _last_stay(row, terms)
+    if stay and stay.back > sizes.MAX_DAYS:
+        return Train(row, terms, later_rows, (_too_far(row, "last_return" if row.last_return else "last_delivery"),))
+    rule = terms.rule(row.type, row.level)
+    if rule is None or row.stored:
+        return Train(row, terms, later_rows, (), stay)
+    due, has_odometer = _first_due(row, rule, stay, terms)
+    resets = Resets(*(_reset(row, level, terms) if has_odometer else None for level in ("IV", "V")))
+    train = Train(row, terms, later_rows, (), stay, due, has_odometer, resets)
+    if error := _error(train):
+        return Train(row, terms, later_rows, (error,), stay)
+    return train
+
+
+def overrides_due_day(row: FleetRow) -> bool:
+    """Whether its Due date is an input. One that the program derived is a copy for the reader, unless nothing is
+    left from which to derive it again."""
+    if row.due_date is None:
+        return False
+    return row.mark("due_date") != "derived" or not (row.last_return or row.last_delivery)
+
+
+def _last_stay(row: FleetRow, terms: Terms) -> Stay | None:
+    if row.last_delivery is None:
+        return None
+    delivery, workshop = terms.day_of(row.last_delivery), terms.workshops.spelling(last_workshop(row))
+    pattern = pattern_of(row, terms, row.last_level, workshop)
+    if row.last_return is not None:
+        return Stay(pattern, delivery, delivery, terms.day_of(row.last_return))
+    rule = terms.rule(row.type, row.last_level)
+    if rule is None:
+        return None
+    offer = terms.workshops.offers(row.type, row.last_level, workshop).at(workshop, delivery)
+    service_days = rule.service_days if offer is None or offer.service_days is None else offer.service_days
+    back = terms.workshops.working_days(workshop).return_day(delivery, service_days or 0)
+    return Stay(pattern, delivery, delivery, back)
+
+
+def _first_due(row: FleetRow, rule: Rule, stay: Stay | None, terms: Terms) -> tuple[Due, bool]:
+    """And whether the odometer's figures are true readings."""
+    settings, pace = terms.settings, terms.pace(row.type, row.daily_km or 0)
+    back = terms.day_of(row.last_return) if row.last_return else stay.back if stay else None
+    read = terms.day_of(row.reading_date) if row.reading_date and row.total_km is not None else None
+    by_rule = due_km(row, rule)
+    odometer = _from_reading(row, read, stay, back, terms)
+    has_odometer = odometer is not None or by_rule is not None
+    counted_from = 0 if read is None else read
+
+    if row.due_date is not None and (overrides_due_day(row) or back is None):
+        due_day = terms.day_of(row.due_date)
+        km = exact(by_rule.km) if by_rule else odometer.km_on(due_day) if odometer else 0
+        odometer, by_rule = odometer_showing(km, due_day, pace), None
+    else:
+        if back is not None:
+            counted_from = back if read is None else max(read, back)
+        if odometer is None:
+            # No reading: the train has run since its last return, from the km that it had then.
+            odometer = odometer_showing(exact(row.km_at_last_return or 0), counted_from, pace)
+            has_odometer = row.km_at_last_return is not None
+        if by_rule:
+            km = exact(by_rule.km)
+        else:
+            km = odometer.km_on(counted_from if back is None else back) + exact(rule.interval_km or 0)
+
+    limit_km = km + exact(rule.late_km or 0)
+    # Neither steering nor parking helps a train that was read past its limit.
+    past_limit = read is not None and odometer.km_on(counted_from) > limit_km
+    due = Due(
+        odometer=odometer,
+        km=km,
+        first_km=km - exact(rule.early_km or 0),
+        limit_km=limit_km,
+        first_possible=max(0, read or 0, 0 if back is None else back + 1),
+        time_limit=None if back is None or rule.interval_days is None else back + rule.interval_days,
+        by_rule=by_rule,
+        counted_from=counted_from,
+        earliest_date=terms.day_of(row.earliest_date) if row.earliest_date else -NO_LIMIT,
+        latest_date=terms.day_of(row.latest_date) if row.latest_date else NO_LIMIT,
+        pace_margin=exact(settings.pace_margin or 0),
+        reserve_days=settings.reserve_days or 0,
+        steering=0 if past_limit else exact(round(settings.steering or 0, 6)),
+        parking_days=0 if past_limit else settings.parking_days or 0,
+    )
+    return due, has_odometer
+
+
+def _from_reading(
+    row: FleetRow, read: int | None, stay: Stay | None, back: int | None, terms: Terms
+) -> Odometer | None:
+    """The odometer stands still in the workshop, so a reading from before the return counts from the return."""
+    if read is None or row.total_km is None:
+        return None
+    pace = terms.pace(row.type, row.daily_km or 0)
+    km: Exact = exact(row.total_km)
+    if back is None or back <= read:
+        return odometer_showing(km, read, pace)
+    if row.km_at_last_return is not None and row.km_at_last_return >= row.total_km:
+        km = exact(row.km_at_last_return)
+    elif stay and stay.delivery > read:
+        km += pace.km_by(stay.delivery) - pace.km_by(read)
+    return odometer_showing(km, back, pace)
+
+
+def _reset(row: FleetRow, level: str, terms: Terms) -> int | None:
+    rule = terms.rule(row.type, level)
+    km = last_reset(row, rule) if rule else None
+    return None if km is None else whole_km(km)
+
+
+def _error(train: Train) -> Problem | None:
+    row, due, window = train.row, train.due, train.window
+    assert due is not None and window is not None
+    if window.emptied_by:
+        cause = Message("This date leaves train {train} no day in its window.", train=row.name)
+        return Problem("empty-window", cause, "fleet", row.id, window.emptied_by)
+    # A train that is not due may lie further off, as long as its days can still be written as dates.
+    reach = sizes.MAX_DAYS if train.planned else 40 * sizes.MAX_DAYS
+    if min(due.day, window.end) < -sizes.MAX_DAYS or max(due.day, window.start, window.latest) > reach:
+        near = abs(due.day) <= sizes.MAX_DAYS
+        return _too_far(row, "due_date" if row.due_date and not near else "daily_km")
+    if not train.planned:
+        return None
+    if row.delivery_date and abs(train.terms.day_of(row.delivery_date)) > sizes.MAX_DAYS:
+        return _too_far(row, "delivery_date")
+    return _chain_error(train)
+
+
+def _chain_error(train: Train) -> Problem | None:
+    """A visit that no workshop offers, or more visits than the program takes, in the earliest chain of visits."""
+    row, first = train.row, train.visit(1)
+    step = (first, train.due) if first and train.due else None
+    resets = train.resets
+    while step is not None:
+        visit, due = step
+        if not visit.offers:
+            if row.workshop:
+                cause = Message(
+                    "Services has no row by which {workshop} repairs type {type} at level {level}. Add one there.",
+                    workshop=row.workshop,
+                    type=row.type,
+                    level=visit.level,
+                )
+            else:
+                cause = Message(
+                    "Services has no row for type {type} at level {level}. Add one there.",
+                    type=row.type,
+                    level=visit.level,
+                )
+            return Problem("no-service", cause, "fleet", row.id, "workshop" if row.workshop else "level")
+        if not train.terms.plans_later_visits:
+            return None
+        window = train.window_at(due, visit.offers[0].workshop)
+        if visit.number == sizes.MAX_VISITS:
+            cause = Message(
+                "{train} would have {most} visits or more before Plan end, which is past the program's limit.",
+                train=row.name,
+                most=sizes.MAX_VISITS,
+            )
+            return Problem("too-far", cause, "fleet", row.id, "daily_km")
+        if max(due.day, window.latest) > sizes.MAX_DAYS:
+            return _too_far(row, "daily_km")
+        day = visit.written_day if visit.pinned and visit.written_day is not None else window.earliest
+        option = train.option(visit, due, train.written_choice(visit, due)._replace(day=day), resets)
+        step, resets = train.after(option), option.resets
+    return None
+
+
+def _too_far(row: FleetRow, field: str) -> Problem:
+    cause = Message(
+        "This puts {train} more than {years} years from Plan start, which is past the program's limit.",
+        train=row.name,
+        years=sizes.MAX_DAYS // 366,
+    )
+    return Problem("too-far", cause, "fleet", row.id, field)

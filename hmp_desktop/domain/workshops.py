@@ -1,0 +1,130 @@
+"""What each workshop offers: which visits it takes, on which days, for how long and at what price."""
+
+from collections.abc import Iterator
+from datetime import date
+from itertools import pairwise
+from typing import NamedTuple
+
+from hmp_desktop.domain.arrays import NO_LIMIT
+from hmp_desktop.domain.name_lists import among
+from hmp_desktop.domain.names import ProjectNames
+from hmp_desktop.domain.project import Capacity, Number, Period, Project, Service, Workshop, name_key
+from hmp_desktop.domain.working_days import WorkingDays
+
+
+class Offer(NamedTuple):
+    """A Services row, for one type and level."""
+
+    workshop: str
+    first: int = -NO_LIMIT
+    last: int = NO_LIMIT
+    """With `first`, the delivery days on which it holds."""
+    service_days: int | None = None
+    price: Number | None = None
+    extra_price: Number = 0
+    """Above the lowest price for such a visit. A blank price counts as the lowest."""
+
+
+class Offers(tuple[Offer, ...]):
+    """All that could take one visit, in the order of the Services sheet."""
+
+    @property
+    def workshops(self) -> tuple[str, ...]:
+        return tuple(dict.fromkeys(offer.workshop for offer in self))
+
+    def at(self, workshop: str, day: int) -> Offer | None:
+        for offer in self:
+            if offer.workshop == workshop and offer.first <= day <= offer.last:
+                return offer
+        return None
+
+    def for_stay(self, workshop: str, day: int) -> Offer:
+        """The one that gives a stay its length and price, even if the workshop does not offer it on this day."""
+        return self.at(workshop, day) or next((each for each in self if each.workshop == workshop), Offer(workshop))
+
+    def in_force(self, workshop: str, first: int, last: int) -> Iterator[tuple[Offer, int, int]]:
+        """Each stretch of these days on which one offer of the workshop holds, with its first and last day."""
+        edges = {edge for offer in self for edge in (offer.first, offer.last + 1) if first < edge <= last}
+        for begin, stop in pairwise(sorted({first, last + 1} | edges)):
+            if offer := self.at(workshop, begin):
+                yield offer, begin, stop - 1
+
+    def cheapest(self, day: int) -> Offer:
+        """The first on a tie. If none holds on this day, the cheapest of any day."""
+        if len(self) <= 1:
+            return self[0] if self else Offer("")
+        in_force = [offer for offer in self if self.at(offer.workshop, day) is offer]
+        return min(in_force or self, key=lambda offer: offer.extra_price)
+
+
+def days_of(row: Period | Capacity | Service, day0: date) -> tuple[int, int]:
+    """The first and the last day of a row. A blank date leaves that end open."""
+    first = (row.first - day0).days if row.first else -NO_LIMIT
+    return first, (row.last - day0).days if row.last else NO_LIMIT
+
+
+class WorkshopBook:
+    """Looks up the Workshops and Services sheets, and the Calendar's days off."""
+
+    def __init__(self, project: Project, names: ProjectNames, day0: date) -> None:
+        self._project, self._names, self._day0 = project, names, day0
+        self._rows = {name_key(row.name): row for row in reversed(project.workshops)}
+        self._offers: dict[tuple[str, str, str], Offers] = {}
+        self._working_days: dict[str, WorkingDays] = {}
+
+    @property
+    def names(self) -> list[str]:
+        """Of all workshops in use. The blank name stands for trains that name none."""
+        return sorted(self._names.spellings.values()) or [""]
+
+    @property
+    def has_services(self) -> bool:
+        return bool(self._project.services)
+
+    def spelling(self, name: str) -> str:
+        return self._names.spellings.get(name_key(name), name)
+
+    def row(self, name: str) -> Workshop:
+        """A blank row if the sheet has none for it."""
+        return self._rows.get(name_key(name), _BLANK)
+
+    def offers(self, train_type: str, level: str, fixed_workshop: str = "") -> Offers:
+        """With no Services sheet, the fixed workshop takes every visit, even if its name is blank."""
+        key = train_type, level, fixed_workshop
+        if key not in self._offers:
+            plain = Offers((Offer(self.spelling(fixed_workshop)),))
+            self._offers[key] = self._matching(*key) if self.has_services else plain
+        return self._offers[key]
+
+    def working_days(self, name: str) -> WorkingDays:
+        if name not in self._working_days:
+            periods = [
+                row
+                for row in self._project.calendar
+                if row.work and among(name, self._names.workshops.chosen(row.workshops))
+            ]
+            self._working_days[name] = WorkingDays(
+                rest_days=frozenset((weekday - self._day0.weekday()) % 7 for weekday in self.row(name).rest_days),
+                stops=tuple(days_of(row, self._day0) for row in periods if row.work == "stops"),
+                goes_on=tuple(days_of(row, self._day0) for row in periods if row.work == "goes on"),
+            )
+        return self._working_days[name]
+
+    def _matching(self, train_type: str, level: str, fixed_workshop: str) -> Offers:
+        rows = [
+            row
+            for row in self._project.services
+            if among(train_type, self._names.types.chosen(row.types))
+            and among(level, self._names.levels.chosen(row.levels))
+            and (not fixed_workshop or name_key(row.workshop) == name_key(fixed_workshop))
+        ]
+        lowest = min((row.price for row in rows if row.price is not None), default=0)
+        offers = []
+        for row in rows:
+            extra = 0 if row.price is None else row.price - lowest
+            first, last = days_of(row, self._day0)
+            offers.append(Offer(self.spelling(row.workshop), first, last, row.service_days, row.price, extra))
+        return Offers(offers)
+
+
+_BLANK = Workshop()

@@ -14,7 +14,9 @@ _MOST_KEPT_UNSEEN = 50
 """So few cost nothing, and a planner may want to see their load."""
 
 
-def without_idle_limits(limits: tuple[Limit, ...], trains: Sequence[Train], days: int) -> tuple[Limit, ...]:
+def without_idle_limits(
+    limits: tuple[Limit, ...], trains: Sequence[Train], horizon: int, days: int
+) -> tuple[Limit, ...]:
     """A limit is idle if it has room for every train that could be in a workshop on its days, under the written
     plan or any that a solver can choose."""
 
@@ -26,7 +28,7 @@ def without_idle_limits(limits: tuple[Limit, ...], trains: Sequence[Train], days
     # By type and level, the most that can be in on each day. The last day stands for all later ones.
     most: dict[tuple[str, str], Ints] = {}
     for train in trains:
-        for level, first, last in _possible_days(train):
+        for level, first, last in _possible_days(train, horizon):
             if (train.row.type, level) not in most:
                 most[train.row.type, level] = np.zeros(days + 1, np.int64)
             within = slice(min(max(first, 0), days), max(last + 1, 0))
@@ -45,7 +47,7 @@ def without_idle_limits(limits: tuple[Limit, ...], trains: Sequence[Train], days
     return tuple(limit for limit in limits if not is_dated_alone(limit) or can_bind(limit))
 
 
-def _possible_days(train: Train) -> Iterator[tuple[str, int, int]]:
+def _possible_days(train: Train, horizon: int) -> Iterator[tuple[str, int, int]]:
     """Each stay's level, blank for any, and the first and last day that it can cover."""
     if train.last_stay:
         yield train.last_stay.level, train.last_stay.delivery, train.last_stay.back
@@ -58,4 +60,4 @@ def _possible_days(train: Train) -> Iterator[tuple[str, int, int]]:
         yield "", first, NO_LIMIT
     elif after := option.stay.pattern.follow_up:
         last += after.days_after_return + after.service_days
-        yield after.level, first + after.days_after_return, NO_LIMIT if train.window.lapsed else last
+        yield after.level, first + after.days_after_return, horizon if train.window.lapsed else min(last, horizon)

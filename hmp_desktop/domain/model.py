@@ -144,7 +144,7 @@ def build_model(project: Project, before: Model | None = None) -> Model:
     last_day = max([horizon, *(train.last_busy_day for train in trains)])
     if terms.plans_later_visits:
         last_day = max(last_day, (terms.plan_end or 0) + _DAYS_AFTER_A_LONG_PLAN)
-    limits = without_idle_limits(limits_of(sound, terms), trains, last_day + 1)
+    limits = without_idle_limits(limits_of(sound, terms), trains, horizon, last_day + 1)
     maker = before.span_maker if before and _same_spans(before.limits, limits) else SpanMaker(limits)
     model = Model(project, tuple(problems), terms, trains, limits, 1, horizon, 0, maker, warnings).reaching(last_day)
     model = _with_queue(model)

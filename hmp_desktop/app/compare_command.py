@@ -15,7 +15,7 @@ def run(args: Namespace) -> int:
     comparison = compare(*(evaluate(open_model(Path(path))) for path in (args.old, args.new)))
     if args.json:
         moved = [
-            {"train": change.train.name, "old": day_text(change.old), "new": day_text(change.new)}
+            {"train": change.train.name, "visit": change.number, "old": day_text(change.old), "new": day_text(change.new)}
             for change in comparison.moved
         ]
         print_json(
@@ -30,5 +30,5 @@ def run(args: Namespace) -> int:
     print(comparison_text(comparison))
     for change in comparison.changes:
         dates = " -> ".join(day_text(day) for day in (change.old, change.new) if day)
-        print(f"  - {change.train.name} ({change.train.level})  {dates}  {shift_text(change)}")
+        print(f"  - {change.train.name} ({change.level})  {dates}  {shift_text(change)}")
     return 0

@@ -15,7 +15,6 @@ from hmp_desktop.domain.evaluate import Evaluation, evaluate
 from hmp_desktop.domain.model import Model, build_model
 from hmp_desktop.domain.problems import Problem
 from hmp_desktop.domain.project import Project, Table
-from hmp_desktop.domain.rolling.freeze import with_freeze
 from hmp_desktop.solver.search import Result
 
 _MOST_ROWS_AT_ONCE = 1_000
@@ -93,7 +92,7 @@ class Document(QObject):
     def result(self) -> Result | None:
         """The last whole solve, while its bound and proofs still hold for the project."""
         result, solved = self._solved or (None, None)
-        return result if solved and solved.same_choices(with_freeze(self.model)) else None
+        return result if solved and solved.poses_same_problem(self.model) else None
 
     def open(
         self,
@@ -180,7 +179,7 @@ class Document(QObject):
 
     def set_result(self, result: Result | None) -> None:
         """Call it once the result's plan is in the project: new dates may have frozen more trains."""
-        self._solved = (result, with_freeze(self.model)) if result else None
+        self._solved = (result, self.model) if result else None
         self.result_changed.emit()
 
     def set_locked(self, locked: bool) -> None:

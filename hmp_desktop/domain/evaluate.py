@@ -110,6 +110,11 @@ class Evaluation:
         """Names every planned visit."""
         return {option.visit.id: option.choice for option in self.options}
 
+    @cached_property
+    def undated(self) -> tuple[Option, ...]:
+        """The planned visits for which the project has no date."""
+        return tuple(option for option in self.options if option.visit.written_day is None)
+
     def options_of(self, train_id: int) -> tuple[Option, ...]:
         return self.chains[self.model.row_of[train_id]]
 

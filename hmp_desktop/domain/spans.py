@@ -1,7 +1,7 @@
 """Every stay is spans on the rows of daily room. Stays of one pattern share their spans, and differ in three days."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from itertools import chain
 
 import numpy as np
@@ -36,8 +36,7 @@ class Spans:
         return change.astype(np.int64).reshape(limits, days + 1).cumsum(axis=1)[:, :days].copy()
 
     def where(self, kept: Bools) -> "Spans":
-        columns = self.owner, self.limit, self.begin, self.end, self.size, self.of_follow_up
-        return Spans(*(column[kept] for column in columns))
+        return Spans(*(getattr(self, each.name)[kept] for each in fields(self)))
 
 
 @dataclass(frozen=True, eq=False)

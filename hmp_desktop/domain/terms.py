@@ -26,6 +26,12 @@ def size_of(row: FleetRow, settings: Settings) -> int:
     return (row.units or 1) if settings.count_by == "units" else 1
 
 
+def is_frozen(delivery: date | None, settings: Settings) -> bool:
+    """Whether this date is within Freeze days of Plan start. A date before Plan start was missed, and is free."""
+    start = settings.plan_start
+    return bool(delivery and start and 0 <= (delivery - start).days < (settings.freeze_days or 0))
+
+
 class Terms:
     """Made from a project whose rows with errors have been taken out, the Fleet and Rules sheets aside."""
 

@@ -11,7 +11,7 @@ from hmp_desktop.domain.odometer import DueKm, Pace, capped_by_cycle, exact, odo
 from hmp_desktop.domain.problems import Problem
 from hmp_desktop.domain.project import FleetRow, LaterVisit, name_key
 from hmp_desktop.domain.rulebook import level_after, next_level
-from hmp_desktop.domain.terms import Terms, size_of
+from hmp_desktop.domain.terms import Terms, is_frozen, size_of
 from hmp_desktop.domain.visits import Choice, FollowUp, Option, Pattern, Plan, Resets, Stay, Visit, VisitId
 from hmp_desktop.domain.windows import Due, Window, window_of
 from hmp_desktop.domain.workshops import Offer
@@ -290,8 +290,7 @@ class Train:
         workshop = terms.workshops.spelling(row.workshop or written.planned_workshop)
         offers = terms.workshops.offers(row.type, level, row.workshop if terms.workshops.has_services else workshop)
         day = terms.day_of(written.delivery_date) if written.delivery_date else None
-        frozen = day is not None and 0 <= day < (terms.settings.freeze_days or 0)
-        decided = day, workshop, written.pinned, frozen
+        decided = day, workshop, written.pinned, is_frozen(written.delivery_date, terms.settings)
         return Visit(VisitId(row.id, number), row, level, rule, offers, written.service_days, *decided)
 
     def _follow_up(self, first_workshop: str) -> FollowUp | None:

@@ -40,7 +40,7 @@ class Visit(NamedTuple):
     written_workshop: str
     pinned: bool
     frozen: bool
-    """It is dated within Freeze days of Plan start. A date before Plan start was missed, and is free."""
+    """It is dated within Freeze days of Plan start."""
 
     @property
     def number(self) -> int:

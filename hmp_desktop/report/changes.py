@@ -4,7 +4,8 @@ from collections.abc import Sequence
 
 from hmp_desktop.base.text import _, listing
 from hmp_desktop.domain.evaluate import Evaluation
-from hmp_desktop.domain.project import FleetRow, name_key
+from hmp_desktop.domain.probe import Move
+from hmp_desktop.domain.visits import Option
 from hmp_desktop.domain.rolling.approval import Approval, allowed_days, approval_of, reason_for
 from hmp_desktop.domain.rolling.compare import Change, Comparison
 from hmp_desktop.domain.rolling.margin import PaceLimit
@@ -37,7 +38,9 @@ def _signed_km(km: int) -> str:
 def left_approval_text(before: Evaluation, after: Evaluation) -> str:
     """For a search that knows nothing of the approved plan. Empty if it took no delivery off its allowed days."""
     approval = approval_of(after.model)
-    count = int((approval.outside(after.plan) & ~approval.outside(before.plan)).sum()) if approval else 0
+    if approval is None:
+        return ""
+    count = len({each.id for each in approval.exceptions(after)} - {each.id for each in approval.exceptions(before)})
     if not count:
         return ""
     return _(
@@ -55,7 +58,7 @@ def figure_rows(old: Evaluation, new: Evaluation) -> list[tuple[str, int | None,
             _("Breaches"): len(plan.breaches),
             _("Cost (yuan)"): None if plan.cost is None else round(plan.cost),
             _("Unused km"): plan.unused_km,
-            _("Planned deliveries"): len(plan.plan),
+            _("Planned deliveries"): len(plan.options),
             _("Peak in maintenance"): int(plan.load[0].max()),
         }
 
@@ -64,6 +67,8 @@ def figure_rows(old: Evaluation, new: Evaluation) -> list[tuple[str, int | None,
 
 
 def shift_text(change: Change) -> str:
+    if change.old == change.new:
+        return _("Moved here from {workshop}", workshop=change.old_workshop)
     if change.old and change.new:
         days = (change.new - change.old).days
         return _("{days} later", days=days_text(days)) if days > 0 else _("{days} sooner", days=days_text(-days))
@@ -75,12 +80,12 @@ def shift_text(change: Change) -> str:
 def change_table(comparison: Comparison, old_name: str, new_name: str, new: Evaluation) -> Table:
     dates = Column(_("Old date"), "date"), Column(_("New date"), "date")
     changes = comparison.changes
-    shops = any(change.train.workshop for change in changes)
+    shops = any(change.old_workshop or change.new_workshop for change in changes)
     return Table(
         _("Changes to the plan"),
         (*_train_columns(), *dates, Column(_("What changed")), *[Column(_("Workshop"))] * shops),
         [
-            (*_train_cells(each.train), each.old, each.new, shift_text(each), *[each.train.workshop] * shops)
+            (each.train.name, level_name(each.level), each.old, each.new, shift_text(each), *[each.new_workshop or each.old_workshop] * shops)
             for each in changes
         ],
         subtitle=_("From “{old}” to “{new}”", old=old_name, new=new_name),
@@ -93,21 +98,20 @@ def change_table(comparison: Comparison, old_name: str, new_name: str, new: Eval
 def exception_table(evaluation: Evaluation, approval: Approval) -> Table:
     model, rows = evaluation.model, []
     tolerance = model.project.settings.tolerance_days
-    for index in sorted(approval.outside(evaluation.plan).nonzero()[0].tolist(), key=lambda at: evaluation.plan[at]):
-        approved = model.date_of(approval.day[index]) if approval.signed[index] else None
+    for option in sorted(approval.exceptions(evaluation), key=lambda option: option.delivery):
+        approved = model.date_of(approval.days[option.id].day) if option.id in approval.days else None
         allowed = dates_text(*allowed_days(approved, tolerance)) if approved else ""
-        cells = approved, allowed, model.date_of(evaluation.plan[index]), reason_text(evaluation, approval, index)
-        rows.append((*_train_cells(model.planned[index].train), *cells))
-    fleet = {name_key(visits.train.name): visits for visits in model.fleet} if approval.dropped else {}
-    for train in approval.dropped:
-        visits = fleet.get(name_key(train.name))
-        if visits is None:
+        cells = approved, allowed, model.date_of(option.delivery), reason_text(evaluation, approval, option)
+        rows.append((option.visit.train.name, level_name(option.visit.level), *cells))
+    for dropped in approval.dropped:
+        train = model.train(dropped.now.train_id) if dropped.now else None
+        if train is None:
             reason = _("The train is no longer in the fleet.")
-        elif visits.window:
-            reason = _("Its window now opens on {day}, after Plan end.", day=model.date_of(visits.window.start))
+        elif train.window and not train.planned:
+            reason = _("Its window now opens on {day}, after Plan end.", day=model.date_of(train.window.start))
         else:
-            reason = _("Its row has an error.") if visits.train.level else _("It was taken out of the plan.")
-        rows.append((*_train_cells(train), train.delivery_date, "", None, reason))
+            reason = _("Its row has an error.") if train.errors else _("It was taken out of the plan.")
+        rows.append((dropped.train.name, level_name(dropped.written.level), dropped.day, "", None, reason))
     dates = Column(_("Approved date"), "date"), Column(_("Allowed days")), Column(_("New date"), "date")
     return Table(
         _("Exceptions to the approved plan"),
@@ -125,8 +129,8 @@ def tolerance_text(name: str, tolerance_days: int | None) -> str:
     return _("Approved: “{name}”. A delivery may move by {days}.", name=name, days=days_text(tolerance_days))
 
 
-def reason_text(evaluation: Evaluation, approval: Approval, index: int) -> str:
-    model, reason = evaluation.model, reason_for(evaluation, approval, index)
+def reason_text(evaluation: Evaluation, approval: Approval, option: Option) -> str:
+    model, reason = evaluation.model, reason_for(evaluation, approval, option)
     if reason.cause == "full":
         limits = listing(model.limits[limit].title for limit in reason.limits)
         return _(
@@ -134,11 +138,11 @@ def reason_text(evaluation: Evaluation, approval: Approval, index: int) -> str:
         )
     if reason.free_day is not None:
         day = model.date_of(reason.free_day)
-        if (gain := int(min(evaluation.plan[index], model.window_end[index]) - reason.free_day)) > 0:
-            km = km_text(gain * int(model.km_per_day[index]))
+        if (loss := Move(evaluation, [option.id]).unused_change_km(reason.free_day - option.delivery)) > 0:
+            km = km_text(loss)
             return _("No limit forces it: {day} is free, but would lose {km}.", day=day, km=km)
         return _("No limit forces it: {day} is free.", day=day)
-    start, end = model.date_of(model.window_start[index]), model.date_of(model.window_end[index])
+    start, end = model.date_of(option.window.earliest), model.date_of(option.window.latest)
     return {
         "new": _("This visit is not in the approved plan."),
         "passed": _("The allowed days have passed with no delivery recorded."),
@@ -179,10 +183,6 @@ def pace_row(limit: PaceLimit) -> Row:
 
 def _train_columns() -> tuple[Column, ...]:
     return Column(_("Train")), Column(_("Level"), "label")
-
-
-def _train_cells(train: FleetRow) -> Row:
-    return train.name, level_name(train.level)
 
 
 def _warning(evaluation: Evaluation) -> str:

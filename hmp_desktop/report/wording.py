@@ -3,10 +3,10 @@
 from datetime import date
 
 from hmp_desktop.base.text import _, listing, plural
-from hmp_desktop.domain.evaluate import Breach, Evaluation, cost_of, due_plan, evaluate
+from hmp_desktop.domain.evaluate import Breach, Evaluation, due_plan, evaluate
 from hmp_desktop.domain.model import Model
 from hmp_desktop.domain.project import Settings
-from hmp_desktop.domain.rolling.freeze import frozen_trains
+from hmp_desktop.domain.terms import cost_of
 from hmp_desktop.domain.rolling.hand_made import hand_made_plan
 
 
@@ -25,14 +25,16 @@ def dates_text(first: date, last: date) -> str:
 
 
 def limit_title(breach: Breach, model: Model) -> str:
-    return _("Delivery window") if breach.limit_index is None else model.limits[breach.limit_index].title
+    if breach.limit_index is not None:
+        return model.limits[breach.limit_index].title
+    return {"window": _("Delivery window"), "workshop": _("Workshop"), "traffic": _("Traffic")}[breach.limit]
 
 
 def breach_text(breach: Breach, evaluation: Evaluation, most_trains: int = 6) -> str:
     """One breach as a sentence: the limit, the dates, how far over, and the trains."""
     model = evaluation.model
     if breach.limit_index is None:
-        return _window_breach_text(breach, evaluation)
+        return _own_breach_text(breach, evaluation)
     days = slice(model.day_of(breach.first), model.day_of(breach.last) + 1)
     load, room = evaluation.load[breach.limit_index, days], model.room[breach.limit_index, days]
     worst = int((load - room).argmax())
@@ -58,13 +60,24 @@ def clash_text(clash: Breach, model: Model, most_trains: int = 6) -> str:
     )
 
 
-def _window_breach_text(breach: Breach, evaluation: Evaluation) -> str:
-    delivery = evaluation.delivery(evaluation.model.index_of[breach.train_ids[0]])
-    values = {"train": delivery.train, "day": delivery.delivery, "days": days_text(breach.excess)}
-    if delivery.delivery > delivery.window_end:
-        return _("{train} goes in on {day}, {days} after its window ends on {end}.", end=delivery.window_end, **values)
-    start = delivery.window_start
-    return _("{train} goes in on {day}, {days} before its window opens on {start}.", start=start, **values)
+def _own_breach_text(breach: Breach, evaluation: Evaluation) -> str:
+    if breach.limit == "traffic":
+        return _(
+            "Traffic, {dates}: the trains in service cannot take up {km} within the steering range. Trains: {trains}",
+            dates=dates_text(breach.first, breach.last),
+            km=km_text(breach.excess),
+            trains=listing(breach.trains, 6),
+        )
+    option = evaluation.option(breach.visit_ids[0])
+    assert option is not None
+    delivery = evaluation.delivery(option)
+    values = {"train": delivery.train, "day": delivery.delivery}
+    if breach.limit == "workshop":
+        return _("{workshop} does not offer the visit of {train} on {day}.", workshop=delivery.workshop, **values)
+    values["days"] = days_text(breach.excess)
+    if delivery.delivery > delivery.latest:
+        return _("{train} goes in on {day}, {days} after its window ends on {end}.", end=delivery.latest, **values)
+    return _("{train} goes in on {day}, {days} before its window opens on {start}.", start=delivery.earliest, **values)
 
 
 def days_text(days: int) -> str:
@@ -80,12 +93,12 @@ def breaches_text(breaches: int) -> str:
 
 
 def verdict_text(evaluation: Evaluation, proved_infeasible: bool = False) -> str:
-    if not len(evaluation.plan) and evaluation.feasible:
+    if not evaluation.options and evaluation.feasible:
         return _("No train is due in this plan.")
     if evaluation.feasible:
         return _("The plan is feasible: it keeps every limit.")
     breaches = breaches_text(len(evaluation.breaches))
-    if proved_infeasible and any(visits.train.pinned for visits in evaluation.model.planned):
+    if proved_infeasible and any(option.visit.held for option in evaluation.options):
         # The proof takes the pins as given: without them there may well be a plan.
         return _("No plan can keep every limit and every pinned date. This one has {breaches}.", breaches=breaches)
     if proved_infeasible:
@@ -136,10 +149,10 @@ def hand_made_text(evaluation: Evaluation) -> str:
 
 def change_text(before: Evaluation, after: Evaluation) -> str:
     """What a solve did to the dates that stood; blank if there were none."""
-    dated = before.model.dated & ~before.model.pinned
-    if not dated.any():
+    dated = [option for option in before.options if option.visit.written_day is not None and not option.visit.pinned]
+    if not dated:
         return ""
-    moved = int((dated & (before.plan != after.plan)).sum())
+    moved = len({option.id.train_id for option in dated if after.plan.get(option.id) != option.choice})
     if not moved:
         return _("No train that had a date was moved.")
     saved = before.unused_km - after.unused_km
@@ -149,7 +162,7 @@ def change_text(before: Evaluation, after: Evaluation) -> str:
 
 
 def frozen_text(model: Model) -> str:
-    count = int(frozen_trains(model).sum())
+    count = sum(option.visit.frozen for train in model.planned for option in train.written)
     return _("Left alone because of Freeze days: {trains}.", trains=trains_text(count)) if count else ""
 
 
@@ -158,7 +171,7 @@ def summary_lines(
 ) -> list[str]:
     """The verdict first, then the figures."""
     verdict = verdict_text(evaluation, proved_infeasible)
-    if not len(evaluation.plan):
+    if not evaluation.options:
         return [verdict]
     figures = loss_text(evaluation), hand_made_text(evaluation), gap_text(evaluation, lower_bound_km)
     return [verdict, *filter(None, figures)]

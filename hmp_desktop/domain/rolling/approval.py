@@ -1,46 +1,58 @@
 """How far each delivery may move with no new signature, and why those that moved further had to."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date, timedelta
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 
+from hmp_desktop.domain.arrays import Bools
 from hmp_desktop.domain.evaluate import Evaluation
-from hmp_desktop.domain.limits import NO_LIMIT, Ints
-from hmp_desktop.domain.model import Bools, Model, Plan
+from hmp_desktop.domain.model import Model
 from hmp_desktop.domain.probe import Move
-from hmp_desktop.domain.project import FleetRow, name_key
+from hmp_desktop.domain.project import Project
 from hmp_desktop.domain.rolling import versions
-from hmp_desktop.domain.rolling.compare import been_in_since
+from hmp_desktop.domain.rolling.identity import DatedVisit, dated_visits
 from hmp_desktop.domain.ten_days import ten_day_period
+from hmp_desktop.domain.visits import Option, VisitId
 
 Cause = Literal[
     "new", "undated", "pinned", "lapsed", "passed", "ends sooner", "opens later", "full", "frozen", "choice"
 ]
 
 
+class ApprovedDays(NamedTuple):
+    day: int
+    low: int
+    high: int
+    """With `low`, the days that need no new signature."""
+
+
 @dataclass(frozen=True, eq=False)
 class Approval:
-    """The approved plan in the days of a model. The arrays run over Model.planned."""
+    """The approved plan in the days of a model."""
 
     name: str
-    signed: Bools
-    """Whether the approved plan dates this visit. One that it does not date is allowed every day."""
-    day: Ints
-    low: Ints
-    high: Ints
+    days: Mapping[VisitId, ApprovedDays]
+    """Of the approved visits that have not begun."""
     last_day: int
-    """Of the time that the approved plan covers."""
-    dropped: tuple[FleetRow, ...]
-    """The approved visits that have neither begun nor a place in the plan, as they were approved."""
+    """Of the time that was signed for."""
+    dropped: tuple[DatedVisit, ...]
+    """The approved visits that have neither begun nor a place in the project's plan."""
 
-    def outside(self, plan: Plan) -> Bools:
-        """The deliveries that need a signature: moved too far, or new within the approved time."""
-        return (plan < self.low) | (plan > self.high) | (~self.signed & (plan <= self.last_day))
+    def needs_signature(self, option: Option) -> bool:
+        """Whether it has moved too far, or is new within the approved time."""
+        approved = self.days.get(option.id)
+        if approved is None:
+            return option.delivery <= self.last_day
+        return not approved.low <= option.delivery <= approved.high
 
-    def count(self, plan: Plan) -> int:
-        return int(self.outside(plan).sum()) + len(self.dropped)
+    def exceptions(self, evaluation: Evaluation) -> list[Option]:
+        return [option for option in evaluation.options if self.needs_signature(option)]
+
+    def count(self, evaluation: Evaluation) -> int:
+        return len(self.exceptions(evaluation)) + len(self.dropped)
 
 
 @dataclass(frozen=True, slots=True)
@@ -59,52 +71,59 @@ def allowed_days(approved: date, tolerance_days: int | None) -> tuple[date, date
     return approved - tolerance, approved + tolerance
 
 
+def end_of_near_year(start: date) -> date:
+    """The last day of the part of a long plan that is signed: twelve months, or if the plan starts in autumn all of
+    the next calendar year."""
+    return max(start + timedelta(365), date((start + timedelta(120)).year, 12, 31))
+
+
 def approval_of(model: Model) -> Approval | None:
     version = versions.approved(model.project)
     if version is None:
         return None
-    dated = {name_key(train.name): train for train in version.project.fleet if train.delivery_date and train.level}
-    days = [train.delivery_date for train in dated.values() if train.delivery_date]
-    last = version.project.settings.plan_end or max(days, default=date.min)
-    rows, tolerance = [], model.project.settings.tolerance_days
-    for visits in model.fleet:
-        key = name_key(visits.train.name)
-        if key in dated and been_in_since(dated[key], visits.train):
-            del dated[key]
-        if not visits.planned:
+    dated = list(dated_visits(version.project, model.project))
+    last = version.project.settings.plan_end or max((each.day for each in dated), default=date.min)
+    if (near_end := _near_year_of(version.project)) and near_end < last:
+        last, dated = near_end, [each for each in dated if each.day <= near_end]
+    days, dropped, tolerance = {}, [], model.project.settings.tolerance_days
+    for each in dated:
+        if each.now and each.now.number < 1:
             continue
-        day = dated.pop(key).delivery_date if key in dated else None
-        rows.append((1, *map(model.day_of, (day, *allowed_days(day, tolerance)))) if day else _UNSIGNED)
-    signed, day_of, low, high = np.array(rows, np.int64).reshape(-1, 4).T
-    return Approval(version.name, signed > 0, day_of, low, high, model.day_of(last), tuple(dated.values()))
+        if each.now:
+            days[each.now] = ApprovedDays(*map(model.day_of, (each.day, *allowed_days(each.day, tolerance))))
+        if each.now is None or each.now.number > len(model.train(each.now.train_id).written):
+            dropped.append(each)
+    return Approval(version.name, days, model.day_of(last), tuple(dropped))
 
 
-_UNSIGNED = (0, 0, -NO_LIMIT, NO_LIMIT)
+def _near_year_of(project: Project) -> date | None:
+    start = project.settings.plan_start
+    return end_of_near_year(start) if start and project.settings.follow_up_visits == "plan" else None
 
 
-def reason_for(evaluation: Evaluation, approval: Approval, index: int) -> Reason:
+def reason_for(evaluation: Evaluation, approval: Approval, option: Option) -> Reason:
     """Why this delivery is not on an allowed day, judged with every other train where it is."""
-    model, day = evaluation.model, int(evaluation.plan[index])
-    low, high = int(approval.low[index]), int(approval.high[index])
-    start, end = int(model.window_start[index]), int(model.window_end[index])
+    approved, window, day = approval.days.get(option.id), option.window, option.delivery
+    if approved is None:
+        return Reason("new")
+    as_written = evaluation.model.train(option.id.train_id).written_choice(option.visit, option.due).day == day
     plain: dict[Cause, object] = {
-        "new": not approval.signed[index],
-        "passed": high < 0,
-        "lapsed": model.lapsed[index],
-        "ends sooner": end < low,
-        "opens later": start > high,
-        "pinned": model.pinned[index],
-        "undated": not model.dated[index] and day == model.written_plan[index],
+        "passed": approved.high < 0,
+        "lapsed": window.lapsed,
+        "ends sooner": window.latest < approved.low,
+        "opens later": window.earliest > approved.high,
+        "pinned": option.visit.pinned,
+        "undated": option.visit.written_day is None and as_written,
     }
     if cause := next((cause for cause, holds in plain.items() if holds), None):
         return Reason(cause)
-    move = Move(evaluation, [index])
-    days = np.arange(max(low, start), min(high, end) + 1)
+    move = Move(evaluation, [option.id])
+    days = np.arange(max(approved.low, window.earliest), min(approved.high, window.latest) + 1)
     places = days - day - move.least
     if len(free := days[move.free[places]]):
-        frozen = 0 <= min(day, free[-1]) < (model.project.settings.freeze_days or 0)
+        frozen = 0 <= min(day, free[-1]) < (evaluation.model.project.settings.freeze_days or 0)
         return Reason("frozen") if frozen else Reason("choice", free_day=int(free[-1]))
-    return Reason("full", tuple(move.limits[_enough_to_block(move.blocked[:, places])].tolist()))
+    return Reason("full", tuple(_enough_to_block(move.blocked[:, places])))
 
 
 def _enough_to_block(blocked: Bools) -> list[int]:

@@ -1,26 +1,36 @@
-"""What differs between two plans. Trains are matched by name, and a visit only with itself."""
+"""What differs between two plans. A visit is compared only with itself."""
 
 from dataclasses import dataclass
 from datetime import date
 
 from hmp_desktop.domain.evaluate import Evaluation
 from hmp_desktop.domain.project import FleetRow, name_key
-from hmp_desktop.domain.rolling.progress import ONE_VISIT_DAYS
+from hmp_desktop.domain.rolling.identity import by_name, same_visits, visits_begun_between
+from hmp_desktop.domain.visits import Choice, Option, VisitId
 
 
 @dataclass(frozen=True, slots=True)
 class Change:
     train: FleetRow
-    """As the new plan has it, if it does."""
+    """This, the number and the level are as the new plan has them, if it does."""
+    number: int
+    level: str
     old: date | None
     new: date | None
+    old_workshop: str = ""
+    new_workshop: str = ""
     began: date | None = None
     """The day on which a visit that is no longer planned was delivered, if that is known."""
+
+    @property
+    def visit(self) -> VisitId:
+        return VisitId(self.train.id, self.number)
 
 
 @dataclass(frozen=True, slots=True)
 class Comparison:
     moved: tuple[Change, ...]
+    """To another day or another workshop."""
     added: tuple[Change, ...]
     removed: tuple[Change, ...]
     mileage_loss_change_km: int
@@ -37,45 +47,41 @@ class Comparison:
 def compare(old: Evaluation, new: Evaluation) -> Comparison:
     """A blank date counts as the day on which it is shown. A train that has had its visit in between, and is planned
     for the next, is both removed and added."""
-    before = _deliveries(old)
-    moved, added, removed = [], [], []
-    for key, (train, day) in _deliveries(new).items():
-        was = before.get(key)
-        if was is None or been_in_since(was[0], train) or been_in_since(train, was[0]):
-            added.append(Change(train, None, day))
-        elif before.pop(key)[1] != day:
-            moved.append(Change(train, was[1], day))
-    fleet = {name_key(train.name): train for train in new.model.project.fleet} if before else {}
-    for key, (train, day) in before.items():
-        now = fleet.get(key)
-        removed.append(Change(train, day, None, now.last_delivery if now and been_in_since(train, now) else None))
+    same = same_visits(old, new)
+    moved, added = [], []
+    for option in new.options:
+        visit, day, was = option.visit, new.model.date_of(option.delivery), same.get(option.id)
+        about = visit.train, visit.number, visit.level
+        if was is None:
+            added.append(Change(*about, None, day, new_workshop=option.workshop))
+        elif (old_day := old.model.date_of(was.delivery)) != day or _went_elsewhere(was, option, new):
+            moved.append(Change(*about, old_day, day, was.workshop, option.workshop))
+    kept = {option.id for option in same.values()}
+    gone = [option for option in old.options if option.id not in kept]
+    fleet = by_name(new.model.project) if gone else {}
+    removed = tuple(_removed(option, old, fleet) for option in gone)
     change_km = new.mileage_loss_km - old.mileage_loss_km
-    return Comparison(tuple(moved), tuple(added), tuple(removed), change_km, _km_lost_by(moved, new))
+    return Comparison(tuple(moved), tuple(added), removed, change_km, _km_lost_by(moved, new))
+
+
+def _went_elsewhere(was: Option, option: Option, new: Evaluation) -> bool:
+    """Only a plan with Services decides workshops, and giving a visit its first one is no move."""
+    decided = new.model.terms.workshops.has_services and bool(was.workshop)
+    return decided and name_key(was.workshop) != name_key(option.workshop)
+
+
+def _removed(option: Option, old: Evaluation, fleet: dict[str, FleetRow]) -> Change:
+    visit = option.visit
+    now = fleet.get(name_key(visit.train.name))
+    began = now.last_delivery if now and visits_begun_between(visit.train, now) == visit.number else None
+    day = old.model.date_of(option.delivery)
+    return Change(visit.train, visit.number, visit.level, day, None, old_workshop=option.workshop, began=began)
 
 
 def _km_lost_by(moved: list[Change], new: Evaluation) -> int:
-    model, unmoved = new.model, new.plan.copy()
+    km = 0
     for change in moved:
-        assert change.old is not None
-        unmoved[model.index_of[change.train.id]] = model.day_of(change.old)
-    days = unmoved.clip(max=model.window_end) - new.plan.clip(max=model.window_end)
-    return int((days * ~model.lapsed) @ model.km_per_day)
-
-
-def been_in_since(then: FleetRow, now: FleetRow) -> bool:
-    """Whether the visit that was planned then has begun. A corrected date or level alone does not say so."""
-    earlier, latest = then.last_delivery or then.last_return, now.last_delivery or now.last_return
-    if latest is None or not then.level or (earlier and latest <= earlier):
-        return False
-    if name_key(now.level) != name_key(then.level) and name_key(now.last_level) == name_key(then.level):
-        return True
-    planned = then.delivery_date or then.due_date
-    if earlier:
-        return (latest - earlier).days > ONE_VISIT_DAYS and not (planned and (planned - latest).days > ONE_VISIT_DAYS)
-    return planned is not None and (planned == now.last_planned_date or latest >= planned)
-
-
-def _deliveries(evaluation: Evaluation) -> dict[str, tuple[FleetRow, date]]:
-    model = evaluation.model
-    pairs = zip(model.planned, evaluation.plan.tolist(), strict=True)
-    return {name_key(visits.train.name): (visits.train, model.date_of(day)) for visits, day in pairs}
+        if change.number == 1 and change.old and (option := new.option(change.visit)):
+            train, unmoved = new.model.train(change.train.id), Choice(new.model.day_of(change.old), option.workshop)
+            km += option.loss_km - train.option(option.visit, option.due, unmoved, train.resets).loss_km
+    return km

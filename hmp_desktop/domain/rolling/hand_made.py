@@ -1,9 +1,9 @@
 """The planner's own plan, judged under the project's present rules, so that the two can be compared."""
 
-from hmp_desktop.domain import edits
 from hmp_desktop.domain.evaluate import Evaluation, evaluate
-from hmp_desktop.domain.model import build_model
 from hmp_desktop.domain.project import name_key
+from hmp_desktop.domain.rolling.identity import dated_visits
+from hmp_desktop.domain.visits import Choice
 
 
 def hand_made_plan(evaluation: Evaluation) -> Evaluation | None:
@@ -13,13 +13,11 @@ def hand_made_plan(evaluation: Evaluation) -> Evaluation | None:
     version = model.project.hand_made()
     if version is None:
         return None
-    dates = {(name_key(train.name), train.level): train.delivery_date for train in version.project.fleet}
-    theirs = {
-        visits.train.id: {"delivery_date": day}
-        for visits in model.planned
-        if (day := dates.get((name_key(visits.train.name), visits.train.level)))
-    }
-    if not theirs:
-        return None
-    project = edits.set_cells(edits.with_plan(model, evaluation.plan), "fleet", theirs)
-    return evaluate(build_model(project, model))
+    theirs = {}
+    for dated in dated_visits(version.project, model.project):
+        option = evaluation.option(dated.now) if dated.now else None
+        if option and name_key(dated.written.level) in ("", name_key(option.visit.level)):
+            workshop = model.terms.workshops.spelling(dated.written.planned_workshop)
+            workshop = workshop if workshop in option.visit.offers.workshops else option.workshop
+            theirs[option.id] = Choice(model.day_of(dated.day), workshop)
+    return evaluate(model, evaluation.plan | theirs) if theirs else None

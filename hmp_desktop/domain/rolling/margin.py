@@ -1,4 +1,4 @@
-"""What the safety margin costs, and how fast each train may run and still reach its delivery date."""
+"""How fast each train may run and still reach its delivery date."""
 
 from dataclasses import dataclass, replace
 from datetime import date
@@ -6,16 +6,8 @@ from datetime import date
 from hmp_desktop.domain.evaluate import Evaluation
 from hmp_desktop.domain.model import Model, build_model
 from hmp_desktop.domain.odometer import whole_km
-from hmp_desktop.domain.probe import running_from, stretch_to
+from hmp_desktop.domain.probe import pace_needed
 from hmp_desktop.domain.project import FleetRow
-
-
-@dataclass(frozen=True, slots=True)
-class MarginCost:
-    km: int
-    """That trains could have run on the days which the margin and the reserve take off their windows."""
-    deliveries_inside: int
-    """Dated on those days, and so still to be brought forward."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -43,31 +35,13 @@ class PaceLimit:
         return self.over_by > 0 or self.km_left < 0
 
 
-def without_margin(model: Model, before: Model | None = None) -> Model:
-    """`before` is an earlier answer, which saves redoing the trains that have not changed."""
-    settings = model.project.settings
-    if not (settings.pace_margin or settings.reserve_days):
-        return model
-    return build_model(replace(model.project, settings=replace(settings, pace_margin=None, reserve_days=None)), before)
-
-
-def margin_cost(model: Model, bare: Model) -> MarginCost:
-    km = inside = 0
-    for index, visits in enumerate(model.planned):
-        if window := bare.visits_of(visits.train.id).window:
-            end = int(model.window_end[index])
-            km += (window.end - end) * int(model.km_per_day[index])
-            inside += bool(model.dated[index] and end < model.written_plan[index] <= window.end)
-    return MarginCost(km, inside)
-
-
 def pace_limits(evaluation: Evaluation) -> list[PaceLimit]:
     """For each delivery that is still ahead; those that are over come first, the worst on top.
     The limit is the rule's own: the margin is there to be used up."""
     model, limits = evaluation.model, []
-    for index, (visits, day) in enumerate(zip(model.planned, evaluation.plan.tolist(), strict=True)):
-        assert visits.window is not None
-        if day >= (now := running_from(model, index)):
-            km_left, most = visits.window.km_left(now) // 1, stretch_to(model, index, day).daily_km or 0
-            limits.append(PaceLimit(visits.train, model.date_of(day), model.date_of(now), km_left, most))
+    for option, *_later in filter(None, evaluation.chains):
+        if option.delivery >= (now := option.due.running_from):
+            km_left, most = option.due.km_left(now) // 1, pace_needed(option, option.delivery).daily_km or 0
+            dates = model.date_of(option.delivery), model.date_of(now)
+            limits.append(PaceLimit(option.visit.train, *dates, km_left, most))
     return sorted(limits, key=lambda limit: (limit.km_left >= 0, -limit.over_by, limit.delivery))

@@ -4,11 +4,11 @@ from dataclasses import replace
 from datetime import date
 
 from hmp_desktop.domain import edits
-from hmp_desktop.domain.project import PLANNING_TABLES, FleetRow, Project, Version, name_key
-from hmp_desktop.domain.rolling.compare import been_in_since
+from hmp_desktop.domain.project import PLANNING_TABLES, FleetRow, LaterVisit, Project, Version, name_key
 from hmp_desktop.domain.rolling.draft import Draft
-from hmp_desktop.domain.rolling.freeze import is_frozen
+from hmp_desktop.domain.rolling.identity import by_name, dated_visits, visits_begun_between
 from hmp_desktop.domain.rolling.roll import finished_visits
+from hmp_desktop.domain.terms import is_frozen
 
 
 def find(project: Project, name: str) -> Version | None:
@@ -55,13 +55,13 @@ def is_outdated(project: Project, version: Version) -> bool:
     then, start = version.project, project.settings.plan_start
     if start and then.settings.plan_start and start > then.settings.plan_start:
         return True
-    trains, finished = _by_name(then), finished_visits(project)
+    trains, finished = by_name(then), finished_visits(project)
     for train in project.fleet:
         if (old := trains.get(name_key(train.name))) is None:
             continue
         newer = train.reading_date and (old.reading_date is None or train.reading_date > old.reading_date)
         came_back = train.last_return != old.last_return and finished(train)
-        if newer or came_back or been_in_since(old, train):
+        if newer or came_back or visits_begun_between(old, train):
             return True
     return False
 
@@ -72,27 +72,27 @@ def restored(project: Project, version: Version) -> Project:
     Freeze days are promises to others, and stay."""
     then, now = version.project, project.settings
     if version.kind == "hand-made":
-        return replace(project, fleet=_with_dates_of(project, then))
+        return _with_dates_of(project, then)
     settings = replace(then.settings, approved_version=now.approved_version, own=now.own, beside=now.beside)
     settings = edits.changed(settings, freeze_days=now.freeze_days, tolerance_days=now.tolerance_days)
     calendar = then.calendar
     if is_outdated(project, version):
-        fleet = _with_dates_of(project, then)
+        dated = _with_dates_of(project, then)
         settings = edits.changed(settings, plan_start=now.plan_start, plan_end=now.plan_end)
         # The rushes of the days that the plan has gained since are none of the version's business.
         end = max([then.settings.plan_end or date.max, *(period.last for period in calendar if period.last)])
         calendar += tuple(period for period in project.calendar if period.first and period.first > end)
     else:
-        fleet = beside(project, version).fleet
+        dated = beside(project, version)
     return replace(
         project,
-        fleet=fleet,
+        fleet=dated.fleet,
         calendar=calendar,
         capacity=then.capacity,
         rules=then.rules,
         workshops=then.workshops,
         services=then.services,
-        later_visits=project.later_visits if is_outdated(project, version) else then.later_visits,
+        later_visits=dated.later_visits,
         settings=settings,
         own_columns=tuple(dict.fromkeys(project.own_columns + then.own_columns)),
     )
@@ -101,13 +101,13 @@ def restored(project: Project, version: Version) -> Project:
 def frozen_moves(project: Project, after: Project) -> list[FleetRow]:
     """The trains, as they stand, whose frozen date a restore would change."""
     dates = {train.id: train.delivery_date for train in after.fleet}
-    frozen = (train for train in project.fleet if train.id in dates and is_frozen(train, project.settings))
+    frozen = (row for row in project.fleet if row.id in dates and is_frozen(row.delivery_date, project.settings))
     return [train for train in frozen if dates[train.id] != train.delivery_date]
 
 
 def beside(project: Project, version: Version) -> Project:
     """The version's project, in which each train is the same row as its namesake, so that one selection suits both."""
-    trains = _by_name(project)
+    trains = by_name(project)
     fleet = tuple(_as_row_of(train, trains.pop(name_key(train.name), None)) for train in version.project.fleet)
     return replace(version.project, fleet=fleet)
 
@@ -119,15 +119,25 @@ def _as_row_of(train: FleetRow, present: FleetRow | None) -> FleetRow:
     return replace(train, id=present.id, own=present.own, remarks=present.remarks)
 
 
-def _with_dates_of(project: Project, then: Project) -> tuple[FleetRow, ...]:
-    trains, fleet, start = _by_name(then), [], project.settings.plan_start or date.min
-    for train in project.fleet:
-        old, draft = trains.get(name_key(train.name)), Draft(train)
-        if old and old.delivery_date and old.delivery_date >= start and train.level and not been_in_since(old, train):
-            draft.put(old.mark("delivery_date"), delivery_date=old.delivery_date)
-            draft.put(None, pinned=old.pinned)
-        fleet.append(draft.train())
-    return tuple(fleet)
+def _with_dates_of(project: Project, then: Project) -> Project:
+    """Each visit that is still to come gets the date, workshop and pin that it had then."""
+    start = project.settings.plan_start or date.min
+    fleet = {train.id: train for train in project.fleet}
+    later = {(name_key(row.train), row.number): row for row in project.later_visits}
+    for _train, written, day, visit in dated_visits(then, project):
+        if visit is None or visit.number < 1 or day < start or not (train := fleet[visit.train_id]).level:
+            continue
+        cells = {"pinned": written.pinned, "planned_workshop": written.planned_workshop}
+        if visit.number == 1:
+            draft = Draft(train)
+            draft.put(written.mark("delivery_date"), delivery_date=day)
+            draft.put(None, **cells)
+            fleet[train.id] = draft.train()
+        else:
+            key = name_key(train.name), visit.number
+            row = later.get(key) or LaterVisit(train=train.name, number=visit.number)
+            later[key] = edits.changed(row, delivery_date=day, **cells)
+    return replace(project, fleet=tuple(fleet.values()), later_visits=tuple(later.values()))
 
 
 def _sheets(project: Project) -> Project:
@@ -147,7 +157,3 @@ def _sheets(project: Project) -> Project:
 
 def _swapped(project: Project, old: Version, new: Version) -> Project:
     return replace(project, versions=tuple(new if each is old else each for each in project.versions))
-
-
-def _by_name(project: Project) -> dict[str, FleetRow]:
-    return {name_key(train.name): train for train in project.fleet}

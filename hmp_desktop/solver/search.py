@@ -1,14 +1,12 @@
 """What goes into a search and what comes out. Importing this loads neither numba nor HiGHS."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import Literal, NamedTuple
 
-import numpy as np
-
+from hmp_desktop.domain.arrays import Floats
 from hmp_desktop.domain.evaluate import Evaluation
-from hmp_desktop.domain.limits import Ints
-from hmp_desktop.domain.model import Plan
+from hmp_desktop.domain.visits import Choice, Plan, VisitId
 
 Method = Literal["auto", "anneal", "paper", "exact"]
 METHODS: tuple[Method, ...] = ("auto", "anneal", "paper", "exact")
@@ -32,57 +30,107 @@ class PaperParameters:
 
 
 @dataclass(frozen=True)
-class Options:
+class SearchParameters:
     seconds: float = 10.0
     seed: int = 0
     method: Method = "auto"
     paper: PaperParameters = field(default_factory=PaperParameters)
     goal: Literal["best", "fit"] = "best"
     """With "fit", the search ends at the first plan whose excess over the limits is known to be the least."""
+    iterations: int | None = None
+    """If given, `seconds` is ignored, and the same seed gives the same plan on every run. One iteration is one
+    proposed move for each visit that can move."""
+
+
+class DayRange(NamedTuple):
+    """Both days are included."""
+
+    first: int
+    last: int
 
 
 @dataclass(frozen=True, eq=False)
-class Staying:
-    """A wish to leave trains where they are, in km that a plan is charged. Each field holds one number for all
-    trains, or one for each of Model.planned."""
+class MovePenalty:
+    """A wish to leave visits where they are, in km that a plan is charged. Each figure in km is one number for all
+    visits, or one for each; a visit that is not named pays nothing."""
 
     anchor: Plan
-    move_km: Ints | int = 0
-    """For any day but the anchor."""
-    low: Ints | int = 0
-    high: Ints | int = 0
-    leave_km: Ints | int = 0
-    """On top of that, for a day before `low` or after `high`."""
+    """A visit that it does not name moves for free."""
+    move_km: Mapping[VisitId, int] | int = 0
+    """For any other day or workshop than the anchor's. A blank workshop in the anchor stands for any."""
+    tolerated: Mapping[VisitId, DayRange] = field(default_factory=dict)
+    leave_km: Mapping[VisitId, int] | int = 0
+    """On top of that, for a day outside the tolerated ones."""
+
+    def km_for_moving(self, visit: VisitId) -> int:
+        return _km_of(self.move_km, visit) if visit in self.anchor else 0
+
+    def km_for_leaving(self, visit: VisitId) -> int:
+        return _km_of(self.leave_km, visit) if visit in self.tolerated else 0
+
+    def km(self, visit: VisitId, choice: Choice) -> int:
+        """What this choice is charged."""
+        anchor = self.anchor.get(visit, choice)
+        moved = choice.day != anchor.day or anchor.workshop not in ("", choice.workshop)
+        days = self.tolerated.get(visit)
+        left = days is not None and not days.first <= choice.day <= days.last
+        return moved * self.km_for_moving(visit) + left * self.km_for_leaving(visit)
+
+
+def _km_of(km: Mapping[VisitId, int] | int, visit: VisitId) -> int:
+    return km.get(visit, 0) if isinstance(km, Mapping) else km
+
+
+@dataclass(frozen=True, eq=False)
+class Restriction:
+    """What one search may not do, besides moving visits that are pinned or frozen."""
+
+    held: frozenset[VisitId] = frozenset()
+    """These keep the day and workshop that they have in the start, even outside their windows."""
+    allowed_days: Mapping[VisitId, DayRange] = field(default_factory=dict)
+    """A visit whose window has none of its allowed days may take any day of the window."""
 
 
 @dataclass(frozen=True)
 class Progress:
-    """A snapshot that shares nothing with the running search. Energies are on the scale of unused km."""
+    """A snapshot that shares nothing with the running search. Energies are on the scale of `objective_km`."""
 
     stage: Stage
     seconds: float = 0.0
     best_plan: Plan | None = None
     energy: float | None = None
     best_km: int | None = None
+    """The `objective_km` of the best plan, which is its unused km if nothing else is charged."""
     temperature: float | None = None
     acceptance: float | None = None
     excess: int | None = None
     """Of the plan that the search stands on."""
     best_excess: int | None = None
     lower_bound_km: int | None = None
+    """On `best_km`."""
     moves: int = 0
 
 
 @dataclass(frozen=True)
 class Result:
+    """Bounds and proofs hold among the plans that the search was allowed, and that break no more than this one."""
+
     evaluation: Evaluation
     seconds: float = 0.0
     lower_bound_km: int | None = None
+    """On `unused_km`. None if there is none, as when the search minimised more than unused km."""
+    score_bound_km: int | None = None
+    """On `score_km`."""
+    objective_bound_km: int | None = None
+    """On `objective_km`."""
     proved_optimal: bool = False
+    """No plan has a better rank. With a MovePenalty, its km count as part of the objective."""
     proved_infeasible: bool = False
+    nothing_to_move: bool = False
+    """Every visit had one option only, so no search was run."""
     stopped: bool = False
     moves: int = 0
-    prices: np.ndarray | None = field(default=None, compare=False, repr=False)
+    prices: Floats | None = field(default=None, compare=False, repr=False)
     """[limit, day]: about the km that one more place on that day would save."""
 
 

@@ -7,14 +7,14 @@ from pathlib import Path
 
 from hmp_desktop.app.workbooks import check_target
 from hmp_desktop.base.files import SaveError
-from hmp_desktop.domain import edits
 from hmp_desktop.domain import evaluate as judge
+from hmp_desktop.domain.cautions import Caution, cautions_of
 from hmp_desktop.domain.model import build_model
+from hmp_desktop.domain.plan_edits import with_plan
 from hmp_desktop.domain.problems import BadInput, errors
 from hmp_desktop.domain.project import Project
-from hmp_desktop.domain.rolling.freeze import with_freeze
 from hmp_desktop.solver import solve as search
-from hmp_desktop.solver.search import METHODS, Method, Options, Result
+from hmp_desktop.solver.search import METHODS, Method, Result, SearchParameters
 from hmp_desktop.workbook.read import read_workbook
 from hmp_desktop.workbook.write import write_workbook
 
@@ -36,6 +36,11 @@ class Outcome:
     seconds: float
     breaches: tuple[judge.Breach, ...] = field(repr=False)
     trains: tuple[judge.Delivery, ...] = field(repr=False)
+    score_km: int = 0
+    score_bound_km: int | None = None
+    objective_km: int = 0
+    visits: tuple[judge.Delivery, ...] = field(default=(), repr=False)
+    cautions: tuple[Caution, ...] = field(default=(), repr=False)
 
 
 def read(path: str | PathLike[str], *, unfinished: bool = False) -> Project:
@@ -46,15 +51,19 @@ def read(path: str | PathLike[str], *, unfinished: bool = False) -> Project:
     return reading.project
 
 
-def solve(project: Project, *, seconds: float = 10.0, seed: int = 0, method: Method = "auto") -> Outcome:
-    """The best plan found in the time, as the project with its Delivery dates filled in."""
+def solve(
+    project: Project, *, seconds: float = 10.0, seed: int = 0, method: Method = "auto", iterations: int | None = None
+) -> Outcome:
+    """The best plan found in the time, as the project with its Delivery dates filled in. With `iterations` the clock
+    is ignored, and the same seed gives the same plan on every run."""
     if method not in METHODS:
         raise ValueError(f"method must be one of {', '.join(METHODS)}")
     if not 0 <= seconds < float("inf"):
         raise ValueError("seconds must be a finite number, 0 or more")
-    model = with_freeze(build_model(project))
-    result = search.solve(model, Options(seconds, seed, method))
-    return _outcome(edits.with_plan(model, result.evaluation.plan), result)
+    if iterations is not None and iterations < 1:
+        raise ValueError("iterations must be 1 or more")
+    result = search.solve(build_model(project), SearchParameters(seconds, seed, method, iterations=iterations))
+    return _outcome(with_plan(result.evaluation), result)
 
 
 def evaluate(project: Project) -> Outcome:
@@ -74,4 +83,8 @@ def _outcome(project: Project, result: Result) -> Outcome:
     plan = result.evaluation
     figures = plan.feasible, plan.mileage_loss_km, plan.unused_km, plan.cost
     proofs = result.lower_bound_km, result.proved_optimal, result.proved_infeasible
-    return Outcome(project, *figures, *proofs, result.seconds, plan.breaches, plan.deliveries)
+    scores = plan.score_km, result.score_bound_km, plan.objective_km
+    visits, cautions = tuple(map(plan.delivery, plan.options)), cautions_of(plan)
+    return Outcome(
+        project, *figures, *proofs, result.seconds, plan.breaches, plan.deliveries, *scores, visits, cautions
+    )

@@ -15,7 +15,12 @@ def run(args: Namespace) -> int:
     comparison = compare(*(evaluate(open_model(Path(path))) for path in (args.old, args.new)))
     if args.json:
         moved = [
-            {"train": change.train.name, "visit": change.number, "old": day_text(change.old), "new": day_text(change.new)}
+            {
+                "train": change.train.name,
+                "visit": change.number,
+                "old": day_text(change.old),
+                "new": day_text(change.new),
+            }
             for change in comparison.moved
         ]
         print_json(

@@ -6,9 +6,12 @@ from collections.abc import Iterable
 from typing import Any
 
 from hmp_desktop.base.text import _
-from hmp_desktop.domain.evaluate import Breach, Evaluation
+from hmp_desktop.domain.cautions import cautions_of
+from hmp_desktop.domain.evaluate import Breach, Delivery, Evaluation
 from hmp_desktop.domain.model import Model
 from hmp_desktop.domain.problems import BadInput, Problem
+from hmp_desktop.domain.project import Number
+from hmp_desktop.domain.visits import Option
 from hmp_desktop.report import wording
 from hmp_desktop.solver.search import Result
 
@@ -30,19 +33,57 @@ def plan_json(result: Result) -> dict[str, Any]:
         "seconds": round(result.seconds, 3),
         "breaches": [_breach_json(breach, model) for breach in evaluation.breaches],
         "follow_up_clashes": [_breach_json(clash, model) for clash in evaluation.follow_up_clashes],
-        "trains": [
-            {
-                "train": each.train,
-                "level": each.level,
-                "due": each.due.isoformat(),
-                "window_start": each.window_start.isoformat(),
-                "window_end": each.window_end.isoformat(),
-                "delivery": each.delivery.isoformat(),
-                "return": each.return_date.isoformat(),
-            }
-            for each in evaluation.deliveries
+        "trains": [_train_json(options[0], evaluation) for options in evaluation.chains if options],
+        "cautions": [
+            {"code": each.code, "text": each.text, "trains": list(each.trains)} for each in cautions_of(evaluation)
+        ],
+        "score_km": evaluation.score_km,
+        "score_bound_km": result.score_bound_km,
+        "objective_km": evaluation.objective_km,
+        "objective_bound_km": result.objective_bound_km,
+        "visits": [_visit_json(evaluation.delivery(option)) for option in evaluation.options],
+        "years": [
+            {"year": year, "visits": visits, "price": _number(price)} for year, visits, price in evaluation.years
         ],
     }
+
+
+def _visit_json(visit: Delivery) -> dict[str, Any]:
+    return {
+        "train": visit.train,
+        "visit": visit.visit,
+        "level": visit.level,
+        "workshop": visit.workshop,
+        **_dates_json(visit),
+        "km": visit.km,
+    }
+
+
+def _train_json(option: Option, evaluation: Evaluation) -> dict[str, Any]:
+    visit = evaluation.delivery(option)
+    return {
+        "train": visit.train,
+        "level": visit.level,
+        "due": visit.due.isoformat(),
+        **_dates_json(visit),
+        "expected_km": visit.km,
+        "risk": round(evaluation.risk(option), 4),
+    }
+
+
+def _dates_json(visit: Delivery) -> dict[str, str]:
+    return {
+        "window_start": visit.window_start.isoformat(),
+        "window_end": visit.window_end.isoformat(),
+        "earliest": visit.earliest.isoformat(),
+        "latest": visit.latest.isoformat(),
+        "delivery": visit.delivery.isoformat(),
+        "return": visit.return_date.isoformat(),
+    }
+
+
+def _number(value: Number) -> int | float:
+    return int(value) if value == int(value) else float(value)
 
 
 def _breach_json(breach: Breach, model: Model) -> dict[str, Any]:
@@ -64,9 +105,8 @@ def print_json(value: dict[str, Any]) -> None:
 
 def plan_lines(result: Result) -> list[str]:
     evaluation = result.evaluation
-    return wording.summary_lines(evaluation, result.lower_bound_km, result.proved_infeasible) + _breach_lines(
-        evaluation
-    )
+    verdict, *figures = wording.summary_lines(evaluation, result.objective_bound_km, result.proved_infeasible)
+    return [verdict, *wording.caution_lines(evaluation), *figures, *_breach_lines(evaluation)]
 
 
 def _breach_lines(evaluation: Evaluation) -> list[str]:

@@ -1,6 +1,7 @@
 """Reads a Fleet row as a train: its last stay, its odometer, and when visit 1 is due."""
 
 from collections.abc import Mapping
+from fractions import Fraction
 
 from hmp_desktop.base.text import Message
 from hmp_desktop.domain import sizes
@@ -8,7 +9,7 @@ from hmp_desktop.domain.arrays import NO_LIMIT
 from hmp_desktop.domain.names import last_workshop
 from hmp_desktop.domain.odometer import Exact, Odometer, due_km, exact, last_reset, odometer_showing, whole_km
 from hmp_desktop.domain.problems import Problem
-from hmp_desktop.domain.project import FleetRow, LaterVisit, Rule
+from hmp_desktop.domain.project import FleetRow, LaterVisit, Number, Rule
 from hmp_desktop.domain.terms import Terms
 from hmp_desktop.domain.trains import Train, pattern_of
 from hmp_desktop.domain.validate import train_problems
@@ -99,7 +100,7 @@ def _first_due(row: FleetRow, rule: Rule, stay: Stay | None, terms: Terms) -> tu
         latest_date=terms.day_of(row.latest_date) if row.latest_date else NO_LIMIT,
         pace_margin=exact(settings.pace_margin or 0),
         reserve_days=settings.reserve_days or 0,
-        steering=0 if past_limit else exact(round(settings.steering or 0, 6)),
+        steering=0 if past_limit else _share(settings.steering),
         parking_days=0 if past_limit else settings.parking_days or 0,
     )
     return due, has_odometer
@@ -120,6 +121,11 @@ def _from_reading(
     elif stay and stay.delivery > read:
         km += pace.km_by(stay.delivery) - pace.km_by(read)
     return odometer_showing(km, back, pace)
+
+
+def _share(share: Number | None) -> Exact:
+    """To six places, so that a share times any km still fits in the integer arrays."""
+    return Fraction(whole_km(exact(share) * 10**6), 10**6) if share else 0
 
 
 def _reset(row: FleetRow, level: str, terms: Terms) -> int | None:

@@ -5,11 +5,11 @@ from collections.abc import Sequence
 from hmp_desktop.base.text import _, listing
 from hmp_desktop.domain.evaluate import Evaluation
 from hmp_desktop.domain.probe import Move
-from hmp_desktop.domain.visits import Option
 from hmp_desktop.domain.rolling.approval import Approval, allowed_days, approval_of, reason_for
 from hmp_desktop.domain.rolling.compare import Change, Comparison
 from hmp_desktop.domain.rolling.margin import PaceLimit
 from hmp_desktop.domain.rulebook import level_name
+from hmp_desktop.domain.visits import Option
 from hmp_desktop.report.table import Column, Table, Value
 from hmp_desktop.report.wording import dates_text, days_text, km_text, trains_text, verdict_text
 
@@ -85,7 +85,14 @@ def change_table(comparison: Comparison, old_name: str, new_name: str, new: Eval
         _("Changes to the plan"),
         (*_train_columns(), *dates, Column(_("What changed")), *[Column(_("Workshop"))] * shops),
         [
-            (each.train.name, level_name(each.level), each.old, each.new, shift_text(each), *[each.new_workshop or each.old_workshop] * shops)
+            (
+                each.train.name,
+                level_name(each.level),
+                each.old,
+                each.new,
+                shift_text(each),
+                *[each.new_workshop or each.old_workshop] * shops,
+            )
             for each in changes
         ],
         subtitle=_("From “{old}” to “{new}”", old=old_name, new=new_name),

@@ -3,11 +3,12 @@
 from datetime import date
 
 from hmp_desktop.base.text import _, listing, plural
+from hmp_desktop.domain.cautions import cautions_of
 from hmp_desktop.domain.evaluate import Breach, Evaluation, due_plan, evaluate
 from hmp_desktop.domain.model import Model
 from hmp_desktop.domain.project import Settings
-from hmp_desktop.domain.terms import cost_of
 from hmp_desktop.domain.rolling.hand_made import hand_made_plan
+from hmp_desktop.domain.terms import cost_of
 
 
 def km_text(km: int) -> str:
@@ -106,6 +107,11 @@ def verdict_text(evaluation: Evaluation, proved_infeasible: bool = False) -> str
     return _("The plan is not feasible: it has {breaches}.", breaches=breaches)
 
 
+def caution_lines(evaluation: Evaluation) -> list[str]:
+    """What the verdict does not cover. They belong right beside it."""
+    return [_("Caution: {text}", text=caution.text) for caution in cautions_of(evaluation)]
+
+
 def loss_text(evaluation: Evaluation) -> str:
     """The mileage loss, which is measured against every train going on its due day, and its cost."""
     km, cost = evaluation.mileage_loss_km, evaluation.cost
@@ -122,14 +128,15 @@ def due_days_text(model: Model) -> str:
     return _("Going on the due days would cause {breaches}.", breaches=breaches_text(breaches)) if breaches else ""
 
 
-def gap_text(evaluation: Evaluation, lower_bound_km: int | None) -> str:
-    """How far from the best possible; blank where that is not known. The share is rounded up, to stay true."""
-    if lower_bound_km is None or not evaluation.feasible:
+def gap_text(evaluation: Evaluation, bound_km: int | None) -> str:
+    """How far from the best possible, given a bound on `objective_km`. Blank where that is not known. The share is
+    rounded up, to stay true."""
+    if bound_km is None or not evaluation.feasible:
         return ""
-    gap = evaluation.unused_km - lower_bound_km
+    gap = evaluation.objective_km - bound_km
     if gap <= 0:
-        return _("It is proved to be the best possible.")
-    hundredths = -(-gap * 10_000 // evaluation.unused_km)
+        return _("It is proved to be the best possible, if the trains run as forecast.")
+    hundredths = -(-gap * 10_000 // evaluation.objective_km)
     share = f"{hundredths / 100:.2f}" if hundredths < 100 else f"{-(-hundredths // 10) / 10:.1f}"
     return _("It is at most {share}% ({km}) from the best possible.", share=share, km=km_text(gap))
 
@@ -166,14 +173,12 @@ def frozen_text(model: Model) -> str:
     return _("Left alone because of Freeze days: {trains}.", trains=trains_text(count)) if count else ""
 
 
-def summary_lines(
-    evaluation: Evaluation, lower_bound_km: int | None = None, proved_infeasible: bool = False
-) -> list[str]:
+def summary_lines(evaluation: Evaluation, bound_km: int | None = None, proved_infeasible: bool = False) -> list[str]:
     """The verdict first, then the figures."""
     verdict = verdict_text(evaluation, proved_infeasible)
     if not evaluation.options:
         return [verdict]
-    figures = loss_text(evaluation), hand_made_text(evaluation), gap_text(evaluation, lower_bound_km)
+    figures = loss_text(evaluation), hand_made_text(evaluation), gap_text(evaluation, bound_km)
     return [verdict, *filter(None, figures)]
 
 

@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 from hmp_desktop.domain import edits
 from hmp_desktop.domain.evaluate import evaluate
 from hmp_desktop.domain.model import build_model
+from hmp_desktop.domain.options import option_table
 from hmp_desktop.domain.project import Capacity, Period
 from tests.cases import DAY0, RULE, day, judged, project, train
 
@@ -40,7 +41,7 @@ def test_cost_adds_lost_profit_to_maintenance_cost():
 
 
 def test_a_blank_date_counts_as_the_due_day_or_day_0():
-    assert judged(project(train("A"), train("B", due=-2))).plan.tolist() == [20, 0]
+    assert [option.delivery for option in judged(project(train("A"), train("B", due=-2))).options] == [20, 0]
 
 
 def test_a_stay_covers_its_return_day():
@@ -62,7 +63,8 @@ def test_a_delivery_outside_its_window_is_a_breach_of_the_days_outside():
 def test_a_lapsed_train_is_kept_adds_no_km_and_may_queue():
     evaluation = judged(project(*(train(name, due=-8, on=4) for name in "ABC"), capacity=[ONE_PLACE]))
     assert (evaluation.window_excess, evaluation.mileage_loss_km, evaluation.unused_km) == (21, 0, 0)
-    assert evaluation.model.first.tolist() == [0, 0, 0] and evaluation.model.last.min() >= 20
+    days = option_table(evaluation.model).delivery
+    assert days.min() == 0 and days.max() >= 20
 
 
 def test_a_carried_over_visit_counts_from_day_0_even_with_no_level():
@@ -144,8 +146,8 @@ def test_a_follow_up_counts_against_its_own_level_up_to_the_horizon():
 @pytest.mark.parametrize(("level", "last", "after"), [("III", "IV", "V"), ("III", "V", "IV"), ("IV", "", "III")])
 def test_the_next_level_runs_iii_iv_iii_v(level, last, after):
     rules = [replace(RULE, level=name) for name in ("III", "IV", "V")]
-    assert build_model(project(train(level=level, last_level=last), rules=rules)).fleet[0].follow_up.level == after
-    assert build_model(project(train())).fleet[0].follow_up is None
+    assert judged(project(train(level=level, last_level=last), rules=rules)).options[0].stay.follow_up.level == after
+    assert judged(project(train())).options[0].stay.follow_up is None
 
 
 def test_plans_rank_by_limits_then_windows_then_km():
@@ -154,8 +156,7 @@ def test_plans_rank_by_limits_then_windows_then_km():
 
 
 def test_a_pin_leaves_the_solver_one_day_even_outside_the_window():
-    model = build_model(project(train(on=30, pinned=True)))
-    assert (model.first[0], model.last[0]) == (30, 30)
+    assert option_table(build_model(project(train(on=30, pinned=True)))).delivery.tolist() == [30]
 
 
 ROWS = st.tuples(st.integers(-8, 40), st.integers(-5, 50), st.integers(1, 2), st.none() | st.integers(-12, 5))
@@ -198,4 +199,4 @@ def test_a_model_redone_after_an_edit_equals_a_fresh_one(rows, edit):
     }[edit]
     new = edits.set_cells(old, table, {old.rows(table)[0].id: values})
     redone, fresh = build_model(new, build_model(old)), build_model(new)
-    assert redone.same_choices(fresh) and evaluate(redone).breaches == evaluate(fresh).breaches
+    assert redone.poses_same_problem(fresh) and evaluate(redone).breaches == evaluate(fresh).breaches

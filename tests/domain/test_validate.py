@@ -7,8 +7,10 @@ import pytest
 from hmp_desktop.domain import edits, sizes
 from hmp_desktop.domain.evaluate import evaluate
 from hmp_desktop.domain.model import build_model
+from hmp_desktop.domain.plan_edits import with_pins
 from hmp_desktop.domain.problems import BadInput
 from hmp_desktop.domain.project import Capacity, FleetRow, Period, Project
+from hmp_desktop.domain.visits import VisitId
 from tests.cases import RULE, day, project, train
 
 
@@ -69,7 +71,7 @@ def test_a_misspelt_level_in_capacity_is_warned_of():
 
 
 def test_an_empty_or_half_finished_project_can_be_judged():
-    assert evaluate(build_model(Project(fleet=(FleetRow(),)))).rank == (0, 0, 0)
+    assert evaluate(build_model(Project(fleet=(FleetRow(),)))).rank == (0, 0, 0, 0)
 
 
 def test_too_many_rows_are_refused(monkeypatch):
@@ -87,7 +89,9 @@ def test_a_mark_holds_until_the_value_is_typed_over_or_confirmed():
 
 def test_pinning_a_train_with_no_date_pins_the_day_shown():
     case = project(train())
-    assert edits.with_pins(build_model(case), [case.fleet[0].id], True) == project(train(on=20, pinned=True))
+    assert with_pins(evaluate(build_model(case)), [VisitId(case.fleet[0].id)], True) == project(
+        train(on=20, pinned=True)
+    )
 
 
 def test_a_fleet_size_or_rate_that_cannot_be_meant_is_warned_of():

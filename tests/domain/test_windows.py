@@ -18,7 +18,7 @@ CYCLES = tuple(
 
 
 def visits(one, **rest):
-    return build_model(project(one, **rest)).fleet[0]
+    return build_model(project(one, **rest)).trains[0]
 
 
 def days(one, **rest):
@@ -27,7 +27,7 @@ def days(one, **rest):
 
 
 def codes(one, **rest):
-    return [problem.code for problem in visits(one, **rest).problems]
+    return [problem.code for problem in build_model(project(one, **rest)).problems]
 
 
 def read(total_km, on=0, **values):
@@ -63,12 +63,12 @@ def test_a_train_is_lapsed_once_its_last_day_is_past():
 def test_a_reading_gives_an_unrounded_due_day():
     # Due on day -2 + 22.6; with 10,500 km early and 5,500 late, from ceil(10.1) to floor(26.1).
     rules = [replace(RULE, early_km=10_500, late_km=5_500)]
-    window = visits(read(577_400, on=-2, km_at_last_return=0), rules=rules).window
-    assert (window.due, window.start, window.end) == (20, 11, 26)
+    found = visits(read(577_400, on=-2, km_at_last_return=0), rules=rules)
+    assert (found.due.day, found.window.start, found.window.end) == (20, 11, 26)
 
 
 def test_a_due_day_in_the_past_rounds_down():
-    assert visits(read(600_001, due_km=600_000)).window.due == -1
+    assert visits(read(600_001, due_km=600_000)).due.day == -1
 
 
 def test_a_typed_due_date_wins_over_a_reading_and_is_marked():
@@ -88,8 +88,8 @@ def test_a_typed_due_date_wins_over_a_reading_and_is_marked():
     ],
 )
 def test_cycle_km_caps_the_due_km(level, values, due_km, warnings):
-    found = visits(read(values.get("km_at_last_return", 2_000_000), level=level, **values), rules=CYCLES)
-    assert (found.window.due_km.km, [problem.code for problem in found.problems]) == (due_km, warnings)
+    one = read(values.get("km_at_last_return", 2_000_000), level=level, **values)
+    assert (visits(one, rules=CYCLES).due.km, codes(one, rules=CYCLES)) == (due_km, warnings)
 
 
 @pytest.mark.parametrize(("limit", "window"), [(130, (10, 25)), (122, (10, 22)), (104, (4, 4)), (99, (0, -1))])
@@ -126,6 +126,6 @@ def test_a_window_that_opens_after_plan_end_is_not_due():
 
 
 def test_dates_later_than_the_depots_own_are_warned_of():
-    assert codes(train(depot_due_date=day(20), depot_lapse_date=day(25))) == []
-    assert codes(train(depot_due_date=day(19))) == ["after-depot-due"]
+    assert codes(train(depot_due_date=day(19), depot_lapse_date=day(25))) == []
+    assert codes(train(depot_due_date=day(18))) == ["after-depot-due"]
     assert codes(train(depot_lapse_date=day(24))) == ["after-depot-lapse"]

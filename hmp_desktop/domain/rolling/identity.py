@@ -29,7 +29,9 @@ def visits_begun_between(then: FleetRow, now: FleetRow) -> int:
     """Negative if `then` is in fact the later of the two."""
     then_day, now_day = then.last_delivery or then.last_return, now.last_delivery or now.last_return
     same_level = name_key(then.last_level) == name_key(now.last_level)
-    if same_level and (then_day == now_day or (then_day and now_day and abs(now_day - then_day).days <= ONE_VISIT_DAYS)):
+    if same_level and (
+        then_day == now_day or (then_day and now_day and abs(now_day - then_day).days <= ONE_VISIT_DAYS)
+    ):
         return 0
     counted = (now.visits_begun or 0) - (then.visits_begun or 0)
     later = (now_day or date.min) > (then_day or date.min)

@@ -1,10 +1,9 @@
 """How fast each train may run and still reach its delivery date."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import date
 
 from hmp_desktop.domain.evaluate import Evaluation
-from hmp_desktop.domain.model import Model, build_model
 from hmp_desktop.domain.odometer import whole_km
 from hmp_desktop.domain.probe import pace_needed
 from hmp_desktop.domain.project import FleetRow

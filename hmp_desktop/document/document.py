@@ -1,25 +1,18 @@
 """The open project. Views read it and listen to its signals; they keep no copy of its data."""
 
-from collections.abc import Callable, Hashable, Iterable
+from collections.abc import Hashable, Iterable
 from dataclasses import dataclass
-from functools import partial
-from operator import is_not
 from pathlib import Path
-from typing import Any
 
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QUndoCommand, QUndoStack
 
-from hmp_desktop.base.text import _
 from hmp_desktop.domain.evaluate import Evaluation, evaluate
 from hmp_desktop.domain.model import Model, build_model
 from hmp_desktop.domain.problems import Problem
 from hmp_desktop.domain.project import Project, Table
 from hmp_desktop.domain.rolling.freeze import with_freeze
 from hmp_desktop.solver.search import Result
-
-_MOST_ROWS_AT_ONCE = 1_000
-"""More would hold the window for about a tenth of a second."""
 
 
 @dataclass(frozen=True)
@@ -67,9 +60,7 @@ class Document(QObject):
         self.baseline: Baseline | None = None
         self.locked = False
         """While a solve runs, planners can look but not edit."""
-        self.wait_for: Callable[[str, Callable[[], Any]], Any] = lambda _name, work: work()
-        """Set by Jobs."""
-        self._prepared: Model | None = None
+        self._prepared: Evaluation | None = None
         self._solved: tuple[Result, Model] | None = None
         self._replaying = False
 
@@ -108,34 +99,41 @@ class Document(QObject):
         self.undo_stack.clear()
         self.is_open, self.path, self.stamp, self.file_warnings = True, path, stamp, warnings
         self.baseline = self._solved = None
-        self._show(project if isinstance(project, Model) else build_model(project))
+        self._show(evaluate(project if isinstance(project, Model) else build_model(project)))
         if unsaved:
             self.undo_stack.resetClean()
         for signal in (self.opened, self.file_changed, self.baseline_changed, self.result_changed):
             signal.emit()
 
-    def edit(self, project: Project, name: str, merge: Hashable | None = None, place: Place | None = None) -> bool:
-        """Swap in an edited project as one undo step, and say whether anything changed.
-        Steps in a row with the same `merge` key become one, as key repeats should. Undo and redo lead to `place`."""
+    def edit(
+        self, edited: Project | Evaluation, name: str, merge: Hashable | None = None, place: Place | None = None
+    ) -> bool:
+        """Swap in an edited project as one undo step, and say whether anything changed. One that was judged in the
+        background comes as its evaluation. Steps in a row with the same `merge` key become one, as key repeats
+        should. Undo and redo lead to `place`."""
+        project = edited if isinstance(edited, Project) else edited.model.project
         if self.locked or project == self.project:
             return False
-        self._prepare(project)
+        # Before the history moves: if the judge fails, no step is half made.
+        self._prepared = self._judged(project) if isinstance(edited, Project) else edited
         self.undo_stack.push(_Swap(self, self.project, project, name, merge, place))
         return True
 
-    def undo(self) -> None:
-        if isinstance(step := self.undo_stack.command(self.undo_stack.index() - 1), _Swap):
-            self._prepare(step.before)
-            self.undo_stack.undo()
+    def undo(self, judged: Evaluation | None = None) -> None:
+        self._prepared = judged
+        self.undo_stack.undo()
 
-    def redo(self) -> None:
-        if isinstance(step := self.undo_stack.command(self.undo_stack.index()), _Swap):
-            self._prepare(step.after)
-            self.undo_stack.redo()
+    def redo(self, judged: Evaluation | None = None) -> None:
+        self._prepared = judged
+        self.undo_stack.redo()
 
-    def work_through(self, rows: int, work: Callable[[], Any]) -> Any:
-        """Work on very many rows goes to another thread, so that the window is drawn meanwhile."""
-        return self.wait_for(_("Working out the change"), work) if rows > _MOST_ROWS_AT_ONCE else work()
+    def project_after_undo(self) -> Project | None:
+        step = self.undo_stack.command(self.undo_stack.index() - 1)
+        return step.before if isinstance(step, _Swap) else None
+
+    def project_after_redo(self) -> Project | None:
+        step = self.undo_stack.command(self.undo_stack.index())
+        return step.after if isinstance(step, _Swap) else None
 
     def place_of_step(self, index: int) -> Place | None:
         """Where a step of the history was made; only its table, if the row is not there now."""
@@ -192,24 +190,20 @@ class Document(QObject):
         """Ask the editor of a table to come forward and go to a cell."""
         self.reveal_requested.emit(place)
 
-    def _prepare(self, project: Project) -> None:
-        """Before the history moves: nothing may be drawn from a step that is half made."""
-        now, rows = self.project, len(project.fleet)
-        if project.rules is now.rules and project.settings is now.settings and project.capacity is now.capacity:
-            rows = sum(map(is_not, project.fleet, now.fleet)) + max(rows - len(now.fleet), 0)
-        self._prepared = self.work_through(rows, partial(build_model, project, self.model))
+    def _judged(self, project: Project) -> Evaluation:
+        return evaluate(build_model(project, self.model))
 
     def _swap_in(self, project: Project) -> None:
-        model, self._prepared = self._prepared, None
+        judged, self._prepared = self._prepared, None
         if not self._replaying:
-            self._show(model if model and model.project is project else build_model(project, self.model))
+            self._show(judged if judged and judged.model.project is project else self._judged(project))
 
-    def _show(self, model: Model) -> None:
-        self.evaluation = evaluate(model)
+    def _show(self, evaluation: Evaluation) -> None:
+        self.evaluation = evaluation
         had_preview, self.preview = self.preview is not None, None
         selected = self.selection
         if selected:
-            self.selection = selected.intersection(train.id for train in model.project.fleet)
+            self.selection = selected.intersection(train.id for train in self.project.fleet)
         self.changed.emit()
         if had_preview:
             self.preview_changed.emit()

@@ -26,6 +26,7 @@ class Job(QThread):
         self.dropped = False
         self.can_stop = True
         self.locks = False
+        self.is_edit = False
         self.for_project = True
         self.on_done: Answer | None = None
         self.on_progress: Answer | None = None
@@ -73,7 +74,8 @@ class Jobs(QObject):
     def __init__(self, document: Document, parent: QObject | None = None) -> None:
         super().__init__(parent)
         self.running: list[Job] = []
-        self._document, document.wait_for = document, self.wait_for
+        self._document = document
+        self._is_shut_down = False
         self._timer = QTimer(self, interval=_REFRESH_MS)
         self._timer.timeout.connect(self._deliver_progress)
         document.changed.connect(self._drop_outdated)
@@ -88,13 +90,19 @@ class Jobs(QObject):
         on_failed: Answer | None = None,
         locks: bool = False,
         for_project: bool = True,
+        is_edit: bool = False,
     ) -> Job:
         """A job with a name shows in the status bar, with a button that stops it. One that `locks` bars edits
         until it ends. One that is `for_project` is dropped as soon as the project changes. An error with no
-        `on_failed` goes to the last-resort handler."""
+        `on_failed` goes to the last-resort handler. One that `is_edit` locks, and cannot be stopped."""
         job = Job(name, work, self)
         job.on_done, job.on_progress, job.on_failed = on_done, on_progress, on_failed
-        job.locks, job.for_project = locks, for_project
+        job.locks, job.for_project = locks or is_edit, for_project
+        job.is_edit, job.can_stop = is_edit, not is_edit
+        if self._is_shut_down:
+            # A timer may still ask for one while the window closes.
+            job.drop()
+            return job
         job.finished.connect(self._finish)
         self.running.append(job)
         self._update()
@@ -103,7 +111,9 @@ class Jobs(QObject):
 
     def wait_for(self, name: str, work: Callable[[], Answered]) -> Answered:
         """Do work that cannot be stopped, and return when it is done. The window is drawn meanwhile, and keys and
-        clicks wait their turn."""
+        clicks wait their turn. For saving and opening, whose callers need the answer."""
+        if self._is_shut_down:
+            return work()
         job = self.start(name, lambda _progress, _stop: work(), on_failed=lambda _error: None, for_project=False)
         job.can_stop = False
         self.changed.emit()
@@ -118,6 +128,7 @@ class Jobs(QObject):
 
     def shut_down(self) -> None:
         """Stop everything and wait: destroying a running thread would abort the process."""
+        self._is_shut_down = True
         jobs, self.running = self.running, []
         for job in jobs:
             job.drop()

@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QMainWindow, QMenu
 
 from hmp_desktop.base.text import N_, translate
 from hmp_desktop.document.document import Document
+from hmp_desktop.ui.access_keys import AccessKeys
 from hmp_desktop.ui.icons import icon as themed_icon
 
 Needs = Literal["nothing", "idle", "project", "editing"]
@@ -18,8 +19,8 @@ _MENUS = {
     "file": (N_("&File"), ("open", "save", "import", "export", "quit")),
     "edit": (N_("&Edit"), ("undo", "clipboard", "rows", "find", "data")),
     "plan": (N_("&Plan"), ("solve", "trains", "advice", "calendar")),
-    "update": (N_("&Update"), ("readings", "replan", "versions", "margin")),
-    "view": (N_("&View"), ("timeline", "zoom", "areas", "look")),
+    "update": (N_("&Update"), ("readings", "replan", "versions", "lists")),
+    "view": (N_("&View"), ("views", "timeline", "zoom", "areas", "look")),
     "help": (N_("&Help"), ("guide", "examples", "about")),
 }
 
@@ -30,12 +31,14 @@ class Actions(QObject):
         self.by_key: dict[str, QAction] = {}
         self.entries: list[Callable[[], bool]] = []
         """For each table: enter the cell that is being typed in, and say whether that could be done."""
+        self.access_keys = AccessKeys(self)
         self._window = window
         self._document = document
         self._group_ends: dict[str, tuple[QMenu, QAction]] = {}
         self._conditions: list[tuple[QAction, Needs, Callable[[], bool] | None]] = []
         for key, (title, groups) in _MENUS.items():
             menu = window.menuBar().addMenu(translate(title))
+            self.access_keys.watch(menu)
             for group in groups:
                 self._group_ends[f"{key}/{group}"] = menu, menu.addSeparator()
         for signal in (document.changed, document.lock_changed, document.selection_changed):

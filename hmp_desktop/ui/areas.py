@@ -1,14 +1,15 @@
-"""The window's layout: tables on the left, the timeline in the centre, panels below it."""
+"""The window's layout: tables on the left, the timeline or another view in the centre, four panels below it."""
 
 from PySide6.QtCore import QByteArray, QSettings, Qt, Signal
-from PySide6.QtWidgets import QSplitter, QTabBar, QTabWidget, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QSplitter, QStackedWidget, QTabBar, QWidget
 
 from hmp_desktop.base.text import _
 from hmp_desktop.ui.context import Area
+from hmp_desktop.ui.sections import Sections
 from hmp_desktop.ui.tabs import Drawer, Tabs
 
-_TABLES_SHARE, _PANELS_SHARE = 0.33, 0.31
-_LEAST_HEIGHT_FOR_PANELS = 560
+_TABLES_SHARE, _PANELS_SHARE = 0.36, 0.27
+_LEAST_HEIGHT_FOR_PANELS = 640
 
 
 class Workspace(QSplitter):
@@ -20,12 +21,22 @@ class Workspace(QSplitter):
         self.panels = self.drawer.tabs
         self._unfolded_height = 0
         self._widgets: dict[str, QWidget] = {}
-        top = self._top = QWidget()
-        self._centre = QVBoxLayout(top)
-        self._centre.setContentsMargins(0, 0, 0, 0)
-        self._centre.setSpacing(0)
+        self._size_before_enlarging: tuple[list[int], bool] | None = None
+        self._views = QStackedWidget()
+        self.view_tabs = QTabBar(autoHide=True, drawBase=False, accessibleName=_("Views"))
+        """The window puts these in the toolbar, where they take no height from the timeline."""
+        self.view_tabs.currentChanged.connect(self._show_view)
+        titles = {
+            "search": _("Solving"),
+            "attention": _("Needs attention"),
+            "visit": _("Selected visit"),
+            "changes": _("Changes and versions"),
+        }
+        self._sections = {area: Sections() for area in titles}
+        for area, title in titles.items():
+            self.panels.addTab(self._sections[area], title)
         self.plan = QSplitter(Qt.Orientation.Vertical)
-        self.plan.addWidget(top)
+        self.plan.addWidget(self._views)
         self.plan.addWidget(self.drawer)
         self.addWidget(self.tables)
         self.addWidget(self.plan)
@@ -45,24 +56,56 @@ class Workspace(QSplitter):
         if area == "notices":
             self.drawer.add_notice(widget)
         elif area == "centre":
-            self._centre.addWidget(widget, 1)
-            self._top.setFocusProxy(widget)
+            self._views.addWidget(widget)
+            self.view_tabs.addTab(title)
+        elif area == "tables":
+            self.tables.addTab(widget, title)
         else:
-            (self.tables if area == "tables" else self.panels).addTab(widget, title)
+            self._sections[area].add(title, widget)
 
     def part(self, key: str) -> QWidget:
         return self._widgets[key]
 
     def bring_forward(self, key: str) -> None:
-        for tabs, index in self._tab_of(key):
-            below = tabs is self.panels
-            tables, plan, panels = self.shown_areas()
-            self.show_areas(tables or not below, plan or below, panels or below)
-            tabs.setCurrentIndex(index)
+        widget = self._widgets[key]
+        tables, plan, panels = self.shown_areas()
+        if panel := self._panel_of(widget):
+            self.show_areas(tables, True, True)
+            panel.open(widget)
+            self.panels.setCurrentWidget(panel)
+        elif self._views.indexOf(widget) >= 0:
+            self.show_areas(tables, True, panels)
+            self.view_tabs.setCurrentIndex(self._views.indexOf(widget))
+        elif self.tables.indexOf(widget) >= 0:
+            self.show_areas(True, plan, panels)
+            self.tables.setCurrentWidget(widget)
+
+    def put_away(self, key: str) -> None:
+        if panel := self._panel_of(self._widgets[key]):
+            panel.put_away(self._widgets[key])
 
     def set_title(self, key: str, title: str) -> None:
-        for tabs, index in self._tab_of(key):
-            tabs.setTabText(index, title)
+        """Of the panel that holds this section."""
+        if panel := self._panel_of(self._widgets[key]):
+            self.panels.setTabText(self.panels.indexOf(panel), title)
+
+    def enlarge(self, key: str) -> None:
+        """Give a panel half the height, until shrink_back()."""
+        folded = self.drawer.folded
+        self.bring_forward(key)
+        self._size_before_enlarging = self._size_before_enlarging or (self.plan.sizes(), folded)
+        self.make_room_below(self.plan.height())
+
+    def shrink_back(self) -> None:
+        if self._size_before_enlarging:
+            (sizes, folded), self._size_before_enlarging = self._size_before_enlarging, None
+            tables, plan, panels = self.shown_areas()
+            if panels:
+                self.plan.setSizes(sizes)
+                self.show_areas(tables, plan, not folded)
+
+    def show_next_view(self) -> None:
+        self.view_tabs.setCurrentIndex((self.view_tabs.currentIndex() + 1) % self.view_tabs.count())
 
     def make_room_below(self, height: int) -> None:
         above, below = self.plan.sizes()
@@ -84,7 +127,7 @@ class Workspace(QSplitter):
 
     def focus_next_area(self) -> None:
         """A table keeps Tab for its cells, so the keyboard needs another way out of it."""
-        stops = [part for part in (self.tables.tabBar(), self._top, self.panels.tabBar()) if part.isVisible()]
+        stops = [part for part in (self.tables.tabBar(), self._views, self.panels.tabBar()) if part.isVisible()]
         focus = self.window().focusWidget()
         areas = [stop.parentWidget() if isinstance(stop, QTabBar) else stop for stop in stops]
         now = next((index for index, area in enumerate(areas) if area and focus and area.isAncestorOf(focus)), -1)
@@ -98,6 +141,7 @@ class Workspace(QSplitter):
         self.show_areas(panels=height >= _LEAST_HEIGHT_FOR_PANELS)
 
     def save_layout(self, settings: QSettings) -> None:
+        self.shrink_back()
         tables, plan, panels = self.shown_areas()
         settings.setValue("layout/hidden", " ".join(["tables"] * (not tables) + ["panels"] * (not panels)))
         if tables and plan:
@@ -115,7 +159,7 @@ class Workspace(QSplitter):
         self.show_areas(tables="tables" not in hidden, panels="panels" not in hidden)
 
     def focus_first_area(self) -> None:
-        (self._top if self.tables.isHidden() else self.tables.currentWidget()).setFocus()
+        (self._views if self.tables.isHidden() else self.tables.currentWidget()).setFocus()
 
     def _enter_table(self, index: int) -> None:
         """As on a sheet's tab in Excel, what is typed next goes to the cells."""
@@ -127,6 +171,9 @@ class Workspace(QSplitter):
         tables, plan, panels = self.shown_areas()
         self.show_areas(tables, plan, not panels)
 
-    def _tab_of(self, key: str) -> list[tuple[QTabWidget, int]]:
-        found = ((tabs, tabs.indexOf(self._widgets[key])) for tabs in (self.tables, self.panels))
-        return [(tabs, index) for tabs, index in found if index >= 0]
+    def _show_view(self, index: int) -> None:
+        self._views.setCurrentIndex(index)
+        self._views.setFocusProxy(self._views.currentWidget())
+
+    def _panel_of(self, section: QWidget) -> Sections | None:
+        return next((panel for panel in self._sections.values() if panel.holds(section)), None)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path
 from typing import Literal, Protocol
 
@@ -11,17 +12,25 @@ from PySide6.QtWidgets import QMainWindow, QToolBar, QWidget
 
 from hmp_desktop.document.document import Document
 from hmp_desktop.document.jobs import Jobs
+from hmp_desktop.document.large_edits import LargeEdits
 from hmp_desktop.ui.actions import Actions
 from hmp_desktop.ui.ask import Ask
 
-Area = Literal["tables", "centre", "panels", "notices"]
-"""Tabs on the left; the timeline's place; tabs below it; bars between them that show themselves when they have news."""
+Area = Literal["tables", "centre", "search", "attention", "visit", "changes", "notices"]
+"""Tabs on the left; the views in the centre, shown one at a time; the four panels below them; and bars between the two
+that show themselves when they have news. A panel's second section shows from bring_forward() until put_away()."""
 
 
 class Areas(Protocol):
     def add(self, area: Area, key: str, title: str, widget: QWidget) -> None: ...
 
     def bring_forward(self, key: str) -> None: ...
+
+    def put_away(self, key: str) -> None: ...
+
+    def enlarge(self, key: str) -> None: ...
+
+    def shrink_back(self) -> None: ...
 
     def part(self, key: str) -> QWidget: ...
 
@@ -46,6 +55,11 @@ class AppContext:
     """Set by the import feature, for a file that was opened or dropped and is no project."""
     charts: dict[str, QWidget] = field(default_factory=dict)
     """What can be copied as a picture, by its title."""
+
+    @cached_property
+    def large_edits(self) -> LargeEdits:
+        """In place of document.edit, wherever an edit may touch every train."""
+        return LargeEdits(self.document, self.jobs)
 
     def say(self, text: str) -> None:
         """A passing remark in the status bar."""

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import ClassVar
 
 from PySide6.QtCore import QByteArray, QMimeData, QSize, Qt, QTimer
-from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
+from PySide6.QtGui import QAction, QCloseEvent, QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QMainWindow, QStackedWidget
 
 from hmp_desktop.base.text import _, language
@@ -59,7 +59,10 @@ class MainWindow(QMainWindow):
         toolbar.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
         toolbar.setContextMenuPolicy(Qt.ContextMenuPolicy.PreventContextMenu)
         for group in (("open", "save"), ("undo", "redo")):
-            toolbar.addActions([context.action(key) for key in group])
+            for key in group:
+                # Their icons are known to everybody, and a small screen has no room for their names.
+                context.action(key).setPriority(QAction.Priority.LowPriority)
+                toolbar.addAction(context.action(key))
             toolbar.addSeparator()
         self.setWindowIcon(icon("app"))
         self.setAcceptDrops(True)
@@ -153,6 +156,13 @@ class MainWindow(QMainWindow):
         self.context.toolbar.addSeparator()
         self.context.toolbar.addActions([self.context.action(key) for key in ("import-report", "export")])
         self._pages.addWidget(self.workspace)
+        if self.workspace.view_tabs.count() > 1:
+            self.context.toolbar.addSeparator()
+            self.context.toolbar.addWidget(self.workspace.view_tabs)
+            switch = self.workspace.show_next_view
+            self.context.actions.add(
+                "next-view", "view/views", _("Next View"), switch, shortcuts=["Ctrl+4"], needs="project"
+            )
 
     def _run(self, key: str) -> None:
         self.furnish()

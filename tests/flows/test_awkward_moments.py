@@ -1,18 +1,15 @@
 """A cell half typed, an undo out of sight, a file changed behind the window's back."""
 
-import threading
-
 import pytest
 from PySide6.QtCore import QEvent, Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
-from hmp_desktop.document import document as document_module
 from hmp_desktop.domain.project import Capacity
 from hmp_desktop.workbook.write import write_workbook
 from tests.cases import day, project, train
 from tests.timeline_hand import Hand
-from tests.ui.sheets import Sheet, paste, press, three_trains, type_text
+from tests.ui.sheets import Sheet, press, three_trains, type_text
 
 
 @pytest.fixture
@@ -85,24 +82,6 @@ def test_undoing_a_new_row_does_not_jump_to_the_top(fleet):
     assert fleet.values("name") == ["A", "B", "C"] and fleet.at == (3, "name")
 
 
-def test_a_change_of_very_many_rows_is_worked_out_off_the_window_s_thread(fleet, monkeypatch):
-    threads, build = [], document_module.build_model
-
-    def noting(*given):
-        threads.append(threading.current_thread() is threading.main_thread())
-        return build(*given)
-
-    monkeypatch.setattr(document_module, "build_model", noting)
-    monkeypatch.setattr(document_module, "_MOST_ROWS_AT_ONCE", 2)
-    fleet.select((0, "daily_km"), (2, "daily_km"))
-    paste("1500")
-    assert fleet.values("daily_km") == [1500] * 3
-    press("Ctrl+Z")
-    assert fleet.values("daily_km") == [1000, 2000, 500]
-    type_text("900\n")
-    assert threads == [False, False, True]
-
-
 def test_coming_back_to_a_file_that_was_changed_offers_the_new_version(context, settle, tmp_path):
     def come_back():
         QApplication.sendEvent(context.window, QEvent(QEvent.Type.WindowActivate))
@@ -127,11 +106,11 @@ def test_breaches_are_not_counted_before_there_is_a_plan(context):
     pinned = train("P", 40, on=40, pinned=True)
     hand = Hand(context, project(train("A"), train("B"), train("C"), pinned, deliveries_per_day=1))
     panel, tabs = context.areas.part("problems"), context.window.workspace.panels
-    assert (tabs.tabText(tabs.indexOf(panel)), context.window.status.verdict.text()) == ("Problems", "Not planned yet")
+    assert (tabs.tabText(1), context.window.status.verdict.text()) == ("Needs attention", "Not planned yet")
     kind, where, what = (cell.text for cell in panel.entries[0])
     assert (kind, where) == ("If on due days", "Deliveries per day") and what.startswith(str(day(20)))
     hand.drag("A", 2)
-    assert (tabs.tabText(tabs.indexOf(panel)), context.window.status.verdict.text()) == ("Problems (1)", "1 breach")
+    assert (tabs.tabText(1), context.window.status.verdict.text()) == ("Needs attention (1)", "1 breach")
 
 
 def test_a_dropped_stay_keeps_its_lane_and_only_the_one_in_its_way_moves(context):

@@ -37,7 +37,7 @@ def sample(context):
 def click_row(qtbot, view, text, double=False):
     model = view.model()
     texts = [[model.index(at, column).data() for column in range(2)] for at in range(model.rowCount())]
-    index = model.index(next(at for at, cells in enumerate(texts) if text in cells), 0)
+    index = model.index(next(at for at, cells in enumerate(texts) if any(text in cell for cell in cells[:2])), 0)
     view.scrollTo(index)
     click = qtbot.mouseDClick if double else qtbot.mouseClick
     click(view.viewport(), Qt.MouseButton.LeftButton, pos=view.visualRect(index).center())
@@ -133,8 +133,8 @@ def test_a_hand_made_plan_can_be_pinned(context, importing, sample, qtbot, tmp_p
 
 
 def test_the_panel_leads_to_a_cell_and_confirms(context, sample, qtbot):
-    context.areas.bring_forward("doubts")
-    panel = context.areas.part("doubts")
+    context.areas.bring_forward("problems")
+    panel = context.areas.part("problems")
     with qtbot.waitSignal(context.document.reveal_requested) as signal:
         click_row(qtbot, panel.table, "CRH5G-7032", double=True)
     assert (signal.args[0].row_id, signal.args[0].field) == (train(context, "CRH5G-7032").id, "total_km")

@@ -120,6 +120,8 @@ def test_the_problem_list_shares_the_selection(context, qtbot):
 def test_temperature_and_the_papers_parameters_wait_under_advanced(context, planner):
     context.document.open(project(train()))
     panel = context.areas.part("solving")
+    assert not panel.view.isVisible()
+    panel.plots.click()
     assert panel.view.occupancy.isVisible() and not panel.view.temperature.isVisible()
     panel.advanced.click()
     assert panel.view.temperature.isVisible()

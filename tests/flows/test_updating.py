@@ -2,7 +2,6 @@
 
 import csv
 from dataclasses import replace
-from decimal import Decimal
 
 import pytest
 from PySide6.QtCore import QPoint, Qt
@@ -120,7 +119,7 @@ def test_a_click_previews_an_offer_and_one_step_applies_it(context, settle):
     last = len(panel.offers)
     pick(panel.table, last)
     assert (document.shown.plan.tolist(), document.project) == ([25, 65, 3], before)
-    context.areas.bring_forward("margin")
+    context.areas.bring_forward("problems")
     assert document.preview is None
     context.areas.bring_forward("replan")
     pick(panel.table, last)
@@ -175,7 +174,7 @@ def test_any_two_versions_are_compared_and_their_changes_exported(context, plann
     assert document.preview is None
     document.edit(versions.renamed(document.project, document.project.versions[0], "Base"), "Rename")
     assert document.baseline.name == "Base"
-    context.areas.bring_forward("margin")
+    context.areas.bring_forward("problems")
     document.edit(versions.deleted(document.project, document.project.versions[0]), "Delete")
     assert document.baseline is None
 
@@ -217,21 +216,12 @@ def test_versions_are_renamed_approved_deleted_and_restored_without_losing_the_p
     assert [version.project.fleet[0].delivery_date for version in after.versions] == [day(22), day(12)]
 
 
-def test_the_margin_shows_its_cost_and_the_dispatchers_get_their_list(context, planner, settle, tmp_path):
-    fleet = train("A", due=105, on=100, recent_daily_km=1300), train("B", due=105, on=100, recent_daily_km=900)
-    panel = shown_panel(context, project(*fleet), "margin")
-    type_in(panel.pace_margin, "10\r")
-    assert context.document.project.settings.pace_margin == Decimal("0.1")
-    assert "take 20,000 km" in panel.summary.text()
-    click(panel.only_over)
-    planner.answers = [tmp_path / "dispatch.csv"]
-    click(panel.export_button)
+def test_the_dispatchers_get_their_list(context, planner, settle, tmp_path):
+    context.document.open(project(train("A", on=20), train("B", on=10)))
+    planner.answers.append(tmp_path / "limits.csv")
+    context.action("export-pace-limits").trigger()
     settle(context)
-    assert rows_of(tmp_path / "dispatch.csv") == [["A", "2027-04-11", "1100", "1300", "200", "110000", "2027-01-01"]]
-    panel.pace_margin.setFocus()
-    QTest.keyClick(panel.pace_margin, Qt.Key.Key_Z, Qt.KeyboardModifier.ControlModifier)
-    assert context.document.project.settings.pace_margin is None
-    assert panel.pace_margin.value() == 0
+    assert sorted(row[0] for row in rows_of(tmp_path / "limits.csv")) == ["A", "B"]
 
 
 def test_solve_and_repair_say_when_they_leave_the_approved_days(context, settle):

@@ -161,7 +161,7 @@ def test_an_export_runs_behind_the_window_and_can_be_stopped(context, planner, s
 
 def test_any_chart_goes_to_the_clipboard_or_a_png(run, context, planner, settle, tmp_path):
     chart = context.charts["Red"] = QLabel(styleSheet="background: red")
-    context.areas.add("panels", "red", "Red", chart)
+    context.areas.add("visit", "red", "Red", chart)
 
     def choose(key):
         menu = context.window.findChild(QMenu, key)

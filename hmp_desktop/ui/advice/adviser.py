@@ -36,7 +36,7 @@ class Adviser(QObject):
         self._after_solve.timeout.connect(self._advise_on_result)
         self._bar, self._panel = Notice(), self._make_panel()
         context.areas.add("notices", "advice-bar", _("Advice"), self._bar)
-        context.areas.add("panels", "advice", _("Advice"), self._panel)
+        context.areas.add("attention", "advice", _("Advice"), self._panel)
         document = context.document
         document.opened.connect(self._start_afresh)
         document.changed.connect(self._follow_edit)
@@ -46,18 +46,10 @@ class Adviser(QObject):
 
     def _make_panel(self) -> Panel:
         add, broken = self._context.actions.add, self._has_breaches
-        repair = add(
-            "repair", "plan/advice", _("Repair Plan"), self._repair, shortcuts=["F8"], icon="repair", when=broken
-        )
-        remedies = add("remedies", "plan/advice", _("Find Remedies"), self._find_remedies, when=broken)
-        costs = add("limit-costs", "plan/advice", _("What Each Limit Costs"), self._find_costs, when=self._has_trains)
-        panel = Panel(
-            [
-                (repair, _("Clears the breaches by moving as few trains as possible, and shows the moves first.")),
-                (remedies, _("When no plan fits: says why, and which change of a limit or a pin would help.")),
-                (costs, _("Finds where one more place would save the most mileage.")),
-            ]
-        )
+        add("repair", "plan/advice", _("Repair Plan"), self._repair, shortcuts=["F8"], icon="repair", when=broken)
+        add("remedies", "plan/advice", _("Find Remedies"), self._find_remedies, when=broken)
+        add("limit-costs", "plan/advice", _("What Each Limit Costs"), self._find_costs, when=self._has_trains)
+        panel = Panel()
         panel.preview_wanted.connect(self._preview)
         panel.apply_wanted.connect(self._apply)
         panel.trains_picked.connect(self._document.select)
@@ -98,7 +90,7 @@ class Adviser(QObject):
     def _start(self, name: str, find: Work, repairing: bool = False) -> None:
         if errors(self._document.model.problems):
             self._context.areas.bring_forward("problems")
-            self._context.ask.error(_("Correct the errors under Problems first."))
+            self._context.ask.error(_("Correct the errors under Needs attention first."))
             return
         self._close_page()
         done = self._show_repair if repairing else self._show_answer
@@ -138,7 +130,9 @@ class Adviser(QObject):
         self._refresh_bar()
 
     def _apply(self, offer: Offer) -> None:
-        self._document.edit(offer.proposal.project, offer.step_name)
+        self._context.large_edits.edit(offer.proposal.project, offer.step_name, then=self._after_applying)
+
+    def _after_applying(self) -> None:
         # These dates are not the planner's own, so another repair would only keep them and go round in a circle.
         self._watch.dismiss()
         if self._document.evaluation.limit_excess:
@@ -161,6 +155,7 @@ class Adviser(QObject):
             self._job.drop()
         self._job, self._refusal = None, ""
         self._panel.show_page(None)
+        self._context.areas.put_away("advice")
 
     def _dismiss(self) -> None:
         self._watch.dismiss()
@@ -177,6 +172,7 @@ class Adviser(QObject):
         self._forget()
         if self._last and self._last[0] is self._document.project:
             self._panel.show_page(self._last[1])
+            self._context.areas.bring_forward("advice")
         self._refresh_bar()
 
     def _follow_preview(self) -> None:
@@ -200,12 +196,15 @@ class Adviser(QObject):
             self._bar.say(_("{task}…", task=self._job.name), [(_("Stop"), self._job.stop)])
         elif self._refusal:
             kept = broken and keepable(document.model, broken.placed).any()
-            commands = [(_("Let it move too"), partial(self._repair, False)), (_("Undo"), document.undo_stack.undo)]
+            commands = [
+                (_("Let it move too"), partial(self._repair, False)),
+                (_("Undo"), self._context.action("undo").trigger),
+            ]
             self._bar.say(
                 self._refusal, commands if kept else [(_("Find Remedies"), self._find_remedies)], self._dismiss, True
             )
         elif broken:
-            commands = [(_("Repair"), self._repair), (_("Undo"), document.undo_stack.undo)]
+            commands = [(_("Repair"), self._repair), (_("Undo"), self._context.action("undo").trigger)]
             self._bar.say(broken_text(broken, document.evaluation), commands, self._dismiss, True)
         else:
             self._bar.hide()

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtGui import QAction, QGuiApplication, QPalette, QResizeEvent
+from PySide6.QtGui import QGuiApplication, QPalette, QResizeEvent
 from PySide6.QtWidgets import (
     QBoxLayout,
     QFrame,
@@ -46,14 +46,13 @@ class OfferRow(QWidget):
         self._buttons.setDirection(QBoxLayout.Direction.TopToBottom if narrow else QBoxLayout.Direction.LeftToRight)
 
 
-class Panel(QStackedWidget):
+class Panel(QWidget):
     preview_wanted = Signal(object)
     """An offer, or None."""
     apply_wanted = Signal(object)
     trains_picked = Signal(object)
 
-    def __init__(self, commands: Sequence[tuple[QAction, str]]) -> None:
-        """Until there is advice it shows these commands, each with what it does."""
+    def __init__(self) -> None:
         super().__init__()
         self.page: Page | None = None
         self.rows: list[OfferRow] = []
@@ -72,12 +71,10 @@ class Panel(QStackedWidget):
         self._side = QStackedWidget()
         self._side.addWidget(self._offers)
         self._side.addWidget(self.moves)
-        self.addWidget(_scrolling(_("Advice"), [_command_row(*each) for each in commands]))
-        self.addWidget(self._answer())
+        self._lay_out()
 
     def show_page(self, page: Page | None) -> None:
         self.page = page
-        self.setCurrentIndex(page is not None)
         if page is None:
             return
         self.title.setText(page.title)
@@ -100,7 +97,7 @@ class Panel(QStackedWidget):
         for row in self.rows:
             row.preview.setChecked(row.offer is offer)
 
-    def _answer(self) -> QWidget:
+    def _lay_out(self) -> None:
         buttons = QHBoxLayout()
         buttons.setContentsMargins(8, 0, 0, 4)
         for button in (self.select, self.copy, self.back):
@@ -110,12 +107,10 @@ class Panel(QStackedWidget):
         reasons.setSpacing(2)
         reasons.addWidget(_scrolling(_("Reasons"), [self.title, self.text]), 1)
         reasons.addLayout(buttons)
-        answer = QWidget()
-        both = self._halves = QHBoxLayout(answer)
+        both = self._halves = QHBoxLayout(self)
         both.setContentsMargins(0, 0, 0, 0)
         both.addLayout(reasons, 2)
         both.addWidget(self._side, 3)
-        return answer
 
     def _preview(self, on: bool) -> None:
         self.preview_wanted.emit(next(row.offer for row in self.rows if row.preview is self.sender()) if on else None)
@@ -153,19 +148,6 @@ def _rule() -> QFrame:
     rule.setForegroundRole(QPalette.ColorRole.Mid)
     rule.setFixedHeight(1)
     return rule
-
-
-def _command_row(action: QAction, purpose: str) -> QWidget:
-    button = QToolButton()
-    button.setDefaultAction(action)
-    button.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextOnly)
-    button.setMinimumWidth(button.fontMetrics().horizontalAdvance("n") * 26)
-    widget = QWidget()
-    row = QHBoxLayout(widget)
-    row.setContentsMargins(0, 0, 0, 0)
-    row.addWidget(button)
-    row.addWidget(plain_label(purpose, wrap=True), 1)
-    return widget
 
 
 def _column(widgets: Sequence[QWidget]) -> QWidget:

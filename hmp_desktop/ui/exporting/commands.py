@@ -71,7 +71,7 @@ class ReportCommands(QObject):
         self._context.finish_typing()
         found = errors(self._context.document.model.problems)
         if found:
-            text = _("The project has errors, so a report would leave things out. Correct them first: see Problems.")
+            text = _("The project has errors, so a report would leave things out. See Needs attention.")
             self._context.ask.error(text, "\n".join(dict.fromkeys(str(problem.cause) for problem in found[:50])))
             self._context.areas.bring_forward("problems")
         return not found

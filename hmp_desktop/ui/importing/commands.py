@@ -78,6 +78,6 @@ class ImportCommands(QObject):
             context.document.open(outcome.model, unsaved=True)
         context.say(outcome_line(outcome))
         if any(not doubt.checked for doubt in outcome.doubts):
-            context.areas.bring_forward("doubts")
+            context.areas.bring_forward("problems")
         if solve:
             context.action("solve").trigger()

@@ -6,7 +6,7 @@ from hmp_desktop.ui.inspector.panel import TrainPanel
 
 
 def install(context: AppContext) -> None:
-    context.areas.add("panels", "train", _("Selected train"), TrainPanel(context))
+    context.areas.add("visit", "train", _("Selected visit"), TrainPanel(context))
     context.actions.add(
         "why-not-later",
         "plan/trains",

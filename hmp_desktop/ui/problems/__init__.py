@@ -1,4 +1,4 @@
-"""The list of what is wrong: errors in the data, breaches of the plan, and warnings."""
+"""What needs attention: errors in the data, breaches of the plan, warnings, doubts and assumed values."""
 
 from hmp_desktop.base.text import _
 from hmp_desktop.ui.context import AppContext
@@ -6,4 +6,4 @@ from hmp_desktop.ui.problems.panel import ProblemsPanel
 
 
 def install(context: AppContext) -> None:
-    context.areas.add("panels", "problems", _("Problems"), ProblemsPanel(context))
+    context.areas.add("attention", "problems", _("Problems and doubts"), ProblemsPanel(context))

@@ -1,69 +1,135 @@
-"""The problem list. A click leads to the cell, or selects the trains that cause a breach."""
+"""One list of all that needs attention. A click leads to the cell, or selects the trains that cause a breach."""
+
+from collections.abc import Hashable
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QShowEvent
-from PySide6.QtWidgets import QStackedWidget
+from PySide6.QtWidgets import QCheckBox, QHBoxLayout, QVBoxLayout, QWidget
 
 from hmp_desktop.base.text import _
 from hmp_desktop.document.document import Place
 from hmp_desktop.domain.problems import Problem
+from hmp_desktop.domain.project import Doubt
 from hmp_desktop.ui.context import AppContext
+from hmp_desktop.ui.controls import push_button
 from hmp_desktop.ui.plain import plain_label
+from hmp_desktop.ui.problems import doubts
 from hmp_desktop.ui.problems.entries import Entries
-from hmp_desktop.ui.table.listing import ListTable
+from hmp_desktop.ui.table.listing import Cell, LazyRows, ListTable
 
 
-class ProblemsPanel(QStackedWidget):
+class ProblemsPanel(QWidget):
+    """A line's key is its place among the entries, or its key among the doubts."""
+
     def __init__(self, context: AppContext) -> None:
         super().__init__()
         self._context = context
         self._picking = False
         self.entries = Entries(context.document.evaluation, ())
-        self.table = ListTable(_("Problems"), [_("Kind"), _("Where"), _("What is wrong")], stretch=2)
+        self._doubts: dict[Hashable, Doubt | doubts.AssumedValues] = {}
+        self.table = ListTable(_("Needs attention"), [_("Kind"), _("Where"), _("What was found")], stretch=2)
         self._all_clear = plain_label(_("No problems: the data is complete and the plan keeps every limit."), wrap=True)
         self._all_clear.setAlignment(Qt.AlignmentFlag.AlignCenter)
-        self.addWidget(self._all_clear)
-        self.addWidget(self.table)
+        self.show_checked = QCheckBox(_("Show checked"))
+        self.confirm = push_button(_("Confirm selected"), self._confirm)
+        self._foot = QWidget()
+        self._lay_out()
         self.table.picked.connect(self._pick)
         self.table.opened.connect(self._go_to_cell)
         self.table.clicked.connect(self._go_to_current)
+        self.show_checked.toggled.connect(self._fill)
         context.document.changed.connect(self._count)
+        context.document.lock_changed.connect(self._allow_confirming)
         context.document.selection_changed.connect(self._follow_selection)
 
     def showEvent(self, event: QShowEvent) -> None:
         self._fill()
 
+    def _lay_out(self) -> None:
+        hint = plain_label(_("Double-click a line to go to its cell. Confirm what you have checked."))
+        hint.setMinimumWidth(1)
+        foot = QHBoxLayout(self._foot)
+        foot.setContentsMargins(6, 2, 4, 2)
+        foot.addWidget(hint, 1)
+        foot.addWidget(self.show_checked)
+        foot.addWidget(self.confirm)
+        column = QVBoxLayout(self)
+        column.setContentsMargins(0, 0, 0, 0)
+        column.setSpacing(0)
+        column.addWidget(self._all_clear, 1)
+        column.addWidget(self.table, 1)
+        column.addWidget(self._foot)
+
     def _count(self) -> None:
         document = self._context.document
         self.entries = Entries(document.evaluation, document.file_warnings)
-        count = self.entries.counted
-        self._context.areas.set_title("problems", _("Problems ({count:,})", count=count) if count else _("Problems"))
+        count = self.entries.counted + sum(not doubt.checked for doubt in document.project.doubts)
+        title = _("Needs attention ({count:,})", count=count) if count else _("Needs attention")
+        self._context.areas.set_title("problems", title)
         if self.isVisible():
             self._fill()
 
     def _fill(self) -> None:
-        self.table.set_rows(self.entries)
-        self.setCurrentWidget(self.table if self.entries else self._all_clear)
+        project = self._context.document.project
+        self._doubts = doubts.to_confirm(project, self.show_checked.isChecked())
+        counted = self.entries.counted
+        keys = [*range(counted), *self._doubts, *range(counted, len(self.entries))]
+        self.table.setVisible(bool(keys))
+        self._all_clear.setVisible(not keys)
+        self._foot.setVisible(bool(self._doubts or project.doubts))
+        self.table.set_rows(LazyRows(keys, self._cells), keys)
         self._follow_selection()
+        self._allow_confirming()
+
+    def _cells(self, key: Hashable) -> tuple[Cell, Cell, Cell]:
+        return self.entries[key] if isinstance(key, int) else doubts.cells_of(self._doubts[key])
+
+    def _selected_doubts(self) -> list[Doubt | doubts.AssumedValues]:
+        return [self._doubts[key] for key in self.table.selected_keys() if key in self._doubts]
+
+    def _allow_confirming(self) -> None:
+        self.confirm.setEnabled(bool(self._selected_doubts()) and not self._context.document.locked)
+
+    def _confirm(self) -> None:
+        project = doubts.confirmed(self._context.document.project, self._selected_doubts())
+        self._context.large_edits.edit(project, _("Confirm selected"))
 
     def _follow_selection(self) -> None:
         if self.isVisible() and not self._picking:
             chosen = self._context.document.selection
             entries = enumerate(self.entries.all) if chosen else ()
             self.table.select_keys([place for place, entry in entries if not chosen.isdisjoint(entry.train_ids)])
+            self._allow_confirming()
 
-    def _pick(self, places: list[int]) -> None:
+    def _pick(self, keys: list[Hashable]) -> None:
+        document = self._context.document
+        names = {item.train for item in self._selected_doubts() if isinstance(item, Doubt)}
+        ids = [train.id for train in document.project.fleet if train.name in names]
+        ids += [train for key in keys if isinstance(key, int) for train in self.entries.all[key].train_ids]
         self._picking = True
-        self._context.document.select(train for place in places for train in self.entries.all[place].train_ids)
+        document.select(ids)
         self._picking = False
+        self._allow_confirming()
+        if len(keys) == 1 and keys[0] in self._doubts:
+            # A narrow panel cuts the sentence short.
+            self._context.say(self._cells(keys[0])[2].text)
 
     def _go_to_current(self) -> None:
-        if len(places := self.table.selected_keys()) == 1 and isinstance(places[0], int):
-            self._go_to_cell(places[0])
+        if len(keys := self.table.selected_keys()) == 1 and isinstance(keys[0], int):
+            self._go_to_cell(keys[0])
 
-    def _go_to_cell(self, place: int) -> None:
-        problem = self.entries.all[place].subject
-        if isinstance(problem, Problem) and problem.table:
+    def _go_to_cell(self, key: Hashable) -> None:
+        document, place = self._context.document, None
+        if isinstance(key, int):
+            problem = self.entries.all[key].subject
+            if isinstance(problem, Problem) and problem.table:
+                place = Place(problem.table, problem.row_id, problem.field)
+        else:
+            item = self._doubts[key]
+            place = doubts.place_of(document.project, item)
+            if place is None and isinstance(item, Doubt):
+                self._context.say(_("This is about {file} itself; the project has no cell for it.", file=item.source))
+        if place:
             self._picking = True
-            self._context.document.reveal(Place(problem.table, problem.row_id, problem.field))
+            document.reveal(place)
             self._picking = False

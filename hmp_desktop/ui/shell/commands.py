@@ -57,14 +57,13 @@ class Commands(QObject):
 
     def _undo(self) -> None:
         history = self._context.document.undo_stack
-        step = history.undoText()
-        self._context.document.undo()
-        self._show_step(history.index(), _("Undone: {step}", step=step))
+        remark = _("Undone: {step}", step=history.undoText())
+        self._context.large_edits.undo(partial(self._show_step, history.index() - 1, remark))
 
     def _redo(self) -> None:
         history = self._context.document.undo_stack
-        self._context.document.redo()
-        self._show_step(history.index() - 1, _("Redone: {step}", step=history.undoText()))
+        remark = _("Redone: {step}", step=history.redoText())
+        self._context.large_edits.redo(partial(self._show_step, history.index(), remark))
 
     def _show_step(self, index: int, remark: str) -> None:
         """A change out of sight would look like no change, and invite another Undo."""

@@ -8,5 +8,5 @@ from hmp_desktop.ui.solving.panel import SolvingPanel
 
 def install(context: AppContext) -> None:
     panel = SolvingPanel(context)
-    context.areas.add("panels", "solving", _("Solving"), panel)
+    context.areas.add("search", "solving", _("Solving"), panel)
     Solving(context, panel)

@@ -98,7 +98,6 @@ class Solving(QObject):
         options = replace(self.options, seconds=self.seconds.value(), seed=self.options.seed + self._runs)
         self._runs += 1
         self._panel.begin(options.seconds)
-        context.areas.bring_forward("solving")
         self._job = context.jobs.start(
             _("Solving"),
             partial(solve, model, options),
@@ -126,10 +125,14 @@ class Solving(QObject):
         remarks += unapproved, wording.change_text(before, after), wording.frozen_text(model)
         if before.window_excess and after.rank > before.rank:
             remarks.append(_("A solve delivers inside the windows only. Pin a train to keep it outside its window."))
-        document.edit(document.work_through(len(after.plan), partial(with_plan, model, after.plan, only)), _("Solve"))
+        show = partial(self._show_result, result, remarks, unapproved, only is None)
+        self._context.large_edits.edit(with_plan(model, after.plan, only), _("Solve"), then=show)
+
+    def _show_result(self, result: Result, remarks: list[str], unapproved: str, whole: bool) -> None:
+        document = self._context.document
         document.set_preview(None)
         # What is proved about a selection says nothing of the whole plan.
-        if only is None:
+        if whole:
             document.set_result(result)
         self._panel.end(result, remarks)
         if unapproved:

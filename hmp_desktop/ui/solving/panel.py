@@ -1,4 +1,4 @@
-"""The Solving panel: the result in plain words, beside the live plots."""
+"""The Solving panel: the result in plain words, and the live plots while a solve runs."""
 
 from dataclasses import replace
 
@@ -35,6 +35,8 @@ class SolvingPanel(QWidget):
         self.bar.setAccessibleName(_("Progress"))
         self.bar.hide()
         self.settings.hide()
+        self.plots = QCheckBox(_("Show the plots"))
+        self.plots.toggled.connect(self._refresh)
         self.advanced.toggled.connect(self._show_advanced)
         self.settings.clicked.connect(self.settings_wanted)
         self._lay_out()
@@ -55,6 +57,7 @@ class SolvingPanel(QWidget):
         self._history.add(Progress("searching", energy=km, best_km=km, excess=excess, best_excess=excess))
         self.bar.setRange(0, int(seconds * 10))
         self.bar.setValue(0)
+        self._context.areas.enlarge("solving")
         self._refresh()
 
     def show_progress(self, progress: Progress) -> None:
@@ -70,7 +73,10 @@ class SolvingPanel(QWidget):
             last = Progress("searching", result.seconds, best_km=km, best_excess=excess)
             self._history.add(replace(last, lower_bound_km=result.lower_bound_km))
         self._progress, self._remarks = None, remarks
+        self._context.areas.shrink_back()
         self._refresh()
+        if result and not self.isVisible():
+            self._context.say(self._lines()[0])
 
     def showEvent(self, event: QShowEvent) -> None:
         self._refresh()
@@ -89,6 +95,7 @@ class SolvingPanel(QWidget):
         scroll.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         scroll.setWidget(text)
         foot = QHBoxLayout()
+        foot.addWidget(self.plots)
         foot.addWidget(self.advanced)
         foot.addWidget(self.settings)
         foot.addWidget(self.bar, 1)
@@ -123,6 +130,8 @@ class SolvingPanel(QWidget):
             self.verdict.setText(first)
             self.words.setText("\n".join(filter(None, rest)))
             self.bar.setVisible(self._progress is not None)
+            self.plots.setVisible(self._progress is None)
+            self.view.setVisible(self._progress is not None or self.plots.isChecked() or self.advanced.isChecked())
             self.view.draw(self._history, self._context.document.shown)
 
     def _lines(self) -> list[str]:

@@ -1,7 +1,6 @@
 """A table over one sheet of the project. Typed text reaches the document whole, as one undo step, or not at all."""
 
 from collections.abc import Iterable, Sequence
-from functools import partial
 from typing import Any, NamedTuple
 
 from hmp_desktop.base.text import Message, _
@@ -114,7 +113,7 @@ class EditableModel(TableModel):
         Excel would shut every reading off from later imports.
         """
         values = self._parsed(entries)
-        project, first = self.document.work_through(len(values), partial(self._with_entries, values, typed))
+        project, first = self._with_entries(values, typed)
         self.apply(project, name, first)
 
     def _with_entries(self, values: dict[int, dict[Field, Any]], typed: bool) -> tuple[Project, Place | None]:

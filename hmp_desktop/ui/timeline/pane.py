@@ -5,6 +5,7 @@ from PySide6.QtWidgets import QGridLayout, QMenu, QVBoxLayout, QWidget
 
 from hmp_desktop.base.text import _
 from hmp_desktop.drawing.axis import AXIS_HEIGHT
+from hmp_desktop.drawing.timeline import ROW_HEIGHT
 from hmp_desktop.ui.context import AppContext
 from hmp_desktop.ui.timeline.canvas import Canvas
 from hmp_desktop.ui.timeline.commands import Commands
@@ -25,6 +26,8 @@ _CONTEXT_MENU = (
     "zoom-fit",
 )
 _NAMES_WIDTH = 128, 220
+_STRIP_HEIGHT = 52, 150
+_ROWS_BEFORE_THE_STRIP_GROWS = 14
 
 
 class TimelinePane(QWidget):
@@ -35,6 +38,7 @@ class TimelinePane(QWidget):
         self.controls = Controls(context, scene, self.menus)
         self.canvas, self.strip = Canvas(scene, commands), Strip(scene, self.menus.limit)
         self.context_menu = QMenu(self)
+        context.actions.access_keys.watch(self.context_menu)
 
         picture = QWidget()
         stack = QVBoxLayout(picture)
@@ -53,10 +57,7 @@ class TimelinePane(QWidget):
         context.charts[_("Occupancy chart")] = OccupancyPicture(self.strip)
 
         self.setFocusProxy(self.canvas)
-        self.strip.setMinimumHeight(52)
-        self.strip.setMaximumHeight(150)
-        stack.setStretch(0, 7)
-        stack.setStretch(1, 2)
+        self.strip.setFixedHeight(_STRIP_HEIGHT[0])
         self.canvas.setContextMenuPolicy(Qt.ContextMenuPolicy.CustomContextMenu)
         self.canvas.customContextMenuRequested.connect(self._open_context_menu)
         for surface in (self.canvas, self.strip):
@@ -75,6 +76,8 @@ class TimelinePane(QWidget):
         return False
 
     def _measure(self) -> None:
+        spare = self.canvas.height() + self.strip.height() - AXIS_HEIGHT - _ROWS_BEFORE_THE_STRIP_GROWS * ROW_HEIGHT
+        self.strip.setFixedHeight(min(max(spare // 2, _STRIP_HEIGHT[0]), _STRIP_HEIGHT[1]))
         viewport, fleet = self.scene.viewport, self.scene.document.shown.model.project.fleet
         longest = max((train.name for train in fleet), key=len, default="")
         names = min(max(self.canvas.fontMetrics().horizontalAdvance(longest) + 20, _NAMES_WIDTH[0]), _NAMES_WIDTH[1])

@@ -1,12 +1,14 @@
-"""A plan that lives: rolling forward, calm re-planning, versions and the safety margin."""
+"""A plan that lives: rolling forward, calm re-planning and versions."""
 
 from functools import partial
 
 from hmp_desktop.base.text import _
 from hmp_desktop.domain.rolling import versions
+from hmp_desktop.domain.rolling.margin import pace_limits
+from hmp_desktop.report.changes import pace_table
 from hmp_desktop.ui.context import AppContext
 from hmp_desktop.ui.updating.exceptions_dialog import show_exceptions
-from hmp_desktop.ui.updating.margin_panel import MarginPanel
+from hmp_desktop.ui.updating.panel import export
 from hmp_desktop.ui.updating.replan_panel import ReplanPanel
 from hmp_desktop.ui.updating.roll_dialog import roll_forward
 from hmp_desktop.ui.updating.version_commands import approve_plan, save_version
@@ -16,10 +18,12 @@ from hmp_desktop.ui.updating.versions_panel import VersionsPanel
 
 def install(context: AppContext) -> None:
     add, document = context.actions.add, context.document
-    replan, compare, margin = ReplanPanel(context), VersionsPanel(context), MarginPanel(context)
-    context.areas.add("panels", "replan", _("Re-plan"), replan)
-    context.areas.add("panels", "versions", _("Versions"), compare)
-    context.areas.add("panels", "margin", _("Margin"), margin)
+    replan, compare = ReplanPanel(context), VersionsPanel(context)
+    context.areas.add("changes", "versions", _("Versions"), compare)
+    context.areas.add("changes", "replan", _("Re-plan"), replan)
+
+    def export_pace_limits() -> None:
+        export(context, pace_table(pace_limits(document.evaluation), document.evaluation, False))
 
     def has_versions() -> bool:
         return bool(document.project.versions)
@@ -41,6 +45,4 @@ def install(context: AppContext) -> None:
         when=has_versions,
     )
     add("compare-versions", "update/versions", _("Compare Versions"), compare.begin, needs="project", when=has_versions)
-    show_margin = partial(context.areas.bring_forward, "margin")
-    add("margin", "update/margin", _("Margin and Daily Km Limits"), show_margin, needs="project")
-    add("export-pace-limits", "update/margin", _("Export List for Dispatchers…"), margin.export, needs="project")
+    add("export-pace-limits", "update/lists", _("Export List for Dispatchers…"), export_pace_limits, needs="project")

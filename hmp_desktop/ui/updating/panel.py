@@ -1,4 +1,4 @@
-"""What the three panels share: controls on the left, a list on the right, and no work while hidden."""
+"""What the panels share: controls on the left, a list on the right, and no work while hidden."""
 
 from collections.abc import Callable
 from decimal import Decimal

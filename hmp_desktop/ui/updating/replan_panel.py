@@ -54,7 +54,7 @@ class ReplanPanel(Panel):
         model = self.document.model
         if found := errors(model.problems):
             details = "\n".join(str(problem.cause) for problem in found[:200])
-            self.context.ask.error(_("Mend the errors in the tables first. The Problems tab leads to each."), details)
+            self.context.ask.error(_("Correct the errors under Needs attention first."), details)
         elif self._job is None:
             self.preview(None)
             self.offers = ()

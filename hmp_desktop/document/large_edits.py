@@ -1,0 +1,60 @@
+"""Edits, undo and redo for the window: a small one at once, a large one as a job, so that it never freezes."""
+
+from collections.abc import Callable
+from operator import is_not
+
+from hmp_desktop.base.text import _
+from hmp_desktop.document.document import Document, Place
+from hmp_desktop.document.jobs import Jobs
+from hmp_desktop.domain.evaluate import Evaluation, evaluate
+from hmp_desktop.domain.model import build_model
+from hmp_desktop.domain.project import Project
+
+Then = Callable[[], object]
+
+MOST_ROWS_AT_ONCE = 1_000
+"""More would hold the window for about a tenth of a second."""
+
+
+class LargeEdits:
+    """Each method returns at once. `then` is called when the change is in the document."""
+
+    def __init__(self, document: Document, jobs: Jobs) -> None:
+        self._document, self._jobs = document, jobs
+
+    def edit(self, project: Project, name: str, place: Place | None = None, then: Then | None = None) -> None:
+        self._judge(project, lambda judged: self._document.edit(judged, name, place=place), then)
+
+    def undo(self, then: Then | None = None) -> None:
+        if project := self._document.project_after_undo():
+            self._judge(project, self._document.undo, then)
+
+    def redo(self, then: Then | None = None) -> None:
+        if project := self._document.project_after_redo():
+            self._judge(project, self._document.redo, then)
+
+    def work_out(self, rows: int, work: Callable[[], object], use: Callable[..., object]) -> None:
+        """Hand the result of `work` to `use`. No other edit can come between the two."""
+        if self._document.locked:
+            return
+        if rows <= MOST_ROWS_AT_ONCE:
+            use(work())
+        else:
+            self._jobs.start(_("Working out the change"), lambda _progress, _stop: work(), use, is_edit=True)
+
+    def _judge(self, project: Project, use: Callable[[Evaluation], object], then: Then | None) -> None:
+        model = self._document.model
+
+        def finish(judged: Evaluation) -> None:
+            use(judged)
+            if then:
+                then()
+
+        self.work_out(_trains_affected(model.project, project), lambda: evaluate(build_model(project, model)), finish)
+
+
+def _trains_affected(old: Project, new: Project) -> int:
+    for part in ("rules", "settings", "capacity", "calendar", "workshops", "services", "readings"):
+        if getattr(old, part) is not getattr(new, part):
+            return len(new.fleet)
+    return sum(map(is_not, new.fleet, old.fleet)) + max(len(new.fleet) - len(old.fleet), 0)

@@ -41,8 +41,8 @@ class Due(NamedTuple):
 
     @property
     def running_from(self) -> int:
-        """The first day whose km can still be steered."""
-        return max(self.counted_from, 0)
+        """The first day whose km can still be steered: not before Plan start, the reading or the last return."""
+        return max(self.counted_from, self.first_possible - 1, 0)
 
     @property
     def is_steered_or_parked(self) -> bool:

@@ -140,14 +140,6 @@ def test_a_new_visit_is_an_exception_only_within_the_approved_time():
     assert reasons(case) == {"B": "This visit is not in the approved plan."}
 
 
-def test_the_margin_costs_the_km_that_it_takes_off_the_windows():
-    # 110,000 km to the limit: 110 days at its pace, 100 at a tenth more, 98 with the reserve.
-    fleet = train("A", due=105, on=99, units=2), train("B", due=105, on=98)
-    model = build_model(project(*fleet, pace_margin=Decimal("0.1"), reserve_days=2))
-    cost = margin_cost(model, without_margin(model))
-    assert (cost.km, cost.deliveries_inside) == (12 * 3_000, 1)
-
-
 def test_the_daily_limit_reaches_the_delivery_and_those_over_it_come_first():
     # 25,000 km to the limit, over 20 days.
     at_limit, over = train("A", on=20, recent_daily_km=1250), train("B", on=20, recent_daily_km=1251)

@@ -59,7 +59,7 @@ def _import(args: Namespace) -> int:
         output.print_json({**output.plan_json(result), "doubts": doubts, "update": changed and _changes_json(changed)})
     else:
         lines = [outcome_line(outcome), *([changes_line(changed)] if changed else [])]
-        dated = outcome.model.dated.any()
+        dated = any(train.row.delivery_date for train in outcome.model.planned)
         lines += output.plan_lines(result) if dated else [_("No delivery dates yet: hmp solve will find them.")]
         print(*lines, _("Saved {file}", file=target), sep="\n")
     return 0

@@ -52,7 +52,7 @@ def with_hand_plan(model: Model, entries: list[Entry], pin: bool, findings: Find
         dated[train.id] = marked(train, kind, delivery_date=day)
         if kind == "approximate":
             findings.add(entry, "approximate", "delivery_date", as_text(entry.values["delivery_date"]), day)
-        window = model.visits_of(train.id).window
+        window = model.train(train.id).window
         if window and not window.lapsed and not window.start <= model.day_of(day) <= window.end:
             span = f"{model.date_of(window.start)} ~ {model.date_of(window.end)}"
             findings.add(entry, "plan-outside", "delivery_date", day, span)
@@ -133,7 +133,7 @@ def _day_in(period: Period, train: FleetRow, model: Model, title: str) -> date |
     if period.year:
         return period.middle(period.year)
     days = [day for year in range(model.day0.year, model.day0.year + 5) if (day := period.middle(year))]
-    if window := model.visits_of(train.id).window:
+    if window := model.train(train.id).window:
         for day in days:
             if window.start - 15 <= model.day_of(day) <= window.end + 15:
                 return day
@@ -144,7 +144,7 @@ def _day_in(period: Period, train: FleetRow, model: Model, title: str) -> date |
 
 def _is_planned_visit(entry: Entry, train: FleetRow, day: date, model: Model, findings: Findings) -> bool:
     """An older plan may still list a visit that has begun, and its date must not go to the visit after."""
-    level, window = entry.values.get("level", train.level), model.visits_of(train.id).window
+    level, window = entry.values.get("level", train.level), model.train(train.id).window
     last_visit = train.last_delivery or train.last_return
     far_too_early = window is not None and window.start - model.day_of(day) > ONE_VISIT_DAYS
     begun = far_too_early and last_visit is not None and (day - last_visit).days <= ONE_VISIT_DAYS

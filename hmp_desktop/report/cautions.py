@@ -8,6 +8,7 @@ from hmp_desktop.domain.edits import assumed_values
 from hmp_desktop.domain.evaluate import Breach
 from hmp_desktop.domain.project import FleetRow, Row, Rule, name_key
 from hmp_desktop.domain.rulebook import level_name
+from hmp_desktop.domain.visits import Option
 from hmp_desktop.report import wording
 from hmp_desktop.report.extract import Extract
 from hmp_desktop.report.schedule import warning_of
@@ -38,7 +39,7 @@ def topics(extract: Extract) -> list[Topic]:
     evaluation, breaches = extract.evaluation, extract.breaches
     lines = [wording.breach_text(breach, evaluation, _NAMES_ON_FIRST_PAGE) for breach in breaches[:MOST_LINES]]
     found = [Topic(_("Breaches"), tuple(lines or [_no_breach(extract)]), len(breaches), _("Breaches"))]
-    has_lapse_dates = any(visits.train.depot_lapse_date for visits in extract.model.planned)
+    has_lapse_dates = any(train.row.depot_lapse_date for train in extract.model.planned)
     if_none = [
         _("None.") if has_lapse_dates else _("Not checked: the project holds no lapse dates."),
         _("None."),
@@ -93,7 +94,7 @@ def _findings(extract: Extract, brief: bool) -> dict[str, list[str]]:
     model, most_names = extract.model, _NAMES_ON_FIRST_PAGE if brief else _NAMES_IN_TABLE
     clashes = (each for each in extract.evaluation.follow_up_clashes if extract.scope.touches(each.first, each.last))
     return {
-        _("Deliveries after the depot's lapse date"): [_late(extract, index) for index in extract.after_lapse],
+        _("Deliveries after the depot's lapse date"): [_late(extract, option) for option in extract.after_lapse],
         _("Values still assumed"): _assumed(extract, brief),
         _("Clashes of follow-up visits"): [wording.clash_text(clash, model, most_names) for clash in clashes],
         _("Doubts from the import"): _doubts(extract, most_names),
@@ -101,16 +102,16 @@ def _findings(extract: Extract, brief: bool) -> dict[str, list[str]]:
 
 
 def _doubts(extract: Extract, most_names: int) -> list[str]:
-    others = {name_key(train.name) for train in extract.project.fleet if not extract.scope.takes(train)}
+    others = {name_key(train.name) for train in extract.project.fleet if train.id not in extract.train_ids}
     doubts = [doubt for doubt in extract.project.doubts if not doubt.checked and name_key(doubt.train) not in others]
     if trains := listing(dict.fromkeys(doubt.train for doubt in doubts if doubt.train), most_names):
         return [_("Not yet checked: {count:,}. Trains: {trains}", count=len(doubts), trains=trains)]
     return [_("Not yet checked: {count:,}.", count=len(doubts))] if doubts else []
 
 
-def _late(extract: Extract, index: int) -> str:
-    train = extract.model.planned[index].train
-    values = {"train": train.name, "day": extract.evaluation.delivery(index).delivery, "lapse": train.depot_lapse_date}
+def _late(extract: Extract, option: Option) -> str:
+    train = option.visit.train
+    values = {"train": train.name, "day": extract.model.date_of(option.delivery), "lapse": train.depot_lapse_date}
     return _("{train} goes in on {day}; its lapse date is {lapse}.", **values)
 
 
@@ -118,7 +119,7 @@ def _assumed(extract: Extract, brief: bool) -> list[str]:
     """A line for each sheet on the first page, naming its columns; in the table, a line for each column's values."""
     sheets: dict[str, dict[str, dict[str, list[str]]]] = {}
     for table, row, field in assumed_values(extract.project):
-        if not isinstance(row, FleetRow) or extract.scope.takes(row):
+        if not isinstance(row, FleetRow) or row.id in extract.train_ids:
             column = SHEETS[table][field]
             values = sheets.setdefault(SHEETS[table].name(), {}).setdefault(column.heading(), {})
             values.setdefault(column.display(getattr(row, field)), []).append(_row_name(row))

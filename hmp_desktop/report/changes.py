@@ -103,7 +103,7 @@ def change_table(comparison: Comparison, old_name: str, new_name: str, new: Eval
 
 
 def exception_table(evaluation: Evaluation, approval: Approval) -> Table:
-    model, rows = evaluation.model, []
+    model, rows = evaluation.model, list[Row]()
     tolerance = model.project.settings.tolerance_days
     for option in sorted(approval.exceptions(evaluation), key=lambda option: option.delivery):
         approved = model.date_of(approval.days[option.id].day) if option.id in approval.days else None

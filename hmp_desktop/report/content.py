@@ -49,7 +49,7 @@ class Order:
         return Extract(self.evaluation, self.scope)
 
     def report(self, meter: Meter = UNWATCHED) -> Report:
-        extract, dated = self.extract(), self.evaluation.model.dated
-        proof = self.prove(meter) if self.prove and len(dated) and dated.all() else Proof()
+        extract, finished = self.extract(), self.evaluation.options and not self.evaluation.undated
+        proof = self.prove(meter) if self.prove and finished else Proof()
         meter.reach(0)
         return Report(extract, proof)

@@ -15,7 +15,7 @@ from hmp_desktop.report.table import Column, Table, Value
 
 class Counts:
     def __init__(self, extract: Extract) -> None:
-        deliveries = [extract.evaluation.delivery(index) for index in extract.dated]
+        deliveries = [extract.evaluation.delivery(option) for option in extract.dated]
         self._extract = extract
         self._counts = Counter((ten_day_period(each.delivery)[0], name_key(each.level)) for each in deliveries)
         self._levels = dict(sorted({name_key(each.level): each.level for each in deliveries}.items()))

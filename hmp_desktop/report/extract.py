@@ -7,11 +7,15 @@ from functools import cached_property
 import numpy as np
 
 from hmp_desktop.base.text import Message, _, listing
+from hmp_desktop.domain.arrays import NO_LIMIT
 from hmp_desktop.domain.evaluate import Breach, Evaluation
-from hmp_desktop.domain.limits import NO_LIMIT, Limit
+from hmp_desktop.domain.limits import Limit
+from hmp_desktop.domain.name_lists import among
+from hmp_desktop.domain.names import ProjectNames
 from hmp_desktop.domain.problems import BadInput, Problem
-from hmp_desktop.domain.project import FleetRow, Project, name_key
-from hmp_desktop.domain.visits import TrainVisits, Visit
+from hmp_desktop.domain.project import Project, name_key
+from hmp_desktop.domain.trains import Train
+from hmp_desktop.domain.visits import Option, Stay
 
 
 @dataclass(frozen=True)
@@ -23,13 +27,12 @@ class Scope:
     def touches(self, first: date, last: date) -> bool:
         return (self.first is None or last >= self.first) and (self.last is None or first <= self.last)
 
-    def takes(self, train: FleetRow) -> bool:
-        return not self.workshop or name_key(train.workshop) == name_key(self.workshop)
+    def takes(self, workshop: str) -> bool:
+        return not self.workshop or name_key(workshop) == name_key(self.workshop)
 
 
 def workshops_of(project: Project) -> list[str]:
-    spellings = dict.fromkeys(train.workshop for train in project.fleet if train.workshop)
-    return sorted({name_key(name): name for name in reversed(spellings)}.values())
+    return sorted(filter(None, ProjectNames(project).spellings.values()))
 
 
 class Extract:
@@ -45,38 +48,43 @@ class Extract:
         return self.scope == Scope()
 
     @cached_property
-    def chosen(self) -> list[int]:
-        """Into Model.planned, in delivery order; trains with no date come last, chosen by their due day."""
-        model, plan = self.model, self.evaluation.plan
-        order = np.lexsort((plan, ~model.dated)).tolist()
-        days = {index: model.date_of(plan[index]) for index in order if self.scope.takes(model.planned[index].train)}
-        return [index for index, day in days.items() if self.scope.touches(day, day)]
+    def chosen(self) -> list[Option]:
+        """In delivery order. Visits with no date come last, chosen by their due day."""
+        options = sorted(self.evaluation.options, key=lambda each: (each.visit.written_day is None, each.delivery))
+        days = ((option, self.model.date_of(option.delivery)) for option in options)
+        return [option for option, day in days if self.scope.takes(option.workshop) and self.scope.touches(day, day)]
 
     @cached_property
-    def dated(self) -> list[int]:
-        return [index for index in self.chosen if self.model.dated[index]]
+    def dated(self) -> list[Option]:
+        return [option for option in self.chosen if option.visit.written_day is not None]
 
     @cached_property
-    def undated(self) -> list[int]:
+    def undated(self) -> list[Option]:
         return self.chosen[len(self.dated) :]
 
     @cached_property
-    def after_lapse(self) -> list[int]:
+    def after_lapse(self) -> list[Option]:
         """The deliveries that come after the depot's own lapse date."""
-        model, plan = self.model, self.evaluation.plan
-        lapses = ((index, model.planned[index].train.depot_lapse_date) for index in self.dated)
-        return [index for index, lapse in lapses if lapse and model.date_of(plan[index]) > lapse]
+        lapses = ((option, option.visit.train.depot_lapse_date) for option in self.dated if option.visit.number == 1)
+        return [option for option, lapse in lapses if lapse and self.model.date_of(option.delivery) > lapse]
+
+    @cached_property
+    def train_ids(self) -> set[int]:
+        """Of the trains that the workshop has to do with."""
+        own = {train.id for train in self.model.trains if self.scope.takes(train.row.workshop)}
+        own |= {option.id.train_id for option in self.evaluation.options if self.scope.takes(option.workshop)}
+        away = self.model.carried_over
+        return own | {train.id for train in away if train.last_stay and self.scope.takes(train.last_stay.workshop)}
 
     @cached_property
     def breaches(self) -> list[Breach]:
         """Those on the days covered in which the workshop has a part, and any of a delivery that is listed."""
-        listed = {self.model.planned[index].train.id for index in self.chosen}
-        own = {train.id for train in self.project.fleet if self.scope.takes(train)}
+        listed = {option.id for option in self.chosen}
         return [
             breach
             for breach in self.evaluation.breaches
-            if not listed.isdisjoint(breach.train_ids)
-            or (self.scope.touches(breach.first, breach.last) and not own.isdisjoint(breach.train_ids))
+            if not listed.isdisjoint(breach.visit_ids)
+            or (self.scope.touches(breach.first, breach.last) and not self.train_ids.isdisjoint(breach.train_ids))
         ]
 
     @cached_property
@@ -91,7 +99,7 @@ class Extract:
         """The days covered, from Plan start: the scope's, cut to those on which the plan does anything."""
         model, scope = self.model, self.scope
         busy = np.flatnonzero(self.evaluation.load.any(axis=0))
-        first, last = int(self.evaluation.plan.min(initial=0)), int(busy.max(initial=-1))
+        first, last = min([0, *(option.delivery for option in self.evaluation.options)]), int(busy.max(initial=-1))
         first = max(first, model.day_of(scope.first)) if scope.first else first
         last = min(last, model.day_of(scope.last)) if scope.last else last
         return range(first, last + 1)
@@ -113,24 +121,28 @@ class Extract:
         return [(name, covered) for name, covered in spans if covered]
 
     @cached_property
-    def fleet_rows(self) -> list[int]:
-        """Into Model.fleet: the trains that are in maintenance on a day covered, in the order in which they go in."""
+    def trains(self) -> list[Train]:
+        """Those that are in maintenance on a day covered, in the order in which they go in."""
         firsts = {}
-        for row, visits in enumerate(self.model.fleet):
-            if self.scope.takes(visits.train) and (stays := self.stays(visits)):
-                firsts[row] = next((stay.delivery for kind, stay in stays if kind == "planned"), stays[0][1].delivery)
+        for train in self.model.trains:
+            if stays := self.stays(train):
+                planned = (stay.delivery for kind, stay in stays if kind == "planned")
+                firsts[train] = next(planned, stays[0][1].delivery)
         return sorted(firsts, key=firsts.__getitem__)
 
-    def stays(self, visits: TrainVisits) -> list[tuple[str, Visit]]:
-        """A train's "carried-over", "planned" and "follow-up" visits, as far as they touch the days covered."""
-        stays = [("carried-over", visits.carried_over)]
-        if visits.planned:
-            day = int(self.evaluation.plan[self.model.index_of[visits.train.id]])
-            after = visits.follow_up_after(day)
+    def stays(self, train: Train) -> list[tuple[str, Stay]]:
+        """A train's "carried-over", "planned" and "follow-up" stays, as far as the report covers them."""
+        stays = [("carried-over", train.last_stay)]
+        for option in self.evaluation.options_of(train.id):
+            after = option.stay.follow_up
             counted = after if after and after.delivery <= self.model.horizon else None
-            stays += [("planned", visits.stay(day)), ("follow-up", counted)]
-        days = self.days
-        return [(kind, v) for kind, v in stays if v and max(v.delivery, days.start) <= min(v.back, days.stop - 1)]
+            stays += [("planned", option.stay), ("follow-up", counted)]
+        first, last = self.days.start, self.days.stop - 1
+        return [
+            (kind, stay)
+            for kind, stay in stays
+            if stay and self.scope.takes(stay.workshop) and max(stay.delivery, first) <= min(stay.back, last)
+        ]
 
     @property
     def description(self) -> str:
@@ -145,13 +157,10 @@ class Extract:
         return " · ".join(filter(None, (workshop, days, _("Plan start: {day}", day=self.model.day0))))
 
     def _binds(self, limit: Limit) -> bool:
-        if limit.row is not None:
-            return self._names_workshop(limit.row.workshops)
-        return limit.kind == "rate" or self._names_workshop((limit.workshop,))
+        return not self.scope.workshop or among(self.scope.workshop, limit.workshops)
 
     def _names_workshop(self, names: tuple[str, ...]) -> bool:
-        workshop = name_key(self.scope.workshop)
-        return not workshop or not names or not {workshop, "*"}.isdisjoint(map(name_key, names))
+        return not self.scope.workshop or among(self.scope.workshop, self.model.terms.names.workshops.chosen(names))
 
 
 def _checked(scope: Scope, project: Project) -> Scope:

@@ -8,10 +8,9 @@ from typing import NamedTuple
 from hmp_desktop.base.text import LANGUAGES, _, speaking
 from hmp_desktop.domain.edits import set_settings
 from hmp_desktop.domain.evaluate import Delivery
-from hmp_desktop.domain.odometer import exact, whole_km
 from hmp_desktop.domain.project import FleetRow, FormColumn, Project, name_key
 from hmp_desktop.domain.rulebook import level_name
-from hmp_desktop.domain.windows import Window
+from hmp_desktop.domain.visits import Option
 from hmp_desktop.report.periods import ten_day_name
 from hmp_desktop.report.table import Kind, Value
 from hmp_desktop.workbook.schema import FLEET, VISITS
@@ -24,13 +23,13 @@ class Line(NamedTuple):
     """One line of the schedule."""
 
     number: int
-    train: FleetRow
-    window: Window
+    option: Option
     delivery: Delivery
-    day: int
-    loss_km: int
-    unused_km: int
     remarks: str
+
+    @property
+    def train(self) -> FleetRow:
+        return self.option.visit.train
 
 
 @dataclass(frozen=True)
@@ -42,13 +41,9 @@ class Field:
     """Blank for a train that has no delivery date yet."""
 
 
-def _odometer(line: Line) -> int | None:
-    train, window = line.train, line.window
-    if train.total_km is not None and train.reading_date:
-        return whole_km(exact(train.total_km) + (line.day - window.origin) * window.daily_km)
-    if train.due_km is not None:
-        return whole_km(exact(train.due_km) + (line.day - window.due) * window.daily_km)
-    return None
+def _km_left(option: Option) -> int:
+    due = option.due
+    return (due.limit_km - option.km if due.is_steered_or_parked else due.km_left(option.delivery)) // 1
 
 
 def _month(line: Line) -> date:
@@ -62,7 +57,7 @@ FIELDS = {
     "type": Field(FLEET["type"].heading, "label", lambda line: line.train.type),
     "units": Field(FLEET["units"].heading, "count", lambda line: line.train.units or 1),
     "level": Field(FLEET["level"].heading, "label", lambda line: level_name(line.delivery.level)),
-    "workshop": Field(FLEET["workshop"].heading, "label", lambda line: line.train.workshop),
+    "workshop": Field(FLEET["workshop"].heading, "label", lambda line: line.option.workshop),
     "delivery": Field(FLEET["delivery_date"].heading, "date", lambda line: line.delivery.delivery, True),
     "return": Field(VISITS["return_date"].heading, "date", lambda line: line.delivery.return_date, True),
     "month": Field(lambda: _("Month"), "month", _month, True),
@@ -75,20 +70,18 @@ FIELDS = {
     "due": Field(FLEET["due_date"].heading, "date", lambda line: line.delivery.due),
     "window_start": Field(lambda: _("Window start"), "date", lambda line: line.delivery.window_start),
     "window_end": Field(lambda: _("Window end"), "date", lambda line: line.delivery.window_end),
-    "odometer": Field(lambda: _("Projected km at delivery"), "number", _odometer, True),
-    "km_left": Field(
-        lambda: _("Km left to the limit"), "number", lambda line: line.window.km_left(line.day) // 1, True
-    ),
-    "mileage_loss": Field(lambda: _("Mileage loss (km)"), "number", lambda line: line.loss_km, True),
-    "unused_km": Field(lambda: _("Unused km"), "number", lambda line: line.unused_km, True),
-    "daily_km": Field(FLEET["daily_km"].heading, "number", lambda line: line.window.daily_km),
+    "odometer": Field(lambda: _("Projected km at delivery"), "number", lambda line: line.delivery.km, True),
+    "km_left": Field(lambda: _("Km left to the limit"), "number", lambda line: _km_left(line.option), True),
+    "mileage_loss": Field(lambda: _("Mileage loss (km)"), "number", lambda line: line.option.loss_km, True),
+    "unused_km": Field(lambda: _("Unused km"), "number", lambda line: line.option.unused_km, True),
+    "daily_km": Field(FLEET["daily_km"].heading, "number", lambda line: line.option.due.odometer.pace.daily_km),
     "total_km": Field(FLEET["total_km"].heading, "number", lambda line: line.train.total_km),
     "reading_date": Field(FLEET["reading_date"].heading, "date", lambda line: line.train.reading_date),
     "last_level": Field(FLEET["last_level"].heading, "label", lambda line: level_name(line.train.last_level)),
     "last_return": Field(FLEET["last_return"].heading, "date", lambda line: line.train.last_return),
     "depot_due_date": Field(FLEET["depot_due_date"].heading, "date", lambda line: line.train.depot_due_date),
     "depot_lapse_date": Field(FLEET["depot_lapse_date"].heading, "date", lambda line: line.train.depot_lapse_date),
-    "pinned": Field(FLEET["pinned"].heading, "label", lambda line: FLEET["pinned"].format(line.train.pinned)),
+    "pinned": Field(FLEET["pinned"].heading, "label", lambda line: FLEET["pinned"].format(line.option.visit.pinned)),
     "remarks": Field(FLEET["remarks"].heading, "text", lambda line: line.remarks),
     "blank": Field(lambda: _("To fill in by hand"), "text", lambda line: None),
 }

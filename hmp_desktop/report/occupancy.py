@@ -6,8 +6,9 @@ from datetime import timedelta
 import numpy as np
 
 from hmp_desktop.base.text import _, listing, plural
-from hmp_desktop.domain.limits import NO_LIMIT, Limit
-from hmp_desktop.domain.project import name_key
+from hmp_desktop.domain.arrays import NO_LIMIT
+from hmp_desktop.domain.limits import Limit
+from hmp_desktop.domain.name_lists import among
 from hmp_desktop.report.extract import Extract
 from hmp_desktop.report.schedule import warning_of
 from hmp_desktop.report.table import Column, Table, Value, sentences
@@ -57,9 +58,8 @@ def _whose(name: str, limit: Limit, extract: Extract) -> str:
     if scope.workshop and limit.kind == "rate":
         return _("{limit} (whole fleet)", limit=name)
     if scope.workshop and limit.kind == "capacity" and limit.row is not None:
-        others = {name_key(train.workshop) for train in extract.project.fleet if not scope.takes(train)}
-        named = set(map(name_key, limit.row.workshops))
-        if others & named or (others and named <= {"*"}):
+        others = (name for name in extract.model.terms.workshops.names if not scope.takes(name))
+        if any(among(name, limit.workshops) for name in others):
             return _("{limit} (with other workshops)", limit=name)
     return name
 
@@ -94,7 +94,7 @@ def counting_notes(extract: Extract) -> tuple[str, ...]:
         notes.append(_("So are follow-up visits."))
     if settings.count_by == "units":
         notes.append(_("Rate and capacity count 8-car units."))
-    if not extract.model.dated.all():
+    if extract.evaluation.undated:
         notes.append(_("A train with no delivery date is counted on its due day."))
     return (sentences(notes),)
 

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from hmp_desktop.base.text import _, listing
 from hmp_desktop.domain.project import FormColumn, Kept
+from hmp_desktop.domain.visits import VisitId
 from hmp_desktop.report.extract import Extract
 from hmp_desktop.report.form import FIELDS, Line, field_of, form_of, title_of, usual_heading
 from hmp_desktop.report.table import Column, Kind, Table, Value, shown, width_of
@@ -31,15 +32,18 @@ def bare_schedule(extract: Extract) -> Table:
     form, lines, warning = form_of(extract.project), list(_lines(extract)), warning_of(extract)
     if (warning or extract.after_lapse) and all(column.content != "remarks" for column in form):
         form.append(FormColumn(content="remarks"))
-    listed = {line.train.id for line in lines}
-    if lines and any(listed.isdisjoint(breach.train_ids) for breach in extract.evaluation.breaches):
+    listed = {line.option.id for line in lines}
+    if lines and any(listed.isdisjoint(breach.visit_ids) for breach in extract.evaluation.breaches):
         lines[0] = lines[0]._replace(remarks=_joined([lines[0].remarks, warning]))
     return _table(extract, form, lines)
 
 
 def warning_of(extract: Extract) -> str:
     """What nobody should sign without knowing. It is of the whole plan, whatever the report covers."""
-    undated, breaches = int((~extract.model.dated).sum()), len(extract.evaluation.breaches)
+    undated, breaches = (
+        len({option.id.train_id for option in extract.evaluation.undated}),
+        len(extract.evaluation.breaches),
+    )
     if undated:
         return _("Unfinished plan: no delivery date yet for {trains}.", trains=trains_text(undated))
     return _("The plan is not feasible: it has {breaches}.", breaches=breaches_text(breaches)) if breaches else ""
@@ -49,15 +53,19 @@ def _table(extract: Extract, form: list[FormColumn], lines: list[Line]) -> Table
     fields = [field_of(column.content) for column in form]
     headings = [column.heading or usual_heading(column.content) for column in form]
     rows = [
-        tuple(field.value(line) if line.train.delivery_date or not field.needs_date else None for field in fields)
+        tuple(
+            field.value(line) if line.option.visit.written_day is not None or not field.needs_date else None
+            for field in fields
+        )
         for line in lines
     ]
     kinds = [
         field.kind if column.content in FIELDS else _own_kind([row[at] for row in rows if row[at] is not None])
         for at, (column, field) in enumerate(zip(form, fields, strict=True))
     ]
-    doubtful, in_breach = {*extract.undated, *extract.after_lapse}, extract.evaluation.trains_in_breach
-    flagged = (row for row, index in enumerate(extract.chosen) if index in doubtful or lines[row].train.id in in_breach)
+    doubtful = {option.id for option in (*extract.undated, *extract.after_lapse)}
+    doubtful.update(*(breach.visit_ids for breach in extract.evaluation.breaches))
+    flagged = (row for row, line in enumerate(lines) if line.option.id in doubtful)
     return Table(
         title=title_of(extract.project),
         columns=tuple(map(Column, headings, kinds)),
@@ -88,26 +96,23 @@ def _notes(contents: set[str], lines: list[Line]) -> Iterator[str]:
 
 def _lines(extract: Extract) -> Iterator[Line]:
     evaluation, model = extract.evaluation, extract.model
-    broken: dict[int, dict[str, None]] = {}
+    broken: dict[VisitId, dict[str, None]] = {}
     for breach in evaluation.breaches:
         title = limit_title(breach, model)
-        for train_id in breach.train_ids:
-            broken.setdefault(train_id, {})[title] = None
-    after_lapse = set(extract.after_lapse)
-    for number, index in enumerate(extract.chosen, 1):
-        train, window = model.planned[index].train, model.planned[index].window
-        assert window is not None
-        limits = broken.get(train.id) if train.delivery_date else None
+        for visit_id in breach.visit_ids:
+            broken.setdefault(visit_id, {})[title] = None
+    after_lapse = {option.id for option in extract.after_lapse}
+    for number, option in enumerate(extract.chosen, 1):
+        visit, train, dated = option.visit, option.visit.train, option.visit.written_day is not None
+        limits = broken.get(visit.id) if dated else None
         remarks = [
-            "" if train.delivery_date else _("No delivery date yet"),
+            "" if dated else _("No delivery date yet"),
             _("Breach: {limits}", limits=listing(limits)) if limits else "",
-            _("After the depot's lapse date, {day}", day=train.depot_lapse_date) if index in after_lapse else "",
-            _("Date pinned") if train.pinned else "",
+            _("After the depot's lapse date, {day}", day=train.depot_lapse_date) if visit.id in after_lapse else "",
+            _("Date pinned") if visit.pinned else "",
             train.remarks,
         ]
-        figures = evaluation.plan[index], evaluation.train_loss_km[index], evaluation.train_unused_km[index]
-        day, loss_km, unused_km = map(int, figures)
-        yield Line(number, train, window, evaluation.delivery(index), day, loss_km, unused_km, _joined(remarks))
+        yield Line(number, option, evaluation.delivery(option), _joined(remarks))
 
 
 def _joined(remarks: list[str]) -> str:

@@ -5,11 +5,11 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from hmp_desktop.base.text import _
-from hmp_desktop.domain.evaluate import cost_of
 from hmp_desktop.domain.model import Model
 from hmp_desktop.domain.project import name_key
 from hmp_desktop.domain.rolling.hand_made import hand_made_plan
 from hmp_desktop.domain.rulebook import level_name
+from hmp_desktop.domain.terms import cost_of
 from hmp_desktop.report import wording
 from hmp_desktop.report.cautions import Topic, topics
 from hmp_desktop.report.extract import Extract
@@ -37,7 +37,7 @@ class Summary:
 
 
 def summary(extract: Extract, proof: Proof) -> Summary:
-    evaluation, finished = extract.evaluation, bool(extract.model.dated.all())
+    evaluation, finished = extract.evaluation, not extract.evaluation.undated
     verdict = wording.verdict_text(evaluation, proof.infeasible) if finished else warning_of(extract)
     mileage = Topic(_("Mileage of the whole plan"), tuple(filter(None, _mileage_lines(extract, proof))))
     figures = (*_counts(extract), *_mileage_figures(extract))
@@ -55,10 +55,10 @@ def signatures() -> tuple[str, ...]:
 
 def _mileage_lines(extract: Extract, proof: Proof) -> Iterator[str]:
     evaluation = extract.evaluation
-    if not len(evaluation.plan):
+    if not evaluation.options:
         yield _("None.")
         return
-    if not extract.model.dated.all():
+    if evaluation.undated:
         yield _("Not known until every train has a date. The km figures leave such trains out.")
         yield _("For breaches and occupancy, they are counted on their due days.")
         return
@@ -75,7 +75,7 @@ def _mileage_lines(extract: Extract, proof: Proof) -> Iterator[str]:
 
 
 def _counts(extract: Extract) -> Iterator[tuple[str, Value]]:
-    deliveries = [extract.evaluation.delivery(index) for index in extract.dated]
+    deliveries = [extract.evaluation.delivery(option) for option in extract.dated]
     yield _("Deliveries planned"), len(deliveries)
     names = {name_key(each.level): level_name(each.level) for each in deliveries}
     if len(names) <= _MOST_LEVELS:
@@ -93,14 +93,14 @@ def _mileage_figures(extract: Extract) -> Iterator[tuple[str, Value]]:
     evaluation, dated = extract.evaluation, extract.dated
     if not dated:
         return
-    loss = int(evaluation.train_loss_km[dated].sum())
-    yield _("Unused km"), int(evaluation.train_unused_km[dated].sum())
+    loss = sum(option.loss_km for option in dated)
+    yield _("Unused km"), sum(option.unused_km for option in dated)
     if loss >= 0:
         yield from _priced(loss, _("Mileage loss (km)"), _("Cost of the loss (yuan)"), extract)
     else:
         yield from _priced(-loss, _("Mileage gain against the due days (km)"), _("Worth of the gain (yuan)"), extract)
     if theirs := hand_made_plan(evaluation):
-        saved = int(theirs.train_loss_km[dated].sum()) - loss
+        saved = sum((theirs.option(option.id) or option).loss_km for option in dated) - loss
         labels = _("Saved against the hand-made plan (km)"), _("Saved against the hand-made plan (yuan)")
         if saved < 0:
             labels = _("Lost against the hand-made plan (km)"), _("Lost against the hand-made plan (yuan)")

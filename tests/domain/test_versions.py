@@ -1,15 +1,13 @@
 from dataclasses import replace
-from decimal import Decimal
 
 import pytest
 
 from hmp_desktop.domain import edits
-from hmp_desktop.domain.model import build_model
 from hmp_desktop.domain.project import Capacity, Period
 from hmp_desktop.domain.rolling import versions
 from hmp_desktop.domain.rolling.approval import approval_of
 from hmp_desktop.domain.rolling.compare import compare
-from hmp_desktop.domain.rolling.margin import margin_cost, pace_limits, without_margin
+from hmp_desktop.domain.rolling.margin import pace_limits
 from hmp_desktop.domain.rolling.roll import Answer
 from hmp_desktop.report.changes import comparison_text, exception_table
 from tests.cases import DAY0, day, judged, project, train

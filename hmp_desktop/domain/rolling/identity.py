@@ -46,7 +46,7 @@ def same_visits(old: Evaluation, new: Evaluation) -> dict[VisitId, Option]:
     if old.model.trains is new.model.trains:
         return {option.id: option for option in old.options}
     fleet = by_name(new.model.project)
-    same = {}
+    same: dict[VisitId, Option] = {}
     for options in filter(None, old.chains):
         then = options[0].visit.train
         if now := fleet.get(name_key(then.name)):

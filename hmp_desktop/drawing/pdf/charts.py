@@ -8,7 +8,7 @@ from PySide6.QtCore import QRectF
 from PySide6.QtGui import QImage, QPainter
 
 from hmp_desktop.base.text import _
-from hmp_desktop.domain.visits import TrainVisits
+from hmp_desktop.domain.trains import Train
 from hmp_desktop.drawing.axis import AXIS_HEIGHT, paint_axis
 from hmp_desktop.drawing.chart import Chart
 from hmp_desktop.drawing.legend import paint_legend
@@ -34,7 +34,7 @@ _ABOVE_LEGEND = 10
 
 def add_timeline(pages: Pages, meter: Meter) -> None:
     extract, body = pages.report.extract, pages.body
-    trains = [extract.model.fleet[row] for row in extract.fleet_rows]
+    trains = extract.trains
     if not trains:
         return
     # A delivery date printed where its bar ends would be taken for the return, so both dates have a column.
@@ -42,7 +42,7 @@ def add_timeline(pages: Pages, meter: Meter) -> None:
     headings = [usual_heading(content) for content in ("delivery", "return")]
     column = max(pages.type.width(text, SMALLEST) for text in (*headings, "0000-00-00")) + 12
     right = body.right() - 2 * column
-    longest = max(pages.type.width(visits.train.name, SMALLEST) for visits in trains)
+    longest = max(pages.type.width(train.name, SMALLEST) for train in trains)
     left = body.left() + min(max(longest + 16, 80), _WIDEST_NAMES)
     most_rows = int((body.height() - AXIS_HEIGHT - _ABOVE_LEGEND - _legend_height(pages, chart)) // ROW_HEIGHT)
 
@@ -52,7 +52,7 @@ def add_timeline(pages: Pages, meter: Meter) -> None:
         paint_timeline(painter, rect, chart, scale, ids)
         paint_legend(painter, body.adjusted(0, rect.height() + _ABOVE_LEGEND, 0, 0), chart)
         painter.fillRect(QRectF(right, rect.top(), 0.8, rect.height()), LIGHT.grid)
-        for row, texts in enumerate((headings, *(_dates(extract, extract.model.visits_of(train)) for train in ids))):
+        for row, texts in enumerate((headings, *(_dates(extract, extract.model.train(train)) for train in ids))):
             bottom = body.top() + AXIS_HEIGHT + row * ROW_HEIGHT
             for at, text in enumerate(texts):
                 cell = QRectF(right + at * column, bottom - ROW_HEIGHT, column, ROW_HEIGHT)
@@ -60,7 +60,7 @@ def add_timeline(pages: Pages, meter: Meter) -> None:
             # On paper there is no pointer to lead the eye from a name to its bar.
             painter.fillRect(QRectF(body.left(), bottom, body.width(), 0.4), LIGHT.grid)
 
-    stays = [(visits.train.id, [stay for _kind, stay in extract.stays(visits)]) for visits in trains]
+    stays = [(train.id, [stay for _kind, stay in extract.stays(train)]) for train in trains]
     for days in _stretches(extract.days, right - left):
         meter.reach(0)
         scale = Scale.fitting(extract.model.day0, days[0], days[-1], left, right)
@@ -71,10 +71,10 @@ def add_timeline(pages: Pages, meter: Meter) -> None:
             pages.add(partial(paint, scale, ids[at : at + a_page]))
 
 
-def _dates(extract: Extract, visits: TrainVisits) -> list[str]:
+def _dates(extract: Extract, train: Train) -> list[str]:
     """Of the planned stay, as in the schedule, or else of the one carried over."""
-    stays = dict(extract.stays(visits))
-    stay = stays.get("planned") if visits.train.delivery_date else None
+    stays = dict(extract.stays(train))
+    stay = stays.get("planned") if train.row.delivery_date else None
     stay = stay or stays.get("carried-over")
     return [extract.model.date_of(day).isoformat() for day in (stay.delivery, stay.back)] if stay else []
 

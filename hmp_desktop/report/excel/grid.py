@@ -9,7 +9,7 @@ from hmp_desktop.base.text import _, listing
 from hmp_desktop.domain.project import name_key
 from hmp_desktop.domain.rulebook import level_name
 from hmp_desktop.domain.ten_days import third_of_month
-from hmp_desktop.domain.visits import TrainVisits
+from hmp_desktop.domain.trains import Train
 from hmp_desktop.report.content import Report
 from hmp_desktop.report.excel import page as inks
 from hmp_desktop.report.excel.page import HEADING, LINE_HEIGHT, NOTE, Book, Cell, Look, Page, lines_of
@@ -37,24 +37,24 @@ Slot = tuple[date, date]
 
 def add_grid(book: Book, report: Report, meter: Meter) -> None:
     extract, model = report.extract, report.extract.model
-    if not extract.fleet_rows:
+    if not extract.trains:
         return
     slots = _slots(extract)
-    if not fits(len(extract.fleet_rows), len(slots)):
+    if not fits(len(extract.trains), len(slots)):
         book.new_page(_("Calendar grid"), [92]).line(str(too_large(_("Calendar grid"))))
         return
-    trains = [model.fleet[row] for row in extract.fleet_rows]
-    name_width = min(max(10, *(width_of(visits.train.name) + 3 for visits in trains)), 18)
+    trains = extract.trains
+    name_width = min(max(10, *(width_of(train.name) + 3 for train in trains)), 18)
     widths = [name_width, 9, *[max(3.4, 100 / len(slots))] * len(slots)]
     page = book.new_page(_("Calendar grid"), widths, frozen="C6", shape="grid")
     page.head(f"{report.title} · {_('Calendar grid')}", extract.description, report.warning)
     _add_headings(page, slots, extract)
     starts = [model.day_of(first) for first, _last in slots]
-    for visits in meter.over(trains, len(trains)):
-        name, level = visits.train.name, _level_shown(visits, extract)
-        flag = " !" * (visits.train.id in extract.evaluation.trains_in_breach and bool(visits.train.delivery_date))
+    for train in meter.over(trains, len(trains)):
+        name, level = train.name, _level_shown(train, extract)
+        flag = " !" * (train.id in extract.evaluation.trains_in_breach and bool(train.row.delivery_date))
         height = max(lines_of(name, name_width), lines_of(level + flag, 11)) * LINE_HEIGHT + 1
-        page.add([(name, _NAME), (level + flag, _NAME), *_stays(visits, extract, starts)], height)
+        page.add([(name, _NAME), (level + flag, _NAME), *_stays(train, extract, starts)], height)
     page.sheet.print_title_rows, page.sheet.print_title_cols = "1:5", "A:B"
     page.add(height=6)
     for note in _notes(extract):
@@ -95,18 +95,17 @@ def _add_headings(page: Page, slots: list[Slot], extract: Extract) -> None:
     page.add(cells, 16)
 
 
-def _level_shown(visits: TrainVisits, extract: Extract) -> str:
-    stays = dict(extract.stays(visits))
+def _level_shown(train: Train, extract: Extract) -> str:
+    stays = dict(extract.stays(train))
     return level_name(stays.get("planned", next(iter(stays.values()))).level)
 
 
-def _stays(visits: TrainVisits, extract: Extract, starts: list[int]) -> list[Cell]:
+def _stays(train: Train, extract: Extract, starts: list[int]) -> list[Cell]:
     """The first cell of a stay holds its delivery and the last its return: real dates, which show their day."""
     cells: list[Cell] = [(None, _SLOT)] * len(starts)
-    train = visits.train
-    for kind, stay in sorted(extract.stays(visits), key=lambda each: each[0] == "planned"):
+    for kind, stay in sorted(extract.stays(train), key=lambda each: each[0] == "planned"):
         first, last = (bisect_right(starts, day) - 1 for day in (max(stay.delivery, starts[0]), stay.back))
-        if kind != "carried-over" and not train.delivery_date:
+        if kind != "carried-over" and not train.row.delivery_date:
             cells[first] = ("?", _UNDATED) if kind == "planned" else cells[first]
             continue
         look = _LEVELS.get(name_key(stay.level), _LEVELS["iv"]) if kind == "planned" else _OTHER_VISIT
@@ -125,7 +124,7 @@ def _notes(extract: Extract) -> list[str]:
         _("Levels III, IV and V run from light to dark blue; a carried-over or follow-up visit is grey."),
         _("A train in breach is orange and marked “!”."),
     ]
-    if not extract.model.dated.all():
+    if extract.evaluation.undated:
         notes.append(_("“?” marks the due day of a train that has no delivery date yet."))
     if names := dict.fromkeys(name for name, _days in extract.periods):
         notes.append(_("Yellow headings touch a calendar period: {names}.", names=listing(names, 12)))

@@ -78,7 +78,7 @@ class CalendarPane(SheetPane):
         """For every day on which a planned train can be in maintenance."""
         self.context.areas.bring_forward("calendar")
         model, settings = self.context.document.model, self.context.document.project.settings
-        last = model.date_of(max(int((model.window_end + model.service_days).max(initial=0)), 364))
+        last = model.date_of(max([364, *(train.last_busy_day for train in model.planned)]))
         self._add(rushes_between(model.day0, max(last, settings.plan_end or last), settings.normal_rate))
 
     def _add(self, rushes: tuple[Period, ...]) -> None:

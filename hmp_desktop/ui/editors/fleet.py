@@ -12,6 +12,7 @@ from PySide6.QtGui import QShowEvent
 from hmp_desktop.base.text import _
 from hmp_desktop.document.document import Document
 from hmp_desktop.domain.project import FleetRow, Row, name_key
+from hmp_desktop.domain.visits import Option, VisitId
 from hmp_desktop.report.train_sentences import outside_window
 from hmp_desktop.ui.context import AppContext
 from hmp_desktop.ui.table.clipboard import Block
@@ -99,41 +100,42 @@ class FleetModel(SheetModel):
     def flags_of(self, row: Row, field: Field) -> Iterator[Flag]:
         if field.key not in ("delivery_date", "end", "due") or not isinstance(row, FleetRow):
             return
-        model = self._judged.model
-        index = model.index_of.get(row.id)
-        if field.key == "end" and index is not None and model.lapsed[index]:
+        option = self._option(row)
+        if field.key == "end" and option and option.window.lapsed:
             yield Flag(_("Lapsed: the window ends before the train can be delivered."), "warning", "breach")
         if field.key == "due":
             yield from (problem_flag(each) for each in self.problems_of(row) if each.code == "override")
         if field.key != "delivery_date":
             return
-        if index is not None and (row.delivery_date or self.document.preview) and self._judged.days_outside[index]:
-            yield Flag(outside_window(model, index, int(self._judged.plan[index])), "warning", "breach")
-        elif index is None and self._window_day("due", row):
+        if option and option.days_outside and (row.delivery_date or self.document.preview):
+            yield Flag(outside_window(self._judged.model, option), "warning", "breach")
+        elif option is None and self._window_day("due", row):
             yield Flag(_("Not due in this plan: its window opens after Plan end."), tone="muted")
         if row.pinned:
             yield Flag(_("Pinned: solving keeps this date."), "pin")
 
-    def _window_day(self, name: str, train: Row) -> date | None:
+    def _option(self, row: Row) -> Option | None:
+        return self._judged.option(VisitId(row.id))
+
+    def _window_day(self, name: str, row: Row) -> date | None:
         model = self._judged.model
-        try:
-            window = model.visits_of(train.id).window
-        except KeyError:
+        train = model.train(row.id) if row.id in model.row_of else None
+        if train is None or train.due is None or train.window is None:
             return None
-        return model.date_of(getattr(window, name)) if window else None
+        window = option.window if (option := self._option(row)) else train.window
+        return model.date_of({"due": train.due.day, "start": window.start, "end": window.end}[name])
 
-    def _delivery(self, train: Row) -> date | None:
-        index = self._judged.model.index_of.get(train.id)
-        return None if index is None else self._judged.model.date_of(self._judged.plan[index])
+    def _delivery(self, row: Row) -> date | None:
+        option = self._option(row)
+        return self._judged.model.date_of(option.delivery) if option else None
 
-    def _return(self, train: Row) -> date | None:
-        model, plan = self._judged.model, self._judged.plan
-        index = model.index_of.get(train.id)
-        return None if index is None else model.date_of(model.planned[index].stay(int(plan[index])).back)
+    def _return(self, row: Row) -> date | None:
+        option = self._option(row)
+        return self._judged.model.date_of(option.back) if option else None
 
-    def _unused_km(self, train: Row) -> int | None:
-        index = self._judged.model.index_of.get(train.id)
-        return None if index is None else int(self._judged.train_unused_km[index])
+    def _unused_km(self, row: Row) -> int | None:
+        option = self._option(row)
+        return option.unused_km if option else None
 
 
 class FleetPane(SheetPane):

@@ -140,7 +140,7 @@ class ImportDialog(QDialog):
         self._point()
 
     def _show_outcome(self, outcome: Outcome) -> None:
-        shown = [visits for visits in outcome.model.fleet if visits.train.name in outcome.rows]
+        shown = [train for train in outcome.model.trains if train.name in outcome.rows]
         row = partial(preview.plan_row if self._is_plan else preview.report_row, outcome.model)
         self.trains.set_rows(LazyRows(shown, row), [visits.train.name for visits in shown])
         keys = [(doubt.train, doubt.cell, doubt.field, doubt.kind) for doubt in outcome.doubts]

@@ -45,7 +45,7 @@ def first_trial(path: Path, open_model: Model | None, purpose: Purpose) -> Trial
     trial = tried(request)
     if open_model is None or is_plan or purpose == "update":
         return trial
-    if trial.outcome and 2 * len(trial.outcome.missing) <= len(open_model.fleet):
+    if trial.outcome and 2 * len(trial.outcome.missing) <= len(open_model.trains):
         return trial
     return tried(replace(request, destination="new"))
 

@@ -33,8 +33,12 @@ def _entry(problem: Problem) -> Entry:
 
 
 def _breach_entry(model: Model, breach: Breach, clash: bool = False) -> Entry:
-    places = (model.index_of[each] for each in breach.train_ids if each in model.index_of)
-    supposed = model.unplanned and breach.limit_index is not None and not all(model.dated[at] for at in places)
+    visits = (model.train(each.train_id).visit(each.number) for each in breach.visit_ids if each.number)
+    supposed = (
+        model.unplanned
+        and breach.limit_index is not None
+        and any(visit and visit.written_day is None for visit in visits)
+    )
     return Entry(breach, breach.train_ids, clash, supposed)
 
 

@@ -69,7 +69,7 @@ class Status(QObject):
     def _show_plan(self) -> None:
         document = self._context.document
         plan, model = document.shown, document.shown.model
-        undated = 0 if document.preview else int((~model.dated).sum())
+        undated = 0 if document.preview else len(plan.undated)
         unplanned = model.unplanned and not document.preview
         if count := len(errors(model.problems)):
             picture, verdict = "error", _("Errors in the data: {count:,}", count=count)
@@ -81,8 +81,8 @@ class Status(QObject):
             picture, verdict = "done", _("Keeps every limit")
         self.verdict.setIcon(icon(picture))
         self.verdict.setText(verdict)
-        parts = [_("{trains} due", trains=wording.trains_text(len(plan.plan)))]
-        if len(plan.plan) and not unplanned:
+        parts = [_("{trains} due", trains=wording.trains_text(len(model.planned)))]
+        if plan.options and not unplanned:
             parts += [_("{count:,} with no date", count=undated)] if undated else []
             km = plan.mileage_loss_km
             parts.append(_("Mileage gained: {km:,} km", km=-km) if km < 0 else _("Mileage lost: {km:,} km", km=km))

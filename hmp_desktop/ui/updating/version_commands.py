@@ -6,6 +6,7 @@ from PySide6.QtWidgets import QDialog, QDialogButtonBox, QLineEdit, QVBoxLayout
 
 from hmp_desktop.base.text import _, listing
 from hmp_desktop.domain import edits
+from hmp_desktop.domain.plan_edits import with_plan
 from hmp_desktop.domain.project import Project, Version
 from hmp_desktop.domain.rolling import versions
 from hmp_desktop.report.wording import verdict_text
@@ -25,11 +26,11 @@ def save_version(context: AppContext) -> None:
 def approve_plan(context: AppContext) -> None:
     evaluation, title = context.document.evaluation, _("Mark Plan as Approved")
     hints = [_("The plan is kept as a version, and re-planning keeps each delivery near its approved date.")]
-    if not evaluation.model.dated.all():
+    if evaluation.undated:
         hints.append(_("A train with no date gets the day on which it is shown."))
     if not evaluation.feasible:
         hints.append(verdict_text(evaluation))
-    project = edits.with_plan(evaluation.model, evaluation.plan)
+    project = with_plan(evaluation)
     if name := _ask_name(context, title, "\n".join(hints), _free_name(project, _("Approved {day}", day=date.today()))):
         context.document.edit(versions.with_approved(versions.saved(project, name, date.today()), name), title)
         context.say(_("“{name}” is now the approved plan.", name=name))

@@ -14,9 +14,9 @@ from hmp_desktop.domain import edits
 from hmp_desktop.domain.evaluate import evaluate
 from hmp_desktop.domain.model import Model, build_model
 from hmp_desktop.domain.project import Project
-from hmp_desktop.solver.advice.advise import solve_and_advise
-from hmp_desktop.solver.advice.moving import Moving, keepable, moved
-from hmp_desktop.solver.advice.repair import repair
+from hmp_desktop.advice.advise import solve_and_advise
+from hmp_desktop.advice.moving import Moving, keepable, moved
+from hmp_desktop.advice.repair import repair
 from hmp_desktop.solver.exact.program import build_program
 from hmp_desktop.solver.exact.solving import solve_mip
 from hmp_desktop.solver.search import Options

@@ -19,8 +19,8 @@ from hmp_desktop.domain.evaluate import evaluate
 from hmp_desktop.domain.model import Model, Plan, build_model
 from hmp_desktop.domain.project import Project
 from hmp_desktop.domain.rolling.roll import Answer, open_visits, rolled
-from hmp_desktop.solver.offers import offer_of
-from hmp_desktop.solver.replan import replan
+from hmp_desktop.advice.offers import offer_of
+from hmp_desktop.advice.replan import replan
 from hmp_desktop.solver.search import Options
 from hmp_desktop.solver.solve import solve, warm_up
 

@@ -6,10 +6,10 @@ from typing import Any
 from hmp_desktop.base.text import _, day_text
 from hmp_desktop.domain.model import Model
 from hmp_desktop.domain.project import Project
-from hmp_desktop.solver.advice import wording
-from hmp_desktop.solver.advice.advise import Advice
-from hmp_desktop.solver.advice.changes import Change, Proposal
-from hmp_desktop.solver.advice.conflict import Conflict, Stretch
+from hmp_desktop.advice import wording
+from hmp_desktop.advice.advise import Advice
+from hmp_desktop.advice.changes import Change, Proposal
+from hmp_desktop.advice.conflict import Conflict, Stretch
 
 
 def advice_json(advice: Advice | None) -> dict[str, Any]:

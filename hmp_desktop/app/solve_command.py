@@ -19,19 +19,19 @@ from hmp_desktop.domain.evaluate import evaluate
 from hmp_desktop.domain.rolling.freeze import with_freeze
 from hmp_desktop.report.changes import left_approval_text
 from hmp_desktop.report.wording import change_text, frozen_text, km_text, stage_text
-from hmp_desktop.solver.advice.advise import solve_and_advise
-from hmp_desktop.solver.advice.repair import repair
-from hmp_desktop.solver.search import OnProgress, Options, Progress, ShouldStop
+from hmp_desktop.advice.advise import solve_and_advise
+from hmp_desktop.advice.repair import repair
+from hmp_desktop.solver.search import OnProgress, SearchParameters, Progress, ShouldStop
 from hmp_desktop.solver.solve import solve
 from hmp_desktop.workbook.write import write_workbook
 
 
 def run(args: Namespace) -> int:
-    options = Options(args.seconds, args.seed, args.method)
+    options = SearchParameters(args.seconds, args.seed, args.method)
     return solve_workbook(Path(args.input), Path(args.output), options, args.repair, args.json)
 
 
-def solve_workbook(source: Path, target: Path, options: Options, repairs: bool = False, as_json: bool = False) -> int:
+def solve_workbook(source: Path, target: Path, options: SearchParameters, repairs: bool = False, as_json: bool = False) -> int:
     # A target that cannot be written is better refused before the search than after it.
     check_target(target)
     check_writable(target)

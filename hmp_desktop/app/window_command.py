@@ -31,11 +31,11 @@ def _has_display() -> bool:
 
 def _demo_in_the_terminal() -> int:
     from hmp_desktop.app.solve_command import solve_workbook
-    from hmp_desktop.solver.search import Options
+    from hmp_desktop.solver.search import SearchParameters
     from hmp_desktop.workbook.examples import example_path
 
     print(_("There is no display, so the invented example depot is planned here."), flush=True)
     names = itertools.chain(["example-plan.xlsx"], (f"example-plan-{number}.xlsx" for number in itertools.count(2)))
     target = next(path for name in names if not os.path.lexists(path := Path.cwd() / name))
-    solve_workbook(example_path(), target, Options())
+    solve_workbook(example_path(), target, SearchParameters())
     return 0

@@ -11,7 +11,7 @@ from PySide6.QtWidgets import QLabel
 from hmp_desktop.domain import edits
 from hmp_desktop.domain.project import Period
 from hmp_desktop.domain.rolling import versions
-from hmp_desktop.solver.advice.repair import repair
+from hmp_desktop.advice.repair import repair
 from hmp_desktop.ui.advice.pages import repair_page
 from hmp_desktop.ui.updating.version_commands import restore_version
 from tests.cases import DAY0, day, judged, project, train

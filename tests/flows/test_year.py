@@ -12,7 +12,7 @@ from hmp_desktop.domain.rolling import versions
 from hmp_desktop.domain.rolling.approval import approval_of
 from hmp_desktop.domain.rolling.roll import Answer, open_visits, rolled
 from hmp_desktop.report.changes import exception_table
-from hmp_desktop.solver.replan import replan
+from hmp_desktop.advice.replan import replan
 from hmp_desktop.workbook.read import read_workbook
 from hmp_desktop.workbook.write import write_workbook
 from tests.importer.reports import imported, report

@@ -1,8 +1,7 @@
-"""Repair, remedies when nothing fits, and what each limit costs."""
+"""Remedies when nothing fits, and what each limit costs."""
 
-from hmp_desktop.ui.advice.adviser import Adviser
 from hmp_desktop.ui.context import AppContext
 
 
 def install(context: AppContext) -> None:
-    Adviser(context)
+    """Its commands return with the port of the advice layer."""

@@ -12,7 +12,7 @@ from hmp_desktop.domain.evaluate import evaluate
 from hmp_desktop.domain.problems import errors
 from hmp_desktop.domain.project import Project
 from hmp_desktop.domain.rolling.freeze import with_freeze
-from hmp_desktop.solver.advice.moving import keepable
+from hmp_desktop.advice.moving import keepable
 from hmp_desktop.ui.advice import work
 from hmp_desktop.ui.advice.pages import Offer, Page
 from hmp_desktop.ui.advice.panel import Panel

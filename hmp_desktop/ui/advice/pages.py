@@ -7,12 +7,12 @@ from hmp_desktop.domain.evaluate import Evaluation
 from hmp_desktop.domain.rolling.freeze import frozen_trains
 from hmp_desktop.report import wording as plan_wording
 from hmp_desktop.report.changes import left_approval_text
-from hmp_desktop.solver.advice import wording
-from hmp_desktop.solver.advice.advise import Advice
-from hmp_desktop.solver.advice.changes import Proposal
-from hmp_desktop.solver.advice.costs import Costs
-from hmp_desktop.solver.advice.moving import keepable, moved
-from hmp_desktop.solver.advice.repair import Repair
+from hmp_desktop.advice import wording
+from hmp_desktop.advice.advise import Advice
+from hmp_desktop.advice.changes import Proposal
+from hmp_desktop.advice.costs import Costs
+from hmp_desktop.advice.moving import keepable, moved
+from hmp_desktop.advice.repair import Repair
 from hmp_desktop.ui.table.listing import Value
 
 

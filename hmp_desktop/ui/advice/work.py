@@ -5,11 +5,11 @@ from collections.abc import Callable
 from hmp_desktop.base.text import _
 from hmp_desktop.domain.evaluate import Evaluation, evaluate
 from hmp_desktop.domain.rolling.freeze import with_freeze
-from hmp_desktop.solver.advice.advise import Advice, advise
-from hmp_desktop.solver.advice.changes import Proposal
-from hmp_desktop.solver.advice.costs import limit_costs
-from hmp_desktop.solver.advice.repair import repair
-from hmp_desktop.solver.advice.trials import prepare
+from hmp_desktop.advice.advise import Advice, advise
+from hmp_desktop.advice.changes import Proposal
+from hmp_desktop.advice.costs import limit_costs
+from hmp_desktop.advice.repair import repair
+from hmp_desktop.advice.trials import prepare
 from hmp_desktop.solver.search import Options, Result, ShouldStop
 from hmp_desktop.solver.solve import solve
 from hmp_desktop.ui.advice.pages import Page, advice_page, costs_page, repair_page

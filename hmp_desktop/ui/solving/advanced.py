@@ -15,7 +15,7 @@ from PySide6.QtWidgets import (
 )
 
 from hmp_desktop.base.text import N_, _, translate
-from hmp_desktop.solver.search import METHODS, Options, PaperParameters
+from hmp_desktop.solver.search import METHODS, SearchParameters, PaperParameters
 
 _METHODS = {
     "auto": N_("Automatic (recommended)"),
@@ -38,7 +38,7 @@ _PARAMETERS = {
 
 
 class AdvancedDialog(QDialog):
-    def __init__(self, parent: QWidget, options: Options) -> None:
+    def __init__(self, parent: QWidget, options: SearchParameters) -> None:
         super().__init__(parent)
         self.setWindowTitle(_("Advanced Solver Settings"))
         self._options = options
@@ -70,13 +70,13 @@ class AdvancedDialog(QDialog):
         self.method.currentIndexChanged.connect(self._enable_parameters)
         self._show(options)
 
-    def options(self) -> Options:
+    def options(self) -> SearchParameters:
         values: dict[str, Any] = {name: box.value() or None for name, box in self.boxes.items()}
         values["unchanged_coolings"] = int(values["unchanged_coolings"])
         method = METHODS[self.method.currentIndex()]
         return replace(self._options, method=method, seed=self.seed.value(), paper=PaperParameters(**values))
 
-    def _show(self, options: Options) -> None:
+    def _show(self, options: SearchParameters) -> None:
         self.method.setCurrentIndex(METHODS.index(options.method))
         self.seed.setValue(options.seed)
         for name, box in self.boxes.items():
@@ -84,7 +84,7 @@ class AdvancedDialog(QDialog):
         self._enable_parameters()
 
     def _restore_defaults(self) -> None:
-        self._show(Options())
+        self._show(SearchParameters())
 
     def _enable_parameters(self) -> None:
         self.paper.setEnabled(METHODS[self.method.currentIndex()] == "paper")

@@ -9,14 +9,12 @@ from PySide6.QtWidgets import QSpinBox
 
 from hmp_desktop.base.text import _
 from hmp_desktop.document.jobs import Job
-from hmp_desktop.domain.edits import with_plan
+from hmp_desktop.domain.plan_edits import with_plan
 from hmp_desktop.domain.evaluate import evaluate
 from hmp_desktop.domain.problems import errors
-from hmp_desktop.domain.rolling.freeze import with_freeze
 from hmp_desktop.report import wording
 from hmp_desktop.report.changes import left_approval_text
-from hmp_desktop.solver.search import Options, Progress, Result
-from hmp_desktop.solver.solve import solve
+from hmp_desktop.solver.search import SearchParameters, Progress, Result
 from hmp_desktop.ui.context import AppContext
 from hmp_desktop.ui.plain import plain_label
 from hmp_desktop.ui.solving.advanced import AdvancedDialog
@@ -29,7 +27,7 @@ class Solving(QObject):
         self._context, self._panel = context, panel
         self._job: Job | None = None
         self._runs = 0
-        self.options = Options()
+        self.options = SearchParameters()
         add = partial(context.actions.add, group="plan/solve")
         add("solve", text=_("Solve"), run=self._solve_all, shortcuts=["F5"], icon="solve")
         text, some = _("Solve the Selected Trains"), lambda: bool(self._selected())
@@ -63,7 +61,7 @@ class Solving(QObject):
 
     def _selected(self) -> set[int]:
         document = self._context.document
-        return document.model.index_of.keys() & document.selection if document.selection else set()
+        return document.model.row_of.keys() & document.selection if document.selection else set()
 
     def _remember_seconds(self, seconds: int) -> None:
         self._context.settings.setValue("seconds", seconds)
@@ -84,8 +82,10 @@ class Solving(QObject):
             self._job.stop()
 
     def _start(self, only: set[int] | None) -> None:
+        from hmp_desktop.solver.solve import solve
+
         context = self._context
-        model = with_freeze(context.document.model)
+        model = context.document.model
         if count := len(errors(model.problems)):
             context.areas.bring_forward("problems")
             return context.ask.error(
@@ -112,7 +112,7 @@ class Solving(QObject):
         document = self._context.document
         if self._job and progress.stage != "preparing":
             self._job.fraction = progress.seconds / seconds
-        if progress.best_plan is not None and not np.array_equal(progress.best_plan, document.shown.plan):
+        if progress.best_plan is not None and progress.best_plan != document.shown.plan:
             document.set_preview(evaluate(document.model, progress.best_plan))
         self._panel.show_progress(progress)
 
@@ -126,7 +126,7 @@ class Solving(QObject):
         if before.window_excess and after.rank > before.rank:
             remarks.append(_("A solve delivers inside the windows only. Pin a train to keep it outside its window."))
         show = partial(self._show_result, result, remarks, unapproved, only is None)
-        self._context.large_edits.edit(with_plan(model, after.plan, only), _("Solve"), then=show)
+        self._context.large_edits.edit(with_plan(after), _("Solve"), then=show)
 
     def _show_result(self, result: Result, remarks: list[str], unapproved: str, whole: bool) -> None:
         document = self._context.document

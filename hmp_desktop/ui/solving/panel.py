@@ -53,7 +53,7 @@ class SolvingPanel(QWidget):
 
     def begin(self, seconds: float) -> None:
         self._history, self._progress = History(), Progress("preparing")
-        excess, _outside, km = self._context.document.evaluation.rank
+        _firm, excess, _outside, km = self._context.document.evaluation.rank
         self._history.add(Progress("searching", energy=km, best_km=km, excess=excess, best_excess=excess))
         self.bar.setRange(0, int(seconds * 10))
         self.bar.setValue(0)
@@ -69,7 +69,7 @@ class SolvingPanel(QWidget):
 
     def end(self, result: Result | None, remarks: list[str]) -> None:
         if result:
-            excess, _outside, km = result.evaluation.rank
+            _firm, excess, _outside, km = result.evaluation.rank
             last = Progress("searching", result.seconds, best_km=km, best_excess=excess)
             self._history.add(replace(last, lower_bound_km=result.lower_bound_km))
         self._progress, self._remarks = None, remarks

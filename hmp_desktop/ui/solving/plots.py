@@ -10,7 +10,7 @@ from PySide6.QtGui import QColor
 
 from hmp_desktop.base.text import _, language
 from hmp_desktop.domain.evaluate import Evaluation
-from hmp_desktop.domain.limits import NO_LIMIT
+from hmp_desktop.domain.arrays import NO_LIMIT
 from hmp_desktop.drawing.theme import Theme, blend, current_theme
 
 _FEW_POINTS = 10

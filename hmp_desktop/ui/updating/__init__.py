@@ -1,4 +1,4 @@
-"""A plan that lives: rolling forward, calm re-planning and versions."""
+"""Rolling forward, approval and versions."""
 
 from functools import partial
 
@@ -9,7 +9,6 @@ from hmp_desktop.report.changes import pace_table
 from hmp_desktop.ui.context import AppContext
 from hmp_desktop.ui.updating.exceptions_dialog import show_exceptions
 from hmp_desktop.ui.updating.panel import export
-from hmp_desktop.ui.updating.replan_panel import ReplanPanel
 from hmp_desktop.ui.updating.roll_dialog import roll_forward
 from hmp_desktop.ui.updating.version_commands import approve_plan, save_version
 from hmp_desktop.ui.updating.versions_dialog import manage_versions
@@ -18,9 +17,8 @@ from hmp_desktop.ui.updating.versions_panel import VersionsPanel
 
 def install(context: AppContext) -> None:
     add, document = context.actions.add, context.document
-    replan, compare = ReplanPanel(context), VersionsPanel(context)
+    compare = VersionsPanel(context)
     context.areas.add("changes", "versions", _("Versions"), compare)
-    context.areas.add("changes", "replan", _("Re-plan"), replan)
 
     def export_pace_limits() -> None:
         export(context, pace_table(pace_limits(document.evaluation), document.evaluation, False))
@@ -32,7 +30,6 @@ def install(context: AppContext) -> None:
         return versions.approved(document.project) is not None
 
     add("roll-forward", "update/readings", _("Roll Forward…"), partial(roll_forward, context), icon="calendar")
-    add("replan", "update/replan", _("Re-plan Calmly"), replan.start, shortcuts=["F7"], icon="repair")
     add("approve-plan", "update/replan", _("Mark Plan as Approved…"), partial(approve_plan, context), icon="done")
     exceptions = partial(show_exceptions, context)
     add("exceptions", "update/replan", _("List Exceptions…"), exceptions, needs="project", when=is_approved)

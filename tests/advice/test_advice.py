@@ -13,14 +13,14 @@ from hmp_desktop.domain.limits import rate_room
 from hmp_desktop.domain.model import build_model
 from hmp_desktop.domain.project import Capacity, Period
 from hmp_desktop.domain.rolling.freeze import with_freeze
-from hmp_desktop.solver.advice import wording
-from hmp_desktop.solver.advice.advise import advise, solve_and_advise
-from hmp_desktop.solver.advice.budget import Budget
-from hmp_desktop.solver.advice.changes import Changed, rate_for, with_more_room
-from hmp_desktop.solver.advice.conflict import Stretch
-from hmp_desktop.solver.advice.cores import core_around
-from hmp_desktop.solver.advice.costs import limit_costs
-from hmp_desktop.solver.advice.explain import conflicts_of, overloads_of
+from hmp_desktop.advice import wording
+from hmp_desktop.advice.advise import advise, solve_and_advise
+from hmp_desktop.advice.budget import Budget
+from hmp_desktop.advice.changes import Changed, rate_for, with_more_room
+from hmp_desktop.advice.conflict import Stretch
+from hmp_desktop.advice.cores import core_around
+from hmp_desktop.advice.costs import limit_costs
+from hmp_desktop.advice.explain import conflicts_of, overloads_of
 from hmp_desktop.solver.exact.ranked import solve_ranked
 from hmp_desktop.solver.search import Options, Result
 from tests.cases import RULE, day, judged, project, train

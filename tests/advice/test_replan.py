@@ -6,8 +6,8 @@ import pytest
 from hmp_desktop.domain.model import build_model
 from hmp_desktop.domain.rolling.freeze import frozen_trains
 from hmp_desktop.solver.exact.choices import Choices
-from hmp_desktop.solver.replan import replan
-from hmp_desktop.solver.steady import drift_risk
+from hmp_desktop.advice.replan import replan
+from hmp_desktop.advice.steady import drift_risk
 from tests.cases import RULE, day, project, train
 from tests.domain.test_versions import HALL, now, signed
 

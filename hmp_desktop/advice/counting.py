@@ -9,7 +9,7 @@ from hmp_desktop.domain.evaluate import runs
 from hmp_desktop.domain.limits import Ints
 from hmp_desktop.domain.model import Bools, Model
 from hmp_desktop.domain.rolling.freeze import frozen_trains
-from hmp_desktop.solver.advice.conflict import Conflict, Stretch, conflict_of
+from hmp_desktop.advice.conflict import Conflict, Stretch, conflict_of
 from hmp_desktop.solver.exact.choices import between, charges
 
 _REACH = 150

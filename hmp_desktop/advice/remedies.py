@@ -11,13 +11,13 @@ from hmp_desktop.domain.model import Bools, Model
 from hmp_desktop.domain.problems import errors
 from hmp_desktop.domain.project import FleetRow
 from hmp_desktop.domain.rolling.freeze import frozen_trains
-from hmp_desktop.solver.advice import changes
-from hmp_desktop.solver.advice.budget import Budget
-from hmp_desktop.solver.advice.changes import Changed, Proposal
-from hmp_desktop.solver.advice.conflict import Conflict, Stretch, held_outside, period_around
-from hmp_desktop.solver.advice.explain import overloads_of
-from hmp_desktop.solver.advice.making_room import making_room
-from hmp_desktop.solver.advice.trials import carried_plan, tried
+from hmp_desktop.advice import changes
+from hmp_desktop.advice.budget import Budget
+from hmp_desktop.advice.changes import Changed, Proposal
+from hmp_desktop.advice.conflict import Conflict, Stretch, held_outside, period_around
+from hmp_desktop.advice.explain import overloads_of
+from hmp_desktop.advice.making_room import making_room
+from hmp_desktop.advice.trials import carried_plan, tried
 
 _MOST_REMEDIES = 5
 _MOST_SINGLE_PINS = 3

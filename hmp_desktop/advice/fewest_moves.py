@@ -8,8 +8,8 @@ import numpy as np
 
 from hmp_desktop.domain.evaluate import Evaluation
 from hmp_desktop.domain.model import Plan
-from hmp_desktop.solver.advice.counting import reaching
-from hmp_desktop.solver.advice.moving import Moving
+from hmp_desktop.advice.counting import reaching
+from hmp_desktop.advice.moving import Moving
 from hmp_desktop.solver.exact.choices import Choices, Floats, charges, days_outside, unused_km
 from hmp_desktop.solver.exact.program import Cap, build_program
 from hmp_desktop.solver.exact.solving import solve_lp, solve_mip

@@ -3,10 +3,10 @@
 import numpy as np
 
 from hmp_desktop.domain.evaluate import Evaluation, runs
-from hmp_desktop.solver.advice.budget import Budget
-from hmp_desktop.solver.advice.conflict import Conflict, Stretch, window_conflicts
-from hmp_desktop.solver.advice.cores import core_around, whole_as_core
-from hmp_desktop.solver.advice.counting import crowds, total_around
+from hmp_desktop.advice.budget import Budget
+from hmp_desktop.advice.conflict import Conflict, Stretch, window_conflicts
+from hmp_desktop.advice.cores import core_around, whole_as_core
+from hmp_desktop.advice.counting import crowds, total_around
 from hmp_desktop.solver.search import Result
 
 _MOST_CONFLICTS = 4

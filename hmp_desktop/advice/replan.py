@@ -9,12 +9,12 @@ import numpy as np
 from hmp_desktop.domain.model import Bools, Model
 from hmp_desktop.domain.rolling.approval import Approval, approval_of
 from hmp_desktop.domain.rolling.freeze import with_closed_freeze, with_freeze
-from hmp_desktop.solver.advice.moving import Moving
+from hmp_desktop.advice.moving import Moving
 from hmp_desktop.solver.exact.choices import Floats
-from hmp_desktop.solver.offers import Offer, offer_of, unbeaten, worth_offering
+from hmp_desktop.advice.offers import Offer, offer_of, unbeaten, worth_offering
 from hmp_desktop.solver.search import Options, ShouldStop, Staying
 from hmp_desktop.solver.solve import solve, warm_up
-from hmp_desktop.solver.steady import drift_risk, fewest_moves
+from hmp_desktop.advice.steady import drift_risk, fewest_moves
 
 _ABOVE_ANY_KM = 10**8
 _MOVES_PER_EXCEPTION = 3

@@ -13,7 +13,7 @@ from hmp_desktop.domain.limits import NO_LIMIT, Limit, fleet_size, rate_room
 from hmp_desktop.domain.model import Model, build_model
 from hmp_desktop.domain.project import Capacity, FleetRow, Number, Period, Project
 from hmp_desktop.domain.rolling.freeze import with_freeze
-from hmp_desktop.solver.advice.conflict import Stretch, period_around
+from hmp_desktop.advice.conflict import Stretch, period_around
 
 Dated = TypeVar("Dated", Period, Capacity)
 

@@ -11,8 +11,8 @@ from hmp_desktop.domain.model import Model
 from hmp_desktop.domain.project import Project
 from hmp_desktop.domain.rolling.freeze import frozen_trains
 from hmp_desktop.domain.visits import TrainVisits
-from hmp_desktop.solver.advice.changes import Change, Proposal
-from hmp_desktop.solver.advice.conflict import Conflict, Stretch
+from hmp_desktop.advice.changes import Change, Proposal
+from hmp_desktop.advice.conflict import Conflict, Stretch
 
 _MOST_NAMES = 12
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from hmp_desktop.domain.evaluate import evaluate
 from hmp_desktop.domain.model import Model, Plan
-from hmp_desktop.solver.advice.moving import Moving
+from hmp_desktop.advice.moving import Moving
 from hmp_desktop.solver.exact.choices import Choices, Floats
 from hmp_desktop.solver.search import ShouldStop
 
@@ -36,7 +36,7 @@ def drift_risk(model: Model, choices: Choices) -> Floats:
 
 def fewest_moves(moving: Moving, extra: Floats, seconds: float, seed: int, should_stop: ShouldStop) -> Plan:
     """With an `extra` cost for each choice, counted in moves."""
-    from hmp_desktop.solver.advice.restarts import Restarts
+    from hmp_desktop.advice.restarts import Restarts
 
     model, choices, deadline = moving.model, moving.choices, time.monotonic() + seconds
     if not (model.first < model.last).any():

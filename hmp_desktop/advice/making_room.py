@@ -6,12 +6,12 @@ from dataclasses import replace
 from hmp_desktop.domain.evaluate import Evaluation, evaluate, runs
 from hmp_desktop.domain.model import Plan
 from hmp_desktop.domain.problems import errors
-from hmp_desktop.solver.advice import changes
-from hmp_desktop.solver.advice.budget import Budget
-from hmp_desktop.solver.advice.changes import Changed, Proposal
-from hmp_desktop.solver.advice.conflict import Stretch, period_around
-from hmp_desktop.solver.advice.explain import overloads_of
-from hmp_desktop.solver.advice.trials import reaching_to, tried
+from hmp_desktop.advice import changes
+from hmp_desktop.advice.budget import Budget
+from hmp_desktop.advice.changes import Changed, Proposal
+from hmp_desktop.advice.conflict import Stretch, period_around
+from hmp_desktop.advice.explain import overloads_of
+from hmp_desktop.advice.trials import reaching_to, tried
 
 _MOST_CHANGES = 40
 _FEW_OVERLOADS = 8

@@ -12,9 +12,9 @@ import numpy as np
 
 from hmp_desktop.domain.evaluate import evaluate
 from hmp_desktop.domain.model import Bools, Model, Plan
-from hmp_desktop.solver.advice.budget import Budget
-from hmp_desktop.solver.advice.fewest_moves import PricedMoves, priced_moves, sample
-from hmp_desktop.solver.advice.moving import Moving, keepable, moved
+from hmp_desktop.advice.budget import Budget
+from hmp_desktop.advice.fewest_moves import PricedMoves, priced_moves, sample
+from hmp_desktop.advice.moving import Moving, keepable, moved
 from hmp_desktop.solver.exact import solving
 from hmp_desktop.solver.exact.choices import Choices
 from hmp_desktop.solver.exact.ranked import solve_ranked
@@ -166,7 +166,7 @@ class _Search:
 
     def draw_days(self) -> None:
         """The kernel on this core and HiGHS on the other."""
-        from hmp_desktop.solver.advice.restarts import Restarts
+        from hmp_desktop.advice.restarts import Restarts
 
         restarts, done = Restarts(self.moving, self.options.seed), threading.Event()
         self.report()

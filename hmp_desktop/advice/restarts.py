@@ -4,7 +4,7 @@ import numpy as np
 
 from hmp_desktop.domain.evaluate import Evaluation, evaluate
 from hmp_desktop.domain.model import Plan
-from hmp_desktop.solver.advice.moving import Moving
+from hmp_desktop.advice.moving import Moving
 from hmp_desktop.solver.anneal.sweeps import RANKS, sweep
 from hmp_desktop.solver.exact.choices import Floats
 from hmp_desktop.solver.search import ShouldStop

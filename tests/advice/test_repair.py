@@ -3,11 +3,11 @@ import pytest
 
 from hmp_desktop.domain.model import build_model
 from hmp_desktop.domain.project import Capacity
-from hmp_desktop.solver.advice import repair as repairing
-from hmp_desktop.solver.advice.fewest_moves import priced_moves
-from hmp_desktop.solver.advice.moving import Moving, keepable
-from hmp_desktop.solver.advice.repair import repair
-from hmp_desktop.solver.advice.restarts import Restarts
+from hmp_desktop.advice import repair as repairing
+from hmp_desktop.advice.fewest_moves import priced_moves
+from hmp_desktop.advice.moving import Moving, keepable
+from hmp_desktop.advice.repair import repair
+from hmp_desktop.advice.restarts import Restarts
 from hmp_desktop.solver.search import Options
 from tests.cases import project, train
 from tests.solver.tiny_fleets import every_plan, tiny_model

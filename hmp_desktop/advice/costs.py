@@ -10,11 +10,11 @@ from hmp_desktop.domain.evaluate import Evaluation, evaluate
 from hmp_desktop.domain.limits import NO_LIMIT
 from hmp_desktop.domain.model import Model, Plan
 from hmp_desktop.domain.problems import errors
-from hmp_desktop.solver.advice import changes
-from hmp_desktop.solver.advice.budget import Budget
-from hmp_desktop.solver.advice.changes import Changed, Proposal
-from hmp_desktop.solver.advice.conflict import Stretch, period_around
-from hmp_desktop.solver.advice.trials import SMALL, carried_plan, reaching_to
+from hmp_desktop.advice import changes
+from hmp_desktop.advice.budget import Budget
+from hmp_desktop.advice.changes import Changed, Proposal
+from hmp_desktop.advice.conflict import Stretch, period_around
+from hmp_desktop.advice.trials import SMALL, carried_plan, reaching_to
 from hmp_desktop.solver.bound import quick_bound
 from hmp_desktop.solver.exact.choices import Floats
 from hmp_desktop.solver.exact.program import build_program

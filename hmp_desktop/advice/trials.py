@@ -9,7 +9,7 @@ from hmp_desktop.domain.evaluate import Evaluation, evaluate
 from hmp_desktop.domain.limits import Ints
 from hmp_desktop.domain.model import Model, Plan, build_model
 from hmp_desktop.domain.rolling.freeze import with_freeze
-from hmp_desktop.solver.advice.budget import Budget
+from hmp_desktop.advice.budget import Budget
 from hmp_desktop.solver.exact.choices import all_choices
 from hmp_desktop.solver.exact.ranked import solve_ranked
 from hmp_desktop.solver.search import Options, ShouldStop, Staying

@@ -10,9 +10,9 @@ import numpy as np
 from hmp_desktop.domain.evaluate import runs
 from hmp_desktop.domain.limits import NO_LIMIT, Ints
 from hmp_desktop.domain.model import Bools, Model
-from hmp_desktop.solver.advice.budget import Budget
-from hmp_desktop.solver.advice.conflict import Conflict, Stretch, conflict_of, period_around
-from hmp_desktop.solver.advice.counting import bound_trains, counted, least_charges, reaching
+from hmp_desktop.advice.budget import Budget
+from hmp_desktop.advice.conflict import Conflict, Stretch, conflict_of, period_around
+from hmp_desktop.advice.counting import bound_trains, counted, least_charges, reaching
 from hmp_desktop.solver.exact.choices import all_choices
 from hmp_desktop.solver.exact.program import Program, build_program
 from hmp_desktop.solver.exact.solving import solve_lp, solve_mip

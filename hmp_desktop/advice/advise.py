@@ -5,12 +5,12 @@ from dataclasses import dataclass, replace
 
 from hmp_desktop.domain.evaluate import Evaluation
 from hmp_desktop.domain.model import Model
-from hmp_desktop.solver.advice.budget import Budget
-from hmp_desktop.solver.advice.changes import Proposal
-from hmp_desktop.solver.advice.conflict import Conflict
-from hmp_desktop.solver.advice.explain import conflicts_of
-from hmp_desktop.solver.advice.remedies import remedies_for
-from hmp_desktop.solver.advice.trials import prepare
+from hmp_desktop.advice.budget import Budget
+from hmp_desktop.advice.changes import Proposal
+from hmp_desktop.advice.conflict import Conflict
+from hmp_desktop.advice.explain import conflicts_of
+from hmp_desktop.advice.remedies import remedies_for
+from hmp_desktop.advice.trials import prepare
 from hmp_desktop.solver.search import OnProgress, Options, Result, ShouldStop
 from hmp_desktop.solver.solve import solve
 

@@ -10,7 +10,7 @@ from hmp_desktop.domain.limits import Ints
 from hmp_desktop.domain.model import Model, Plan
 from hmp_desktop.domain.rolling.approval import Approval
 from hmp_desktop.solver.exact.choices import Choices
-from hmp_desktop.solver.steady import drift_risk
+from hmp_desktop.advice.steady import drift_risk
 
 _DAYS_IN_HAND = 20
 """A delivery this far from both ends of its window outlasts most months' drift."""

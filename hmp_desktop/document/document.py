@@ -11,6 +11,7 @@ from hmp_desktop.domain.evaluate import Evaluation, evaluate
 from hmp_desktop.domain.model import Model, build_model
 from hmp_desktop.domain.problems import Problem
 from hmp_desktop.domain.project import Project, Table
+from hmp_desktop.domain.visits import VisitId
 from hmp_desktop.solver.search import Result
 
 
@@ -55,7 +56,9 @@ class Document(QObject):
         self.file_warnings: tuple[Problem, ...] = ()
         self.preview: Evaluation | None = None
         """A live solve, a repair or a remedy: shown, but not in the project. Its model may be another."""
-        self.selection: frozenset[int] = frozenset()
+        self.selection: frozenset[VisitId] = frozenset()
+        """A train that was selected as a whole stands here as its visit 1, planned or not."""
+        self.selected_trains: frozenset[int] = frozenset()
         self.baseline: Baseline | None = None
         self.locked = False
         """While a solve runs, planners can look but not edit."""
@@ -151,7 +154,7 @@ class Document(QObject):
                 self.undo_stack.push(_Swap(self, step.before, step.after, step.text(), None, step.place))
         self.undo_stack.setIndex(history.index())
         self._replaying = False
-        self.select(other.selection)
+        self.select_visits(other.selection)
         self.set_baseline(other.baseline)
         self._solved = other._solved
 
@@ -167,9 +170,17 @@ class Document(QObject):
             self.preview_changed.emit()
 
     def select(self, train_ids: Iterable[int]) -> None:
-        if (selection := frozenset(train_ids)) != self.selection:
-            self.selection = selection
+        self.select_visits(map(VisitId, train_ids))
+
+    def select_visits(self, visits: Iterable[VisitId]) -> None:
+        """A visit that has begun cannot be worked on, so it stands for its train."""
+        selection = frozenset(visit if visit.number else VisitId(visit.train_id) for visit in visits)
+        if selection != self.selection:
+            self._set_selection(selection)
             self.selection_changed.emit()
+
+    def _set_selection(self, visits: frozenset[VisitId]) -> None:
+        self.selection, self.selected_trains = visits, frozenset(visit.train_id for visit in visits)
 
     def set_baseline(self, baseline: Baseline | None) -> None:
         self.baseline = baseline
@@ -202,7 +213,7 @@ class Document(QObject):
         had_preview, self.preview = self.preview is not None, None
         selected = self.selection
         if selected:
-            self.selection = selected.intersection(train.id for train in self.project.fleet)
+            self._set_selection(frozenset(visit for visit in selected if visit.train_id in self.model.row_of))
         self.changed.emit()
         if had_preview:
             self.preview_changed.emit()

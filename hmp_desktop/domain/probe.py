@@ -7,9 +7,14 @@ from functools import cached_property
 import numpy as np
 
 from hmp_desktop.domain.arrays import NO_LIMIT, Bools, Ints, runs
-from hmp_desktop.domain.evaluate import Evaluation
+from hmp_desktop.domain.evaluate import Evaluation, evaluate
+from hmp_desktop.domain.plan_edits import with_plan
+from hmp_desktop.domain.project import Project
 from hmp_desktop.domain.spans import Spans, stay_arrays
 from hmp_desktop.domain.visits import Choice, Option, VisitId
+
+_MOST_CHAINS_FOR_FREE_DAYS = 1_500
+"""Trains that must be worked out one by one, times shifts. More would hold the window."""
 
 
 class Move:
@@ -25,6 +30,7 @@ class Move:
         for option in filter(None, map(evaluation.option, sorted(visits))):
             self.moved.setdefault(option.visit.train.id, []).append(option)
         self._chains: dict[tuple[int, int], tuple[Option, ...]] = {}
+        self._last_load: tuple[int, Ints] | None = None
 
         ranges = np.array([self._shifts_in_window(options[0]) for options in self.moved.values()]).reshape(-1, 2)
         self._inside = int(ranges[:, 0].max(initial=-NO_LIMIT)), int(ranges[:, 1].min(initial=NO_LIMIT))
@@ -47,10 +53,18 @@ class Move:
     def within_reach(self, shift: int) -> int:
         return min(max(shift, self.least), self.most)
 
+    def changes(self, shift: int) -> bool:
+        return shift != 0 or self.workshop is not None
+
+    @property
+    def knows_free_days(self) -> bool:
+        """Whether `free` and `blocked` are quick enough to show. `blockers` and `is_free` always are."""
+        return len(self.moved) == 1 or len(self._reworked) * (self.most - self.least + 1) <= _MOST_CHAINS_FOR_FREE_DAYS
+
     def options_of(self, train_id: int, shift: int) -> tuple[Option, ...]:
         """The visits of any train after this shift."""
         standing = self.evaluation.options_of(train_id)
-        if train_id not in self.moved or (shift == 0 and self.workshop is None):
+        if train_id not in self.moved or not self.changes(shift):
             return standing
         if (train_id, shift) not in self._chains:
             plan = {each.id: each.choice for each in standing if each.visit.written_day is not None}
@@ -70,11 +84,18 @@ class Move:
                     plan[option.id] = option.choice
         return plan
 
+    def project(self, shift: int) -> Project:
+        """With this move written in."""
+        plan = self.plan(shift)
+        return with_plan(evaluate(self.evaluation.model, plan), only=plan)
+
     def load(self, shift: int) -> Ints:
-        load = self.others.copy()
-        for spans in self._spans(shift):
-            load += spans.load(load.shape)
-        return load
+        if self._last_load is None or self._last_load[0] != shift:
+            load = self.others.copy()
+            for spans in self._spans(shift):
+                load += spans.load(load.shape)
+            self._last_load = shift, load
+        return self._last_load[1]
 
     def unused_change_km(self, shift: int) -> int:
         """Of the visits that were taken."""
@@ -112,13 +133,26 @@ class Move:
         """[shift - least]: no limit blocks, the workshop offers the visit, and no visit leaves its window."""
         shifts = np.arange(self.least, self.most + 1)
         free = (shifts >= self._inside[0]) & (shifts <= self._inside[1]) & ~self.blocked.any(axis=0)
-        for train_id in self._reworked:
-            first = self.moved[train_id][0].visit.number
+        if self._reworked:
             for place in np.flatnonzero(free).tolist():
-                taken, *later = self.options_of(train_id, place + self.least)[first - 1 :]
-                dated = (each for each in later if each.visit.written_day is not None)
-                free[place] = taken.offered and not any(each.days_outside or not each.offered for each in dated)
+                free[place] = not self.misplaced(place + self.least)
         return free
+
+    def misplaced(self, shift: int) -> list[Option]:
+        """The visits, from the taken ones on, that would be outside their windows or at a workshop that does not
+        offer them. A lapsed visit has no window to leave, and a later one with no date is not held to its own."""
+        found = []
+        for train_id in self._reworked if self._inside[0] <= shift <= self._inside[1] else self.moved:
+            taken = [option.id for option in self.moved[train_id]]
+            for option in self.options_of(train_id, shift)[taken[0].number - 1 :]:
+                window = option.window
+                outside = option.delivery < window.earliest if window.lapsed else option.days_outside
+                if (outside or not option.offered) and (option.id in taken or option.visit.written_day is not None):
+                    found.append(option)
+        return found
+
+    def is_free(self, shift: int) -> bool:
+        return not (self.blockers(shift) or self.misplaced(shift))
 
     @cached_property
     def free_shifts(self) -> list[tuple[int, int]]:
@@ -131,7 +165,9 @@ class Move:
         return {limit: self._stretches(flags) for limit, flags in enumerate(self.blocked) if flags.any()}
 
     def blockers(self, shift: int) -> list[int]:
-        return np.flatnonzero(self.blocked[:, shift - self.least]).tolist()
+        """The limits on whose overloaded days a moved train would stand."""
+        load = self.load(shift)
+        return np.flatnonzero(((load > self.evaluation.model.room) & (load > self.others)).any(axis=1)).tolist()
 
     def overloaded_days(self, limit: int, shift: int) -> Bools:
         """The days on which the moved trains would be part of an overload of this limit."""
@@ -189,6 +225,12 @@ class Later:
     obstacles: tuple[Obstacle, ...]
     """For the days from there to the window's end: the limit that blocks most of them, then the one that blocks most
     of the rest, and so on. Each day is accounted for once."""
+    misplaced: Option | None = None
+    """What goes wrong on the first of those days that no limit blocks: see Move.misplaced."""
+    unused_change_km: int = 0
+    """Of going on the free day."""
+    costs_more: bool = False
+    """The free day has a higher objective, so a solver has no reason to take it."""
 
 
 def why_not_later(evaluation: Evaluation, option: Option) -> Later:
@@ -203,7 +245,12 @@ def why_not_later(evaluation: Evaluation, option: Option) -> Later:
         limit = int(blocked.sum(axis=1).argmax())
         obstacles.append(_obstacle(move, option, limit, blocked[limit]))
         ahead &= ~blocked[limit]
-    return Later(day + int(free[-1]) if len(free) else None, tuple(obstacles))
+    misplaced = move.misplaced(int(shifts[ahead][0]))[0] if ahead.any() else None
+    if not len(free):
+        return Later(None, tuple(obstacles), misplaced)
+    shift = int(free[-1])
+    now, then = (sum(each.objective_km for each in move.options_of(option.id.train_id, by)) for by in (0, shift))
+    return Later(day + shift, tuple(obstacles), misplaced, move.unused_change_km(shift), then > now)
 
 
 def _obstacle(move: Move, option: Option, limit: int, blocked: Bools) -> Obstacle:
@@ -241,3 +288,11 @@ def pace_needed(option: Option, day: int) -> PaceNeeded:
     daily_km = km_left // max(day - due.running_from, 1) if km_left >= 0 else None
     parked_days = max(day - due.odometer.last_day_within(due.limit_km), 0)
     return PaceNeeded(daily_km, parked_days, due.time_limit is not None and day > due.time_limit)
+
+
+def steered_daily_km(option: Option) -> int | None:
+    """The mean km a day, from now until it stops, that bring a steered train to its odometer at delivery."""
+    due, days = option.due, option.stay.stop - option.due.running_from
+    if not due.steering or days <= 0:
+        return None
+    return max(option.km - due.odometer.km_on(due.running_from), 0) // days

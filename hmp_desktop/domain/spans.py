@@ -87,9 +87,13 @@ class SpanMaker:
             self._taking[key] = [index for index, limit in enumerate(self.limits) if limit.takes(pattern)]
         return self._taking[key]
 
+    def rows_of(self, pattern: Pattern) -> tuple[_SpanRow, ...]:
+        """Each as limit, begin_from, begin, end_from, end, size and of_follow_up: see PatternSpans."""
+        return self._rows.get(pattern) or self._rows.setdefault(pattern, self._made(pattern))
+
     def pattern_spans(self, patterns: Sequence[Pattern], days: int, follow_ups_until: int | None) -> PatternSpans:
         """Follow-up visits count through that day. With None they are left out."""
-        rows = [self._rows.get(pattern) or self._rows.setdefault(pattern, self._made(pattern)) for pattern in patterns]
+        rows = [self.rows_of(pattern) for pattern in patterns]
         counts = np.fromiter(map(len, rows), np.int64, len(rows))
         cells = chain.from_iterable(chain.from_iterable(rows))
         table = np.fromiter(cells, np.int64, 7 * int(counts.sum())).reshape(-1, 7)

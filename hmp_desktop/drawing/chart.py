@@ -4,18 +4,18 @@ from bisect import bisect_right
 from dataclasses import dataclass, field
 from datetime import date
 from functools import cached_property
-from typing import Literal
+from typing import Literal, NamedTuple
 from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from hmp_desktop.domain.evaluate import Evaluation, runs
-from hmp_desktop.domain.limits import Ints
-from hmp_desktop.domain.model import Bools, Model, Plan
+from hmp_desktop.domain.arrays import Bools, Ints, runs
+from hmp_desktop.domain.evaluate import Evaluation
+from hmp_desktop.domain.model import Model
 from hmp_desktop.domain.probe import Move
-from hmp_desktop.domain.project import FleetRow, name_key
-from hmp_desktop.domain.spans import Spans
-from hmp_desktop.domain.visits import TrainVisits, Visit
+from hmp_desktop.domain.project import name_key
+from hmp_desktop.domain.trains import Train
+from hmp_desktop.domain.visits import Option, Stay, VisitId
 from hmp_desktop.drawing.theme import LIGHT, Theme
 
 VisitKind = Literal["planned", "carried-over", "follow-up"]
@@ -24,22 +24,30 @@ Days = tuple[int, int]
 Overload = tuple[int, int, int]
 """The same, and the limit that is broken on those days."""
 
-_names: WeakKeyDictionary[Model, dict[str, int]] = WeakKeyDictionary()
-_fleet_rows: WeakKeyDictionary[Model, dict[int, int]] = WeakKeyDictionary()
+_names: WeakKeyDictionary[Model, dict[str, Train]] = WeakKeyDictionary()
 
 
-@dataclass(frozen=True, slots=True)
-class Bar:
+class Bar(NamedTuple):
     kind: VisitKind
-    visit: Visit
+    stay: Stay
+    id: VisitId = VisitId(0)
+    """A carried-over visit has the number 0, and a follow-up visit the number 2."""
+    option: Option | None = None
+    """Of a planned visit."""
     overloaded: tuple[Overload, ...] = ()
-    outside_window: bool = False
+    misplaced: bool = False
+    """Outside its window, or at a workshop that does not offer it."""
     undated: bool = False
     pinned: bool = False
 
     @property
     def in_breach(self) -> bool:
-        return self.outside_window or bool(self.overloaded)
+        return self.misplaced or bool(self.overloaded)
+
+    @property
+    def decided_by(self) -> VisitId:
+        """The visit that a click on this bar selects."""
+        return self.id if self.kind == "planned" else VisitId(self.id.train_id)
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,9 +58,9 @@ class Chart:
     today: date | None = None
     origin: Evaluation | None = None
     """The plan that moved bars came from."""
-    selection: frozenset[int] = frozenset()
+    selection: frozenset[VisitId] = frozenset()
     move: Move | None = None
-    """Of the selected trains, whose windows are then shaded."""
+    """Of the selected visits, whose windows are then shaded."""
     shift: int = 0
     dates_beside_bars: bool = True
     _overloads: dict[int, list[Days]] = field(default_factory=dict, init=False, repr=False)
@@ -62,54 +70,59 @@ class Chart:
         return self.evaluation.model
 
     @cached_property
-    def plan(self) -> Plan:
-        return self.move.plan(self.shift) if self.move and self.shift else self.evaluation.plan
+    def selected_trains(self) -> frozenset[int]:
+        return frozenset(visit.train_id for visit in self.selection)
 
     @cached_property
     def load(self) -> Ints:
-        return self.move.load(self.shift) if self.move and self.shift else self.evaluation.load
+        return self.move.load(self.shift) if self.move and self.move.changes(self.shift) else self.evaluation.load
 
     @cached_property
     def over(self) -> Bools:
         return self.load > self.model.room
 
-    def is_moving(self, train: FleetRow) -> bool:
-        return self.move is not None and train.id in self.selection and not train.pinned
+    def options_of(self, train_id: int) -> tuple[Option, ...]:
+        """As they are shown, which during a drag is not as they stand in the project."""
+        return self.move.options_of(train_id, self.shift) if self.move else self.evaluation.options_of(train_id)
 
-    def bars(self, visits: TrainVisits) -> list[Bar]:
-        kinds: tuple[VisitKind, ...] = ("carried-over", "follow-up", "planned")
-        return [bar for kind in kinds if (bar := self.bar(visits, kind))]
+    def taken(self, train_id: int) -> Option | None:
+        """The train's first visit that is in the move, as it stands before the move."""
+        return self.move.moved[train_id][0] if self.move and train_id in self.move.moved else None
 
-    def bar(self, visits: TrainVisits, kind: VisitKind) -> Bar | None:
-        model, train = self.model, visits.train
-        if kind == "carried-over":
-            if visits.carried_over is None:
-                return None
-            if visits.carried_over.back < 0:
-                return Bar(kind, visits.carried_over)
-            return Bar(kind, visits.carried_over, self._overloaded(model.carried_spans, _fleet_row(model, train), 0))
-        index = model.index_of.get(train.id)
-        if index is None:
-            return None
-        day = int(self.plan[index])
-        if kind == "follow-up":
-            after = visits.follow_up_after(day)
-            return Bar(kind, after, self._overloaded(model.spans, index, day, follow_up=True)) if after else None
-        outside = not model.window_start[index] <= day <= model.window_end[index]
-        # A solver's proposal, or a bar in the hand, has a date even though the project has none yet.
-        proposed = self.origin is not None and self.origin is not self.evaluation
-        undated = train.delivery_date is None and not proposed and day == model.written_plan[index]
-        return Bar(kind, visits.stay(day), self._overloaded(model.spans, index, day), outside, undated, train.pinned)
+    def bars(self, train_id: int) -> list[Bar]:
+        """From first to last."""
+        numbers = range(max(len(self.options_of(train_id)), 2) + 1)
+        return [bar for number in numbers if (bar := self.bar(VisitId(train_id, number)))]
 
-    def stay_in(self, other: Evaluation | None, train: FleetRow) -> Visit | None:
-        """The train's stay at the same level in another plan, in the days of this one."""
+    def bar(self, visit: VisitId) -> Bar | None:
+        if visit.number == 0:
+            stay = self.model.train(visit.train_id).last_stay
+            return Bar("carried-over", stay, visit, None, self._overloaded(stay)) if stay else None
+        options = self.options_of(visit.train_id)
+        if visit.number <= len(options):
+            option = options[visit.number - 1]
+            misplaced = bool(option.days_outside) or not option.offered
+            states = misplaced, self._is_undated(option), option.visit.pinned
+            return Bar("planned", option.stay, visit, option, self._overloaded(option.stay), *states)
+        if visit.number == 2 and options and (after := options[0].stay.follow_up):
+            return Bar("follow-up", after, visit, None, self._overloaded(options[0].stay, of_follow_up=True))
+        return None
+
+    def stay_in(self, other: Evaluation | None, option: Option) -> Stay | None:
+        """The same visit's stay in another plan, in the days of this one. It must be of the same level."""
         if other is None:
             return None
-        model = other.model
-        index = model.index_of[train.id] if model is self.model else _index_by_name(model).get(name_key(train.name))
-        if index is None or name_key(model.planned[index].train.level) != name_key(train.level):
+        row, model = option.visit.train, other.model
+        same_rows = model.project is self.model.project
+        train = model.train(row.id) if same_rows else _trains_by_name(model).get(name_key(row.name))
+        if train is None:
             return None
-        return model.planned[index].stay(int(other.plan[index]) + self.model.day_of(model.day0))
+        begun_since = (row.visits_begun or 0) - (train.row.visits_begun or 0)
+        was = other.option(VisitId(train.id, option.visit.number + begun_since))
+        if was is None or name_key(was.visit.level) != name_key(option.visit.level):
+            return None
+        offset = self.model.day_of(model.day0)
+        return Stay(was.stay.pattern, was.stay.stop + offset, was.delivery + offset, was.back + offset)
 
     def baseline_load(self, limit: int) -> Ints | None:
         """The baseline's load on the limit of the same name, in the days of this plan; -1 where it has none."""
@@ -131,40 +144,45 @@ class Chart:
             self._overloads[limit] = runs(self.over[limit])
         return self._overloads[limit]
 
-    def _overloaded(self, spans: Spans, owner: int, day: int, follow_up: bool = False) -> tuple[Overload, ...]:
-        own = slice(spans.pointer[owner], spans.pointer[owner + 1])
-        columns = (column[own].tolist() for column in (spans.limit, spans.begin, spans.stop, spans.clip))
-        found = []
-        visit = 0
-        for limit, begin, stop, clip in zip(*columns, strict=True):
-            # Each visit's spans begin with the rate, which is limit 0; the follow-up is the second visit.
-            visit += limit == 0
-            if (visit > 1) != follow_up:
+    @cached_property
+    def _limits_overloaded(self) -> frozenset[int]:
+        return frozenset(np.flatnonzero(self.over.any(axis=1)).tolist())
+
+    def _is_undated(self, option: Option) -> bool:
+        """A solver's proposal, or a bar in the hand, has a date even though the project has none yet."""
+        if option.visit.written_day is not None or (self.origin is not None and self.origin is not self.evaluation):
+            return False
+        return not (self.move and self.move.changes(self.shift) and option.id in self.selection)
+
+    def _overloaded(self, stay: Stay, of_follow_up: bool = False) -> tuple[Overload, ...]:
+        model = self.model
+        if not self._limits_overloaded or (of_follow_up and model.terms.settings.follow_up_visits == "warn"):
+            return ()
+        days, found = (stay.stop, stay.delivery, stay.back), []
+        for limit, begin_from, begin, end_from, end, _size, follow_up in model.span_maker.rows_of(stay.pattern):
+            if limit not in self._limits_overloaded or follow_up != of_follow_up:
                 continue
-            first, end, overloads = day + begin, min(day + stop, clip), self.overloads(limit)
+            first, stop, overloads = days[begin_from] + begin, days[end_from] + end, self.overloads(limit)
+            if of_follow_up:
+                stop = min(stop, model.horizon + 1)
             at = bisect_right(overloads, first, key=lambda run: run[1])
-            while at < len(overloads) and overloads[at][0] < end and first < end:
-                found.append((max(overloads[at][0], first), min(overloads[at][1], end), limit))
+            while at < len(overloads) and overloads[at][0] < stop and first < stop:
+                found.append((max(overloads[at][0], first), min(overloads[at][1], stop), limit))
                 at += 1
         return tuple(found)
 
 
 def plan_days(evaluation: Evaluation) -> tuple[int, int]:
     """The first and the last day that a picture of the whole plan needs: every window and every planned stay."""
-    model = evaluation.model
-    if not len(evaluation.plan):
+    model, chains = evaluation.model, [options for options in evaluation.chains if options]
+    if not chains:
         return 0, max(model.days - 1, 364)
-    last_return = int((evaluation.plan + model.service_days).max())
-    return min(int(evaluation.plan.min()), 0), max(last_return, model.horizon)
+    first_delivery = min(options[0].stay.delivery for options in chains)
+    last_return = max(options[-1].stay.back for options in chains)
+    return min(first_delivery, 0), max(last_return, model.horizon)
 
 
-def _index_by_name(model: Model) -> dict[str, int]:
+def _trains_by_name(model: Model) -> dict[str, Train]:
     if model not in _names:
-        _names[model] = {name_key(visits.train.name): index for index, visits in enumerate(model.planned)}
+        _names[model] = {name_key(train.name): train for train in model.planned}
     return _names[model]
-
-
-def _fleet_row(model: Model, train: FleetRow) -> int:
-    if model not in _fleet_rows:
-        _fleet_rows[model] = {each.id: row for row, each in enumerate(model.project.fleet)}
-    return _fleet_rows[model][train.id]

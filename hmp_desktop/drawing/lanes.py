@@ -7,16 +7,14 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from heapq import heappop, heappush
 
-import numpy as np
-
 from hmp_desktop.base.text import _, plural
+from hmp_desktop.domain.arrays import NO_LIMIT
 from hmp_desktop.domain.evaluate import Evaluation
-from hmp_desktop.domain.limits import NO_LIMIT
-from hmp_desktop.drawing.chart import VisitKind
+from hmp_desktop.domain.visits import VisitId
 from hmp_desktop.drawing.rows import Heading, Lane, Line, heading
 
-_Stay = tuple[int, int, int, VisitKind, int]
-"""First day, the day after the last, train id, which visit, and which of its units where units are counted."""
+_Stay = tuple[int, int, VisitId, int]
+"""First day, the day after the last, the visit, and which of its units where units are counted."""
 
 _MOST_EMPTY_LANES = 20
 _MOST_LOOKS = 10_000
@@ -27,12 +25,12 @@ _MOST_LOOKS = 10_000
 class Seating:
     """What one packing hands to the next, so that an edit moves as little as it can."""
 
-    lane_of: dict[tuple[int, int, VisitKind, int], int] = field(default_factory=dict)
-    """By limit, train id, visit and unit."""
+    lane_of: dict[tuple[int, VisitId, int], int] = field(default_factory=dict)
+    """By limit, visit and unit."""
     lanes: dict[int, int] = field(default_factory=dict)
     """How many each limit had. None is taken away until this is cleared."""
-    held: Collection[int] = ()
-    """Trains that keep their lanes if they can at all, while their neighbours make way."""
+    held: Collection[VisitId] = ()
+    """Visits that keep their lanes if they can at all, while their neighbours make way."""
 
 
 class _Claims:
@@ -77,49 +75,45 @@ def lane_lines(
     model = evaluation.model
     seats = seats or Seating()
     lines: list[Line] = []
-    housed: set[int] = set()
+    housed: set[VisitId] = set()
     for index, limit in enumerate(model.limits):
         if limit.kind == "capacity":
             stays = sorted(_stays(evaluation, index))
-            housed.update(stay[2] for stay in stays if stay[3] == "planned")
+            housed.update(stay[2] for stay in stays)
             room = model.room[index]
             places = int(room[room < NO_LIMIT].max(initial=0))
             title = f"{limit.title} · {plural('{count} place', '{count:,} places', places)}"
             lines += _group(title, _packed(stays, index, places, seats), places, shown)
-    days = zip(model.planned, evaluation.plan.tolist(), strict=True)
-    rest: list[_Stay] = [
-        (day, visits.stay(day).back + 1, visits.train.id, "planned", 0)
-        for visits, day in days
-        if visits.train.id not in housed
-    ]
+    rest = [(each.delivery, each.back + 1, each.id, 0) for each in evaluation.options if each.id not in housed]
     if rest:
         lanes = _packed(sorted(rest), -1, seats.lanes.get(-1, 0), seats)
-        title = heading(_("In no Capacity row"), [stay[2] for stay in rest]).text
+        title = heading(_("In no Capacity row"), list({stay[2].train_id for stay in rest})).text
         lines += _group(title, lanes, len(lanes), shown)
     return lines
 
 
 def _stays(evaluation: Evaluation, limit: int) -> Iterator[_Stay]:
     model = evaluation.model
-    carried = (model.carried_spans, np.zeros(len(model.fleet), np.int64), model.fleet)
-    for spans, plan, owners in ((model.spans, evaluation.plan, model.planned), carried):
-        first, stop = spans.placed(plan)
-        there = (spans.limit == limit) & (stop > first)
-        columns = (column[there].tolist() for column in (first, stop, spans.owner, spans.begin, spans.size))
-        for day, end, owner, begin, size in zip(*columns, strict=True):
-            kind: VisitKind = "follow-up" if begin else "planned"
+    for spans in (evaluation.spans, model.carried_spans):
+        own = spans.where((spans.limit == limit) & (spans.end > spans.begin))
+        columns = (column.tolist() for column in (own.begin, own.end, own.owner, own.of_follow_up, own.size))
+        for first, stop, owner, of_follow_up, size in zip(*columns, strict=True):
+            if spans is model.carried_spans:
+                visit = VisitId(model.carried_over[owner].id, 0)
+            else:
+                visit = evaluation.options[owner].id
             for unit in range(size):
-                yield day, end, owners[owner].train.id, kind if spans is model.spans else "carried-over", unit
+                yield first, stop, VisitId(visit.train_id, 2) if of_follow_up else visit, unit
 
 
-def _packed(stays: list[_Stay], limit: int, places: int, seats: Seating) -> list[list[tuple[int, VisitKind]]]:
+def _packed(stays: list[_Stay], limit: int, places: int, seats: Seating) -> list[list[VisitId]]:
     """Taken in order of arrival, any free lane will do: one past `places` is needed only in an overload."""
     count = max(min(places, len(stays) + _MOST_EMPTY_LANES), seats.lanes.get(limit, 0))
-    lanes: list[list[tuple[int, VisitKind]]] = [[] for _lane in range(count)]
+    lanes: list[list[VisitId]] = [[] for _lane in range(count)]
     free, lowest_free = set(range(len(lanes))), list(range(len(lanes)))
     leaving: list[tuple[int, int]] = []
     claims = _Claims(stays, limit, places, seats)
-    for (first, stop, train_id, kind, unit), before in zip(stays, claims.lanes, strict=True):
+    for (first, stop, visit, unit), before in zip(stays, claims.lanes, strict=True):
         while leaving and leaving[0][0] <= first:
             lane = heappop(leaving)[1]
             free.add(lane)
@@ -129,27 +123,25 @@ def _packed(stays: list[_Stay], limit: int, places: int, seats: Seating) -> list
             heappush(lowest_free, len(lanes))
             lanes.append([])
         lane = before
-        if lane >= places or lane not in free or (claims.is_held(lane, first, stop) and train_id not in seats.held):
+        if lane >= places or lane not in free or (claims.is_held(lane, first, stop) and visit not in seats.held):
             lane = claims.least_in_the_way(free, first, stop) if claims.looks > 0 else -1
             while lane not in free:
                 lane = heappop(lowest_free)
         free.remove(lane)
-        seats.lane_of[limit, train_id, kind, unit] = lane
-        lanes[lane].append((train_id, kind))
+        seats.lane_of[limit, visit, unit] = lane
+        lanes[lane].append(visit)
         heappush(leaving, (stop, lane))
     seats.lanes[limit] = len(lanes)
     return lanes
 
 
-def _group(
-    title: str, lanes: list[list[tuple[int, VisitKind]]], places: int, shown: Collection[int] | None
-) -> list[Line]:
+def _group(title: str, lanes: list[list[VisitId]], places: int, shown: Collection[int] | None) -> list[Line]:
     if shown is not None:
-        lanes = [[stay for stay in lane if stay[0] in shown] for lane in lanes]
+        lanes = [[stay for stay in lane if stay.train_id in shown] for lane in lanes]
     lines: list[Line] = [
         Lane(_("Place {number}", number=number) if number <= places else _("No place left"), lane, number > places)
         for number, lane in enumerate(lanes, 1)
         if lane or shown is None
     ]
-    ids = tuple(dict.fromkeys(train_id for lane in lanes for train_id, _kind in lane))
-    return [Heading(title, ids), *lines] if lines else []
+    visits = tuple(dict.fromkeys(visit for lane in lanes for visit in lane))
+    return [Heading(title, visits), *lines] if lines else []

@@ -8,7 +8,7 @@ from PySide6.QtGui import QPainter, QPen
 
 from hmp_desktop.base.text import _
 from hmp_desktop.domain.rulebook import level_name
-from hmp_desktop.domain.visits import Visit
+from hmp_desktop.domain.visits import Pattern, Stay
 from hmp_desktop.drawing import marks
 from hmp_desktop.drawing.chart import Bar, Chart
 from hmp_desktop.drawing.scale import Scale
@@ -35,6 +35,10 @@ def paint_legend(painter: QPainter, rect: QRectF, chart: Chart, on_screen: bool 
     return y + _LINE_HEIGHT - rect.top()
 
 
+def _stay(level: str) -> Stay:
+    return Stay(Pattern("", level, "", 1, 0), 0, 0, 9)
+
+
 def _entries(painter: QPainter, theme: Theme, baseline: bool, on_screen: bool) -> Iterator[tuple[str, _Sample]]:
     def bar(sample: Bar) -> _Sample:
         return lambda at: marks.paint_bar(
@@ -48,9 +52,9 @@ def _entries(painter: QPainter, theme: Theme, baseline: bool, on_screen: bool) -
 
         return paint
 
-    stay = Visit("III", 0, 9)
+    stay = _stay("III")
     for level in ("III", "IV", "V"):
-        yield _("Stay at level {level}", level=level_name(level)), bar(Bar("planned", Visit(level, 0, 9)))
+        yield _("Stay at level {level}", level=level_name(level)), bar(Bar("planned", _stay(level)))
     yield _("No date yet: shown on its due day"), bar(Bar("planned", stay, undated=True))
     yield _("Carried-over visit"), bar(Bar("carried-over", stay))
     yield _("Follow-up visit"), bar(Bar("follow-up", stay))

@@ -6,6 +6,8 @@ from contextlib import contextmanager
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QBrush, QColor, QPainter, QPen, QPolygonF
 
+from hmp_desktop.domain.rulebook import level_name
+from hmp_desktop.domain.visits import Stay
 from hmp_desktop.drawing.chart import Bar, Overload
 from hmp_desktop.drawing.scale import Scale
 from hmp_desktop.drawing.theme import Theme, blend, ink_on
@@ -14,7 +16,7 @@ LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
 RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
 CENTRE = Qt.AlignmentFlag.AlignCenter
 ICON_WIDTH = 13
-_UNCLIPPED = int(Qt.TextFlag.TextDontClip)
+UNCLIPPED = int(Qt.TextFlag.TextDontClip)
 _SMOOTH = QPainter.RenderHint.Antialiasing
 
 
@@ -48,7 +50,7 @@ def write(painter: QPainter, rect: QRectF, text: str, colour: QColor, align: Qt.
     """One line, cut short with an ellipsis if need be."""
     text = painter.fontMetrics().elidedText(" ".join(text.split()), Qt.TextElideMode.ElideRight, int(rect.width()) + 1)
     painter.setPen(colour)
-    painter.drawText(rect, int(align) | _UNCLIPPED, text)
+    painter.drawText(rect, int(align) | UNCLIPPED, text)
 
 
 def days_rect(scale: Scale, first: int, stop: int, top: float, height: float, least: float = 1) -> QRectF:
@@ -56,6 +58,11 @@ def days_rect(scale: Scale, first: int, stop: int, top: float, height: float, le
     low, high = scale.left - 300, scale.right + 300
     left, right = round(min(max(scale.x(first), low), high)), round(min(max(scale.x(stop), low), high))
     return QRectF(left, top, max(right - left, least), height)
+
+
+def beside(rect: QRectF, scale: Scale, stay: Stay) -> QRectF:
+    """The place of another stay at the height of this bar."""
+    return days_rect(scale, stay.delivery, stay.back + 1, rect.top(), rect.height(), least=4)
 
 
 def hatch(painter: QPainter, rect: QRectF, colour: QColor, ground: QColor, share: float = 0.28) -> None:
@@ -87,8 +94,8 @@ def shape(painter: QPainter, x: float, y: float, corners: tuple[tuple[float, flo
 
 
 def paint_bar(painter: QPainter, rect: QRectF, bar: Bar, theme: Theme, scale: Scale, name: str = "") -> None:
-    """A stay with its level's numeral, after the train's name if that is given and fits."""
-    colour = theme.level(bar.visit.level)
+    """A stay with its level, after the train's name if that is given and fits."""
+    colour = theme.level(bar.stay.level)
     if bar.kind == "carried-over":
         fill, pen = blend(theme.muted, theme.paper, 0.3), None
     elif bar.kind == "follow-up":
@@ -101,8 +108,8 @@ def paint_bar(painter: QPainter, rect: QRectF, bar: Bar, theme: Theme, scale: Sc
         painter.fillRect(rect, fill)
     else:
         box(painter, rect, fill, None)
-    whole = ((bar.visit.delivery, bar.visit.back + 1, 0),)
-    for first, stop, _limit in whole if bar.outside_window else _outermost(bar.overloaded):
+    whole = ((bar.stay.delivery, bar.stay.back + 1, 0),)
+    for first, stop, _limit in whole if bar.misplaced else _outermost(bar.overloaded):
         days = days_rect(scale, first, stop, rect.top(), rect.height(), least=3)
         hatch(painter, days.intersected(rect), theme.breach, theme.paper)
     if bar.in_breach:
@@ -111,15 +118,19 @@ def paint_bar(painter: QPainter, rect: QRectF, bar: Bar, theme: Theme, scale: Sc
         frame(painter, rect, pen)
 
     room = rect.adjusted(max(scale.left - rect.left(), 0) + 3, 0, -1, 0)
-    level = bar.visit.level
-    labels = (f"{name} {level}", f"{name.rpartition('-')[2]} {level}", level) if name else (level,)
-    for label in labels:
+    for label in _labels(name, bar.stay.level):
         if (width := text_width(painter, label)) <= room.width():
             if bar.in_breach:
                 painter.fillRect(QRectF(room.left(), rect.top() + 2, width + 1, rect.height() - 4), fill)
             painter.setPen(ink_on(fill))
-            painter.drawText(room, int(LEFT) | _UNCLIPPED, label)
+            painter.drawText(room, int(LEFT) | UNCLIPPED, label)
             break
+
+
+def _labels(name: str, level: str) -> tuple[str, ...]:
+    """The fullest first."""
+    word, number = level_name(level), name.rpartition("-")[2]
+    return (f"{name} {word}", f"{number} {word}", f"{number} {level}", number, level) if name else (word, level)
 
 
 def _outermost(overloads: tuple[Overload, ...]) -> Iterator[Overload]:
@@ -134,6 +145,20 @@ def _outermost(overloads: tuple[Overload, ...]) -> Iterator[Overload]:
 def paint_window(painter: QPainter, left: float, right: float, y: float, colour: QColor) -> None:
     for rect in (QRectF(left, y, right - left, 1), QRectF(left, y - 4, 1, 7), QRectF(right - 1, y - 4, 1, 7)):
         painter.fillRect(rect, colour)
+
+
+def paint_opened_days(painter: QPainter, left: float, right: float, y: float, colour: QColor) -> None:
+    """The days that steering and parking add to a window."""
+    painter.fillRect(QRectF(left, y, right - left, 1), QBrush(colour, Qt.BrushStyle.Dense4Pattern))
+    for x in (left, right - 1):
+        painter.fillRect(QRectF(x, y - 2, 1, 5), colour)
+
+
+def paint_wait(painter: QPainter, rect: QRectF, theme: Theme) -> None:
+    """The days on which a train stands parked: a thin bar that leads into its stay."""
+    middle = round(rect.center().y())
+    painter.fillRect(QRectF(rect.left(), middle - 2, rect.width(), 4), theme.caution)
+    painter.fillRect(QRectF(rect.left(), middle - 5, 1, 10), theme.caution)
 
 
 def paint_due(painter: QPainter, x: float, y: float, colour: QColor) -> None:

@@ -4,8 +4,7 @@ import numpy as np
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QBrush, QPainter, QPen, QPolygonF
 
-from hmp_desktop.domain.evaluate import runs
-from hmp_desktop.domain.limits import NO_LIMIT, Ints
+from hmp_desktop.domain.arrays import NO_LIMIT, Ints, runs
 from hmp_desktop.drawing.axis import paint_backdrop
 from hmp_desktop.drawing.chart import Chart
 from hmp_desktop.drawing.marks import RIGHT, clipped, days_rect, write

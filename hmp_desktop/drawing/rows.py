@@ -8,8 +8,9 @@ from typing import Any, Literal
 from hmp_desktop.base.text import _, natural
 from hmp_desktop.domain.evaluate import Evaluation
 from hmp_desktop.domain.project import name_key
-from hmp_desktop.domain.visits import TrainVisits
-from hmp_desktop.drawing.chart import VisitKind
+from hmp_desktop.domain.rulebook import level_name
+from hmp_desktop.domain.trains import Train
+from hmp_desktop.domain.visits import Option, VisitId
 from hmp_desktop.report.wording import trains_text
 
 SortBy = Literal["due", "delivery", "window end", "name", "unused km", "fleet"]
@@ -19,7 +20,8 @@ GroupBy = Literal["", "type", "level", "workshop"]
 @dataclass(frozen=True, slots=True)
 class Heading:
     text: str
-    train_ids: tuple[int, ...]
+    visits: tuple[VisitId, ...]
+    """What a click on it selects."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -27,8 +29,8 @@ class Lane:
     """One place of a Capacity row, with the stays that take it one after another."""
 
     label: str
-    stays: list[tuple[int, VisitKind]]
-    """Train ids, each with which of its visits."""
+    stays: list[VisitId]
+    """As in Bar.id."""
     over: bool = False
     """The Capacity row has no such place."""
 
@@ -45,56 +47,73 @@ class Filter:
     """The first of the month of delivery."""
     in_breach: bool = False
 
-    def trains(self, evaluation: Evaluation) -> list[TrainVisits]:
+    def trains(self, evaluation: Evaluation) -> list[Train]:
+        """A train passes if one of its planned visits has the month and the level."""
         model = evaluation.model
-        found = list(model.fleet)
-        if self.month:
-            after = date(self.month.year + self.month.month // 12, self.month.month % 12 + 1, 1)
-            inside = (evaluation.plan >= model.day_of(self.month)) & (evaluation.plan < model.day_of(after))
-            found = [model.planned[index] for index in inside.nonzero()[0].tolist()]
-        if self.level:
-            found = [each for each in found if name_key(each.train.level) == name_key(self.level)]
+        found = list(model.trains)
+        if self.month or self.level:
+            found = [train for train in found if self._has_visit(train, evaluation)]
         if self.in_breach:
-            found = [each for each in found if each.train.id in evaluation.trains_in_breach]
+            found = [train for train in found if train.id in evaluation.trains_in_breach]
         if words := [name_key(word) for word in self.text.split()]:
-            texts = (name_key(f"{each.train.name}|{each.train.type}|{each.train.workshop}") for each in found)
-            found = [each for each, text in zip(found, texts, strict=True) if all(word in text for word in words)]
+            texts = (name_key(_searched_text(train, evaluation)) for train in found)
+            found = [train for train, text in zip(found, texts, strict=True) if all(word in text for word in words)]
         return found
+
+    def _has_visit(self, train: Train, evaluation: Evaluation) -> bool:
+        options = evaluation.options_of(train.id)
+        if not options:
+            return not self.month and name_key(train.row.level) == name_key(self.level)
+        for option in options:
+            in_month = not self.month or evaluation.model.date_of(option.delivery).replace(day=1) == self.month
+            if in_month and (not self.level or name_key(option.visit.level) == name_key(self.level)):
+                return True
+        return False
+
+
+def _searched_text(train: Train, evaluation: Evaluation) -> str:
+    workshops = (option.workshop for option in evaluation.options_of(train.id))
+    return "|".join((train.name, train.row.type, train.row.workshop, *workshops))
 
 
 def train_lines(
     evaluation: Evaluation, sort_by: SortBy = "due", group_by: GroupBy = "", only: Filter | None = None
 ) -> list[Line]:
-    """A row for each train. Unless they go by name or as in Fleet, those with no planned visit come last."""
+    """A row for each train, sorted and grouped by its next visit. Unless they go by name or as in Fleet, those with
+    no planned visit come last."""
     trains = sorted((only or Filter()).trains(evaluation), key=_sort_key(evaluation, sort_by))
     if not group_by:
-        return [visits.train.id for visits in trains]
+        return [train.id for train in trains]
     groups: dict[str, tuple[str, list[int]]] = {}
-    for visits in trains:
-        name = getattr(visits.train, group_by)
-        groups.setdefault(name_key(name), (name, []))[1].append(visits.train.id)
+    for train in trains:
+        name, options = getattr(train.row, group_by), evaluation.options_of(train.id)
+        if group_by == "workshop" and options:
+            name = options[0].workshop
+        groups.setdefault(name_key(name), (name, []))[1].append(train.id)
     lines: list[Line] = []
     for key in sorted(groups, key=lambda key: (not key, natural(key))):
         name, ids = groups[key]
-        lines += (heading(name or _("(blank)"), ids), *ids)
+        title = level_name(name) if group_by == "level" else name
+        lines += (heading(title or _("(blank)"), ids), *ids)
     return lines
 
 
 def heading(name: str, ids: list[int]) -> Heading:
-    return Heading(f"{name} · {trains_text(len(ids))}", tuple(ids))
+    return Heading(f"{name} · {trains_text(len(ids))}", tuple(map(VisitId, ids)))
 
 
-def _sort_key(evaluation: Evaluation, sort_by: SortBy) -> Callable[[TrainVisits], Any]:
-    model = evaluation.model
+_SORT_VALUES: dict[str, Callable[[Option], int]] = {
+    "due": lambda option: option.due.day,
+    "delivery": lambda option: option.delivery,
+    "window end": lambda option: option.window.latest,
+    "unused km": lambda option: -option.unused_km,
+}
+
+
+def _sort_key(evaluation: Evaluation, sort_by: SortBy) -> Callable[[Train], Any]:
     if sort_by == "name":
-        return lambda visits: natural(visits.train.name)
+        return lambda train: natural(train.name)
     if sort_by == "fleet":
-        return lambda visits: 0
-    columns = {
-        "due": model.due,
-        "delivery": evaluation.plan,
-        "window end": model.window_end,
-        "unused km": -evaluation.train_unused_km,
-    }
-    values, index_of = columns[sort_by].tolist(), model.index_of
-    return lambda visits: values[index_of[visits.train.id]] if visits.planned else float("inf")
+        return lambda train: 0
+    value = _SORT_VALUES[sort_by]
+    return lambda train: value(options[0]) if (options := evaluation.options_of(train.id)) else float("inf")

@@ -6,11 +6,14 @@ from PySide6.QtCore import QRectF
 from PySide6.QtGui import QPainter
 
 from hmp_desktop.base.text import _
-from hmp_desktop.domain.visits import TrainVisits, Visit
+from hmp_desktop.domain.trains import Train
+from hmp_desktop.domain.visits import Option, Stay
+from hmp_desktop.domain.windows import Due, Window
 from hmp_desktop.drawing import marks
 from hmp_desktop.drawing.axis import AXIS_HEIGHT, paint_axis, paint_backdrop
+from hmp_desktop.drawing.captions import paint_captions
 from hmp_desktop.drawing.chart import Bar, Chart
-from hmp_desktop.drawing.marks import ICON_WIDTH, RIGHT, bold, clipped, days_rect, text_width, write
+from hmp_desktop.drawing.marks import bold, clipped, days_rect, write
 from hmp_desktop.drawing.rows import Heading, Lane, Line
 from hmp_desktop.drawing.scale import Scale
 from hmp_desktop.drawing.theme import blend
@@ -37,7 +40,7 @@ def paint_timeline(
             if isinstance(line, Lane):
                 _paint_lane(painter, chart, scale, line, top)
             elif isinstance(line, int):
-                _paint_train(painter, chart, scale, chart.model.visits_of(line), top)
+                _paint_train(painter, chart, scale, chart.model.train(line), top)
     with clipped(painter, body):
         painter.fillRect(QRectF(scale.left - 1, body.top(), 1, body.height()), chart.theme.grid)
         for line, top in shown:
@@ -45,9 +48,9 @@ def paint_timeline(
     paint_axis(painter, QRectF(rect.left(), rect.top(), rect.width(), AXIS_HEIGHT), chart, scale)
 
 
-def bar_rect(scale: Scale, visit: Visit, top: float, in_lane: bool = False) -> QRectF:
+def bar_rect(scale: Scale, stay: Stay, top: float, in_lane: bool = False) -> QRectF:
     height = ROW_HEIGHT - 2 * _BAR_TOP if in_lane else _BAR_HEIGHT
-    rect = days_rect(scale, visit.delivery, visit.back + 1, top + _BAR_TOP, height, least=4)
+    rect = days_rect(scale, stay.delivery, stay.back + 1, top + _BAR_TOP, height, least=4)
     # In a lane, one stay may follow another without a day between.
     return rect.adjusted(0, 0, -1, 0) if in_lane else rect
 
@@ -63,102 +66,70 @@ def _paint_name(painter: QPainter, row: QRectF, chart: Chart, scale: Scale, line
     elif isinstance(line, Lane):
         write(painter, text, line.label, theme.breach if line.over else theme.muted)
     else:
-        visits = chart.model.visits_of(line)
-        if line in chart.selection:
+        train = chart.model.train(line)
+        if line in chart.selected_trains:
             painter.fillRect(cell, theme.selection)
             painter.fillRect(QRectF(cell.left(), cell.top(), 3, cell.height()), theme.accent)
-        write(painter, text, visits.train.name, theme.text if visits.planned else theme.muted)
+        write(painter, text, train.name, theme.text if train.planned else theme.muted)
 
 
-def _paint_train(painter: QPainter, chart: Chart, scale: Scale, visits: TrainVisits, top: float) -> None:
-    theme, train, window = chart.theme, visits.train, visits.window
+def _paint_train(painter: QPainter, chart: Chart, scale: Scale, train: Train, top: float) -> None:
+    theme = chart.theme
     row = QRectF(scale.left, top, scale.right - scale.left, ROW_HEIGHT)
-    if train.id in chart.selection:
+    if train.id in chart.selected_trains:
         for y in (row.top(), row.bottom() - 1):
             painter.fillRect(QRectF(row.left(), y, row.width(), 1), blend(theme.accent, theme.paper, 0.3))
-    if visits.planned and chart.is_moving(train):
-        _paint_free_days(painter, chart, scale, visits, top)
-    bars = chart.bars(visits)
-    for bar in bars:
-        _paint_stay(painter, chart, scale, visits, bar, bar_rect(scale, bar.visit, top))
-    if window:
-        y = top + _WINDOW_LINE
-        if not window.lapsed:
+    if taken := chart.taken(train.id):
+        _paint_free_days(painter, chart, scale, taken, top)
+    bars = [(bar, bar_rect(scale, bar.stay, top)) for bar in chart.bars(train.id)]
+    for bar, rect in bars:
+        _paint_stay(painter, chart, scale, bar, rect)
+        if bar.option:
+            _paint_window(painter, chart, scale, bar.option.due, bar.option.window, top)
+    if train.planned:
+        paint_captions(painter, chart, scale, bars)
+        return
+    if train.due and train.window:
+        _paint_window(painter, chart, scale, train.due, train.window, top)
+    after = max([scale.left, *(rect.right() for _bar, rect in bars)])
+    note = _("Its Fleet row has an error") if train.errors else _("Not due in this plan")
+    write(painter, QRectF(after + 6, top, 300, _WINDOW_LINE), note, theme.breach if train.errors else theme.muted)
+
+
+def _paint_window(painter: QPainter, chart: Chart, scale: Scale, due: Due, window: Window, top: float) -> None:
+    theme, y = chart.theme, top + _WINDOW_LINE
+    if not window.lapsed:
+        if (window.earliest, window.latest) != (window.start, window.end):
+            days = days_rect(scale, window.earliest, window.latest + 1, y, 1)
+            marks.paint_opened_days(painter, days.left(), days.right(), y, theme.accent)
+        if window.start <= window.end:
             days = days_rect(scale, window.start, window.end + 1, y, 1)
             marks.paint_window(painter, days.left(), days.right(), y, theme.muted)
-        if window.due in scale.days:
-            marks.paint_due(painter, scale.x(window.due + 0.5), y, theme.text)
-    if visits.planned:
-        _paint_caption(painter, chart, scale, visits, bars, top)
-    else:
-        after = max([scale.left, *(bar_rect(scale, bar.visit, top).right() for bar in bars)])
-        faulty = any(problem.severity == "error" for problem in visits.problems)
-        note = _("Its Fleet row has an error") if faulty else _("Not due in this plan")
-        write(painter, QRectF(after + 6, top, 300, _WINDOW_LINE), note, theme.breach if faulty else theme.muted)
+    if scale.left <= (x := scale.x(due.day + 0.5)) <= scale.right:
+        marks.paint_due(painter, x, y, theme.text)
 
 
-def _paint_stay(
-    painter: QPainter, chart: Chart, scale: Scale, visits: TrainVisits, bar: Bar, rect: QRectF, name: str = ""
-) -> None:
-    theme, train = chart.theme, visits.train
+def _paint_stay(painter: QPainter, chart: Chart, scale: Scale, bar: Bar, rect: QRectF, name: str = "") -> None:
+    """With a name, it is in a lane."""
+    theme, stay = chart.theme, bar.stay
     if rect.right() >= scale.left and rect.left() <= scale.right:
         marks.paint_bar(painter, rect, bar, theme, scale, name)
-    # In a lane, other plans' bars would lie across the neighbours: they show for a train selected alone.
-    if bar.kind == "planned" and (not name or chart.selection == {train.id}):
-        if was := chart.stay_in(chart.baseline, train):
-            marks.paint_baseline(painter, _beside(rect, scale, was), theme)
-        if (was := chart.stay_in(chart.origin, train)) and was.delivery != bar.visit.delivery:
-            marks.paint_origin(painter, _beside(rect, scale, was), rect, theme)
-    if train.id in chart.selection and (name or bar.kind == "planned" or not visits.planned):
+    # In a lane these would lie across the neighbours: there they show for a visit selected alone.
+    if bar.option and (not name or chart.selection == {bar.id}):
+        if stay.stop < stay.delivery:
+            marks.paint_wait(painter, days_rect(scale, stay.stop, stay.delivery, rect.top(), rect.height(), 3), theme)
+        if was := chart.stay_in(chart.baseline, bar.option):
+            marks.paint_baseline(painter, marks.beside(rect, scale, was), theme)
+        if (was := chart.stay_in(chart.origin, bar.option)) and was.delivery != stay.delivery:
+            marks.paint_origin(painter, marks.beside(rect, scale, was), rect, theme)
+    if bar.decided_by in chart.selection and (name or bar.option or not chart.options_of(bar.id.train_id)):
         marks.paint_selected(painter, rect, theme)
 
 
-def _beside(rect: QRectF, scale: Scale, visit: Visit) -> QRectF:
-    return days_rect(scale, visit.delivery, visit.back + 1, rect.top(), rect.height(), least=4)
-
-
-def _paint_caption(
-    painter: QPainter, chart: Chart, scale: Scale, visits: TrainVisits, bars: list[Bar], top: float
-) -> None:
-    """The pin, the warning and the date, next to the bar; at the edge if the bar is out of view."""
-    theme, bar = chart.theme, bars[-1]
-    rect = bar_rect(scale, bar.visit, top)
-    text = _("no date yet") if bar.undated else chart.model.date_of(bar.visit.delivery).isoformat()
-    if visits.window and visits.window.lapsed:
-        text = _("{date}, lapsed", date=text)
-    elif not (bar.undated or chart.dates_beside_bars):
-        text = ""
-    warns = any(each.in_breach for each in bars)
-    width = text_width(painter, text) + ICON_WIDTH * (bar.pinned + warns) + 2
-    y = rect.center().y()
-    after = rect.right() + 5
-    if visits.window and after - 5 < (whisker := scale.x(visits.window.end + 1)) < after + width:
-        after = whisker + 5
-    if rect.right() < scale.left:
-        marks.shape(painter, scale.left + 3, y, ((0, 0), (5, -4), (5, 4)), theme.muted)
-        x = scale.left + 12
-    elif rect.left() > scale.right:
-        marks.shape(painter, scale.right - 3, y, ((0, 0), (-5, -4), (-5, 4)), theme.muted)
-        x = scale.right - 12 - width
-    else:
-        x = after if after + width <= scale.right else rect.left() - 5 - width
-    if chart.baseline or chart.origin:
-        # The other plan's outline may run through here.
-        place = QRectF(x - 1, rect.top() - 1, width + 3, rect.height() + 2)
-        stays = (chart.stay_in(other, visits.train) for other in (chart.baseline, chart.origin))
-        if any(was and _beside(rect, scale, was).intersects(place) for was in stays):
-            painter.fillRect(place, theme.paper)
-    if bar.pinned:
-        marks.paint_pin(painter, x + 5, y, theme.text)
-    if warns:
-        marks.paint_warning(painter, x + 6 + ICON_WIDTH * bar.pinned, y, theme)
-    write(painter, QRectF(x, rect.top(), width, rect.height()), text, theme.muted, RIGHT)
-
-
-def _paint_free_days(painter: QPainter, chart: Chart, scale: Scale, visits: TrainVisits, top: float) -> None:
-    move = chart.move
-    assert move is not None
-    day = int(chart.evaluation.plan[chart.model.index_of[visits.train.id]])
+def _paint_free_days(painter: QPainter, chart: Chart, scale: Scale, taken: Option, top: float) -> None:
+    move, day = chart.move, taken.delivery
+    if move is None or not move.knows_free_days:
+        return
     reach = days_rect(scale, day + move.least, day + move.most + 1, top + 1, ROW_HEIGHT - 1)
     marks.paint_blocked(painter, reach, chart.theme)
     for first, stop in move.free_shifts:
@@ -169,13 +140,14 @@ def _paint_lane(painter: QPainter, chart: Chart, scale: Scale, lane: Lane, top: 
     theme, model = chart.theme, chart.model
     line = QRectF(scale.left, top + ROW_HEIGHT - 1, scale.right - scale.left, 1)
     painter.fillRect(line, blend(theme.grid, theme.paper, 0.5))
-    for train_id, kind in sorted(lane.stays, key=lambda stay: stay[0] in chart.selection):
-        visits = model.visits_of(train_id)
-        if (bar := chart.bar(visits, kind)) is None:
-            continue
-        if kind == "planned" and len(chart.selection) == 1 and chart.is_moving(visits.train):
-            _paint_free_days(painter, chart, scale, visits, top)
-        rect = bar_rect(scale, bar.visit, top, in_lane=True)
-        _paint_stay(painter, chart, scale, visits, bar, rect, visits.train.name or " ")
-        if bar.pinned:
-            marks.paint_pin(painter, rect.right() - 2, rect.top() + 3, theme.text)
+    # The shading goes under every bar of the lane, so that it hides no neighbour.
+    if len(chart.selection) == 1:
+        (visit,) = chart.selection
+        if visit in lane.stays and (taken := chart.taken(visit.train_id)):
+            _paint_free_days(painter, chart, scale, taken, top)
+    for visit in sorted(lane.stays, key=lambda visit: visit in chart.selection):
+        if bar := chart.bar(visit):
+            rect = bar_rect(scale, bar.stay, top, in_lane=True)
+            _paint_stay(painter, chart, scale, bar, rect, model.train(visit.train_id).name or " ")
+            if bar.pinned:
+                marks.paint_pin(painter, rect.right() - 2, rect.top() + 3, theme.text)

@@ -1,9 +1,11 @@
-"""Why a train goes no later, and what a date outside its window would take."""
+"""Why a visit goes no later, and what a date outside the forecast's window would take."""
 
 from hmp_desktop.base.text import _, listing
 from hmp_desktop.domain.evaluate import Evaluation
 from hmp_desktop.domain.model import Model
-from hmp_desktop.domain.probe import Later, Obstacle, stretch_to
+from hmp_desktop.domain.probe import Later, Obstacle, pace_needed, steered_daily_km
+from hmp_desktop.domain.rulebook import level_name
+from hmp_desktop.domain.visits import Option
 from hmp_desktop.report.wording import dates_text, days_text, km_text, km_with_cost
 
 
@@ -11,63 +13,116 @@ def days_between(model: Model, first: int, last: int) -> str:
     return dates_text(model.date_of(first), model.date_of(last))
 
 
-def loss_change(model: Model, km: int) -> str:
-    """A change in mileage loss, with its cost if Settings gives money figures."""
+def unused_change(model: Model, km: int) -> str:
+    """A change in the km left unused, with its cost if Settings gives money figures."""
     if not km:
-        return _("no change in mileage loss")
+        return _("the same km left unused")
     amount = km_with_cost(abs(km), model.project.settings)
-    return _("loses {amount}", amount=amount) if km > 0 else _("saves {amount}", amount=amount)
+    return _("{amount} more left unused", amount=amount) if km > 0 else _("{amount} less left unused", amount=amount)
 
 
-def later_sentences(evaluation: Evaluation, index: int, later: Later) -> list[str]:
-    model, day = evaluation.model, int(evaluation.plan[index])
-    end = int(model.window_end[index])
-    said = [_("It is pinned, so the solver leaves it on this day.")] if model.pinned[index] else []
-    if model.lapsed[index]:
+def what_it_takes(option: Option) -> str:
+    """The pace and the wait that this date asks for. Blank for a train that is neither steered nor parked."""
+    daily_km, parked = steered_daily_km(option), option.delivery - option.stay.stop
+    if option.days_outside or (daily_km is None and not parked):
+        return ""
+    if daily_km is None:
+        return _("parked for {days}", days=days_text(parked))
+    if parked:
+        return _("{km} a day from now, then parked for {days}", km=km_text(daily_km), days=days_text(parked))
+    return _("{km} a day from now", km=km_text(daily_km))
+
+
+def later_sentences(evaluation: Evaluation, option: Option, later: Later) -> list[str]:
+    model, visit = evaluation.model, option.visit
+    said = []
+    if visit.pinned:
+        said.append(_("It is pinned, so the solver leaves it on this day."))
+    elif visit.frozen:
+        said.append(_("It lies within Freeze days, so the solver leaves it on this day."))
+    if option.window.lapsed:
         said.append(_("It has lapsed, so it should go in as soon as the limits allow."))
-    if outside := outside_window(model, index, day):
-        said.append(outside)
-    if day == end:
+    said += filter(None, (outside_window(model, option), not_offered(model, option)))
+    if option.delivery == option.window.latest:
         said.append(_("It goes on the last day of its window."))
     if later.free_day is not None:
-        change = loss_change(model, (day - later.free_day) * int(model.km_per_day[index]))
-        said.append(
-            _("It could go later: {date} is free, and {change}.", date=model.date_of(later.free_day), change=change)
-        )
-    return said + [_obstacle_sentence(model, obstacle) for obstacle in later.obstacles]
+        values = {"date": model.date_of(later.free_day), "change": unused_change(model, later.unused_change_km)}
+        said.append(_("It could go later: {date} is free, with {change}.", **values))
+        if later.costs_more and not visit.held:
+            said.append(_("The solver rates that day worse, for its risk, parking, steering, price or later visits."))
+    said += (_obstacle_sentence(model, obstacle) for obstacle in later.obstacles)
+    if later.misplaced is not None:
+        said.append(misplaced_sentence(model, later.misplaced))
+    return said
 
 
-def outside_window(model: Model, index: int, day: int) -> str:
-    """Blank for a day inside the window."""
-    window = model.planned[index].window
-    assert window is not None
-    if day < window.start:
-        return _("It cannot go in before {start}.", start=model.date_of(window.start))
-    if day <= window.end:
+def misplaced_sentence(model: Model, option: Option) -> str:
+    """Of a visit that a move would leave at the wrong workshop or outside its window."""
+    return not_offered(model, option) or _(
+        "Visit {number} is held on {date}, which would be outside its window.",
+        number=option.visit.number,
+        date=model.date_of(option.delivery),
+    )
+
+
+def not_offered(model: Model, option: Option) -> str:
+    """Why the visit's workshop cannot take it. Blank if it can."""
+    if option.offered:
         return ""
-    past = _("{date} is {days} past its window.", date=model.date_of(day), days=days_text(day - window.end))
-    stretch = stretch_to(model, index, day)
-    if stretch.past_time_limit:
-        limit = model.date_of(window.time_limit or 0)
+    return refusal(model, option, option.workshop) or _(
+        "{workshop} takes such a visit only on other days, not on {date}.",
+        workshop=option.workshop,
+        date=model.date_of(option.delivery),
+    )
+
+
+def refusal(model: Model, option: Option, workshop: str) -> str:
+    """Why a workshop cannot take this visit on any day. Blank if it can."""
+    visit, row = option.visit, option.visit.train
+    if workshop in visit.offers.workshops:
+        return ""
+    if row.workshop:
+        return _("Its Workshop in Fleet ties this train to {workshop}.", workshop=row.workshop)
+    if not model.terms.workshops.has_services:
+        return _("Services does not say yet what each workshop repairs.")
+    level = level_name(visit.level)
+    return _("{workshop} does not repair {type} at level {level}.", workshop=workshop, type=row.type, level=level)
+
+
+def outside_window(model: Model, option: Option) -> str:
+    """Blank for a delivery inside the window."""
+    window, day = option.window, option.delivery
+    if day < window.earliest:
+        return _("It cannot go in before {start}.", start=model.date_of(window.earliest))
+    if day <= window.latest:
+        return ""
+    past = _("{date} is {days} past its window.", date=model.date_of(day), days=days_text(day - window.latest))
+    needed = pace_needed(option, day)
+    if needed.past_time_limit:
+        limit = model.date_of(option.due.time_limit or 0)
         remedy = _("Running less does not help: its time limit is {date}.", date=limit)
-    elif not stretch.parked_days and window.ended_by == "latest date":
+    elif day > option.due.latest_date and not needed.parked_days:
         remedy = _("Its km would last, but its Latest date forbids it.")
-    elif not stretch.parked_days:
+    elif not needed.parked_days:
         remedy = _("Its km would last, but only by using up its margin, reserve or transfer days.")
-    elif not stretch.daily_km:
+    elif not needed.daily_km:
         remedy = _("It has no km left, and must stay parked until then.")
     else:
         remedy = _(
-            "To get there, run at most {km} a day from now ({now}), or park for {days}.",
-            km=km_text(stretch.daily_km),
-            now=model.date_of(max(window.origin, 0)),
-            days=days_text(stretch.parked_days),
+            "To get there, run at most {km} a day from {date} on, or park for {days}.",
+            km=km_text(needed.daily_km),
+            date=model.date_of(option.due.running_from),
+            days=days_text(needed.parked_days),
         )
     return _("{sentence} {next}", sentence=past, next=remedy)
 
 
 def _obstacle_sentence(model: Model, obstacle: Obstacle) -> str:
     limit, (first, last) = model.limits[obstacle.limit], obstacle.full
+    if limit.kind == "intake" and not limit.working_days.works_on(first):
+        deliveries = listing((days_between(model, *stretch) for stretch in obstacle.deliveries), most=2)
+        if not obstacle.by_follow_up and not any(limit.working_days.flags(*each).any() for each in obstacle.deliveries):
+            return _("The workshop does not work on {dates}.", dates=deliveries)
     rows = {each.row_id for each in limit.overrides if each.first <= last and each.last >= first}
     periods = listing(dict.fromkeys(row.name for row in model.project.calendar if row.id in rows and row.name))
     stretches = [days_between(model, *stretch) for stretch in obstacle.deliveries]
@@ -76,11 +131,11 @@ def _obstacle_sentence(model: Model, obstacle: Obstacle) -> str:
         "deliveries": listing(stretches, most=2),
     }
     if obstacle.by_follow_up:
-        blocks = _("{limit} blocks delivery on {deliveries}, through its follow-up visit", **values)
+        blocks = _("{limit} blocks delivery on {deliveries}, through a later visit of this train", **values)
     else:
         blocks = _("{limit} blocks delivery on {deliveries}", **values)
     values = {"blocks": blocks, "dates": days_between(model, first, last), "room": f"{obstacle.room:,}"}
     if not obstacle.train_ids or not obstacle.room:
         return _("{blocks}: on {dates} it allows {room}.", **values)
-    trains = listing((model.visits_of(train_id).train.name for train_id in obstacle.train_ids), most=4)
+    trains = listing((model.train(train_id).name for train_id in obstacle.train_ids), most=4)
     return _("{blocks}: on {dates} it allows {room}, taken by {trains}.", trains=trains, **values)

@@ -158,7 +158,7 @@ class FleetPane(SheetPane):
         self.context.document.select(train_ids)
 
     def _follow_selection(self) -> None:
-        selection = self.context.document.selection
+        selection = self.context.document.selected_trains
         if self.isVisible() and selection != set(self.view.selected_keys()):
             self.view.select_keys(selection)
 

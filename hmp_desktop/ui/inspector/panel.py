@@ -1,7 +1,5 @@
 """Three columns about the selected train: its dates, why it goes no later, and how its window follows."""
 
-from datetime import date
-
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QPalette, QResizeEvent, QShowEvent
 from PySide6.QtWidgets import (
@@ -17,19 +15,19 @@ from PySide6.QtWidgets import (
 )
 
 from hmp_desktop.base.text import _
-from hmp_desktop.domain import edits
-from hmp_desktop.domain.probe import Later, why_not_later
-from hmp_desktop.domain.visits import TrainVisits
-from hmp_desktop.report.train_facts import Facts, selection_facts, train_facts, train_title
+from hmp_desktop.domain.evaluate import Evaluation
+from hmp_desktop.domain.probe import Later, Move, why_not_later
+from hmp_desktop.domain.trains import Train
+from hmp_desktop.domain.visits import Option, VisitId
+from hmp_desktop.report.train_facts import Facts, selection_facts, selection_title, train_facts, train_title
 from hmp_desktop.report.train_sentences import later_sentences, outside_window
-from hmp_desktop.report.wording import trains_text
 from hmp_desktop.ui.context import AppContext
 from hmp_desktop.ui.controls import set_bold
 from hmp_desktop.ui.inspector.window_steps import window_steps
 from hmp_desktop.ui.plain import plain_label
 
 _WIDTH_FOR_THREE_COLUMNS = 820
-_MOST_FACTS = 7
+_MOST_FACTS = 9
 
 
 class FactSheet(QWidget):
@@ -57,7 +55,7 @@ class TrainPanel(QScrollArea):
         super().__init__()
         self._context, self._document = context, context.document
         self._later = Later(None, ())
-        self._last_seen: tuple[int, date | None] | None = None
+        self._last_seen: tuple[VisitId, int | None] | None = None
         self.title, self.facts = _heading(""), FactSheet()
         self.hint = plain_label(_("Select one train to see how its window follows, and why it goes no later."), True)
         self.hint.setAlignment(Qt.AlignmentFlag.AlignTop)
@@ -98,60 +96,61 @@ class TrainPanel(QScrollArea):
         self._sides.setDirection(QBoxLayout.Direction.LeftToRight if wide else QBoxLayout.Direction.TopToBottom)
         super().resizeEvent(event)
 
-    def _the_train(self) -> TrainVisits | None:
-        selection, model = self._document.selection, self._document.shown.model
-        if len(selection) != 1:
-            return None
-        (train_id,) = selection
-        try:
-            return model.visits_of(train_id)
-        except KeyError:  # a previewed version has trains of its own
-            return None
+    def _selected(self, evaluation: Evaluation) -> tuple[Train | None, Option | None]:
+        """The visit that is selected alone. If the plan no longer reaches it, the last one that it does."""
+        if len(self._document.selection) != 1:
+            return None, None
+        (visit,) = self._document.selection
+        if visit.train_id not in evaluation.model.row_of:  # a previewed version has trains of its own
+            return None, None
+        options = evaluation.options_of(visit.train_id)[: visit.number]
+        return evaluation.model.train(visit.train_id), options[-1] if options else None
 
     def _refresh(self) -> None:
         if not self.isVisible():
             return
-        document, visits = self._document, self._the_train()
-        shown = document.shown
-        self._explanations.setVisible(visits is not None)
-        self.hint.setVisible(visits is None)
-        if visits is None:
-            many = len(document.selection) > 1
-            self.title.setText(trains_text(len(document.selection)) if many else "")
+        document, shown = self._document, self._document.shown
+        train, option = self._selected(shown)
+        self._explanations.setVisible(train is not None)
+        self.hint.setVisible(train is None)
+        if train is None:
+            self.title.setText(selection_title(document.selection) if len(document.selection) > 1 else "")
             self.facts.show_facts(selection_facts(shown, document.selection))
             return
-        self.title.setText(train_title(visits.train))
-        self.facts.show_facts(train_facts(shown, visits))
-        self.steps.setText(_points(window_steps(shown.model, visits)))
-        index = shown.model.index_of.get(visits.train.id)
-        self._later = later = Later(None, ()) if index is None else why_not_later(shown, index)
-        said = [_("Not due in this plan")] if index is None else later_sentences(shown, index, later)
-        self.why.setText(_points(said))
-        may_move = not (document.locked or document.preview or visits.train.pinned)
+        self.title.setText(train_title(train, option))
+        self.facts.show_facts(train_facts(shown, train, option))
+        self.steps.setText(_points(window_steps(shown.model, train, option)))
+        self._later = later = why_not_later(shown, option) if option else Later(None, ())
+        self.why.setText(_points(later_sentences(shown, option, later) if option else [_("Not due in this plan")]))
+        may_move = option is not None and not (document.locked or document.preview or option.visit.pinned)
         self.go_later.setVisible(later.free_day is not None and may_move)
         if later.free_day is not None:
             self.go_later.setText(_("Move to {date}", date=shown.model.date_of(later.free_day)))
         self.select_others.setVisible(any(obstacle.train_ids for obstacle in later.obstacles))
 
     def _go_later(self) -> None:
-        model, visits = self._document.model, self._the_train()
-        if visits and self._later.free_day is not None:
-            change = {visits.train.id: {"delivery_date": model.date_of(self._later.free_day)}}
-            name = _("Move {trains}", trains=visits.train.name)
-            self._document.edit(edits.set_cells(model.project, "fleet", change), name)
+        evaluation = self._document.evaluation
+        train, option = self._selected(evaluation)
+        if train and option and self._later.free_day is not None:
+            project = Move(evaluation, [option.id]).project(self._later.free_day - option.delivery)
+            self._document.edit(project, _("Move {trains}", trains=train.name))
 
     def _select_others(self) -> None:
-        self._document.select(train_id for obstacle in self._later.obstacles for train_id in obstacle.train_ids)
+        shown = self._document.shown
+        self._document.select_visits(
+            visit
+            for obstacle in self._later.obstacles
+            for visit in shown.visits_on(obstacle.limit, *obstacle.full)
+            if visit.train_id in obstacle.train_ids
+        )
 
     def _remark_on_a_late_date(self) -> None:
-        """A date typed into Fleet gets its answer at once, even with this panel hidden."""
-        visits, before = self._the_train(), self._last_seen
-        self._last_seen = seen = (visits.train.id, visits.train.delivery_date) if visits else None
-        model = self._document.model
-        if seen and before and seen[0] == before[0] and seen != before and seen[0] in model.index_of:
-            index = model.index_of[seen[0]]
-            if remark := outside_window(model, index, int(model.written_plan[index])):
-                self._context.say(remark)
+        """A date typed into a table gets its answer at once, even with this panel hidden."""
+        option, before = self._selected(self._document.evaluation)[1], self._last_seen
+        self._last_seen = seen = (option.id, option.visit.written_day) if option else None
+        retyped = seen and before and seen[0] == before[0] and seen != before
+        if option and retyped and (remark := outside_window(self._document.model, option)):
+            self._context.say(remark)
 
 
 def _points(sentences: list[str]) -> str:

@@ -96,7 +96,7 @@ class ProblemsPanel(QWidget):
 
     def _follow_selection(self) -> None:
         if self.isVisible() and not self._picking:
-            chosen = self._context.document.selection
+            chosen = self._context.document.selected_trains
             entries = enumerate(self.entries.all) if chosen else ()
             self.table.select_keys([place for place, entry in entries if not chosen.isdisjoint(entry.train_ids)])
             self._allow_confirming()

@@ -61,7 +61,7 @@ class Solving(QObject):
 
     def _selected(self) -> set[int]:
         document = self._context.document
-        return document.model.row_of.keys() & document.selection if document.selection else set()
+        return document.model.row_of.keys() & document.selected_trains if document.selected_trains else set()
 
     def _remember_seconds(self, seconds: int) -> None:
         self._context.settings.setValue("seconds", seconds)

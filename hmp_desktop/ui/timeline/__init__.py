@@ -27,13 +27,13 @@ def _add_train_commands(context: AppContext, commands: Commands) -> None:
     document, add = context.document, context.actions.add
 
     def any_planned() -> bool:
-        return not document.model.index_of.keys().isdisjoint(document.selection)
+        return any(map(document.evaluation.option, document.selection))
 
     def one_planned() -> bool:
         return len(document.selection) == 1 and any_planned()
 
     def show_in_fleet() -> None:
-        document.reveal(Place("fleet", min(document.selection), "delivery_date"))
+        document.reveal(Place("fleet", min(document.selected_trains), "delivery_date"))
 
     add(
         "pin",
@@ -65,7 +65,7 @@ def _add_train_commands(context: AppContext, commands: Commands) -> None:
         _("Show in &Fleet"),
         show_in_fleet,
         needs="project",
-        when=lambda: len(document.selection) == 1,
+        when=lambda: len(document.selected_trains) == 1,
     )
 
 

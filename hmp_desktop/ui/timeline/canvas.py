@@ -6,6 +6,7 @@ from PySide6.QtCore import QPointF, QRectF, Qt, QTimer
 from PySide6.QtGui import QFocusEvent, QKeyEvent, QKeySequence, QMouseEvent, QPainter, QPaintEvent, QWheelEvent
 
 from hmp_desktop.base.text import _
+from hmp_desktop.domain.visits import VisitId
 from hmp_desktop.drawing import marks
 from hmp_desktop.drawing.axis import AXIS_HEIGHT
 from hmp_desktop.drawing.rows import Heading
@@ -28,7 +29,7 @@ class _Press:
     hit: Hit
     button: Qt.MouseButton
     modifiers: Qt.KeyboardModifier
-    selection: frozenset[int]
+    selection: frozenset[VisitId]
     """From before the press."""
 
 
@@ -54,7 +55,7 @@ class Canvas(Surface):
         with QPainter(self) as painter:
             paint_timeline(painter, view, scene.chart, self.viewport.scale, scene.lines, self.viewport.scrolled)
             if not scene.lines:
-                filtered = bool(scene.chart.model.fleet) and scene.is_filtered
+                filtered = bool(scene.chart.model.trains) and scene.is_filtered
                 note = _("No train passes the filter.") if filtered else _("Trains show here once Fleet has some.")
                 marks.write(painter, view, note, scene.chart.theme.muted, marks.CENTRE)
             if self.hasFocus():
@@ -70,13 +71,8 @@ class Canvas(Surface):
         button, modifiers = event.button(), event.modifiers() & (CTRL | SHIFT)
         # A press on a selected bar keeps the others selected: it may be the start of dragging them all.
         picks = hit.bar or button == Qt.MouseButton.RightButton
-        if (
-            picks
-            and hit.train_id is not None
-            and hit.train_id not in selection
-            and button != Qt.MouseButton.MiddleButton
-        ):
-            self._picker.pick(hit.train_id, modifiers)
+        if picks and hit.visit and hit.visit not in selection and button != Qt.MouseButton.MiddleButton:
+            self._picker.pick(hit.visit, modifiers)
         if button in (Qt.MouseButton.LeftButton, Qt.MouseButton.MiddleButton):
             self._press = _Press(event.position(), hit, button, modifiers, selection)
 
@@ -106,9 +102,9 @@ class Canvas(Surface):
             self._click(press)
 
     def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
-        train_id = hit_at(self.scene, event.position()).train_id
-        if event.button() == Qt.MouseButton.LeftButton and not event.modifiers() and train_id is not None:
-            self._picker.pick(train_id, event.modifiers())
+        visit = hit_at(self.scene, event.position()).visit
+        if event.button() == Qt.MouseButton.LeftButton and not event.modifiers() and visit:
+            self._picker.pick(visit, event.modifiers())
             self._commands.ask_for_date()
         else:
             self.mousePressEvent(event)
@@ -127,6 +123,8 @@ class Canvas(Surface):
             self._escape()
         elif self._press:
             return
+        elif key in (Qt.Key.Key_Left, Qt.Key.Key_Right) and modifiers & CTRL:
+            self._picker.step_along(1 if key == Qt.Key.Key_Right else -1)
         elif key in (Qt.Key.Key_Left, Qt.Key.Key_Right):
             self._commands.nudge((7 if modifiers & SHIFT else 1) * (1 if key == Qt.Key.Key_Right else -1))
         elif key in steps:
@@ -134,7 +132,7 @@ class Canvas(Surface):
         elif key in (Qt.Key.Key_F2, Qt.Key.Key_Return, Qt.Key.Key_Enter):
             self._commands.ask_for_date()
         elif event.matches(QKeySequence.StandardKey.SelectAll):
-            self.scene.select(self.scene.row_of)
+            self.scene.select(map(VisitId, self.scene.row_of))
         else:
             super().keyPressEvent(event)
 
@@ -145,23 +143,23 @@ class Canvas(Surface):
         scene, hit, start = self.scene, press.hit, press.point
         if press.button == Qt.MouseButton.MiddleButton or start.y() < AXIS_HEIGHT:
             return Pan(scene, start)
-        if hit.bar is None or hit.train_id is None or hit.bar.kind == "carried-over":
+        if hit.bar is None or hit.visit is None or hit.bar.kind == "carried-over":
             return Box(scene, start, press.selection, adds=bool(press.modifiers))
-        if move := self._commands.movable(hit.train_id):
+        if move := self._commands.movable(hit.visit):
             self.setCursor(Qt.CursorShape.ClosedHandCursor)
-            return Drag(scene, start, self._commands, move, hit.train_id)
+            return Drag(scene, start, self._commands, move, hit.visit)
         self.setCursor(Qt.CursorShape.ForbiddenCursor)
         return Gesture(scene, start)
 
     def _click(self, press: _Press) -> None:
         hit, kept = press.hit, press.selection if press.modifiers else frozenset()
-        if hit.train_id is not None:
-            if not hit.bar or hit.train_id in press.selection:
-                self._picker.pick(hit.train_id, press.modifiers)
+        if hit.visit:
+            if not hit.bar or hit.visit in press.selection:
+                self._picker.pick(hit.visit, press.modifiers)
             if press.point.x() < self.viewport.scale.left:
-                self.scene.reveal_delivery(hit.train_id)
+                self.scene.reveal_delivery(hit.visit)
         elif isinstance(hit.line, Heading):
-            self.scene.select(kept.union(hit.line.train_ids))
+            self.scene.select(kept.union(hit.line.visits))
         elif press.point.y() >= AXIS_HEIGHT:
             self.scene.select(kept)
 

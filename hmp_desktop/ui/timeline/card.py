@@ -3,53 +3,36 @@
 from PySide6.QtCore import QRectF
 from PySide6.QtGui import QColor, QPainter, QPen
 
-from hmp_desktop.base.text import _, listing
-from hmp_desktop.domain.probe import Move
+from hmp_desktop.domain.visits import VisitId
 from hmp_desktop.drawing import marks
 from hmp_desktop.drawing.chart import Chart
 from hmp_desktop.drawing.free_days import LINE_HEIGHT, free_day_lines, paint_free_days
 from hmp_desktop.drawing.scale import Scale
 from hmp_desktop.drawing.timeline import ROW_HEIGHT
-from hmp_desktop.report.train_sentences import loss_change
-from hmp_desktop.report.wording import days_text, trains_text
+from hmp_desktop.ui.timeline.move_summary import move_summary
 
 _TEXT_HEIGHT, _PADDING, _GAP, _LEAST_WIDTH = 17, 7, 4, 330
 
 
-def move_summary(move: Move, index: int, shift: int) -> tuple[str, str, str]:
-    """Where to, at what price, and whether the day is free."""
-    model = move.evaluation.model
-    many = len(move.indexes) > 1
-    subject = trains_text(len(move.indexes)) if many else model.date_of(move.evaluation.plan[index] + shift).isoformat()
-    values = {"subject": subject, "days": days_text(abs(shift))}
-    where = _("{subject}, {days} later", **values) if shift > 0 else _("{subject}, {days} earlier", **values)
-    return where if shift else subject, loss_change(model, move.loss_change_km(shift)), day_verdict(move, shift)
-
-
-def day_verdict(move: Move, shift: int) -> str:
-    if blockers := move.blockers(shift):
-        limits = move.evaluation.model.limits
-        return _("Breaks {limits}", limits=listing((limits[limit].title for limit in blockers), most=3))
-    return _("Keeps every limit") if move.free[shift - move.least] else _("Outside the window")
-
-
-def paint_card(painter: QPainter, view: QRectF, chart: Chart, scale: Scale, index: int, row_top: float) -> None:
+def paint_card(painter: QPainter, view: QRectF, chart: Chart, scale: Scale, visit: VisitId, row_top: float) -> None:
     """Below the grabbed train's row if there is room, else above; never over it."""
-    move, theme = chart.move, chart.theme
-    assert move is not None
-    day, lines = int(chart.evaluation.plan[index]), free_day_lines(move)
-    where, change, verdict = move_summary(move, index, chart.shift)
-    if len(move.indexes) > 1:
+    move, theme, option = chart.move, chart.theme, chart.evaluation.option(visit)
+    assert move is not None and option is not None
+    day, lines = option.delivery, free_day_lines(move) if move.knows_free_days else []
+    where, change, verdict, is_free, notes = move_summary(move, visit, chart.shift)
+    note = " · ".join(notes)
+    if len(chart.selection) > 1 and not where.startswith(chart.model.date_of(day + chart.shift).isoformat()):
         where = f"{chart.model.date_of(day + chart.shift)} · {where}"
     below, above = view.bottom() - row_top - ROW_HEIGHT - _GAP, row_top - view.top() - _GAP
-    heading, days_height = 2 * _TEXT_HEIGHT + _PADDING, LINE_HEIGHT * (len(lines) + 1) + _PADDING
+    heading, days_height = (3 if note else 2) * _TEXT_HEIGHT + _PADDING, LINE_HEIGHT * (len(lines) + 1) + _PADDING
     # With little room the line of dates goes first, then all the days.
     fitting = (each for each in (days_height, days_height - LINE_HEIGHT) if heading + each <= max(below, above))
-    height = heading + next(fitting, 0)
+    height = heading + (next(fitting, 0) if lines else 0)
     with marks.bold(painter):
-        names = max(marks.text_width(painter, title) for title, _stretches in lines) + _PADDING + 8
+        names = max((marks.text_width(painter, title) for title, _stretches in lines), default=0) + _PADDING + 8
         where_width = marks.text_width(painter, where) + 10
     texts = max(where_width + marks.text_width(painter, change), marks.text_width(painter, verdict) + 16)
+    texts = max(texts, marks.text_width(painter, note))
     left = max(max(scale.x(day + move.least), scale.left) - names, view.left() + 2)
     right = max(scale.x(day + move.most + 1) + _PADDING, left + max(texts + 2 * _PADDING, _LEAST_WIDTH))
     right = min(right, view.right() - 2)
@@ -64,11 +47,12 @@ def paint_card(painter: QPainter, view: QRectF, chart: Chart, scale: Scale, inde
         marks.write(painter, text, where, theme.text)
     marks.write(painter, text.adjusted(where_width, 0, 0, 0), change, theme.text)
     text.translate(0, _TEXT_HEIGHT)
-    if move.free[chart.shift - move.least]:
+    if is_free:
         marks.write(painter, text, verdict, theme.accent)
     else:
         marks.paint_warning(painter, text.left() + 6, text.center().y(), theme)
         marks.write(painter, text.adjusted(16, 0, 0, 0), verdict, theme.breach)
+    marks.write(painter, text.translated(0, _TEXT_HEIGHT), note, theme.text)
     if height > heading:
         with marks.clipped(painter, card.adjusted(1, 1, -1, -1)):
             days = QRectF(text.left(), top + heading + 1, text.width(), LINE_HEIGHT * len(lines))

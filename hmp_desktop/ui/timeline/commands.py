@@ -1,15 +1,14 @@
 """The edits that the timeline makes. Each is one undo step."""
 
-from collections.abc import Collection
-
 from hmp_desktop.base.text import _
-from hmp_desktop.domain import edits
+from hmp_desktop.domain.plan_edits import with_pins
 from hmp_desktop.domain.probe import Move
 from hmp_desktop.domain.project import Project
-from hmp_desktop.report.wording import trains_text
+from hmp_desktop.domain.visits import Option, VisitId
+from hmp_desktop.report.train_facts import selection_title
 from hmp_desktop.ui.context import AppContext
-from hmp_desktop.ui.timeline.card import move_summary
 from hmp_desktop.ui.timeline.date_dialog import DateDialog
+from hmp_desktop.ui.timeline.move_summary import move_summary
 from hmp_desktop.ui.timeline.scene import Scene
 
 
@@ -17,13 +16,12 @@ class Commands:
     def __init__(self, context: AppContext, scene: Scene) -> None:
         self._context, self._document, self._scene = context, context.document, scene
 
-    def planned_selection(self) -> list[int]:
-        index_of = self._document.model.index_of
-        return [train_id for train_id in self._document.selection if train_id in index_of]
+    def planned_selection(self) -> list[Option]:
+        return list(filter(None, map(self._document.evaluation.option, self._document.selection)))
 
     def all_pinned(self) -> bool:
-        model, ids = self._document.model, self.planned_selection()
-        return bool(ids) and all(model.visits_of(train_id).train.pinned for train_id in ids)
+        options = self.planned_selection()
+        return bool(options) and all(option.visit.pinned for option in options)
 
     def may_edit(self) -> bool:
         """If not, the status bar says why."""
@@ -33,28 +31,27 @@ class Commands:
             self._context.say(_("This is a preview. Apply it, or press Esc in the timeline to leave it."))
         return not (self._document.locked or self._document.preview)
 
-    def movable(self, grabbed: int | None = None) -> Move | None:
+    def movable(self, grabbed: VisitId | None = None) -> Move | None:
         """The selection, ready to move; if it cannot, the status bar says why."""
         if not self.may_edit():
             return None
-        if self.all_pinned() or (grabbed is not None and self._document.model.visits_of(grabbed).train.pinned):
-            self._context.say(_("A pinned train does not move. Ctrl+L unpins it."))
+        option = self._document.evaluation.option(grabbed) if grabbed else None
+        if self.all_pinned() or (option and option.visit.pinned):
+            self._context.say(_("A pinned visit does not move. Ctrl+L unpins it."))
             return None
         return self._scene.chart.move
 
     def move(self, move: Move, shift: int, merge: bool = False) -> None:
-        if not shift:
+        if not move.changes(shift):
             return
-        model = move.evaluation.model
-        ids = [model.planned[index].train.id for index in move.indexes.tolist()]
-        project = edits.with_plan(model, move.plan(shift), only=ids)
-        name = _("Move {trains}", trains=self._named(ids))
+        visits = [option.id for options in move.moved.values() for option in options]
+        summary, name = move_summary(move, visits[0], shift), _("Move {trains}", trains=self._named(visits))
         with self._scene.rows_held():
-            self._document.edit(project, name, ("nudge", frozenset(ids)) if merge else None)
-        if len(ids) == 1 and self._scene.arrangement.lanes and ids[0] in self._scene.row_of:
+            self._document.edit(move.project(shift), name, ("nudge", frozenset(visits)) if merge else None)
+        if len(visits) == 1 and self._scene.arrangement.lanes and visits[0].train_id in self._scene.row_of:
             # With no place left it goes to a lane of its own, which may be far below.
-            self._scene.viewport.reveal_row(self._scene.row_of[ids[0]])
-        self._context.say(" · ".join(move_summary(move, int(move.indexes[0]), shift)))
+            self._scene.viewport.reveal_row(self._scene.row_of_visit(visits[0]))
+        self._context.say(" · ".join(summary.lines))
 
     def nudge(self, days: int) -> None:
         if move := self.movable():
@@ -66,23 +63,23 @@ class Commands:
                 self._context.say(_("The window ends here. F2 takes any date."))
 
     def toggle_pins(self) -> None:
-        if (ids := self.planned_selection()) and self.may_edit():
-            pin, trains = not self.all_pinned(), self._named(ids)
+        if (visits := [option.id for option in self.planned_selection()]) and self.may_edit():
+            pin, trains = not self.all_pinned(), self._named(visits)
             name = _("Pin {trains}", trains=trains) if pin else _("Unpin {trains}", trains=trains)
-            self._edit(edits.with_pins(self._document.model, ids, pin), name)
+            self._edit(with_pins(self._document.evaluation, visits, pin), name)
 
     def ask_for_date(self) -> None:
-        ids = self.planned_selection()
-        if len(ids) == 1 and self.may_edit():
-            before = self._document.evaluation
-            dialog = DateDialog(before, ids[0], self._context.window)
+        options = self.planned_selection()
+        if len(options) == 1 and self.may_edit():
+            before, visit = self._document.evaluation, options[0].id
+            dialog = DateDialog(before, options[0], self._context.window)
             if self._context.ask.run(dialog) and dialog.project and self._document.evaluation is before:
-                self._edit(dialog.project, _("Set the date of {train}", train=self._named(ids)))
-                self._scene.reveal_delivery(ids[0])
+                self._edit(dialog.project, _("Set the date of {train}", train=self._named([visit])))
+                self._scene.reveal_delivery(visit)
 
     def _edit(self, project: Project, name: str) -> None:
         with self._scene.rows_held():
             self._document.edit(project, name)
 
-    def _named(self, ids: Collection[int]) -> str:
-        return self._document.model.visits_of(*ids).train.name if len(ids) == 1 else trains_text(len(ids))
+    def _named(self, visits: list[VisitId]) -> str:
+        return self._document.model.train(visits[0].train_id).name if len(visits) == 1 else selection_title(visits)

@@ -74,7 +74,7 @@ class Controls(QWidget):
         if self.search.text() != how.only.text:
             self.search.setText(how.only.text)
         self.count.setVisible(scene.is_filtered)
-        self.count.setText(f"{len(scene.row_of):,} / {len(scene.document.shown.model.fleet):,}")
+        self.count.setText(f"{len(scene.row_of):,} / {len(scene.document.shown.model.trains):,}")
 
 
 def _button(text: str, menu: QMenu | None = None) -> QToolButton:

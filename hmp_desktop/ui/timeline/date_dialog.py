@@ -7,54 +7,56 @@ from PySide6.QtGui import QMouseEvent, QPainter, QPaintEvent
 from PySide6.QtWidgets import QCheckBox, QDialog, QDialogButtonBox, QHBoxLayout, QLineEdit, QVBoxLayout, QWidget
 
 from hmp_desktop.base.text import _
-from hmp_desktop.domain import edits
-from hmp_desktop.domain.evaluate import Evaluation, evaluate
+from hmp_desktop.domain import sizes
+from hmp_desktop.domain.evaluate import Evaluation
 from hmp_desktop.domain.model import build_model
+from hmp_desktop.domain.plan_edits import with_visit_cells
 from hmp_desktop.domain.probe import Move
+from hmp_desktop.domain.problems import errors
 from hmp_desktop.domain.project import Project
+from hmp_desktop.domain.visits import Option
 from hmp_desktop.drawing.axis import AXIS_HEIGHT, paint_axis
 from hmp_desktop.drawing.chart import Chart
 from hmp_desktop.drawing.free_days import LINE_HEIGHT, free_day_lines, paint_free_days
 from hmp_desktop.drawing.scale import Scale
 from hmp_desktop.drawing.theme import current_theme
 from hmp_desktop.report.train_facts import train_title
-from hmp_desktop.report.train_sentences import days_between, loss_change, outside_window
+from hmp_desktop.report.train_sentences import days_between, outside_window
 from hmp_desktop.ui.plain import plain_label
-from hmp_desktop.ui.timeline.card import day_verdict
+from hmp_desktop.ui.timeline.move_summary import move_summary
 from hmp_desktop.ui.timeline.surface import use_chart_font
 from hmp_desktop.workbook import schema
 from hmp_desktop.workbook.cells import CellError
 
 
 class DateDialog(QDialog):
-    def __init__(self, evaluation: Evaluation, train_id: int, parent: QWidget) -> None:
+    def __init__(self, evaluation: Evaluation, option: Option, parent: QWidget) -> None:
         super().__init__(parent)
         model = evaluation.model
-        index = model.index_of[train_id]
         self.project: Project | None = None
         """With the typed date, while that can be taken."""
-        self._before, self._index, self._train = evaluation, index, model.planned[index].train
-        self.entry = QLineEdit(model.date_of(evaluation.plan[index]).isoformat())
+        self._before, self._option, self._move = evaluation, option, Move(evaluation, [option.id])
+        self.entry = QLineEdit(model.date_of(option.delivery).isoformat())
         self.entry.setAccessibleName(_("Delivery date"))
         self.entry.setMaximumWidth(170)
         self.entry.selectAll()
         self.pin = QCheckBox(_("&Pin this date"))
-        self.pin.setChecked(self._train.pinned)
-        self.days = _DayPicker(Move(evaluation, [index]))
+        self.pin.setChecked(option.visit.pinned)
+        self.days = _DayPicker(self._move, option.delivery)
         self.answer = plain_label(wrap=True)
         self.answer.setAlignment(Qt.AlignmentFlag.AlignTop)
-        self.answer.setMinimumHeight(4 * self.fontMetrics().lineSpacing())
+        self.answer.setMinimumHeight(5 * self.fontMetrics().lineSpacing())
         buttons = QDialogButtonBox()
         self._ok = buttons.addButton(_("OK"), QDialogButtonBox.ButtonRole.AcceptRole)
         buttons.addButton(_("Cancel"), QDialogButtonBox.ButtonRole.RejectRole)
 
-        self.setWindowTitle(train_title(self._train))
+        self.setWindowTitle(train_title(model.train(option.id.train_id), option))
         row = QHBoxLayout()
         for widget in (plain_label(_("Delivery date")), self.entry, self.pin):
             row.addWidget(widget)
         row.addStretch()
-        if not model.lapsed[index]:
-            window = days_between(model, int(model.window_start[index]), int(model.window_end[index]))
+        if not option.window.lapsed:
+            window = days_between(model, option.window.earliest, option.window.latest)
             row.addWidget(plain_label(_("{name}: {value}", name=_("Delivery window"), value=window)))
         layout = QVBoxLayout(self)
         layout.addLayout(row)
@@ -78,29 +80,36 @@ class DateDialog(QDialog):
         self._ok.setEnabled(self.project is not None)
 
     def _try(self, typed: date | None) -> str:
-        before, index, train_id = self._before.model, self._index, self._train.id
+        before, visit = self._before.model, self._option.id
+        if typed is not None and abs(before.day_of(typed)) > sizes.MAX_DAYS:
+            return _("That is more than {years} years from Plan start.", years=sizes.MAX_DAYS // 366)
+        shift = 0 if typed is None else before.day_of(typed) - self._option.delivery
+        # The move gives the workshop, and the dates of the later visits that must follow.
+        moved = before if typed is None else build_model(self._move.project(shift), before)
         cells = {"delivery_date": typed, "pinned": self.pin.isChecked() and typed is not None}
-        model = build_model(edits.set_cells(before.project, "fleet", {train_id: cells}), before)
-        if train_id not in model.index_of:
-            causes = model.visits_of(train_id).problems or model.problems
+        model = (
+            moved if moved.train(visit.train_id).errors else build_model(with_visit_cells(moved, {visit: cells}), moved)
+        )
+        train = model.train(visit.train_id)
+        if len(train.written) < visit.number and (causes := train.errors or errors(model.problems)):
             return "\n".join(str(problem.cause) for problem in causes[:2])
         self.project = model.project
         if typed is None:
             return _("With no date, the train is left to the solver.")
-        after, day = evaluate(model), model.day_of(typed)
-        self.days.show_day(day)
-        change = loss_change(model, after.mileage_loss_km - self._before.mileage_loss_km)
-        back = _("{name}: {value}", name=_("Return date"), value=after.delivery(index).return_date)
-        lines = f"{back} · {change}", day_verdict(Move(after, [index]), 0), outside_window(model, index, day)
+        self.days.show_day(before.day_of(typed))
+        after = self._move.options_of(visit.train_id, shift)[visit.number - 1]
+        summary = move_summary(self._move, visit, shift)
+        back = _("{name}: {value}", name=_("Return date"), value=before.date_of(after.back))
+        lines = f"{back} · {summary.change}", summary.verdict, outside_window(before, after), " · ".join(summary.notes)
         return "\n".join(filter(None, lines))
 
 
 class _DayPicker(QWidget):
     picked = Signal(str)
 
-    def __init__(self, move: Move) -> None:
+    def __init__(self, move: Move, day: int) -> None:
         super().__init__()
-        self._move, self._day, self._shift = move, int(move.days[0]), 0
+        self._move, self._day, self._shift = move, day, 0
         self._days_height = LINE_HEIGHT * len(free_day_lines(move))
         use_chart_font(self)
         self.setAccessibleName(_("Free days"))

@@ -4,11 +4,12 @@ from PySide6.QtCore import QPointF, QRectF
 from PySide6.QtGui import QColor, QPainter, QPen
 
 from hmp_desktop.domain.probe import Move
+from hmp_desktop.domain.visits import VisitId
 from hmp_desktop.drawing import marks
 from hmp_desktop.drawing.axis import AXIS_HEIGHT
 from hmp_desktop.ui.timeline.card import paint_card
 from hmp_desktop.ui.timeline.commands import Commands
-from hmp_desktop.ui.timeline.hits import row_at, row_top, trains_in_box
+from hmp_desktop.ui.timeline.hits import row_at, row_top, visits_in_box
 from hmp_desktop.ui.timeline.scene import Scene
 
 _EDGE = 16
@@ -38,10 +39,10 @@ class Gesture:
 
 
 class Drag(Gesture):
-    def __init__(self, scene: Scene, start: QPointF, commands: Commands, move: Move, train_id: int) -> None:
+    def __init__(self, scene: Scene, start: QPointF, commands: Commands, move: Move, visit: VisitId) -> None:
         super().__init__(scene, start)
         self._commands, self._move = commands, move
-        self._index, self._row = move.evaluation.model.index_of[train_id], row_at(scene, start.y())
+        self._visit, self._row = visit, row_at(scene, start.y())
         self._shift = 0
 
     def follow(self, point: QPointF) -> None:
@@ -63,13 +64,13 @@ class Drag(Gesture):
         self.scene.shift(0)
 
     def paint(self, painter: QPainter, view: QRectF) -> None:
-        paint_card(painter, view, self.scene.chart, self.viewport.scale, self._index, row_top(self.scene, self._row))
+        paint_card(painter, view, self.scene.chart, self.viewport.scale, self._visit, row_top(self.scene, self._row))
 
 
 class Box(Gesture):
     """Selects the bars that it touches; begun on the names, it selects whole rows."""
 
-    def __init__(self, scene: Scene, start: QPointF, before: frozenset[int], adds: bool) -> None:
+    def __init__(self, scene: Scene, start: QPointF, before: frozenset[VisitId], adds: bool) -> None:
         super().__init__(scene, start)
         self._before, self._kept = before, before if adds else frozenset()
         self._row, self._y = row_at(scene, start.y()), start.y() + self.viewport.scrolled
@@ -81,9 +82,9 @@ class Box(Gesture):
         low, high = sorted((self._row, row_at(self.scene, max(point.y(), AXIS_HEIGHT))))
         first, last = sorted((self.start_day, self.viewport.scale.position(point.x())))
         if self._whole_rows:
-            found = {train_id for train_id, row in self.scene.row_of.items() if low <= row <= high}
+            found = {VisitId(train_id) for train_id, row in self.scene.row_of.items() if low <= row <= high}
         else:
-            found = trains_in_box(self.scene, range(low, high + 1), first, last)
+            found = visits_in_box(self.scene, range(low, high + 1), first, last)
         self.scene.select(self._kept | found)
 
     def scroll_at_edge(self, point: QPointF, view: QRectF) -> None:

@@ -1,10 +1,10 @@
 """What lies under the pointer, or inside a selection box."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 
 from PySide6.QtCore import QPointF
 
+from hmp_desktop.domain.visits import Option, VisitId
 from hmp_desktop.drawing.axis import AXIS_HEIGHT
 from hmp_desktop.drawing.chart import Bar
 from hmp_desktop.drawing.rows import Lane, Line
@@ -18,7 +18,8 @@ _SLACK = 2
 class Hit:
     row: int
     line: Line | None = None
-    train_id: int | None = None
+    visit: VisitId | None = None
+    """The one that a click there selects."""
     bar: Bar | None = None
 
 
@@ -35,34 +36,34 @@ def hit_at(scene: Scene, point: QPointF) -> Hit:
     if point.y() < AXIS_HEIGHT or row >= len(scene.lines):
         return Hit(row)
     line = scene.lines[row]
-    if point.x() >= scale.left:
-        # A bar's own pixels first, and those that are drawn on top before the others.
-        bars = [(train_id, bar, bar_rect(scale, bar.visit, 0)) for train_id, bar in _bars(scene, line)][::-1]
-        for slack in (0, _SLACK):
-            for train_id, bar, rect in bars:
-                if rect.left() - slack <= point.x() < rect.right() + slack:
-                    return Hit(row, line, train_id, bar)
-    return Hit(row, line, line if isinstance(line, int) else None)
+    if point.x() < scale.left:
+        return Hit(row, line, VisitId(line) if isinstance(line, int) else None)
+    # A bar's own pixels first, and those that are drawn on top before the others.
+    bars = sorted(_bars(scene, line), key=lambda bar: (bar.id not in scene.chart.selection, bar.kind != "planned"))
+    for slack in (0, _SLACK):
+        for bar in bars:
+            rect = bar_rect(scale, bar.stay, 0)
+            if rect.left() - slack <= point.x() < rect.right() + slack:
+                return Hit(row, line, bar.decided_by, bar)
+    if not isinstance(line, int):
+        return Hit(row, line)
+    day, options = scale.day_at(point.x()), scene.chart.options_of(line)
+    nearest = min(options, key=lambda option: option.window.days_outside(day), default=None)
+    return Hit(row, line, nearest.id if nearest else VisitId(line))
 
 
-def trains_in_box(scene: Scene, rows: range, first: float, last: float) -> set[int]:
-    """Those with a planned stay that touches these days, in these rows."""
-    model, plan = scene.chart.model, scene.chart.plan
-    touching = ((plan <= last) & (plan + model.service_days + 1 > first)).tolist()
-    found: set[int] = set()
+def visits_in_box(scene: Scene, rows: range, first: float, last: float) -> set[VisitId]:
+    """The planned visits whose stays touch these days, in these rows."""
+    evaluation, options = scene.chart.evaluation, list[Option]()
     for line in scene.lines[max(rows.start, 0) : max(rows.stop, 0)]:
         if isinstance(line, Lane):
-            found.update(train_id for train_id, kind in line.stays if kind == "planned")
+            options += filter(None, map(evaluation.option, line.stays))
         elif isinstance(line, int):
-            found.add(line)
-    return {train_id for train_id in found if train_id in model.index_of and touching[model.index_of[train_id]]}
+            options += evaluation.options_of(line)
+    return {option.id for option in options if option.delivery <= last and option.back + 1 > first}
 
 
-def _bars(scene: Scene, line: Line) -> Iterator[tuple[int, Bar]]:
-    chart = scene.chart
-    if isinstance(line, int):
-        yield from ((line, bar) for bar in chart.bars(chart.model.visits_of(line)))
-    elif isinstance(line, Lane):
-        for train_id, kind in line.stays:
-            if bar := chart.bar(chart.model.visits_of(train_id), kind):
-                yield train_id, bar
+def _bars(scene: Scene, line: Line) -> list[Bar]:
+    if isinstance(line, Lane):
+        return list(filter(None, map(scene.chart.bar, line.stays)))
+    return scene.chart.bars(line) if isinstance(line, int) else []

@@ -2,8 +2,8 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from datetime import date
 from functools import partial
+from itertools import groupby
 from typing import Any
 
 from PySide6.QtCore import QObject
@@ -25,6 +25,7 @@ _SORTS = {
     "name": N_("Train name"),
     "fleet": N_("As in Fleet"),
 }
+_MOST_MONTHS_IN_A_LIST = 20
 _GROUPS = {"": N_("No groups"), "type": N_("Type"), "level": N_("Level"), "workshop": N_("Workshop")}
 
 
@@ -73,7 +74,8 @@ class Menus(QObject):
         menu.clear()
         _add(menu, _("In breach"), only.in_breach, partial(self.narrow, in_breach=not only.in_breach))
         menu.addSeparator()
-        levels = {name_key(train.level): train.level for train in shown.model.project.fleet if train.level}
+        names = {row.level for row in shown.model.project.fleet} | {option.visit.level for option in shown.options}
+        levels = {name_key(name): name for name in sorted(names) if name}
         for key, level in sorted(levels.items())[:30]:
             on = name_key(only.level) == key
             _add(
@@ -86,9 +88,12 @@ class Menus(QObject):
         menu.addMenu(self.months)
         self.months.clear()
         _add(self.months, _("Any month"), only.month is None, partial(self.narrow, month=None))
-        months: set[date] = {shown.model.date_of(day).replace(day=1) for day in set(shown.plan.tolist())}
-        for month in sorted(months):
-            _add(self.months, month.isoformat()[:7], only.month == month, partial(self.narrow, month=month))
+        days = {option.delivery for option in shown.options}
+        months = sorted({shown.model.date_of(day).replace(day=1) for day in days})
+        for year, of_year in groupby(months, key=lambda month: month.year):
+            holder = self.months.addMenu(str(year)) if len(months) > _MOST_MONTHS_IN_A_LIST else self.months
+            for month in of_year:
+                _add(holder, month.isoformat()[:7], only.month == month, partial(self.narrow, month=month))
         menu.addSeparator()
         menu.addAction(_("Show all trains"), self.show_all).setEnabled(self._scene.is_filtered)
 

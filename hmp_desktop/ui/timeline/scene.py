@@ -6,13 +6,13 @@ from dataclasses import dataclass, field, replace
 from datetime import date
 from typing import Any
 
-import numpy as np
 from PySide6.QtCore import QObject, Signal
 
 from hmp_desktop.document.document import Document
 from hmp_desktop.domain import sizes
 from hmp_desktop.domain.evaluate import Evaluation
 from hmp_desktop.domain.probe import Move
+from hmp_desktop.domain.visits import VisitId
 from hmp_desktop.drawing.chart import Chart, plan_days
 from hmp_desktop.drawing.lanes import Seating, lane_lines
 from hmp_desktop.drawing.rows import Filter, GroupBy, Lane, Line, SortBy, train_lines
@@ -47,6 +47,7 @@ class Scene(QObject):
         self.lines: list[Line] = []
         self.row_of: dict[int, int] = {}
         """The line of each train that passes the filter, from top to bottom."""
+        self._lane_rows: dict[VisitId, int] = {}
         self._shift = 0
         self._chart: Chart | None = None
         self._seating = Seating()
@@ -82,7 +83,7 @@ class Scene(QObject):
         return self._chart
 
     def shift(self, days: int) -> None:
-        """Show the selected trains this much later. The document knows nothing of it."""
+        """Show the selected visits this much later. The document knows nothing of it."""
         if days != self._shift:
             chart, self._shift = self.chart, days
             self._chart = replace(chart, shift=days, origin=chart.evaluation if days else None)
@@ -99,23 +100,25 @@ class Scene(QObject):
         self.viewport.fit(*plan_days(self.document.shown))
 
     def fit_selection(self) -> None:
-        """The windows and the stays of the selected trains."""
-        model, plan = self.document.shown.model, self.document.shown.plan
-        if at := [model.index_of[each] for each in self.document.selection if each in model.index_of]:
-            first = min(plan[at].min(), model.window_start[at].min())
-            last = (np.maximum(plan[at], model.window_end[at]) + model.service_days[at]).max()
-            self.viewport.fit(int(first) - 3, int(last) + 3)
+        """The windows and the stays of the selected visits."""
+        if options := list(filter(None, map(self.document.shown.option, self.document.selection))):
+            first = min(min(each.stay.stop, each.window.earliest) for each in options)
+            last = max(each.back + max(each.window.latest - each.delivery, 0) for each in options)
+            self.viewport.fit(first - 3, last + 3)
 
     def zoom(self, factor: float) -> None:
-        """Around the selected train if it is in view."""
-        shown, scale = self.document.shown, self.viewport.scale
-        index = shown.model.index_of.get(min(self.document.selection, default=0))
-        in_view = index is not None and int(shown.plan[index]) in scale.days
-        self.viewport.zoom(factor, scale.x(int(shown.plan[index])) if in_view else None)
+        """Around the selected visit if it is in view."""
+        scale, selection = self.viewport.scale, self.document.selection
+        option = self.document.shown.option(min(selection)) if selection else None
+        self.viewport.zoom(factor, scale.x(option.delivery) if option and option.delivery in scale.days else None)
 
-    def select(self, train_ids: Iterable[int]) -> None:
+    def select(self, visits: Iterable[VisitId]) -> None:
         with self.rows_held():
-            self.document.select(train_ids)
+            self.document.select_visits(visits)
+
+    def row_of_visit(self, visit: VisitId) -> int:
+        """Its train must pass the filter."""
+        return self._lane_rows.get(visit, self.row_of[visit.train_id])
 
     @contextmanager
     def rows_held(self) -> Iterator[None]:
@@ -126,21 +129,20 @@ class Scene(QObject):
         finally:
             self._own_doing = False
 
-    def reveal(self, train_id: int, centred: bool = False) -> None:
-        self.viewport.reveal_row(self.row_of[train_id], centred)
-        self.reveal_delivery(train_id)
+    def reveal(self, visit: VisitId, centred: bool = False) -> None:
+        self.viewport.reveal_row(self.row_of_visit(visit), centred)
+        self.reveal_delivery(visit)
 
-    def reveal_delivery(self, train_id: int) -> None:
-        shown = self.document.shown
-        if (index := shown.model.index_of.get(train_id)) is not None:
-            self.viewport.reveal_day(int(shown.plan[index]))
+    def reveal_delivery(self, visit: VisitId) -> None:
+        if option := self.document.shown.option(visit):
+            self.viewport.reveal_day(option.delivery)
 
     def _move_of_selection(self) -> Move | None:
-        """Pinned trains stay, and so do those that the filter hides."""
-        model = self.document.model
-        shown = (each for each in self.document.selection if each in self.row_of and each in model.index_of)
-        indexes = [index for index in map(model.index_of.__getitem__, shown) if not model.planned[index].train.pinned]
-        return Move(self.document.evaluation, indexes) if indexes else None
+        """Pinned visits stay, and so do those that the filter hides."""
+        evaluation = self.document.evaluation
+        shown = (evaluation.option(visit) for visit in self.document.selection if visit.train_id in self.row_of)
+        visits = [option.id for option in shown if option and not option.visit.pinned]
+        return Move(evaluation, visits) if visits else None
 
     def _redraw(self) -> None:
         self._chart = None
@@ -194,7 +196,7 @@ class Scene(QObject):
         self._redraw()
 
     def _reveal_selection(self) -> None:
-        rows = {self.row_of[each]: each for each in self.document.selection if each in self.row_of}
+        rows = {self.row_of_visit(each): each for each in self.document.selection if each.train_id in self.row_of}
         if rows:
             top, height = self.viewport.scrolled, self.viewport.down.pageStep()
             in_view = [row for row in rows if top <= row * ROW_HEIGHT <= top + height - ROW_HEIGHT]
@@ -204,9 +206,10 @@ class Scene(QObject):
         shown, how = self.document.shown, self.arrangement
         self._fleet = [train.id for train in shown.model.project.fleet]
         if how.lanes:
-            self._pack_lanes({visits.train.id for visits in how.only.trains(shown)} if self.is_filtered else None)
+            self._pack_lanes({train.id for train in how.only.trains(shown)} if self.is_filtered else None)
         else:
             self.lines = train_lines(shown, how.sort_by, how.group_by, how.only)
+            self._lane_rows = {}
             self.row_of = {line: row for row, line in enumerate(self.lines) if isinstance(line, int)}
         self._chart = None
         self.arranged.emit()
@@ -216,12 +219,13 @@ class Scene(QObject):
         self._seating.held = self.document.selection if self._own_doing else ()
         self.lines = lane_lines(self.document.shown, train_ids, self._seating)
         lanes = [(row, line) for row, line in enumerate(self.lines) if isinstance(line, Lane)]
+        self._lane_rows = {visit: row for row, lane in reversed(lanes) for visit in lane.stays}
         self.row_of = {}
-        for planned in (True, False):
+        for next_visits in (True, False):
             for row, lane in lanes:
-                for train_id, kind in lane.stays:
-                    if (kind == "planned") == planned:
-                        self.row_of.setdefault(train_id, row)
+                for visit in lane.stays:
+                    if (visit.number == 1) == next_visits:
+                        self.row_of.setdefault(visit.train_id, row)
 
     def _measure(self) -> None:
         shown = self.document.shown
@@ -231,7 +235,10 @@ class Scene(QObject):
 def _last_day(evaluation: Evaluation) -> int:
     """Of anything that is drawn, follow-up visits and windows after Plan end included."""
     model = evaluation.model
-    ends = [(evaluation.plan[spans.owner] + spans.stop).max(initial=0) for spans in (model.spans, model.warned_spans)]
+    stays = (option.stay for option in evaluation.options)
+    ends = [
+        stay.back + after.days_after_return + after.service_days for stay in stays if (after := stay.pattern.follow_up)
+    ]
     if model.project.settings.plan_end:
-        ends += (visits.window.end for visits in model.fleet if visits.window and not visits.planned)
-    return min(int(max(plan_days(evaluation)[1], model.days, *ends)), 2 * sizes.MAX_DAYS)
+        ends += (train.window.latest for train in model.trains if train.window and not train.planned)
+    return min(max(plan_days(evaluation)[1], model.days, *ends), 2 * sizes.MAX_DAYS)

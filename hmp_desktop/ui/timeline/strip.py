@@ -8,8 +8,7 @@ from PySide6.QtGui import QMouseEvent, QPainter, QPaintEvent
 from PySide6.QtWidgets import QMenu, QToolButton, QWidget
 
 from hmp_desktop.base.text import _
-from hmp_desktop.domain.limits import NO_LIMIT
-from hmp_desktop.domain.probe import trains_on
+from hmp_desktop.domain.arrays import NO_LIMIT
 from hmp_desktop.drawing import marks
 from hmp_desktop.drawing.axis import AXIS_HEIGHT, paint_axis
 from hmp_desktop.drawing.occupancy import paint_occupancy, paint_overloads
@@ -87,7 +86,7 @@ class Strip(Surface):
         if broken and event.button() == Qt.MouseButton.LeftButton:
             limit = self.limit if self.limit in broken else broken[0]
             self.choose(limit)
-            self.scene.document.select(trains_on(self.scene.chart.evaluation, limit, day, day))
+            self.scene.document.select_visits(self.scene.chart.evaluation.visits_on(limit, day, day))
 
     def _overload_at(self, point: QPointF) -> tuple[int, list[int]]:
         """The day pointed at and its broken limits. A day may be a pixel wide, so an overload close by counts."""

@@ -5,6 +5,7 @@ from PySide6.QtGui import QWheelEvent
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
+from hmp_desktop.domain.visits import Choice, VisitId
 from hmp_desktop.ui.timeline.hits import row_top
 
 LEFT, PLAIN = Qt.MouseButton.LeftButton, Qt.KeyboardModifier.NoModifier
@@ -23,24 +24,33 @@ class Hand:
     def train(self, name):
         return next(each for each in self.document.project.fleet if each.name == name)
 
+    def visit(self, name):
+        """Visit 1 of train A is "A", and its visit 2 is "A/2"."""
+        name, _slash, number = name.partition("/")
+        return VisitId(self.train(name).id, int(number or 1))
+
+    def option(self, name):
+        return self.document.evaluation.option(self.visit(name))
+
     def day_of(self, name):
         """The date in the project, as a day number."""
-        date = self.train(name).delivery_date
-        return date and self.document.model.day_of(date)
+        return self.option(name).visit.written_day
+
+    def plan(self, **days):
+        return {self.visit(name): Choice(day) for name, day in days.items()}
 
     def selected(self):
-        return sorted(each.name for each in self.document.project.fleet if each.id in self.document.selection)
+        return sorted(each.name for each in self.document.project.fleet if each.id in self.document.selected_trains)
 
     def order(self):
-        return [self.document.shown.model.visits_of(train_id).train.name for train_id in self.scene.row_of]
+        return [self.document.shown.model.train(train_id).name for train_id in self.scene.row_of]
 
     def at(self, name, day):
-        y = row_top(self.scene, self.scene.row_of[self.train(name).id]) + 9
+        y = row_top(self.scene, self.scene.row_of_visit(self.visit(name))) + 9
         return QPoint(round(self.viewport.scale.x(day + 0.5)), y)
 
     def on_bar(self, name, shift=0):
-        model = self.document.model
-        return self.at(name, model.written_plan[model.index_of[self.train(name).id]] + 2 + shift)
+        return self.at(name, self.option(name).delivery + 2 + shift)
 
     def click(self, name, modifiers=PLAIN):
         QTest.mouseClick(self.canvas, LEFT, modifiers, self.on_bar(name))

@@ -8,8 +8,9 @@ import pytest
 from benchmarks.generate import Shape, generate
 from hmp_desktop.base.text import speaking
 from hmp_desktop.domain import edits
+from hmp_desktop.domain.evaluate import evaluate
 from hmp_desktop.domain.project import Capacity
-from hmp_desktop.domain.visits import Visit
+from hmp_desktop.domain.visits import Choice, VisitId
 from hmp_desktop.drawing.chart import Chart
 from hmp_desktop.drawing.lanes import Seating, lane_lines
 from hmp_desktop.drawing.rows import Filter, Heading, Lane, train_lines
@@ -32,7 +33,7 @@ def named(case, lines):
 
     def name(line):
         if isinstance(line, Lane):
-            return line.label, [names[train_id] for train_id, _kind in line.stays]
+            return line.label, [names[visit.train_id] for visit in line.stays]
         return line.text if isinstance(line, Heading) else names[line]
 
     return [name(line) for line in lines]
@@ -76,8 +77,8 @@ def test_lanes_show_who_has_no_place_and_who_is_in_no_row():
 def test_lanes_are_as_many_as_the_peak_load_even_after_repacking(count_units):
     case, seats = generate(Shape(40, 3, slack=0, count_units=count_units)), Seating()
     model = judged(case).model
-    for plan in (model.window_start, model.window_end):
-        evaluation = judged(edits.with_plan(model, plan))
+    for end in ("start", "end"):
+        evaluation = evaluate(model, {VisitId(each.id): Choice(getattr(each.window, end)) for each in model.planned})
         seats.lanes.clear()
         lanes = [line for line in lane_lines(evaluation, seats=seats) if isinstance(line, Lane)]
         halls = [at for at, limit in enumerate(model.limits) if limit.kind == "capacity"]
@@ -95,22 +96,23 @@ def test_a_stay_keeps_its_lane_when_another_leaves():
 def test_a_bar_is_in_breach_exactly_when_the_judge_says_so():
     evaluation = judged(generate(Shape(40, 2, slack=0.3, km_scale=0.3, spacing=2)))
     chart = Chart(evaluation)
-    marked = {each.train.id for each in evaluation.model.fleet if any(bar.in_breach for bar in chart.bars(each))}
+    marked = {each.id for each in evaluation.model.trains if any(bar.in_breach for bar in chart.bars(each.id))}
     assert marked == evaluation.trains_in_breach
     assert 0 < len(marked) < 40
 
 
 def test_only_the_overloaded_days_of_a_bar_are_marked():
     chart = Chart(judged(FLEET))
-    assert chart.bar(chart.model.fleet[0], "planned").overloaded == ((31, 32, 1),)
-    assert chart.bar(chart.model.fleet[0], "follow-up").overloaded == ()
+    assert chart.bar(VisitId(FLEET.fleet[0].id)).overloaded == ((31, 32, 1),)
+    assert chart.bar(VisitId(FLEET.fleet[0].id, 2)).overloaded == ()
 
 
 @pytest.mark.parametrize("start", [-5, 5])
 def test_a_baseline_is_matched_by_name_and_level_whatever_its_day_0(start):
     baseline = project(train("t 10", due=40, on=35), train("T9", on=24), plan_start=day(start))
     chart = Chart(judged(FLEET), baseline=judged(baseline))
-    assert [chart.stay_in(chart.baseline, each) for each in FLEET.fleet] == [Visit("III", 35, 9), None, None, None]
+    stays = [chart.stay_in(chart.baseline, option) for option in chart.evaluation.options]
+    assert [stay and (stay.delivery, stay.back) for stay in stays] == [(35, 44), None, None]
     assert (chart.baseline_load(0) > 0).nonzero()[0].tolist() == [*range(24, 34), *range(35, 45)]
     assert chart.baseline_load(1) is None
 

@@ -52,7 +52,8 @@ def test_a_rush_includes_its_last_day():
 
 def test_the_free_days_of_the_selected_train_are_shaded():
     evaluation = judged(project(train("A", on=12), train("B", due=30, on=28), capacity=ONE_PLACE))
-    chart = Chart(evaluation, selection=frozenset({evaluation.model.fleet[0].train.id}), move=Move(evaluation, [0]))
+    selection = frozenset({evaluation.options[0].id})
+    chart = Chart(evaluation, selection=selection, move=Move(evaluation, selection))
     assert days_in(rows(chart), LIGHT.accent, AXIS_HEIGHT + 21) == list(range(10, 19))
 
 
@@ -64,7 +65,7 @@ def test_every_state_of_a_bar_differs_without_colour():
         Chart(judged(project(train()))),
         Chart(judged(project(train(on=20, pinned=True)))),
         Chart(judged(project(train(on=20), capacity=[Capacity(name="Hall", places=0)]))),
-        replace(plain, selection=frozenset({plain.model.fleet[0].train.id})),
+        replace(plain, selection=frozenset({plain.evaluation.options[0].id})),
         replace(plain, baseline=other),
         replace(plain, origin=other),
     ]

@@ -113,7 +113,7 @@ def test_a_solve_that_ends_with_breaches_brings_remedies_of_one_click_and_one_un
     settle(context)
     assert panel.isVisible() and "at least 30 train-days" in panel.text.text()
     click(panel.select)
-    assert len(document.selection) == 3
+    assert len(document.selected_trains) == 3
     click(panel.copy)
     assert "Add 1 place to Hall" in QGuiApplication.clipboard().text()
 

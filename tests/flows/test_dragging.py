@@ -44,8 +44,8 @@ def test_random_gestures_keep_the_windows_and_undo_to_the_start(context, lanes):
     hand.scene.arrange(lanes=lanes)
     document = hand.document
     for _step in range(30):
-        name = chance.choice(document.model.planned).train.name
-        hand.scene.reveal(hand.train(name).id)
+        name = chance.choice(document.model.planned).name
+        hand.scene.reveal(hand.visit(name))
         pinned = {each.name: each.delivery_date for each in document.project.fleet if each.pinned}
         match chance.randrange(5):
             case 0:

@@ -112,7 +112,7 @@ def test_the_problem_list_shares_the_selection(context, qtbot):
     qtbot.mouseClick(
         table.viewport(), Qt.MouseButton.LeftButton, pos=table.visualRect(table.model().index(0, 1)).center()
     )
-    assert context.document.selection == {a, b}
+    assert context.document.selected_trains == {a, b}
     context.document.select([c])
     assert table.selected_keys() == [1]
 

@@ -6,7 +6,6 @@ from decimal import Decimal
 import pytest
 
 from hmp_desktop.domain import edits
-from hmp_desktop.domain.model import build_model
 from hmp_desktop.domain.probe import why_not_later
 from hmp_desktop.domain.project import Capacity, Period
 from hmp_desktop.report.train_sentences import later_sentences, outside_window
@@ -18,13 +17,14 @@ BLOCKED = project(train("A", on=12), train("<b>B", due=30, on=28), capacity=[Cap
 
 
 def steps(case):
-    model = build_model(case)
-    return window_steps(model, model.fleet[0])
+    evaluation = judged(case)
+    return window_steps(evaluation.model, evaluation.model.trains[0], next(iter(evaluation.options), None))
 
 
 def why(case):
     evaluation = judged(case)
-    return later_sentences(evaluation, 0, why_not_later(evaluation, 0))
+    option = evaluation.options[0]
+    return later_sentences(evaluation, option, why_not_later(evaluation, option))
 
 
 def test_a_window_follows_from_the_reading():
@@ -72,7 +72,8 @@ def test_each_rule_that_bounds_a_window_is_named(values, settings, sentence):
     ],
 )
 def test_a_date_outside_the_window_is_explained(values, settings, on, words):
-    assert words in outside_window(build_model(project(train(**values), **settings)), 0, on)
+    evaluation = judged(project(train(on=on, **values), **settings))
+    assert words in outside_window(evaluation.model, evaluation.options[0])
 
 
 def test_why_not_later_in_sentences():
@@ -82,7 +83,7 @@ def test_why_not_later_in_sentences():
         "Maintenance rate (Spring) blocks delivery on 2027-01-20 to 2027-01-26: on 2027-01-29 it allows 0."
     ]
     assert why(BLOCKED) == [
-        "It could go later: 2027-01-19 is free, and saves 6,000 km.",
+        "It could go later: 2027-01-19 is free, with 6,000 km less left unused.",
         "Hall blocks delivery on 2027-01-20 to 2027-01-26: on 2027-01-29 it allows 1, taken by <b>B.",
     ]
 

@@ -9,12 +9,14 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
 from hmp_desktop.document.document import Baseline
-from hmp_desktop.domain import edits
 from hmp_desktop.domain.evaluate import evaluate
+from hmp_desktop.domain.plan_edits import with_plan
 from hmp_desktop.domain.project import Capacity, Project
+from hmp_desktop.domain.visits import Choice
 from hmp_desktop.drawing.scale import Scale
 from hmp_desktop.drawing.theme import DARK, LIGHT
-from hmp_desktop.ui.timeline.card import days_scale, move_summary
+from hmp_desktop.ui.timeline.card import days_scale
+from hmp_desktop.ui.timeline.move_summary import move_summary
 from tests.cases import day, judged, project, train
 from tests.timeline_hand import CTRL, LEFT, PLAIN, SHIFT, Hand
 
@@ -33,8 +35,8 @@ def test_a_drag_shows_its_price_live_and_is_one_step_on_release(hand):
     chart = hand.scene.chart
     assert hand.document.project is CASE
     assert chart.load[1, 27:31].tolist() == [1, 2, 2, 1]
-    summary = ("2027-01-21, 8 days later", "saves 8,000 km (16,000 yuan)", "Breaks Hall")
-    assert move_summary(chart.move, 0, chart.shift) == summary
+    summary = ["2027-01-21, 8 days later", "8,000 km (16,000 yuan) less left unused", "Breaks Hall"]
+    assert move_summary(chart.move, hand.visit("A"), chart.shift).lines == summary
     hand.release()
     assert (hand.day_of("A"), hand.document.undo_stack.count()) == (20, 1)
     assert "Hatched: Hall is broken on 2027-01-29 to 2027-01-30." in hand.tip(hand.on_bar("A"))
@@ -139,7 +141,7 @@ def test_an_exact_date_says_what_it_would_take(hand, planner):
         for text, taken in (("soon", False), ("2150-01-01", False), ("2027年2月7日", True)):
             dialog.entry.setText(text)
             assert (dialog.project is not None) == taken and dialog.answer.text()
-        assert "at most 675 km a day from now (2027-01-01), or park for 12 days" in dialog.answer.text()
+        assert "at most 675 km a day from 2027-01-01 on, or park for 12 days" in dialog.answer.text()
         dialog.pin.click()
         QTest.keyClick(dialog.entry, Qt.Key.Key_Return)
 
@@ -182,7 +184,7 @@ def test_rows_stay_put_under_the_planner_s_hand_and_during_a_solve(context):
     hand.choose(hand.pane.menus.sort, "Delivery date")
     hand.drag("A", 6)
     hand.press("Right")
-    hand.document.set_preview(evaluate(hand.document.model, [25, 20, 10]))
+    hand.document.set_preview(evaluate(hand.document.model, hand.plan(A=25, B=20, C=10)))
     assert hand.order() == ["A", "B", "C"]
     hand.press("Escape")
     hand.choose(hand.pane.menus.filter, "In breach")
@@ -202,7 +204,7 @@ def test_nothing_moves_while_a_solve_runs_or_a_preview_shows(hand):
         hand.press("F2")
         assert hand.document.project is CASE and hand.said()
         hand.document.set_locked(False)
-        hand.document.set_preview(evaluate(hand.document.model, [12, 30, 45, 70]))
+        hand.document.set_preview(evaluate(hand.document.model, hand.plan(B=30)))
 
 
 def test_a_preview_and_a_baseline_of_another_project_are_drawn_on_the_same_dates(hand):
@@ -216,7 +218,7 @@ def test_a_preview_and_a_baseline_of_another_project_are_drawn_on_the_same_dates
     hand.pane.repaint()
     chart = hand.scene.chart
     assert (hand.order(), hand.viewport.scale.x(29)) == (["Z", "B"], pytest.approx(x))
-    assert chart.stay_in(chart.origin, other.model.fleet[0].train).delivery == 24
+    assert chart.stay_in(chart.origin, other.options[0]).delivery == 24
     hand.document.set_preview(None)
     assert hand.order() == ["A", "B", "C", "D"]
 
@@ -231,7 +233,8 @@ def test_the_wheel_scrolls_and_zooms_and_edits_keep_the_view(context):
     hand.wheel(-2)
     view = hand.viewport.scale, hand.viewport.scrolled
     assert hand.viewport.scale.position(400) > pointed and view[1] > 0
-    hand.document.edit(edits.with_plan(hand.document.model, hand.document.model.window_end), "solve")
+    latest = {option.id: Choice(option.window.end) for option in hand.document.evaluation.options}
+    hand.document.edit(with_plan(evaluate(hand.document.model, latest)), "solve")
     hand.document.undo_stack.undo()
     assert (hand.viewport.scale, hand.viewport.scrolled) == view
     hand.press("0", CTRL)

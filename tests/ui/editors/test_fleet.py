@@ -79,13 +79,13 @@ def test_the_selection_is_shared_both_ways(context):
     a, b, c = (each.id for each in fleet.rows)
     fleet.click(0, "level")
     press("Shift+Down")
-    assert context.document.selection == {a, b}
+    assert context.document.selected_trains == {a, b}
     Sheet(context, "rules")
     context.document.select([c])
     Sheet(context)
     assert (fleet.view.selected_keys(), fleet.at) == ([c], (2, "level"))
     fleet.click(0, "name", Qt.KeyboardModifier.ControlModifier)
-    assert context.document.selection == {a, c}
+    assert context.document.selected_trains == {a, c}
 
 
 def test_a_preview_shows_its_dates_as_proposed(context):

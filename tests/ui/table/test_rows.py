@@ -32,7 +32,7 @@ def test_a_click_on_a_row_number_selects_the_train(fleet):
     spot.setY(numbers.sectionViewportPosition(1) + 5)
     QTest.mouseClick(numbers.viewport(), Qt.MouseButton.LeftButton, pos=spot)
     press("Ctrl+C")
-    assert fleet.context.document.selection == {fleet.rows[1].id}
+    assert fleet.context.document.selected_trains == {fleet.rows[1].id}
     assert copied().startswith("B\tIII\t\t2027-02-05\t2027-02-12\t2027-02-10\t2027-02-19\t")
 
 

@@ -153,6 +153,6 @@ def test_a_drag_past_the_edge_scrolls_on_while_the_mouse_rests(context, qtbot):
     viewport, left = fleet.view.viewport(), Qt.MouseButton.LeftButton
     QTest.mousePress(viewport, left, pos=fleet.point(1, "name"))
     QTest.mouseMove(viewport, QPoint(20, viewport.height() + 200))
-    qtbot.waitUntil(lambda: len(context.document.selection) == 59, timeout=30_000)
+    qtbot.waitUntil(lambda: len(context.document.selected_trains) == 59, timeout=30_000)
     QTest.mouseRelease(viewport, left)
     assert fleet.at == (1, "name")

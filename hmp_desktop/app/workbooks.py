@@ -6,7 +6,7 @@ from hmp_desktop.app.output import print_warnings
 from hmp_desktop.base.text import Message
 from hmp_desktop.domain.model import Model, build_model
 from hmp_desktop.domain.problems import BadInput, Problem, errors
-from hmp_desktop.workbook.read import Reading, losses_of, read_workbook
+from hmp_desktop.workbook.read import LoadedWorkbook, losses_of, read_workbook
 
 
 def open_model(path: Path, copied: bool = False) -> Model:
@@ -21,7 +21,7 @@ def open_model(path: Path, copied: bool = False) -> Model:
     return model
 
 
-def not_copied(reading: Reading) -> list[Problem]:
+def not_copied(reading: LoadedWorkbook) -> list[Problem]:
     return [Problem("not-copied", Message("Not copied to the plan: {what}", what=loss)) for loss in reading.losses]
 
 

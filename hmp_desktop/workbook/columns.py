@@ -71,7 +71,7 @@ class Column:
     unit: Unit = ""
     choices: tuple[Choice, ...] = ()
     extra: bool = False
-    """Seldom needed: tucked away while it is empty."""
+    """Seldom needed: folded away while it is empty."""
     since: int = 1
     """The format that added it. After format 1, a column is written only when it holds something."""
 
@@ -153,6 +153,8 @@ class Sheet:
     aliases: tuple[str, ...] = ()
     since: int = 1
     """The format that added it."""
+    key_fields: tuple[str, ...] = ()
+    """The columns by which it is told from a sheet of the planner's own."""
 
     def name(self, language: str | None = None) -> str:
         return _in_language(self.english, self.chinese, language)

@@ -1,9 +1,10 @@
 """Finds a table's heading row, and tells the program's columns from the planner's own."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, field
 from itertools import islice
 
+from hmp_desktop.domain.project import name_key
 from hmp_desktop.workbook import schema
 from hmp_desktop.workbook.addresses import column_letters
 from hmp_desktop.workbook.cells import Cell, as_text
@@ -12,16 +13,20 @@ from hmp_desktop.workbook.grid import GridSheet
 from hmp_desktop.workbook.units import column_and_scale
 
 _ROWS_SEARCHED = 50
-_OWN = " (own)"
+OWN = " (own)"
 
 
 @dataclass
-class Headings:
+class HeadingPlaces:
     """Which positions along a row (in Settings, down a column) hold what."""
 
     known: dict[str, list[int]] = field(default_factory=dict)
     """By field; more than one if a heading is repeated."""
     own: dict[int, str] = field(default_factory=dict)
+
+
+def is_called(name: str, names: Iterable[str]) -> bool:
+    return name_key(name) in map(name_key, names)
 
 
 def is_named(column: Column, heading: Cell, aliases: bool = True) -> bool:
@@ -47,13 +52,35 @@ def heading_row(cells: GridSheet, sheet: Sheet) -> int | None:
         count = len({column_and_scale(sheet, text)[0] for text in texts} - {None})
         if count > most:
             best, most = row, count
-    return best
+    return _lone_heading_row(cells, sheet) if best is None and len(sheet.key_fields) == 1 else best
 
 
-def match_headings(sheet: Sheet, headings: dict[int, Cell]) -> Headings:
-    """An alias counts only where the proper heading is absent: beside Level, 等级 is the planner's own."""
-    found = Headings()
+def _lone_heading_row(cells: GridSheet, sheet: Sheet) -> int | None:
+    """A sheet that needs only one column may be a plain list under that heading."""
+    top = next(iter(filled_rows(cells)), None)
+    is_heading = top is not None and sheet[sheet.key_fields[0]] in map(sheet.find, cells.rows[top])
+    return top if is_heading else None
+
+
+def has_headings(cells: GridSheet, sheet: Sheet) -> bool:
+    """Whether the headings are this sheet's. One of them among others, as in a list of telephones, is too little."""
+    top = heading_row(cells, sheet)
+    if top is None:
+        return False
+    columns = {column_and_scale(sheet, cell)[0] for cell in cells.rows[top] if cell != ""}
+    if None in columns and len(columns) < 3:
+        return False
+    return {sheet[field] for field in sheet.key_fields} <= columns
+
+
+def match_headings(sheet: Sheet, headings: dict[int, Cell], left_own: Collection[str] = ()) -> HeadingPlaces:
+    """An alias counts only where the proper heading is absent: beside Level, 等级 is the planner's own.
+
+    The headings of the fields in `left_own` are the planner's too.
+    """
+    found = HeadingPlaces()
     columns = {at: column for at, heading in headings.items() if (column := find_column(sheet, heading))}
+    columns = {at: column for at, column in columns.items() if column.field not in left_own}
     proper = {at for at, column in columns.items() if is_named(column, headings[at], aliases=False)}
     named_properly = {columns[at] for at in proper}
     for at, heading in headings.items():
@@ -66,12 +93,6 @@ def match_headings(sheet: Sheet, headings: dict[int, Cell]) -> Headings:
     return found
 
 
-def own_heading(sheet: Sheet, name: str) -> str:
-    """The heading under which an own column is written, so that it is not taken for one of the program's."""
-    column = find_column(sheet, name.removesuffix(_OWN))
-    return name + _OWN if column else name
-
-
 def unique(name: str, taken: Sequence[str]) -> str:
     free, copy = name, 1
     while free in taken:
@@ -81,5 +102,5 @@ def unique(name: str, taken: Sequence[str]) -> str:
 
 
 def _own_name(sheet: Sheet, heading: str, taken: Iterable[str]) -> str:
-    plain = heading.removesuffix(_OWN)
-    return unique(plain if find_column(sheet, plain.removesuffix(_OWN)) else heading, list(taken))
+    plain = heading.removesuffix(OWN)
+    return unique(plain if find_column(sheet, plain.removesuffix(OWN)) else heading, list(taken))

@@ -10,13 +10,13 @@ from hmp_desktop.domain.project import Table
 from hmp_desktop.workbook import schema
 from hmp_desktop.workbook.addresses import address
 from hmp_desktop.workbook.columns import heading_key
-from hmp_desktop.workbook.read_table import Found
+from hmp_desktop.workbook.read_table import LoadedSheet
 
 # A sheet that has the second column can do without the first.
 _INSTEAD = {"due_date": "total_km", "due_km": "km_at_last_return"}
 
 
-def locate(problems: Iterable[Problem], tables: dict[Table, Found], language: str) -> tuple[Problem, ...]:
+def locate(problems: Iterable[Problem], tables: dict[Table, LoadedSheet], language: str) -> tuple[Problem, ...]:
     """A sheet or column that is missing is named once, in place of what follows from it in every row."""
     placed: list[Problem] = []
     missing: set[Problem] = set()
@@ -35,7 +35,7 @@ def locate(problems: Iterable[Problem], tables: dict[Table, Found], language: st
     return tuple(placed)
 
 
-def _absent(problem: Problem, tables: dict[Table, Found], language: str) -> Problem | None:
+def _absent(problem: Problem, tables: dict[Table, LoadedSheet], language: str) -> Problem | None:
     table, field = problem.table, problem.field
     assert table
     if problem.code == "no-rule":
@@ -59,7 +59,7 @@ def _absent(problem: Problem, tables: dict[Table, Found], language: str) -> Prob
     return Problem("no-column", cause, table, field=field, sheet=found.cells.name)
 
 
-def _in_cells(problem: Problem, found: Found) -> Problem:
+def _in_cells(problem: Problem, found: LoadedSheet) -> Problem:
     lines = [found.lines[row] for row in (problem.other_row_id, problem.row_id) if row in found.lines]
     own_places = found.headings.known.get(problem.field)
     if not own_places and problem.code == "pin-without-date":
@@ -71,7 +71,7 @@ def _in_cells(problem: Problem, found: Found) -> Problem:
     return replace(problem, sheet=found.cells.name, cells=cells, found=text)
 
 
-def file_warnings(tables: dict[Table, Found], language: str) -> Iterator[Problem]:
+def file_warnings(tables: dict[Table, LoadedSheet], language: str) -> Iterator[Problem]:
     """What may silently change the plan: a missing sheet of limits, a misspelt heading, rows out of sight."""
     for sheet in (schema.CALENDAR, schema.CAPACITY):
         if sheet.table not in tables:
@@ -84,10 +84,12 @@ def file_warnings(tables: dict[Table, Found], language: str) -> Iterator[Problem
             yield Problem("hidden-rows", cause, severity="warning", sheet=found.cells.name)
 
 
-def _misspelt(found: Found) -> Iterator[Problem]:
+def _misspelt(found: LoadedSheet) -> Iterator[Problem]:
     absent = [column for column in found.sheet.columns if column.field not in found.headings.known]
     proper = {heading_key(name): name for column in absent for name in (column.english, column.chinese)}
     for at, name in found.headings.own.items():
+        if found.sheet.find(name):
+            continue
         key = heading_key(name)
         for near in get_close_matches(key.partition("(")[0], proper, n=1, cutoff=0.82):
             cause = Message("This heading is kept but not used. Did you mean {heading}?", heading=proper[near])

@@ -27,7 +27,7 @@ _MOST_NAMED = 5
 
 
 @dataclass(frozen=True)
-class _Deferred:
+class _LazyText:
     """A template, or a list of cells, worded when it is shown."""
 
     template: str = ""
@@ -56,7 +56,7 @@ class Losses:
 
 
 def _worded(kind: str, sheet: str, cells: list[str]) -> Message:
-    what, where = _Deferred(kind), _Deferred(cells=tuple(cells[:_MOST_NAMED]), more=len(cells) > _MOST_NAMED)
+    what, where = _LazyText(kind), _LazyText(cells=tuple(cells[:_MOST_NAMED]), more=len(cells) > _MOST_NAMED)
     if sheet and cells:
         return Message("{what}: sheet {sheet}, {cells}", what=what, sheet=sheet, cells=where)
     if sheet:

@@ -1,24 +1,25 @@
 """Reads the Settings sheet, which is one row on its side: names down one column, values down the next."""
 
+from collections.abc import Collection
 from itertools import islice
 
 from hmp_desktop.base.text import Message
 from hmp_desktop.domain.project import Kept, Settings
-from hmp_desktop.workbook import formats, limits, losses, schema, units
+from hmp_desktop.workbook import formats, limits, schema, units
 from hmp_desktop.workbook.addresses import address, column_letters
 from hmp_desktop.workbook.cells import CellError, as_text, is_blank, parse_number
 from hmp_desktop.workbook.grid import GridSheet
 from hmp_desktop.workbook.headings import filled_rows, find_column, is_named, match_headings, unique
-from hmp_desktop.workbook.read_table import Found, note_outside, parse_columns, refuse_unless_empty
+from hmp_desktop.workbook.read_table import LoadedSheet, parse_columns, refuse_unless_empty
 
 _MOST_ROWS = 2_000
 
 
-def read_settings(cells: GridSheet, date1904: bool, lost: losses.Losses) -> Found:
+def read_settings(cells: GridSheet, date1904: bool, left_own: Collection[str] = ()) -> LoadedSheet:
     layout = _layout(cells)
     if layout is None:
         refuse_unless_empty(cells, (schema.SETTING.english, schema.VALUE.english))
-        return Found(schema.SETTINGS, cells, (Settings(),))
+        return LoadedSheet(schema.SETTINGS, cells, (Settings(),))
     start, name_column, value_column, titles = layout
     body = list(filled_rows(cells, start))
     if len(body) > _MOST_ROWS:
@@ -27,10 +28,10 @@ def read_settings(cells: GridSheet, date1904: bool, lost: losses.Losses) -> Foun
         )
         raise limits.refusal("too-large", cause, cells.name)
     names = {row: cells.rows[row][name_column] for row in body if not is_blank(cells.rows[row][name_column])}
-    note_outside(cells, [*range(start - bool(titles)), *(row for row in body if row not in names)], lost)
-    headings = match_headings(schema.SETTINGS, names)
+    outside = (*range(start - bool(titles)), *(row for row in body if row not in names))
+    headings = match_headings(schema.SETTINGS, names, left_own)
     for row in headings.known.get(schema.FORMAT.field, ()):
-        _check_format(cells, row, value_column)
+        _checked_format(cells, row, value_column)
     scales = {row: units.column_and_scale(schema.SETTINGS, name)[1] for row, name in names.items()}
     columns = {
         name: [units.scaled(cells, [row], value_column, scales[row]) for row in rows]
@@ -49,7 +50,17 @@ def read_settings(cells: GridSheet, date1904: bool, lost: losses.Losses) -> Foun
     )
     settings = Settings(**values, own=own, beside=beside)
     lines = {settings.id: value_column}
-    return Found(schema.SETTINGS, cells, (settings,), headings, name_column, lines, tuple(own_columns.values()))
+    return LoadedSheet(
+        schema.SETTINGS, cells, (settings,), headings, name_column, lines, tuple(own_columns.values()), outside
+    )
+
+
+def format_of(settings: LoadedSheet | None) -> int:
+    """A workbook that does not say is of format 1."""
+    if settings is None:
+        return 1
+    rows = settings.headings.known.get(schema.FORMAT.field, ())
+    return max((_checked_format(settings.cells, row, at) for row in rows for at in settings.lines.values()), default=1)
 
 
 def _layout(cells: GridSheet) -> tuple[int, int, int, dict[int, str]] | None:
@@ -67,14 +78,14 @@ def _layout(cells: GridSheet) -> tuple[int, int, int, dict[int, str]] | None:
     return None
 
 
-def _check_format(cells: GridSheet, row: int, column: int) -> None:
+def _checked_format(cells: GridSheet, row: int, column: int) -> int:
     cell = cells.rows[row][column]
     try:
         number = parse_number(cell)
     except CellError:
         number = 0
     if number is None or number in (1, 2):
-        return
+        return int(number or 1)
     if number > formats.NEWEST:
         cause = Message(
             "This workbook has format {found}, which is newer than this program's format {known}. "

@@ -1,37 +1,34 @@
 """Reads the rows of one sheet, and remembers where each came from."""
 
-import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
 from hmp_desktop.base.text import Message
 from hmp_desktop.domain import sizes
 from hmp_desktop.domain.project import Row, Unread
-from hmp_desktop.workbook import limits, losses, schema, sources, units
+from hmp_desktop.workbook import limits, records, schema, sources, units
 from hmp_desktop.workbook.cells import Broken, Cell, CellError, as_text, is_blank
-from hmp_desktop.workbook.columns import Column, Sheet, heading_key
+from hmp_desktop.workbook.columns import Column, Sheet
 from hmp_desktop.workbook.grid import GridSheet
-from hmp_desktop.workbook.headings import Headings, filled_rows, heading_row, match_headings
-
-_NOTE = re.compile(
-    r"\s*(?:[备附]?注|说明|(?:制表|填表|编制|审核|批准)人?|notes?|(?:prepared|checked) by)\s*[:：]", re.I
-)
+from hmp_desktop.workbook.headings import HeadingPlaces, filled_rows, heading_row, match_headings
 
 
 @dataclass
-class Found:
+class LoadedSheet:
     """A sheet as it was read."""
 
     sheet: Sheet
     cells: GridSheet
     rows: tuple[Row, ...] = ()
-    headings: Headings = field(default_factory=Headings)
+    headings: HeadingPlaces = field(default_factory=HeadingPlaces)
     heading_line: int = 0
     """The row of the headings; in Settings, the column of the names."""
     lines: dict[int, int] = field(default_factory=dict)
     """By row id, the row of the sheet; in Settings, the column of the values."""
     own_columns: tuple[str, ...] = ()
+    outside: tuple[int, ...] = ()
+    """The rows that are no part of the table, which a save would drop."""
 
     def place(self, line: int, position: int) -> tuple[int, int]:
         """As (row, column). Settings is a table on its side."""
@@ -42,11 +39,11 @@ class Found:
         return as_text(self.cells.rows[row][column])
 
 
-def read_table(sheet: Sheet, cells: GridSheet, date1904: bool, lost: losses.Losses) -> Found:
+def read_table(sheet: Sheet, cells: GridSheet, date1904: bool, left_own: Collection[str] = ()) -> LoadedSheet:
     top = heading_row(cells, sheet)
     if top is None:
         refuse_unless_empty(cells, [column.english for column in sheet.columns[:4]])
-        return Found(sheet, cells)
+        return LoadedSheet(sheet, cells)
     body = list(filled_rows(cells, top + 1))
     if len(body) > (most := sizes.MAX_ROWS.get(sheet.table, len(body))):
         cause = Message("There are {count:,} rows; the program takes at most {most:,}.", count=len(body), most=most)
@@ -56,13 +53,18 @@ def read_table(sheet: Sheet, cells: GridSheet, date1904: bool, lost: losses.Loss
         for at, heading in enumerate(cells.rows[top])
         if not is_blank(heading) or any(cells.rows[row][at] != "" for row in body)
     }
-    headings = match_headings(sheet, used)
+    headings = match_headings(sheet, used, left_own)
+    if not headings.known.keys() & sheet.by_field.keys():
+        refuse_unless_empty(cells, [column.english for column in sheet.columns[:4]])
     scales = {at: units.column_and_scale(sheet, heading)[1] for at, heading in used.items()}
+    outside = list(range(top))
     while body and (below := units.scales_in_row(sheet, cells.rows[body[0]], headings.known)):
+        if records.is_marked_as_record(cells.rows[body[0]], headings):
+            break
         scales |= {at: scale for at, scale in below.items() if scale}
         if cells.rows[row := body.pop(0)] != cells.rows[top]:
-            note_outside(cells, [row], lost)
-    lines = _table_rows(cells, top, body, headings, lost)
+            outside.append(row)
+    lines, others = records.split_rows(sheet, cells, top, body, headings)
     columns = {
         name: [units.scaled(cells, lines, at, scales[at]) for at in places] for name, places in headings.known.items()
     }
@@ -75,59 +77,13 @@ def read_table(sheet: Sheet, cells: GridSheet, date1904: bool, lost: losses.Loss
         [sheet.row_class(**dict(zip(values, each, strict=True))) for each in zip(*values.values(), strict=True)]
     )
     where = {row.id: line for row, line in zip(rows, lines, strict=True)}
-    return Found(sheet, cells, rows, headings, top, where, tuple(headings.own.values()))
+    return LoadedSheet(sheet, cells, rows, headings, top, where, tuple(headings.own.values()), (*outside, *others))
 
 
 def refuse_unless_empty(cells: GridSheet, expected: Sequence[str]) -> None:
     if any(not is_blank(cell) for row in cells.rows for cell in row):
         cause = Message("The sheet has no row of headings, such as {headings}.", headings=", ".join(expected))
         raise limits.refusal("no-headings", cause, cells.name)
-
-
-def note_outside(cells: GridSheet, rows: Sequence[int], lost: losses.Losses) -> None:
-    """These rows are no part of the table, so a save would drop them."""
-    for row in rows:
-        if filled := [at for at, cell in enumerate(cells.rows[row]) if not is_blank(cell)]:
-            lost.add(losses.OUTSIDE, cells.name, (row, filled[0]))
-
-
-def _table_rows(cells: GridSheet, top: int, body: list[int], headings: Headings, lost: losses.Losses) -> list[int]:
-    """The rows that hold a record: not repeated headings, captions, totals, notes, or only the planner's own cells."""
-    known = sorted(at for name, places in headings.known.items() if name != schema.SOURCES.field for at in places)
-    notes = headings.known.get(schema.SOURCES.field, [])
-    first, second = known[:2]
-    captions = {row for row, left, _bottom, right in cells.merged if left <= first and right >= max(second, 3)}
-    titles = cells.rows[top]
-    lines: list[int] = []
-    outside = list(range(top))
-    for row in body:
-        line = cells.rows[row]
-        if line[first] == titles[first] and line[second] == titles[second]:
-            continue
-        is_meant = any(str(line[at]).startswith(sources.MEANT) for at in notes)
-        if not is_meant and (row in captions or _is_total(line, headings) or _is_note(line, known)):
-            outside.append(row)
-        elif is_meant or not is_blank(line[first]) or not all(is_blank(line[at]) for at in known):
-            lines.append(row)
-        elif any(line[at] != "" for at in headings.own):
-            outside.append(row)
-    note_outside(cells, outside, lost)
-    return lines
-
-
-def _is_total(line: list[Cell], headings: Headings) -> bool:
-    """A train has a type; the sum below the trains has none."""
-    if "name" not in headings.known or "type" not in headings.known or line[headings.known["type"][0]] != "":
-        return False
-    return heading_key(line[headings.known["name"][0]]) in ("total", "totals", "sum", "合计", "总计", "小计")
-
-
-def _is_note(line: list[Cell], known: list[int]) -> bool:
-    """A footnote, or the line on which the table is signed."""
-    opening = next((cell for cell in line if cell != ""), "")
-    if not (isinstance(opening, str) and _NOTE.match(opening)):
-        return False
-    return all(is_blank(line[at]) or re.match(r"\D{1,20}[:：]", str(line[at])) for at in known)
 
 
 def parse_columns(sheet: Sheet, columns: dict[str, list[list[Cell]]], date1904: bool) -> dict[str, list[Any]]:

@@ -135,7 +135,7 @@ CALENDAR = Sheet("calendar", "Calendar", "日历", Period, (
            help=N_("The trains that may not be away on these days, with commas between.")),
     Column("firm", "Firm", "刚性限制", "yes", extra=True, since=2,
            help=N_("A firm limit cannot give way. If no plan keeps every limit, the firm ones are kept first.")),
-), aliases=("高峰期", "运输日历", "高峰日历"))
+), aliases=("高峰期", "运输日历", "高峰日历"), key_fields=("first", "last", "rate"))
 
 CAPACITY = Sheet("capacity", "Capacity", "检修能力", Capacity, (
     Column("name", "Name", "名称", "text", aliases=("台位名称",),
@@ -154,7 +154,7 @@ CAPACITY = Sheet("capacity", "Capacity", "检修能力", Capacity, (
            help=N_("The last day on which this dated row holds.")),
     Column("firm", "Firm", "刚性限制", "yes", extra=True, since=2,
            help=N_("A firm limit cannot give way. If no plan keeps every limit, the firm ones are kept first.")),
-), aliases=("Capacities", "能力", "台位"))
+), aliases=("Capacities", "能力", "台位"), key_fields=("name", "places"))
 
 RULES = Sheet("rules", "Rules", "修程规则", Rule, (
     Column("type", "Type", "车型", "text", aliases=("Train type",),
@@ -260,7 +260,7 @@ WORKSHOPS = Sheet("workshops", "Workshops", "承修单位", Workshop, (
            help=N_("The fewest days from one delivery to the next at this workshop. Blank is as in Settings.")),
     Column("rest_days", "Rest days", "休息日", "weekdays", aliases=("每周休息日",),
            help=N_("The weekdays on which this workshop neither works nor takes trains in, such as Sat, Sun.")),
-), since=2)
+), since=2, key_fields=("name",))
 
 SERVICES = Sheet("services", "Services", "承修范围", Service, (
     Column("workshop", "Workshop", "承修单位", "text", aliases=("检修单位", "承修厂"),
@@ -277,7 +277,7 @@ SERVICES = Sheet("services", "Services", "承修范围", Service, (
            help=N_("The first delivery day on which this is offered. Blank has no first day.")),
     Column("last", "To", "结束日期", "date", aliases=CALENDAR["last"].aliases,
            help=N_("The last delivery day on which this is offered. Blank has no last day.")),
-), since=2)
+), since=2, key_fields=("workshop",))
 
 LATER_VISITS = Sheet("later_visits", "Later visits", "后续检修", LaterVisit, (
     Column("train", "Train", "车组号", "text", aliases=FLEET["name"].aliases,
@@ -294,7 +294,7 @@ LATER_VISITS = Sheet("later_visits", "Later visits", "后续检修", LaterVisit,
            help=N_("A pinned visit keeps its day and its workshop when you solve.")),
     Column("service_days", "Service days", "停修天数", "whole", unit="days", aliases=("检修天数", "修时"),
            help=N_("Days from delivery to return for this visit, if they differ from Rules.")),
-), since=2)
+), since=2, key_fields=("train", "number"))
 
 READINGS = Sheet("readings", "Readings", "里程读数", OdometerReading, (
     Column("train", "Train", "车组号", "text", aliases=FLEET["name"].aliases,
@@ -303,7 +303,7 @@ READINGS = Sheet("readings", "Readings", "里程读数", OdometerReading, (
            help=N_("The day on which Total km was read.")),
     Column("total_km", "Total km", "总走行公里", "number", unit="km", aliases=FLEET["total_km"].aliases,
            help=N_("The odometer on that day. The forecast learns each train's pace from these readings.")),
-), since=2)
+), since=2, key_fields=("train", "reading_date", "total_km"))
 
 KM_TARGETS = Sheet("km_targets", "Km targets", "里程目标", KmTarget, (
     Column("train", "Train", "车组号", "text", aliases=FLEET["name"].aliases,
@@ -312,7 +312,7 @@ KM_TARGETS = Sheet("km_targets", "Km targets", "里程目标", KmTarget, (
            help=N_("The month for which the target was given, such as 2027-03.")),
     Column("daily_km", "Daily km", "日均走行公里", "number", unit="km/day", aliases=FLEET["daily_km"].aliases,
            help=N_("How far the train should run on an average day of that month.")),
-), since=2)
+), since=2, key_fields=("train", "month", "daily_km"))
 
 VISITS = Sheet("visits", "Finished visits", "修竣记录", FinishedVisit, (
     Column("train", "Train", "车组号", "text",
@@ -329,7 +329,7 @@ VISITS = Sheet("visits", "Finished visits", "修竣记录", FinishedVisit, (
            help=N_("The odometer at this visit.")),
     Column("workshop", "Workshop", "承修单位", "text",
            help=N_("Where the visit was done.")),
-))
+), key_fields=("train", "level"))
 
 DOUBTS = Sheet("doubts", "Import doubts", "导入疑点", Doubt, (
     Column("train", "Train", "车组号", "text",
@@ -350,14 +350,14 @@ DOUBTS = Sheet("doubts", "Import doubts", "导入疑点", Doubt, (
            help=N_("By how many days a date of the plan depends on this doubt.")),
     Column("checked", "Checked", "已核对", "yes",
            help=N_("Whether you have looked into it.")),
-))
+), key_fields=("train", "kind"))
 
 FORM = Sheet("form", "Report form", "报表格式", FormColumn, (
     Column("content", "Content", "内容", "text",
            help=N_("The program's code for what this column of the schedule shows.")),
     Column("heading", "Heading", "列标题", "text",
            help=N_("The heading that the bureau's form gives it.")),
-))
+), key_fields=("content", "heading"))
 
 SOURCES = Column("marks", "Value sources", "数值来源", "text",
                  help=N_("The program's note of which values it imported, derived or assumed. Assumed values are "
@@ -373,6 +373,7 @@ MAIN_SHEETS = (FLEET, CALENDAR, CAPACITY, RULES, SETTINGS)
 """Always written."""
 OPTIONAL_SHEETS = (WORKSHOPS, SERVICES, LATER_VISITS, VISITS, READINGS, KM_TARGETS, DOUBTS, FORM)
 """Written only when they hold something."""
+NEW_SHEETS = tuple(sheet for sheet in OPTIONAL_SHEETS if sheet.since > 1)
 SHEETS: dict[Table, Sheet] = {sheet.table: sheet for sheet in (*MAIN_SHEETS, *OPTIONAL_SHEETS)}
 
 

@@ -16,7 +16,8 @@ from hmp_desktop.workbook.columns import Sheet
 UNREAD = "unreadable"
 """Marks a cell that could not be read, but whose text, once saved, would pass for a value."""
 EMPTY_ROW = "empty row"
-"""Leads the note of a row that would otherwise be skipped."""
+KEEP_ROW = "keep row"
+"""These two lead the note of a row that reading would otherwise pass over, such as a train named Total."""
 
 _CHINESE = {
     "imported": "导入",
@@ -25,9 +26,10 @@ _CHINESE = {
     "approximate": "近似",
     UNREAD: "无法读取",
     EMPTY_ROW: "空行",
+    KEEP_ROW: "保留此行",
 }
 _KINDS = {word: kind for kind, chinese in _CHINESE.items() for word in (kind, chinese)}
-MEANT = (EMPTY_ROW, _CHINESE[EMPTY_ROW])
+RECORD_WORDS = (EMPTY_ROW, _CHINESE[EMPTY_ROW], KEEP_ROW, _CHINESE[KEEP_ROW])
 _SPECIAL = re.compile(r"[;|\x00-\x1f]|%(?=[0-9A-Fa-f]{2})")
 
 

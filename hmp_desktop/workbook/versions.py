@@ -1,4 +1,4 @@
-"""How saved versions lie in the workbook: a list on one sheet, and five hidden sheets for each version."""
+"""How saved versions lie in the workbook: a list on one sheet, and each version's planning sheets, hidden."""
 
 from dataclasses import dataclass
 from datetime import date
@@ -10,7 +10,7 @@ from hmp_desktop.workbook.columns import Choice, Column, Sheet
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
-class Entry(Row):
+class VersionRow(Row):
     number: int | None = None
     name: str = ""
     saved_on: date | None = None
@@ -18,14 +18,14 @@ class Entry(Row):
 
 
 # fmt: off
-VERSIONS = Sheet(cast(Table, "versions"), "Versions", "版本", Entry, (
+VERSIONS = Sheet(cast(Table, "versions"), "Versions", "版本", VersionRow, (
     Column("number", "Number", "编号", "whole",
            help=N_("The version lies in the hidden sheets whose names start with V and this number.")),
     Column("name", "Version", "版本名称", "text", help=N_("The name under which the version was saved.")),
     Column("saved_on", "Saved on", "保存日期", "date", help=N_("The day on which the version was saved.")),
     Column("kind", "Kind", "类别", "choice", choices=(Choice("hand-made", "手工计划"),),
            help=N_("Results are measured against the latest hand-made plan.")),
-))
+), key_fields=("number", "name"))
 # fmt: on
 
 

@@ -1,5 +1,6 @@
 """Writes a project as a new workbook, which replaces the target in one step."""
 
+from collections.abc import Iterator
 from itertools import count, groupby
 from operator import itemgetter
 from pathlib import Path
@@ -9,10 +10,11 @@ from hmp_desktop.base.text import speaking
 from hmp_desktop.domain.problems import BadInput
 from hmp_desktop.domain.project import PLANNING_TABLES, KeptSheet, Project, name_key
 from hmp_desktop.domain.validate import size_problems
-from hmp_desktop.workbook import dressing, schema, versions
+from hmp_desktop.workbook import formats, layout, own_names, schema, versions
 from hmp_desktop.workbook.cells import as_text
-from hmp_desktop.workbook.write_table import write_settings, write_table
-from hmp_desktop.workbook.xlsx import Book, row_xml
+from hmp_desktop.workbook.columns import Sheet
+from hmp_desktop.workbook.write_table import TableWriter
+from hmp_desktop.workbook.xlsx import XlsxFile, row_xml
 from hmp_desktop.workbook.xmltext import sheet_name
 
 
@@ -27,46 +29,51 @@ def write_workbook(project: Project, path: str | Path) -> None:
         raise SaveError(path, error.problems[0].cause) from None
 
 
-def _book(project: Project) -> Book:
-    book = Book()
-    _planning_sheets(book, project)
-    own_names = [sheet.name for sheet in project.own_sheets]
-    taken = [name_key(name) for name in own_names]
-    numbers = (n for n in count(1) if not any(name.startswith(name_key(versions.prefix(n))) for name in taken))
-    numbered = list(zip(numbers, project.versions, strict=False))
-    entries = [versions.Entry(number=n, name=each.name, saved_on=each.saved_on, kind=each.kind) for n, each in numbered]
-    added = [(sheet, project.rows(sheet.table)) for sheet in schema.OPTIONAL_SHEETS]
-    for sheet, rows in (*added, (versions.VERSIONS, entries)):
-        if rows or any(table == sheet.table for table, _heading in project.own_columns):
-            write_table(book, sheet_name(sheet.name(project.language), own_names), sheet, rows, project)
-    for own in project.own_sheets:
-        _own_sheet(book, own)
+def _book(project: Project) -> XlsxFile:
+    book, file_format = XlsxFile(), formats.format_needed(project)
+    own = [own_names.saved_sheet_name(project, sheet, file_format) for sheet in project.own_sheets]
+    numbered = list(zip(_free_numbers(own), project.versions, strict=False))
+    writer = TableWriter(book, project, file_format)
+    for sheet in _sheets_to_write(project):
+        name = sheet.name(project.language)
+        writer.write(sheet_name(name, own) if sheet in schema.OPTIONAL_SHEETS else name, sheet)
+    rows = [
+        versions.VersionRow(number=n, name=each.name, saved_on=each.saved_on, kind=each.kind) for n, each in numbered
+    ]
+    if rows:
+        writer.write_rows(sheet_name(versions.VERSIONS.name(project.language), own), versions.VERSIONS, rows)
+    for name, kept in zip(own, project.own_sheets, strict=True):
+        _own_sheet(book, name, kept)
     for number, version in numbered:
-        _planning_sheets(book, version.project, versions.prefix(number))
-        for sheet in schema.OPTIONAL_SHEETS:
-            if sheet.table in PLANNING_TABLES and (rows := version.project.rows(sheet.table)):
-                name = versions.prefix(number) + sheet.name(version.project.language)
-                write_table(book, name, sheet, rows, version.project, hidden=True)
+        writer = TableWriter(book, version.project, file_format, hidden=True)
+        for sheet in _sheets_to_write(version.project):
+            if sheet.table in PLANNING_TABLES:
+                writer.write(versions.prefix(number) + sheet.name(version.project.language), sheet)
     return book
 
 
-def _planning_sheets(book: Book, project: Project, prefix: str = "") -> None:
-    for sheet in schema.MAIN_SHEETS:
-        name = prefix + sheet.name(project.language)
-        if sheet is schema.SETTINGS:
-            write_settings(book, name, project, hidden=bool(prefix))
-        else:
-            write_table(book, name, sheet, project.rows(sheet.table), project, hidden=bool(prefix))
+def _free_numbers(own_sheet_names: list[str]) -> Iterator[int]:
+    """Version numbers with whose prefix no sheet of the planner's begins."""
+    taken = [name_key(name) for name in own_sheet_names]
+    return (n for n in count(1) if not any(name.startswith(name_key(versions.prefix(n))) for name in taken))
 
 
-def _own_sheet(book: Book, own: KeptSheet) -> None:
-    page = book.add_sheet(own.name, own.hidden)
+def _sheets_to_write(project: Project) -> list[Sheet]:
+    with_own_columns = {table for table, _heading in project.own_columns}
+    optional = [
+        sheet for sheet in schema.OPTIONAL_SHEETS if project.rows(sheet.table) or sheet.table in with_own_columns
+    ]
+    return [*schema.MAIN_SHEETS, *optional]
+
+
+def _own_sheet(book: XlsxFile, name: str, own: KeptSheet) -> None:
+    page = book.add_sheet(name, own.hidden)
     cells = sorted(own.cells, key=itemgetter(0, 1))
     texts: dict[int, list[str]] = {}
     for _row, column, cell in cells[:5000]:
         texts.setdefault(column, []).append(as_text(cell.value))
     for column, sample in texts.items():
-        dressing.set_column(page, column, dressing.width("", sample) + 2)
+        layout.set_column(page, column, layout.width("", sample) + 2)
     rows = (
         row_xml(row, ((column, book.kept(cell)) for _row, column, cell in line))
         for row, line in groupby(cells, itemgetter(0))

@@ -1,6 +1,7 @@
 """Writes a project's tables and its settings as sheets."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 from functools import partial
 from itertools import chain, islice
 from operator import attrgetter, ne
@@ -8,13 +9,11 @@ from typing import Any
 
 from hmp_desktop.domain.project import Kept, Project, Row
 from hmp_desktop.domain.validate import REQUIRED
-from hmp_desktop.workbook import dressing, looks, schema, sources
+from hmp_desktop.workbook import layout, looks, own_names, records, schema, sources
 from hmp_desktop.workbook.addresses import address, column_letters
 from hmp_desktop.workbook.cells import CellError, as_text
 from hmp_desktop.workbook.columns import Column, Sheet
-from hmp_desktop.workbook.formats import format_needed
-from hmp_desktop.workbook.headings import own_heading
-from hmp_desktop.workbook.xlsx import Book, content, row_xml
+from hmp_desktop.workbook.xlsx import XlsxFile, content, row_xml
 
 _ROWS_AT_ONCE = 500
 _LAST_ROW = 1_048_576
@@ -24,10 +23,10 @@ _MAIN_FIELDS = {
 }
 
 
-class _Cells:
+class _CellWriter:
     """Makes the XML of the cells of one sheet."""
 
-    def __init__(self, book: Book, sheet: Sheet, language: str, align: str = "") -> None:
+    def __init__(self, book: XlsxFile, sheet: Sheet, language: str, align: str = "") -> None:
         self._book, self._sheet, self._language, self._align = book, sheet, language, align
         self._dates: dict[Any, str] = {}
 
@@ -53,7 +52,7 @@ class _Cells:
         return content(column.format(value, self._language) if is_word else value, self._style(column, value, fill))
 
     def _style(self, column: Column, value: Any, fill: str = "") -> int:
-        return self._book.style(dressing.number_format(column, value), fill, self._align or dressing.alignment(column))
+        return self._book.style(layout.number_format(column, value), fill, self._align or layout.alignment(column))
 
     def marked(self, row: Row) -> Iterator[tuple[str, str]]:
         """The row's assumed and unread cells, which stand out, by field."""
@@ -63,13 +62,13 @@ class _Cells:
         for cell in row.unread:
             yield cell.field, content(cell.text, self._book.style(fill=looks.UNREAD_FILL))
 
-    def sources(self, row: Row, is_empty: bool = False) -> str:
-        if not (row.marks or row.unread or is_empty):
+    def sources(self, row: Row, record_word: str = "") -> str:
+        if not (row.marks or row.unread or record_word):
             return ""
         unread = tuple((cell.field, cell.text) for cell in row.unread if _parses(self._sheet[cell.field], cell.text))
         text = sources.to_text(sources.Sources(row.marks, unread), self._sheet, self._language)
-        meant = sources.word(sources.EMPTY_ROW, self._language) if is_empty else ""
-        return content(" | ".join(filter(None, (meant, text))))
+        lead = sources.word(record_word, self._language) if record_word else ""
+        return content(" | ".join(filter(None, (lead, text))))
 
 
 def _parses(column: Column, text: str) -> bool:
@@ -84,42 +83,91 @@ def _own_names(project: Project, sheet: Sheet, in_rows: Iterator[str]) -> list[s
     return list(dict.fromkeys((*(name for table, name in project.own_columns if table == sheet.table), *in_rows)))
 
 
-def write_table(
-    book: Book, name: str, sheet: Sheet, rows: Sequence[Row], project: Project, hidden: bool = False
-) -> None:
-    language = project.language
-    page, cells = book.add_sheet(name, hidden), _Cells(book, sheet, language)
-    own = _own_names(project, sheet, (heading for row in rows for heading, _cell in row.own))
-    samples = {column: _sample(column, rows) for column in sheet.columns}
-    unread = {cell.field for row in rows for cell in row.unread}
-    filled = [column for column in sheet.columns if samples[column] or column.field in unread]
-    written = [column for column in sheet.columns if column.since == 1 or column in filled]
-    headings = [cells.heading(column.heading(language), _heading_fill(sheet, column)) for column in written]
-    for at, column in enumerate(written):
-        texts = ["2027-01-01"] if column.kind == "date" else map(column.display, set(samples[column]))
-        width = dressing.width(column.heading(language), texts)
-        dressing.set_column(page, at, width, column, column.extra and column not in filled)
-        if not hidden:
-            dressing.add_hint(page, address(0, at), column)
-            below = f"{address(1, at)}:{address(_LAST_ROW - 1, at)}"
-            dressing.add_drop_down(page, below, dressing.offered(column, project))
-    for heading in own:
-        texts = [as_text(cell.value) for row in rows[:300] for name, cell in row.own if name == heading]
-        dressing.set_column(page, len(headings), dressing.width(heading, texts))
-        headings.append(cells.heading(own_heading(sheet, heading), looks.OWN_HEADING_FILL))
-    # Reading skips a row with none of the program's cells, unless it is told that the row is meant.
-    values, empty = attrgetter(*sheet.by_field), sheet.row_class()
-    nothing = values(empty)
-    empty_rows = {row.id for row in rows if values(row) == nothing and not row.unread}
-    if empty_rows or any(row.marks or row.unread for row in rows):
-        dressing.set_column(page, len(headings), 60, tucked=True)
-        dressing.add_hint(page, address(0, len(headings)), schema.SOURCES)
-        headings.append(cells.heading(schema.SOURCES.heading(language), looks.OWN_HEADING_FILL))
-    dressing.set_page(page, "B2", f"A1:{address(len(rows), len(headings) - 1)}")
+@dataclass(frozen=True)
+class TableWriter:
+    """Adds the sheets of one project, or of one of its versions, to a file."""
 
-    head = row_xml(0, enumerate(headings), dressing.HEADING_HEIGHT)
-    body = _rows_xml(book, cells, written, rows, filled, own, empty_rows)
-    book.fill(page, len(rows) + 1, len(headings), chain([head], body))
+    book: XlsxFile
+    project: Project
+    file_format: int
+    hidden: bool = False
+
+    def write(self, name: str, sheet: Sheet) -> None:
+        if sheet is schema.SETTINGS:
+            self._write_settings(name)
+        else:
+            self.write_rows(name, sheet, self.project.rows(sheet.table))
+
+    def write_rows(self, name: str, sheet: Sheet, rows: Sequence[Row]) -> None:
+        book, project, hidden, language = self.book, self.project, self.hidden, self.project.language
+        page, cells = book.add_sheet(name, hidden), _CellWriter(book, sheet, language)
+        own = _own_names(project, sheet, (heading for row in rows for heading, _cell in row.own))
+        samples = {column: _sample(column, rows) for column in sheet.columns}
+        unread = {cell.field for row in rows for cell in row.unread}
+        filled = [column for column in sheet.columns if samples[column] or column.field in unread]
+        written = [column for column in sheet.columns if column.since == 1 or column in filled]
+        headings = [cells.heading(column.heading(language), _heading_fill(sheet, column)) for column in written]
+        for at, column in enumerate(written):
+            texts = ["2027-01-01"] if column.kind == "date" else map(column.display, set(samples[column]))
+            width = layout.width(column.heading(language), texts)
+            layout.set_column(page, at, width, column, column.extra and column not in filled)
+            if not hidden:
+                layout.add_hint(page, address(0, at), column)
+                below = f"{address(1, at)}:{address(_LAST_ROW - 1, at)}"
+                layout.add_drop_down(page, below, layout.offered(column, project))
+        for heading in own:
+            texts = [as_text(cell.value) for row in rows[:300] for name, cell in row.own if name == heading]
+            layout.set_column(page, len(headings), layout.width(heading, texts))
+            headings.append(cells.heading(self._own_heading(sheet, heading), looks.OWN_HEADING_FILL))
+        record_words = records.rows_to_mark(sheet, rows)
+        if record_words or any(row.marks or row.unread for row in rows):
+            layout.set_column(page, len(headings), 60, folded=True)
+            layout.add_hint(page, address(0, len(headings)), schema.SOURCES)
+            headings.append(cells.heading(schema.SOURCES.heading(language), looks.OWN_HEADING_FILL))
+        layout.set_page(page, "B2", f"A1:{address(len(rows), len(headings) - 1)}")
+
+        head = row_xml(0, enumerate(headings), layout.HEADING_HEIGHT)
+        body = _rows_xml(book, cells, written, rows, filled, own, record_words)
+        book.fill(page, len(rows) + 1, len(headings), chain([head], body))
+
+    def _write_settings(self, name: str) -> None:
+        book, project, hidden = self.book, self.project, self.hidden
+        settings, sheet, language = project.settings, schema.SETTINGS, project.language
+        page, cells = book.add_sheet(name, hidden), _CellWriter(book, sheet, language, align="left")
+        marked = dict(cells.marked(settings))
+        lines = [(schema.FORMAT.field, schema.FORMAT.heading(language), cells.value(schema.FORMAT, self.file_format))]
+        written = [
+            column
+            for column in sheet.columns
+            if column.since == 1 or column.field in marked or getattr(settings, column.field) != column.blank
+        ]
+        for column in written:
+            value = marked.get(column.field) or cells.value(column, getattr(settings, column.field))
+            blank = f' s="{book.style(layout.number_format(column), align="left")}"/>'
+            lines.append((column.field, column.heading(language), value or blank))
+        for row, column in enumerate(() if hidden else (schema.FORMAT, *written), 1):
+            layout.add_hint(page, address(row, 0), column)
+            layout.add_drop_down(page, address(row, 1), layout.offered(column, project))
+        lines += [(own, self._own_heading(sheet, own), book.kept(cell)) for own, cell in settings.own]
+        if note := cells.sources(settings):
+            lines.append((schema.SOURCES.field, schema.SOURCES.heading(language), note))
+            layout.add_hint(page, address(len(lines), 0), schema.SOURCES)
+
+        titles = _own_names(project, sheet, (title for _key, title, _cell in settings.beside))
+        beside: dict[tuple[str, str], Kept] = {(key, title): cell for key, title, cell in settings.beside}
+        headings = [cells.heading(column.heading(language)) for column in (schema.SETTING, schema.VALUE)]
+        headings += [cells.heading(title, looks.OWN_HEADING_FILL) for title in titles]
+        xml = [row_xml(0, enumerate(headings), layout.HEADING_HEIGHT)]
+        for row, (key, label, value) in enumerate(lines, 1):
+            own_cells = (book.kept(beside.get((key, title))) for title in titles)
+            xml.append(row_xml(row, enumerate((content(label), value, *own_cells))))
+        for at in range(len(headings)):
+            layout.set_column(page, at, 30)
+        layout.set_page(page, "A2")
+        book.fill(page, len(xml), len(headings), xml)
+
+    def _own_heading(self, sheet: Sheet, name: str) -> str:
+        return own_names.saved_heading(self.project, sheet, name, self.file_format)
 
 
 def _sample(column: Column, rows: Sequence[Row]) -> list[Any]:
@@ -133,13 +181,13 @@ def _heading_fill(sheet: Sheet, column: Column) -> str:
 
 
 def _rows_xml(
-    book: Book,
-    cells: _Cells,
+    book: XlsxFile,
+    cells: _CellWriter,
     written: list[Column],
     rows: Sequence[Row],
     filled: list[Column],
     own: Sequence[str],
-    empty_rows: set[int],
+    record_words: dict[int, str],
 ) -> Iterator[str]:
     places = [*map(written.index, filled), *range(len(written), len(written) + len(own) + 1)]
     for start in range(0, len(rows), _ROWS_AT_ONCE):
@@ -151,7 +199,7 @@ def _rows_xml(
                     columns[field][at] = cell
         own_cells = [dict(row.own) for row in block]
         own_columns = [[book.kept(each.get(heading)) for each in own_cells] for heading in own]
-        notes = [cells.sources(row, row.id in empty_rows) for row in block]
+        notes = [cells.sources(row, record_words.get(row.id, "")) for row in block]
         yield _block_xml(start + 2, places, [*columns.values(), *own_columns, notes])
 
 
@@ -165,39 +213,3 @@ def _block_xml(first_number: int, places: list[int], columns: list[list[str]]) -
     return "".join(
         [f'<row r="{number}">{"".join(row)}</row>' for number, *row in zip(numbers, *addressed, strict=True)]
     )
-
-
-def write_settings(book: Book, name: str, project: Project, hidden: bool = False) -> None:
-    settings, sheet, language = project.settings, schema.SETTINGS, project.language
-    page, cells = book.add_sheet(name, hidden), _Cells(book, sheet, language, align="left")
-    marked = dict(cells.marked(settings))
-    lines = [(schema.FORMAT.field, schema.FORMAT.heading(language), cells.value(schema.FORMAT, format_needed(project)))]
-    written = [
-        column
-        for column in sheet.columns
-        if column.since == 1 or column.field in marked or getattr(settings, column.field) != column.blank
-    ]
-    for column in written:
-        value = marked.get(column.field) or cells.value(column, getattr(settings, column.field))
-        blank = f' s="{book.style(dressing.number_format(column), align="left")}"/>'
-        lines.append((column.field, column.heading(language), value or blank))
-    for row, column in enumerate(() if hidden else (schema.FORMAT, *written), 1):
-        dressing.add_hint(page, address(row, 0), column)
-        dressing.add_drop_down(page, address(row, 1), dressing.offered(column, project))
-    lines += [(own, own_heading(sheet, own), book.kept(cell)) for own, cell in settings.own]
-    if note := cells.sources(settings):
-        lines.append((schema.SOURCES.field, schema.SOURCES.heading(language), note))
-        dressing.add_hint(page, address(len(lines), 0), schema.SOURCES)
-
-    titles = _own_names(project, sheet, (title for _key, title, _cell in settings.beside))
-    beside: dict[tuple[str, str], Kept] = {(key, title): cell for key, title, cell in settings.beside}
-    headings = [cells.heading(column.heading(language)) for column in (schema.SETTING, schema.VALUE)]
-    headings += [cells.heading(title, looks.OWN_HEADING_FILL) for title in titles]
-    xml = [row_xml(0, enumerate(headings), dressing.HEADING_HEIGHT)]
-    for row, (key, label, value) in enumerate(lines, 1):
-        own_cells = (book.kept(beside.get((key, title))) for title in titles)
-        xml.append(row_xml(row, enumerate((content(label), value, *own_cells))))
-    for at in range(len(headings)):
-        dressing.set_column(page, at, 30)
-    dressing.set_page(page, "A2")
-    book.fill(page, len(xml), len(headings), xml)

@@ -1,5 +1,10 @@
 """An .xlsx file under construction. openpyxl makes its sheets and styles; the cells are streamed in as XML,
-because openpyxl's own cells cost many seconds and hundreds of megabytes for a large fleet."""
+because openpyxl's own cells cost many seconds and hundreds of megabytes for a large fleet.
+
+XlsxWriter was timed in its place, writing only the values, with constant memory. It took three to four times as long:
+1.3 s against 0.34 s of processor time for 2,600 trains with two years of readings, and 3.4 s against 1.0 s with ten
+versions as well. Every save and every command that writes a project would wait for that, to spare about 60 lines.
+"""
 
 import io
 import math
@@ -34,7 +39,7 @@ _TIME_FORMATS = {date: "yyyy-mm-dd", datetime: "yyyy-mm-dd hh:mm:ss", time: "hh:
 _LOOKS_SPELT = re.compile(r"_(?=x[0-9A-Fa-f]{4}_)")
 
 
-class Book:
+class XlsxFile:
     def __init__(self) -> None:
         self._workbook = Workbook()
         self._workbook.remove(self._workbook.worksheets[0])

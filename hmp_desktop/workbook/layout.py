@@ -57,14 +57,14 @@ def width(heading: str, texts: Iterable[str]) -> int:
     return min(max(needed, *(text_width(text[:_WIDEST]) + 3 for text in texts), 8), _WIDEST)
 
 
-def set_column(sheet: Worksheet, at: int, wide: int, column: Column | None = None, tucked: bool = False) -> None:
-    """A tucked column is folded into a group, which the + above the sheet opens."""
+def set_column(sheet: Worksheet, at: int, wide: int, column: Column | None = None, folded: bool = False) -> None:
+    """A folded column is folded into a group, which the + above the sheet opens."""
     dimension = sheet.column_dimensions[column_letters(at)]
     dimension.width = wide
     if column:
         dimension.number_format = number_format(column)
         dimension.alignment = Alignment(horizontal=alignment(column) or None)
-    if tucked:
+    if folded:
         dimension.hidden, dimension.outlineLevel, dimension.collapsed = True, 1, False
         # Excel draws no + without this, and openpyxl works it out only after it has written it.
         sheet.column_dimensions.max_outline = 1

@@ -219,7 +219,7 @@ _YEAR_AND_MONTH = re.compile(r"(\d{4}) ?[-/.年] ?(\d{1,2}) ?(?:月份?)?|(\d{4}
 
 
 def parse_month(cell: Cell, date1904: bool = False) -> date | None:
-    """2027-03, 2027年3月, 202703 or any date in the month, as the month's first day."""
+    """2027-03, 2027年3月, 202703, Mar 2027 or any date in the month, as the month's first day."""
     text = "" if isinstance(cell, date) else _narrow(cell)
     if not isinstance(cell, str) and text.endswith(".1"):
         # A spreadsheet turns 2027.10 into the number 2027.1.
@@ -227,6 +227,8 @@ def parse_month(cell: Cell, date1904: bool = False) -> date | None:
     if match := _YEAR_AND_MONTH.fullmatch(text):
         year, month = filter(None, match.groups())
         cell = f"{year}-{month}-1"
+    elif re.fullmatch(r"[a-z]{3,9}\.?,?[ -]\d{4}", text):
+        cell = f"1 {text}"
     try:
         day = parse_date(cell, date1904)
     except CellError:

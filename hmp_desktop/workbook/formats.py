@@ -88,7 +88,8 @@ def _bad_cells(project: Project, sheet: Sheet) -> Iterator[Problem]:
             yield from (problem for problem in row_problems(sheet.table, row) if problem.field in fields)
         else:
             for cell in row.unread:
-                yield Problem("unreadable", cell.cause, sheet.table, row.id, cell.field, found=cell.text)
+                if cell.field in fields:
+                    yield Problem("unreadable", cell.cause, sheet.table, row.id, cell.field, found=cell.text)
 
 
 def _unknown_names(project: Project, sheet: Sheet) -> Iterator[Problem]:

@@ -28,8 +28,11 @@ _ZIP, _COMPOUND = b"PK\3\4", b"\xd0\xcf\x11\xe0"
 _CHILD_SECONDS = 120
 _ROWS_PER_MESSAGE = 1000
 # A format that says more than the number does: the cell shows 60万, 5% or 0207, and holds 60, 5 or 207.
+# A 万 among the digits, as in 2万0000, only groups them.
 _TELLING_FORMAT = re.compile(
-    r'(?:general|g/通用格式|[#0,]*[#0](?:\.[#0]+)?)(?:\\? )?(?:"\s*|\\)(?P<word>万|%)|(?P<zeros>00+)$', re.IGNORECASE
+    r'(?:general|g/通用格式|[#0,]*[#0](?:\.[#0]+)?)(?:\\? )?(?:"\s*|\\)(?P<word>万|%)(?![^;]*[#0?])'
+    r"|(?P<zeros>00+)$",
+    re.IGNORECASE,
 )
 
 _DAMAGED = Message("The file is damaged or incomplete. Try to open it in Excel and save it again as .xlsx.")

@@ -66,7 +66,7 @@ def _sheet_stays_own(project: Project, sheet: Sheet, own: KeptSheet) -> bool:
     try:
         rows = read_table(sheet, cells, date1904=False).rows
     except BadInput:
-        return False
+        return True
     return bool(misfits(replace(project, **{sheet.table: rows})))  # type: ignore[arg-type]
 
 

@@ -132,15 +132,24 @@ class _WorkbookReader:
             named = [
                 each for each in self._left if is_called(each.name, (prefix + sheet.english, prefix + sheet.chinese))
             ]
-            fitting = [cells for cells in named if has_headings(cells, sheet)]
-            if fitting or (named and not is_format_1):
-                tables[sheet.table] = self._table(sheet, self._take((fitting or named)[0]))
-            elif named:
+            if not named:
+                continue
+            cells = next((each for each in named if has_headings(each, sheet)), None)
+            if cells is None and is_format_1:
                 headings = listing(column.heading(_language(tables)) for column in sheet.columns[:4])
                 cause = Message(
                     "It does not have the headings of the program's sheet, such as {headings}.", headings=headings
                 )
                 warnings.append(_own_warning(Problem("no-headings", cause, sheet=named[0].name), is_sheet=True))
+                continue
+            try:
+                tables[sheet.table] = self._table(sheet, cells or named[0])
+            except BadInput as error:
+                if not is_format_1:
+                    raise
+                warnings.append(_own_warning(error.problems[0], is_sheet=True))
+            else:
+                self._take(tables[sheet.table].cells)
         return warnings
 
     def _give_back_misfits(self, tables: dict[Table, LoadedSheet]) -> list[Problem]:

@@ -10,7 +10,7 @@ _ENGLISH = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", 
 _CHINESE = "一二三四五六日"
 _WEEKEND = ("weekend", "weekends", "周末", "双休", "双休日")
 _WEEK = re.compile("星期|礼拜|每?[周週]")
-_RANGE = re.compile(r"\s*(?:[-–—~至到]|\bto\b)\s*")
+_RANGE = re.compile(r"\.?\s*(?:[-–—~至到]|\bto\b)\s*")
 _SEPARATOR = re.compile(r"[\s,、;/&+.。和及]+|\band\b")
 
 

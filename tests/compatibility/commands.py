@@ -19,6 +19,7 @@ COMMANDS = {
     "check-approved-en": "check approved-en.xlsx",
     "check-approved-zh": "check approved-zh.xlsx",
     "check-breaches": "check breaches.xlsx",
+    "check-own-names": "check own-names.xlsx",
     "check-rolled": "check rolled.xlsx",
     "check-imported": "check imported.xlsx",
     "check-updated": "check updated.xlsx",

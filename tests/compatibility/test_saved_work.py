@@ -9,7 +9,7 @@ import hmp_desktop as hmp
 from hmp_desktop.workbook import snapshot
 from tests.compatibility.commands import DATA, RECORDS
 
-PROJECTS = ["unplanned", "approved-en", "approved-zh", "rolled", "imported", "updated"]
+PROJECTS = ["unplanned", "approved-en", "approved-zh", "rolled", "imported", "updated", "own-names"]
 
 
 def filled_cells(path):
@@ -32,7 +32,7 @@ def test_opening_and_saving_keeps_every_cell(name, tmp_path):
     assert {place: after.get(place) for place in before} == before
 
 
-@pytest.mark.parametrize("name", ["updated"])
+@pytest.mark.parametrize("name", ["updated", "own-names"])
 def test_a_recovery_copy_opens_like_the_workbook_of_the_same_work(name):
     _about, _newline, text = (DATA / f"{name}-recovery.json").read_text(encoding="utf-8").partition("\n")
     assert snapshot.loads(text) == hmp.read(DATA / f"{name}.xlsx")

@@ -19,12 +19,17 @@ from hmp_desktop.domain.project import (
     FormColumn,
     Kept,
     KeptSheet,
+    KmTarget,
+    LaterVisit,
+    OdometerReading,
     Period,
     Project,
     Rule,
+    Service,
     Settings,
     Unread,
     Version,
+    Workshop,
 )
 from hmp_desktop.workbook.read import read_workbook
 
@@ -194,4 +199,58 @@ def everything(language="en"):
             Version("By hand", None, Project(fleet=(FleetRow(name="A"),)), "hand-made"),
         ),
         own_sheets=(KeptSheet("Notes", own_cells), KeptSheet("Versions", ((0, 0, Kept("mine")),), hidden=True)),
+    )
+
+
+def everything_of_format_2(language):
+    """What data/format-2.xlsx and data/snapshot-2.json hold. Never write those files anew either."""
+    train = FleetRow(
+        name="A",
+        type="CRH2A",
+        planned_workshop="青岛",
+        last_workshop="Base",
+        in_service_from=date(2027, 2, 1),
+        retires_on=date(2045, 2, 1),
+        stored=True,
+        visits_begun=0,
+        own=(("Stored", Kept("Shed 4")),),
+    )
+    settings = Settings(
+        follow_up_visits="plan",
+        steering=Decimal("0.25"),
+        caution="normal",
+        monthly_spread=Decimal("0.2"),
+        lasting_spread=Decimal("0.085"),
+        steered_spread=Decimal("0.1"),
+        bureau="某局",
+        depot="某段",
+    )
+    days = {"first": date(2027, 7, 1), "last": date(2027, 8, 31)}
+    later = LaterVisit(train="A", number=2, level="IV", planned_workshop="青岛", pinned=True, service_days=45)
+    planning = Project(
+        fleet=(train,),
+        calendar=(
+            Period(mileage_factor=Decimal("1.1"), types=("CRH2A",), trains_in_service=("A",), firm=True, **days),
+            Period(work="stops", **days),
+            Period(work="goes on", **days),
+        ),
+        capacity=(Capacity(name="Hall", places=2, firm=True),),
+        settings=marked(settings, "assumed", parking_days=10),
+        workshops=(
+            Workshop(name="青岛", transfer_days=2, deliveries_per_day=1, days_between_deliveries=3),
+            marked(Workshop(name="Base"), "assumed", rest_days=(5, 6)),
+        ),
+        services=(
+            Service(workshop="青岛", types=("CRH2A",), levels=("III", "IV"), service_days=30, price=11_000_000, **days),
+        ),
+        later_visits=(marked(later, "derived", delivery_date=date(2029, 2, 1)),),
+        own_columns=(("fleet", "Stored"),),
+        language=language,
+    )
+    return replace(
+        planning,
+        readings=(OdometerReading(train="A", reading_date=date(2026, 12, 31), total_km=Decimal("1200.5")),),
+        km_targets=(KmTarget(train="A", month=date(2027, 3, 1), daily_km=1650),),
+        versions=(Version("Autumn", date(2026, 12, 20), planning),),
+        own_sheets=(KeptSheet("Services", ((0, 0, Kept("mine")),)),),
     )

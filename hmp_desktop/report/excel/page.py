@@ -52,7 +52,7 @@ Shape = Literal["table", "list", "grid"]
 """A table lies on its side when it is wide. A long list shrinks to stay upright, and a grid always lies."""
 
 
-class Book(xlsx.Book):
+class Book(xlsx.XlsxFile):
     """The project's own writer, with a report's looks."""
 
     def __init__(self, paper: Paper, footer: str = "") -> None:

@@ -14,9 +14,11 @@ _NOTE = re.compile(
     r"\s*(?:[备附]?注|说明|(?:制表|填表|编制|审核|批准)人?|notes?|(?:prepared|checked) by)\s*[:：]", re.I
 )
 _TOTALS = ("total", "totals", "sum", "合计", "总计", "小计")
-# In the tables of trains, a row called Total is a sum unless it has one of these, which cannot be added up.
+# In these tables, a row called Total is a sum unless it has one of these, which cannot be added up.
 _NEVER_SUMMED = {
-    "fleet": ("type", "level", "due_date"),
+    "fleet": ("type",),
+    "workshops": ("rest_days",),
+    "services": ("types", "levels"),
     "later_visits": ("level", "delivery_date"),
     "readings": ("reading_date",),
     "km_targets": ("month",),
@@ -57,7 +59,7 @@ def is_marked_as_record(line: list[Cell], headings: HeadingPlaces) -> bool:
 def _total_rows(sheet: Sheet, cells: GridSheet, body: list[int], headings: HeadingPlaces) -> set[int]:
     names = headings.known.get(sheet.columns[0].field)
     telling = [at for field in _NEVER_SUMMED.get(sheet.table, ()) for at in headings.known.get(field, ())]
-    if not names or not telling:
+    if not names or sheet.table not in _NEVER_SUMMED:
         return set()
     called_total = {name for name in {cells.rows[row][names[0]] for row in body} if heading_key(name) in _TOTALS}
     rows = [row for row in body if cells.rows[row][names[0]] in called_total]

@@ -4,7 +4,7 @@ Format 2 added sheets and columns. They are read in format 1 too, but there a pl
 their names for something else. So in format 1, what does not fit its declaration stays the planner's own.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from datetime import timedelta
 from operator import attrgetter
 
@@ -126,7 +126,7 @@ def _workshops(project: Project) -> Iterator[str]:
     yield from (name for row in project.calendar for name in _as_names(row.workshops))
 
 
-_NAME_COLUMNS = {
+_NAME_COLUMNS: dict[Table, dict[str, Callable[[Project], Iterator[str]]]] = {
     "fleet": {"planned_workshop": _workshops, "last_workshop": _workshops},
     "calendar": {"types": _types, "trains_in_service": _trains},
     "later_visits": {"train": _trains},

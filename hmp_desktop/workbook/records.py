@@ -6,9 +6,10 @@ from collections.abc import Sequence
 from hmp_desktop.domain.project import Row
 from hmp_desktop.workbook import schema, sources
 from hmp_desktop.workbook.cells import Cell, is_blank
-from hmp_desktop.workbook.columns import Sheet, heading_key
+from hmp_desktop.workbook.columns import BLANK_WORDS, Sheet, heading_key
 from hmp_desktop.workbook.grid import GridSheet
 from hmp_desktop.workbook.headings import HeadingPlaces
+from hmp_desktop.workbook.units import UNIT_ROW_LABELS
 
 _NOTE = re.compile(
     r"\s*(?:[备附]?注|说明|(?:制表|填表|编制|审核|批准)人?|notes?|(?:prepared|checked) by)\s*[:：]", re.I
@@ -43,7 +44,7 @@ def split_rows(
             records.append(row)
         elif line[first] == titles[first] and line[second] == titles[second]:
             continue
-        elif row in captions or row in totals or _is_note(line, known):
+        elif row in captions or row in totals or _is_note(line, known) or _is_dashes(line, known):
             outside.append(row)
         elif not is_blank(line[first]) or not all(is_blank(line[at]) for at in known):
             records.append(row)
@@ -64,7 +65,7 @@ def _total_rows(sheet: Sheet, cells: GridSheet, body: list[int], headings: Headi
     called_total = {name for name in {cells.rows[row][names[0]] for row in body} if heading_key(name) in _TOTALS}
     rows = [row for row in body if cells.rows[row][names[0]] in called_total]
     # A merged "Total" shows in the cells that it covers.
-    return {row for row in rows if all(cells.rows[row][at] in ("", "-", "—", "/", *called_total) for at in telling)}
+    return {row for row in rows if all(cells.rows[row][at] in ("", *BLANK_WORDS, *called_total) for at in telling)}
 
 
 def _is_note(line: list[Cell], known: list[int]) -> bool:
@@ -73,6 +74,14 @@ def _is_note(line: list[Cell], known: list[int]) -> bool:
     if not (isinstance(opening, str) and _NOTE.match(opening)):
         return False
     return all(is_blank(line[at]) or re.match(r"\D{1,20}[:：]", str(line[at])) for at in known)
+
+
+def _is_dashes(line: list[Cell], known: list[int]) -> bool:
+    """A row with nothing but dashes, as people fill an unused one."""
+    if line[known[0]] != "" and line[known[0]] not in BLANK_WORDS:
+        return False
+    filled = {line[at] for at in known} - {""}
+    return bool(filled) and filled <= BLANK_WORDS
 
 
 def rows_to_mark(sheet: Sheet, rows: Sequence[Row]) -> dict[int, str]:
@@ -94,5 +103,7 @@ def rows_to_mark(sheet: Sheet, rows: Sequence[Row]) -> dict[int, str]:
 
 
 def _looks_like_no_record(sheet: Sheet, text: str) -> bool:
-    is_total = sheet.table in _NEVER_SUMMED and heading_key(text) in _TOTALS
-    return bool(is_total or _NOTE.match(text) or sheet.find(text) or heading_key(text) in ("单位", "unit", "units"))
+    key = heading_key(text)
+    is_total = sheet.table in _NEVER_SUMMED and key in _TOTALS
+    is_heading = sheet.find(text) is not None or key in UNIT_ROW_LABELS
+    return is_total or is_heading or text in BLANK_WORDS or bool(_NOTE.match(text))

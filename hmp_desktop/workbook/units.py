@@ -10,6 +10,7 @@ from hmp_desktop.workbook.grid import GridSheet
 _AFTER_NAME = re.compile(r"(.+?)(?:[(\[【](.+)[)\]】]|/(.+))")
 _WRAPPING = re.compile(r"^[(\[【]?(?:单位:?|units?:)?|[)\]】]$")
 _DATE_PATTERN = re.compile(r"date|日期|[ymd年月日]+(?:[-/.][ymd年月日]+)*")
+UNIT_ROW_LABELS = ("单位", "unit", "units")
 # More than any odometer shows, counted in 万.
 _MOST_TEN_THOUSANDS = 2_000
 
@@ -42,7 +43,7 @@ def scales_in_row(sheet: Sheet, line: list[Cell], known: dict[str, list[int]]) -
     """By position, if the row holds only units or the headings again, perhaps in the other language; else None."""
     scales = {}
     for column, at in ((each, place) for each in sheet.columns for place in known.get(each.field, ())):
-        if is_blank(line[at]) or name_key(as_text(line[at])).rstrip(":") in ("单位", "unit", "units"):
+        if is_blank(line[at]) or name_key(as_text(line[at])).rstrip(":") in UNIT_ROW_LABELS:
             continue
         named, scale = column_and_scale(sheet, line[at])
         if (found := scale if named is column else scale_of(column, line[at])) is None:

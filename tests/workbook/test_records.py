@@ -12,7 +12,7 @@ from tests.workbook.books import plain_sheets, save
 
 @pytest.mark.parametrize("language", ["en", "zh"])
 def test_rows_that_look_like_a_total_a_note_or_the_headings_survive_a_save(language, tmp_path):
-    names = ("合计", "Total", "注：新车", "Note: new", "Unit", "A")
+    names = ("合计", "Total", "注：新车", "Note: new", "Unit", "-", "A")
     project = Project(
         fleet=(
             *(FleetRow(name=name) for name in names),
@@ -34,7 +34,7 @@ def test_a_total_below_the_readings_is_no_reading_but_a_train_named_total_is_a_t
     sheets = plain_sheets()
     sheets["Fleet"] += [["Total", "CRH2A", 1500, "III"], ["合计", None, 4300, 3]]
     sheets["Readings"] = [["Train", "Reading date", "Total km"], ["B", "2027-01-01", 7], ["合计", None, 7]]
-    sheets["Services"] = [["Workshop", "Price"], ["North", 5], ["Total", 5]]
+    sheets["Services"] = [["Workshop", "Price"], [None, "-"], ["North", 5], ["Total", 5]]
     project = read_workbook(save(tmp_path / "plan.xlsx", sheets)).project
     assert [service.workshop for service in project.services] == ["North"]
     assert [train.name for train in project.fleet] == ["2001", "B", "Total"]

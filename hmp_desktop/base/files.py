@@ -1,10 +1,12 @@
-"""The one way to save: build a new file beside the target, then swap it in. A failure leaves the old file whole."""
+"""The one way to save: build a new file, copy it beside the target, then swap it in. A failure harms nothing."""
 
 import contextlib
 import errno
 import os
 import secrets
 import shutil
+import sys
+import tempfile
 import time
 from collections.abc import Iterator
 from pathlib import Path
@@ -13,6 +15,9 @@ from hmp_desktop.base.text import Message, _
 
 # A virus scanner or an indexer lets go of a file within a moment; Excel does not.
 RETRY_SECONDS = (0.05, 0.1, 0.2, 0.4)
+_LEFTOVER_SECONDS = 3600
+_ACCESS_DENIED, _IGNORE_MERGE_ERRORS = 5, 2
+"""Windows' ERROR_ACCESS_DENIED and REPLACEFILE_IGNORE_MERGE_ERRORS."""
 
 
 class SaveError(Exception):
@@ -31,34 +36,36 @@ class SaveError(Exception):
 @contextlib.contextmanager
 def replacing(path: str | Path) -> Iterator[Path]:
     """Yield a temporary path to write and close. If the block succeeds, that file becomes `path`."""
-    target = Path(os.path.realpath(path))
-    temporary = _beside(target)
+    check_writable(path)
     try:
-        _check_target(target, path)
-        temporary.touch(exist_ok=False)
-        yield temporary
-        with temporary.open("rb+") as file:
-            os.fsync(file.fileno())
-        with contextlib.suppress(OSError):
-            shutil.copymode(target, temporary)
-        _swap(temporary, target, path)
+        target = real_path(path)
+        # The slow part is done elsewhere, so a program that is killed meanwhile leaves nothing in the planner's folder.
+        with tempfile.TemporaryDirectory(prefix="hmp", ignore_cleanup_errors=True) as folder:
+            draft = Path(folder, f"draft{target.suffix[:8]}")
+            draft.touch()
+            yield draft
+            _put_in_place(draft, target, path)
     except OSError as error:
         raise SaveError(path, _cause(error)) from error
-    finally:
-        with contextlib.suppress(OSError):
-            temporary.unlink()
+    _remove_leftovers(target.parent)
 
 
 def check_writable(path: str | Path) -> None:
     """Raise now what saving would raise after long work, as far as that can be known."""
-    target = Path(os.path.realpath(path))
     try:
+        target = real_path(path)
         _check_target(target, path)
-        probe = _beside(target)
-        probe.touch(exist_ok=False)
-        probe.unlink()
+        _check_folder(target, path)
     except OSError as error:
         raise SaveError(path, _cause(error)) from error
+
+
+def real_path(path: str | Path) -> Path:
+    """With links followed, unless the folder cannot be reached."""
+    try:
+        return Path(os.path.realpath(path))
+    except OSError:
+        return Path(os.path.abspath(path))
 
 
 def _beside(target: Path) -> Path:
@@ -73,15 +80,78 @@ def _check_target(target: Path, path: str | Path) -> None:
     # Replacing needs only the folder's permission, so the file's own is checked here.
     if not os.access(target, os.W_OK) or not target.stat().st_mode & 0o222:
         raise SaveError(path, Message("The file is read-only. Choose another name."))
+    _check_right_to_delete(target, path)
+
+
+def _check_folder(target: Path, path: str | Path) -> None:
+    probe = _beside(target)
+    # Windows removes an O_TEMPORARY file when it is closed, even where the user may not delete files.
+    handle = os.open(probe, os.O_CREAT | os.O_EXCL | os.O_WRONLY | getattr(os, "O_TEMPORARY", 0), 0o600)
+    try:
+        _check_right_to_delete(probe, path)
+    finally:
+        os.close(handle)
+        with contextlib.suppress(OSError):
+            probe.unlink()
+
+
+def _check_right_to_delete(file: Path, path: str | Path) -> None:
+    """Giving a file the name that it has changes nothing, but on Windows it takes that right, as a swap does."""
+    try:
+        os.rename(file, file)
+    except OSError as error:
+        if getattr(error, "winerror", None) == _ACCESS_DENIED:
+            cause = Message(
+                "This folder does not let you delete or replace files, which safe saving needs. "
+                "Choose another folder, or ask its owner for the Modify permission."
+            )
+            raise SaveError(path, cause) from error
+
+
+def _put_in_place(draft: Path, target: Path, path: str | Path) -> None:
+    temporary, had_file = _beside(target), target.exists()
+    try:
+        with draft.open("rb") as source, temporary.open("xb") as copy:
+            shutil.copyfileobj(source, copy)
+            copy.flush()
+            os.fsync(copy.fileno())
+        with contextlib.suppress(OSError):
+            shutil.copymode(target, temporary)
+        _swap(temporary, target, path)
+    finally:
+        with contextlib.suppress(OSError):
+            # ReplaceFileW can fail after it has removed the old file. The new one is then the only copy.
+            if target.exists() or not had_file:
+                temporary.unlink()
 
 
 def _swap(temporary: Path, target: Path, path: str | Path) -> None:
     for pause in (0, *RETRY_SECONDS):
         time.sleep(pause)
         with contextlib.suppress(PermissionError):
-            return os.replace(temporary, target)
+            if not _replace_keeping_access_list(temporary, target):
+                os.replace(temporary, target)
+            return
     cause = Message("It is open in another program, such as Excel. Close it and try again, or choose another name.")
     raise SaveError(path, cause, locked=True)
+
+
+def _replace_keeping_access_list(temporary: Path, target: Path) -> bool:
+    """False where Windows cannot do it: for a new file, for one in use, and on some network drives."""
+    if sys.platform == "win32":
+        import ctypes
+
+        replace_file = ctypes.windll.kernel32.ReplaceFileW
+        return bool(replace_file(str(target), str(temporary), None, _IGNORE_MERGE_ERRORS, None, None))
+    return False
+
+
+def _remove_leftovers(folder: Path) -> None:
+    """Of a save that was killed in its last moment. A young one may belong to a save that is running."""
+    with contextlib.suppress(OSError):
+        for file in folder.glob("~hmp" + "[0-9a-f]" * 8 + ".*"):
+            if time.time() - file.stat().st_mtime > _LEFTOVER_SECONDS:
+                file.unlink()
 
 
 def _cause(error: OSError) -> Message:

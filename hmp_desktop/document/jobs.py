@@ -126,6 +126,11 @@ class Jobs(QObject):
             raise job.error
         return job.result
 
+    def finish_edits(self) -> None:
+        """Wait for a large edit to reach the document: what comes next must build on it."""
+        while job := next((job for job in self.running if job.is_edit), None):
+            self._conclude(job)
+
     def shut_down(self) -> None:
         """Stop everything and wait: destroying a running thread would abort the process."""
         self._is_shut_down = True

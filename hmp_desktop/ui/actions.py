@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QMainWindow, QMenu
 
 from hmp_desktop.base.text import N_, translate
 from hmp_desktop.document.document import Document
+from hmp_desktop.document.jobs import Jobs
 from hmp_desktop.ui.access_keys import AccessKeys
 from hmp_desktop.ui.icons import icon as themed_icon
 
@@ -26,14 +27,14 @@ _MENUS = {
 
 
 class Actions(QObject):
-    def __init__(self, window: QMainWindow, document: Document) -> None:
+    def __init__(self, window: QMainWindow, document: Document, jobs: Jobs) -> None:
         super().__init__(window)
         self.by_key: dict[str, QAction] = {}
         self.entries: list[Callable[[], bool]] = []
         """For each table: enter the cell that is being typed in, and say whether that could be done."""
         self.access_keys = AccessKeys(self)
         self._window = window
-        self._document = document
+        self._document, self._jobs = document, jobs
         self._group_ends: dict[str, tuple[QMenu, QAction]] = {}
         self._conditions: list[tuple[QAction, Needs, Callable[[], bool] | None]] = []
         for key, (title, groups) in _MENUS.items():
@@ -76,7 +77,10 @@ class Actions(QObject):
 
     def finish_typing(self) -> bool:
         """False if a cell cannot be read: it is then shown, with the reason."""
-        return self._document.locked or all(finish() for finish in self.entries)
+        self._jobs.finish_edits()
+        finished = self._document.locked or all(finish() for finish in self.entries)
+        self._jobs.finish_edits()
+        return finished
 
     def add_menu(self, group: str, title: str) -> QMenu:
         menu, end = self._group_ends[group]

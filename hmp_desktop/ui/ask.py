@@ -1,5 +1,6 @@
 """Every question to the planner goes through here, so that tests can answer it and users' text stays text."""
 
+import os
 from collections.abc import Mapping
 from pathlib import Path
 
@@ -33,7 +34,9 @@ class Ask:
 
     def save_file(self, title: str, kinds: str, suggestion: Path) -> Path | None:
         """The suggestion may be a bare name. Its suffix is added to a name typed without it."""
-        dialog = QFileDialog(self._window, title, str(self._folder() / suggestion), kinds)
+        if not (suggestion.is_absolute() and os.path.isdir(suggestion.parent)):
+            suggestion = self._folder() / suggestion.name
+        dialog = QFileDialog(self._window, title, str(suggestion), kinds)
         dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
         dialog.setDefaultSuffix(suggestion.suffix)
         return self._pick(dialog)
@@ -57,7 +60,8 @@ class Ask:
     def _folder(self) -> Path:
         documents = QStandardPaths.writableLocation(QStandardPaths.StandardLocation.DocumentsLocation)
         folders = (Path(str(self._settings.value("folder", documents))), Path(documents))
-        return next((folder for folder in folders if folder.is_dir()), Path.home())
+        # Unlike Path.is_dir, this does not raise for a folder that denies access.
+        return next((folder for folder in folders if os.path.isdir(folder)), Path.home())
 
     def _pick(self, dialog: QFileDialog) -> Path | None:
         # Qt's own Chinese lacks these two. Windows shows its own dialog, which needs neither.

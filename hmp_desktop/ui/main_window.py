@@ -20,6 +20,7 @@ from hmp_desktop.ui.context import AppContext
 from hmp_desktop.ui.features import installing
 from hmp_desktop.ui.icons import icon
 from hmp_desktop.ui.shell.commands import Commands
+from hmp_desktop.ui.shell.input_after_edits import InputAfterEdits
 from hmp_desktop.ui.shell.look import Look, user_settings
 from hmp_desktop.ui.shell.opening import Opening
 from hmp_desktop.ui.shell.outside_change import OutsideChange
@@ -37,10 +38,10 @@ class MainWindow(QMainWindow):
         super().__init__()
         MainWindow.in_use = self
         settings, document, self.workspace = user_settings(), Document(self), Workspace()
-        actions, ask, toolbar = Actions(self, document), Ask(self, settings), self.addToolBar(_("Toolbar"))
-        context = self.context = AppContext(
-            self, document, Jobs(document, self), actions, self.workspace, ask, settings, toolbar
-        )
+        jobs, toolbar = Jobs(document, self), self.addToolBar(_("Toolbar"))
+        actions, ask = Actions(self, document, jobs), Ask(self, settings)
+        context = self.context = AppContext(self, document, jobs, actions, self.workspace, ask, settings, toolbar)
+        InputAfterEdits(jobs)
         self.recovery = Recovery(document, self)
         self.saving, self.opening = Saving(context), Opening(context, self.recovery)
         context.may_leave = self.saving.may_leave
@@ -117,7 +118,7 @@ class MainWindow(QMainWindow):
         self.deleteLater()
 
     def closeEvent(self, event: QCloseEvent) -> None:
-        if not self._handed_over and not self.context.may_leave():
+        if not self._handed_over and not (self._may_cancel_exports() and self.context.may_leave()):
             return event.ignore()
         self._furnishing.close()
         self._remember_layout()
@@ -136,6 +137,14 @@ class MainWindow(QMainWindow):
             event.acceptProposedAction()
             # Not from inside the drop: the file manager would wait for every question to be answered.
             QTimer.singleShot(0, self, partial(self.open_file, path))
+
+    def _may_cancel_exports(self) -> bool:
+        """Exports and prints are the jobs that go on whatever happens to the project."""
+        names = [job.name for job in self.context.jobs.running if job.name and job.can_stop and not job.for_project]
+        if not names:
+            return True
+        question = _("This is not finished yet, and closing now cancels it:")
+        return bool(self.context.ask.choose(question, {"close": _("Close Anyway")}, "\n".join(names)))
 
     def _add_file_commands(self) -> None:
         add, opening, saving = self.context.actions.add, self.opening, self.saving

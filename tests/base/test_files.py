@@ -36,12 +36,13 @@ def held_open(monkeypatch, times):
         real(source, target)
 
     monkeypatch.setattr(os, "replace", replace)
+    monkeypatch.setattr(files, "_replace_keeping_access_list", lambda *_paths: False)
 
 
 def test_the_target_changes_only_at_the_end(target):
     with replacing(target) as temporary:
         temporary.write_text("new")
-        assert (temporary.parent, temporary.suffix, target.read_text()) == (target.parent.resolve(), ".xlsx", "old")
+        assert (temporary.suffix, contents(target)) == (".xlsx", ["old"])
     assert contents(target) == ["new"]
 
 
@@ -83,3 +84,54 @@ def test_a_link_and_the_files_mode_stay(target):
     link.symlink_to(target)
     save(link)
     assert (link.is_symlink(), target.read_text(), target.stat().st_mode & 0o777) == (True, "new", 0o640)
+
+
+def renaming_fails_with(monkeypatch, code):
+    def rename(*_paths):
+        error = PermissionError(errno.EACCES, "denied")
+        error.winerror = code
+        raise error
+
+    monkeypatch.setattr(os, "rename", rename)
+
+
+@pytest.mark.parametrize("name", ["计划.xlsx", "new.xlsx"])
+def test_a_folder_that_forbids_deleting_is_named_before_any_work(target, monkeypatch, name):
+    renaming_fails_with(monkeypatch, 5)
+    for attempt in (files.check_writable, save):
+        with pytest.raises(SaveError, match="does not let you delete") as raised:
+            attempt(target.with_name(name))
+        assert not raised.value.locked and contents(target) == ["old"]
+
+
+def test_a_file_in_use_is_not_taken_for_a_lack_of_rights(target, monkeypatch):
+    renaming_fails_with(monkeypatch, 32)
+    save(target)
+    assert contents(target) == ["new"]
+
+
+def test_a_swap_that_loses_the_old_file_keeps_the_new_one(target, monkeypatch):
+    held_open(monkeypatch, 99)
+    monkeypatch.setattr(files, "_replace_keeping_access_list", lambda _new, old: old.unlink(missing_ok=True))
+    with pytest.raises(SaveError):
+        save(target)
+    assert contents(target) == ["new"]
+
+
+def test_a_save_clears_old_leftovers_and_nothing_else(target):
+    for name, old in (("~hmp0123abcd.xlsx", True), ("~hmp4567abcd.xlsx", False), ("~hmp notes.xlsx", True)):
+        target.with_name(name).touch()
+        if old:
+            os.utime(target.with_name(name), (0, 0))
+    save(target)
+    assert {file.name for file in target.parent.iterdir()} == {target.name, "~hmp4567abcd.xlsx", "~hmp notes.xlsx"}
+
+
+def test_a_share_that_has_dropped_is_a_failed_save(target, monkeypatch):
+    def dropped(*_given, **_named):
+        raise OSError(errno.EIO, "The network name is no longer available")
+
+    with monkeypatch.context() as patch, pytest.raises(SaveError, match="network name"):
+        patch.setattr(os.path, "realpath", dropped)
+        patch.setattr(os, "open", dropped)
+        save(target)

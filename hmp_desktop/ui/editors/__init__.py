@@ -14,7 +14,7 @@ from hmp_desktop.ui.table.sheet import SheetModel
 def install(context: AppContext) -> None:
     TableCommands(context)
     calendar, visits = CalendarPane(context), VisitsPane(context)
-    limits = (SheetPane(context, SheetModel(context.document, table)) for table in ("capacity", "rules"))
+    limits = (SheetPane(context, SheetModel(context, table)) for table in ("capacity", "rules"))
     for pane in (FleetPane(context), calendar, *limits, SettingsPane(context), visits):
         sheet = pane.view.cells.sheet
         context.areas.add("tables", sheet.table, sheet.name(), pane)

@@ -7,7 +7,6 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QHBoxLayout, QPushButton, QSizePolicy, QSpinBox, QSplitter, QVBoxLayout, QWidget
 
 from hmp_desktop.base.text import _, listing
-from hmp_desktop.document.document import Document
 from hmp_desktop.domain import edits, sizes
 from hmp_desktop.domain.limits import fleet_size, rate_room
 from hmp_desktop.domain.project import Period, Row
@@ -23,9 +22,9 @@ from hmp_desktop.ui.table.sheet import SheetModel
 
 
 class CalendarModel(SheetModel):
-    def __init__(self, document: Document) -> None:
+    def __init__(self, context: AppContext) -> None:
         allows = _("How many trains, or units if you count by units, this rate lets into maintenance at once.")
-        super().__init__(document, "calendar", [Computed("room", _("Most in at once"), allows, "whole", self._room)])
+        super().__init__(context, "calendar", [Computed("room", _("Most in at once"), allows, "whole", self._room)])
         self._fleet_size = 0
 
     def refresh(self, opened: bool = False) -> None:
@@ -46,7 +45,7 @@ class CalendarModel(SheetModel):
 
 class CalendarPane(SheetPane):
     def __init__(self, context: AppContext) -> None:
-        super().__init__(context, CalendarModel(context.document))
+        super().__init__(context, CalendarModel(context))
         self.strip, self.year_box, self.pointed = YearStrip(context.document), QSpinBox(), plain_label()
         self.year_box.setRange(sizes.FIRST_YEAR, sizes.LAST_YEAR)
         self.year_box.setKeyboardTracking(False)

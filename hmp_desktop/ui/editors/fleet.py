@@ -10,7 +10,6 @@ from typing import Any
 from PySide6.QtGui import QShowEvent
 
 from hmp_desktop.base.text import _
-from hmp_desktop.document.document import Document
 from hmp_desktop.domain.project import FleetRow, Row, name_key
 from hmp_desktop.report.train_sentences import outside_window
 from hmp_desktop.ui.context import AppContext
@@ -27,7 +26,7 @@ from hmp_desktop.workbook.cells import clean
 class FleetModel(SheetModel):
     leading = ("name", "level", "delivery_date", "start", "end", "due", "return", "pinned")
 
-    def __init__(self, document: Document) -> None:
+    def __init__(self, context: AppContext) -> None:
         day = partial(Computed, kind="date")
         computed = [
             day(
@@ -62,8 +61,8 @@ class FleetModel(SheetModel):
                 self._unused_km,
             ),
         ]
-        super().__init__(document, "fleet", computed)
-        self._judged = document.shown
+        super().__init__(context, "fleet", computed)
+        self._judged = context.document.shown
 
     def refresh(self, opened: bool = False) -> None:
         self._judged = self.document.shown
@@ -140,7 +139,7 @@ class FleetPane(SheetPane):
     """Its selection is the document's."""
 
     def __init__(self, context: AppContext) -> None:
-        self._fleet = FleetModel(context.document)
+        self._fleet = FleetModel(context)
         super().__init__(context, self._fleet)
         self.view.picked.connect(self._share_selection)
         context.document.selection_changed.connect(self._follow_selection)

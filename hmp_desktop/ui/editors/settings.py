@@ -7,7 +7,6 @@ from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QAbstractItemView
 
 from hmp_desktop.base.text import N_, _, translate
-from hmp_desktop.document.document import Document
 from hmp_desktop.domain.limits import fleet_size, rate_room
 from hmp_desktop.domain.project import Row, Table
 from hmp_desktop.ui.context import AppContext
@@ -48,9 +47,9 @@ _ROOT = QModelIndex()
 
 
 class SettingsModel(EditableModel):
-    def __init__(self, document: Document) -> None:
-        super().__init__(document, "settings")
-        self._settings = document.project.settings
+    def __init__(self, context: AppContext) -> None:
+        super().__init__(context, "settings")
+        self._settings = context.document.project.settings
         self._label = Computed("", _("Setting"), "", "text", lambda _row: None)
         inputs = {column.field: Input(self.sheet, column) for column in self.sheet.columns}
         self._standard: list[Field | str] = []
@@ -138,7 +137,7 @@ class SettingsView(EditableView):
     cells: SettingsModel
 
     def __init__(self, context: AppContext) -> None:
-        model = SettingsModel(context.document)
+        model = SettingsModel(context)
         super().__init__(context, model.sheet.name(), model)
         self.verticalHeader().hide()
         self.headings.hide()

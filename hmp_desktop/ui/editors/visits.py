@@ -9,7 +9,7 @@ from hmp_desktop.ui.table.sheet import SheetModel
 
 class VisitsPane(SheetPane):
     def __init__(self, context: AppContext) -> None:
-        super().__init__(context, SheetModel(context.document, "visits"))
+        super().__init__(context, SheetModel(context, "visits"))
         context.document.changed.connect(self.show_tab_if_any)
 
     def show_tab_if_any(self) -> None:

@@ -1,11 +1,12 @@
 """The lines of the list that the planner can confirm: what imports left in doubt, and values that are assumed."""
 
-from collections.abc import Hashable, Iterable
-from dataclasses import dataclass, replace
+from collections.abc import Collection, Hashable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
 
 from hmp_desktop.base.text import _, listing
 from hmp_desktop.document.document import Place
 from hmp_desktop.domain import edits
+from hmp_desktop.domain.doubts import DoubtGroup, confirm_doubts, group_doubts
 from hmp_desktop.domain.project import Doubt, FleetRow, Project, Row, Rule, Table
 from hmp_desktop.ui.table.listing import Cell
 from hmp_desktop.workbook.schema import FLEET, SHEETS
@@ -19,8 +20,17 @@ class AssumedValues:
     values: list[tuple[Table, Row, str]]
 
 
-def to_confirm(project: Project, with_checked: bool) -> dict[Hashable, Doubt | AssumedValues]:
-    doubts = {("doubt", doubt.id): doubt for doubt in project.doubts if with_checked or not doubt.checked}
+Confirmable = DoubtGroup | Doubt | AssumedValues
+
+
+def to_confirm(project: Project, with_checked: bool, opened: Collection[Hashable]) -> dict[Hashable, Confirmable]:
+    """By key. Several doubts of one topic are one line, and follow it one by one if its key is in `opened`."""
+    doubts: dict[Hashable, Confirmable] = {}
+    for group in group_doubts(project.doubts, with_checked):
+        if len(group.doubts) > 1:
+            doubts[group.topic] = group
+        if len(group.doubts) == 1 or group.topic in opened:
+            doubts.update({("doubt", doubt.id): doubt for doubt in group.doubts})
     assumed: dict[Hashable, AssumedValues] = {}
     for table, row, field in edits.assumed_values(project):
         key: Hashable = (table, row.id)
@@ -31,12 +41,17 @@ def to_confirm(project: Project, with_checked: bool) -> dict[Hashable, Doubt | A
     return dict([*doubts.items(), *assumed.items()])
 
 
-def confirmed(project: Project, items: Iterable[Doubt | AssumedValues]) -> Project:
-    items = list(items)
-    ids = {item.id for item in items if isinstance(item, Doubt)}
-    doubts = tuple(replace(doubt, checked=True) if doubt.id in ids else doubt for doubt in project.doubts)
+def doubts_in(items: Iterable[Confirmable]) -> Iterator[Doubt]:
+    for item in items:
+        if isinstance(item, DoubtGroup):
+            yield from item.doubts
+        elif isinstance(item, Doubt):
+            yield item
+
+
+def confirmed(project: Project, items: Sequence[Confirmable]) -> Project:
     values = [value for item in items if isinstance(item, AssumedValues) for value in item.values]
-    return edits.confirm(replace(project, doubts=doubts), values)
+    return edits.confirm(confirm_doubts(project, doubts_in(items)), values)
 
 
 def place_of(project: Project, item: Doubt | AssumedValues) -> Place | None:
@@ -50,7 +65,11 @@ def place_of(project: Project, item: Doubt | AssumedValues) -> Place | None:
     return None
 
 
-def cells_of(item: Doubt | AssumedValues) -> tuple[Cell, Cell, Cell]:
+def cells_of(item: Confirmable) -> tuple[Cell, Cell, Cell]:
+    if isinstance(item, DoubtGroup):
+        kind = Cell(_("Checked"), icon="done") if item.checked else Cell(_("To check"), icon="help")
+        count = Cell(_("{count:,} alike", count=len(item.doubts)), tip=_("Double-click to list them."), bold=True)
+        return kind, count, Cell(item.line(), tip=item.line(), bold=True)
     if isinstance(item, Doubt):
         from hmp_desktop.importer.doubts import doubt_text
 

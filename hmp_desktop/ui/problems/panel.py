@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QCheckBox, QHBoxLayout, QVBoxLayout, QWidget
 
 from hmp_desktop.base.text import _
 from hmp_desktop.document.document import Place
+from hmp_desktop.domain.doubts import DoubtGroup, group_doubts
 from hmp_desktop.domain.problems import Problem
 from hmp_desktop.domain.project import Doubt
 from hmp_desktop.ui.context import AppContext
@@ -26,7 +27,8 @@ class ProblemsPanel(QWidget):
         self._context = context
         self._picking = False
         self.entries = Entries(context.document.evaluation, ())
-        self._doubts: dict[Hashable, Doubt | doubts.AssumedValues] = {}
+        self._doubts: dict[Hashable, doubts.Confirmable] = {}
+        self._opened_topics: set[Hashable] = set()
         self.table = ListTable(_("Needs attention"), [_("Kind"), _("Where"), _("What was found")], stretch=2)
         self._all_clear = plain_label(_("No problems: the data is complete and the plan keeps every limit."), wrap=True)
         self._all_clear.setAlignment(Qt.AlignmentFlag.AlignCenter)
@@ -63,7 +65,7 @@ class ProblemsPanel(QWidget):
     def _count(self) -> None:
         document = self._context.document
         self.entries = Entries(document.evaluation, document.file_warnings)
-        count = self.entries.counted + sum(not doubt.checked for doubt in document.project.doubts)
+        count = self.entries.counted + len(group_doubts(document.project.doubts))
         title = _("Needs attention ({count:,})", count=count) if count else _("Needs attention")
         self._context.areas.set_title("problems", title)
         if self.isVisible():
@@ -71,7 +73,7 @@ class ProblemsPanel(QWidget):
 
     def _fill(self) -> None:
         project = self._context.document.project
-        self._doubts = doubts.to_confirm(project, self.show_checked.isChecked())
+        self._doubts = doubts.to_confirm(project, self.show_checked.isChecked(), self._opened_topics)
         counted = self.entries.counted
         keys = [*range(counted), *self._doubts, *range(counted, len(self.entries))]
         self.table.setVisible(bool(keys))
@@ -84,7 +86,7 @@ class ProblemsPanel(QWidget):
     def _cells(self, key: Hashable) -> tuple[Cell, Cell, Cell]:
         return self.entries[key] if isinstance(key, int) else doubts.cells_of(self._doubts[key])
 
-    def _selected_doubts(self) -> list[Doubt | doubts.AssumedValues]:
+    def _selected_doubts(self) -> list[doubts.Confirmable]:
         return [self._doubts[key] for key in self.table.selected_keys() if key in self._doubts]
 
     def _allow_confirming(self) -> None:
@@ -103,7 +105,7 @@ class ProblemsPanel(QWidget):
 
     def _pick(self, keys: list[Hashable]) -> None:
         document = self._context.document
-        names = {item.train for item in self._selected_doubts() if isinstance(item, Doubt)}
+        names = {doubt.train for doubt in doubts.doubts_in(self._selected_doubts())}
         ids = [train.id for train in document.project.fleet if train.name in names]
         ids += [train for key in keys if isinstance(key, int) for train in self.entries.all[key].train_ids]
         self._picking = True
@@ -124,8 +126,10 @@ class ProblemsPanel(QWidget):
             problem = self.entries.all[key].subject
             if isinstance(problem, Problem) and problem.table:
                 place = Place(problem.table, problem.row_id, problem.field)
+        elif isinstance(item := self._doubts[key], DoubtGroup):
+            self._opened_topics ^= {key}
+            self._fill()
         else:
-            item = self._doubts[key]
             place = doubts.place_of(document.project, item)
             if place is None and isinstance(item, Doubt):
                 self._context.say(_("This is about {file} itself; the project has no cell for it.", file=item.source))

@@ -3,7 +3,7 @@
 from functools import partial
 from pathlib import Path
 
-from hmp_desktop.base.files import SaveError
+from hmp_desktop.base.files import SaveError, real_path
 from hmp_desktop.base.text import _
 from hmp_desktop.document.storage import Obstacle, save_project
 from hmp_desktop.ui.context import AppContext
@@ -50,7 +50,7 @@ class Saving:
         agreed = None
         while path is not None:
             project = document.project
-            own = document.path is not None and path.resolve() == document.path.resolve()
+            own = document.path is not None and real_path(path) == real_path(document.path)
             work = partial(save_project, project, path, document.stamp if own else None, agreed)
             outcome: str | Obstacle | SaveError
             self.busy = True

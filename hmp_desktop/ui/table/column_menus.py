@@ -2,27 +2,49 @@
 
 from dataclasses import replace
 from functools import partial
-from typing import TYPE_CHECKING
+from typing import Protocol
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QInputDialog, QMenu
+from PySide6.QtWidgets import QInputDialog, QMenu, QWidget
 
 from hmp_desktop.base.text import _
 from hmp_desktop.domain import edits
+from hmp_desktop.ui.context import AppContext
 from hmp_desktop.ui.icons import icon
 from hmp_desktop.ui.plain import plain_action
 from hmp_desktop.ui.table.fields import Field, Own
 from hmp_desktop.ui.table.filter_dialog import FilterDialog
+from hmp_desktop.ui.table.moves import Spot
 from hmp_desktop.ui.table.order import filter_values
+from hmp_desktop.ui.table.sheet import SheetModel
 from hmp_desktop.workbook.cells import clean
 from hmp_desktop.workbook.columns import heading_key
 
-if TYPE_CHECKING:
-    from hmp_desktop.ui.table.sheet_view import SheetView
+
+class ViewOfSheet(Protocol):
+    """What these menus need of the view that opens them."""
+
+    cells: SheetModel
+    context: AppContext
+
+    @property
+    def here(self) -> Spot: ...
+
+    @property
+    def field(self) -> Field: ...
+
+    def window(self) -> QWidget: ...
+
+    def may_edit(self) -> bool: ...
+
+    def go_to(self, row: int, column: int) -> None: ...
+
+    def select_column(self, column: int) -> None: ...
 
 
-def heading_menu(view: "SheetView", column: int) -> QMenu:
-    model, menu = view.cells, QMenu(view)
+def heading_menu(view: ViewOfSheet, column: int) -> QMenu:
+    model, menu = view.cells, QMenu(view.window())
+    view.context.actions.access_keys.watch(menu)
     field = model.fields[column]
     menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
     menu.addAction(icon("sort-up"), _("Sort Ascending"), partial(model.sort_by, (column, False)))
@@ -39,7 +61,7 @@ def heading_menu(view: "SheetView", column: int) -> QMenu:
     return menu
 
 
-def fill_columns_menu(view: "SheetView", menu: QMenu) -> None:
+def fill_columns_menu(view: ViewOfSheet, menu: QMenu) -> None:
     model = view.cells
     fields = model.all_fields()
     menu.clear()
@@ -64,10 +86,10 @@ def fill_columns_menu(view: "SheetView", menu: QMenu) -> None:
         menu.addMenu(rare)
 
 
-def ask_filter(view: "SheetView", field: Field) -> None:
+def ask_filter(view: ViewOfSheet, field: Field) -> None:
     order = view.cells.order
     values = set(filter_values(field, view.cells.rows))
-    dialog = FilterDialog(view, field.heading, values, order.allowed.get(field))
+    dialog = FilterDialog(view.window(), field.heading, values, order.allowed.get(field))
     if view.context.ask.run(dialog):
         order.allowed.pop(field, None)
         if (chosen := dialog.chosen()) != values:
@@ -75,19 +97,19 @@ def ask_filter(view: "SheetView", field: Field) -> None:
         view.cells.rearrange()
 
 
-def keep_like_current(view: "SheetView") -> None:
+def keep_like_current(view: ViewOfSheet) -> None:
     if source := view.cells.row_at(view.here.row):
         view.cells.order.allowed[view.field] = frozenset(filter_values(view.field, [source]))
         view.cells.rearrange()
 
 
-def clear_filters(view: "SheetView") -> None:
+def clear_filters(view: ViewOfSheet) -> None:
     view.cells.order.clear_filters()
     view.cells.rearrange()
 
 
-def add_own_column(view: "SheetView") -> None:
-    dialog = QInputDialog(view)
+def add_own_column(view: ViewOfSheet) -> None:
+    dialog = QInputDialog(view.window())
     dialog.setWindowTitle(_("Add Your Own Column"))
     dialog.setLabelText(_("Heading of the new column:"))
     if not view.may_edit() or not view.context.ask.run(dialog) or not (heading := clean(dialog.textValue())):
@@ -104,7 +126,7 @@ def add_own_column(view: "SheetView") -> None:
     view.go_to(view.here.row, model.locate(None, key)[1])
 
 
-def delete_own_column(view: "SheetView", field: Own) -> None:
+def delete_own_column(view: ViewOfSheet, field: Own) -> None:
     if view.may_edit():
         table, project = view.cells.table, view.context.document.project
         rows = (edits.with_own_cell(row, field.heading, None) if row.own else row for row in project.rows(table))
@@ -112,6 +134,6 @@ def delete_own_column(view: "SheetView", field: Own) -> None:
         view.cells.apply(replace(edits.with_rows(project, table, rows), own_columns=columns), _("Delete Column"))
 
 
-def _switch_order(view: "SheetView") -> None:
+def _switch_order(view: ViewOfSheet) -> None:
     view.cells.workbook_order = not view.cells.workbook_order
     view.cells.rearrange(anew=False)

@@ -90,4 +90,4 @@ class TableCommands(QObject):
             lines.append(f"{place}: {sheet[name].display(getattr(row, name))}")
         question = _("Are these assumed values ({count:,}) right for your depot?", count=len(values))
         if self._context.ask.choose(question, {"confirm": _("Confirm All")}, "\n".join(lines)):
-            document.edit(edits.confirm(document.project, values), _("Confirm Assumed Values"))
+            self._context.large_edits.edit(edits.confirm(document.project, values), _("Confirm Assumed Values"))

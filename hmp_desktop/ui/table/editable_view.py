@@ -10,6 +10,7 @@ from PySide6.QtGui import QInputMethodEvent, QKeyEvent, QMouseEvent, QPainter, Q
 from PySide6.QtWidgets import QMenu, QWidget
 
 from hmp_desktop.base.text import _, plural
+from hmp_desktop.document.large_edits import Then
 from hmp_desktop.domain import edits
 from hmp_desktop.drawing.theme import current_theme
 from hmp_desktop.ui.context import AppContext
@@ -80,13 +81,14 @@ class EditableView(TableView):
         except Refused as refused:
             self.report(refused)
             return
-        top = self.here.row
-        if self._write(entries, _("Paste")):
-            if covered:
-                rows, columns = covered
-                self.go_to(rows[0], columns[0], Spot(min(rows[-1], max(rows[0], self.filled_rows() - 1)), columns[-1]))
-            elif self.here.row != top:
-                self.go_to(top, self.here.column)
+        self._write(entries, _("Paste"), then=partial(self._select_pasted, self.here.row, covered))
+
+    def _select_pasted(self, top: int, covered: tuple[range, range] | None) -> None:
+        if covered:
+            rows, columns = covered
+            self.go_to(rows[0], columns[0], Spot(min(rows[-1], max(rows[0], self.filled_rows() - 1)), columns[-1]))
+        elif self.here.row != top:
+            self.go_to(top, self.here.column)
 
     def assumed_in_selection(self) -> list:
         chosen = {
@@ -288,15 +290,12 @@ class EditableView(TableView):
         column = self.here.column
         return [(rows, range(column, column + 1)) for rows, columns in self.selection() if column in columns]
 
-    def _write(self, entries: Iterable[Entry], name: str, typed: bool = False) -> bool:
-        if not self.may_edit():
-            return False
-        try:
-            self.cells.write(entries, name, typed)
-        except Refused as refused:
-            self.report(refused)
-            return False
-        return True
+    def _write(self, entries: Iterable[Entry], name: str, typed: bool = False, then: Then | None = None) -> None:
+        if self.may_edit():
+            try:
+                self.cells.write(entries, name, typed, then)
+            except Refused as refused:
+                self.report(refused)
 
     def _leave_editor(self, event: QKeyEvent) -> None:
         everywhere = event.key() in ENTER and event.modifiers() & Modifier.ControlModifier

@@ -4,10 +4,12 @@ from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
 from hmp_desktop.base.text import Message, _
-from hmp_desktop.document.document import Document, Place
+from hmp_desktop.document.document import Place
+from hmp_desktop.document.large_edits import Then
 from hmp_desktop.domain import edits, sizes
 from hmp_desktop.domain.problems import Problem
 from hmp_desktop.domain.project import Project, Row, Table
+from hmp_desktop.ui.context import AppContext
 from hmp_desktop.ui.table.clipboard import Block
 from hmp_desktop.ui.table.fields import Field, Input, Own, Unreadable
 from hmp_desktop.ui.table.model import TableModel
@@ -42,9 +44,10 @@ class EditableModel(TableModel):
     grows = False
     """Whether rows can be added."""
 
-    def __init__(self, document: Document, table: Table) -> None:
+    def __init__(self, context: AppContext, table: Table) -> None:
         super().__init__()
-        self.document, self.table, self.sheet = document, table, SHEETS[table]
+        self.document, self.table, self.sheet = context.document, table, SHEETS[table]
+        self._large_edits = context.large_edits
         self.writing = False
         self._problems: dict[int | None, list[Problem]] = {}
 
@@ -106,15 +109,22 @@ class EditableModel(TableModel):
             return sorted({getattr(row, field.key, "") for row in rows} - anything)[:200]
         return [choice.label() for choice in field.column.choices]
 
-    def write(self, entries: Iterable[Entry], name: str, typed: bool = False) -> None:
+    def write(self, entries: Iterable[Entry], name: str, typed: bool = False, then: Then | None = None) -> None:
         """Raises Refused with every cell that cannot be read.
 
         Typing a value makes it the planner's own. One that is merely pasted back keeps its mark, or a trip through
         Excel would shut every reading off from later imports.
         """
         values = self._parsed(entries)
-        project, first = self._with_entries(values, typed)
-        self.apply(project, name, first)
+        self.check_room(sum(self.row_at(row) is None and any(cells.values()) for row, cells in values.items()))
+        self._large_edits.work_out(
+            len(values),
+            lambda: self._with_entries(values, typed),
+            lambda made: self.apply(made[0], name, made[1], then),
+        )
+
+    def new_row(self) -> Row:
+        return self.sheet.row_class()
 
     def _with_entries(self, values: dict[int, dict[Field, Any]], typed: bool) -> tuple[Project, Place | None]:
         """The edited project, and the first cell that changes."""
@@ -126,10 +136,9 @@ class EditableModel(TableModel):
                 if news := {field: value for field, value in cells.items() if typed or field.value(source) != value}:
                     current[source.id] = _with_values(current[source.id], news)
                     first = first or Place(self.table, source.id, next(iter(news)).key)
-            elif (new := _with_values(blank := self.sheet.row_class(), cells)) != blank:
+            elif (new := _with_values(blank := self.new_row(), cells)) != blank:
                 added.append(new)
                 first = first or Place(self.table, new.id, next(iter(cells)).key)
-        self.check_room(len(added))
         return edits.with_rows(project, self.table, (*current.values(), *added)), first
 
     def refusals_of(self, entries: Iterable[Entry]) -> list[Refusal]:
@@ -139,12 +148,17 @@ class EditableModel(TableModel):
             return list(refused.refusals)
         return []
 
-    def apply(self, project: Project, name: str, place: Place | None = None) -> None:
-        self.writing = True
-        try:
-            self.document.edit(project, name, place=place or Place(self.table))
-        finally:
+    def apply(self, project: Project, name: str, place: Place | None = None, then: Then | None = None) -> None:
+        """A large change is still under way when this returns, so whatever must follow it goes in `then`."""
+
+        def finish() -> None:
             self.writing = False
+            if then:
+                then()
+
+        if not self.document.locked:
+            self.writing = True
+            self._large_edits.edit(project, name, place or Place(self.table), finish)
 
     def check_room(self, added: int) -> None:
         count = len(self.document.project.rows(self.table)) + added

@@ -166,6 +166,7 @@ class SheetPane(Pane):
         self.columns_button.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
         self.columns_button.setMenu(self.columns_menu)
         self.columns_menu.aboutToShow.connect(self._fill_columns_menu)
+        context.actions.access_keys.watch(self.columns_menu)
         tools = QHBoxLayout()
         tools.setContentsMargins(4, 3, 2, 3)
         tools.setSpacing(3)

@@ -7,9 +7,9 @@ from operator import attrgetter
 from PySide6.QtCore import QModelIndex, Signal
 
 from hmp_desktop.base.text import _
-from hmp_desktop.document.document import Document
 from hmp_desktop.domain import edits
 from hmp_desktop.domain.project import Row, Table
+from hmp_desktop.ui.context import AppContext
 from hmp_desktop.ui.table.clipboard import Block
 from hmp_desktop.ui.table.editing import EditableModel, Entry, Refusal, Refused
 from hmp_desktop.ui.table.fields import Field, Input, Own
@@ -29,8 +29,8 @@ class SheetModel(EditableModel):
     leading: tuple[str, ...] = ()
     """The columns that come first, unless the workbook's order is asked for."""
 
-    def __init__(self, document: Document, table: Table, computed: Sequence[Field] = ()) -> None:
-        super().__init__(document, table)
+    def __init__(self, context: AppContext, table: Table, computed: Sequence[Field] = ()) -> None:
+        super().__init__(context, table)
         self.rows: Sequence[Row] = ()
         self.fields: list[Field] = []
         self.order = RowOrder()
@@ -104,7 +104,7 @@ class SheetModel(EditableModel):
     def insert_blank_rows(self, row: int, count: int) -> None:
         self.check_room(count)
         at = self._place_of[self._ids[row]] if row < len(self._ids) else None
-        blanks = [self.sheet.row_class() for _each in range(count)]
+        blanks = [self.new_row() for _each in range(count)]
         self.apply(edits.insert_rows(self.document.project, self.table, blanks, at), _("Insert Rows"))
 
     def named_entries(self, block: Block, row: int, column: int) -> list[Entry] | None:

@@ -1,9 +1,10 @@
 """hmp import: a depot's mileage report, or its hand-made plan, into a project workbook."""
 
 import gc
+import sys
 import time
 from argparse import Namespace
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from pathlib import Path
 
 from hmp_desktop.app import output
@@ -21,6 +22,8 @@ from hmp_desktop.importer.table.source import Source, open_source
 from hmp_desktop.solver.search import Result
 from hmp_desktop.workbook.read import read_workbook
 from hmp_desktop.workbook.write import write_workbook
+
+_DOUBTS_SHOWN = 3
 
 
 def run(args: Namespace) -> int:
@@ -42,23 +45,24 @@ def _import(args: Namespace) -> int:
     into = read_workbook(Path(args.into)) if args.into else None
     outcome = import_table(source, into.project if into else None, choices)
     if outcome.problems:
-        raise source.refusal(*outcome.problems, *_placed(outcome.doubts if outcome.kind == "plan" else (), source))
+        raise source.refusal(
+            *outcome.problems, *_placed(outcome.doubts if outcome.kind == "plan" else (), outcome, source)
+        )
     started = time.perf_counter()
     result = Result(evaluate(outcome.model), seconds=time.perf_counter() - started)
     write_workbook(outcome.project, target)
 
     if into:
         output.print_warnings((*into.warnings, *not_copied(into)), str(args.into))
-    output.print_warnings(_placed(outcome.doubts, source), str(table))
+    print_doubts(outcome, source)
     output.print_warnings(_of_the_project(outcome), str(target))
     changed = None
     if into and outcome.kind == "report":
         changed = changes(build_model(into.project), outcome.model, outcome.missing)
     if args.json:
-        doubts = [_doubt_json(doubt) for doubt in outcome.doubts]
-        output.print_json({**output.plan_json(result), "doubts": doubts, "update": changed and _changes_json(changed)})
+        output.print_json({**output.plan_json(result), **import_json(outcome, changed)})
     else:
-        lines = [outcome_line(outcome), *([changes_line(changed)] if changed else [])]
+        lines = [outcome_line(outcome), *outcome.account.lines(), *([changes_line(changed)] if changed else [])]
         dated = outcome.model.dated.any()
         lines += output.plan_lines(result) if dated else [_("No delivery dates yet: hmp solve will find them.")]
         print(*lines, _("Saved {file}", file=target), sep="\n")
@@ -81,18 +85,41 @@ def _refuse_to_destroy(table: Path, target: Path) -> None:
     check_target(target)
 
 
-@dataclass(frozen=True, slots=True)
-class _Worded:
-    """Of thousands of doubts, only those that are printed are put into words."""
+def print_doubts(outcome: Outcome, source: Source) -> None:
+    """On standard error: a line for each question, and below it the doubts that move a date furthest."""
+    for group in outcome.questions:
+        print(_("To check: {question}", question=group.line()), file=sys.stderr)
+        shown = _placed(group.doubts[:_DOUBTS_SHOWN], outcome, source)
+        for line in BadInput(shown).lines():
+            print(f"  {line}", file=sys.stderr)
+        if rest := len(group.doubts) - len(shown):
+            print("  " + _("and {count:,} more; --json and the window list them all", count=rest), file=sys.stderr)
+    if still_open := sum(doubt.id in outcome.asked_before and not doubt.checked for doubt in outcome.doubts):
+        print(_("Doubts that are still open from an earlier import: {count:,}.", count=still_open), file=sys.stderr)
 
-    doubt: Doubt
 
-    def __str__(self) -> str:
-        return doubt_text(self.doubt)
+def import_json(outcome: Outcome, changed: Changes | None) -> dict[str, object]:
+    """The keys that an import adds to those of the plan."""
+    account = outcome.account
+    return {
+        "doubts": [_doubt_json(doubt) for doubt in outcome.doubts],
+        "questions": [
+            {"topic": group.topic, "doubts": len(group.doubts), "trains": list(group.trains), "days": group.days}
+            for group in outcome.questions
+        ],
+        "explanations": [_doubt_json(each) for each in outcome.explanations],
+        "read": [{"sheet": table.sheet.name, "cells": table.area, "rows": count} for table, count in account.read],
+        "not_read": [{"sheet": each.sheet.name, "cells": each.area, "rows": each.row_count} for each in account.unread],
+        "update": changed and {**_changes_json(changed), "removed": list(outcome.removed)},
+    }
 
 
-def _placed(doubts: tuple[Doubt, ...], source: Source) -> list[Problem]:
-    return [source.problem(doubt.kind, _of_train(doubt.train, _Worded(doubt)), doubt.cell) for doubt in doubts]
+def _placed(doubts: tuple[Doubt, ...], outcome: Outcome, source: Source) -> list[Problem]:
+    sheet = outcome.account.only_sheet
+    return [
+        source.problem(doubt.kind, _of_train(doubt.train, doubt_text(doubt)), doubt.cell, sheet=doubt.cell and sheet)
+        for doubt in doubts
+    ]
 
 
 def _of_the_project(outcome: Outcome) -> list[Problem]:
@@ -112,8 +139,8 @@ def _of_train(train: str, text: object) -> Message:
     return Message("{train}: {text}", train=train, text=text) if train else Message("{text}", text=text)
 
 
-def _doubt_json(doubt: Doubt) -> dict[str, str]:
-    return {name: getattr(doubt, name) for name in ("train", "kind", "cell", "found", "assumed")}
+def _doubt_json(doubt: Doubt) -> dict[str, object]:
+    return {name: getattr(doubt, name) for name in ("train", "kind", "cell", "found", "assumed", "days", "checked")}
 
 
 def _changes_json(changed: Changes) -> dict[str, list[str]]:

@@ -12,7 +12,7 @@ EXPLANATIONS = frozenset(("capped", "finished", "totals-row", "duplicate", "note
 # The title of each topic, and its kinds of doubt. The gravest comes first.
 _TOPICS = {
     N_("Rows that cannot be planned"): "unplannable row-unused split-number",
-    N_("Parts of the file that were not read"): "unread-block other-sheets no-train unread-column",
+    N_("Parts of the file that were not read"): "unread-block other-table hidden-sheet other-sheets no-train unread-column",
     N_("Columns that could mean the same"): "rival-column",
     N_("How the table was understood"): (
         "no-day no-types no-paces no-reading-dates date-order time-zone ten-thousands miles hidden-rows"
@@ -20,7 +20,7 @@ _TOPICS = {
     N_("Intervals that differ from the rules"): (
         "interval interval-days interval-typed interval-kept odd-interval odd-due no-cycle lapse-early"
     ),
-    N_("Trains that have left or are stored"): "left left-kept stored missing only-older",
+    N_("Trains that have left or are stored"): "left left-kept stored maybe-left missing only-older",
     N_("Trains that may have been renumbered"): "renumbered maybe-renumbered shared-number",
     N_("Struck out, and so not used"): "struck-row struck-cell",
     N_("Readings that do not fit"): (

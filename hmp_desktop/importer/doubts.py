@@ -1,23 +1,41 @@
 """What each kind of doubt says. The kinds are saved in workbooks: add to them, and never rename one."""
 
 import re
-from collections.abc import Collection, Iterable, Mapping
-from dataclasses import replace
 
-from hmp_desktop.base.text import N_, _, translate
+from hmp_desktop.base.text import N_, _, listing, translate
 from hmp_desktop.domain.project import Doubt
 from hmp_desktop.domain.rulebook import level_name
 from hmp_desktop.importer.table.headings import COLUMNS, field_title
 from hmp_desktop.workbook.cells import CellError
 
-# The gravest first: lists keep this order.
+# The gravest first: the saved list keeps this order.
 _WORDING = {
     "unplannable": N_("The row says too little to plan this train. Solving waits until {field} is filled in."),
     "no-train": N_("The row names no train and is left out: {found}"),
     "row-unused": N_("The row cannot be used, so the train keeps its earlier values."),
     "other-sheets": N_("Only sheet {taken} was read. These look like reports too: {found}."),
     "unread-column": N_("The column “{found}” is not read. If planning needs it, match it in the import dialog."),
-    "rival-column": N_("The column “{found}” could be {field} too. “{taken}” is the one that is read."),
+    "rival-column": N_("The column “{found}” could be {field} too. {taken} is the one that is read."),
+    "unread-block": N_("These cells fit no headings that are known, and are not read. They begin: {found}."),
+    "other-table": N_("This table is not read with the others; import it by itself. It begins: {found}."),
+    "hidden-sheet": N_("This sheet is hidden, and is not read. It begins: {found}."),
+    "split-number": N_("The commas in {found} split it over several cells, so the row is left out."),
+    "struck-row": N_("The row is struck out, and is left out."),
+    "struck-cell": N_("{field} is struck out, so {found} is not used."),
+    "time-zone": N_("Times of another zone are turned into China's (UTC+8): {found} is read as {taken}."),
+    "miles": N_("The distances are in miles, and are converted to km."),
+    "left": N_("The report says “{found}”, so the train is left out."),
+    "left-kept": N_("The report says “{found}”. Until you remove the train it is stored, and has no visit."),
+    "stored": N_("The report says “{found}”. The train is kept, with no visit and outside the fleet size."),
+    "maybe-left": N_("The report says “{found}”. The train is planned as usual; mark it as stored if it does not run."),
+    "only-older": N_("The newer table lacks it, so it may have left. Its reading of {found} is used."),
+    "renumbered": N_("It has the counters of {found}, which the report lacks. That train takes the new number."),
+    "maybe-renumbered": N_("Its odometer fits {found}, which the report lacks. If they are one train, remove {found}."),
+    "stuck": N_(
+        "It has stood at {found} km since {taken}. Is it parked, or is the reading stuck? The reading is used."
+    ),
+    "jumped": N_("It cannot have run {found} km in the {taken} days since its last reading. The new reading is used."),
+    "note-row": N_("The row is a note, and is left out: {found}"),
     "no-day": N_("The table does not say when it was read, so its readings are not used. Give Plan start to use them."),
     "no-types": N_("The table gives no types. Its trains are taken as {taken}."),
     "no-paces": N_("No train shows a pace, so {taken} km a day stands in for the median."),
@@ -92,12 +110,12 @@ _WORDING = {
     "corrected": N_("{field}: you corrected “{found}” to {taken}."),
     "hidden-rows": N_("Hidden rows are imported too: {found}."),
 }
-_ORDER = {kind: place for place, kind in enumerate(_WORDING)}
+ORDER = {kind: place for place, kind in enumerate(_WORDING)}
 _ENDS_WITH_WHAT_WAS_TAKEN = frozenset(
     ("error-cell", "empty-formula", "unreadable", "blank", "extra-digit", "below-return", "future-reading")
 ) | {"odd-level", "odd-due"}
 _NAMES_LEVELS = frozenset(("never-went", "report-lags", "odd-sequence", "finished"))
-OF_A_PLAN = frozenset(kind for kind in _WORDING if kind.startswith("plan-")) | {"approximate"}
+_NAMES_UNREAD_TRAINS = frozenset(("unread-block", "other-table", "hidden-sheet"))
 
 
 def doubt_text(doubt: Doubt) -> str:
@@ -112,31 +130,11 @@ def doubt_text(doubt: Doubt) -> str:
     parts = [translate(_WORDING[doubt.kind], found=found, taken=taken, field=field_title(doubt.field))]
     if doubt.kind == "unreadable":
         parts.append(_cause(doubt))
+    if doubt.kind in _NAMES_UNREAD_TRAINS and doubt.assumed:
+        parts.append(_("Numbers found only there: {numbers}.", numbers=listing(doubt.assumed.split(), 8)))
     if doubt.kind in _ENDS_WITH_WHAT_WAS_TAKEN:
         parts.append(_("Taken as {value}.", value=taken) if taken else _("The cell is not used."))
     return " ".join(filter(None, parts))
-
-
-def merged_doubts(
-    old: Iterable[Doubt], new: Iterable[Doubt], renewed: Collection[str], rows: Mapping[str, int]
-) -> tuple[list[Doubt], list[Doubt]]:
-    """The new doubts, gravest first, and the old ones that still hold. One that was checked before stays checked."""
-    old = list(old)
-    checked = {_same(doubt) for doubt in old if doubt.checked}
-    new = [replace(doubt, checked=True) if checked and _same(doubt) in checked else doubt for doubt in new]
-    new.sort(key=lambda doubt: (_ORDER[doubt.kind], rows.get(doubt.train, 0)))
-    again = {(doubt.train, doubt.kind) for doubt in new}
-    return new, [
-        doubt
-        for doubt in old
-        if (doubt.train, doubt.kind) not in again
-        and (doubt.kind in OF_A_PLAN or (doubt.train and doubt.train not in renewed))
-        and not doubt.kind.startswith("interval")
-    ]
-
-
-def _same(doubt: Doubt) -> tuple[str, ...]:
-    return doubt.train, doubt.kind, doubt.field, doubt.found
 
 
 def _grouped(text: str) -> str:

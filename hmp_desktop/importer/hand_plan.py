@@ -11,7 +11,7 @@ from hmp_desktop.domain.project import FleetRow, MarkKind, Project, Version, nam
 from hmp_desktop.domain.rolling.progress import ONE_VISIT_DAYS
 from hmp_desktop.importer.periods import Period, parse_period
 from hmp_desktop.importer.table import names
-from hmp_desktop.importer.table.rows import Entry, Findings
+from hmp_desktop.importer.table.findings import Entry, Findings
 from hmp_desktop.workbook.cells import Broken, CellError, as_text, parse_date
 
 _LITERALS = re.compile(r'"[^"]*"|\[[^\]]*\]|\\.')
@@ -33,7 +33,7 @@ def with_hand_plan(model: Model, entries: list[Entry], pin: bool, findings: Find
     """The project with the table's dates, and how many there are. The entries hold their date cells unread."""
     project, finder = model.project, names.Finder(model.project.fleet)
     dated: dict[int, FleetRow] = {}
-    rows: dict[int, int] = {}
+    first_entries: dict[int, Entry] = {}
     for entry in entries:
         train = _train_of(entry, finder, findings)
         if train is None:
@@ -42,20 +42,21 @@ def with_hand_plan(model: Model, entries: list[Entry], pin: bool, findings: Find
         day, kind = _date_of(entry, train, model, findings)
         if day is None or not _is_planned_visit(entry, train, day, model, findings):
             continue
-        if train.id in rows:
+        if train.id in first_entries:
             kind_of_repeat = "duplicate" if dated[train.id].delivery_date == day else "plan-twice"
-            findings.add(
-                entry, kind_of_repeat, "delivery_date", day, findings.source.cell(rows[train.id], "name"), "name"
-            )
+            first = findings.cell(first_entries[train.id], "name")
+            apart = abs((day - (dated[train.id].delivery_date or day)).days)
+            findings.add(entry, kind_of_repeat, "delivery_date", day, first, "name", apart)
             continue
-        rows[train.id] = entry.row
+        first_entries[train.id] = entry
         dated[train.id] = marked(train, kind, delivery_date=day)
         if kind == "approximate":
             findings.add(entry, "approximate", "delivery_date", as_text(entry.values["delivery_date"]), day)
         window = model.visits_of(train.id).window
         if window and not window.lapsed and not window.start <= model.day_of(day) <= window.end:
             span = f"{model.date_of(window.start)} ~ {model.date_of(window.end)}"
-            findings.add(entry, "plan-outside", "delivery_date", day, span)
+            outside = max(window.start - model.day_of(day), model.day_of(day) - window.end)
+            findings.add(entry, "plan-outside", "delivery_date", day, span, days=outside)
         if _keeps_pin(train, day):
             findings.add(entry, "plan-pinned", "delivery_date", day, train.delivery_date)
         elif pin or entry.values.get("pinned"):
@@ -105,23 +106,24 @@ def _train_of(entry: Entry, finder: names.Finder, findings: Findings) -> FleetRo
 
 
 def _date_of(entry: Entry, train: FleetRow, model: Model, findings: Findings) -> tuple[date | None, MarkKind]:
-    source, cell = findings.source, entry.values.get("delivery_date")
+    table, cell = entry.table, entry.values.get("delivery_date")
     if cell is None:
-        findings.add(entry, "plan-blank", "delivery_date")
+        if "delivery_date" not in entry.struck:
+            findings.add(entry, "plan-blank", "delivery_date")
         return None, "imported"
-    of_months = re.search("月份|月$|month", source.headings[source.columns["delivery_date"]], re.IGNORECASE)
+    of_months = re.search("月份|月$|month", table.headings[table.place_of("delivery_date")], re.IGNORECASE)
     period = None if isinstance(cell, Broken | date) else parse_period(as_text(cell), bool(of_months))
     if isinstance(cell, date) and cell.day == 1:
         # A spreadsheet turns 2027年5月 into the first of May, shown without its day.
-        shown = _LITERALS.sub("", source.sheet.number_format(entry.row, source.columns["delivery_date"])).lower()
+        shown = _LITERALS.sub("", table.sheet.number_format(entry.row, table.place_of("delivery_date"))).lower()
         period = Period(cell.year, cell.month) if "m" in shown and "d" not in shown else None
     elif isinstance(cell, float) and period and period.month == 1 and not cell.is_integer():
         # As a number, 2027.10 is 2027.1.
         period = None
-    if period and (day := _day_in(period, train, model, source.title)):
+    if period and (day := _day_in(period, train, model, f"{table.title} {table.sheet_title}")):
         return day, "imported" if period.day and period.year and not period.loose else "approximate"
     try:
-        return parse_date(cell, source.grid.date1904), "imported"
+        return parse_date(cell, findings.source.grid.date1904), "imported"
     except CellError as error:
         entry.faults["delivery_date"] = cell, error.cause
         findings.fault(entry, "delivery_date", None)

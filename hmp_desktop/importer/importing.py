@@ -1,12 +1,14 @@
 """One import, from a source and the planner's choices to a project. The dialog and the command line share it."""
 
+from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from datetime import date, timedelta
 from typing import Any, Literal
 
-from hmp_desktop.base.text import Message, language, listing
+from hmp_desktop.base.text import Message, language
 from hmp_desktop.domain import edits
+from hmp_desktop.domain.doubts import DoubtGroup, group_doubts
 from hmp_desktop.domain.edits import changed
 from hmp_desktop.domain.limits import fleet_size
 from hmp_desktop.domain.model import Model, build_model
@@ -14,21 +16,35 @@ from hmp_desktop.domain.problems import Problem
 from hmp_desktop.domain.project import Doubt, Project, Rule, Settings, Table
 from hmp_desktop.domain.rolling.update import updated
 from hmp_desktop.importer import presets, sizing
-from hmp_desktop.importer.doubts import OF_A_PLAN, merged_doubts
+from hmp_desktop.importer.days_at_stake import with_days_at_stake
+from hmp_desktop.importer.doubt_list import (
+    OF_A_PLAN,
+    asked_before,
+    in_order,
+    merged_doubts,
+    set_apart_explanations,
+    still_confirmed,
+    with_confirmed,
+)
 from hmp_desktop.importer.hand_plan import one_train_each, with_hand_plan
-from hmp_desktop.importer.table.headings import field_title
-from hmp_desktop.importer.table.rows import Corrections, Entry, Findings, read_entries
+from hmp_desktop.importer.table import names
+from hmp_desktop.importer.table.account import Account, unread_blocks
+from hmp_desktop.importer.table.findings import Entry, Findings
+from hmp_desktop.importer.table.rows import Corrections, read_entries
+from hmp_desktop.importer.table.selection import Kind, kind_of, note_unread_blocks, tables_to_read
 from hmp_desktop.importer.table.source import Source
 from hmp_desktop.importer.table.unread_columns import note_unread_columns
 from hmp_desktop.importer.trains import intervals
-from hmp_desktop.importer.trains.history import add_known_history
-from hmp_desktop.importer.trains.identify import identify
+from hmp_desktop.importer.trains.history import add_known_history, with_older_readings
+from hmp_desktop.importer.trains.identify import identify, note_shared_numbers
+from hmp_desktop.importer.trains.reading_checks import check_readings
+from hmp_desktop.importer.trains.reading_days import days_of_readings
 from hmp_desktop.importer.trains.readings import ReportReader
-from hmp_desktop.importer.trains.states import newest_reading
+from hmp_desktop.importer.trains.renumbering import with_renumbered
+from hmp_desktop.importer.trains.repeats import without_repeats
+from hmp_desktop.importer.trains.statuses import with_statuses, without_departed
 
-Kind = Literal["report", "plan"]
 _PLAN_DAYS = 365
-_READINGS = {"total_km", "km_since", "km_at_last_return"}
 
 
 @dataclass(frozen=True)
@@ -45,8 +61,12 @@ class Choices:
     """The planner's word against the importer's guess, by train."""
     remove: frozenset[str] = frozenset()
     """Of the trains that the report lacks."""
+    remove_missing: bool = False
+    """Remove all that the report lacks, or shows as scrapped or transferred."""
     replace_typed: bool = False
     pin: bool = False
+    confirmed: frozenset[str] = frozenset()
+    """The topics of the questions that the planner has checked."""
     kind: Kind | None = None
     """None lets the columns tell."""
 
@@ -57,83 +77,94 @@ class Outcome:
     kind: Kind
     trains: int
     """How many the table gave."""
+    account: Account
     doubts: tuple[Doubt, ...]
+    explanations: tuple[Doubt, ...]
+    """Which rules were applied to which rows. They ask nothing, and are not saved."""
     problems: tuple[Problem, ...] = ()
     """Unknown types and rows that cannot be planned. The project holds them as errors, for the planner to mend."""
     unknown_types: tuple[str, ...] = ()
     disagreements: tuple[intervals.Disagreement, ...] = ()
     missing: tuple[str, ...] = ()
-    rows: Mapping[str, int] = field(default_factory=dict)
-    """Each train's row in the table."""
+    """The project's trains that the report lacks, or shows as gone."""
+    removed: tuple[str, ...] = ()
+    rows: Mapping[str, Entry] = field(default_factory=dict)
+    """Each train's row in the file."""
+    asked_before: frozenset[int] = frozenset()
+    """The ids of the doubts that an earlier import raised too."""
+
+    @property
+    def questions(self) -> list[DoubtGroup]:
+        """What this import asks. The rest was confirmed, or is on the project's list already."""
+        return group_doubts(doubt for doubt in self.doubts if doubt.id not in self.asked_before)
 
     @property
     def project(self) -> Project:
         return self.model.project
 
 
-def kind_of(source: Source, has_project: bool) -> Kind:
-    columns = source.columns.keys()
-    has_readings = "reading_date" in columns and columns & _READINGS
-    is_list = "due_date" in columns and not has_project
-    return "plan" if "delivery_date" in columns and not has_readings and not is_list else "report"
-
-
 def import_table(source: Source, into: Project | None = None, choices: Choices | None = None) -> Outcome:
-    """Raises BadInput if the table cannot be used at all."""
+    """Raises BadInput if the file cannot be used at all."""
     choices = choices or Choices()
     kind = choices.kind or kind_of(source, into is not None)
-    _require_columns(source, kind)
-    findings = Findings(source)
-    entries = read_entries(source, choices.corrections, findings, raw="delivery_date")
+    findings = Findings(source, tables_to_read(source, kind))
+    entries = read_entries(findings, choices.corrections)
     if not entries:
-        raise source.refusal(source.problem("empty", Message("There is no train below the headings.")))
-    note_unread_columns(findings, kind == "plan")
+        raise source.refusal(findings.problem("empty", Message("There is no train below the headings.")))
+    account = _account_for_the_rest(entries, findings, kind)
     if kind == "report":
-        return _import_report(entries, into or Project(language=language()), choices, findings)
+        return _import_report(entries, into or Project(language=language()), choices, findings, account)
     if into is None:
         cause = Message("This is a plan of delivery dates. Import it into the project that has its trains (--into).")
-        raise source.refusal(source.problem("no-project", cause))
-    return _import_plan(entries, into, choices, findings)
+        raise source.refusal(findings.problem("no-project", cause))
+    return _import_plan(entries, into, choices, findings, account)
 
 
-def _require_columns(source: Source, kind: Kind) -> None:
-    columns = source.columns.keys()
-    needed = ("delivery_date",) if kind == "plan" else ("total_km", "km_since", "due_date")
-    lacking = ("name",) if "name" not in columns else () if columns & set(needed) else needed
-    if lacking:
-        cause = Message(
-            "No column was found for: {wanted}. The headings are: {found}. Rename one, or match it in the "
-            "import dialog.",
-            wanted=" / ".join(map(field_title, lacking)),
-            found=listing((heading[:40] for heading in dict.fromkeys(source.headings) if heading), 20) or "-",
-        )
-        raise source.refusal(source.problem("no-column", cause, source.cell(source.heading_row, "name")))
+def _account_for_the_rest(entries: list[Entry], findings: Findings, kind: Kind) -> Account:
+    blocks = unread_blocks(findings.source, findings.tables)
+    note_unread_columns(findings, kind == "plan")
+    if blocks:
+        note_unread_blocks(findings, blocks, {names.number_in(entry.name) for entry in entries})
+    counts = Counter(entry.table for entry in entries)
+    return Account(tuple((table, counts[table]) for table in findings.tables), tuple(blocks), findings.only_sheet)
 
 
-def _import_plan(entries: list[Entry], into: Project, choices: Choices, findings: Findings) -> Outcome:
+def _import_plan(
+    entries: list[Entry], into: Project, choices: Choices, findings: Findings, account: Account
+) -> Outcome:
     into = replace(into, settings=_with_period(into.settings, choices, None, findings.source))
     model = build_model(into)
     entries = one_train_each(entries)
     project, count = with_hand_plan(model, entries, choices.pin, findings)
-    findings.corrections(entries)
+    findings.overruled_cells(entries)
+    doubts, explanations = set_apart_explanations(with_days_at_stake(findings.doubts, project))
+    doubts = still_confirmed(into.doubts, with_confirmed(doubts, choices.confirmed))
     earlier = [each for each in into.doubts if each.kind not in OF_A_PLAN and each.source != findings.source.path.name]
-    project = replace(project, doubts=(*earlier, *findings.doubts))
+    project = replace(project, doubts=(*earlier, *doubts))
     problems: tuple[Problem, ...] = ()
     if not count:
         cause = Message("No date of this table belongs to a visit that the project plans.")
-        problems = (findings.source.problem("no-dates", cause),)
-    rows = {entry.name: entry.row for entry in entries}
-    return Outcome(build_model(project, model), "plan", count, tuple(findings.doubts), problems, rows=rows)
+        problems = (findings.problem("no-dates", cause),)
+    rows = {entry.name: entry for entry in entries}
+    model = build_model(project, model)
+    return Outcome(model, "plan", count, account, tuple(doubts), tuple(explanations), problems, rows=rows)
 
 
-def _import_report(entries: list[Entry], into: Project, choices: Choices, findings: Findings) -> Outcome:
+def _import_report(
+    entries: list[Entry], into: Project, choices: Choices, findings: Findings, account: Account
+) -> Outcome:
     source = findings.source
-    entries = identify(entries, into, findings)
-    findings.corrections(entries)
-    add_known_history(entries, into, source)
-    rows = {entry.name: entry.row for entry in entries}
-    report_day = _report_day(entries, choices, findings)
-    settings = _with_period(into.settings, choices, report_day or _day_before_list(entries), source)
+    identify(entries, into, findings)
+    days = days_of_readings(entries, choices.start, findings)
+    entries, older = without_repeats(entries, findings)
+    note_shared_numbers(entries, findings)
+    findings.overruled_cells(entries)
+    into = with_older_readings(with_renumbered(entries, into, findings), older)
+    entries, departed = without_departed(entries, into, findings)
+    add_known_history(entries, into)
+    rows = {entry.name: entry for entry in entries}
+    report_day = max(days.values(), default=None) or _day_before_list(entries)
+    settings = _with_period(into.settings, choices, report_day, source)
 
     rules = intervals.rules_for(entries, into.rules, choices.like)
     unknown = _without_rules(entries, rules)
@@ -143,22 +174,53 @@ def _import_report(entries: list[Entry], into: Project, choices: Choices, findin
     project = replace(into, rules=rules, settings=settings)
 
     shown = {each.type: (each.report_km, each.type not in choices.keep_rule) for each in differing}
-    read = ReportReader(project, findings, report_day, shown, choices.in_workshop).read(entries)
-    update = updated(project, read.readings, choices.pace == "cautious", choices.replace_typed)
-    missing = tuple(train.name for train in into.fleet if train.name not in rows)
-    gone = choices.remove.intersection(missing)
-    model = _with_limits(_with_columns(update.project, gone, read.own_columns), into)
+    read = ReportReader(project, findings, days, shown, choices.in_workshop).read(entries)
+    check_readings(read.readings, project, findings)
+    readings = [reading for _entry, reading in read.readings]
+    update = updated(project, readings, choices.pace == "cautious", choices.replace_typed)
+    project = with_statuses(update.project, [each for each in entries if each.name not in update.passed_over], departed)
 
-    doubts = [doubt for doubt in findings.doubts if doubt.train not in update.passed_over]
-    doubts += [_placed(note, source, rows) for note in update.notes]
-    doubts += [Doubt(train=name, kind="missing", source=source.path.name) for name in missing if name not in gone]
+    missing = tuple(train.name for train in into.fleet if train.name not in rows)
+    gone = _to_remove(missing, choices, findings, account)
+    model = _with_limits(_with_own_columns(_without_trains(project, gone), read.own_columns), into)
+
+    explained = gone | {doubt.train for doubt in findings.doubts if doubt.kind in ("left-kept", "struck-row")}
+    doubts = [doubt for doubt in findings.doubts if doubt.train not in update.passed_over | gone]
+    doubts += [_placed(note, findings, rows) for note in update.notes]
+    doubts += [Doubt(train=name, kind="missing", source=source.path.name) for name in missing if name not in explained]
     if dated := [entry for entry in entries if "delivery_date" in entry.values]:
-        model = build_model(with_hand_plan(model, dated, choices.pin, Findings(source, doubts))[0], model)
-    doubts, kept = merged_doubts(into.doubts, doubts, (rows.keys() - update.passed_over) | gone, rows)
+        of_dates = Findings(source, findings.tables, doubts)
+        model = build_model(with_hand_plan(model, dated, choices.pin, of_dates)[0], model)
+    doubts, explanations = set_apart_explanations(with_days_at_stake(doubts, model.project))
+    doubts = in_order(with_confirmed(doubts, choices.confirmed), list(rows))
+    doubts, kept = merged_doubts(into.doubts, doubts, (rows.keys() - update.passed_over) | gone | departed)
     model = replace(model, project=replace(model.project, doubts=(*doubts, *kept)))
 
-    problems = (*(_unknown_type(name, first, source) for name, first in unknown.items()), *read.problems)
-    return Outcome(model, "report", len(rows), tuple(doubts), problems, tuple(unknown), tuple(differing), missing, rows)
+    return Outcome(
+        model,
+        "report",
+        len(rows),
+        replace(account, older_readings=len(older)),
+        tuple(doubts),
+        tuple(explanations),
+        problems=(*(_unknown_type(name, first, findings) for name, first in unknown.items()), *read.problems),
+        unknown_types=tuple(unknown),
+        disagreements=tuple(differing),
+        missing=missing,
+        removed=tuple(name for name in missing if name in gone),
+        rows=rows,
+        asked_before=asked_before(into.doubts, doubts),
+    )
+
+
+def _to_remove(missing: tuple[str, ...], choices: Choices, findings: Findings, account: Account) -> frozenset[str]:
+    """A train that stands in a part of the file that could not be read has not left."""
+    if not choices.remove_missing:
+        return choices.remove.intersection(missing)
+    unread = {number for block in account.unread if not block.sheet.hidden for number in block.train_numbers()}
+    unread |= {names.number_in(doubt.train) for doubt in findings.doubts if doubt.kind == "split-number"}
+    departed = {doubt.train for doubt in findings.doubts if doubt.kind == "left-kept"}
+    return frozenset(name for name in missing if name in departed or names.number_in(name) not in unread)
 
 
 def _without_rules(entries: list[Entry], rules: tuple[Rule, ...]) -> dict[str, Entry]:
@@ -167,10 +229,22 @@ def _without_rules(entries: list[Entry], rules: tuple[Rule, ...]) -> dict[str, E
     return {name: of_each_type[name] for name in sorted(of_each_type) if not presets.has_rules(name, rules)}
 
 
-def _with_columns(project: Project, gone: frozenset[str], own_columns: tuple[str, ...]) -> Project:
+def _without_trains(project: Project, gone: frozenset[str]) -> Project:
+    """Their finished visits stay, since they tell how long the workshop takes."""
+    if not gone:
+        return project
+    return replace(
+        project,
+        fleet=tuple(train for train in project.fleet if train.name not in gone),
+        later_visits=tuple(each for each in project.later_visits if each.train not in gone),
+        readings=tuple(each for each in project.readings if each.train not in gone),
+        km_targets=tuple(each for each in project.km_targets if each.train not in gone),
+    )
+
+
+def _with_own_columns(project: Project, own_columns: tuple[str, ...]) -> Project:
     columns: list[tuple[Table, str]] = [*project.own_columns, *(("fleet", heading) for heading in own_columns)]
-    fleet = tuple(train for train in project.fleet if train.name not in gone)
-    return replace(project, fleet=fleet, own_columns=tuple(dict.fromkeys(columns)))
+    return replace(project, own_columns=tuple(dict.fromkeys(columns)))
 
 
 def _with_limits(project: Project, into: Project) -> Model:
@@ -182,40 +256,19 @@ def _with_limits(project: Project, into: Project) -> Model:
     return sizing.roomy_enough(model) if unfitted else model
 
 
-def _placed(note: Doubt, source: Source, rows: Mapping[str, int]) -> Doubt:
+def _placed(note: Doubt, findings: Findings, rows: Mapping[str, Entry]) -> Doubt:
     at = "reading_date" if note.field in ("last_delivery", "delivery_date") else note.field
-    return replace(note, source=source.path.name, cell=source.cell(rows[note.train], at))
+    return replace(note, source=findings.source.path.name, cell=findings.cell(rows[note.train], at))
 
 
-def _unknown_type(train_type: str, first: Entry, source: Source) -> Problem:
+def _unknown_type(train_type: str, first: Entry, findings: Findings) -> Problem:
     cause = Message(
         "There are no rules for type {type}. Name a similar type, as in --like {type}={example}, or add its rows to "
         "the Rules sheet of a project and import --into that.",
         type=train_type,
         example=presets.examples()[-1],
     )
-    return source.problem("unknown-type", cause, source.cell(first.row, "type"))
-
-
-def _report_day(entries: list[Entry], choices: Choices, findings: Findings) -> date | None:
-    """The newest reading. With no date in any row, the title's, or the day before the chosen start."""
-    source = findings.source
-    day = newest_reading(entries, findings)
-    if day or not any(entry.values.keys() & _READINGS for entry in entries):
-        return day
-    faults = [(entry, entry.faults["reading_date"]) for entry in entries if "reading_date" in entry.faults]
-    day = source.title_date or (choices.start and not faults and choices.start - timedelta(1)) or None
-    if day:
-        findings.note("no-reading-dates", taken=day, name="reading_date")
-    elif faults:
-        cells = ((source.cell(entry.row, "reading_date"), str(cell), cause) for entry, (cell, cause) in faults[:20])
-        raise source.refusal(*(source.problem("row", cause, cell, found) for cell, found, cause in cells))
-    elif not any("due_date" in entry.values for entry in entries):
-        cause = Message("The table does not say on which day it was read. Give the day after as Plan start (--start).")
-        raise source.refusal(source.problem("no-day", cause))
-    else:
-        findings.note("no-day", name="reading_date")
-    return day
+    return findings.problem("unknown-type", cause, findings.cell(first, "type"))
 
 
 def _day_before_list(entries: list[Entry]) -> date:

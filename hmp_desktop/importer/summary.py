@@ -6,15 +6,14 @@ from hmp_desktop.importer.importing import Outcome
 
 
 def outcome_line(outcome: Outcome) -> str:
+    open_doubts = sum(not doubt.checked for doubt in outcome.doubts)
     if outcome.kind == "plan":
-        return _(
-            "Delivery dates read: {count:,}. Doubts: {doubts:,}.", count=outcome.trains, doubts=len(outcome.doubts)
-        )
+        return _("Delivery dates read: {count:,}. Doubts: {doubts:,}.", count=outcome.trains, doubts=open_doubts)
     return _(
         "Trains read: {count:,}. Due in this plan: {planned:,}. Doubts: {doubts:,}.",
         count=outcome.trains,
         planned=len(outcome.model.planned),
-        doubts=len(outcome.doubts),
+        doubts=open_doubts,
     )
 
 

@@ -162,6 +162,11 @@ _CLOCK = (
 )
 _DIGITS_ONLY = re.compile(r"(\d{4})(\d\d)(\d\d)(?: ?(?:[01]\d|2[0-3])(?::?[0-5]\d){1,2})?", re.ASCII)
 _YEAR_FIRST = re.compile(r"(\d{4}) ?[-/.年] ?(\d{1,2}) ?[-/.月] ?(\d{1,2}) ?[日号.]?" + _CLOCK, re.ASCII)
+_WITH_ZONE = re.compile(
+    r"([12]\d{3})[-/](\d\d?)[-/](\d\d?)[ t](\d\d?):(\d\d)(?::\d\d(?:\.\d+)?)? ?(?=[zug+-])(?:z|utc|gmt)?"
+    r"(?:(?P<sign>[+-])(?P<hours>[01]?\d):?(?P<minutes>\d\d)?)?",
+    re.ASCII,
+)
 _YEAR_LAST = re.compile(r"(\d{1,2})[-/.](\d{1,2})[-/.](\d{4})" + _CLOCK, re.ASCII)
 _SHORT_YEAR = re.compile(r"\d{1,2} ?[-/.年] ?\d{1,2} ?[-/.月] ?\d{1,2}[日号]?", re.ASCII)
 _MONTH_NAME = re.compile(r"(?:(\d{1,2})[ -]([a-z]{3,9})\.?|([a-z]{3,9})\.? (\d{1,2})),?[ -](\d{4})" + _CLOCK, re.ASCII)
@@ -184,6 +189,8 @@ def parse_date(cell: Cell, date1904: bool = False) -> date | None:
 
 @lru_cache(maxsize=8192)
 def _date_of_text(text: str, date1904: bool) -> date:
+    if match := _WITH_ZONE.fullmatch(text):
+        return _day_in_china(match)
     if match := _YEAR_FIRST.fullmatch(text) or _DIGITS_ONLY.fullmatch(text):
         return _calendar_day(*map(int, match.groups()))
     if _BARE_NUMBER.fullmatch(text) and 10_000 <= float(text) < 200_000:
@@ -206,6 +213,14 @@ def _date_of_text(text: str, date1904: bool) -> date:
     if _SHORT_YEAR.fullmatch(text):
         raise CellError(Message("This date is ambiguous: write the year first, with four digits, like 2027-03-01."))
     raise CellError(Message("This is not a date. Write year, month and day, like 2027-03-01."))
+
+
+def _day_in_china(match: re.Match[str]) -> date:
+    """Web systems write Beijing's midnight as 16:00 UTC of the day before."""
+    year, month, day, hour, minute = map(int, match.groups()[:5])
+    offset = timedelta(hours=int(match["hours"] or 0), minutes=int(match["minutes"] or 0))
+    since_midnight = timedelta(hours=hour + 8, minutes=minute) - (-offset if match["sign"] == "-" else offset)
+    return _calendar_day(year, month, day) + timedelta(since_midnight.days)
 
 
 def _calendar_day(year: int, month: int, day: int) -> date:

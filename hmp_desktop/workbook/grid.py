@@ -48,6 +48,9 @@ class GridSheet:
     merged: tuple[tuple[int, int, int, int], ...] = ()
     """(top, left, bottom, right), from 0 and inclusive."""
     hidden_rows: frozenset[int] = frozenset()
+    hidden_columns: frozenset[int] = frozenset()
+    struck: frozenset[tuple[int, int]] = frozenset()
+    """The cells that are struck out, as (row, column)."""
     formats: dict[int, dict[int, str]] = field(default_factory=dict, repr=False)
 
     def number_format(self, row: int, column: int) -> str:
@@ -233,4 +236,5 @@ def _sheet(name: str, rows: list[list[Cell]], scan: SheetScan, hidden: bool = Fa
     for top, left, bottom, right in merged:
         for cells in rows[top : bottom + 1]:
             cells[left : right + 1] = [rows[top][left]] * (right + 1 - left)
-    return GridSheet(name, rows, hidden, merged, frozenset(scan.hidden_rows), scan.formats)
+    hidden_rows, hidden_columns = frozenset(scan.hidden_rows), frozenset(scan.hidden_columns)
+    return GridSheet(name, rows, hidden, merged, hidden_rows, hidden_columns, frozenset(scan.struck), scan.formats)

@@ -61,4 +61,4 @@ def window_of(outcome, name="CRH5A-1"):
 
 
 def kinds(outcome, name="CRH5A-1"):
-    return {doubt.kind for doubt in outcome.doubts if doubt.train == name}
+    return {doubt.kind for doubt in (*outcome.doubts, *outcome.explanations) if doubt.train == name}

@@ -72,13 +72,13 @@ def test_repeated_rows_totals_and_notes_are_left_out_and_listed(tmp_path):
         {"type": "合计", "total": 9},
         {"type": "制表：某"},
     ]
-    outcome = imported(report(tmp_path, *rows, {}, HEADINGS))
+    outcome = imported(report(tmp_path, *rows))
     assert [(train.name, train.total_km) for train in outcome.project.fleet] == [
         ("CRH5A-1", 3_400_000),
         ("CRH5A-2", 3_402_000),
     ]
-    listed = {(doubt.kind, doubt.cell) for doubt in outcome.doubts}
-    assert listed == {("duplicate", "B3"), ("duplicate-differs", "B4"), ("totals-row", "B6"), ("no-train", "B7")}
+    listed = {(doubt.kind, doubt.cell) for doubt in (*outcome.doubts, *outcome.explanations)}
+    assert listed == {("duplicate", "B3"), ("duplicate-differs", "B4"), ("totals-row", "B6"), ("note-row", "B7")}
 
 
 @pytest.mark.parametrize(
@@ -145,7 +145,7 @@ def test_a_row_that_cannot_be_planned_blocks_solving_until_it_is_corrected(tmp_p
     outcome = imported(path)
     assert [problem.cells for problem in outcome.problems] == [("D2",)]
     assert errors(outcome.model.problems)
-    mended = imported(path, corrections={(1, "due_date"): "2027/5/1"})
+    mended = imported(path, corrections={(outcome.rows["CRH2A-1"].key, "due_date"): "2027/5/1"})
     assert not mended.problems and not errors(mended.model.problems)
     assert train_of(mended, "CRH2A-1").mark("due_date") is None
     assert [(doubt.kind, doubt.checked) for doubt in mended.doubts] == [("corrected", True)]

@@ -5,7 +5,7 @@ from datetime import date
 import pytest
 
 from hmp_desktop.importer.periods import parse_period
-from hmp_desktop.importer.table.headings import match
+from hmp_desktop.importer.table.headings import meaning
 from tests.importer.reports import HEADINGS, READ, imported, kinds, on, report, row, table, train_of, window_of
 
 USUAL = (on(40), on(100), on(160))
@@ -37,15 +37,7 @@ def headed(folder, *rows, **headings):
     ],
 )
 def test_headings(heading, field):
-    assert match([heading]) == ({field: 0} if field else {})
-
-
-def test_the_adjusted_date_wins_over_the_original():
-    assert match(["原计划送修日期", "调整后送修日期"]) == {"delivery_date": 1}
-
-
-def test_the_last_visit_wins_over_the_last_of_one_level():
-    assert match(["上次三级修日期", "上次修竣时间"]) == {"last_return": 1}
+    assert meaning(heading).field == (field or "")
 
 
 def test_a_status_that_the_reading_does_not_bear_out_is_listed(tmp_path):
@@ -86,7 +78,8 @@ def test_one_name_however_it_is_written(tmp_path, train_type, number):
 
 def test_a_line_of_signatures_is_no_train(tmp_path):
     outcome = imported(report(tmp_path, row(), {"type": "审核：", "number": "某某"}))
-    assert (outcome.trains, outcome.problems, kinds(outcome, "")) == (1, (), {"no-train"})
+    assert (outcome.trains, outcome.problems, outcome.doubts) == (1, (), ())
+    assert [each.kind for each in outcome.explanations] == ["note-row"]
 
 
 def test_a_missing_type_follows_the_table(tmp_path):

@@ -35,7 +35,7 @@ CELLS = [row().get(key) for key in HEADINGS]
     ],
 )
 def test_headings(field, headings):
-    assert {heading: meaning(heading)[0] for heading in headings.split("|")} == dict.fromkeys(
+    assert {heading: meaning(heading).field for heading in headings.split("|")} == dict.fromkeys(
         headings.split("|"), field
     )
 
@@ -109,10 +109,10 @@ def test_a_corrected_match_is_remembered_in_any_order(tmp_path):
     source = open_source(table(tmp_path, [headings, CELLS]))
     with pytest.raises(BadInput, match="No column was found for: Train"):
         import_table(source)
-    source.matching(1, "name").remember()
+    source.matching(source.tables[0], 1, "name").remember()
     assert window_of(imported(table(tmp_path, [headings[::-1], CELLS[::-1]]))) == WINDOW
     (user_folder("settings") / "import-columns.json").write_text('{"layouts": [3]}')
-    assert "name" not in open_source(tmp_path / "table.csv").columns
+    assert "name" not in open_source(tmp_path / "table.csv").tables[0].columns
 
 
 JUNK = st.sampled_from(

@@ -253,8 +253,6 @@ class _Updater:
         since, km = train.reading_date, train.total_km
         if since is None or km is None or "assumed" in (train.mark("total_km"), shown.mark("total_km")):
             return
-        if shown.total_km < km and train.mark("reading_date") != "derived":
-            self._note(train, "went-back", "total_km", shown.total_km, km)
         if shown.last_return and shown.last_return > since and shown.km_at_last_return is not None:
             since, km = shown.last_return, shown.km_at_last_return
         days = (shown.reading_date - since).days

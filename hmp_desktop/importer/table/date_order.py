@@ -1,16 +1,20 @@
-"""03/04/2027 alone is ambiguous, but a table that also has 25/03/2027 has shown that it puts the day first."""
+"""What only all the dates of a file together can tell: the order of day and month, and another time zone."""
 
 import re
 from collections.abc import Sequence
 
-from hmp_desktop.workbook.cells import Cell
+from hmp_desktop.workbook.cells import Cell, CellError, parse_date
 
 _YEAR_LAST = re.compile(r"\s*(\d\d?)[-/.](\d\d?)[-/.](\d{4})(?!\d)", re.ASCII)
+_WITH_ZONE = re.compile(r"\s*(\d{4}[-/]\d\d?[-/]\d\d?)[T ]\d[\d:. ]*[ZUG+-].*", re.IGNORECASE)
 _FEWEST_PROOFS = 3
 
 
 def put_year_first(columns: Sequence[list[Cell]]) -> tuple[str, str] | None:
-    """Rewrites the dates if all that can tell agree on the order. Gives an ambiguous one and its new form."""
+    """03/04/2027 alone is ambiguous, but a file that also has 25/03/2027 has shown that it puts the day first.
+
+    Rewrites the dates if all that can tell agree on the order. Gives an ambiguous one and its new form.
+    """
     found = [
         (cells, place, match)
         for cells in columns
@@ -27,3 +31,16 @@ def put_year_first(columns: Sequence[list[Cell]]) -> tuple[str, str] | None:
         if day <= 12 and day != month:
             example = example or (match[0].strip(), text)
     return example
+
+
+def first_in_another_zone(columns: Sequence[list[Cell]]) -> tuple[str, str] | None:
+    """A time whose day in China is not the day that is written, and that day."""
+    for cell in (cell for cells in columns for cell in cells):
+        if isinstance(cell, str) and (match := _WITH_ZONE.fullmatch(cell)):
+            try:
+                day, written = parse_date(cell), parse_date(match[1])
+            except CellError:
+                continue
+            if day != written:
+                return cell.strip(), str(day)
+    return None

@@ -1,8 +1,10 @@
 """Which field a heading means: by the workbook's own aliases, a report's usual ones, or failing those by its words."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from decimal import Decimal
 from functools import cache, lru_cache
+from typing import NamedTuple
 
 from hmp_desktop.base.text import N_, _
 from hmp_desktop.workbook.columns import Column, heading_key
@@ -23,7 +25,7 @@ _ACTUAL_DELIVERY = Column(
     "date",
     help=N_("The day on which the train went into the workshop."),
 )
-_NOT_FROM_A_REPORT = ("own_daily_km", "recent_daily_km", "last_planned_date")
+_NOT_FROM_A_REPORT = ("own_daily_km", "recent_daily_km", "last_planned_date", "visits_begun")
 COLUMNS: dict[str, Column] = {
     **{column.field: column for column in FLEET.columns if column.field not in _NOT_FROM_A_REPORT},
     "km_since": _KM_SINCE,
@@ -39,12 +41,12 @@ _ALIASES = {
     "km_at_last_return": "上次高级修修竣时走行公里",
     "km_since": "上次高级修程后走行公里",
     "reading_date": "Updated, Date, As of, 更新时间, 日期, 截至日期, 截止日期",
-    "total_km": "Mileage, Km, 总累计走行公里, 走行公里, 走行里程, 里程",
+    "total_km": "Mileage, Km, Miles, 总累计走行公里, 走行公里, 走行里程, 里程",
     "last_level": "上次高级修程, 上次高级修, Last visit, Last overhaul",
     "level": "下次高级修程, 下次高级修, 高级修程, 计划修程, Next visit, Next overhaul",
     "daily_km": "Pace, km/day, km a day",
 }
-_KM, _DAY = "(公里|里程|走行|km|mileage|odometer)", "(日期|时间|日$|(?<!up)date|time)"
+_KM, _DAY = "(公里|里程|走行|km|mileage|odometer|miles|英里)", "(日期|时间|日$|(?<!up)date|time)"
 _LAST, _NEXT = "(上次|上一次|前次|最近|last|previous)", "(下次|下一次|next)"
 _LAPSE = "(失修|超期|超修|逾期|lapse|expir|overdue)"
 # In order: the first that fits a heading decides.
@@ -53,6 +55,7 @@ _PATTERNS = (
         "actual_delivery",
         "^(本次)?实际(送修|入厂|入修|扣修)(日期?|时间)?$|^actual(delivery|start)(date)?$|^deliveredon$",
     ),
+    ("total_km", "^(截至本月|本月[末底]|上月[末底]).{0,3}(累计|总).*(公里|里程)|^[本上]月总累计"),
     (
         "",
         "剩余|距.*(到期|下次|失修)|本月|当月|上月|本年|当年|年度|^[年月周]累计|当日.*(公里|里程)|最早|最晚|最迟|实际送修|[一二12]级修|镟|探伤",
@@ -84,13 +87,25 @@ _PATTERNS = (
 )
 _IN_TEN_THOUSANDS = re.compile(r"[万萬]|10,?000km|10kkm")
 _IN_THOUSANDS = re.compile(r"千公里|1,?000km|thousand")
+_IN_MILES = re.compile(r"英里|哩|(?<![a-z])(miles?|mi)(?![a-z])", re.IGNORECASE)
+KM_PER_MILE = Decimal("1.609344")
 _BRACKETS = re.compile(r"[(\[【].*?[)\]】]|/?[万萬](公里|km)$")
 # An earlier plan's date, or the figure of one level only.
-_SECOND_BEST = re.compile("^原|调整前|变更前|^(old|original)|[三四五345]级")
+_SECOND_BEST = re.compile("^原|^上月|调整前|变更前|^(old|original)|[三四五345]级")
 _SIMPLIFIED = str.maketrans(
     "車組號編時間總計級後數據統過讀劃畫廠預屬運檢", "车组号编时间总计级后数据统过读划划厂预属运检"
 )
 _ROW_NUMBER = frozenset(("序号", "序", "序號", "行号", "编号", "no", "#", "row", "item", "index", "s/n", "sn"))
+
+
+class Meaning(NamedTuple):
+    field: str
+    """Empty if the heading is not known."""
+    sureness: int
+    """3 by its name, 2 by its words, 1 if any other would be better."""
+
+
+_UNKNOWN = Meaning("", 0)
 
 
 @cache
@@ -100,45 +115,67 @@ def _aliases() -> dict[str, str]:
 
 
 @lru_cache(maxsize=4096)
-def meaning(heading: str) -> tuple[str, int]:
-    """The field, or "", and how sure that is: 3 by name, 2 by its words, 1 if any other would be better."""
+def meaning(heading: str) -> Meaning:
     whole = heading_key(heading).translate(_SIMPLIFIED)
     if not whole or len(whole) > 60:
-        return "", 0
+        return _UNKNOWN
     for key in (whole, _BRACKETS.sub("", whole)):
         if key in _aliases():
             # A bare word such as "Date" yields to a fuller heading.
-            return _aliases()[key], 2 if len(key) <= 2 or key in ("date", "name", "number") else 3
+            return Meaning(_aliases()[key], 2 if len(key) <= 2 or key in ("date", "name", "number") else 3)
         if column := FLEET.find(key):
-            return (column.field, 3) if column.field in COLUMNS else ("", 0)
+            return Meaning(column.field, 3) if column.field in COLUMNS else _UNKNOWN
     field = next((field for field, pattern in _PATTERNS if re.search(pattern, whole)), "")
-    return field, 0 if not field else 1 if _SECOND_BEST.search(whole) else 2
+    return Meaning(field, 1 if _SECOND_BEST.search(whole) else 2) if field else _UNKNOWN
 
 
-def match(headings: Sequence[str], groups: Sequence[str] = ()) -> dict[str, int]:
-    """Each field's column. `groups` are the headings above, as 上次高级修 is above 修程."""
+def meaning_of_stack(texts: Sequence[str]) -> Meaning:
+    """Of a heading in several rows, given from the top down, as 上次高级修 above 修竣 above 日期."""
+    # The upper texts may be mere groupings, and the lowest a unit or a month.
+    forms = ["".join(texts[start:]) for start in range(len(texts))]
+    forms += ["".join(texts[:stop]) for stop in range(len(texts) - 1, 0, -1)]
+    for text in forms:
+        if (found := meaning(text)).field or _is_excluded(text):
+            return found
+    return _UNKNOWN
+
+
+def _is_excluded(heading: str) -> bool:
+    """一级修 above 日期 is not the date of anything that is planned here."""
+    key = heading_key(heading).translate(_SIMPLIFIED)
+    return any(re.search(pattern, key) for field, pattern in _PATTERNS if not field)
+
+
+def match(headings: Mapping[int, str], meanings: Mapping[int, Meaning]) -> dict[str, int]:
+    """Each field's column, by the headings alone. Between equals, rivals.py looks at the cells."""
     best: dict[str, tuple[int, int]] = {}
-    for place, heading in enumerate(headings):
-        field, sureness = meaning(groups[place] + heading) if groups else ("", 0)
-        if not field:
-            field, sureness = meaning(heading)
+    for place, (field, sureness) in meanings.items():
         if field and sureness > best.get(field, (0, 0))[0]:
             best[field] = sureness, place
     columns = {field: place for field, (_sureness, place) in best.items()}
     if "level" not in columns and "next_level" in columns:
         # To a report, the next level is the one to plan.
         columns["level"] = columns.pop("next_level")
-    bare_date = "reading_date" in columns and heading_key(headings[columns["reading_date"]]) in ("date", "日期")
+    bare_date = "reading_date" in columns and is_bare_date(headings[columns["reading_date"]])
     if bare_date and not columns.keys() & {"total_km", "km_since", "due_date", "delivery_date"}:
         # With nothing that could have been read on it, it is a plan's.
         columns["delivery_date"] = columns.pop("reading_date")
     return columns
 
 
-def km_scale(heading: str) -> int:
-    """What a bare number under this heading is multiplied by."""
+def is_bare_date(heading: str) -> bool:
+    return heading_key(heading) in ("date", "日期")
+
+
+def km_scale(heading: str) -> int | Decimal:
+    """What a bare number under this heading is multiplied by, to give km."""
     key = heading_key(heading)
-    return 10_000 if _IN_TEN_THOUSANDS.search(key) else 1_000 if _IN_THOUSANDS.search(key) else 1
+    scale = 10_000 if _IN_TEN_THOUSANDS.search(key) else 1_000 if _IN_THOUSANDS.search(key) else 1
+    return scale * KM_PER_MILE if names_miles(heading) else scale
+
+
+def names_miles(text: str) -> bool:
+    return bool(_IN_MILES.search(text))
 
 
 def is_row_number(heading: str) -> bool:

@@ -2,7 +2,7 @@
 
 import contextlib
 import json
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from pathlib import Path
 
 from hmp_desktop.base.files import SaveError, replacing
@@ -25,33 +25,34 @@ def recall() -> Layouts:
         return []
 
 
-def remember(headings: Sequence[str], columns: Mapping[str, int]) -> None:
+def remember(headings: Mapping[int, str], columns: Mapping[str, int]) -> None:
     fields = {place: field for field, place in columns.items()}
     layout = {
-        key: fields.get(place, "") for place, key in enumerate(_keys(headings)) if headings[place] or place in fields
+        key: fields.get(place, "") for key, place in _places(headings).items() if headings[place] or place in fields
     }
     layouts = [layout, *(other for other in recall() if other.keys() != layout.keys())][:_MOST]
     with contextlib.suppress(SaveError), replacing(_file()) as temporary:
         temporary.write_text(json.dumps({"format": 1, "layouts": layouts}), encoding="utf-8")
 
 
-def columns_of(headings: Sequence[str], layouts: Layouts) -> dict[str, int]:
+def columns_of(headings: Mapping[int, str], layouts: Layouts) -> dict[str, int]:
     """The remembered matches, if every heading of a layout is here, in whatever order."""
-    places = {key: place for place, key in enumerate(_keys(headings))} if layouts else {}
+    places = _places(headings) if layouts else {}
     for layout in layouts:
         if layout.keys() <= places.keys():
             return {field: places[key] for key, field in layout.items() if field}
     return {}
 
 
-def _keys(headings: Sequence[str]) -> list[str]:
-    """Headings that repeat are told apart by their turn."""
+def _places(headings: Mapping[int, str]) -> dict[str, int]:
+    """The column of each heading, by its key. Headings that repeat are told apart by their turn."""
     seen: dict[str, int] = {}
-    keys = []
-    for key in map(heading_key, headings):
+    places = {}
+    for place, heading in headings.items():
+        key = heading_key(heading)
         seen[key] = seen.get(key, 0) + 1
-        keys.append(key if seen[key] == 1 else f"{key}#{seen[key]}")
-    return keys
+        places[key if seen[key] == 1 else f"{key}#{seen[key]}"] = place
+    return places
 
 
 def _file() -> Path:

@@ -7,6 +7,7 @@ from functools import lru_cache
 
 from hmp_desktop.domain.project import FleetRow
 
+_TYPE_IN_TEXT = re.compile(r"(?<![A-Z])CRH?\d{1,3}[A-Z]{0,3}(?![A-Z\d-])", re.IGNORECASE)
 _TYPE_AND_NUMBER = re.compile(r"(CRH?\d\S*?)(?:[-_ —–]+(\d+[A-Z]?)|(?<=\D)(\d{4}))", re.IGNORECASE)
 # 7010号, 7010#, CRH380B型: the words add nothing to the name.
 _WORDED = re.compile(r"[#第]?(CRH?\d[!-~]*?|\d+) ?(?:型?动?车组?|型|号[车列]?|列|#)?", re.IGNORECASE)
@@ -33,6 +34,14 @@ def type_in(name: str) -> str:
     return match[1] if match else ""
 
 
+def only_type_in(*titles: str) -> str:
+    """The type that the first of these titles to name any is about, as in CRH380B走行公里; "" if it names several."""
+    for title in titles:
+        if types := {found.upper() for found in _TYPE_IN_TEXT.findall(title)}:
+            return types.pop() if len(types) == 1 and not re.search("[/、]", title) else ""
+    return ""
+
+
 def full_name(train_type: str, number: str) -> str:
     """A bare number means nothing without its type, and CRH5A 7105 is CRH5A-7105. Any other name stands as it is."""
     if match := _TYPE_AND_NUMBER.fullmatch(number):
@@ -56,7 +65,7 @@ class Finder:
             self._exact[train.name] = train
             for name in {train.name, full_name(train.type, train.name or " ")}:
                 self._by_name.setdefault(key(name), []).append(train)
-            self._by_number.setdefault(_number(train.name), []).append(train)
+            self._by_number.setdefault(number_in(train.name), []).append(train)
 
     def by_name(self, name: str) -> FleetRow | None:
         if name in self._exact:
@@ -69,11 +78,11 @@ class Finder:
 
     def by_number(self, number: str, train_type: str = "") -> list[FleetRow]:
         """Every train with this bare number, and of this type if one is given."""
-        found = self._by_number.get(_number(number), []) if self._by_number and number.isdigit() else []
+        found = self._by_number.get(number_in(number), []) if self._by_number and number.isdigit() else []
         return [train for train in found if not train_type or key(train.type) == key(train_type)]
 
 
-def _number(name: str) -> str:
+def number_in(name: str) -> str:
     # A spreadsheet drops the zeros of 0207.
     match = _NUMBER.search(name)
     return match[1].lstrip("0") or "0" if match else ""

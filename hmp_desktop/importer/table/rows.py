@@ -2,30 +2,42 @@
 
 import re
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass, field, replace
+from datetime import date
+from decimal import Decimal
 from functools import lru_cache
 from typing import Any
 
 from hmp_desktop.base.text import Message, listing
 from hmp_desktop.domain import sizes
-from hmp_desktop.domain.project import Doubt, mark_text
+from hmp_desktop.domain.odometer import whole_km
 from hmp_desktop.domain.validate import RANGES
 from hmp_desktop.importer.table import headings, names
-from hmp_desktop.importer.table.date_order import put_year_first
-from hmp_desktop.importer.table.source import Source
+from hmp_desktop.importer.table.date_order import first_in_another_zone, put_year_first
+from hmp_desktop.importer.table.findings import Entry, Findings
+from hmp_desktop.importer.table.found_table import FoundTable
+from hmp_desktop.importer.table.source import TableKey
+from hmp_desktop.importer.table.split_numbers import split_number
 from hmp_desktop.workbook.cells import Broken, Cell, CellError, as_text, is_blank, parse_level
 from hmp_desktop.workbook.columns import BLANK_WORDS
 
-Corrections = Mapping[tuple[int, str], str]
-"""What the planner typed in place of a cell, by (row, field)."""
+Corrections = Mapping[tuple[tuple[TableKey, int], str], str]
+"""What the planner typed in place of a cell, by (Entry.key, field)."""
 
-_NOTHING = BLANK_WORDS | frozenset(("\\", "暂无", "新造", "新车", "n/a", "none", "null"))
+_NOTHING = BLANK_WORDS | frozenset(
+    ("\\", "暂无", "新造", "新车", "n/a", "none", "null", "(null)", "\\n", "nan", "nat", "undefined")
+)
 _TOTALS = re.compile(
     r"(合|总|小|累|共) ?计|总数|汇总|平均|\b((grand |sub-?)?totals?|sum|average|mean)\b", re.IGNORECASE
 )
 _SIGNATURE = re.compile(
     r"(制表|填表|填报|编制|审核|审批|批准|复核|校对|负责)人?\s*([:：]|$)|(prepared|checked|approved) by", re.IGNORECASE
 )
+# What databases and spreadsheets write where there is no date.
+_NO_DATE = re.compile(
+    r"(0+|0000[-/.]00?[-/.]00?|0001[-/]0?1[-/]0?1|1899[-/]12[-/]3[01]|1900[-/]0?1[-/]0?[01]|1970[-/]0?1[-/]0?1"
+    r"|9999[-/]12[-/]31|00:00:00)([ T][\d:.]+Z?)?"
+)
+_NAMES_KM = re.compile("公里|km", re.IGNORECASE)
 _LEVEL_WITHIN = re.compile("[三四五345]级")
 _PLAIN_NAME = re.compile(r"[\w-]{0,20}\d", re.ASCII)
 ODOMETER = ("total_km", "km_at_last_return", "km_since", "due_km")
@@ -34,95 +46,104 @@ _UNITS_OF_CARS = {8: 1, 16: 2, 17: 2}
 _LIMITS = {**RANGES["fleet"], "km_since": (0, sizes.MAX_KM)}
 
 
-@dataclass(slots=True)
-class Entry:
-    row: int
-    values: dict[str, Any]
-    """By field; blank and unreadable cells are left out."""
-    faults: dict[str, tuple[Cell, Message]]
-    corrected: frozenset[str] = frozenset()
-    name: str = ""
-    type: str = ""
-    reading_dropped: bool = False
-
-
-@dataclass
-class Findings:
-    """The doubts of one import, placed in its file."""
-
-    source: Source
-    doubts: list[Doubt] = field(default_factory=list)
-
-    def add(self, entry: Entry, kind: str, name: str, found: object = None, taken: object = None, at: str = "") -> None:
-        """`name` is the train's field; `at` the report's, if the cell is another."""
-        self.note(kind, self.source.cell(entry.row, at or name), found, taken, entry.name, name)
-
-    def note(
-        self, kind: str, cell: str = "", found: object = None, taken: object = None, train: str = "", name: str = ""
-    ) -> None:
-        texts: dict[str, Any] = {"found": mark_text(found)[:200], "assumed": mark_text(taken)}
-        self.doubts.append(Doubt(train=train, kind=kind, source=self.source.path.name, cell=cell, field=name, **texts))
-
-    def corrections(self, entries: list[Entry]) -> None:
-        """What the planner corrected stays on the list, already checked."""
-        for entry in entries:
-            for name in sorted(entry.corrected):
-                place = self.source.columns.get(name)
-                was = "" if place is None else as_text(self.source.sheet.rows[entry.row][place])
-                self.add(entry, "corrected", name, was, entry.values.get(name))
-                self.doubts[-1] = replace(self.doubts[-1], checked=True)
-
-    def fault(self, entry: Entry, at: str, taken: object) -> None:
-        cell = entry.faults[at][0]
-        kind = "unreadable" if not isinstance(cell, Broken) else "empty-formula" if cell.is_formula else "error-cell"
-        self.add(entry, kind, "total_km" if at == "km_since" else at, as_text(cell), taken, at)
-
-
-def read_entries(source: Source, corrections: Corrections, findings: Findings, raw: str = "") -> list[Entry]:
-    """The rows that name a train. The field `raw` is left as its cell."""
-    rows = source.sheet.rows
-    below = [row for row in range(source.heading_row + 1, len(rows)) if rows[row].count("") < len(rows[row])]
-    if (count := len(below)) > sizes.MAX_TRAINS:
+def read_entries(findings: Findings, corrections: Corrections) -> list[Entry]:
+    """The rows that name a train. A delivery date is left as its cell, since it may be no more than 5月中旬."""
+    tables = findings.tables
+    if (count := sum(len(table.rows) for table in tables)) > sizes.MAX_TRAINS:
         cause = Message(
             "There are {count:,} rows; the program takes at most {most:,}.", count=count, most=sizes.MAX_TRAINS
         )
-        raise source.refusal(source.problem("too-large", cause))
-    readers = [(name, source.sheet.shown(below, at), _reader(source, name, raw)) for name, at in source.columns.items()]
-    if example := put_year_first([cells for name, cells, _read in readers if headings.COLUMNS[name].kind == "date"]):
+        raise findings.source.refusal(findings.problem("too-large", cause))
+    shown = [{name: table.sheet.shown(list(table.rows), at) for name, at in table.columns.items()} for table in tables]
+    dates = [cells for columns in shown for name, cells in columns.items() if headings.COLUMNS[name].kind == "date"]
+    if example := put_year_first(dates):
         findings.note("date-order", "", *example)
-    fixes: dict[int, dict[str, str]] = {}
-    for (row, name), text in corrections.items():
-        fixes.setdefault(row, {})[name] = text
-    entries = []
-    for index, row in enumerate(below):
-        entry = Entry(row, {}, {})
-        for name, cells, read in readers:
-            if (cell := cells[index]) != "":
-                _read(entry, name, cell, read)
-        for name, text in fixes.get(row, {}).items():
-            entry.values.pop(name, None)
-            entry.faults.pop(name, None)
-            entry.corrected |= {name}
-            _read(entry, name, text, (lambda cell: cell) if name == raw else headings.COLUMNS[name].parser())
-        if _names_a_train(entry, source, findings):
-            entries.append(entry)
-    _refuse_unreadable_columns(entries, source)
-    if hidden := [entry for entry in entries if entry.row in source.sheet.hidden_rows]:
-        findings.note("hidden-rows", source.cell(hidden[0].row, "name"), len(hidden))
-    if source.alike:
-        findings.note("other-sheets", "", listing(source.alike, 5), source.sheet.name)
-    _scale_ten_thousands(entries, findings)
+    if example := first_in_another_zone(dates):
+        findings.note("time-zone", "", *example, days=1)
+    fixes: dict[tuple[TableKey, int], dict[str, str]] = {}
+    for (row_key, name), text in corrections.items():
+        fixes.setdefault(row_key, {})[name] = text
+    entries: list[Entry] = []
+    for table, columns in zip(tables, shown, strict=True):
+        of_table = [entry for entry in _entries_of(table, columns, fixes, findings) if _is_usable(entry, findings)]
+        _scale_ten_thousands(of_table, findings)
+        entries += of_table
+    _refuse_split_numbers(entries, findings)
+    _refuse_unreadable_columns(entries, findings)
+    if hidden := [entry for entry in entries if entry.row in entry.table.sheet.hidden_rows]:
+        findings.note("hidden-rows", findings.cell(hidden[0], "name"), len(hidden))
+    if table_in_miles := next(filter(_is_in_miles, tables), None):
+        findings.note("miles", findings.heading(table_in_miles, "total_km"))
     return entries
 
 
-def _refuse_unreadable_columns(entries: list[Entry], source: Source) -> None:
+def _entries_of(
+    table: FoundTable,
+    columns: Mapping[str, list[Cell]],
+    fixes: Mapping[tuple[TableKey, int], Mapping[str, str]],
+    findings: Findings,
+) -> Iterator[Entry]:
+    readers = [(name, cells, _reader(table, name, findings.source.grid.date1904)) for name, cells in columns.items()]
+    for index, row in enumerate(table.rows):
+        entry = Entry(table, row, {}, {})
+        for name, cells, read in readers:
+            if (cell := cells[index]) != "":
+                _read(entry, name, cell, read)
+        for name, text in fixes.get(entry.key, {}).items() if fixes else ():
+            entry.values.pop(name, None)
+            entry.faults.pop(name, None)
+            entry.corrected |= {name}
+            _read(entry, name, text, _unparsed if name == "delivery_date" else headings.COLUMNS[name].parser())
+        entry.name = names.tidy(entry.values.get("name", ""))
+        entry.type = names.tidy(entry.values.get("type", "")).replace(" ", "")
+        yield entry
+
+
+def _is_usable(entry: Entry, findings: Findings) -> bool:
+    if split := split_number(entry.cells, entry.table):
+        place, text = split
+        findings.note("split-number", findings.address(entry.table, entry.row, place), text, train=entry.name)
+        return False
+    return _names_a_train(entry, findings) and not (entry.table.sheet.struck and _is_struck_out(entry, findings))
+
+
+def _is_struck_out(entry: Entry, findings: Findings) -> bool:
+    """A line through the name cancels the row. A line through another cell cancels that value only."""
+    struck = [
+        name
+        for name, place in entry.table.columns.items()
+        if (entry.row, place) in entry.table.sheet.struck and name not in entry.corrected
+    ]
+    if "name" in struck:
+        findings.note("struck-row", findings.cell(entry, "name"), train=names.full_name(entry.type, entry.name))
+        return True
+    for name in struck:
+        if name not in ("type", "remarks") and (name in entry.values or name in entry.faults):
+            entry.values.pop(name, None)
+            entry.faults.pop(name, None)
+            entry.struck |= {name}
+    return False
+
+
+def _refuse_split_numbers(entries: list[Entry], findings: Findings) -> None:
+    split = [doubt for doubt in findings.doubts if doubt.kind == "split-number"]
+    if 2 * len(split) > len(entries):
+        cause = Message(
+            "The commas in this number split it over several cells. Save the CSV file with no commas in its numbers, "
+            "or with quotation marks around them."
+        )
+        raise findings.source.refusal(*(findings.problem("row", cause, each.cell, each.found) for each in split[:20]))
+
+
+def _refuse_unreadable_columns(entries: list[Entry], findings: Findings) -> None:
     """One bad cell is a doubt. A column full of them is written some other way, and guessing would mislead."""
     faulty = [entry for entry in entries if entry.faults]
     for name in _VITAL:
         bad = [entry for entry in faulty if name in entry.faults and not isinstance(entry.faults[name][0], Broken)]
         if len(bad) >= 3 and 2 * len(bad) > sum(name in entry.values for entry in entries):
-            cells = ((source.cell(entry.row, name), *entry.faults[name]) for entry in bad[:20])
-            raise source.refusal(*(source.problem("row", cause, at, as_text(cell)) for at, cell, cause in cells))
+            cells = ((findings.cell(entry, name), *entry.faults[name]) for entry in bad[:20])
+            problems = (findings.problem("row", cause, at, as_text(cell)) for at, cell, cause in cells)
+            raise findings.source.refusal(*problems)
 
 
 def _read(entry: Entry, name: str, cell: Cell, read: Callable[[Cell], Any]) -> None:
@@ -142,19 +163,48 @@ def _read(entry: Entry, name: str, cell: Cell, read: Callable[[Cell], Any]) -> N
         entry.values[name] = value
 
 
-def _reader(source: Source, name: str, raw: str) -> Callable[[Cell], Any]:
+def _reader(table: FoundTable, name: str, date1904: bool) -> Callable[[Cell], Any]:
     column = headings.COLUMNS[name]
-    parse = column.parser(source.grid.date1904)
-    if name == raw:
-        return lambda cell: None if is_blank(cell) else cell
+    parse = column.parser(date1904)
+    if name == "delivery_date":
+        return _unparsed
     if name == "units":
         return lambda cell: _UNITS_OF_CARS.get(count := parse(cell), count)
     if column.kind == "level":
         return _level
-    scale = headings.km_scale(source.headings[source.columns[name]]) if column.unit in ("km", "km/day") else 1
+    if column.kind == "date":
+        return lambda cell: None if _stands_for_no_date(cell) else parse(cell)
+    if column.unit not in ("km", "km/day"):
+        return parse
+    heading = table.headings[table.columns[name]]
+    scale = headings.km_scale(heading)
+    if _title_says_miles(table) and not (headings.names_miles(heading) or _NAMES_KM.search(heading)):
+        scale *= headings.KM_PER_MILE
     if scale == 1:
         return parse
+    if isinstance(scale, Decimal):
+        return lambda cell: None if (miles := parse(cell)) is None else whole_km(miles * scale)
     return lambda cell: parse(cell) if "万" in as_text(cell) else _times(parse(cell), scale)
+
+
+def _unparsed(cell: Cell) -> Cell:
+    return None if is_blank(cell) or _stands_for_no_date(cell) else cell
+
+
+def _stands_for_no_date(cell: Cell) -> bool:
+    if isinstance(cell, date) and 1970 < cell.year < 9999:
+        return False
+    return bool(_NO_DATE.fullmatch(as_text(cell)))
+
+
+def _title_says_miles(table: FoundTable) -> bool:
+    return headings.names_miles(table.title or table.sheet_title)
+
+
+def _is_in_miles(table: FoundTable) -> bool:
+    texts = [table.headings[place] for name, place in table.columns.items() if name in (*ODOMETER, "daily_km")]
+    by_title = _title_says_miles(table) and not all(map(_NAMES_KM.search, texts))
+    return by_title or any(map(headings.names_miles, texts))
 
 
 @lru_cache(maxsize=256, typed=True)
@@ -180,30 +230,29 @@ def _scale_ten_thousands(entries: list[Entry], findings: Findings) -> None:
     if all(entry.values[name] < 2_000 for entry, name in figures()) and any(e.values[n] for e, n in figures()):
         for entry, name in figures():
             entry.values[name] = _times(entry.values[name], 10_000)
-        findings.note("ten-thousands", findings.source.cell(findings.source.heading_row, "total_km"))
+        findings.note("ten-thousands", findings.heading(entries[0].table, "total_km"))
 
 
-def _names_a_train(entry: Entry, source: Source, findings: Findings) -> bool:
-    cells, name = source.sheet.rows[entry.row], entry.values.get("name", "")
-    entry.name, entry.type = names.tidy(name), names.tidy(entry.values.get("type", "")).replace(" ", "")
+def _names_a_train(entry: Entry, findings: Findings) -> bool:
+    span, name = entry.table.span, entry.values.get("name", "")
+    cells = entry.cells[span.start : span.stop]
     if _PLAIN_NAME.fullmatch(name) and not entry.faults and not _TOTALS.search(as_text(cells[0]) + entry.type):
         return True
     texts = [text for text in map(as_text, cells) if text]
-    if not texts or (
-        name and headings.meaning(name)[0] == "name" and (entry.faults or not entry.values.keys() - {"name"})
-    ):
+    if not texts:
         return False
     labels = (texts[0], entry.name, entry.type)
     if label := next((text for text in labels if _TOTALS.search(text)), None):
-        findings.note("totals-row", source.cell(entry.row, "name"), label)
+        findings.note("totals-row", findings.cell(entry, "name"), label)
         return False
     # A note across the table is a merged cell, and so stands in every column.
     is_note = len(set(texts)) == 1 or (not any(char.isdigit() for char in name) and re.search("[:：]", name))
     is_note = is_note and not (len(name) <= 20 and re.fullmatch(r"[\w -]*\d", name, re.ASCII))
     # A line of signatures may put a person's name under 车组号.
-    is_note = is_note or (not any(map(str.isdigit, name)) and any(map(_SIGNATURE.match, texts)))
-    if name and not is_note:
+    is_signed = not any(map(str.isdigit, name)) and any(map(_SIGNATURE.match, texts))
+    if name and not (is_note or is_signed):
         return True
     found = as_text(entry.faults["name"][0]) if "name" in entry.faults else listing(dict.fromkeys(texts), 4)
-    findings.note("no-train", source.cell(entry.row, "name"), found, name="name")
+    may_be_a_train = "name" in entry.faults or (not is_signed and re.search(r"\d{4}(?![-/.年]\d)", " ".join(texts)))
+    findings.note("no-train" if may_be_a_train else "note-row", findings.cell(entry, "name"), found, name="name")
     return False

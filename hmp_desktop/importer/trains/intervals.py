@@ -8,7 +8,7 @@ from hmp_desktop.domain.edits import marked
 from hmp_desktop.domain.project import Number, Rule, name_key
 from hmp_desktop.domain.rulebook import Rulebook
 from hmp_desktop.importer import presets
-from hmp_desktop.importer.table.rows import Entry, Findings
+from hmp_desktop.importer.table.findings import Entry, Findings
 
 
 @dataclass(frozen=True, slots=True)
@@ -93,7 +93,7 @@ def following_report(
         own = [rule for rule in rules if name_key(rule.type) == name_key(each.type)]
         loose = [rule for rule in own if name_key(rule.level) in each.levels and rule.mark("interval_km")]
         kind = "interval-kept" if each.type in keep_rule else "interval" if loose else "interval-typed"
-        cell = findings.source.cell(findings.source.heading_row, "due_km")
+        cell = findings.heading(findings.tables[0], "due_km")
         findings.note(kind, cell, each.report_km, each.rule_km, each.type, "due_km")
         if kind == "interval":
             new = {rule.id: marked(rule, "assumed", interval_km=each.report_km) for rule in loose}

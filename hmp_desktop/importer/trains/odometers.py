@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from hmp_desktop.domain.project import MarkKind, Number
-from hmp_desktop.importer.table.rows import Entry, Findings
+from hmp_desktop.importer.table.findings import Entry, Findings
 from hmp_desktop.importer.trains.intervals import plausible_interval
 
 

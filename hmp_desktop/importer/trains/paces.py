@@ -7,7 +7,7 @@ from fractions import Fraction
 from hmp_desktop.domain.odometer import exact, whole_km
 from hmp_desktop.domain.project import MarkKind, Number, Project
 from hmp_desktop.importer.presets import presets
-from hmp_desktop.importer.table.rows import Entry, Findings
+from hmp_desktop.importer.table.findings import Entry, Findings
 from hmp_desktop.importer.trains.odometers import Odometer
 
 _FEWEST_DAYS = 30
@@ -21,7 +21,7 @@ class Paces:
     def __init__(self, project: Project, findings: Findings) -> None:
         self._project = project
         self._findings = findings
-        self._own: dict[int, tuple[Number | None, int | None]] = {}
+        self._own: dict[Entry, tuple[Number | None, int | None]] = {}
         self._of_type: dict[str, list[Number]] = {}
         self._medians: dict[str, int] = {}
         self._guessed: set[str] = set()
@@ -35,12 +35,12 @@ class Paces:
             if days >= _FEWEST_DAYS:
                 # Halves up, without the cost of a fraction.
                 pace = (2 * exact(odometer.since) + days) // (2 * days)
-        self._own[entry.row] = pace, days
+        self._own[entry] = pace, days
         if _possible(pace, entry):
             self._of_type.setdefault(entry.type, []).append(pace or 0)
 
     def of(self, entry: Entry, odometer: Odometer) -> tuple[Number, MarkKind]:
-        (pace, days), add = self._own[entry.row], self._findings.add
+        (pace, days), add = self._own[entry], self._findings.add
         median = self._median(entry.type)
         if pace is not None and _possible(pace, entry):
             if days is None:

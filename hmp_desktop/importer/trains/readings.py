@@ -12,8 +12,9 @@ from hmp_desktop.domain.rolling.stays import counter_of
 from hmp_desktop.domain.rolling.update import Reading
 from hmp_desktop.domain.rulebook import Rulebook, level_after
 from hmp_desktop.importer import presets
+from hmp_desktop.importer.table.findings import Entry, Findings
+from hmp_desktop.importer.table.found_table import FoundTable
 from hmp_desktop.importer.table.own_columns import own_cells, own_columns
-from hmp_desktop.importer.table.rows import Entry, Findings
 from hmp_desktop.importer.trains.intervals import plausible_interval, shown_interval
 from hmp_desktop.importer.trains.odometers import Odometer, read_odometer
 from hmp_desktop.importer.trains.paces import Paces
@@ -27,7 +28,7 @@ _TELL_THE_DUE_DAY = ("total_km", "km_since", "due_date", "km_at_last_return", "d
 
 @dataclass
 class Readings:
-    readings: list[Reading] = field(default_factory=list)
+    readings: list[tuple[Entry, Reading]] = field(default_factory=list)
     problems: list[Problem] = field(default_factory=list)
     """The rows that say too little to be planned."""
     own_columns: tuple[str, ...] = ()
@@ -38,7 +39,7 @@ class ReportReader:
         self,
         project: Project,
         findings: Findings,
-        report_day: date | None,
+        days: Mapping[FoundTable, date],
         intervals: Mapping[str, tuple[object, bool]],
         in_workshop: Mapping[str, bool],
     ) -> None:
@@ -46,24 +47,23 @@ class ReportReader:
         self._book = Rulebook(project.rules)
         self._known = {train.name: train for train in project.fleet}
         self._findings = findings
-        self._day = report_day
+        self._days = days
         self._intervals = intervals
-        self._states = States(project, findings, report_day, in_workshop)
+        self._states = States(project, findings, days, in_workshop)
         self._paces = Paces(project, findings)
         self._result = Readings()
 
     def read(self, entries: list[Entry]) -> Readings:
-        source = self._findings.source
-        own = own_columns(source, entries)
-        self._result.own_columns = tuple(own)
+        own = own_columns(entries)
+        self._result.own_columns = tuple(dict.fromkeys(heading for columns in own.values() for heading in columns))
         odometers = [self._odometer(entry) for entry in entries]
         for entry, odometer in zip(entries, odometers, strict=True):
-            self._paces.observe(entry, odometer, self._day)
-        for entry, odometer, cells in zip(entries, odometers, own_cells(source, entries, own), strict=True):
+            self._paces.observe(entry, odometer, self._days.get(entry.table))
+        for entry, odometer, cells in zip(entries, odometers, own_cells(entries, own), strict=True):
             row = TrainRow(entry)
             if self._fill(row, odometer) or entry.name not in self._known:
                 train = row.train(cells)
-                self._result.readings.append(self._states.reading_of(entry, train))
+                self._result.readings.append((entry, self._states.reading_of(entry, train)))
         return self._result
 
     def _odometer(self, entry: Entry) -> Odometer:
@@ -79,6 +79,8 @@ class ReportReader:
     def _fill(self, row: TrainRow, odometer: Odometer) -> bool:
         """Says whether the row can be used."""
         entry, add = row.entry, self._findings.add
+        if entry.dated_by_title:
+            row.put("assumed", reading_date=entry.values["reading_date"])
         if "units" not in row.values:
             row.put("assumed", units=presets.units_of(entry.type))
         pace, kind = self._paces.of(entry, odometer)
@@ -102,9 +104,9 @@ class ReportReader:
         if total is None and at_return is None and not odometer.doubt:
             return
         day = row.values.get("reading_date")
-        if day is None and self._day:
-            row.put("assumed", reading_date=(day := self._day))
-            if "reading_date" in self._columns and not ("reading_date" in entry.faults or entry.reading_dropped):
+        if day is None and (day := self._days.get(entry.table)):
+            row.put("assumed", reading_date=day)
+            if "reading_date" in entry.table.columns and not ("reading_date" in entry.faults or entry.reading_dropped):
                 self._findings.add(entry, "blank", "reading_date", None, day)
         kind = odometer.total_mark
         if total is None:
@@ -167,26 +169,26 @@ class ReportReader:
         if has_reading and "due_date" not in entry.corrected:
             row.put("imported", due_date=None, depot_due_date=values.get("depot_due_date", stated))
         elif stated is None:
-            causes = [name for name in _TELL_THE_DUE_DAY if name in self._columns] or ["name"]
+            causes = [name for name in _TELL_THE_DUE_DAY if name in entry.table.columns] or ["name"]
             at = next((name for name in causes if name in entry.faults), causes[0])
             self._refuse(row, at, Message("The row gives neither a usable reading nor a due date."))
-        elif not has_reading and self._columns.keys() & {"due_km", "km_at_last_return", "km_since"}:
+        elif not has_reading and entry.table.columns.keys() & {"due_km", "km_at_last_return", "km_since"}:
             row.put("assumed", due_date=stated, depot_due_date=stated)
             self._findings.add(entry, "due-from-depot", "due_date", stated, stated)
 
-    @property
-    def _columns(self) -> Mapping[str, int]:
-        return self._findings.source.columns
-
     def _refuse(self, row: TrainRow, at: str, cause: Message) -> None:
         """The row is kept, unreadable, so that solving waits until it is mended. A known train stays as it was."""
-        entry, source = row.entry, self._findings.source
+        entry, findings = row.entry, self._findings
+        if entry.values.get("stored") and entry.name not in self._known:
+            # It has no visit, so nothing waits for it.
+            row.put("imported", level=None)
+            return
         cell, cause = entry.faults.get(at, (entry.values.get(at), cause))
         if entry.name in self._known:
             self._findings.add(entry, "row-unused", at if at != "km_since" else "total_km", as_text(cell), at=at)
         else:
             self._findings.add(entry, "unplannable", "level" if at == "level" else "due_date", as_text(cell), at=at)
-            self._result.problems.append(source.problem("row", cause, source.cell(entry.row, at), as_text(cell)))
+            self._result.problems.append(findings.problem("row", cause, findings.cell(entry, at), as_text(cell)))
         row.unread = (Unread("level" if at == "level" else "due_date", as_text(cell) or "?", cause),)
         row.put("imported", **{row.unread[0].field: None})
 

@@ -9,55 +9,36 @@ from hmp_desktop.domain.project import FleetRow, Project, Rule
 from hmp_desktop.domain.rolling.update import Reading
 from hmp_desktop.domain.rulebook import Rulebook
 from hmp_desktop.importer import presets
-from hmp_desktop.importer.table.rows import Entry, Findings
-from hmp_desktop.workbook.addresses import address
+from hmp_desktop.importer.table.findings import Entry, Findings
+from hmp_desktop.importer.table.found_table import FoundTable
+from hmp_desktop.importer.trains.statuses import status_columns
 from hmp_desktop.workbook.cells import as_text
 
 STALE_DAYS = 14
 """A reading this much older than the newest is that of a train that stands."""
 NEAR_DUE_KM = 120_000
-_STATE_HEADING = re.compile("状态|备注|status|state|remark|note", re.IGNORECASE)
 _AWAY = re.compile("在修|厂修|检修中|已送修|[高三四五345]级修中?$|workshop|overhaul", re.IGNORECASE)
-
-
-def newest_reading(entries: list[Entry], findings: Findings) -> date | None:
-    """The report's day. A mistyped year would make every other train seem to stand, so a lone late date is dropped."""
-    dated = sorted((each for each in entries if "reading_date" in each.values), key=lambda e: e.values["reading_date"])
-    days, stated = [entry.values["reading_date"] for entry in dated], findings.source.title_date
-    for late in range(1, max(2, len(days) // 50 + 1)):
-        if len(days) - late < 4:
-            break
-        usual, middle = days[-late - 1], days[(len(days) - late) // 2]
-        apart = (days[-late] - usual).days >= STALE_DAYS and (usual - middle).days <= 7
-        if apart and not (stated and abs((days[-late] - stated).days) < STALE_DAYS):
-            for entry in dated[-late:]:
-                if "reading_date" not in entry.corrected:
-                    findings.add(entry, "future-reading", "reading_date", entry.values.pop("reading_date"), usual)
-                    entry.reading_dropped = True
-            return usual
-    return days[-1] if days else None
 
 
 class States:
     def __init__(
-        self, project: Project, findings: Findings, report_day: date | None, in_workshop: Mapping[str, bool]
+        self, project: Project, findings: Findings, days: Mapping[FoundTable, date], in_workshop: Mapping[str, bool]
     ) -> None:
         """`in_workshop` is the planner's word, by train. A no holds until the train's reading changes."""
         self._book = Rulebook(project.rules)
         self._findings = findings
-        self._day = report_day
+        self._days = days
         self._in_workshop = in_workshop
-        self._state_columns = [
-            at for at, heading in enumerate(findings.source.headings) if _STATE_HEADING.search(heading)
-        ]
+        self._state_columns = {table: status_columns(table) for table in findings.tables}
         self._denied = {doubt.train: doubt.found for doubt in project.doubts if doubt.kind == "not-workshop"}
 
     def reading_of(self, entry: Entry, train: FleetRow) -> Reading:
         rule, add = self._book.find(train.type, train.level), self._findings.add
         due_at = due_km(train, rule) if rule and not train.due_date else None
-        if not (rule and due_at and self._day and train.reading_date and train.total_km is not None):
+        day = self._days.get(entry.table)
+        if train.stored or not (rule and due_at and day and train.reading_date and train.total_km is not None):
             return Reading(train)
-        stale = (self._day - train.reading_date).days >= STALE_DAYS
+        stale = (day - train.reading_date).days >= STALE_DAYS
         seems = stale and train.total_km >= due_at.km - NEAR_DUE_KM
         said = self._in_workshop.get(train.name)
         if said is None and self._denied.get(train.name) == train.reading_date.isoformat():
@@ -80,9 +61,10 @@ class States:
 
     def _warn_if_said_to_be_away(self, entry: Entry) -> None:
         """The word may as well mean a visit that is just over or only planned, so the planner decides."""
-        for place in self._state_columns:
-            if _AWAY.search(text := as_text(self._findings.source.sheet.rows[entry.row][place])):
-                self._findings.note("said-away", address(entry.row, place), text, None, entry.name, "last_delivery")
+        for place in self._state_columns[entry.table]:
+            if _AWAY.search(text := as_text(entry.cells[place])):
+                cell = self._findings.address(entry.table, entry.row, place)
+                self._findings.note("said-away", cell, text, None, entry.name, "last_delivery")
 
     def _warn_of_missing_cycle(self, entry: Entry, train: FleetRow, rule: Rule) -> None:
         for preset in presets.preset_rules(train.type):

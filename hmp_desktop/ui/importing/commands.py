@@ -2,18 +2,17 @@
 
 from collections.abc import Callable
 from pathlib import Path
-from typing import TYPE_CHECKING, Literal
+from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QObject
 
 from hmp_desktop.base.text import _
 from hmp_desktop.domain.problems import BadInput
 from hmp_desktop.ui.context import AppContext
+from hmp_desktop.ui.importing.purpose import Purpose
 
 if TYPE_CHECKING:
     from hmp_desktop.ui.importing.trial import Trial
-
-Purpose = Literal["any", "report", "plan", "update"]
 
 
 class ImportCommands(QObject):

@@ -4,6 +4,7 @@ from PySide6.QtWidgets import QCheckBox, QHBoxLayout, QLineEdit, QPushButton, QW
 
 from hmp_desktop.base.text import _
 from hmp_desktop.importer.periods import parse_period
+from hmp_desktop.importer.table.findings import Entry
 from hmp_desktop.importer.table.headings import COLUMNS, field_title
 from hmp_desktop.ui.importing.page import Asker, add_labelled, combo_of
 from hmp_desktop.ui.plain import plain_label
@@ -26,8 +27,7 @@ class Corrector(QWidget):
     def __init__(self, asker: Asker) -> None:
         super().__init__()
         self._asker = asker
-        self._row: int | None = None
-        self._train = ""
+        self._entry: Entry | None = None
         is_plan = asker.request.choices.kind == "plan"
         self.field = combo_of({field: field_title(field) for field in (_OF_A_PLAN if is_plan else _OF_A_REPORT)})
         self.value = QLineEdit()
@@ -49,10 +49,10 @@ class Corrector(QWidget):
         self.apply.clicked.connect(self._correct)
         self.in_workshop.clicked.connect(self._say_where)
 
-    def point_at(self, row: int | None, train: str = "", field: str = "", in_workshop: bool = False) -> None:
-        self._row, self._train = row, train
-        self.setEnabled(row is not None)
-        self.in_workshop.setEnabled(bool(train))
+    def point_at(self, entry: Entry | None, field: str = "", in_workshop: bool = False) -> None:
+        self._entry = entry
+        self.setEnabled(entry is not None)
+        self.in_workshop.setEnabled(bool(entry and entry.name))
         self.in_workshop.setChecked(in_workshop)
         # A guessed delivery is the day after the reading.
         if (index := self.field.findData("reading_date" if field == "last_delivery" else field)) >= 0:
@@ -60,16 +60,16 @@ class Corrector(QWidget):
         self._show_cell()
 
     def _show_cell(self) -> None:
-        source, field = self._asker.request.source, self.field.currentData()
-        place, row = source.columns.get(field), self._row
+        entry, field = self._entry, self.field.currentData()
+        place = entry.table.columns.get(field) if entry else None
         self.reason.clear()
-        self.value.setPlaceholderText("" if row is None or place is None else as_text(source.sheet.rows[row][place]))
-        self.value.setText("" if row is None else self._asker.request.choices.corrections.get((row, field), ""))
+        self.value.setPlaceholderText(as_text(entry.cells[place]) if entry and place is not None else "")
+        self.value.setText(self._asker.request.choices.corrections.get((entry.key, field), "") if entry else "")
 
     def _correct(self) -> None:
         """An empty box gives the file's own value back."""
         request, field, text = self._asker.request, self.field.currentData(), self.value.text().strip()
-        if self._row is None:
+        if self._entry is None:
             return
         try:
             if not (field == "delivery_date" and parse_period(text)):
@@ -78,9 +78,11 @@ class Corrector(QWidget):
             self.reason.setText(str(error.cause))
             return
         self.reason.clear()
-        corrections = {**request.choices.corrections, (self._row, field): text}
+        corrections = {**request.choices.corrections, (self._entry.key, field): text}
         self._asker.try_again(request.choosing(corrections={key: each for key, each in corrections.items() if each}))
 
     def _say_where(self, in_workshop: bool) -> None:
         request = self._asker.request
-        self._asker.try_again(request.choosing(in_workshop={**request.choices.in_workshop, self._train: in_workshop}))
+        if self._entry:
+            said = {**request.choices.in_workshop, self._entry.name: in_workshop}
+            self._asker.try_again(request.choosing(in_workshop=said))

@@ -16,7 +16,9 @@ from hmp_desktop.ui.importing import preview
 from hmp_desktop.ui.importing.changes_page import ChangesPage
 from hmp_desktop.ui.importing.columns_page import ColumnsPage
 from hmp_desktop.ui.importing.corrector import Corrector
+from hmp_desktop.ui.importing.doubts_page import DoubtsPage
 from hmp_desktop.ui.importing.options import Options
+from hmp_desktop.ui.importing.sheet_page import SheetPage
 from hmp_desktop.ui.importing.trial import Request, Trial, tried
 from hmp_desktop.ui.importing.types_page import TypesPage
 from hmp_desktop.ui.plain import plain_label
@@ -34,18 +36,20 @@ class ImportDialog(QDialog):
         self.setWindowTitle(_("Import {file}", file=self.request.source.path.name))
         self.options, self.corrector = Options(self), Corrector(self)
         self.trains = ListTable(_("Trains"), preview.train_headings(self._is_plan), stretch=5 if self._is_plan else 8)
-        self.doubts = ListTable(_("Doubts"), [_("Train"), _("Cell"), _("What was found and assumed")], stretch=2)
+        self.doubts = DoubtsPage(self)
+        self.sheets = SheetPage(self)
         self.changes, self.types, self.columns = ChangesPage(self), TypesPage(self), ColumnsPage(self)
         self.tabs = QTabWidget()
         self.tabs.setAccessibleName(_("Preview"))
         pages = {_("Changes"): self.changes, _("Trains"): self.trains, _("Doubts"): self.doubts}
-        for title, page in (pages | {_("Types"): self.types, _("Column matches"): self.columns}).items():
+        pages |= {_("Types"): self.types, _("What was read"): self.sheets, _("Column matches"): self.columns}
+        for title, page in pages.items():
             self.tabs.addTab(page, title)
         self.status = plain_label(wrap=True)
         self.import_only, self.import_and_solve = QPushButton(_("Import")), QPushButton(_("Import and solve"))
         self._lay_out()
         self.trains.picked.connect(self._point)
-        self.doubts.picked.connect(self._point)
+        self.doubts.table.picked.connect(self._point)
         self.tabs.currentChanged.connect(self._point)
         self._show(trial)
         self.tabs.setCurrentWidget(self._first_page())
@@ -104,7 +108,7 @@ class ImportDialog(QDialog):
             return self.types
         if self.trial.changes:
             return self.changes
-        return self.doubts if self.trial.outcome.doubts else self.trains
+        return self.doubts if self.doubts.open_questions else self.trains
 
     def _tried(self, trial: Trial) -> None:
         self._job = None
@@ -125,13 +129,14 @@ class ImportDialog(QDialog):
             self._show_outcome(outcome)
         else:
             self.trains.set_rows([])
-            self.doubts.set_rows([])
+        self.doubts.show_outcome(outcome)
+        self.sheets.show_account(outcome.account if outcome else None)
         if outcome and trial.changes:
             self.changes.show_changes(trial.changes, outcome)
         self.tabs.setTabVisible(self.tabs.indexOf(self.changes), trial.changes is not None)
         self.tabs.setTabVisible(self.tabs.indexOf(self.types), bool(outcome and self.types.questions))
         self.tabs.setTabText(
-            self.tabs.indexOf(self.doubts), _("Doubts ({count:,})", count=len(outcome.doubts) if outcome else 0)
+            self.tabs.indexOf(self.doubts), _("Questions ({count:,})", count=self.doubts.open_questions)
         )
         self.status.setText(_status(trial))
         # An update is mended calmly, and a hand-made plan is looked at first, so neither offers a fresh solve.
@@ -143,8 +148,6 @@ class ImportDialog(QDialog):
         shown = [visits for visits in outcome.model.fleet if visits.train.name in outcome.rows]
         row = partial(preview.plan_row if self._is_plan else preview.report_row, outcome.model)
         self.trains.set_rows(LazyRows(shown, row), [visits.train.name for visits in shown])
-        keys = [(doubt.train, doubt.cell, doubt.field, doubt.kind) for doubt in outcome.doubts]
-        self.doubts.set_rows(LazyRows(outcome.doubts, preview.doubt_row), keys)
         self.types.show_outcome(outcome)
 
     def _allow(self, allowed: bool) -> None:
@@ -153,17 +156,17 @@ class ImportDialog(QDialog):
 
     def _point(self) -> None:
         """The corrector follows the selected train or doubt."""
-        page, outcome, source = self.tabs.currentWidget(), self.trial.outcome, self.request.source
+        page, outcome = self.tabs.currentWidget(), self.trial.outcome
         self.corrector.setVisible(page in (self.trains, self.doubts))
-        keys: list = page.selected_keys() if isinstance(page, ListTable) else []
-        if not (outcome and len(keys) == 1):
+        if outcome and page is self.trains and len(names := self.trains.selected_keys()) == 1:
+            entry, field = outcome.rows.get(names[0]), ""
+        elif outcome and page is self.doubts and len(doubts := self.doubts.selected()) == 1:
+            entry, field = outcome.account.entry_at(doubts[0].cell, doubts[0].train), doubts[0].field
+        else:
             self.corrector.point_at(None)
             return
-        train, cell, field, _kind = keys[0] if page is self.doubts else (keys[0], "", "", "")
-        row = int("".join(filter(str.isdigit, cell))) - 1 if cell else outcome.rows.get(train)
-        away = any(doubt.train == train and doubt.kind == "workshop" for doubt in outcome.doubts)
-        in_table = row is not None and source.heading_row < row < len(source.sheet.rows)
-        self.corrector.point_at(row if in_table else None, train, field, away)
+        away = entry and any(doubt.train == entry.name and doubt.kind == "workshop" for doubt in outcome.doubts)
+        self.corrector.point_at(entry, field, bool(away))
 
 
 def _status(trial: Trial) -> str:
@@ -174,7 +177,8 @@ def _status(trial: Trial) -> str:
         return _("Under Types, choose a similar type for {types}.", types=listing(outcome.unknown_types, 4))
     if outcome.problems:
         return _(
-            "Rows that cannot be planned: {count:,}. Correct them under Doubts, or later in the Fleet table.",
+            "Rows that cannot be planned: {count:,}. Correct them under Questions, or later in the Fleet table.",
             count=len(outcome.problems),
         )
-    return changes_line(trial.changes) if trial.changes else outcome_line(outcome)
+    result = changes_line(trial.changes) if trial.changes else outcome_line(outcome)
+    return f"{result}\n{' '.join(outcome.account.lines(most=2))}"

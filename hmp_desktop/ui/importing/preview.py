@@ -1,14 +1,12 @@
-"""The rows of the dialog's lists: each train with both paces and both sets of dates, and each doubt."""
+"""The rows of the dialog's list of trains: each train with both paces and both sets of dates."""
 
 from datetime import date
 
 from hmp_desktop.base.text import _
 from hmp_desktop.domain.model import Model
 from hmp_desktop.domain.problems import errors
-from hmp_desktop.domain.project import Doubt
 from hmp_desktop.domain.rulebook import level_name
 from hmp_desktop.domain.visits import TrainVisits
-from hmp_desktop.importer.doubts import doubt_text
 from hmp_desktop.ui.table.listing import Cell, Value
 from hmp_desktop.workbook.schema import FLEET
 
@@ -36,11 +34,6 @@ def plan_row(model: Model, visits: TrainVisits) -> list[Value]:
     outside = day is not None and not window.start <= model.day_of(day) <= window.end
     state = Cell(_("Outside its window"), icon="warning", tone="breach") if outside else _state(visits)
     return [train.name, train.level, day, model.date_of(window.start), model.date_of(window.end), state]
-
-
-def doubt_row(doubt: Doubt) -> list[Value]:
-    text = doubt_text(doubt)
-    return [doubt.train, doubt.cell, Cell(text, tip=text, tone="muted" if doubt.checked else "")]
 
 
 def _against(end: date | None, lapse: date | None) -> Value:

@@ -8,9 +8,10 @@ from hmp_desktop.domain.model import Model
 from hmp_desktop.domain.problems import BadInput, Problem
 from hmp_desktop.domain.project import Project
 from hmp_desktop.domain.rolling.update_preview import Changes, changes
-from hmp_desktop.importer.importing import Choices, Outcome, import_table, kind_of
+from hmp_desktop.importer.importing import Choices, Outcome, import_table
+from hmp_desktop.importer.table.selection import kind_of
 from hmp_desktop.importer.table.source import Source, open_source
-from hmp_desktop.ui.importing.commands import Purpose
+from hmp_desktop.ui.importing.purpose import Purpose
 
 Destination = Literal["new", "borrow", "update"]
 """A new project from the presets; a new one under the open project's rules and limits; or the open project."""
@@ -68,4 +69,5 @@ def _project_for(request: Request) -> Project | None:
         return project
     settings = replace(project.settings, plan_start=None, plan_end=None, fleet_size=None, approved_version="")
     own_columns = tuple(column for column in project.own_columns if column[0] != "fleet")
-    return replace(project, fleet=(), visits=(), doubts=(), versions=(), own_columns=own_columns, settings=settings)
+    project = replace(project, fleet=(), later_visits=(), visits=(), readings=(), km_targets=(), doubts=(), versions=())
+    return replace(project, own_columns=own_columns, settings=settings)

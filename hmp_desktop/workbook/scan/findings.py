@@ -10,6 +10,8 @@ from hmp_desktop.workbook.losses import Losses
 class SheetScan:
     broken: dict[tuple[int, int], Broken] = field(default_factory=dict)
     hidden_rows: set[int] = field(default_factory=set)
+    hidden_columns: set[int] = field(default_factory=set)
+    struck: set[tuple[int, int]] = field(default_factory=set)
     merged: list[tuple[int, int, int, int]] = field(default_factory=list)
     formats: dict[int, dict[int, str]] = field(default_factory=dict)
     """Number formats other than General, by column and then row."""

@@ -1,0 +1,84 @@
+"""The project's list of doubts from one import to the next. What the planner confirmed does not come back."""
+
+from collections.abc import Collection, Iterable, Sequence
+from dataclasses import replace
+from decimal import Decimal
+
+from hmp_desktop.domain.doubts import EXPLANATIONS, topic_of
+from hmp_desktop.domain.project import Doubt
+from hmp_desktop.importer.doubts import ORDER
+
+OF_A_PLAN = frozenset(
+    ("plan-unmatched", "plan-ambiguous", "plan-other-visit", "plan-outside", "plan-twice", "plan-pinned", "plan-blank")
+) | {"approximate"}
+# In these kinds `found` is a figure that runs on from month to month, while the question stays the same.
+_SAME_WHATEVER_WAS_FOUND = frozenset(
+    ("overrun", "hidden-rows", "date-order", "time-zone", "lapse-early", "due-from-depot", "no-odometer", "no-train")
+)
+_SAME_BY_WHAT_WAS_TAKEN = frozenset(("overdue", "kept-typed", "unread-block", "other-table", "hidden-sheet"))
+_PACES = topic_of("slow-start")
+
+
+def set_apart_explanations(found: Iterable[Doubt]) -> tuple[list[Doubt], list[Doubt]]:
+    """The doubts, and what only says which rule was applied."""
+    doubts: list[Doubt] = []
+    explanations: list[Doubt] = []
+    for each in found:
+        (explanations if each.kind in EXPLANATIONS else doubts).append(each)
+    return doubts, explanations
+
+
+def in_order(doubts: Iterable[Doubt], trains: Sequence[str]) -> list[Doubt]:
+    """The gravest kind first, and within a kind as the trains stand in the file."""
+    places = {name: place for place, name in enumerate(trains)}
+    return sorted(doubts, key=lambda doubt: (ORDER[doubt.kind], places.get(doubt.train, 0)))
+
+
+def with_confirmed(doubts: Iterable[Doubt], topics: Collection[str]) -> list[Doubt]:
+    return [replace(doubt, checked=True) if topic_of(doubt.kind) in topics else doubt for doubt in doubts]
+
+
+def still_confirmed(old: Iterable[Doubt], new: Iterable[Doubt]) -> list[Doubt]:
+    """The new doubts, checked where the planner has confirmed the same question before."""
+    confirmed = {_question(doubt) for doubt in old if doubt.checked}
+    return [replace(doubt, checked=True) if confirmed and _question(doubt) in confirmed else doubt for doubt in new]
+
+
+def asked_before(old: Iterable[Doubt], new: Iterable[Doubt]) -> frozenset[int]:
+    """The ids of the new doubts that the old list has too."""
+    asked = set(map(_question, old))
+    return frozenset(doubt.id for doubt in new if asked and _question(doubt) in asked)
+
+
+def merged_doubts(
+    old: Collection[Doubt], new: Iterable[Doubt], renewed: Collection[str]
+) -> tuple[list[Doubt], list[Doubt]]:
+    """The new doubts, and the old ones that still hold. `renewed` are the trains that the report has told about."""
+    new = still_confirmed(old, new)
+    again = {(doubt.train, doubt.kind) for doubt in new}
+    kept = []
+    for doubt in old:
+        if (doubt.train, doubt.kind) in again or doubt.kind in EXPLANATIONS:
+            continue
+        of_a_rule = doubt.kind.startswith("interval")
+        # The answer about a file's layout is kept for the next such file, though others come between.
+        answered = doubt.checked and not doubt.train
+        if answered or doubt.kind in OF_A_PLAN or (doubt.train and doubt.train not in renewed and not of_a_rule):
+            kept.append(doubt)
+    return new, kept
+
+
+def _question(doubt: Doubt) -> tuple[str, ...]:
+    """What a doubt shares with the same doubt a month later."""
+    if topic_of(doubt.kind) == _PACES and doubt.kind not in ("impossible-pace", "unlikely-pace"):
+        # A train that is just back makes a slow start next.
+        return doubt.train, _PACES
+    if doubt.kind in _SAME_WHATEVER_WAS_FOUND:
+        detail = doubt.cell if doubt.kind == "no-train" else ""
+    elif doubt.kind in _SAME_BY_WHAT_WAS_TAKEN:
+        detail = doubt.assumed
+    elif doubt.kind == "wrong-total" and doubt.found.isdecimal() and doubt.assumed.isdecimal():
+        detail = str(Decimal(doubt.found) - Decimal(doubt.assumed))
+    else:
+        detail = doubt.found
+    return doubt.train, doubt.kind, doubt.field, detail

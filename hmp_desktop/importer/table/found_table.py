@@ -1,0 +1,99 @@
+"""One table of a file: where it stands, and what each of its columns is read as."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from datetime import date
+from functools import cached_property
+
+from hmp_desktop.importer.table import contents
+from hmp_desktop.importer.table.headings import Meaning
+from hmp_desktop.workbook.addresses import address
+from hmp_desktop.workbook.cells import CellError, parse_date
+from hmp_desktop.workbook.grid import GridSheet
+
+_DATE_IN_TEXT = re.compile(r"(?<!\d)(20\d\d ?[-/.年] ?\d\d? ?[-/.月] ?\d\d?|20\d{6})(?!\d)")
+TELL_THE_DUE_DAY = frozenset(("total_km", "km_since", "due_date"))
+"""A report needs one of these columns."""
+
+
+@dataclass(frozen=True, eq=False)
+class FoundTable:
+    """Rows and columns count from 0, from the corner of the sheet."""
+
+    sheet: GridSheet
+    sheet_index: int
+    heading_rows: range
+    headings: Mapping[int, str]
+    """By column. The rows of a heading are joined with spaces."""
+    meanings: Mapping[int, Meaning]
+    columns: Mapping[str, int]
+    """The column that is read, by field."""
+    rows: tuple[int, ...] = ()
+    """The filled rows below the headings that belong to them."""
+    title_rows: range = range(0)
+    title: str = ""
+    sheet_title: str = ""
+    """The sheet's name, and the text above its first table."""
+    matched_by_planner: bool = False
+
+    @property
+    def heading_row(self) -> int:
+        """Of a heading in several rows, the lowest."""
+        return self.heading_rows[-1]
+
+    @cached_property
+    def places(self) -> tuple[int, ...]:
+        """The columns that have a heading or are read."""
+        return tuple(sorted({place for place, text in self.headings.items() if text} | set(self.columns.values())))
+
+    @cached_property
+    def span(self) -> range:
+        places = self.places or tuple(self.headings) or (0,)
+        return range(places[0], places[-1] + 1)
+
+    @property
+    def key(self) -> tuple[int, int, int]:
+        """Stays the same while the planner changes what the columns are read as."""
+        return self.sheet_index, self.heading_row, min(self.headings, default=0)
+
+    @property
+    def area(self) -> str:
+        """As A1:J13."""
+        bottom = self.rows[-1] if self.rows else self.heading_row
+        return f"{address(self.heading_rows[0], self.span[0])}:{address(bottom, self.span[-1])}"
+
+    @property
+    def sample(self) -> contents.Rows:
+        return [self.sheet.rows[row] for row in self.rows[: contents.SAMPLE_ROWS]]
+
+    @property
+    def has_readings(self) -> bool:
+        return "name" in self.columns and bool(self.columns.keys() & TELL_THE_DUE_DAY)
+
+    @property
+    def has_deliveries(self) -> bool:
+        return "name" in self.columns and "delivery_date" in self.columns
+
+    @cached_property
+    def stated_date(self) -> date | None:
+        """The day of the readings by the heading of the km, or else by the titles."""
+        heading = self.headings[self.columns["total_km"]] if "total_km" in self.columns else ""
+        return date_in(heading) or date_in(self.title) or date_in(self.sheet_title)
+
+    def place_of(self, field: str) -> int:
+        """The column of this field, or failing that of the train's name."""
+        return self.columns.get(field, self.columns.get("name", self.span[0]))
+
+    def matching(self, place: int, field: str) -> "FoundTable":
+        """With this column read as this field; "" leaves it out."""
+        columns = {name: at for name, at in self.columns.items() if at != place and name != field}
+        return replace(self, columns={**columns, field: place} if field else columns, matched_by_planner=True)
+
+
+def date_in(text: str) -> date | None:
+    """The latest whole date that a text names."""
+    try:
+        return max(filter(None, map(parse_date, _DATE_IN_TEXT.findall(text))), default=None)
+    except CellError:
+        return None

@@ -1,0 +1,156 @@
+"""Reads the headings that meet one row of a sheet. They may fill several rows, and head several tables side by side."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import groupby
+
+from hmp_desktop.importer.table import contents, headings, memory
+from hmp_desktop.importer.table.found_table import FoundTable
+from hmp_desktop.workbook.cells import Cell, as_text
+from hmp_desktop.workbook.columns import heading_key
+from hmp_desktop.workbook.grid import GridSheet
+
+MOST_ROWS = 4
+"""Of one heading: three of names, and one of units."""
+# 车型：CRH380B and 注：车组号见下页 hold a heading's words, but are titles and notes.
+_LABELLED_TEXT = re.compile(r"^[^(（]*[:：].")
+
+
+class HeadingReader:
+    def __init__(self, sheet: GridSheet, sheet_index: int, layouts: memory.Layouts) -> None:
+        self._sheet = sheet
+        self._sheet_index = sheet_index
+        self._layouts = layouts
+        self._remembered_names = {key for layout in layouts for key, field in layout.items() if field == "name"}
+
+    def field_of(self, cell: Cell) -> str:
+        """What this cell would mean as a heading."""
+        if not isinstance(cell, str) or contents.shape(cell) != "text" or _LABELLED_TEXT.match(cell):
+            return ""
+        if self._remembered_names and heading_key(cell) in self._remembered_names:
+            return "name"
+        return headings.meaning(cell).field
+
+    def tables_at(self, row: int, places: range) -> list[FoundTable]:
+        """The tables whose headings meet this row within these columns, as yet without their rows."""
+        tables: list[FoundTable] = []
+        last = range(0)
+        for part in self._parts(row, places):
+            table = self.table_at(row, part)
+            if tables and _continues(tables[-1], table, after_gap=part.start > last.stop):
+                last = range(last.start, part.stop)
+                tables[-1] = self.table_at(row, last)
+            else:
+                last = part
+                tables.append(table)
+        return tables
+
+    def table_at(self, row: int, places: range, row_is_lowest: bool = False) -> FoundTable:
+        """One table. Its heading takes in the rows above and below that make it clearer."""
+        bottom = row
+        while not row_is_lowest and bottom - row < MOST_ROWS - 1 and self._goes_on_below(row, bottom + 1, places):
+            bottom += 1
+        top = row
+        while bottom - top < MOST_ROWS - 1 and self._names_groups(top - 1, places):
+            top -= 1
+        # Of equally clear ones, max takes the first: the least from above, and the most from below.
+        spans = [range(first, last + 1) for first in range(row, top - 1, -1) for last in range(bottom, row - 1, -1)]
+        table = max((self._table(rows, places) for rows in spans), key=_clarity)
+        if table.matched_by_planner or not table.columns:
+            return table
+        below = self._sheet.rows[table.heading_row + 1 : table.heading_row + 1 + contents.SAMPLE_ROWS]
+        return replace(table, columns=contents.with_trains_found(table.columns, below, places))
+
+    def _parts(self, row: int, places: range) -> Iterator[range]:
+        """The columns, cut at each empty one and before each further column of trains."""
+        lines = self._sheet.rows[row : row + MOST_ROWS + 1]
+        for filled, group in groupby(places, lambda place: any(line[place] != "" for line in lines)):
+            if not filled:
+                continue
+            run, cells = list(group), lines[0]
+            start, stop = run[0], run[-1] + 1
+            trains = [place for place in run if self.field_of(cells[place]) == "name"]
+            for before, here, after in zip(trains, trains[1:], [*trains[2:], stop], strict=False):
+                cut = here
+                while cut - 1 > before and self._belongs_right(
+                    cells[cut - 1], cells[start : cut - 1], cells[cut:after]
+                ):
+                    cut -= 1
+                yield range(start, cut)
+                start = cut
+            yield range(start, stop)
+
+    def _belongs_right(self, cell: Cell, left: list[Cell], right: list[Cell]) -> bool:
+        """Whether a heading that stands between two columns of trains goes with the right one."""
+
+        def key(heading: Cell) -> str:
+            return self.field_of(heading) or heading_key(heading)
+
+        if key(cell) in map(key, left):
+            # With three tables, the right one's cells run on into the headings of the third.
+            return bool(key(cell))
+        leads = key(cell) == "type" or headings.is_row_number(as_text(cell))
+        return leads and key(cell) not in map(key, right)
+
+    def _goes_on_below(self, row: int, lower: int, places: range) -> bool:
+        if lower >= len(self._sheet.rows):
+            return False
+        upper, cells = self._sheet.rows[row], self._sheet.rows[lower]
+        for place in places:
+            if self.field_of(upper[place]) == "name" and cells[place] not in ("", upper[place]):
+                # 车组号 may have "Train" below it, but anything else there is the first train.
+                if self.field_of(cells[place]) != "name":
+                    return False
+            elif contents.shape(cells[place]) == "number" or contents.is_train_name(cells[place]):
+                return False
+        return any(cells[place] != "" for place in places)
+
+    def _names_groups(self, row: int, places: range) -> bool:
+        """Whether this row can be the upper part of a heading. One text from the left edge on is a title."""
+        cells = self._sheet.rows[row][places.start : places.stop] if row >= 0 else []
+        if any(contents.shape(cell) == "number" or contents.is_train_name(cell) for cell in cells):
+            return False
+        texts = {as_text(cell) for cell in cells} - {""}
+        if any(map(_LABELLED_TEXT.match, texts)):
+            return False
+        return len(texts) > 1 or (len(texts) == 1 and cells[0] == "")
+
+    def _table(self, rows: range, places: range) -> FoundTable:
+        lines = [[" ".join(as_text(self._sheet.rows[row][place]).split()) for place in places] for row in rows]
+        stacks = dict(zip(places, _stacks(lines), strict=True))
+        texts = {place: " ".join(stack) for place, stack in stacks.items()}
+        meanings = {place: headings.meaning_of_stack(stack) for place, stack in stacks.items()}
+        remembered = memory.columns_of(texts, self._layouts)
+        columns = remembered or headings.match(texts, meanings)
+        return FoundTable(
+            self._sheet, self._sheet_index, rows, texts, meanings, columns, matched_by_planner=bool(remembered)
+        )
+
+
+def _stacks(lines: list[list[str]]) -> Iterator[tuple[str, ...]]:
+    """Each column's texts from the top down. A CSV file leaves a merged heading in its first column only."""
+    left: list[str] = []
+    for column in zip(*lines, strict=True):
+        stack = list(column)
+        first_filled = next((level for level, text in enumerate(stack) if text), 0)
+        if any(left[first_filled:]):
+            stack[:first_filled] = left[:first_filled]
+        left = stack
+        yield tuple(dict.fromkeys(filter(None, stack)))
+
+
+def _clarity(table: FoundTable) -> tuple[bool, int, int, int]:
+    read = table.columns.values()
+    # A further row may add nothing but the unit, 万公里.
+    scaled = sum(headings.km_scale(table.headings[place]) != 1 for place in read)
+    return table.matched_by_planner, len(read), sum(table.meanings[place].sureness for place in read), scaled
+
+
+def _continues(left: FoundTable, right: FoundTable, after_gap: bool) -> bool:
+    """Whether the right part is only more columns of the left one."""
+    if all(part.has_readings or part.has_deliveries for part in (left, right)):
+        return False
+    if not after_gap:
+        return True
+    return bool(left.columns and right.columns) and not left.columns.keys() & right.columns.keys()

@@ -1,0 +1,72 @@
+"""One entry for each train. Of several rows the newest wins, and the older readings become its history."""
+
+from collections import Counter
+from datetime import date
+
+from hmp_desktop.importer.table import names
+from hmp_desktop.importer.table.findings import Entry, Findings
+from hmp_desktop.importer.table.found_table import FoundTable
+from hmp_desktop.importer.trains.history import LAST_VISIT_FIELDS, has_bare_readings
+
+
+def without_repeats(entries: list[Entry], findings: Findings) -> tuple[list[Entry], list[Entry]]:
+    """The entries to import, and the older ones that give a reading of another day."""
+    kept: dict[str, Entry] = {}
+    dropped = []
+    for entry in entries:
+        first = kept.setdefault(names.key(entry.name), entry)
+        if first.type != entry.type:
+            entry.name = f"{entry.type}-{entry.name}"
+            first = kept.setdefault(names.key(entry.name), entry)
+        if first is not entry:
+            newer, older = (entry, first) if _freshness(entry) > _freshness(first) else (first, entry)
+            kept[names.key(entry.name)] = newer
+            dropped.append(older)
+    # In a log of readings every train comes up again and again. In a report, a second row is a slip.
+    is_log = len(dropped) >= max(len(kept), 3)
+    history = []
+    for entry in sorted(dropped, key=_freshness, reverse=True):
+        used = kept[names.key(entry.name)]
+        entry.name = used.name
+        _hand_on_last_visit(entry, used)
+        is_older = "total_km" in entry.values and _day(entry) < _day(used) and "reading_date" in entry.values
+        if is_older and (is_log or entry.table is not used.table):
+            history.append(entry)
+        else:
+            kind = "duplicate" if _agree(entry, used) else "duplicate-differs"
+            findings.add(entry, kind, "name", None, findings.cell(used, "name"))
+    _note_only_in_older_tables(list(kept.values()), history, findings)
+    return list(kept.values()), history
+
+
+def _day(entry: Entry) -> date:
+    return entry.values.get("reading_date", date.min)
+
+
+def _freshness(entry: Entry) -> tuple[date, object, int]:
+    """The newer reading; of one day's, the higher and so the safer figure, then the fuller row."""
+    return _day(entry), entry.values.get("total_km", 0), len(entry.values)
+
+
+def _agree(one: Entry, other: Entry) -> bool:
+    shared = one.values.keys() & other.values.keys() - {"name", "type"}
+    return all(one.values[name] == other.values[name] for name in shared)
+
+
+def _hand_on_last_visit(older: Entry, newer: Entry) -> None:
+    """A newer list of bare readings does not undo what the full report beside it says of the last visit."""
+    same_level = newer.values.get("level") in (None, older.values.get("level"))
+    if has_bare_readings(newer.table) and same_level and not newer.values.keys() & {"due_km", "km_at_last_return"}:
+        for name in LAST_VISIT_FIELDS:
+            if name in older.values:
+                newer.values.setdefault(name, older.values[name])
+
+
+def _note_only_in_older_tables(kept: list[Entry], history: list[Entry], findings: Findings) -> None:
+    """A train that last month's table has and this month's lacks may have left."""
+    outdated: Counter[FoundTable] = Counter(entry.table for entry in history)
+    current: Counter[FoundTable] = Counter(entry.table for entry in kept)
+    newest = max(map(_day, kept), default=date.min)
+    for entry in kept if history else ():
+        if outdated[entry.table] > current[entry.table] and date.min < _day(entry) < newest:
+            findings.add(entry, "only-older", "reading_date", _day(entry))

@@ -12,7 +12,7 @@ from hmp_desktop.domain.rolling.progress import ONE_VISIT_DAYS
 from hmp_desktop.importer.periods import Period, parse_period
 from hmp_desktop.importer.table import names
 from hmp_desktop.importer.table.findings import Entry, Findings
-from hmp_desktop.workbook.cells import Broken, CellError, as_text, parse_date
+from hmp_desktop.workbook.cells import CellError, ErrorCell, as_text, parse_date
 
 _LITERALS = re.compile(r'"[^"]*"|\[[^\]]*\]|\\.')
 
@@ -112,7 +112,7 @@ def _date_of(entry: Entry, train: FleetRow, model: Model, findings: Findings) ->
             findings.add(entry, "plan-blank", "delivery_date")
         return None, "imported"
     of_months = re.search("月份|月$|month", table.headings[table.place_of("delivery_date")], re.IGNORECASE)
-    period = None if isinstance(cell, Broken | date) else parse_period(as_text(cell), bool(of_months))
+    period = None if isinstance(cell, ErrorCell | date) else parse_period(as_text(cell), bool(of_months))
     if isinstance(cell, date) and cell.day == 1:
         # A spreadsheet turns 2027年5月 into the first of May, shown without its day.
         shown = _LITERALS.sub("", table.sheet.number_format(entry.row, table.place_of("delivery_date"))).lower()

@@ -14,7 +14,7 @@ from hmp_desktop.domain.sizes import FIRST_YEAR, LAST_YEAR
 
 
 @dataclass(frozen=True, slots=True)
-class Broken:
+class ErrorCell:
     """An error cell (#N/A), or a formula (=A1) with no stored result. Every parser refuses it."""
 
     text: str
@@ -33,7 +33,7 @@ class Broken:
         return Message("This cell holds a spreadsheet error. Fix its formula, or type the value.")
 
 
-Cell = str | int | float | Decimal | bool | date | datetime | time | timedelta | Broken | None
+Cell = str | int | float | Decimal | bool | date | datetime | time | timedelta | ErrorCell | None
 
 
 class CellError(ValueError):
@@ -87,7 +87,7 @@ def is_blank(cell: Cell) -> bool:
 
 
 def parse_text(cell: Cell) -> str:
-    if isinstance(cell, Broken):
+    if isinstance(cell, ErrorCell):
         raise CellError(cell.cause)
     return as_text(cell)
 

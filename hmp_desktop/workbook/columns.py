@@ -47,7 +47,7 @@ def _in_language(english: str, chinese: str, code: str | None) -> str:
 
 
 @dataclass(frozen=True)
-class Choice:
+class AllowedWord:
     """One of the words that a column allows. The English word is the value."""
 
     value: str
@@ -69,7 +69,7 @@ class Column:
     help: str
     aliases: tuple[str, ...] = ()
     unit: Unit = ""
-    choices: tuple[Choice, ...] = ()
+    choices: tuple[AllowedWord, ...] = ()
     extra: bool = False
     """Seldom needed: folded away while it is empty."""
     since: int = 1

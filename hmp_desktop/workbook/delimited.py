@@ -8,7 +8,7 @@ from itertools import islice
 
 from hmp_desktop.base.text import Message
 from hmp_desktop.workbook import limits
-from hmp_desktop.workbook.cells import Broken, Cell
+from hmp_desktop.workbook.cells import Cell, ErrorCell
 
 _MARKS = ((codecs.BOM_UTF8, "utf-8-sig"), (codecs.BOM_UTF16_LE, "utf-16"), (codecs.BOM_UTF16_BE, "utf-16"))
 _SEPARATORS = ",\t;"
@@ -48,7 +48,7 @@ def read_rows(text: str) -> list[list[Cell]]:
             if len(row) - 1 > rightmost[1]:
                 rightmost = (len(rows), len(row) - 1)
             limits.check_rectangle("", (len(rows), max(len(row) - 1, 0)), rightmost)
-            rows.append([Broken(cell) if cell in _ERRORS else cell for cell in row] if has_errors else list(row))
+            rows.append([ErrorCell(cell) if cell in _ERRORS else cell for cell in row] if has_errors else list(row))
     except csv.Error:
         cause = Message("Row {row} cannot be read as CSV. A quotation mark may be left open.", row=len(rows) + 1)
         raise limits.refusal("damaged", cause) from None

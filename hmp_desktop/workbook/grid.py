@@ -16,7 +16,7 @@ from hmp_desktop.base.text import Message
 from hmp_desktop.domain.problems import BadInput
 from hmp_desktop.domain.project import Kept
 from hmp_desktop.workbook import delimited, limits
-from hmp_desktop.workbook.cells import Broken, Cell, as_text
+from hmp_desktop.workbook.cells import Cell, ErrorCell, as_text
 from hmp_desktop.workbook.scan.findings import Scan, SheetScan
 from hmp_desktop.workbook.scan.ods import scan_ods
 from hmp_desktop.workbook.scan.xlsx import WORKBOOK, Package, scan_xlsx, sheet_names
@@ -63,7 +63,7 @@ class GridSheet:
             return None
         if isinstance(cell, float) and cell.is_integer() and abs(cell) < 10**15:
             cell = int(cell)
-        return Kept(cell.text if isinstance(cell, Broken) else cell, self.number_format(row, column))  # type: ignore[arg-type]
+        return Kept(cell.text if isinstance(cell, ErrorCell) else cell, self.number_format(row, column))  # type: ignore[arg-type]
 
     def shown(self, rows: list[int], column: int) -> list[Cell]:
         """These cells of a column. A number whose format adds 万, % or leading zeros comes as the text that is seen."""

@@ -8,7 +8,7 @@ from hmp_desktop.base.text import Message
 from hmp_desktop.domain import sizes
 from hmp_desktop.domain.project import Row, Unread
 from hmp_desktop.workbook import limits, records, schema, sources, units
-from hmp_desktop.workbook.cells import Broken, Cell, CellError, as_text, is_blank
+from hmp_desktop.workbook.cells import Cell, CellError, ErrorCell, as_text, is_blank
 from hmp_desktop.workbook.columns import Column, Sheet
 from hmp_desktop.workbook.grid import GridSheet
 from hmp_desktop.workbook.headings import HeadingPlaces, filled_rows, heading_row, match_headings
@@ -149,7 +149,7 @@ def cause_of_unread(column: Column, text: str) -> Message:
         column.parse(text)
     except CellError as error:
         return error.cause
-    return Broken(text).cause if text.startswith(("=", "#")) else _TWICE
+    return ErrorCell(text).cause if text.startswith(("=", "#")) else _TWICE
 
 
 _TWICE = Message("This is given twice, with different values. Keep one of them.")

@@ -17,7 +17,7 @@ from hmp_desktop.domain.project import (
     Table,
     Workshop,
 )
-from hmp_desktop.workbook.columns import Choice, Column, Sheet
+from hmp_desktop.workbook.columns import AllowedWord, Column, Sheet
 
 # One column to a few lines reads as a table; the formatter would spread it over hundreds.
 # fmt: off
@@ -128,8 +128,8 @@ CALENDAR = Sheet("calendar", "Calendar", "日历", Period, (
     Column("types", "Types", "车型", "list", extra=True, since=2,
            help=N_("The types for which Mileage factor holds, with commas between. Blank is all.")),
     Column("work", "Work", "作业安排", "choice", extra=True, since=2,
-           choices=(Choice("stops", "停工", ("stop", "放假", "休息", "停止")),
-                    Choice("goes on", "照常", ("调休", "上班", "调休上班", "照常作业"))),
+           choices=(AllowedWord("stops", "停工", ("stop", "放假", "休息", "停止")),
+                    AllowedWord("goes on", "照常", ("调休", "上班", "调休上班", "照常作业"))),
            help=N_("Whether work in the workshops stops, as on a holiday, or goes on although it is a rest day.")),
     Column("trains_in_service", "Trains in service", "必须运用车组", "list", extra=True, since=2,
            help=N_("The trains that may not be away on these days, with commas between.")),
@@ -188,8 +188,8 @@ SETTINGS = Sheet("settings", "Settings", "设置", Settings, (
            aliases=("每日送修数", "每日送修上限"),
            help=N_("The most trains that one workshop takes in on one day.")),
     Column("count_by", "Count by", "计数单位", "choice",
-           choices=(Choice("trains", "列", ("train", "列数", "按列", "车组")),
-                    Choice("units", "标准组", ("unit", "组", "组数", "按组", "按标准组"))),
+           choices=(AllowedWord("trains", "列", ("train", "列数", "按列", "车组")),
+                    AllowedWord("units", "标准组", ("unit", "组", "组数", "按组", "按标准组"))),
            aliases=("计数方式",),
            help=N_("Whether the rate and the places count trains or 8-car units. Blank is trains.")),
     Column("days_between_deliveries", "Days between deliveries", "送修间隔天数", "whole", unit="days",
@@ -199,9 +199,9 @@ SETTINGS = Sheet("settings", "Settings", "设置", Settings, (
            aliases=("配属数量", "车队规模", "动车组总数"),
            help=N_("The fleet of which the rate is a share. Blank is the total of the Fleet sheet.")),
     Column("follow_up_visits", "Follow-up visits", "后续修程处理", "choice",
-           choices=(Choice("count", "计入", ("计数",)),
-                    Choice("warn", "仅提示", ("提示", "警告")),
-                    Choice("plan", "排程", ("一并排程", "安排", "计划"))),
+           choices=(AllowedWord("count", "计入", ("计数",)),
+                    AllowedWord("warn", "仅提示", ("提示", "警告")),
+                    AllowedWord("plan", "排程", ("一并排程", "安排", "计划"))),
            aliases=("后续修程",),
            help=N_("What is done with a train's later visits: count the next one against the limits, only warn "
                    "of it, or plan them all up to Plan end. Blank is count.")),
@@ -215,9 +215,9 @@ SETTINGS = Sheet("settings", "Settings", "设置", Settings, (
     Column("parking_days", "Parking days", "停放待修天数", "whole", unit="days", since=2,
            help=N_("How long a train that has run out of km may stand and wait for its visit. Blank is 0.")),
     Column("caution", "Caution", "谨慎程度", "choice", since=2,
-           choices=(Choice("low", "低", ("较低",)),
-                    Choice("normal", "中", ("一般", "正常", "适中")),
-                    Choice("high", "高", ("较高",))),
+           choices=(AllowedWord("low", "低", ("较低",)),
+                    AllowedWord("normal", "中", ("一般", "正常", "适中")),
+                    AllowedWord("high", "高", ("较高",))),
            help=N_("How much the plan avoids the risk that a train reaches its limit before its delivery. Blank "
                    "ignores that risk.")),
     Column("monthly_spread", "Monthly spread", "月走行波动", "share", since=2,

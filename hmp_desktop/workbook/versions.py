@@ -6,7 +6,7 @@ from typing import Literal, cast
 
 from hmp_desktop.base.text import N_
 from hmp_desktop.domain.project import Row, Table
-from hmp_desktop.workbook.columns import Choice, Column, Sheet
+from hmp_desktop.workbook.columns import AllowedWord, Column, Sheet
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -23,7 +23,7 @@ VERSIONS = Sheet(cast(Table, "versions"), "Versions", "版本", VersionRow, (
            help=N_("The version lies in the hidden sheets whose names start with V and this number.")),
     Column("name", "Version", "版本名称", "text", help=N_("The name under which the version was saved.")),
     Column("saved_on", "Saved on", "保存日期", "date", help=N_("The day on which the version was saved.")),
-    Column("kind", "Kind", "类别", "choice", choices=(Choice("hand-made", "手工计划"),),
+    Column("kind", "Kind", "类别", "choice", choices=(AllowedWord("hand-made", "手工计划"),),
            help=N_("Results are measured against the latest hand-made plan.")),
 ), key_fields=("number", "name"))
 # fmt: on

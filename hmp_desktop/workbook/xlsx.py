@@ -3,7 +3,8 @@ because openpyxl's own cells cost many seconds and hundreds of megabytes for a l
 
 XlsxWriter was timed in its place, writing only the values, with constant memory. It took three to four times as long:
 1.3 s against 0.34 s of processor time for 2,600 trains with two years of readings, and 3.4 s against 1.0 s with ten
-versions as well. Every save would wait for that, and the Excel report, which is built on this class, needs openpyxl anyway.
+versions as well. Every save would wait for that, and the Excel report, which is built on this class,
+needs openpyxl anyway.
 """
 
 import io

@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from hmp_desktop.workbook import cells, schema
-from hmp_desktop.workbook.cells import Broken, CellError
+from hmp_desktop.workbook.cells import CellError, ErrorCell
 
 ONE_OF_EACH_KIND = list({(c.kind, c.unit): c for sheet in schema.SHEETS.values() for c in sheet.columns}.values())
 
@@ -94,8 +94,8 @@ def test_yes_and_no():
 
 def test_no_parser_takes_a_broken_cell():
     for column in ONE_OF_EACH_KIND:
-        assert "spreadsheet error" in cause(column.parse, Broken("#N/A"))
-        assert "no stored result" in cause(column.parse, Broken("=A1"))
+        assert "spreadsheet error" in cause(column.parse, ErrorCell("#N/A"))
+        assert "no stored result" in cause(column.parse, ErrorCell("=A1"))
 
 
 NEARLY_RIGHT = st.lists(

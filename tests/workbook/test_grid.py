@@ -10,7 +10,7 @@ from hmp_desktop.domain.problems import BadInput
 from hmp_desktop.domain.project import Kept
 from hmp_desktop.workbook import limits
 from hmp_desktop.workbook.addresses import address
-from hmp_desktop.workbook.cells import Broken
+from hmp_desktop.workbook.cells import ErrorCell
 from hmp_desktop.workbook.grid import read_grid
 from hmp_desktop.workbook.scan import xlsx_sheet
 from tests.workbook.books import DATA, patch, save
@@ -65,8 +65,8 @@ def test_every_kind_reads_alike_under_a_wrong_extension(tmp_path, kind):
     assert sheet.rows == [
         ["", "", "", ""],
         ["", "标题", "标题", "标题"],
-        ["", 2001, date(2027, 3, 1), Broken("#DIV/0!")],
-        ["", 7, 44985, Broken("#N/A")],
+        ["", 2001, date(2027, 3, 1), ErrorCell("#DIV/0!")],
+        ["", 7, 44985, ErrorCell("#N/A")],
     ]
     assert (sheet.merged, sheet.hidden_rows) == (((1, 1, 1, 3),), {3})
     assert kind == "ods" or sheet.kept(3, 1) == Kept(7, "0000")
@@ -109,11 +109,11 @@ def test_error_cells_and_formulas_without_a_result_are_not_blanks(path):
     save(path, {"S": [["#N/A", "=B2*2", "=C2", "=D2", "=E2"]]})
     results = {"C2": "><f>C2</f><v>0</v>", "D2": "><f>D2</f><v>5</v>", "E2": ' t="str"><f>E2</f><v></v>'}
     patch(path, SHEET, lambda xml: re.sub(r"><f>(\w\d)</f><v ?/?>(</v>)?", lambda match: results[match[1]], xml))
-    assert rows_of(path)[0][:4] == [Broken("#N/A"), Broken("=B2*2"), Broken("=C2"), 5]
+    assert rows_of(path)[0][:4] == [ErrorCell("#N/A"), ErrorCell("=B2*2"), ErrorCell("=C2"), 5]
     # Once a spreadsheet has calculated the file, a 0 is a result.
     patch(path, "xl/workbook.xml", lambda xml: xml.replace('fullCalcOnLoad="1"', ""))
     assert rows_of(path)[0][2] == 0
-    assert Broken("=E2") not in rows_of(path)[0]
+    assert ErrorCell("=E2") not in rows_of(path)[0]
 
 
 def test_a_stray_cell_is_refused_by_name_and_stray_formatting_costs_nothing(path):
@@ -183,7 +183,7 @@ def test_csv(path, encoding, separator):
 
 def test_a_column_of_names_is_not_split_at_a_letter(path):
     path.write_text("CRH2A-2001\nCRH2A-2002\n#N/A\n")
-    assert rows_of(path) == [["CRH2A-2001"], ["CRH2A-2002"], [Broken("#N/A")]]
+    assert rows_of(path) == [["CRH2A-2001"], ["CRH2A-2002"], [ErrorCell("#N/A")]]
 
 
 def test_a_format_that_adds_to_the_number_is_read_as_shown(path):

@@ -10,7 +10,7 @@ from hmp_desktop.domain.project import Doubt, mark_text
 from hmp_desktop.importer.table.found_table import FoundTable
 from hmp_desktop.importer.table.source import Source, TableKey
 from hmp_desktop.workbook.addresses import address
-from hmp_desktop.workbook.cells import Broken, Cell, as_text
+from hmp_desktop.workbook.cells import Cell, ErrorCell, as_text
 
 _LONGEST_TEXT = 200
 
@@ -116,5 +116,5 @@ class Findings:
 
     def fault(self, entry: Entry, at: str, taken: object) -> None:
         cell = entry.faults[at][0]
-        kind = "unreadable" if not isinstance(cell, Broken) else "empty-formula" if cell.is_formula else "error-cell"
+        kind = "unreadable" if not isinstance(cell, ErrorCell) else "empty-formula" if cell.is_formula else "error-cell"
         self.add(entry, kind, "total_km" if at == "km_since" else at, as_text(cell), taken, at)

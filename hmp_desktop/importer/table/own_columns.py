@@ -9,7 +9,7 @@ from hmp_desktop.importer.table.findings import Entry
 from hmp_desktop.importer.table.found_table import FoundTable
 from hmp_desktop.importer.table.rows import ODOMETER
 from hmp_desktop.workbook.addresses import column_letters
-from hmp_desktop.workbook.cells import Broken, as_text, is_blank
+from hmp_desktop.workbook.cells import ErrorCell, as_text, is_blank
 from hmp_desktop.workbook.schema import FLEET
 
 OwnCells = tuple[tuple[str, Kept], ...]
@@ -30,7 +30,7 @@ def _worth_keeping(table: FoundTable) -> dict[str, int]:
         if place in used or not heading or headings.is_row_number(heading):
             continue
         cells = {rows[row][place] for row in table.rows}
-        texts = [as_text(cell) for cell in cells if not is_blank(cell) and not isinstance(cell, Broken)]
+        texts = [as_text(cell) for cell in cells if not is_blank(cell) and not isinstance(cell, ErrorCell)]
         if texts and not (has_readings and all(re.fullmatch(r"[-\d.,:/ %万]+", text) for text in texts)):
             # The workbook would read a heading of its own as that field.
             taken = FLEET.find(heading) or heading in kept

@@ -17,7 +17,7 @@ from hmp_desktop.importer.table.findings import Entry, Findings
 from hmp_desktop.importer.table.found_table import FoundTable
 from hmp_desktop.importer.table.source import TableKey
 from hmp_desktop.importer.table.split_numbers import split_number
-from hmp_desktop.workbook.cells import Broken, Cell, CellError, as_text, is_blank, parse_level
+from hmp_desktop.workbook.cells import Cell, CellError, ErrorCell, as_text, is_blank, parse_level
 from hmp_desktop.workbook.columns import BLANK_WORDS
 
 Corrections = Mapping[tuple[tuple[TableKey, int], str], str]
@@ -139,7 +139,7 @@ def _refuse_unreadable_columns(entries: list[Entry], findings: Findings) -> None
     """One bad cell is a doubt. A column full of them is written some other way, and guessing would mislead."""
     faulty = [entry for entry in entries if entry.faults]
     for name in _VITAL:
-        bad = [entry for entry in faulty if name in entry.faults and not isinstance(entry.faults[name][0], Broken)]
+        bad = [entry for entry in faulty if name in entry.faults and not isinstance(entry.faults[name][0], ErrorCell)]
         if len(bad) >= 3 and 2 * len(bad) > sum(name in entry.values for entry in entries):
             cells = ((findings.cell(entry, name), *entry.faults[name]) for entry in bad[:20])
             problems = (findings.problem("row", cause, at, as_text(cell)) for at, cell, cause in cells)

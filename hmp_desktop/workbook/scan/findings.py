@@ -2,13 +2,13 @@
 
 from dataclasses import dataclass, field
 
-from hmp_desktop.workbook.cells import Broken
+from hmp_desktop.workbook.cells import ErrorCell
 from hmp_desktop.workbook.losses import Losses
 
 
 @dataclass
 class SheetScan:
-    broken: dict[tuple[int, int], Broken] = field(default_factory=dict)
+    broken: dict[tuple[int, int], ErrorCell] = field(default_factory=dict)
     hidden_rows: set[int] = field(default_factory=set)
     hidden_columns: set[int] = field(default_factory=set)
     struck: set[tuple[int, int]] = field(default_factory=set)

@@ -4,7 +4,7 @@ from typing import IO
 from xml.parsers import expat
 
 from hmp_desktop.workbook import limits
-from hmp_desktop.workbook.cells import Broken
+from hmp_desktop.workbook.cells import ErrorCell
 from hmp_desktop.workbook.scan.findings import Scan, SheetScan
 
 _CELLS = ("table:table-cell", "table:covered-table-cell")
@@ -62,7 +62,7 @@ class _Scanner:
             if attributes.get("calcext:value-type") == "error":
                 self._await_error(row, column)
             elif not has_value:
-                self._sheet.broken[row, column] = Broken("=" + attributes["table:formula"].partition("=")[2])
+                self._sheet.broken[row, column] = ErrorCell("=" + attributes["table:formula"].partition("=")[2])
         if "table:number-rows-spanned" in attributes or "table:number-columns-spanned" in attributes:
             height, width = (int(attributes.get(f"table:number-{side}-spanned", 1)) for side in ("rows", "columns"))
             self._sheet.merged.append((row, column, row + height - 1, column + width - 1))
@@ -72,7 +72,7 @@ class _Scanner:
 
         def take(text: str) -> None:
             if text.strip():
-                self._sheet.broken[row, column] = Broken(text.strip())
+                self._sheet.broken[row, column] = ErrorCell(text.strip())
                 self._parser.CharacterDataHandler = None
 
         self._parser.CharacterDataHandler = take

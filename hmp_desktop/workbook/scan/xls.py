@@ -7,7 +7,7 @@ from collections.abc import Iterator
 import olefile
 
 from hmp_desktop.workbook import limits
-from hmp_desktop.workbook.cells import Broken
+from hmp_desktop.workbook.cells import ErrorCell
 from hmp_desktop.workbook.scan.findings import Scan, SheetScan
 from hmp_desktop.workbook.scan.xlsx_styles import BUILT_IN_FORMATS
 
@@ -63,9 +63,9 @@ def _scan_sheet(
         if column > rightmost[1]:
             rightmost = (row, column)
         if kind == _BOOL_OR_ERROR and body[7]:
-            scan.broken[row, column] = Broken(_ERRORS.get(body[6], "#N/A"))
+            scan.broken[row, column] = ErrorCell(_ERRORS.get(body[6], "#N/A"))
         elif kind == _FORMULA and body[6] == 2 and body[12:14] == b"\xff\xff":
-            scan.broken[row, column] = Broken(_ERRORS.get(body[8], "#N/A"))
+            scan.broken[row, column] = ErrorCell(_ERRORS.get(body[8], "#N/A"))
     return scan, lowest, rightmost
 
 

@@ -9,7 +9,7 @@ from typing import IO
 
 from hmp_desktop.workbook import limits, looks, losses
 from hmp_desktop.workbook.addresses import address, column_number
-from hmp_desktop.workbook.cells import Broken
+from hmp_desktop.workbook.cells import ErrorCell
 from hmp_desktop.workbook.scan.findings import SheetScan
 from hmp_desktop.workbook.scan.xlsx_styles import GENERAL, Style
 
@@ -109,9 +109,9 @@ class SheetScanner:
             # A program that cannot calculate stores nothing, or a 0 and a request to calculate on opening.
             has_result = value or b't="str"' in attributes or other == b"<is>"
             if not has_result or (self._never_calculated and value == b"0"):
-                self.scan.broken[cell] = Broken("=" + _text(formula))
+                self.scan.broken[cell] = ErrorCell("=" + _text(formula))
         for letters, row, value in _ERROR.findall(piece) if b't="e"' in piece else ():
-            self.scan.broken[int(row) - 1, column_number(letters)] = Broken(_text(value))
+            self.scan.broken[int(row) - 1, column_number(letters)] = ErrorCell(_text(value))
 
     def _marked_cells(self, piece: bytes) -> None:
         if not any(styles for _kind, styles in self._markings):

@@ -14,7 +14,7 @@ from hmp_desktop.domain.sizes import FIRST_YEAR, LAST_YEAR
 
 
 @dataclass(frozen=True, slots=True)
-class Broken:
+class ErrorCell:
     """An error cell (#N/A), or a formula (=A1) with no stored result. Every parser refuses it."""
 
     text: str
@@ -33,7 +33,7 @@ class Broken:
         return Message("This cell holds a spreadsheet error. Fix its formula, or type the value.")
 
 
-Cell = str | int | float | Decimal | bool | date | datetime | time | timedelta | Broken | None
+Cell = str | int | float | Decimal | bool | date | datetime | time | timedelta | ErrorCell | None
 
 
 class CellError(ValueError):
@@ -87,7 +87,7 @@ def is_blank(cell: Cell) -> bool:
 
 
 def parse_text(cell: Cell) -> str:
-    if isinstance(cell, Broken):
+    if isinstance(cell, ErrorCell):
         raise CellError(cell.cause)
     return as_text(cell)
 
@@ -162,6 +162,11 @@ _CLOCK = (
 )
 _DIGITS_ONLY = re.compile(r"(\d{4})(\d\d)(\d\d)(?: ?(?:[01]\d|2[0-3])(?::?[0-5]\d){1,2})?", re.ASCII)
 _YEAR_FIRST = re.compile(r"(\d{4}) ?[-/.年] ?(\d{1,2}) ?[-/.月] ?(\d{1,2}) ?[日号.]?" + _CLOCK, re.ASCII)
+_WITH_ZONE = re.compile(
+    r"([12]\d{3})[-/](\d\d?)[-/](\d\d?)[ t](\d\d?):(\d\d)(?::\d\d(?:\.\d+)?)? ?(?=[zug+-])(?:z|utc|gmt)?"
+    r"(?:(?P<sign>[+-])(?P<hours>[01]?\d):?(?P<minutes>\d\d)?)?",
+    re.ASCII,
+)
 _YEAR_LAST = re.compile(r"(\d{1,2})[-/.](\d{1,2})[-/.](\d{4})" + _CLOCK, re.ASCII)
 _SHORT_YEAR = re.compile(r"\d{1,2} ?[-/.年] ?\d{1,2} ?[-/.月] ?\d{1,2}[日号]?", re.ASCII)
 _MONTH_NAME = re.compile(r"(?:(\d{1,2})[ -]([a-z]{3,9})\.?|([a-z]{3,9})\.? (\d{1,2})),?[ -](\d{4})" + _CLOCK, re.ASCII)
@@ -184,6 +189,8 @@ def parse_date(cell: Cell, date1904: bool = False) -> date | None:
 
 @lru_cache(maxsize=8192)
 def _date_of_text(text: str, date1904: bool) -> date:
+    if match := _WITH_ZONE.fullmatch(text):
+        return _day_in_china(match)
     if match := _YEAR_FIRST.fullmatch(text) or _DIGITS_ONLY.fullmatch(text):
         return _calendar_day(*map(int, match.groups()))
     if _BARE_NUMBER.fullmatch(text) and 10_000 <= float(text) < 200_000:
@@ -208,6 +215,14 @@ def _date_of_text(text: str, date1904: bool) -> date:
     raise CellError(Message("This is not a date. Write year, month and day, like 2027-03-01."))
 
 
+def _day_in_china(match: re.Match[str]) -> date:
+    """Web systems write Beijing's midnight as 16:00 UTC of the day before."""
+    year, month, day, hour, minute = map(int, match.groups()[:5])
+    offset = timedelta(hours=int(match["hours"] or 0), minutes=int(match["minutes"] or 0))
+    since_midnight = timedelta(hours=hour + 8, minutes=minute) - (-offset if match["sign"] == "-" else offset)
+    return _calendar_day(year, month, day) + timedelta(since_midnight.days)
+
+
 def _calendar_day(year: int, month: int, day: int) -> date:
     try:
         return date(year, month, day)
@@ -219,7 +234,7 @@ _YEAR_AND_MONTH = re.compile(r"(\d{4}) ?[-/.年] ?(\d{1,2}) ?(?:月份?)?|(\d{4}
 
 
 def parse_month(cell: Cell, date1904: bool = False) -> date | None:
-    """2027-03, 2027年3月, 202703 or any date in the month, as the month's first day."""
+    """2027-03, 2027年3月, 202703, Mar 2027 or any date in the month, as the month's first day."""
     text = "" if isinstance(cell, date) else _narrow(cell)
     if not isinstance(cell, str) and text.endswith(".1"):
         # A spreadsheet turns 2027.10 into the number 2027.1.
@@ -227,6 +242,8 @@ def parse_month(cell: Cell, date1904: bool = False) -> date | None:
     if match := _YEAR_AND_MONTH.fullmatch(text):
         year, month = filter(None, match.groups())
         cell = f"{year}-{month}-1"
+    elif re.fullmatch(r"[a-z]{3,9}\.?,?[ -]\d{4}", text):
+        cell = f"1 {text}"
     try:
         day = parse_date(cell, date1904)
     except CellError:

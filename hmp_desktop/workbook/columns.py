@@ -47,7 +47,7 @@ def _in_language(english: str, chinese: str, code: str | None) -> str:
 
 
 @dataclass(frozen=True)
-class Choice:
+class AllowedWord:
     """One of the words that a column allows. The English word is the value."""
 
     value: str
@@ -69,9 +69,9 @@ class Column:
     help: str
     aliases: tuple[str, ...] = ()
     unit: Unit = ""
-    choices: tuple[Choice, ...] = ()
+    choices: tuple[AllowedWord, ...] = ()
     extra: bool = False
-    """Seldom needed: tucked away while it is empty."""
+    """Seldom needed: folded away while it is empty."""
     since: int = 1
     """The format that added it. After format 1, a column is written only when it holds something."""
 
@@ -153,6 +153,8 @@ class Sheet:
     aliases: tuple[str, ...] = ()
     since: int = 1
     """The format that added it."""
+    key_fields: tuple[str, ...] = ()
+    """The columns by which it is told from a sheet of the planner's own."""
 
     def name(self, language: str | None = None) -> str:
         return _in_language(self.english, self.chinese, language)

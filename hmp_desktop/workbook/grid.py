@@ -16,7 +16,7 @@ from hmp_desktop.base.text import Message
 from hmp_desktop.domain.problems import BadInput
 from hmp_desktop.domain.project import Kept
 from hmp_desktop.workbook import delimited, limits
-from hmp_desktop.workbook.cells import Broken, Cell, as_text
+from hmp_desktop.workbook.cells import Cell, ErrorCell, as_text
 from hmp_desktop.workbook.scan.findings import Scan, SheetScan
 from hmp_desktop.workbook.scan.ods import scan_ods
 from hmp_desktop.workbook.scan.xlsx import WORKBOOK, Package, scan_xlsx, sheet_names
@@ -28,8 +28,11 @@ _ZIP, _COMPOUND = b"PK\3\4", b"\xd0\xcf\x11\xe0"
 _CHILD_SECONDS = 120
 _ROWS_PER_MESSAGE = 1000
 # A format that says more than the number does: the cell shows 60万, 5% or 0207, and holds 60, 5 or 207.
+# A 万 among the digits, as in 2万0000, only groups them.
 _TELLING_FORMAT = re.compile(
-    r'(?:general|g/通用格式|[#0,]*[#0](?:\.[#0]+)?)(?:\\? )?(?:"\s*|\\)(?P<word>万|%)|(?P<zeros>00+)$', re.IGNORECASE
+    r'(?:general|g/通用格式|[#0,]*[#0](?:\.[#0]+)?)(?:\\? )?(?:"\s*|\\)(?P<word>万|%)(?![^;]*[#0?])'
+    r"|(?P<zeros>00+)$",
+    re.IGNORECASE,
 )
 
 _DAMAGED = Message("The file is damaged or incomplete. Try to open it in Excel and save it again as .xlsx.")
@@ -45,6 +48,9 @@ class GridSheet:
     merged: tuple[tuple[int, int, int, int], ...] = ()
     """(top, left, bottom, right), from 0 and inclusive."""
     hidden_rows: frozenset[int] = frozenset()
+    hidden_columns: frozenset[int] = frozenset()
+    struck: frozenset[tuple[int, int]] = frozenset()
+    """The cells that are struck out, as (row, column)."""
     formats: dict[int, dict[int, str]] = field(default_factory=dict, repr=False)
 
     def number_format(self, row: int, column: int) -> str:
@@ -57,7 +63,7 @@ class GridSheet:
             return None
         if isinstance(cell, float) and cell.is_integer() and abs(cell) < 10**15:
             cell = int(cell)
-        return Kept(cell.text if isinstance(cell, Broken) else cell, self.number_format(row, column))  # type: ignore[arg-type]
+        return Kept(cell.text if isinstance(cell, ErrorCell) else cell, self.number_format(row, column))  # type: ignore[arg-type]
 
     def shown(self, rows: list[int], column: int) -> list[Cell]:
         """These cells of a column. A number whose format adds 万, % or leading zeros comes as the text that is seen."""
@@ -230,4 +236,5 @@ def _sheet(name: str, rows: list[list[Cell]], scan: SheetScan, hidden: bool = Fa
     for top, left, bottom, right in merged:
         for cells in rows[top : bottom + 1]:
             cells[left : right + 1] = [rows[top][left]] * (right + 1 - left)
-    return GridSheet(name, rows, hidden, merged, frozenset(scan.hidden_rows), scan.formats)
+    hidden_rows, hidden_columns = frozenset(scan.hidden_rows), frozenset(scan.hidden_columns)
+    return GridSheet(name, rows, hidden, merged, hidden_rows, hidden_columns, frozenset(scan.struck), scan.formats)

@@ -17,7 +17,7 @@ from hmp_desktop.domain.project import (
     Table,
     Workshop,
 )
-from hmp_desktop.workbook.columns import Choice, Column, Sheet
+from hmp_desktop.workbook.columns import AllowedWord, Column, Sheet
 
 # One column to a few lines reads as a table; the formatter would spread it over hundreds.
 # fmt: off
@@ -128,14 +128,14 @@ CALENDAR = Sheet("calendar", "Calendar", "日历", Period, (
     Column("types", "Types", "车型", "list", extra=True, since=2,
            help=N_("The types for which Mileage factor holds, with commas between. Blank is all.")),
     Column("work", "Work", "作业安排", "choice", extra=True, since=2,
-           choices=(Choice("stops", "停工", ("stop", "放假", "休息", "停止")),
-                    Choice("goes on", "照常", ("调休", "上班", "调休上班", "照常作业"))),
+           choices=(AllowedWord("stops", "停工", ("stop", "放假", "休息", "停止")),
+                    AllowedWord("goes on", "照常", ("调休", "上班", "调休上班", "照常作业"))),
            help=N_("Whether work in the workshops stops, as on a holiday, or goes on although it is a rest day.")),
     Column("trains_in_service", "Trains in service", "必须运用车组", "list", extra=True, since=2,
            help=N_("The trains that may not be away on these days, with commas between.")),
     Column("firm", "Firm", "刚性限制", "yes", extra=True, since=2,
            help=N_("A firm limit cannot give way. If no plan keeps every limit, the firm ones are kept first.")),
-), aliases=("高峰期", "运输日历", "高峰日历"))
+), aliases=("高峰期", "运输日历", "高峰日历"), key_fields=("first", "last", "rate"))
 
 CAPACITY = Sheet("capacity", "Capacity", "检修能力", Capacity, (
     Column("name", "Name", "名称", "text", aliases=("台位名称",),
@@ -154,7 +154,7 @@ CAPACITY = Sheet("capacity", "Capacity", "检修能力", Capacity, (
            help=N_("The last day on which this dated row holds.")),
     Column("firm", "Firm", "刚性限制", "yes", extra=True, since=2,
            help=N_("A firm limit cannot give way. If no plan keeps every limit, the firm ones are kept first.")),
-), aliases=("Capacities", "能力", "台位"))
+), aliases=("Capacities", "能力", "台位"), key_fields=("name", "places"))
 
 RULES = Sheet("rules", "Rules", "修程规则", Rule, (
     Column("type", "Type", "车型", "text", aliases=("Train type",),
@@ -188,8 +188,8 @@ SETTINGS = Sheet("settings", "Settings", "设置", Settings, (
            aliases=("每日送修数", "每日送修上限"),
            help=N_("The most trains that one workshop takes in on one day.")),
     Column("count_by", "Count by", "计数单位", "choice",
-           choices=(Choice("trains", "列", ("train", "列数", "按列", "车组")),
-                    Choice("units", "标准组", ("unit", "组", "组数", "按组", "按标准组"))),
+           choices=(AllowedWord("trains", "列", ("train", "列数", "按列", "车组")),
+                    AllowedWord("units", "标准组", ("unit", "组", "组数", "按组", "按标准组"))),
            aliases=("计数方式",),
            help=N_("Whether the rate and the places count trains or 8-car units. Blank is trains.")),
     Column("days_between_deliveries", "Days between deliveries", "送修间隔天数", "whole", unit="days",
@@ -199,9 +199,9 @@ SETTINGS = Sheet("settings", "Settings", "设置", Settings, (
            aliases=("配属数量", "车队规模", "动车组总数"),
            help=N_("The fleet of which the rate is a share. Blank is the total of the Fleet sheet.")),
     Column("follow_up_visits", "Follow-up visits", "后续修程处理", "choice",
-           choices=(Choice("count", "计入", ("计数",)),
-                    Choice("warn", "仅提示", ("提示", "警告")),
-                    Choice("plan", "排程", ("一并排程", "安排", "计划"))),
+           choices=(AllowedWord("count", "计入", ("计数",)),
+                    AllowedWord("warn", "仅提示", ("提示", "警告")),
+                    AllowedWord("plan", "排程", ("一并排程", "安排", "计划"))),
            aliases=("后续修程",),
            help=N_("What is done with a train's later visits: count the next one against the limits, only warn "
                    "of it, or plan them all up to Plan end. Blank is count.")),
@@ -215,9 +215,9 @@ SETTINGS = Sheet("settings", "Settings", "设置", Settings, (
     Column("parking_days", "Parking days", "停放待修天数", "whole", unit="days", since=2,
            help=N_("How long a train that has run out of km may stand and wait for its visit. Blank is 0.")),
     Column("caution", "Caution", "谨慎程度", "choice", since=2,
-           choices=(Choice("low", "低", ("较低",)),
-                    Choice("normal", "中", ("一般", "正常", "适中")),
-                    Choice("high", "高", ("较高",))),
+           choices=(AllowedWord("low", "低", ("较低",)),
+                    AllowedWord("normal", "中", ("一般", "正常", "适中")),
+                    AllowedWord("high", "高", ("较高",))),
            help=N_("How much the plan avoids the risk that a train reaches its limit before its delivery. Blank "
                    "ignores that risk.")),
     Column("monthly_spread", "Monthly spread", "月走行波动", "share", since=2,
@@ -260,7 +260,7 @@ WORKSHOPS = Sheet("workshops", "Workshops", "承修单位", Workshop, (
            help=N_("The fewest days from one delivery to the next at this workshop. Blank is as in Settings.")),
     Column("rest_days", "Rest days", "休息日", "weekdays", aliases=("每周休息日",),
            help=N_("The weekdays on which this workshop neither works nor takes trains in, such as Sat, Sun.")),
-), since=2)
+), since=2, key_fields=("name",))
 
 SERVICES = Sheet("services", "Services", "承修范围", Service, (
     Column("workshop", "Workshop", "承修单位", "text", aliases=("检修单位", "承修厂"),
@@ -277,7 +277,7 @@ SERVICES = Sheet("services", "Services", "承修范围", Service, (
            help=N_("The first delivery day on which this is offered. Blank has no first day.")),
     Column("last", "To", "结束日期", "date", aliases=CALENDAR["last"].aliases,
            help=N_("The last delivery day on which this is offered. Blank has no last day.")),
-), since=2)
+), since=2, key_fields=("workshop",))
 
 LATER_VISITS = Sheet("later_visits", "Later visits", "后续检修", LaterVisit, (
     Column("train", "Train", "车组号", "text", aliases=FLEET["name"].aliases,
@@ -294,7 +294,7 @@ LATER_VISITS = Sheet("later_visits", "Later visits", "后续检修", LaterVisit,
            help=N_("A pinned visit keeps its day and its workshop when you solve.")),
     Column("service_days", "Service days", "停修天数", "whole", unit="days", aliases=("检修天数", "修时"),
            help=N_("Days from delivery to return for this visit, if they differ from Rules.")),
-), since=2)
+), since=2, key_fields=("train", "number"))
 
 READINGS = Sheet("readings", "Readings", "里程读数", OdometerReading, (
     Column("train", "Train", "车组号", "text", aliases=FLEET["name"].aliases,
@@ -303,7 +303,7 @@ READINGS = Sheet("readings", "Readings", "里程读数", OdometerReading, (
            help=N_("The day on which Total km was read.")),
     Column("total_km", "Total km", "总走行公里", "number", unit="km", aliases=FLEET["total_km"].aliases,
            help=N_("The odometer on that day. The forecast learns each train's pace from these readings.")),
-), since=2)
+), since=2, key_fields=("train", "reading_date", "total_km"))
 
 KM_TARGETS = Sheet("km_targets", "Km targets", "里程目标", KmTarget, (
     Column("train", "Train", "车组号", "text", aliases=FLEET["name"].aliases,
@@ -312,7 +312,7 @@ KM_TARGETS = Sheet("km_targets", "Km targets", "里程目标", KmTarget, (
            help=N_("The month for which the target was given, such as 2027-03.")),
     Column("daily_km", "Daily km", "日均走行公里", "number", unit="km/day", aliases=FLEET["daily_km"].aliases,
            help=N_("How far the train should run on an average day of that month.")),
-), since=2)
+), since=2, key_fields=("train", "month", "daily_km"))
 
 VISITS = Sheet("visits", "Finished visits", "修竣记录", FinishedVisit, (
     Column("train", "Train", "车组号", "text",
@@ -329,7 +329,7 @@ VISITS = Sheet("visits", "Finished visits", "修竣记录", FinishedVisit, (
            help=N_("The odometer at this visit.")),
     Column("workshop", "Workshop", "承修单位", "text",
            help=N_("Where the visit was done.")),
-))
+), key_fields=("train", "level"))
 
 DOUBTS = Sheet("doubts", "Import doubts", "导入疑点", Doubt, (
     Column("train", "Train", "车组号", "text",
@@ -350,14 +350,14 @@ DOUBTS = Sheet("doubts", "Import doubts", "导入疑点", Doubt, (
            help=N_("By how many days a date of the plan depends on this doubt.")),
     Column("checked", "Checked", "已核对", "yes",
            help=N_("Whether you have looked into it.")),
-))
+), key_fields=("train", "kind"))
 
 FORM = Sheet("form", "Report form", "报表格式", FormColumn, (
     Column("content", "Content", "内容", "text",
            help=N_("The program's code for what this column of the schedule shows.")),
     Column("heading", "Heading", "列标题", "text",
            help=N_("The heading that the bureau's form gives it.")),
-))
+), key_fields=("content", "heading"))
 
 SOURCES = Column("marks", "Value sources", "数值来源", "text",
                  help=N_("The program's note of which values it imported, derived or assumed. Assumed values are "
@@ -373,6 +373,7 @@ MAIN_SHEETS = (FLEET, CALENDAR, CAPACITY, RULES, SETTINGS)
 """Always written."""
 OPTIONAL_SHEETS = (WORKSHOPS, SERVICES, LATER_VISITS, VISITS, READINGS, KM_TARGETS, DOUBTS, FORM)
 """Written only when they hold something."""
+NEW_SHEETS = tuple(sheet for sheet in OPTIONAL_SHEETS if sheet.since > 1)
 SHEETS: dict[Table, Sheet] = {sheet.table: sheet for sheet in (*MAIN_SHEETS, *OPTIONAL_SHEETS)}
 
 

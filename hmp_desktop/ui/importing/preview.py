@@ -1,23 +1,21 @@
-"""The rows of the dialog's lists: each train with both paces and both sets of dates, and each doubt."""
+"""The rows of the dialog's list of trains: each train with both paces and both sets of dates."""
 
 from datetime import date
 
 from hmp_desktop.base.text import _
 from hmp_desktop.domain.model import Model
-from hmp_desktop.domain.project import Doubt
 from hmp_desktop.domain.rulebook import level_name
 from hmp_desktop.domain.trains import Train
-from hmp_desktop.importer.doubts import doubt_text
 from hmp_desktop.ui.table.listing import Cell, Value
 from hmp_desktop.workbook.schema import FLEET
 
 
 def train_headings(is_plan: bool) -> list[str]:
-    row, level = FLEET["name"].heading(), FLEET["level"].heading()
+    train, level = FLEET["name"].heading(), FLEET["level"].heading()
     if is_plan:
-        return [row, level, FLEET["delivery_date"].heading(), _("Window start"), _("Window end"), _("State")]
+        return [train, level, FLEET["delivery_date"].heading(), _("Window start"), _("Window end"), _("State")]
     dates = [FLEET["due_date"].heading(), _("Depot's due"), _("Window end"), _("Depot's lapse")]
-    return [row, level, _("Own pace"), _("Pace used"), *dates, _("State")]
+    return [train, level, _("Own pace"), _("Pace used"), *dates, _("State")]
 
 
 def report_row(model: Model, train: Train) -> list[Value]:
@@ -35,11 +33,6 @@ def plan_row(model: Model, train: Train) -> list[Value]:
     outside = day is not None and not window.start <= model.day_of(day) <= window.end
     state = Cell(_("Outside its window"), icon="warning", tone="breach") if outside else _state(train)
     return [row.name, row.level, day, model.date_of(window.start), model.date_of(window.end), state]
-
-
-def doubt_row(doubt: Doubt) -> list[Value]:
-    text = doubt_text(doubt)
-    return [doubt.train, doubt.cell, Cell(text, tip=text, tone="muted" if doubt.checked else "")]
 
 
 def _against(end: date | None, lapse: date | None) -> Value:

@@ -1,13 +1,25 @@
 """Writes the invented workbooks in resources/examples: python -m benchmarks.make_examples"""
 
 import random
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from datetime import date, timedelta
 from decimal import Decimal
 
 from hmp_desktop.domain.edits import marked
-from hmp_desktop.domain.project import Capacity, FleetRow, Kept, KeptSheet, Period, Project, Rule, Settings
+from hmp_desktop.domain.project import (
+    Capacity,
+    FleetRow,
+    Kept,
+    KeptSheet,
+    OdometerReading,
+    Period,
+    Project,
+    Rule,
+    Service,
+    Settings,
+    Workshop,
+)
 from hmp_desktop.workbook.examples import example_path
 from hmp_desktop.workbook.write import write_workbook
 
@@ -17,16 +29,21 @@ Say = Callable[[str, str], str]
 START = date(2027, 1, 1)
 # The paper's Table 1, as (early km, late km).
 CRH2_BANDS = {"III": (50_000, 20_000), "IV": (100_000, 50_000), "V": (100_000, 100_000)}
-# Trains bought together fall due together: (type, units, first number, count, level, last level, due day, spread).
+CYCLE_OF_INTERVALS = {"III": None, "IV": 2, "V": 4}
+ORDER = ("III", "IV", "III", "V")
+# Trains bought together fall due together: (type, units, first number, count, visits so far, due day, spread).
 BATCHES = (
-    ("CRH2A", 1, 2101, 12, "III", "V", 95, 45),
-    ("CRH2A", 1, 2113, 10, "IV", "III", 205, 50),
-    ("CRH2A", 1, 2123, 7, "V", "III", 330, 50),
-    ("CRH2B", 2, 2201, 8, "III", "IV", 290, 45),
-    ("CRH2B", 2, 2209, 4, "IV", "III", 120, 40),
-    ("CRH380B", 1, 3601, 12, "III", "V", 210, 110),
-    ("CRH380B", 1, 3613, 6, "IV", "III", 100, 60),
+    ("CRH2A", 1, 2101, 8, 4, 110, 70),
+    ("CRH2A", 1, 2109, 7, 5, 270, 70),
+    ("CRH2B", 2, 2201, 5, 3, 200, 110),
+    ("CRH380B", 1, 3601, 14, 2, 150, 110),
+    ("CRH380B", 1, 3615, 12, 1, 330, 90),
+    ("CRH380B", 1, 3627, 10, 3, 480, 80),
+    ("CR400AF", 1, 2001, 12, 0, 400, 140),
 )
+TYPES = {"CRH2A": (600_000, 1450), "CRH2B": (600_000, 1450), "CRH380B": (1_200_000, 1950), "CR400AF": (1_200_000, 2050)}
+"""The interval in km, and the usual daily km."""
+SPRING_FESTIVALS = ((2027, 2, 6), (2028, 1, 26), (2029, 2, 13), (2030, 2, 3), (2031, 1, 23), (2032, 2, 11))
 
 
 def _rules(train_type: str, bands: dict[str, tuple[int, int]], interval: int, days: tuple[int, ...]) -> list[Rule]:
@@ -44,68 +61,132 @@ def _about(say: Say, *lines: str) -> tuple[KeptSheet]:
     return (KeptSheet(say("About", "说明"), tuple((row, 0, Kept(line)) for row, line in enumerate(lines))),)
 
 
-def _depot_fleet(say: Say) -> list[FleetRow]:
-    chance = random.Random(2027)
-    fleet = [
-        FleetRow(
-            name=f"{train_type}-{first + number}",
-            type=train_type,
-            units=units,
-            daily_km=chance.randrange(1450, 1900, 10) + 400 * (train_type == "CRH380B"),
-            level=level,
-            last_level=last_level,
-            due_date=START + timedelta(due - spread + 2 * spread * number // count + chance.randint(-5, 5)),
-        )
-        for train_type, units, first, count, level, last_level, due, spread in BATCHES
-        for number in range(count)
-    ]
+def _depot_rules() -> Iterator[Rule]:
+    wide = dict.fromkeys(CRH2_BANDS, (120_000, 120_000))
+    for train_type, (interval, _pace) in TYPES.items():
+        bands, days = (CRH2_BANDS, (26, 40, 52)) if train_type.startswith("CRH2") else (wide, (32, 44, 58))
+        for rule in _rules(train_type, bands, interval, days):
+            intervals = CYCLE_OF_INTERVALS[rule.level]
+            yield replace(rule, cycle_km=intervals and intervals * interval)
+
+
+def _depot_fleet(say: Say, base: str) -> list[FleetRow]:
+    chance, fleet = random.Random(2027), []
+    for train_type, units, first, count, visits, due, spread in BATCHES:
+        interval, pace = TYPES[train_type]
+        for number in range(count):
+            daily_km = pace + chance.randrange(-150, 160, 10)
+            days_to_due = due - spread + 2 * spread * number // count + chance.randint(-5, 5)
+            at_return = visits * interval
+            since_return = max(interval - days_to_due * daily_km, 20_000) + chance.randrange(1000)
+            row = FleetRow(
+                name=f"{train_type}-{first + number}",
+                type=train_type,
+                units=units,
+                daily_km=daily_km,
+                level=ORDER[visits % 4],
+                total_km=at_return + since_return,
+                reading_date=START,
+                km_at_last_return=at_return,
+                km_at_last_iv=visits // 2 * 2 * interval,
+                km_at_last_v=visits // 4 * 4 * interval,
+            )
+            if visits:
+                back = START - timedelta(since_return // daily_km)
+                row = replace(row, last_level=ORDER[(visits - 1) % 4], last_return=back)
+            fleet.append(row)
     agreed = say("Date agreed with the workshop", "已与承修单位商定日期")
-    fleet[30] = replace(fleet[30], delivery_date=fleet[30].due_date, pinned=True, remarks=agreed)
-    resting = [FleetRow(name=f"CRH380B-{3619 + n}", type="CRH380B", units=1, daily_km=2000 + 30 * n) for n in range(13)]
-    running = say("In the workshop at Plan start", "计划开始时在修")
-    for number, (level, days_ago) in enumerate((("IV", 38), ("III", 24), ("III", 16), ("III", 9))):
-        visit = {"last_level": level, "last_delivery": START - timedelta(days_ago), "remarks": running}
-        resting[number] = replace(resting[number], **visit)
-    return fleet + resting
+    fleet[21] = replace(fleet[21], delivery_date=date(2027, 3, 15), planned_workshop=base, pinned=True, remarks=agreed)
+    for number, days_ago in enumerate((24, 16)):
+        went = START - timedelta(days_ago)
+        visit = {"last_level": "III", "last_delivery": went, "last_workshop": base, "km_at_last_return": 1_200_000}
+        reading = {"total_km": 1_200_000, "reading_date": went, "km_at_last_iv": 0, "km_at_last_v": 0}
+        remarks = say("In the workshop at Plan start", "计划开始时在修")
+        about = {"name": f"CRH380B-{3637 + number}", "type": "CRH380B", "units": 1, "daily_km": 2000, "level": "IV"}
+        fleet.append(FleetRow(**about, **visit, **reading, remarks=remarks))
+    for number in range(4):
+        enters = date(2028, 6, 1) + timedelta(30 * number)
+        about = {"name": f"CR400AF-{2013 + number}", "type": "CR400AF", "units": 1, "daily_km": 2050, "level": "III"}
+        reading = {"total_km": 0, "reading_date": enters, "km_at_last_return": 0}
+        fleet.append(FleetRow(**about, **reading, in_service_from=enters, remarks=say("On order", "已订购新车")))
+    return fleet
+
+
+def _readings(fleet: list[FleetRow]) -> Iterator[OdometerReading]:
+    """Up to six months back, or to the last return."""
+    chance = random.Random(2026)
+    for train in fleet:
+        if train.reading_date == START and train.total_km and train.daily_km:
+            km = train.total_km
+            yield OdometerReading(train=train.name, reading_date=START, total_km=km)
+            for month in range(12, 6, -1):
+                km -= round(train.daily_km * 30.5 * chance.gauss(1, 0.12))
+                if km > (train.km_at_last_return or 0):
+                    yield OdometerReading(train=train.name, reading_date=date(2026, month, 1), total_km=km)
+
+
+def _calendar(say: Say) -> Iterator[Period]:
+    for year, month, day in SPRING_FESTIVALS:
+        feast = date(year, month, day)
+        spring = Period(name=say(f"Spring Festival rush {year}", f"{year} 年春运"), first=feast - timedelta(15))
+        yield marked(replace(spring, last=feast + timedelta(24)), "assumed", rate=Decimal("0.07"))
+        holiday = say(f"Workshop holiday {year}", f"{year} 年承修单位春节放假")
+        yield Period(name=holiday, first=feast - timedelta(1), last=feast + timedelta(6), work="stops")
+        summer = Period(name=say(f"Summer rush {year}", f"{year} 年暑运"), first=date(year, 7, 1))
+        figures = {"rate": Decimal("0.085"), "mileage_factor": Decimal("1.08")}
+        yield marked(replace(summer, last=date(year, 8, 31)), "assumed", **figures)
+
+
+def _services(base: str, north: str, coast: str) -> Iterator[Service]:
+    small, large = ("CRH2A", "CRH2B"), ("CRH380B", "CR400AF")
+    prices = (
+        (base, small, "III", 520),
+        (base, large, "III", 1_050),
+        (north, large, "III", 1_100),
+        (north, large, "IV", 1_900),
+        (north, large, "V", 3_200),
+        (coast, small, "III", 550),
+        (coast, small, "IV", 950),
+        (coast, small, "V", 1_600),
+        (coast, large, "IV", 1_950),
+    )
+    for workshop, types, level, ten_thousands in prices:
+        yield marked(Service(workshop=workshop, types=types, levels=(level,)), "assumed", price=ten_thousands * 10_000)
 
 
 def depot(say: Say) -> Project:
-    spring, summer = say("Spring Festival rush", "春运"), say("Summer rush", "暑运")
-    rushes = (
-        (spring, date(2027, 1, 22), date(2027, 3, 2), "0.045"),
-        (say("Labour Day", "五一假期"), date(2027, 4, 29), date(2027, 5, 6), "0.1"),
-        (summer, date(2027, 7, 1), date(2027, 8, 31), "0.07"),
-        (say("National Day", "国庆假期"), date(2027, 9, 29), date(2027, 10, 8), "0.1"),
-        (spring, date(2028, 1, 11), date(2028, 2, 19), "0.045"),
+    base, north, coast = (
+        say("Bureau base", "局检修基地"),
+        say("North plant", "北方工厂"),
+        say("Coast plant", "沿海工厂"),
     )
-    calendar = [
-        marked(Period(name=name, first=first, last=last), "assumed", rate=Decimal(rate))
-        for name, first, last, rate in rushes
-    ]
-    holiday = say("Workshop holiday", "承修单位春节放假")
-    calendar.insert(1, Period(name=holiday, first=date(2027, 2, 5), last=date(2027, 2, 12), deliveries_per_day=0))
     figures = {"cost_per_km": 12, "revenue_per_km": 180, "profit_rate": Decimal("0.08")}
     settings = Settings(
         plan_start=START,
+        plan_end=date(2031, 12, 31),
+        follow_up_visits="plan",
         deliveries_per_day=1,
         count_by="trains",
-        report_title=say(
-            "Example depot (invented): high-level maintenance 2027", "示例动车段（虚构）2027 年高级修计划"
-        ),
+        bureau=say("Example bureau (invented)", "示例局（虚构）"),
+        depot=say("Example depot (invented)", "示例动车段（虚构）"),
     )
+    fleet = _depot_fleet(say, base)
     return Project(
-        fleet=tuple(_depot_fleet(say)),
-        calendar=tuple(calendar),
-        capacity=(
-            Capacity(name=say("Level III hall", "三级修库"), levels=("III",), places=6),
-            Capacity(name=say("Level IV and V hall", "四五级修库"), levels=("IV", "V"), places=6),
+        fleet=tuple(fleet),
+        readings=tuple(sorted(_readings(fleet), key=lambda each: (each.train, each.reading_date))),
+        calendar=tuple(_calendar(say)),
+        workshops=(
+            Workshop(name=base, transfer_days=0, rest_days=(6,)),
+            Workshop(name=north, transfer_days=2, days_between_deliveries=3, rest_days=(6,)),
+            Workshop(name=coast, transfer_days=3, rest_days=(5, 6)),
         ),
-        rules=(
-            *_rules("CRH2A", CRH2_BANDS, 600_000, (28, 45, 60)),
-            *_rules("CRH2B", CRH2_BANDS, 600_000, (33, 50, 65)),
-            *_rules("CRH380B", dict.fromkeys(CRH2_BANDS, (120_000, 120_000)), 1_200_000, (35, 50, 65)),
+        services=tuple(_services(base, north, coast)),
+        capacity=tuple(
+            Capacity(name=name, workshops=(name,), places=places)
+            for name, places in ((base, 4), (north, 4), (coast, 4))
         ),
-        settings=marked(settings, "assumed", normal_rate=Decimal("0.14"), **figures),
+        rules=tuple(_depot_rules()),
+        settings=marked(settings, "assumed", normal_rate=Decimal("0.16"), **figures),
         own_sheets=_about(
             say,
             say(
@@ -116,7 +197,8 @@ def depot(say: Say) -> Project:
                 "The CRH2 mileage bands are Table 1 of arXiv 1704.02752.", "CRH2 的里程范围取自 arXiv 1704.02752 表 1。"
             ),
             say(
-                "Service days, rates and costs are assumed, and yellow.", "停修天数、检修率和费用为暂定值，以黄色标出。"
+                "Service days, rates, prices and costs are assumed, and yellow.",
+                "停修天数、检修率、价格和费用为暂定值，以黄色标出。",
             ),
         ),
         language=say("en", "zh"),

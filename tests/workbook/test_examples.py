@@ -24,4 +24,4 @@ def test_an_example_is_sound_and_says_what_is_invented(name, language, invented)
 def test_the_papers_three_windows():
     project = read_workbook(example_path("paper-three-trains")).project
     model = build_model(project)
-    assert list(zip(model.first.tolist(), model.last.tolist(), strict=True)) == [(96, 139), (126, 208), (18, 142)]
+    assert [train.window[:2] for train in model.planned] == [(96, 139), (126, 208), (18, 142)]

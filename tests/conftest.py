@@ -38,8 +38,12 @@ class Planner:
         """In order: a choice's key, a path, None to cancel, or for a dialog a function that works it."""
         self.questions = []
         self.errors = []
+        self.steering = "no-steering"
+        """The answer to the question that every new project asks."""
 
     def choose(self, text, choices, details=""):
+        if "no-steering" in choices:
+            return self.steering
         answer = self._next(f"{text}\n{details}")
         assert answer is None or answer in choices, f"{answer!r} is not among {list(choices)}"
         return answer

@@ -61,7 +61,8 @@ def _stands_for(period: Period, rush: Period) -> bool:
     """Whether the period covers half of the rush, and is neither a mere closure nor a season around it."""
     if not (period.first and period.last and rush.first and rush.last):
         return False
-    if period.rate is None and period.deliveries_per_day is not None:
+    says_other = period.deliveries_per_day is not None or period.mileage_factor is not None
+    if period.rate is None and (says_other or period.work or period.trains_in_service):
         return False
     shared, length = _shared_days(period, rush.first, rush.last), (rush.last - rush.first).days + 1
     return 2 * shared >= length and (period.last - period.first).days + 1 <= 4 * length

@@ -1,7 +1,7 @@
 """The window's layout: tables on the left, the timeline or another view in the centre, four panels below it."""
 
 from PySide6.QtCore import QByteArray, QSettings, Qt, Signal
-from PySide6.QtWidgets import QSplitter, QStackedWidget, QTabBar, QWidget
+from PySide6.QtWidgets import QScrollArea, QSplitter, QStackedWidget, QTabBar, QTabWidget, QWidget
 
 from hmp_desktop.base.text import _
 from hmp_desktop.ui.context import Area
@@ -60,7 +60,7 @@ class Workspace(QSplitter):
             self.view_tabs.addTab(title)
         elif area == "tables":
             self.tables.addTab(widget, title)
-        else:
+        elif area != "within a table tab":
             self._sections[area].add(title, widget)
 
     def part(self, key: str) -> QWidget:
@@ -76,9 +76,9 @@ class Workspace(QSplitter):
         elif self._views.indexOf(widget) >= 0:
             self.show_areas(tables, True, panels)
             self.view_tabs.setCurrentIndex(self._views.indexOf(widget))
-        elif self.tables.indexOf(widget) >= 0:
+        elif self.tables.isAncestorOf(widget):
             self.show_areas(True, plan, panels)
-            self.tables.setCurrentWidget(widget)
+            _uncover(widget)
 
     def put_away(self, key: str) -> None:
         if panel := self._panel_of(self._widgets[key]):
@@ -177,3 +177,17 @@ class Workspace(QSplitter):
 
     def _panel_of(self, section: QWidget) -> Sections | None:
         return next((panel for panel in self._sections.values() if panel.holds(section)), None)
+
+
+def _uncover(widget: QWidget) -> None:
+    """Turn every tab and stack around it to its page, and scroll to it."""
+    page = widget
+    while holder := page.parentWidget():
+        if isinstance(holder, QStackedWidget):
+            tabs = holder.parentWidget()
+            (tabs if isinstance(tabs, QTabWidget) else holder).setCurrentWidget(page)
+        elif isinstance(holder, QScrollArea):
+            holder.ensureWidgetVisible(widget, 0, 0)
+        elif isinstance(holder, Workspace):
+            return
+        page = holder

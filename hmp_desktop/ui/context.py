@@ -16,9 +16,10 @@ from hmp_desktop.document.large_edits import LargeEdits
 from hmp_desktop.ui.actions import Actions
 from hmp_desktop.ui.ask import Ask
 
-Area = Literal["tables", "centre", "search", "attention", "visit", "changes", "notices"]
-"""Tabs on the left; the views in the centre, shown one at a time; the four panels below them; and bars between the two
-that show themselves when they have news. A panel's second section shows from bring_forward() until put_away()."""
+Area = Literal["tables", "within a table tab", "centre", "search", "attention", "visit", "changes", "notices"]
+"""Tabs on the left; a part that such a tab has placed itself; the views in the centre, shown one at a time; the four
+panels below them; and bars between the two that show themselves when they have news.
+A panel's second section shows from bring_forward() until put_away()."""
 
 
 class Areas(Protocol):

@@ -1,24 +1,36 @@
 """The tabs on the left, in which the project's sheets are edited."""
 
 from hmp_desktop.base.text import _
+from hmp_desktop.domain.workshop_edits import can_convert
 from hmp_desktop.ui.context import AppContext
 from hmp_desktop.ui.editors.calendar import CalendarPane
 from hmp_desktop.ui.editors.fleet import FleetPane
+from hmp_desktop.ui.editors.records import RecordsPage
 from hmp_desktop.ui.editors.settings import SettingsPane
-from hmp_desktop.ui.editors.visits import VisitsPane
+from hmp_desktop.ui.editors.workshops import WorkshopsPage
 from hmp_desktop.ui.table.commands import TableCommands
 from hmp_desktop.ui.table.pane import SheetPane
 from hmp_desktop.ui.table.sheet import SheetModel
+from hmp_desktop.workbook import schema
 
 
 def install(context: AppContext) -> None:
     TableCommands(context)
-    calendar, visits = CalendarPane(context), VisitsPane(context)
-    limits = (SheetPane(context, SheetModel(context, table)) for table in ("capacity", "rules"))
-    for pane in (FleetPane(context), calendar, *limits, SettingsPane(context), visits):
-        sheet = pane.view.cells.sheet
-        context.areas.add("tables", sheet.table, sheet.name(), pane)
-    visits.show_tab_if_any()
+    calendar, workshops, tab = CalendarPane(context), WorkshopsPage(context), context.areas.add
+    tab("tables", "fleet", schema.FLEET.name(), FleetPane(context))
+    tab("tables", "workshops-page", schema.WORKSHOPS.name(), workshops)
+    tab("tables", "calendar", schema.CALENDAR.name(), calendar)
+    tab("tables", "rules", schema.RULES.name(), SheetPane(context, SheetModel(context, "rules")))
+    tab("tables", "settings", schema.SETTINGS.name(), SettingsPane(context))
+    tab("tables", "records", _("More"), RecordsPage(context))
     add = context.actions.add
     add("add-rushes", "plan/calendar", _("Add the Year's Usual Rushes"), calendar.add_years_rushes, icon="calendar")
     add("add-all-rushes", "plan/calendar", _("Add the Usual Rushes of the Whole Plan"), calendar.add_plans_rushes)
+    add("add-holidays", "plan/calendar", _("Add Public Holidays"), workshops.add_holidays)
+    add(
+        "convert-workshops",
+        "plan/calendar",
+        _("Convert Per-Train Workshops"),
+        workshops.convert,
+        when=lambda: can_convert(context.document.project),
+    )

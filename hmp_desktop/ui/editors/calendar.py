@@ -12,6 +12,7 @@ from hmp_desktop.domain.limits import fleet_size, rate_room
 from hmp_desktop.domain.project import Period, Row
 from hmp_desktop.domain.rushes import missing_rushes, rushes_between, usual_rushes
 from hmp_desktop.ui.context import AppContext
+from hmp_desktop.ui.editors.period_bar import PeriodBar
 from hmp_desktop.ui.editors.year_strip import YearStrip
 from hmp_desktop.ui.icons import icon
 from hmp_desktop.ui.plain import plain_label
@@ -35,12 +36,17 @@ class CalendarModel(SheetModel):
         if field.key == "rate" and isinstance(row, Period):
             if row.rate is not None and 0 <= row.rate <= 1:
                 yield Flag(_("Now: {room:,} of {size:,}.", room=self._room(row), size=self._fleet_size))
-            elif row.first and row.deliveries_per_day is None:
+            elif row.first and not _says_more_than_a_rate(row):
                 why = _("This period limits nothing yet. Give it a Maintenance rate or Deliveries per day.")
                 yield Flag(why, "warning", "caution")
 
     def _room(self, period: Period) -> int | None:
         return None if period.rate is None else rate_room(period.rate, self._fleet_size)
+
+
+def _says_more_than_a_rate(period: Period) -> bool:
+    has_figure = period.deliveries_per_day is not None or period.mileage_factor is not None
+    return has_figure or bool(period.work or period.trains_in_service)
 
 
 class CalendarPane(SheetPane):
@@ -61,6 +67,8 @@ class CalendarPane(SheetPane):
         self.strip.picked.connect(self._select_row)
         self.strip.opened.connect(self._go_to_rate)
         self.view.picked.connect(self._select_bar)
+        self.period_bar = PeriodBar(context)
+        self.strip.picked.connect(self.period_bar.show_period)
         self._assemble()
 
     def refresh(self, opened: bool) -> None:
@@ -102,10 +110,11 @@ class CalendarPane(SheetPane):
         above.setSpacing(0)
         above.addLayout(tools)
         above.addWidget(self.strip, 1)
+        above.addWidget(self.period_bar)
         splitter = QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False)
         splitter.addWidget(top)
         splitter.addWidget(table)
-        splitter.setSizes([4200, 5800])
+        splitter.setSizes([5000, 5000])
         whole = QVBoxLayout(self)
         whole.setContentsMargins(0, 0, 0, 0)
         whole.addWidget(splitter)
@@ -122,6 +131,7 @@ class CalendarPane(SheetPane):
 
     def _select_bar(self, period_ids: Any) -> None:
         self.strip.select(period_ids[0] if len(period_ids) == 1 else None)
+        self.period_bar.show_period(self.strip.selected)
 
     def _go_to_rate(self, period_id: Any) -> None:
         self.view.go_to(*self.view.cells.locate(period_id, "rate"))

@@ -9,12 +9,12 @@ from typing import Any
 
 from PySide6.QtGui import QShowEvent
 
-from hmp_desktop.base.text import _
+from hmp_desktop.base.text import _, listing
 from hmp_desktop.domain.project import FleetRow, Row, name_key
 from hmp_desktop.report.train_sentences import outside_window
 from hmp_desktop.ui.context import AppContext
 from hmp_desktop.ui.table.clipboard import Block
-from hmp_desktop.ui.table.editing import Refusal, Refused
+from hmp_desktop.ui.table.editing import Entry, Refusal, Refused
 from hmp_desktop.ui.table.fields import Computed, Field
 from hmp_desktop.ui.table.marks import Flag, problem_flag
 from hmp_desktop.ui.table.model import Cell
@@ -75,16 +75,38 @@ class FleetModel(SheetModel):
 
     def rows_for(self, fields: Sequence[Field | None], block: Block, top: int) -> Sequence[int]:
         """By name, where names come along: a list in another order must not rename the trains under it."""
-        column = next((place for place, field in enumerate(fields) if field and field.key == "name"), None)
-        if column is None:
+        if not any(field and field.key == "name" for field in fields):
             return super().rows_for(fields, block, top)
+        names = self._full_names(fields, block)
         shown = {name_key(name): row for row, name in enumerate(self.texts(0, range(self.filled_rows()))) if name}
         hidden = {name_key(name) for name in self.fields[0].texts(self.rows) if name} - shown.keys()
-        names = [clean(cells[column]) if column < len(cells) else "" for cells in block]
         if unseen := [name for name in names if name_key(name) in hidden]:
             raise Refused([Refusal(name, "", _("A filter hides this train. Clear it first.")) for name in unseen])
         new_rows = count(self.filled_rows())
         return [shown.pop(key) if key in shown else next(new_rows) for key in map(name_key, names)]
+
+    def named_entries(self, block: Block, row: int, column: int) -> list[Entry] | None:
+        """A train that was found by its name or number keeps the name that it has."""
+        entries = super().named_entries(block, row, column)
+        if entries is None:
+            return None
+        return [(at, field, text) for at, field, text in entries if field.key != "name" or not self.row_at(at)]
+
+    def _full_names(self, fields: Sequence[Field | None], block: Block) -> list[str]:
+        """A report gives 5019 for CRH380B-5019. As in an import, the number finds the train."""
+        from hmp_desktop.importer.table.names import Finder
+
+        finder, names = Finder(self.document.project.fleet), []
+        for cells in block:
+            texts = {field.key: clean(text) for field, text in zip(fields, cells, strict=False) if field}
+            name = texts.get("name", "")
+            known = finder.by_name(name) if name else None
+            found = [known] if known else finder.by_number(name, texts.get("type", ""))
+            if len(found) > 1:
+                trains = listing(train.name for train in found)
+                raise Refused([Refusal(name, "", _("Several trains have this number: {trains}.", trains=trains))])
+            names.append(found[0].name if found else name)
+        return names
 
     def cell(self, row: int, column: int) -> Cell:
         cell = super().cell(row, column)

@@ -22,27 +22,21 @@ from hmp_desktop.workbook.columns import heading_key
 from hmp_desktop.workbook.schema import FORMAT, SETTING
 
 _GROUPS = {
-    N_("Plan period"): ("plan_start", "plan_end"),
-    N_("Daily limits"): (
-        "normal_rate",
-        "deliveries_per_day",
-        "days_between_deliveries",
-        "count_by",
-        "fleet_size",
-        "follow_up_visits",
-    ),
-    N_("Safety"): ("pace_margin", "reserve_days"),
-    N_("Steering and forecast"): (
-        "steering",
-        "parking_days",
-        "caution",
-        "monthly_spread",
-        "lasting_spread",
-        "steered_spread",
+    N_("Plan period"): ("plan_start", "plan_end", "follow_up_visits"),
+    N_("Daily limits"): ("normal_rate", "deliveries_per_day", "days_between_deliveries", "count_by", "fleet_size"),
+    N_("When trains run more or less than forecast"): ("steering", "parking_days", "caution"),
+    N_("Approval and reports"): (
+        "bureau",
+        "depot",
+        "report_title",
+        "freeze_days",
+        "tolerance_days",
+        "approved_version",
     ),
     N_("Money (yuan)"): ("cost_per_km", "revenue_per_km", "profit_rate"),
 }
 _NOT_SETTINGS = {heading_key(name) for each in (SETTING, FORMAT) for name in (each.english, each.chinese)}
+_EXAMPLE_DAILY_KM = 1600
 _ROOT = QModelIndex()
 
 
@@ -55,7 +49,7 @@ class SettingsModel(EditableModel):
         self._standard: list[Field | str] = []
         for title, names in _GROUPS.items():
             self._standard += [translate(title), *map(inputs.pop, names)]
-        self._standard += [_("Approval and reports"), *inputs.values()]
+        self._standard += [_("Seldom needed"), *inputs.values()]
         self.lines = self._standard
         """Each is a setting, or a group's title."""
         self._own: dict[str, Own] = {}
@@ -130,6 +124,10 @@ class SettingsModel(EditableModel):
         rate, size = self._settings.normal_rate, self._fleet_size
         if field.key == "normal_rate" and rate is not None and 0 <= rate <= 1 and size:
             return _("Now: {room:,} of {size:,}.", room=rate_room(rate, size), size=size)
+        if field.key == "steering" and (share := self._settings.steering):
+            least, most = (round(_EXAMPLE_DAILY_KM * (1 + sign * share)) for sign in (-1, 1))
+            text = N_("Now: a train that usually runs {usual:,} km a day may be given {least:,} to {most:,}.")
+            return translate(text, usual=_EXAMPLE_DAILY_KM, least=least, most=most)
         return ""
 
 

@@ -13,6 +13,7 @@ from hmp_desktop.drawing.theme import current_theme
 from hmp_desktop.ui.editors.year_layout import YearLayout, lanes_of
 from hmp_desktop.workbook.schema import CALENDAR
 
+_FOOT = 5
 _LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
 _RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
 
@@ -26,6 +27,11 @@ class Bar(NamedTuple):
     ends: bool
 
 
+def is_about_work(period: Period) -> bool:
+    """A holiday or a make-up day is a thin mark under the other periods."""
+    return bool(period.work) and period.rate is None and period.mileage_factor is None
+
+
 def bars_of(layout: YearLayout, periods: Sequence[Period]) -> Iterator[Bar]:
     start, end = layout.lines[0][0], layout.lines[-1][1]
     dated = [
@@ -33,10 +39,16 @@ def bars_of(layout: YearLayout, periods: Sequence[Period]) -> Iterator[Bar]:
         for period in periods
         if period.first and period.last and max(period.first, start) <= min(period.last, end)
     ]
+    for period, span in dated:
+        if is_about_work(period):
+            for first, last, room in layout.pieces(*span):
+                foot = QRectF(room.left(), room.bottom() - _FOOT, room.width(), _FOOT)
+                yield Bar(period, foot, first == period.first, last == period.last)
+    dated = [(period, span) for period, span in dated if not is_about_work(period)]
     for (period, span), (lane, lanes) in zip(dated, lanes_of([span for _period, span in dated]), strict=True):
         for first, last, room in layout.pieces(*span):
             # The foot of each line stays free, so that a period can be drawn over another.
-            height = (room.height() - 5) / lanes
+            height = (room.height() - _FOOT) / lanes
             rect = QRectF(room.left(), room.top() + 1 + lane * height, room.width(), max(height - 1, 2))
             yield Bar(period, rect, first == period.first, last == period.last)
 
@@ -72,10 +84,12 @@ def paint_bars(painter: QPainter, bars: Sequence[Bar], selected: int | None, wid
         painter.setPen(
             QPen(theme.accent, 2) if chosen else QPen(theme.caution if bar.period.rate is not None else theme.muted, 1)
         )
+        if is_about_work(bar.period):
+            painter.setBrush(theme.muted if bar.period.work == "stops" else theme.paper)
         painter.drawRoundedRect(rect.adjusted(0.5, 0.5, -0.5, -0.5), 2, 2)
     painter.setPen(theme.text)
     taken = [bar.rect for bar in bars]
-    for bar in bars[:100]:
+    for bar in [bar for bar in bars if not is_about_work(bar.period)][:100]:
         _paint_label(painter, bar, taken, width)
 
 
@@ -97,6 +111,8 @@ def _paint_label(painter: QPainter, bar: Bar, taken: list[QRectF], width: int) -
     if rect.height() < metrics.height() - 4:
         return
     name, rate = " ".join(period.name[:80].split()), CALENDAR["rate"].format(period.rate)
+    if period.mileage_factor is not None:
+        rate = f"{rate} ×{period.mileage_factor}".strip()
     tall = rect.height() >= 2 * metrics.height()
     lines = [name, rate] if tall and rate else [f"{name}  {rate}".strip()]
     need = max(map(metrics.horizontalAdvance, lines)) + 8

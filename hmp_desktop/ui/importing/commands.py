@@ -9,6 +9,7 @@ from PySide6.QtCore import QObject
 from hmp_desktop.base.text import _
 from hmp_desktop.domain.problems import BadInput
 from hmp_desktop.ui.context import AppContext
+from hmp_desktop.ui.steering_question import with_steering_asked
 
 if TYPE_CHECKING:
     from hmp_desktop.ui.importing.trial import Trial
@@ -76,8 +77,10 @@ class ImportCommands(QObject):
         else:
             # With no path, saving asks for a name, so the report is never written over.
             context.document.open(outcome.model, unsaved=True)
+            if outcome.project.settings.steering is None:
+                context.large_edits.edit(with_steering_asked(context.ask, outcome.project), _("Set Steering"))
         context.say(outcome_line(outcome))
         if any(not doubt.checked for doubt in outcome.doubts):
             context.areas.bring_forward("problems")
-        if solve:
+        if solve and context.finish_typing():
             context.action("solve").trigger()

@@ -14,6 +14,7 @@ from hmp_desktop.domain.model import build_model
 from hmp_desktop.domain.problems import BadInput, errors
 from hmp_desktop.ui.context import AppContext
 from hmp_desktop.ui.shell.saving import project_name
+from hmp_desktop.ui.steering_question import with_steering_asked
 from hmp_desktop.workbook.examples import example_path
 
 
@@ -27,7 +28,8 @@ class Opening(QObject):
         from hmp_desktop.importer.template import new_project
 
         if self._context.may_leave():
-            self._context.document.open(self._context.jobs.wait_for("", partial(new_project, date.today())))
+            project = self._context.jobs.wait_for("", partial(new_project, date.today()))
+            self._context.document.open(with_steering_asked(self._context.ask, project))
             self._context.areas.bring_forward("fleet")
             self._context.say(
                 _("Type or paste your trains, then check Fleet size in Settings and the other values marked “?”.")

@@ -272,7 +272,8 @@ class EditableView(TableView):
 
     def _has_choices(self) -> bool:
         field = self.field
-        listed = field.kind in ("yes", "level", "choice") or field.key in ("type", "workshop")
+        listed = field.kind in ("yes", "level", "levels", "weekdays", "choice") or field.key in ("type", "types")
+        listed = listed or "workshop" in field.key
         return isinstance(field, Input) and listed
 
     def _arrow(self) -> QRect:

@@ -9,6 +9,7 @@ from hmp_desktop.document.large_edits import Then
 from hmp_desktop.domain import edits, sizes
 from hmp_desktop.domain.problems import Problem
 from hmp_desktop.domain.project import Project, Row, Table
+from hmp_desktop.domain.workshop_edits import workshop_names
 from hmp_desktop.ui.context import AppContext
 from hmp_desktop.ui.table.clipboard import Block
 from hmp_desktop.ui.table.fields import Field, Input, Own, Unreadable
@@ -99,14 +100,17 @@ class EditableModel(TableModel):
             return []
         if field.kind == "yes":
             return [field.text(True)]
-        if field.kind == "level":
-            return list(
-                dict.fromkeys(filter(None, ("III", "IV", "V", *(r.level for r in self.document.project.rules))))
-            )
-        if field.key in ("type", "workshop"):
+        if field.kind in ("level", "levels"):
+            levels = ("III", "IV", "V", *(rule.level for rule in self.document.project.rules if rule.level))
+            return [field.display(field.parse(level)) for level in dict.fromkeys(levels)]
+        if field.kind == "weekdays":
+            return [field.text(days) for days in ((6,), (5, 6))]
+        if "workshop" in field.key:
+            return workshop_names(self.document.project)[:200]
+        if field.key in ("type", "types"):
             rows = (*self.document.project.fleet, *self.document.project.rules)
             anything = {"", "*"} if self.table == "fleet" else {""}
-            return sorted({getattr(row, field.key, "") for row in rows} - anything)[:200]
+            return sorted({getattr(row, "type", "") for row in rows} - anything)[:200]
         return [choice.label() for choice in field.column.choices]
 
     def write(self, entries: Iterable[Entry], name: str, typed: bool = False, then: Then | None = None) -> None:
@@ -134,12 +138,19 @@ class EditableModel(TableModel):
         for row, cells in sorted(values.items()):
             if source := self.row_at(row):
                 if news := {field: value for field, value in cells.items() if typed or field.value(source) != value}:
-                    current[source.id] = _with_values(current[source.id], news)
+                    current[source.id] = self.with_values(current[source.id], news)
                     first = first or Place(self.table, source.id, next(iter(news)).key)
-            elif (new := _with_values(blank := self.new_row(), cells)) != blank:
+            elif (new := self.with_values(blank := self.new_row(), cells)) != blank:
                 added.append(new)
                 first = first or Place(self.table, new.id, next(iter(cells)).key)
         return edits.with_rows(project, self.table, (*current.values(), *added)), first
+
+    def with_values(self, row: Row, cells: dict[Field, Any]) -> Row:
+        row = edits.changed(row, **{field.key: value for field, value in cells.items() if isinstance(field, Input)})
+        for field, value in cells.items():
+            if isinstance(field, Own):
+                row = edits.with_own_cell(row, field.heading, value)
+        return row
 
     def refusals_of(self, entries: Iterable[Entry]) -> list[Refusal]:
         try:
@@ -198,11 +209,3 @@ def _value_or_cause(field: Field, text: str) -> Any:
         return field.parse(text)
     except CellError as error:
         return error.cause
-
-
-def _with_values(row: Row, cells: dict[Field, Any]) -> Row:
-    row = edits.changed(row, **{field.key: value for field, value in cells.items() if isinstance(field, Input)})
-    for field, value in cells.items():
-        if isinstance(field, Own):
-            row = edits.with_own_cell(row, field.heading, value)
-    return row

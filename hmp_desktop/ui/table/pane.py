@@ -20,8 +20,10 @@ _TYPING_PAUSE_MS, _MANY_ROWS = 250, 3000
 
 
 class Pane(QWidget):
-    def __init__(self, context: AppContext, view: EditableView) -> None:
+    def __init__(self, context: AppContext, view: EditableView, key: str = "") -> None:
+        """`key` is its name among the window's areas, where that is not its table's."""
         super().__init__()
+        self.key = key or view.cells.table
         self.context, self.view = context, view
         self._stale = self._opened = True
         self.hint = plain_label(wrap=True)
@@ -100,19 +102,22 @@ class Pane(QWidget):
         self.confirm_button.setEnabled(not self.context.document.locked)
 
     def _reveal(self, place: Place) -> None:
-        if place.table == self.view.cells.table:
-            self.context.areas.bring_forward(place.table)
-            self.catch_up()
-            if not self.view.commit():
-                self.view.editor.finish()
-            if place.row_id is not None or place.field:
-                self.view.go_to(*self.view.cells.locate(place.row_id, place.field))
-            self.view.setFocus()
+        if place.table == self.key:
+            self._go_to(place)
+
+    def _go_to(self, place: Place) -> None:
+        self.context.areas.bring_forward(self.key)
+        self.catch_up()
+        if not self.view.commit():
+            self.view.editor.finish()
+        if place.row_id is not None or place.field:
+            self.view.go_to(*self.view.cells.locate(place.row_id, place.field))
+        self.view.setFocus()
 
     def _finish_typing(self) -> bool:
         if self.view.commit():
             return True
-        self.context.areas.bring_forward(self.view.cells.table)
+        self.context.areas.bring_forward(self.key)
         self.view.editor.setFocus()
         self.context.say(_("Correct the cell that you are typing in first, or press Esc to leave it as it was."))
         return False
@@ -136,7 +141,7 @@ class Pane(QWidget):
         if places := [(row.id, field) for _table, row, field in model.assumed()]:
             after = places.index(self._last_shown) + 1 if self._last_shown in places else 0
             self._last_shown = places[after % len(places)]
-            self._reveal(Place(model.table, *self._last_shown))
+            self._go_to(Place(model.table, *self._last_shown))
 
     def _confirm_all(self) -> None:
         model = self.view.cells

@@ -19,6 +19,12 @@ from hmp_desktop.ui.table.order import RowOrder
 from hmp_desktop.workbook.columns import Column, heading_key
 
 _ROOT = QModelIndex()
+_ALWAYS_SHOWN: dict[Table, tuple[str, ...]] = {
+    "fleet": ("total_km", "reading_date", "km_at_last_return"),
+    "calendar": ("mileage_factor", "work", "trains_in_service", "firm"),
+    "capacity": ("firm",),
+}
+"""Columns that a workbook may lack, but that every planner needs."""
 
 
 class SheetModel(EditableModel):
@@ -40,16 +46,22 @@ class SheetModel(EditableModel):
         self._own: dict[str, Own] = {}
         self._shown: dict[str, bool] = {}
         self._ids: list[int] = []
+        self._listed: set[int] = set()
         self._place_of: dict[int, int] = {}
         self._assumed: dict[int, list[tuple[Table, Row, str]]] = {}
 
     def flags_of(self, row: Row, field: Field) -> Iterable[Flag]:
         return ()
 
+    def listed(self, rows: Sequence[Row]) -> Sequence[Row]:
+        """Those of the sheet's rows that belong in this table."""
+        return rows
+
     def refresh(self, opened: bool = False) -> None:
         super().refresh()
         if opened:
-            self.order, self._shown, self._assumed = RowOrder(), {}, {}
+            self.order, self._assumed = RowOrder(), {}
+            self._shown = dict.fromkeys(_ALWAYS_SHOWN.get(self.table, ()), True)
             # An empty table is about to be typed or pasted from a workbook.
             self.workbook_order = not self.document.project.rows(self.table)
         rows, old, place_of = self.document.project.rows(self.table), self.rows, self._place_of
@@ -99,7 +111,7 @@ class SheetModel(EditableModel):
         return next(iter(self.rows_of([row_id])), 0), column
 
     def assumed(self) -> list[tuple[Table, Row, str]]:
-        return [value for each, values in self._assumed.items() if each in self._place_of for value in values]
+        return [value for each, values in self._assumed.items() if each in self._listed for value in values]
 
     def insert_blank_rows(self, row: int, count: int) -> None:
         self.check_room(count)
@@ -215,6 +227,9 @@ class SheetModel(EditableModel):
         if anew:
             order.work_out(rows, fields)
         ids = order.ids(rows)
+        self._listed = {row.id for row in self.listed(rows)}
+        if len(self._listed) < len(rows):
+            ids = [each for each in ids if each in self._listed]
         same_shape = ids == self._ids and fields == self.fields
         if not same_shape:
             self.beginResetModel()

@@ -6,10 +6,10 @@ from hmp_desktop.base.text import Message
 from hmp_desktop.document.document import Place
 from hmp_desktop.domain import edits
 from hmp_desktop.domain.evaluate import evaluate
-from hmp_desktop.domain.project import FinishedVisit, Unread
+from hmp_desktop.domain.project import FinishedVisit, LaterVisit, Unread
 from hmp_desktop.workbook.schema import MAIN_SHEETS
 from tests.cases import day, project, train
-from tests.ui.sheets import Sheet, press, three_trains, type_text
+from tests.ui.sheets import Sheet, paste, press, three_trains, type_text
 
 
 def test_the_window_and_the_return_stand_beside_the_inputs(context):
@@ -96,10 +96,20 @@ def test_a_preview_shows_its_dates_as_proposed(context):
     assert fleet.shown("delivery_date") == [str(day(20))]
 
 
-def test_finished_visits_have_a_tab_only_when_there_are_some(context):
-    tabs = context.window.workspace.tables
-    index = tabs.indexOf(context.areas.part("visits"))
-    context.document.open(three_trains())
-    assert not tabs.isTabVisible(index)
-    context.document.edit(replace(context.document.project, visits=(FinishedVisit(train="A"),)), "Finish")
-    assert tabs.isTabVisible(index) and Sheet(context, "visits").shown("train") == ["A"]
+def test_later_and_finished_visits_share_one_tab(context):
+    records = {"visits": (FinishedVisit(train="A"),), "later_visits": (LaterVisit(train="B", number=2),)}
+    context.document.open(replace(three_trains(), **records))
+    assert Sheet(context, "visits").shown("train") == ["A"]
+    assert Sheet(context, "later_visits").shown("train") == ["B"]
+    assert context.areas.part("records").choice.currentText() == "Later visits"
+
+
+def test_bare_numbers_that_are_pasted_find_their_trains(context, planner):
+    trains = train("CRH380B-5019"), train("CRH2A-2001"), train("CRH5A-2001", type="CRH5A")
+    fleet = Sheet(context, opening=project(*trains))
+    paste("Train\tWorkshop\n5019\tNorth")
+    assert (fleet.values("name"), fleet.values("workshop")) == ([each.name for each in trains], ["North", "", ""])
+    paste("Train\tWorkshop\n2001\tSouth")
+    assert "CRH2A-2001, CRH5A-2001" in planner.errors[0] and fleet.steps == 1
+    paste("Train\tType\tWorkshop\n2001\tCRH5A\tSouth")
+    assert fleet.values("workshop") == ["North", "", "South"]

@@ -129,6 +129,7 @@ class WorkshopsPage(QWidget):
     def _lay_out(self) -> None:
         chooser = QHBoxLayout()
         chooser.setContentsMargins(6, 10, 4, 0)
+        chooser.setSpacing(6)
         chooser.addWidget(plain_label(_("Show the rows of")))
         chooser.addWidget(self.choice, 1)
         content = QWidget()

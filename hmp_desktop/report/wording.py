@@ -3,11 +3,12 @@
 from datetime import date
 
 from hmp_desktop.base.text import _, listing, plural
-from hmp_desktop.domain.evaluate import Breach, Evaluation, cost_of, due_plan, evaluate
+from hmp_desktop.domain.cautions import cautions_of
+from hmp_desktop.domain.evaluate import Breach, Evaluation, due_plan, evaluate
 from hmp_desktop.domain.model import Model
 from hmp_desktop.domain.project import Settings
-from hmp_desktop.domain.rolling.freeze import frozen_trains
 from hmp_desktop.domain.rolling.hand_made import hand_made_plan
+from hmp_desktop.domain.terms import cost_of
 
 
 def km_text(km: int) -> str:
@@ -25,14 +26,16 @@ def dates_text(first: date, last: date) -> str:
 
 
 def limit_title(breach: Breach, model: Model) -> str:
-    return _("Delivery window") if breach.limit_index is None else model.limits[breach.limit_index].title
+    if breach.limit_index is not None:
+        return model.limits[breach.limit_index].title
+    return {"window": _("Delivery window"), "workshop": _("Workshop"), "traffic": _("Traffic")}[breach.limit]
 
 
 def breach_text(breach: Breach, evaluation: Evaluation, most_trains: int = 6) -> str:
     """One breach as a sentence: the limit, the dates, how far over, and the trains."""
     model = evaluation.model
     if breach.limit_index is None:
-        return _window_breach_text(breach, evaluation)
+        return _own_breach_text(breach, evaluation)
     days = slice(model.day_of(breach.first), model.day_of(breach.last) + 1)
     load, room = evaluation.load[breach.limit_index, days], model.room[breach.limit_index, days]
     worst = int((load - room).argmax())
@@ -58,13 +61,24 @@ def clash_text(clash: Breach, model: Model, most_trains: int = 6) -> str:
     )
 
 
-def _window_breach_text(breach: Breach, evaluation: Evaluation) -> str:
-    delivery = evaluation.delivery(evaluation.model.index_of[breach.train_ids[0]])
-    values = {"train": delivery.train, "day": delivery.delivery, "days": days_text(breach.excess)}
-    if delivery.delivery > delivery.window_end:
-        return _("{train} goes in on {day}, {days} after its window ends on {end}.", end=delivery.window_end, **values)
-    start = delivery.window_start
-    return _("{train} goes in on {day}, {days} before its window opens on {start}.", start=start, **values)
+def _own_breach_text(breach: Breach, evaluation: Evaluation) -> str:
+    if breach.limit == "traffic":
+        return _(
+            "Traffic, {dates}: the trains in service cannot take up {km} within the steering range. Trains: {trains}",
+            dates=dates_text(breach.first, breach.last),
+            km=km_text(breach.excess),
+            trains=listing(breach.trains, 6),
+        )
+    option = evaluation.option(breach.visit_ids[0])
+    assert option is not None
+    delivery = evaluation.delivery(option)
+    values = {"train": delivery.train, "day": delivery.delivery}
+    if breach.limit == "workshop":
+        return _("{workshop} does not offer the visit of {train} on {day}.", workshop=delivery.workshop, **values)
+    values["days"] = days_text(breach.excess)
+    if delivery.delivery > delivery.latest:
+        return _("{train} goes in on {day}, {days} after its window ends on {end}.", end=delivery.latest, **values)
+    return _("{train} goes in on {day}, {days} before its window opens on {start}.", start=delivery.earliest, **values)
 
 
 def days_text(days: int) -> str:
@@ -80,17 +94,22 @@ def breaches_text(breaches: int) -> str:
 
 
 def verdict_text(evaluation: Evaluation, proved_infeasible: bool = False) -> str:
-    if not len(evaluation.plan) and evaluation.feasible:
+    if not evaluation.options and evaluation.feasible:
         return _("No train is due in this plan.")
     if evaluation.feasible:
         return _("The plan is feasible: it keeps every limit.")
     breaches = breaches_text(len(evaluation.breaches))
-    if proved_infeasible and any(visits.train.pinned for visits in evaluation.model.planned):
+    if proved_infeasible and any(option.visit.held for option in evaluation.options):
         # The proof takes the pins as given: without them there may well be a plan.
         return _("No plan can keep every limit and every pinned date. This one has {breaches}.", breaches=breaches)
     if proved_infeasible:
         return _("No plan can keep every limit. This one has {breaches}.", breaches=breaches)
     return _("The plan is not feasible: it has {breaches}.", breaches=breaches)
+
+
+def caution_lines(evaluation: Evaluation) -> list[str]:
+    """What the verdict does not cover. They belong right beside it."""
+    return [_("Caution: {text}", text=caution.text) for caution in cautions_of(evaluation)]
 
 
 def loss_text(evaluation: Evaluation) -> str:
@@ -109,14 +128,15 @@ def due_days_text(model: Model) -> str:
     return _("Going on the due days would cause {breaches}.", breaches=breaches_text(breaches)) if breaches else ""
 
 
-def gap_text(evaluation: Evaluation, lower_bound_km: int | None) -> str:
-    """How far from the best possible; blank where that is not known. The share is rounded up, to stay true."""
-    if lower_bound_km is None or not evaluation.feasible:
+def gap_text(evaluation: Evaluation, bound_km: int | None) -> str:
+    """How far from the best possible, given a bound on `objective_km`. Blank where that is not known. The share is
+    rounded up, to stay true."""
+    if bound_km is None or not evaluation.feasible:
         return ""
-    gap = evaluation.unused_km - lower_bound_km
+    gap = evaluation.objective_km - bound_km
     if gap <= 0:
-        return _("It is proved to be the best possible.")
-    hundredths = -(-gap * 10_000 // evaluation.unused_km)
+        return _("It is proved to be the best possible, if the trains run as forecast.")
+    hundredths = -(-gap * 10_000 // evaluation.objective_km)
     share = f"{hundredths / 100:.2f}" if hundredths < 100 else f"{-(-hundredths // 10) / 10:.1f}"
     return _("It is at most {share}% ({km}) from the best possible.", share=share, km=km_text(gap))
 
@@ -136,10 +156,10 @@ def hand_made_text(evaluation: Evaluation) -> str:
 
 def change_text(before: Evaluation, after: Evaluation) -> str:
     """What a solve did to the dates that stood; blank if there were none."""
-    dated = before.model.dated & ~before.model.pinned
-    if not dated.any():
+    dated = [option for option in before.options if option.visit.written_day is not None and not option.visit.pinned]
+    if not dated:
         return ""
-    moved = int((dated & (before.plan != after.plan)).sum())
+    moved = len({option.id.train_id for option in dated if after.plan.get(option.id) != option.choice})
     if not moved:
         return _("No train that had a date was moved.")
     saved = before.unused_km - after.unused_km
@@ -149,18 +169,16 @@ def change_text(before: Evaluation, after: Evaluation) -> str:
 
 
 def frozen_text(model: Model) -> str:
-    count = int(frozen_trains(model).sum())
+    count = sum(option.visit.frozen for train in model.planned for option in train.written)
     return _("Left alone because of Freeze days: {trains}.", trains=trains_text(count)) if count else ""
 
 
-def summary_lines(
-    evaluation: Evaluation, lower_bound_km: int | None = None, proved_infeasible: bool = False
-) -> list[str]:
+def summary_lines(evaluation: Evaluation, bound_km: int | None = None, proved_infeasible: bool = False) -> list[str]:
     """The verdict first, then the figures."""
     verdict = verdict_text(evaluation, proved_infeasible)
-    if not len(evaluation.plan):
+    if not evaluation.options:
         return [verdict]
-    figures = loss_text(evaluation), hand_made_text(evaluation), gap_text(evaluation, lower_bound_km)
+    figures = loss_text(evaluation), hand_made_text(evaluation), gap_text(evaluation, bound_km)
     return [verdict, *filter(None, figures)]
 
 

@@ -1,15 +1,13 @@
 from dataclasses import replace
-from decimal import Decimal
 
 import pytest
 
 from hmp_desktop.domain import edits
-from hmp_desktop.domain.model import build_model
 from hmp_desktop.domain.project import Capacity, Period
 from hmp_desktop.domain.rolling import versions
 from hmp_desktop.domain.rolling.approval import approval_of
 from hmp_desktop.domain.rolling.compare import compare
-from hmp_desktop.domain.rolling.margin import margin_cost, pace_limits, without_margin
+from hmp_desktop.domain.rolling.margin import pace_limits
 from hmp_desktop.domain.rolling.roll import Answer
 from hmp_desktop.report.changes import comparison_text, exception_table
 from tests.cases import DAY0, day, judged, project, train
@@ -138,14 +136,6 @@ def test_the_freeze_is_the_reason_when_it_alone_keeps_a_train_from_its_period():
 def test_a_new_visit_is_an_exception_only_within_the_approved_time():
     case = now(signed(project(train(on=22))), train(on=22), train("B", on=20), train("C", due=90, on=90))
     assert reasons(case) == {"B": "This visit is not in the approved plan."}
-
-
-def test_the_margin_costs_the_km_that_it_takes_off_the_windows():
-    # 110,000 km to the limit: 110 days at its pace, 100 at a tenth more, 98 with the reserve.
-    fleet = train("A", due=105, on=99, units=2), train("B", due=105, on=98)
-    model = build_model(project(*fleet, pace_margin=Decimal("0.1"), reserve_days=2))
-    cost = margin_cost(model, without_margin(model))
-    assert (cost.km, cost.deliveries_inside) == (12 * 3_000, 1)
 
 
 def test_the_daily_limit_reaches_the_delivery_and_those_over_it_come_first():

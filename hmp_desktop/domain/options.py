@@ -97,13 +97,14 @@ class _Run(NamedTuple):
     offered: bool = True
 
 
-def option_table(model: Model) -> OptionTable:
+def option_table(model: Model, held: Plan | None = None) -> OptionTable:
+    """The visits that `held` names have that one option, like those that are pinned or frozen."""
     visits: list[Visit] = []
     patterns: dict[Pattern, int] = {}
     shared, blocks = [], [np.zeros((6, 0), np.int64)]
     for train in model.planned:
         visit = train.written[0].visit
-        for run in _runs(train, visit, model):
+        for run in _runs(train, visit, model, held or {}):
             pattern = patterns.setdefault(train.pattern(visit, run.offer.workshop), len(patterns))
             shared.append((len(visits), pattern, not run.offered, len(run.days)))
             blocks.append(_figures(train, visit, run))
@@ -119,9 +120,11 @@ def option_table(model: Model) -> OptionTable:
     return OptionTable(model, tuple(visits), tuple(patterns), *own)
 
 
-def _runs(train: Train, visit: Visit, model: Model) -> list[_Run]:
+def _runs(train: Train, visit: Visit, model: Model, held: Plan) -> list[_Run]:
     written = train.written[0]
-    if visit.held:
+    if visit.held or visit.id in held:
+        if not visit.held:
+            written = train.options({visit.id: held[visit.id]})[0]
         offer = visit.offers.for_stay(written.workshop, written.delivery)
         return [_Run(offer, np.array([written.delivery]), written.offered)]
     offered = [run for workshop in visit.offers.workshops for run in _offered(train, visit, workshop, model)]

@@ -19,7 +19,7 @@ __all__ = ["inner", "intrinsic", "kernel", "njit", "types"]
 _OPTIONS = {"nogil": True, "fastmath": True, "error_model": "numpy", "_nrt": False}
 
 inner = njit(forceinline=True, no_cpython_wrapper=True, no_cfunc_wrapper=True, **_OPTIONS)
-"""For a function that only kernels of its own file call: the cache would miss a change in another file."""
+"""For a function that only kernels call."""
 
 
 def kernel(function: Callable[..., Any]) -> Any:

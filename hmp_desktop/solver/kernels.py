@@ -36,32 +36,32 @@ def are_ready() -> bool:
     return _loading is not None and _loading.done() and not _loading.exception()
 
 
-def load(cache_path: str | None, rehearse: Callable[[], object]) -> None:
-    """`rehearse` calls the kernels whose cache this is."""
+def load(cache_path: str | None, call_kernels: Callable[[], object]) -> None:
+    """`call_kernels` calls the kernels whose cache this is."""
     if cache_path is None:
-        rehearse()
+        call_kernels()
         return
     folder = Path(cache_path)
-    seal = folder / f"seal-{sys.implementation.cache_tag}"
+    record = folder / f"fingerprint-{sys.implementation.cache_tag}"
     # Damaged machine code could end the process, so nothing is loaded that is not as it was left.
-    if _read(seal) != _fingerprint(folder):
+    if _read(record) != _fingerprint(folder):
         _clear(folder)
         _compile_elsewhere()
     try:
-        rehearse()
+        call_kernels()
     except Exception:
         _clear(folder)
-        rehearse()
+        call_kernels()
     with contextlib.suppress(OSError):
-        if _read(seal) != (fingerprint := _fingerprint(folder)):
-            seal.write_bytes(fingerprint)
+        if _read(record) != (fingerprint := _fingerprint(folder)):
+            record.write_bytes(fingerprint)
 
 
 def _get_ready(loading: Future[None]) -> None:
     try:
         from hmp_desktop.solver.anneal.moves import anneal
 
-        load(anneal.stats.cache_path, _rehearse)
+        load(anneal.stats.cache_path, _call_every_kernel)
         importlib.import_module("hmp_desktop.solver.workers.methods")
         loading.set_result(None)
     except BaseException as error:
@@ -71,14 +71,14 @@ def _get_ready(loading: Future[None]) -> None:
 def _compile_elsewhere() -> None:
     """If that fails, this process compiles."""
     with contextlib.suppress(Exception):
-        child.run(_rehearse)
+        child.run(_call_every_kernel)
     child.end_kept()
 
 
-def _rehearse() -> None:
-    from hmp_desktop.solver.anneal.rehearsal import rehearse
+def _call_every_kernel() -> None:
+    from hmp_desktop.solver.anneal.first_calls import call_every_kernel
 
-    rehearse()
+    call_every_kernel()
 
 
 def _cached(folder: Path) -> list[Path]:
@@ -86,9 +86,10 @@ def _cached(folder: Path) -> list[Path]:
 
 
 def _fingerprint(folder: Path) -> bytes:
-    sources = sorted((Path(__file__).parent / "anneal").glob("*.py"))
-    kernels = [path for path in sources if b"@kernel" in _read(path)]
-    return hashlib.sha256(b"".join(map(_read, kernels + _cached(folder)))).hexdigest().encode()
+    """Of the cache and of all that is compiled into it. numba itself sees only a change in a kernel's own file."""
+    here = Path(__file__).parent
+    jitted = [path for path in sorted((here / "anneal").glob("*.py")) if b"solver.jit import" in _read(path)]
+    return hashlib.sha256(b"".join(map(_read, [here / "layout.py", *jitted, *_cached(folder)]))).hexdigest().encode()
 
 
 def _read(path: Path) -> bytes:

@@ -38,8 +38,8 @@ class SearchParameters:
     goal: Literal["best", "fit"] = "best"
     """With "fit", the search ends at the first plan whose excess over the limits is known to be the least."""
     iterations: int | None = None
-    """If given, `seconds` is ignored, and the same seed gives the same plan on every run. One iteration is one
-    proposed move for each visit that can move."""
+    """If given, `seconds` is ignored, and the same seed gives the same plan on every run. clock.py says how much
+    work one iteration is."""
 
 
 class DayRange(NamedTuple):
@@ -109,6 +109,8 @@ class Progress:
     lower_bound_km: int | None = None
     """On `best_km`."""
     moves: int = 0
+    share_done: float = 0.0
+    """Of the seconds or the iterations, from 0 to 1."""
 
 
 @dataclass(frozen=True)
@@ -124,7 +126,7 @@ class Result:
     objective_bound_km: int | None = None
     """On `objective_km`."""
     proved_optimal: bool = False
-    """No plan has a better rank. With a MovePenalty, its km count as part of the objective."""
+    """The plan is feasible, and none has a better rank. With a MovePenalty, its km count as part of the objective."""
     proved_infeasible: bool = False
     nothing_to_move: bool = False
     """Every visit had one option only, so no search was run."""

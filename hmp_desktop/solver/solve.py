@@ -2,61 +2,51 @@
 
 import time
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 
-from hmp_desktop.domain.model import Model, Plan
-from hmp_desktop.solver.kernels import are_ready, warm_up
-from hmp_desktop.solver.puzzle import EXCESS, FIRST, LAST, WAIT, puzzle_of
-from hmp_desktop.solver.search import OnProgress, Options, Progress, Result, ShouldStop, Staying
-from hmp_desktop.solver.workers.board import Board
-from hmp_desktop.solver.workers.whole import solve_whole
+from hmp_desktop.domain.arrays import NO_LIMIT
+from hmp_desktop.domain.evaluate import evaluate
+from hmp_desktop.domain.model import Model
+from hmp_desktop.domain.options import OptionTable, option_table
+from hmp_desktop.domain.visits import Plan
+from hmp_desktop.solver.bound import unused_and_score_bounds
+from hmp_desktop.solver.kernels import warm_up
+from hmp_desktop.solver.search import MovePenalty, OnProgress, Restriction, Result, SearchParameters, ShouldStop
+from hmp_desktop.solver.single import solve_table
 
-__all__ = ["solve", "warm_up"]
-
-_HEAD_START_SHARE = 0.1
+__all__ = ["restricted_table", "solve", "warm_up"]
 
 
 def solve(
     model: Model,
-    options: Options = Options(),  # noqa: B008 (it is frozen)
+    parameters: SearchParameters = SearchParameters(),  # noqa: B008 (it is frozen)
     on_progress: OnProgress | None = None,
     should_stop: ShouldStop | None = None,
-    staying: Staying | None = None,
+    penalty: MovePenalty | None = None,
     start: Plan | None = None,
+    restriction: Restriction | None = None,
 ) -> Result:
-    """The best plan by rank that is found within `model.first..last`, and never a worse one than the start, which
-    is by default the project's dates. Bounds and proofs hold among those days.
+    """The best plan by rank that is found, and never a worse one than the start once that is moved into the windows.
+    The start is by default the project's dates.
 
-    Both callbacks are called on this thread. `staying` needs our own annealer, whatever the method.
+    Both callbacks are called on this thread. A penalty needs our own annealer, whatever the method.
     """
     model.require_sound()
-    on_progress, should_stop = on_progress or (lambda progress: None), should_stop or bool
-    if staying is not None and options.method in ("paper", "exact"):
-        options = replace(options, method="auto")
-    began, puzzle = time.perf_counter(), puzzle_of(model, staying)
-    board = Board(puzzle, puzzle.days_of(model.written_plan if start is None else start), options, began)
-    # Where no limit binds, each train's own best day is the answer.
-    own_best = np.where(puzzle.trains[:, WAIT], puzzle.trains[:, FIRST], puzzle.trains[:, LAST])
-    if puzzle.rank(own_best) == (0, 0, 0):
-        board.offer(own_best)
-    if board.over():
-        return board.result()
-    with board.clock_stopped():
-        if not are_ready():
-            on_progress(Progress("preparing"))
-            board.stopped = not warm_up(should_stop)
-    if board.stopped:
-        return board.result()
-    if options.method != "exact":
-        from hmp_desktop.solver.workers.methods import workers_of
+    began = time.perf_counter()
+    table = restricted_table(model, restriction, start)
+    result = solve_table(table, parameters, on_progress, should_stop, penalty, start, began)
+    unused, score = unused_and_score_bounds(model, result.objective_bound_km)
+    return replace(result, lower_bound_km=unused, score_bound_km=score)
 
-        board.watch(workers_of(board), on_progress, should_stop)
-        return board.result()
-    if board.best.rank[EXCESS]:
-        # On a tight fleet HiGHS alone may find no plan at all, so it is handed one to better.
-        brief = replace(options, method="anneal", goal="fit", seconds=min(options.seconds * _HEAD_START_SHARE, 1))
-        board.offer(puzzle.days_of(solve(model, brief, None, should_stop, start=start).evaluation.plan))
-    board.watch([partial(solve_whole, board)], on_progress, should_stop)
-    return board.result()
+
+def restricted_table(model: Model, restriction: Restriction | None, start: Plan | None = None) -> OptionTable:
+    if restriction is None:
+        return option_table(model)
+    standing = evaluate(model, start).plan
+    table = option_table(model, {visit: standing[visit] for visit in restriction.held if visit in standing})
+    if not restriction.allowed_days:
+        return table
+    allowed = [restriction.allowed_days.get(visit.id, (-NO_LIMIT, NO_LIMIT)) for visit in table.visits]
+    first, last = np.array(allowed, np.int64).reshape(-1, 2)[table.visit].T
+    return table.where((first <= table.delivery) & (table.delivery <= last))

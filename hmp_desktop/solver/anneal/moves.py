@@ -10,59 +10,73 @@ from typing import Any, NamedTuple
 import numpy as np
 from llvmlite import ir
 
+from hmp_desktop.solver.anneal.common import (
+    ACCEPTED,
+    Array,
+    Move,
+    Shift,
+    U,
+    Walk,
+    changed_cells,
+    keep_if_best,
+    random_below,
+    random_bits,
+    record_move,
+    shift_load,
+    shift_of,
+    span_count,
+    span_row,
+)
 from hmp_desktop.solver.jit import inner, intrinsic, kernel, types
+from hmp_desktop.solver.layout import (
+    ANCHOR,
+    BACK,
+    DAY_0,
+    DELIVERY,
+    END_OPTION,
+    END_SITE,
+    FIRST_DAY,
+    FIRST_OPTION,
+    FIRST_SITE,
+    KEY,
+    LAST_DAY,
+    SITE,
+    WORKSHOP,
+    KernelTables,
+)
 
-FIRST, LAST, KM, WAIT, LENGTH, SPAN, END_SPAN, ANCHOR, MOVE_KM, LOW, HIGH, LEAVE_KM = range(12)
-BEGIN, STOP, FLOOR, CEILING, SIZE, ROW, KEY = range(7)
-SLOPE, MOVING, LEAVING = range(3)
-EXCESS, WAITED, COST, BEST_EXCESS, BEST_WAITED, BEST_COST, UNSAVED, ACCEPTED = range(8)
-HEAT, STIFFNESS, STEP, SIEVE, CAP = range(5)
+TEMPERATURE, STIFFNESS, STEP, CUTOFF, CAP, FIRM_CAP = range(6)
+"""The columns of a schedule, which has a row for each round."""
 
 SHIFTS, JUMPS, PAIRS = 2, 1, 3
 TRIES = SHIFTS + JUMPS + PAIRS
-"""Moves offered to each train in a sweep."""
+"""Moves proposed to each visit in a sweep."""
 LANES = 16
 """Cells priced at once."""
 _LONGEST_SHIFT = 4
-_GRUDGE_GROWTH, _GRUDGE_FADING, _MOST_GRUDGE = 1.03, 0.03, 1e3
+_MULTIPLIER_GROWTH, _MULTIPLIER_DECAY, _MOST_MULTIPLIER = 1.03, 0.03, 1e3
 _STIFFNESS_BY_PRICE, _SLOWER_FALL = 0.05, 0.5
-
-U = np.uint64
-Array = Any
-Move = tuple[int, int, int]
-"""A train, its day and its new day."""
-Shift = tuple[int, int, int, int, int]
-"""A span's old begin and stop, its new begin and stop, and its size."""
+_NO_KEY = 1 << 30
 
 
-class Walk(NamedTuple):
-    """Where a search stands."""
+class Penalties(NamedTuple):
+    """Each has one entry for each cell."""
 
-    day: Array
-    best: Array
-    unsaved: Array
-    """The trains that have moved since `best` was last brought up to date."""
-    marked: Array
-    tally: Array
-    seed: Array
-
-
-class Cells(NamedTuple):
-    over: Array
     price: Array
-    rents: Array
-    """The running sum of the prices."""
-    grudge: Array
+    price_sums: Array
+    """The running sum of the prices, from 0."""
+    penalty_multiplier: Array
     """Multiplies the stiffness of a cell that stays overloaded."""
-    firmness: Array
+    relative_stiffness: Array
     level: Array
     stiffness: Array
-    """Like `level`, single precision, with LANES spare cells at the end."""
+    cap: Array
+    """The last three are in single precision, with LANES spare cells at the end."""
 
 
 @intrinsic
-def _rise(_typing: Any, level: Any, stiffness: Any, at: Any, cap: Any, one: Any, other: Any) -> Any:
-    """Twice the rise in penalty on LANES cells if two spans shift; a unit of load pays `cap` at most.
+def _rise(_typing: Any, level: Any, stiffness: Any, at: Any, caps: Any, one: Any, other: Any) -> Any:
+    """Twice the rise in penalty on LANES cells if two spans shift; a unit of load pays its cell's cap at most.
 
     Written as vector instructions, which LLVM fits to any processor. A plain loop mispredicts its length every time.
     """
@@ -71,13 +85,14 @@ def _rise(_typing: Any, level: Any, stiffness: Any, at: Any, cap: Any, one: Any,
         whole = ir.IntType(32)
         ints, reals = ir.VectorType(whole, LANES), ir.VectorType(ir.FloatType(), LANES)
 
-        def spread(number: Any, kind: Any = ints) -> Any:
-            lane = builder.insert_element(kind(None), builder.trunc(number, kind.element), whole(0))
+        def broadcast(number: Any) -> Any:
+            lane = builder.insert_element(ints(None), builder.trunc(number, whole), whole(0))
             return builder.shuffle_vector(lane, lane, ints(None))
 
-        def within(begin: Any, stop: Any, size: Any) -> Any:
-            inside = builder.icmp_unsigned("<", builder.sub(cells, spread(begin)), spread(builder.sub(stop, begin)))
-            return builder.select(inside, spread(size), ints(None))
+        def within(begin: Any, end: Any, size: Any) -> Any:
+            offsets = builder.sub(cells, broadcast(begin))
+            inside = builder.icmp_unsigned("<", offsets, broadcast(builder.sub(end, begin)))
+            return builder.select(inside, broadcast(size), ints(None))
 
         def load(place: int) -> Any:
             data = context.make_array(signature.args[place])(context, builder, args[place]).data
@@ -86,242 +101,216 @@ def _rise(_typing: Any, level: Any, stiffness: Any, at: Any, cap: Any, one: Any,
         def pick(order: str, left: Any, right: Any) -> Any:
             return builder.select(builder.fcmp_ordered(order, left, right), left, right)
 
-        cells, change = builder.add(spread(args[2]), ints(list(range(LANES)))), ints(None)
+        cells, change = builder.add(broadcast(args[2]), ints(list(range(LANES)))), ints(None)
         for shift in args[4:]:
             a, b, c, d, size = (builder.extract_value(shift, place) for place in range(5))
             change = builder.add(change, builder.sub(within(c, d, size), within(a, b, size)))
         change = builder.sitofp(change, reals)
         before, after = pick(">", load(0), reals(None)), pick(">", builder.fadd(load(0), change), reals(None))
-        slope = builder.fmul(builder.fadd(after, before), load(1))
-        rise = builder.fmul(builder.fsub(after, before), pick("<", slope, spread(builder.fadd(*[args[3]] * 2), reals)))
+        slope, cap = builder.fmul(builder.fadd(after, before), load(1)), load(3)
+        rise = builder.fmul(builder.fsub(after, before), pick("<", slope, builder.fadd(cap, cap)))
         for half in (8, 4, 2, 1):
             rise = builder.fadd(rise, builder.shuffle_vector(rise, rise, ints([k ^ half for k in range(LANES)])))
         return builder.extract_element(rise, whole(0))
 
-    return types.float32(level, stiffness, at, types.float32, one, other), build
+    return types.float32(level, stiffness, at, caps, one, other), build
 
 
 @inner
-def _random(seed: Array) -> Any:
-    """SplitMix64."""
-    seed[0] += U(0x9E3779B97F4A7C15)
-    bits = seed[0]
-    bits = (bits ^ (bits >> U(30))) * U(0xBF58476D1CE4E5B9)
-    bits = (bits ^ (bits >> U(27))) * U(0x94D049BB133111EB)
-    return bits ^ (bits >> U(31))
-
-
-@inner
-def _below(bits: Any, count: int) -> Any:
-    return np.int64(((bits >> U(40)) * U(count)) >> U(24))
-
-
-@inner
-def _spans_of(trains: Array, i: int) -> range:
-    # Unsigned, so that numba does not look for indexes from the end.
-    return range(U(trains[i, SPAN]), U(trains[i, END_SPAN]))
-
-
-@inner
-def _shift(spans: Array, s: Any, old: int, new: int) -> Shift:
-    begin, stop, floor, ceiling = spans[s, BEGIN], spans[s, STOP], spans[s, FLOOR], spans[s, CEILING]
-    a, b = min(max(old + begin, floor), ceiling), min(max(old + stop, floor), ceiling)
-    c, d = min(max(new + begin, floor), ceiling), min(max(new + stop, floor), ceiling)
-    return a, b, c, d, spans[s, SIZE]
-
-
-@inner
-def _scan(cells: Cells, cap: float, one: Shift, other: Shift, calm: int, stirred: int) -> Any:
-    """Nothing changes on the cells from `calm` up to `stirred`."""
-    at, stop = min(one[0], one[2], other[0], other[2]), max(one[1], one[3], other[1], other[3])
+def _scan(penalties: Penalties, one: Shift, other: Shift, skip_from: int, skip_to: int) -> Any:
+    """Nothing changes on the cells that are skipped."""
+    at, end = min(one[0], one[2], other[0], other[2]), max(one[1], one[3], other[1], other[3])
     total = np.float32(0)
-    while at < stop:
-        total += _rise(cells.level, cells.stiffness, at, cap, one, other)
+    while at < end:
+        total += _rise(penalties.level, penalties.stiffness, at, penalties.cap, one, other)
         at += LANES
-        at = max(at, stirred) if at >= calm else at
+        at = max(at, skip_to) if at >= skip_from else at
     return total
 
 
 @inner
-def _alone(cells: Cells, cap: float, shift: Shift) -> Any:
+def _alone(penalties: Penalties, shift: Shift) -> Any:
     a, b, c, d, _size = shift
-    return _scan(cells, cap, shift, (a, b, c, d, 0), min(max(a, c), min(b, d)), max(max(a, c), min(b, d)))
+    return _scan(penalties, shift, (a, b, c, d, 0), min(max(a, c), min(b, d)), max(max(a, c), min(b, d)))
 
 
 @inner
-def _together(cells: Cells, cap: float, one: Shift, other: Shift) -> Any:
+def _together(penalties: Penalties, one: Shift, other: Shift) -> Any:
     if (one[2], one[3], one[0], one[1], one[4]) == other:
         return np.float32(0)
-    calm, stirred = max(one[0], one[2], other[0], other[2]), min(one[1], one[3], other[1], other[3])
-    return _scan(cells, cap, one, other, calm, stirred)
+    skip_from, skip_to = max(one[0], one[2], other[0], other[2]), min(one[1], one[3], other[1], other[3])
+    return _scan(penalties, one, other, skip_from, skip_to)
 
 
 @inner
-def price_one(trains: Array, spans: Array, cells: Cells, cap: float, move: Move) -> float:
-    i, old, new = move
+def price_one(tables: KernelTables, penalties: Penalties, move: Move) -> float:
     total = 0.0
-    for s in _spans_of(trains, i):
-        total += _alone(cells, cap, _shift(spans, s, old, new))
+    for nth in range(span_count(tables, move[0])):
+        total += _alone(penalties, shift_of(tables, move, nth))
     return total / 2
 
 
 @inner
-def price_two(trains: Array, spans: Array, cells: Cells, cap: float, one: Move, other: Move) -> float:
+def price_two(tables: KernelTables, penalties: Penalties, one: Move, other: Move) -> float:
     """Spans with the same key are priced together, since one often takes the place that the other leaves."""
-    s, end_s = U(trains[one[0], SPAN]), U(trains[one[0], END_SPAN])
-    r, end_r = U(trains[other[0], SPAN]), U(trains[other[0], END_SPAN])
+    s, end_s = U(0), span_count(tables, one[0])
+    r, end_r = U(0), span_count(tables, other[0])
     total = 0.0
     while s < end_s or r < end_r:
-        key_s, key_r = spans[s, KEY] if s < end_s else 1 << 30, spans[r, KEY] if r < end_r else 1 << 30
+        key_s = tables.spans[span_row(tables, one[1], s), KEY] if s < end_s else _NO_KEY
+        key_r = tables.spans[span_row(tables, other[1], r), KEY] if r < end_r else _NO_KEY
         if key_s == key_r:
-            total += _together(cells, cap, _shift(spans, s, one[1], one[2]), _shift(spans, r, other[1], other[2]))
+            total += _together(penalties, shift_of(tables, one, s), shift_of(tables, other, r))
         else:
-            span, move = (s, one) if key_s < key_r else (r, other)
-            total += _alone(cells, cap, _shift(spans, span, move[1], move[2]))
+            nth, move = (s, one) if key_s < key_r else (r, other)
+            total += _alone(penalties, shift_of(tables, move, nth))
         s, r = s + U(key_s <= key_r), r + U(key_r <= key_s)
     return total / 2
 
 
 @inner
-def _rent(trains: Array, spans: Array, rents: Array, move: Move) -> float:
-    """What a move costs at the standing prices alone: a quick guess, by which most moves are never priced."""
+def _price_of_room(tables: KernelTables, sums: Array, move: Move) -> float:
+    """What a move costs at the standing prices alone: a quick estimate, by which most moves are never priced."""
     total = 0.0
-    for s in _spans_of(trains, move[0]):
-        a, b, c, d, size = _shift(spans, s, move[1], move[2])
-        total += size * (rents[U(d)] - rents[U(c)] - rents[U(b)] + rents[U(a)])
+    for nth in range(span_count(tables, move[0])):
+        a, b, c, d, size = shift_of(tables, move, nth)
+        total += size * (sums[U(d)] - sums[U(c)] - sums[U(b)] + sums[U(a)])
     return total
 
 
 @inner
-def _strays(trains: Array, move: Move) -> tuple[int, int]:
-    """The change in being off the anchor, and in being outside the tolerated days."""
-    i, old, new = move
-    anchor, low, high = trains[i, ANCHOR], trains[i, LOW], trains[i, HIGH]
-    return int(new != anchor) - int(old != anchor), int((new < low) | (new > high)) - int((old < low) | (old > high))
+def _make(tables: KernelTables, walk: Walk, penalties: Penalties, move: Move) -> None:
+    for nth in range(span_count(tables, move[0])):
+        shift = shift_of(tables, move, nth)
+        shift_load(walk, shift)
+        for begin, end, change in changed_cells(shift):
+            cell = U(begin)
+            while cell < U(end):
+                penalties.level[cell] += change
+                cell += U(1)
+    record_move(tables, walk, move)
 
 
 @inner
-def _own_cost(trains: Array, costs: Array, move: Move) -> float:
-    i, old, new = move
-    if costs[i, MOVING] + costs[i, LEAVING] == 0:
-        return costs[i, SLOPE] * (new - old)
-    moved, left = _strays(trains, move)
-    return costs[i, SLOPE] * (new - old) + costs[i, MOVING] * moved + costs[i, LEAVING] * left
-
-
-@inner
-def _add(cells: Cells, begin: int, stop: int, size: int) -> int:
-    excess, cell = 0, U(begin)
-    while cell < U(stop):
-        excess += max(cells.over[cell] + size, 0) - max(cells.over[cell], 0)
-        cells.over[cell] += size
-        cells.level[cell] += size
-        cell += U(1)
-    return excess
-
-
-@inner
-def _make(trains: Array, spans: Array, walk: Walk, cells: Cells, move: Move) -> None:
-    (i, old, new), tally = move, walk.tally
-    for s in _spans_of(trains, i):
-        a, b, c, d, size = _shift(spans, s, min(old, new), max(old, new))
-        size = size if new > old else -size
-        tally[EXCESS] += _add(cells, a, min(b, c), -size) + _add(cells, max(b, c), d, size)
-    moved, left = _strays(trains, move)
-    tally[WAITED] += trains[i, WAIT] * (new - old)
-    tally[COST] += trains[i, KM] * (old - new) + trains[i, MOVE_KM] * moved + trains[i, LEAVE_KM] * left
-    walk.day[i] = new
-    if not walk.marked[i]:
-        walk.marked[i] = True
-        walk.unsaved[tally[UNSAVED]] = i
-        tally[UNSAVED] += 1
-
-
-@inner
-def _keep_if_best(walk: Walk) -> None:
-    tally = walk.tally
-    if (tally[EXCESS], tally[WAITED], tally[COST]) <= (tally[BEST_EXCESS], tally[BEST_WAITED], tally[BEST_COST]):
-        tally[BEST_EXCESS], tally[BEST_WAITED], tally[BEST_COST] = tally[EXCESS], tally[WAITED], tally[COST]
-        for k in range(tally[UNSAVED]):
-            i = walk.unsaved[k]
-            walk.best[i], walk.marked[i] = walk.day[i], False
-        tally[UNSAVED] = 0
-
-
-@inner
-def _reprice(cells: Cells, setting: Array) -> None:
-    over, price, grudge = cells.over, cells.price, cells.grudge
-    base, step, cap = setting[STIFFNESS], setting[STEP], setting[CAP]
+def _update_prices(walk: Walk, penalties: Penalties, setting: Array) -> None:
+    over, price, multiplier = walk.over, penalties.price, penalties.penalty_multiplier
+    base, step, usual_cap, firm_cap = setting[STIFFNESS], setting[STEP], setting[CAP], setting[FIRM_CAP]
     for cell in range(len(over)):
-        grown, faded = grudge[cell] * _GRUDGE_GROWTH, grudge[cell] + (1 - grudge[cell]) * _GRUDGE_FADING
-        grudge[cell] = min(grown, _MOST_GRUDGE) if over[cell] > 0 else faded
-        stiffness = (base * cells.firmness[cell] + _STIFFNESS_BY_PRICE * price[cell]) * grudge[cell]
+        grown = min(multiplier[cell] * _MULTIPLIER_GROWTH, _MOST_MULTIPLIER)
+        decayed = multiplier[cell] + (1 - multiplier[cell]) * _MULTIPLIER_DECAY
+        multiplier[cell] = grown if over[cell] > 0 else decayed
+        stiffness = (base * penalties.relative_stiffness[cell] + _STIFFNESS_BY_PRICE * price[cell]) * multiplier[cell]
         push = over[cell] * (1 if over[cell] > 0 else _SLOWER_FALL)
+        cap = firm_cap if max(over[cell], 0) >= walk.firm_gap[cell] else usual_cap
         price[cell] = min(max(price[cell] + step * stiffness * push, 0.0), cap)
-        cells.level[cell], cells.stiffness[cell] = price[cell] / stiffness + over[cell], stiffness
+        penalties.level[cell] = price[cell] / stiffness + over[cell]
+        penalties.stiffness[cell], penalties.cap[cell] = stiffness, cap
     total = 0.0
     for cell in range(len(over)):
         total += price[cell]
-        cells.rents[cell + 1] = total
+        penalties.price_sums[cell + 1] = total
 
 
 @inner
-def _propose(trains: Array, costs: Array, day: Array, active: Array, place: int, turn: int, bits: Any) -> Any:
-    """A move of the train at this place, and one of a partner; or the same move twice."""
-    i, heads = active[U(place)], (bits & U(1 << 16)) > 0
-    old = day[i]
+def _bit(bits: Any, place: int) -> bool:
+    return (bits & U(1 << place)) > 0
+
+
+@inner
+def _option_on(tables: KernelTables, site: int, day: int) -> int:
+    """-1 for a day outside the site's window."""
+    sites = tables.sites
+    if (day < sites[U(site), FIRST_DAY]) | (day > sites[U(site), LAST_DAY]):
+        return -1
+    return np.int64(tables.option_on[U(sites[U(site), DAY_0] + day)])
+
+
+@inner
+def _site_like(tables: KernelTables, visit: int, own: int, other: int) -> int:
+    """The visit's site at the workshop of the other site. Its own, if it has none there."""
+    for site in range(tables.visits[U(visit), FIRST_SITE], tables.visits[U(visit), END_SITE]):
+        if tables.sites[U(site), WORKSHOP] == tables.sites[U(other), WORKSHOP]:
+            return site
+    return own
+
+
+@inner
+def _propose_pair(tables: KernelTables, chosen: Array, i: int, j: int, bits: Any) -> tuple[Move, Move]:
+    """Each takes the other's delivery day or its return day, and half of the time its workshop too."""
+    options, old_i, old_j = tables.options, chosen[U(i)], chosen[U(j)]
+    day_i, day_j = options[U(old_i), DELIVERY], options[U(old_j), DELIVERY]
+    longer = (options[U(old_j), BACK] - day_j) - (options[U(old_i), BACK] - day_i)
+    site_i, site_j = np.int64(options[U(old_i), SITE]), np.int64(options[U(old_j), SITE])
+    if len(tables.sites) > len(tables.visits) and _bit(bits, 18):
+        site_i, site_j = _site_like(tables, i, site_i, site_j), _site_like(tables, j, site_j, site_i)
+    new_i = _option_on(tables, site_i, day_j + longer * _bit(bits, 16))
+    new_j = _option_on(tables, site_j, day_i - longer * _bit(bits, 17))
+    return (i, old_i, new_i), (j, old_j, new_j)
+
+
+@inner
+def _jump(tables: KernelTables, visit: int, old: int, bits: Any) -> int:
+    """To the anchor, to the same day at another workshop, or to any option."""
+    visits, row = tables.visits, U(visit)
+    if visits[row, ANCHOR] >= 0 and _bit(bits, 16):
+        return visits[row, ANCHOR]
+    sites = visits[row, END_SITE] - visits[row, FIRST_SITE]
+    if sites > 1 and _bit(bits, 17):
+        site = visits[row, FIRST_SITE] + random_below(bits, sites)
+        return _option_on(tables, site, tables.options[U(old), DELIVERY])
+    return visits[row, FIRST_OPTION] + random_below(bits, visits[row, END_OPTION] - visits[row, FIRST_OPTION])
+
+
+@inner
+def _propose(tables: KernelTables, chosen: Array, active: Array, place: int, turn: int, bits: Any) -> tuple[Move, Move]:
+    """A move of the visit at this place, and one of a partner; or the same move twice. A new option of -1 is none."""
+    visit = active[U(place)]
+    old = chosen[U(visit)]
     if turn < SHIFTS:
-        size = 1 + min(_below(bits, _LONGEST_SHIFT), _below(bits << U(12), _LONGEST_SHIFT))
-        new = old + (size if heads else -size)
+        size = 1 + min(random_below(bits, _LONGEST_SHIFT), random_below(bits << U(12), _LONGEST_SHIFT))
+        new = old + (size if _bit(bits, 16) else -size)
+        is_own = (tables.visits[U(visit), FIRST_OPTION] <= new) & (new < tables.visits[U(visit), END_OPTION])
+        new = new if is_own else -1
     elif turn < SHIFTS + JUMPS:
-        new = trains[i, FIRST] + _below(bits, trains[i, LAST] - trains[i, FIRST] + 1)
-        new = trains[i, ANCHOR] if costs[i, MOVING] > 0 and heads else new
+        new = _jump(tables, visit, old, bits)
     else:
-        # Each takes the other's start, or its end.
         reach = 3 + len(active) // 8
         low = max(place - reach, 0)
-        j = active[U(low + _below(bits, min(place + reach + 1, len(active)) - low))]
-        longer = trains[j, LENGTH] - trains[i, LENGTH]
-        return (i, old, day[j] + longer * heads), (j, day[j], old - longer * ((bits & U(1 << 17)) > 0))
-    return (i, old, new), (i, old, new)
+        partner = active[U(low + random_below(bits, min(place + reach + 1, len(active)) - low))]
+        return _propose_pair(tables, chosen, visit, partner, bits)
+    return (visit, old, new), (visit, old, new)
 
 
 @inner
-def _allowed(trains: Array, move: Move) -> bool:
-    return (trains[move[0], FIRST] <= move[2]) & (move[2] <= trains[move[0], LAST])
-
-
-@inner
-def _offer(trains: Array, spans: Array, costs: Array, cells: Cells, setting: Array, one: Move, other: Move) -> float:
-    """What these moves cost; at least SIEVE if they are not worth pricing."""
-    own, rent = _own_cost(trains, costs, one), _rent(trains, spans, cells.rents, one)
+def _cost_of(tables: KernelTables, costs: Array, penalties: Penalties, cutoff: float, one: Move, other: Move) -> float:
+    """Of these moves; some figure above the cutoff if they are not worth pricing."""
+    own, room = costs[U(one[2])] - costs[U(one[1])], _price_of_room(tables, penalties.price_sums, one)
     if one[0] == other[0]:
-        return own + rent if own + rent > setting[SIEVE] else own + price_one(trains, spans, cells, setting[CAP], one)
-    own += _own_cost(trains, costs, other)
-    rent += _rent(trains, spans, cells.rents, other)
-    if own + rent > setting[SIEVE]:
-        return own + rent
-    return own + price_two(trains, spans, cells, setting[CAP], one, other)
+        return own + room if own + room > cutoff else own + price_one(tables, penalties, one)
+    own += costs[U(other[2])] - costs[U(other[1])]
+    room += _price_of_room(tables, penalties.price_sums, other)
+    return own + room if own + room > cutoff else own + price_two(tables, penalties, one, other)
 
 
 @kernel
 def anneal(
-    trains: Array, spans: Array, costs: Array, walk: Walk, cells: Cells, active: Array, rounds: Array, sweeps: int
+    tables: KernelTables, costs: Array, walk: Walk, penalties: Penalties, active: Array, schedule: Array, sweeps: int
 ) -> None:
-    """For each row of `rounds`, update the prices and then sweep over the active trains, which are in order of day."""
-    for setting in rounds:
-        _reprice(cells, setting)
-        heat = setting[HEAT]
+    """For each row of the schedule, update the prices and then sweep over the active visits, which are by day."""
+    for setting in schedule:
+        _update_prices(walk, penalties, setting)
+        temperature, cutoff = setting[TEMPERATURE], setting[CUTOFF]
         for _sweep in range(sweeps):
             for place in range(len(active)):
                 for turn in range(TRIES):
-                    bits = _random(walk.seed)
-                    one, other = _propose(trains, costs, walk.day, active, place, turn, bits)
-                    if not (_allowed(trains, one) & _allowed(trains, other) & (one[1] != one[2])):
+                    bits = random_bits(walk.seed)
+                    one, other = _propose(tables, walk.chosen, active, place, turn, bits)
+                    if (one[2] < 0) | (other[2] < 0) | (one[1] == one[2]):
                         continue
-                    cost = _offer(trains, spans, costs, cells, setting, one, other)
-                    if cost <= 0 or (cost < 10 * heat and math.exp(-cost / heat) * 65536 > (bits & U(65535))):
+                    cost = _cost_of(tables, costs, penalties, cutoff, one, other)
+                    luck = bits & U(65535)
+                    if cost <= 0 or (cost < 10 * temperature and math.exp(-cost / temperature) * 65536 > luck):
                         for second in range(1 + (one[0] != other[0])):
-                            _make(trains, spans, walk, cells, other if second else one)
-                        _keep_if_best(walk)
+                            _make(tables, walk, penalties, other if second else one)
+                        keep_if_best(walk)
                         walk.tally[ACCEPTED] += 1

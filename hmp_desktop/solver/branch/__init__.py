@@ -1,1 +1,1 @@
-"""Branch and bound on how many trains of one shape are delivered by a day, over HiGHS's simplex."""
+"""Branch and bound on how many visits of one kind are delivered by a day, over HiGHS's simplex."""

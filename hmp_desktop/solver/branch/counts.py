@@ -1,20 +1,19 @@
-"""What the tree branches on: the number of trains of a group that are delivered by a day.
+"""What the tree branches on: the number of visits of a group that are delivered by a day.
 
-Trains of one shape can trade days without changing any load, so a branch on one train's day only moves the fraction
-to its twin. Once the counts of every shape are whole, the rest is an assignment problem, which is whole by itself.
+Visits of one kind can trade days without changing any load, so a branch on one visit's day only moves the fraction
+to its twin. Once the counts of every kind are whole, the rest is mostly an assignment problem, and soon whole.
 """
 
 import numpy as np
 
-from hmp_desktop.domain.limits import Ints
-from hmp_desktop.solver.puzzle import Floats
+from hmp_desktop.domain.arrays import Floats, Ints
 
 _REACH = 30
 _BLUR = np.exp(-np.abs(np.arange(-_REACH, _REACH + 1)) / 15)
 _NEAR = np.exp(-np.abs(np.arange(-9, 10)) / 2)
 
 
-class Counts:
+class BranchingCounts:
     """A count is known by its place on a line on which the groups' days lie end to end."""
 
     def __init__(self, group: Ints, day: Ints) -> None:
@@ -36,11 +35,13 @@ class Counts:
         """The place to branch on, and its count; None if all are whole. One amid many fractional days settles most."""
         total = np.bincount(self._place, shares, len(self._start)).cumsum()
         count = total - total[self._start]
-        doubt = np.abs(count - count.round())
-        places = np.flatnonzero((doubt > 1e-5) & self._used)
+        fraction = np.abs(count - count.round())
+        places = np.flatnonzero((fraction > 1e-5) & self._used)
         if not len(places):
             return None
-        score = doubt * (1 - doubt) * np.convolve(doubt, _BLUR, "same") * np.sqrt(self._gain(0) * self._gain(1))
+        score = (
+            fraction * (1 - fraction) * np.convolve(fraction, _BLUR, "same") * np.sqrt(self._gain(0) * self._gain(1))
+        )
         place = int(places[score[places].argmax()])
         return place, float(count[place])
 

@@ -7,9 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from hmp_desktop.domain.limits import Ints
-from hmp_desktop.solver.branch.counts import Counts
-from hmp_desktop.solver.branch.relaxation import Relaxation, Vertex
+from hmp_desktop.domain.arrays import Ints
+from hmp_desktop.solver.branch.counts import BranchingCounts
+from hmp_desktop.solver.branch.relaxation import NodeRelaxation, Vertex
+from hmp_desktop.solver.layout import SITE
 from hmp_desktop.solver.search import ShouldStop
 
 _MOST_OPEN_BYTES = 50_000_000
@@ -24,20 +25,22 @@ class _Node:
     """The least and the most of each branching row."""
     alive: np.ndarray = field(compare=False)
     basis: tuple[Any, int] | None = field(default=None, compare=False)
-    branch: tuple[Counts, int, bool, float] | None = field(default=None, compare=False)
+    branch: tuple[BranchingCounts, int, bool, float] | None = field(default=None, compare=False)
     """The count that was pushed, whether up, and how far."""
 
 
-class Tree:
-    def __init__(self, relaxation: Relaxation) -> None:
+class BranchTree:
+    def __init__(self, relaxation: NodeRelaxation) -> None:
         self._relaxation = relaxation
-        columns = relaxation.columns
-        groups = columns.puzzle.shape[columns.train], columns.train
-        self._counts = [Counts(group, columns.choices.day) for group in groups]
-        self._rows: dict[tuple[Counts, int], int] = {}
+        problem, options = relaxation.program.subset.problem, relaxation.program.variables
+        by_kind = BranchingCounts(problem.kinds[problem.tables.options[options, SITE]], problem.delivery[options])
+        # By option, not by day: a visit that is split between two workshops on one day is not whole.
+        by_visit = BranchingCounts(problem.visit[options], options)
+        self._counts = by_kind, by_visit
+        self._rows: dict[tuple[BranchingCounts, int], int] = {}
         self._held: dict[int, tuple[float, float]] = {}
         self._open: list[_Node] = []
-        self._stack = [_Node(-math.inf, {}, np.ones(len(columns), bool))]
+        self._stack = [_Node(-math.inf, {}, np.ones(len(options), bool))]
         self._root: Vertex | None = None
         self.nodes = 0
 
@@ -47,7 +50,7 @@ class Tree:
         return self._rounded_up(min((node.bound for node in (*self._open[:1], *self._stack)), default=math.inf))
 
     def grow(self, to_beat: float, should_stop: ShouldStop) -> Ints | None:
-        """Solve one node; the members' days if that gives a better plan. `to_beat` may only fall from call to call.
+        """Solve one node; a better plan, if that gives one. `to_beat` may only fall from call to call.
 
         If this raises Unsolved, the node stays open.
         """
@@ -64,7 +67,7 @@ class Tree:
             if chosen := counts.choose(vertex.shares):
                 self._branch(node, vertex, cutoff, counts, *chosen)
                 return None
-        return self._relaxation.columns.choices.day[vertex.shares > 0.5]
+        return self._relaxation.program.chosen_by(vertex.shares)
 
     def _rounded_up(self, value: float) -> float:
         grain, tolerance = self._relaxation.grain, self._relaxation.tolerance
@@ -89,7 +92,9 @@ class Tree:
             counts.learn(place, up, max(reached - node.bound, 0) / distance)
         return vertex
 
-    def _branch(self, node: _Node, vertex: Vertex, cutoff: float, counts: Counts, place: int, count: float) -> None:
+    def _branch(
+        self, node: _Node, vertex: Vertex, cutoff: float, counts: BranchingCounts, place: int, count: float
+    ) -> None:
         basis, alive = self._relaxation.basis(), node.alive & _affordable(vertex, cutoff)
         if (counts, place) not in self._rows:
             self._rows[counts, place] = self._relaxation.add_sum(counts.columns(place))
@@ -111,4 +116,4 @@ class Tree:
 
 
 def _affordable(vertex: Vertex, cutoff: float) -> np.ndarray:
-    return vertex.value + vertex.regrets <= cutoff
+    return vertex.value + vertex.reduced_costs <= cutoff

@@ -1,138 +1,118 @@
-"""The best plan by rank: least excess, then fewest days outside windows, then least km, each held while the next
-is solved. One weighted sum would do it in one solve, but its weights would drown a km in HiGHS's tolerances."""
+"""The best plan by rank: least firm excess, then least excess, then fewest days outside windows, then least cost, each
+held while the next is solved. One weighted sum would take one solve, but would drown a km in HiGHS's tolerances."""
 
 import math
 import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
-import numpy as np
-
-from hmp_desktop.domain.evaluate import Evaluation, evaluate
-from hmp_desktop.domain.limits import Ints
-from hmp_desktop.domain.model import Model, Plan
-from hmp_desktop.solver.exact.choices import Choices, all_choices, days_outside, unused_km
-from hmp_desktop.solver.exact.program import Cap, Program, build_program
-from hmp_desktop.solver.exact.solving import Outcome, solve_mip
+from hmp_desktop.domain.arrays import Ints
+from hmp_desktop.solver.exact.program import program_for_part
+from hmp_desktop.solver.exact.solving import MipOutcome, solve_mip
+from hmp_desktop.solver.layout import EXCESS
+from hmp_desktop.solver.proofs import NO_EXCESS, ProvedBounds
+from hmp_desktop.solver.reduced import ReducedProblem
 from hmp_desktop.solver.search import ShouldStop
+from hmp_desktop.solver.subset import all_options
 
 
 @dataclass(frozen=True, eq=False)
-class Ranked:
-    """Bounds and proofs hold among the choices that were given."""
+class RankedOutcome:
+    chosen: Ints
+    rank: tuple[int, ...]
+    """As ReducedProblem.rank, with the further costs before the last part. Those too count from their least."""
+    bounds: ProvedBounds
 
-    best: Evaluation
-    least_excess: int = 0
-    """No plan has less excess over the limits."""
-    bound_km: int | None = None
-    """On the unused km of the plans that tie with the best on everything that ranks before km."""
-    proved: bool = False
+    @property
+    def proved(self) -> bool:
+        return self.bounds.open_part(self.rank) is None
 
 
 def solve_ranked(
-    model: Model,
+    problem: ReducedProblem,
     seconds: float,
     should_stop: ShouldStop | None = None,
     *,
-    choices: Choices | None = None,
-    start: Plan | None = None,
-    before_km: Sequence[Ints] = (),
-    on_news: Callable[[Ranked], None] | None = None,
-) -> Ranked:
-    """Never worse than the start, which must be among the choices. `before_km` are further whole costs of each
-    choice, such as 1 for a move, that rank after the windows."""
-    choices = all_choices(model) if choices is None else choices
-    costs = [days_outside(model, choices), *before_km, unused_km(model, choices)]
-    start = choices.cheapest(costs[0]) if start is None else start
-    search = _Search(model, choices, costs, start, time.monotonic() + seconds, should_stop, on_news)
-    return search.news(proved=search.run())
+    start: Ints | None = None,
+    before_cost: Sequence[Ints] = (),
+    on_news: Callable[[RankedOutcome], None] | None = None,
+    most_nodes: int | None = None,
+) -> RankedOutcome:
+    """Never worse than the start. `before_cost` are further whole costs of each option, such as 1 for a move, that
+    rank after the windows. With `most_nodes` for each solve and infinite seconds, the outcome is always the same."""
+    costs = [problem.tables.waits, *map(problem.above_least, before_cost), problem.tables.costs]
+    start = all_options(problem).cheapest(costs[0]) if start is None else start
+    search = _RankedSearch(problem, costs, start, time.monotonic() + seconds, should_stop, on_news, most_nodes)
+    search.run()
+    return search.outcome()
 
 
-class _Search:
+class _RankedSearch:
     def __init__(
         self,
-        model: Model,
-        choices: Choices,
+        problem: ReducedProblem,
         costs: list[Ints],
-        start: Plan,
+        start: Ints,
         deadline: float,
         should_stop: ShouldStop | None,
-        on_news: Callable[[Ranked], None] | None,
+        on_news: Callable[[RankedOutcome], None] | None,
+        most_nodes: int | None,
     ) -> None:
-        self.model, self.choices, self.costs = model, choices, costs
-        self.deadline, self.should_stop, self.on_news = deadline, should_stop, on_news
-        self.best = evaluate(model, start)
-        self.least_excess = 0
-        self.bound_km: int | None = None
+        self._problem, self._costs, self._most_nodes = problem, costs, most_nodes
+        self._deadline, self._should_stop, self._on_news = deadline, should_stop, on_news
+        self._best, self._best_rank = start, self._rank(start)
+        self._bounds = ProvedBounds()
 
-    def news(self, proved: bool = False) -> Ranked:
-        bound_km = self.best.unused_km if proved else self.bound_km
-        return Ranked(self.best, self.least_excess, bound_km and min(bound_km, self.best.unused_km), proved)
+    def outcome(self) -> RankedOutcome:
+        return RankedOutcome(self._best, self._best_rank, ProvedBounds(dict(self._bounds.known)))
 
-    def run(self) -> bool:
-        """Whether the best plan is proved."""
-        stages = [cost for cost in self.costs[:-1] if (cost != self.choices.least(cost)[self.choices.train]).any()]
-        stages.append(self.costs[-1])
-        # Most fleets fit, so first ask for no excess but the fixed one: that program is far easier.
-        strict = build_program(self.model, self.choices, stages[0])
-        self.least_excess = strict.fixed_excess
-        outcome = self._solve(strict, of_km=len(stages) == 1, share=1.0 if self._fits() else 0.7)
-        proved, settled = outcome.proved, 1
-        if not self._fits():
-            self.least_excess += outcome.bound == math.inf
-            self.bound_km = None
-            proved, settled = self._lessen_excess(), 0
-        for at in range(settled, len(stages)):
-            caps = [Cap(cost, self._total(cost, self.best.plan)) for cost in stages[:at]]
-            if self._over():
-                return False
-            program = build_program(self.model, self.choices, stages[at], most_excess=self.best.limit_excess, caps=caps)
-            last = at == len(stages) - 1
-            proved &= self._solve(program, of_km=last and proved, share=1.0 if last else 0.6).proved
-        return proved
+    def run(self) -> None:
+        last, tried = len(self._best_rank) - 1, None
+        if self._best_rank[EXCESS] and not self._over():
+            # Most fleets fit, so first ask for no excess: that program is far easier.
+            first_cost = next((at for at, cost in enumerate(self._costs) if cost.any()), 0)
+            tried = NO_EXCESS + (0,) * first_cost
+            self._solve(tried, share=0.7)
+        for part in range(last + 1):
+            most = self._best_rank[:part]
+            if most != tried and not self._is_settled(most) and not self._over():
+                self._solve(most, share=1.0 if part == last else 0.8 if part <= EXCESS else 0.6)
 
-    def _lessen_excess(self) -> bool:
-        if not self._fits() and not self._over():
-            program = build_program(self.model, self.choices, np.zeros(len(self.choices)), excess_cost=1.0)
-            outcome = self._solve(program, share=0.8, until=self._fits)
-            self.least_excess = max(self.least_excess, program.fixed_excess + (outcome.whole_bound or 0))
-        return self._fits()
-
-    def _solve(
-        self, program: Program, of_km: bool = False, share: float = 1.0, until: Callable[[], bool] = bool
-    ) -> Outcome:
-        """A share of the time left keeps some for the later stages, but the last solve may use it all."""
+    def _solve(self, most: tuple[int, ...], share: float) -> None:
+        """A share of the time left keeps some for the later parts, but the last part may use it all."""
         seen = None
 
-        def hear(outcome: Outcome) -> None:
+        def hear(outcome: MipOutcome) -> None:
             nonlocal seen
-            if outcome.plan is not None and outcome.plan is not seen:
-                seen = outcome.plan
-                self.best = min(self.best, evaluate(self.model, outcome.plan), key=self._rank)
-            if of_km and outcome.whole_bound is not None:
-                self.bound_km = max(self.bound_km or 0, outcome.whole_bound)
-            if self.on_news:
-                self.on_news(self.news())
+            if outcome.chosen is not None and outcome.chosen is not seen:
+                seen = outcome.chosen
+                if (rank := self._rank(seen)) < self._best_rank:
+                    self._best, self._best_rank = seen, rank
+            if outcome.whole_bound is not None:
+                self._bounds.prove(most, outcome.whole_bound)
+            elif outcome.bound == math.inf and self._best_rank[: len(most)] > most:
+                self._bounds.prove_nothing_fits()
+            if self._on_news:
+                self._on_news(self.outcome())
 
-        seconds = self.deadline - time.monotonic()
+        seconds = self._deadline - time.monotonic()
         give_up = time.monotonic() + share * seconds
 
         def stop() -> bool:
-            gone_well = of_km and seen is not None
-            return self._over() or until() or (time.monotonic() > give_up and not gone_well)
+            # When a stop reaches HiGHS is a matter of luck, so a repeatable solve asks for none.
+            settled = self._most_nodes is None and self._is_settled(most)
+            is_last = len(most) == len(self._best_rank) - 1 and seen is not None
+            return self._over() or settled or (time.monotonic() > give_up and not is_last)
 
-        outcome = solve_mip(program, seconds, stop, start=self.best.plan, on_news=hear)
-        hear(outcome)
-        return outcome
+        program = program_for_part(all_options(self._problem), most, self._costs)
+        settings = {} if self._most_nodes is None else {"mip_max_nodes": min(self._most_nodes, 2**31 - 1)}
+        hear(solve_mip(program, seconds, stop, start=self._best, on_news=hear, settings=settings))
 
-    def _fits(self) -> bool:
-        return self.best.limit_excess <= self.least_excess
+    def _is_settled(self, most: tuple[int, ...]) -> bool:
+        return self._best_rank[: len(most) + 1] <= (*most, self._bounds.least(most))
 
     def _over(self) -> bool:
-        return time.monotonic() >= self.deadline or bool(self.should_stop and self.should_stop())
+        return time.monotonic() >= self._deadline or bool(self._should_stop and self._should_stop())
 
-    def _total(self, cost: Ints, plan: Plan) -> int:
-        return int(cost[self.choices.taken(plan)].sum())
-
-    def _rank(self, evaluation: Evaluation) -> tuple[int, ...]:
-        return evaluation.limit_excess, *(self._total(cost, evaluation.plan) for cost in self.costs)
+    def _rank(self, chosen: Ints) -> tuple[int, ...]:
+        return *self._problem.rank(chosen)[: EXCESS + 1], *(int(cost[chosen].sum()) for cost in self._costs)

@@ -9,9 +9,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from hmp_desktop.base import child
-from hmp_desktop.domain.model import Plan
+from hmp_desktop.domain.arrays import Floats, Ints
 from hmp_desktop.solver.exact import highs
-from hmp_desktop.solver.exact.choices import Floats
 from hmp_desktop.solver.exact.program import Program
 from hmp_desktop.solver.search import ShouldStop
 
@@ -24,21 +23,21 @@ _MIP_ENTRIES_IN_PROCESS = 1_500
 @dataclass(frozen=True, eq=False)
 class Relaxation:
     bound: float
-    """On the objective. Infinite if no plan fits even with trains split over days; then the rest is empty."""
+    """On the objective. Infinite if no plan fits even with visits split over options; then the rest is empty."""
     prices: Floats
     """[limit, day], at least 0: what one more unit of room would take off the objective."""
     shares: Floats
-    """For each choice, the part of its train that takes it."""
+    """For each entry of the subset, the part of its visit that takes it."""
 
 
 @dataclass(frozen=True, eq=False)
-class Outcome:
-    plan: Plan | None = None
+class MipOutcome:
+    chosen: Ints | None = None
     """The best that HiGHS has found. The caller has it judged."""
     bound: float = -math.inf
-    """On the objective, among the program's choices alone. Infinite if it is proved that none fits."""
+    """On the objective, among the program's options alone. Infinite if it is proved that none fits."""
     proved: bool = False
-    """That the plan is the best among those choices or, with no plan, that there is none."""
+    """That the plan is the best among those options or, with no plan, that there is none."""
 
     @property
     def whole_bound(self) -> int | None:
@@ -57,15 +56,15 @@ def warm_up() -> None:
 
 
 def solve_lp(
-    program: Program, seconds: float, should_stop: ShouldStop | None = None, settings: highs.Settings | None = None
+    program: Program, seconds: float, should_stop: ShouldStop | None = None, settings: highs.HighsSettings | None = None
 ) -> Relaxation | None:
-    """The relaxation in which a train may be split over days; None if it did not finish."""
+    """The relaxation in which a visit may be split over options; None if it did not finish."""
     matrix, settings = program.matrix, {**(settings or {}), "time_limit": max(float(seconds), 0.0)}
-    shares = np.ones(len(program.choices))
-    if not program.open.any():
-        return Relaxation(_only_objective(program), np.zeros(program.room.shape), shares)
+    shares = np.ones(len(program.subset))
+    if not program.subset.is_open.any():
+        return Relaxation(_only_objective(program), np.zeros(program.subset.problem.room_shape), shares)
     relaxed = None
-    if len(matrix.value) <= _LP_ENTRIES_IN_PROCESS:
+    if len(matrix.rows.value) <= _LP_ENTRIES_IN_PROCESS:
         relaxed = highs.run_lp(matrix, settings, should_stop)
     else:
         with contextlib.suppress(child.Interrupted, child.ChildDied):
@@ -74,7 +73,7 @@ def solve_lp(
         return None
     if relaxed.objective == math.inf:
         return Relaxation(math.inf, np.zeros(0), np.zeros(0))
-    shares[program.open] = relaxed.values[: program.open.sum()]
+    shares[program.subset.is_open] = relaxed.values[: len(program.variables)]
     return Relaxation(relaxed.objective, program.prices_of(relaxed.duals), shares)
 
 
@@ -83,26 +82,26 @@ def solve_mip(
     seconds: float,
     should_stop: ShouldStop | None = None,
     *,
-    start: Plan | None = None,
-    on_news: Callable[[Outcome], None] | None = None,
-    settings: highs.Settings | None = None,
-) -> Outcome:
-    """The best plan among the program's choices. `on_news` hears of each better plan or bound, on this thread.
+    start: Ints | None = None,
+    on_news: Callable[[MipOutcome], None] | None = None,
+    settings: highs.HighsSettings | None = None,
+) -> MipOutcome:
+    """The best plan among the program's options. `on_news` hears of each better plan or bound, on this thread.
 
-    A start that is not among the choices, or does not fit, is ignored. A child that dies leaves what it had found.
+    A start that is not among the options, or does not fit, is ignored. A child that dies leaves what it had found.
     """
-    matrix, variables = program.matrix, int(program.open.sum())
+    matrix, variables = program.matrix, len(program.variables)
     if not variables:
         bound = _only_objective(program)
-        return Outcome(program.choices.day if bound < math.inf else None, bound, True)
-    deadline, outcome = time.monotonic() + seconds, Outcome()
+        return MipOutcome(program.subset.options if bound < math.inf else None, bound, True)
+    deadline, outcome = time.monotonic() + seconds, MipOutcome()
 
-    def hear(found: highs.Found) -> None:
+    def hear(found: highs.MipNews) -> None:
         nonlocal outcome
         if found.ones is not None:
             values = np.zeros(variables)
             values[found.ones[found.ones < variables]] = 1
-            outcome = replace(outcome, plan=program.plan_of(values))
+            outcome = replace(outcome, chosen=program.chosen_by(values))
         outcome = replace(outcome, bound=max(outcome.bound, found.bound), proved=found.finished)
         if on_news:
             on_news(outcome)
@@ -110,11 +109,13 @@ def solve_mip(
     def over() -> bool:
         return time.monotonic() >= deadline or bool(should_stop and should_stop())
 
-    taken = None if start is None else program.choices.taken(start)
-    values = taken[program.open] if taken is not None and taken.sum() == len(program.choices.pointer) - 1 else None
+    taken = None if start is None else program.subset.taken(start)
+    values = (
+        taken[program.subset.is_open] if taken is not None and taken.sum() == len(program.subset.pointer) - 1 else None
+    )
     # HiGHS is asked to end a little early, since a child that ends by itself is kept for the next solve.
     settings = {**(settings or {}), "time_limit": max(seconds - min(0.1 * seconds, 0.1), 0.0)}
-    if len(matrix.value) > _MIP_ENTRIES_IN_PROCESS:
+    if len(matrix.rows.value) > _MIP_ENTRIES_IN_PROCESS:
         with contextlib.suppress(child.Interrupted, child.ChildDied):
             hear(child.run(highs.run_mip, matrix, settings, values, should_stop=over, on_partial=hear))
     elif not over():
@@ -124,4 +125,4 @@ def solve_mip(
 
 def _only_objective(program: Program) -> float:
     """Of a program with nothing to choose, which HiGHS calls empty without looking at its rows."""
-    return program.matrix.offset if (program.matrix.row_upper >= 0).all() else math.inf
+    return program.matrix.offset if (program.matrix.rows.upper >= 0).all() else math.inf

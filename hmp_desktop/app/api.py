@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 from decimal import Decimal
+from numbers import Integral
 from os import PathLike
 from pathlib import Path
 
@@ -60,8 +61,8 @@ def solve(
         raise ValueError(f"method must be one of {', '.join(METHODS)}")
     if not 0 <= seconds < float("inf"):
         raise ValueError("seconds must be a finite number, 0 or more")
-    if iterations is not None and iterations < 1:
-        raise ValueError("iterations must be 1 or more")
+    if iterations is not None and not (isinstance(iterations, Integral) and iterations >= 1):
+        raise ValueError("iterations must be a whole number, 1 or more")
     result = search.solve(build_model(project), SearchParameters(seconds, seed, method, iterations=iterations))
     return _outcome(with_plan(result.evaluation), result)
 

@@ -78,6 +78,12 @@ def _parser() -> argparse.ArgumentParser:
 def _solve_flags(parser: argparse.ArgumentParser) -> None:
     flag = parser.add_argument
     flag("--seconds", type=_seconds, default=10.0, metavar="S", help=_("the time for the search (default: 10)"))
+    flag(
+        "--iterations",
+        type=_iterations,
+        metavar="N",
+        help=_("search for N iterations, whatever the time, and get the same plan on every run"),
+    )
     flag("--seed", type=_seed, default=0, metavar="N", help=_("another number gives another search"))
     flag("--method", choices=("auto", "anneal", "paper", "exact"), default="auto", help=_("default: auto"))
     flag("--repair", action="store_true", help=_("move as few trains as possible from the dates in IN"))
@@ -117,6 +123,12 @@ def _seed(text: str) -> int:
         return int(text)
     except ValueError:
         raise argparse.ArgumentTypeError(_("“{text}” is not a whole number", text=text)) from None
+
+
+def _iterations(text: str) -> int:
+    if (number := _seed(text)) < 1:
+        raise argparse.ArgumentTypeError(_("The number of iterations must be 1 or more"))
+    return number
 
 
 def _day(text: str) -> date | None:

@@ -9,36 +9,39 @@ from pathlib import Path
 
 from tqdm import tqdm
 
+from hmp_desktop.advice.advise import solve_and_advise
+from hmp_desktop.advice.repair import repair
 from hmp_desktop.app import output
 from hmp_desktop.app.advice_output import advice_json, advice_lines
 from hmp_desktop.app.workbooks import check_target, open_model
 from hmp_desktop.base.files import check_writable
 from hmp_desktop.base.text import _
-from hmp_desktop.domain.edits import with_plan
 from hmp_desktop.domain.evaluate import evaluate
-from hmp_desktop.domain.rolling.freeze import with_freeze
+from hmp_desktop.domain.plan_edits import with_plan
 from hmp_desktop.report.changes import left_approval_text
 from hmp_desktop.report.wording import change_text, frozen_text, km_text, stage_text
-from hmp_desktop.advice.advise import solve_and_advise
-from hmp_desktop.advice.repair import repair
-from hmp_desktop.solver.search import OnProgress, SearchParameters, Progress, ShouldStop
+from hmp_desktop.solver.search import OnProgress, Progress, SearchParameters, ShouldStop
 from hmp_desktop.solver.solve import solve
 from hmp_desktop.workbook.write import write_workbook
 
 
 def run(args: Namespace) -> int:
-    options = SearchParameters(args.seconds, args.seed, args.method)
-    return solve_workbook(Path(args.input), Path(args.output), options, args.repair, args.json)
+    parameters = SearchParameters(args.seconds, args.seed, args.method, iterations=args.iterations)
+    return solve_workbook(Path(args.input), Path(args.output), parameters, args.repair, args.json)
 
 
-def solve_workbook(source: Path, target: Path, options: SearchParameters, repairs: bool = False, as_json: bool = False) -> int:
+def solve_workbook(
+    source: Path, target: Path, parameters: SearchParameters, repairs: bool = False, as_json: bool = False
+) -> int:
     # A target that cannot be written is better refused before the search than after it.
     check_target(target)
     check_writable(target)
-    model = with_freeze(open_model(source, copied=True))
-    with _progress_bar(options.seconds) as on_progress, _stop_on_interrupt() as should_stop:
-        result, advice = solve_and_advise(model, options, on_progress, should_stop, search=repair if repairs else solve)
-    write_workbook(with_plan(model, result.evaluation.plan), target)
+    model = open_model(source, copied=True)
+    with _progress_bar() as on_progress, _stop_on_interrupt() as should_stop:
+        result, advice = solve_and_advise(
+            model, parameters, on_progress, should_stop, search=repair if repairs else solve
+        )
+    write_workbook(with_plan(result.evaluation), target)
     if as_json:
         output.print_json({**output.plan_json(result), **advice_json(advice)})
     else:
@@ -50,14 +53,14 @@ def solve_workbook(source: Path, target: Path, options: SearchParameters, repair
 
 
 @contextmanager
-def _progress_bar(seconds: float) -> Iterator[OnProgress]:
+def _progress_bar() -> Iterator[OnProgress]:
     """On standard error, and only where that is a terminal."""
     with tqdm(
         total=100, disable=None, leave=False, ascii=" #", bar_format="{percentage:3.0f}% |{bar:24}| {desc}"
     ) as bar:
 
         def show(progress: Progress) -> None:
-            bar.n = min(100, 100 * progress.seconds / seconds) if seconds else 100
+            bar.n = 100 * progress.share_done
             text = stage_text(progress.stage == "preparing")
             if progress.best_excess:
                 text = _("Best so far: {excess:,} over the limits", excess=progress.best_excess)

@@ -8,14 +8,19 @@ from decimal import Decimal
 import numpy as np
 
 from hmp_desktop.base.text import _
+from hmp_desktop.domain.arrays import Ints
 from hmp_desktop.domain.edits import AnyRow, marked
-from hmp_desktop.domain.limits import Ints, fleet_size, rate_room
-from hmp_desktop.domain.model import Model, Plan, build_model
+from hmp_desktop.domain.evaluate import evaluate
+from hmp_desktop.domain.limits import fleet_size, rate_room
+from hmp_desktop.domain.model import Model, build_model
+from hmp_desktop.domain.options import OptionTable, option_table
 from hmp_desktop.domain.project import Capacity, Number, Project
 from hmp_desktop.domain.rushes import rushes_between
 from hmp_desktop.importer.presets import presets
 
 _MOST_LEVELLED = 3_000
+_LONGEST_WAIT = 30
+"""A lapsed train must not wait for years just to keep a guessed limit."""
 _DAYS_AFTER_THE_END = 240
 """A window that opens on Plan end, and the stay that follows it."""
 
@@ -46,7 +51,8 @@ def with_usual_limits(project: Project, size: int) -> Project:
 def roomy_enough(model: Model) -> Model:
     """The model with each assumed limit raised to what a levelled plan needs of it."""
     project, size = model.project, max(fleet_size(model.project), 1)
-    load = model.carried_load + model.spans.load(_levelled(model), model.room.shape)
+    table = option_table(model)
+    load = evaluate(model, table.plan(_levelled(table))).load
     rates = load[0]
 
     def days_of(first: date | None, last: date | None) -> slice:
@@ -77,26 +83,29 @@ def _rate_for(load: Ints, size: int, usual: Number | None) -> Number:
     return 1 if percent >= 100 else (Decimal(percent) / 100).normalize()
 
 
-def _levelled(model: Model) -> Plan:
-    """Most urgent first, each train goes on the first day on which it overloads least."""
-    plan = np.clip(model.written_plan, model.first, model.last)
-    if len(plan) > _MOST_LEVELLED:
+def _levelled(table: OptionTable) -> Ints:
+    """An option for each visit. Most urgent first, each takes the first of those that overload least.
+
+    This is no search: an import must not wait for the solver to be compiled, and needs only a rough load."""
+    model, first, counts = table.model, table.pointer[:-1], np.diff(table.pointer)
+    is_lapsed = table.days_outside[first] > 0
+    if len(counts) > _MOST_LEVELLED:
         # So many due days level themselves, and spreading them over their windows does the rest.
-        spread = model.first + np.arange(len(plan)) * 7919 % (model.last - model.first + 1)
-        return np.where(model.lapsed, plan, spread)
-    spans, free = model.spans, model.room - model.carried_load
-    for train in np.argsort(model.window_end, kind="stable").tolist():
-        days = np.arange(model.first[train], model.last[train] + 1)
-        cost, placed = np.zeros(len(days), np.int64), []
-        for span in range(spans.pointer[train], spans.pointer[train + 1]):
-            limit, size, clip = spans.limit[span], spans.size[span], spans.clip[span]
-            first, stop = (np.clip(days + edge[span], 0, clip) for edge in (spans.begin, spans.stop))
-            over = np.concatenate(([0], (np.maximum(size - free[limit], 0) ** 2).cumsum()))
-            cost += over[stop] - over[first]
-            placed.append((limit, size, first, stop))
-        # A lapsed train must not wait for years just to keep a guessed limit.
-        best = int(cost[:30].argmin() if model.lapsed[train] else cost.argmin())
-        plan[train] = days[best]
-        for limit, size, first, stop in placed:
-            free[limit, first[best] : stop[best]] -= size
-    return plan
+        return np.where(is_lapsed, first, first + np.arange(len(counts)) * 7919 % counts)
+    chosen, free = first.copy(), model.room - model.carried_load
+    window_ends = table.delivery[first + counts - 1]
+    window_ends[is_lapsed] = -table.days_outside[first[is_lapsed]]
+    for visit in np.argsort(window_ends, kind="stable").tolist():
+        options = np.arange(first[visit], first[visit] + counts[visit])
+        if is_lapsed[visit]:
+            options = options[table.delivery[options] < table.delivery[first[visit]] + _LONGEST_WAIT]
+        spans, overloads = table.spans(options), np.zeros(len(options))
+        for limit in np.unique(spans.limit).tolist():
+            own = spans.where(spans.limit == limit)
+            sums = np.append(0, (np.maximum(own.size[0] - free[limit], 0) ** 2).cumsum())
+            overloads += np.bincount(own.owner, sums[own.end] - sums[own.begin], len(options))
+        best = int(overloads.argmin())
+        chosen[visit], taken = options[best], spans.where(spans.owner == best)
+        for limit, begin, end, size in zip(taken.limit, taken.begin, taken.end, taken.size, strict=True):
+            free[limit, begin:end] -= size
+    return chosen

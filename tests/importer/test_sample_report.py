@@ -9,7 +9,7 @@ import pytest
 from hmp_desktop.domain import edits
 from hmp_desktop.domain.model import build_model
 from hmp_desktop.domain.problems import errors
-from hmp_desktop.solver.search import Options
+from hmp_desktop.solver.search import SearchParameters
 from hmp_desktop.solver.solve import solve
 from tests.importer.reports import SAMPLES, imported, kinds, train_of, window_of
 
@@ -66,7 +66,7 @@ def test_at_their_own_pace_the_trains_are_warned_of_the_lapse_date():
 @pytest.mark.parametrize("pace", ["cautious", "own"])
 def test_the_presets_leave_room_for_a_plan(pace):
     model = imported(SAMPLES / FORMS[0], pace=pace).model
-    assert solve(model, Options(seconds=0.5, method="anneal")).evaluation.feasible
+    assert solve(model, SearchParameters(seconds=0.5, method="anneal")).evaluation.feasible
 
 
 def test_every_preset_is_marked_and_the_depot_columns_are_kept():

@@ -4,22 +4,13 @@ from PySide6.QtCore import QRectF
 from PySide6.QtGui import QPainter
 
 from hmp_desktop.base.text import _
-from hmp_desktop.domain.model import Model
-from hmp_desktop.domain.project import Period
+from hmp_desktop.drawing.calendar_days import rushes_in
 from hmp_desktop.drawing.chart import Chart
 from hmp_desktop.drawing.marks import CENTRE, RIGHT, bold, clipped, days_rect, text_width, write
 from hmp_desktop.drawing.scale import Scale, Tick
 from hmp_desktop.drawing.theme import blend
 
 AXIS_HEIGHT = 36
-
-
-def periods_in(model: Model, days: range) -> list[tuple[int, int, Period]]:
-    """The Calendar rows that touch these days, longest first, each with its first day and the day after its last."""
-    rows = model.project.calendar
-    dated = [(model.day_of(row.first), model.day_of(row.last) + 1, row) for row in rows if row.first and row.last]
-    touching = (each for each in dated if max(each[0], days.start) < min(each[1], days.stop))
-    return sorted(touching, key=lambda each: each[0] - each[1])
 
 
 def paint_axis(painter: QPainter, rect: QRectF, chart: Chart, scale: Scale) -> None:
@@ -56,7 +47,7 @@ def paint_backdrop(painter: QPainter, top: float, height: float, chart: Chart, s
     if days.start < 0:
         painter.fillRect(days_rect(scale, days.start, 0, top, height), theme.window)
     band = blend(theme.rush, theme.paper, 0.55)
-    for first, stop, period in periods_in(chart.model, days):
+    for first, stop, period in rushes_in(chart.model, days):
         painter.fillRect(days_rect(scale, first, stop, top, height), theme.rush if period.rate is None else band)
     faint = blend(theme.grid, theme.paper, 0.5)
     for tick in _ticks(painter, scale):
@@ -71,7 +62,7 @@ def _ticks(painter: QPainter, scale: Scale) -> list[Tick]:
 
 def _paint_period_names(painter: QPainter, rect: QRectF, chart: Chart, scale: Scale) -> None:
     theme = chart.theme
-    periods = periods_in(chart.model, scale.days)
+    periods = rushes_in(chart.model, scale.days)
     bands = [(days_rect(scale, first, stop, rect.top() + 1, rect.height() - 1), row) for first, stop, row in periods]
     for band, _period in bands:
         painter.fillRect(band, theme.rush)

@@ -16,13 +16,12 @@ from hmp_desktop.domain.probe import Move
 from hmp_desktop.domain.project import name_key
 from hmp_desktop.domain.trains import Train
 from hmp_desktop.domain.visits import Option, Stay, VisitId
+from hmp_desktop.drawing.calendar_days import Days
 from hmp_desktop.drawing.theme import LIGHT, Theme
 
 VisitKind = Literal["planned", "carried-over", "follow-up"]
-Days = tuple[int, int]
-"""A first day, and the day after the last."""
 Overload = tuple[int, int, int]
-"""The same, and the limit that is broken on those days."""
+"""A first day, the day after the last, and the limit that is broken on those days."""
 
 _names: WeakKeyDictionary[Model, dict[str, Train]] = WeakKeyDictionary()
 
@@ -62,6 +61,8 @@ class Chart:
     move: Move | None = None
     """Of the selected visits, whose windows are then shaded."""
     shift: int = 0
+    lifted: VisitId | None = None
+    """A visit that is being dragged over another workshop. Its own lane shows only where it came from."""
     dates_beside_bars: bool = True
     _overloads: dict[int, list[Days]] = field(default_factory=dict, init=False, repr=False)
 

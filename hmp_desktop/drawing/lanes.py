@@ -1,98 +1,93 @@
-"""The stays packed into the places of each Capacity row, as the workshop sees them."""
+"""The stays packed into lanes: by the places of each Capacity row, or by workshop."""
 
-from bisect import bisect_left
-from collections import defaultdict
-from collections.abc import Collection, Iterator
-from dataclasses import dataclass, field
-from functools import cached_property
-from heapq import heappop, heappush
+from collections.abc import Collection, Hashable, Iterator
 
-from hmp_desktop.base.text import _, plural
-from hmp_desktop.domain.arrays import NO_LIMIT
+from hmp_desktop.base.text import _, natural, plural
+from hmp_desktop.domain.arrays import NO_LIMIT, runs
 from hmp_desktop.domain.evaluate import Evaluation
+from hmp_desktop.domain.limits import Limit
+from hmp_desktop.domain.model import Model
+from hmp_desktop.domain.project import name_key
 from hmp_desktop.domain.visits import VisitId
-from hmp_desktop.drawing.rows import Heading, Lane, Line, heading
-
-_Stay = tuple[int, int, VisitId, int]
-"""First day, the day after the last, the visit, and which of its units where units are counted."""
-
-_MOST_EMPTY_LANES = 20
-_MOST_LOOKS = 10_000
-"""At lanes, in one packing. A solve moves so many stays that it is not worth sparing the rest."""
+from hmp_desktop.drawing.packing import Claim, Closure, Seating, lanes_shown, packed
+from hmp_desktop.drawing.rows import Heading, Lane, Line
 
 
-@dataclass
-class Seating:
-    """What one packing hands to the next, so that an edit moves as little as it can."""
-
-    lane_of: dict[tuple[int, VisitId, int], int] = field(default_factory=dict)
-    """By limit, visit and unit."""
-    lanes: dict[int, int] = field(default_factory=dict)
-    """How many each limit had. None is taken away until this is cleared."""
-    held: Collection[VisitId] = ()
-    """Visits that keep their lanes if they can at all, while their neighbours make way."""
-
-
-class _Claims:
-    """The lanes that the stays of one limit had before."""
-
-    def __init__(self, stays: list[_Stay], limit: int, places: int, seats: Seating) -> None:
-        self._stays, self._places = stays, places
-        self.lanes = [seats.lane_of.get((limit, *stay[2:]), places) for stay in stays]
-        self.looks = _MOST_LOOKS if min(self.lanes, default=places) < places else 0
-        self._held: dict[int, list[_Stay]] = defaultdict(list)
-        for stay, lane in zip(stays, self.lanes, strict=True):
-            if stay[2] in seats.held:
-                self._held[lane].append(stay)
-
-    def is_held(self, lane: int, first: int, stop: int) -> bool:
-        """For a stay that arrives on one of these days."""
-        return lane in self._held and any(first <= stay[0] < stop for stay in self._held[lane])
-
-    def least_in_the_way(self, free: set[int], first: int, stop: int) -> int:
-        def merit(lane: int) -> tuple[bool, bool, int, int]:
-            arrivals = self._arrivals[lane]
-            at = bisect_left(arrivals, first)
-            free_until = min([stop, *arrivals[at : at + 1]])
-            return lane < self._places, not self.is_held(lane, first, stop), free_until, -lane
-
-        self.looks -= len(free)
-        return max(free, key=merit)
-
-    @cached_property
-    def _arrivals(self) -> dict[int, list[int]]:
-        days = defaultdict(list)
-        for stay, lane in zip(self._stays, self.lanes, strict=True):
-            if lane < self._places:
-                days[lane].append(stay[0])
-        return days
-
-
-def lane_lines(
+def place_lines(
     evaluation: Evaluation, shown: Collection[int] | None = None, seats: Seating | None = None
 ) -> list[Line]:
-    """Lanes for the trains with these ids, or for all."""
-    model = evaluation.model
-    seats = seats or Seating()
+    """Lanes for the trains with these ids, or for all. A stay that counts against two Capacity rows is in both."""
+    model, seats = evaluation.model, seats or Seating()
     lines: list[Line] = []
     housed: set[VisitId] = set()
     for index, limit in enumerate(model.limits):
         if limit.kind == "capacity":
-            stays = sorted(_stays(evaluation, index))
-            housed.update(stay[2] for stay in stays)
-            room = model.room[index]
-            places = int(room[room < NO_LIMIT].max(initial=0))
-            title = f"{limit.title} · {plural('{count} place', '{count:,} places', places)}"
-            lines += _group(title, _packed(stays, index, places, seats), places, shown)
-    rest = [(each.delivery, each.back + 1, each.id, 0) for each in evaluation.options if each.id not in housed]
+            stays = list(_stays_on(evaluation, index))
+            housed.update(stay.visit for stay in stays)
+            lanes = _places(model, index, stays, seats)
+            lines += _group(f"{limit.title} · {_places_text(_most_places(model, index))}", lanes, shown)
+    rest = [Claim(each.delivery, each.back + 1, each.id) for each in evaluation.options if each.id not in housed]
     if rest:
-        lanes = _packed(sorted(rest), -1, seats.lanes.get(-1, 0), seats)
-        title = heading(_("In no Capacity row"), list({stay[2].train_id for stay in rest})).text
-        lines += _group(title, lanes, len(lanes), shown)
+        title = f"{_('In no Capacity row')} · {plural('{count} visit', '{count:,} visits', len(rest))}"
+        lines += _group(title, _open_lanes(rest, "rest", None, seats), shown)
     return lines
 
 
-def _stays(evaluation: Evaluation, limit: int) -> Iterator[_Stay]:
+def workshop_lines(
+    evaluation: Evaluation, shown: Collection[int] | None = None, seats: Seating | None = None
+) -> list[Line]:
+    """Each stay once, under its workshop: in the places that are the workshop's alone, or else in plain lanes."""
+    model, seats = evaluation.model, seats or Seating()
+    stays_at = _stays_by_workshop(evaluation)
+    lines: list[Line] = []
+    for workshop in workshops_in_order(model):
+        stays, lanes, places = stays_at.get(workshop, []), list[Lane](), 0
+        own = [index for index, limit in enumerate(model.limits) if _is_its_own(model, limit, workshop)]
+        housed: set[VisitId] = set()
+        for index in sorted(own, key=lambda index: -_most_places(model, index)):
+            on_limit = list(_stays_on(evaluation, index))
+            # A row that limits some of another row's stays further has no places of its own.
+            if housed.isdisjoint(stay.visit for stay in on_limit):
+                housed.update(stay.visit for stay in on_limit)
+                lanes += _places(model, index, on_limit, seats, named=len(own) > 1)
+                places += _most_places(model, index)
+        rest = [stay for stay in stays if stay.visit not in housed]
+        if rest or not lanes:
+            lanes += _open_lanes(rest, workshop, workshop, seats)
+        if workshop or stays:
+            title = " · ".join([workshop or _("No workshop named"), *([_places_text(places)] if places else [])])
+            lines += _group(title, lanes, shown, workshop)
+    return lines
+
+
+def workshops_in_order(model: Model) -> list[str]:
+    """As in the Workshops sheet, and then by name."""
+    listed = {name_key(row.name): place for place, row in enumerate(model.project.workshops)}
+    names = model.terms.workshops.names
+    return sorted(names, key=lambda name: (listed.get(name_key(name), len(listed)), not name, natural(name)))
+
+
+def _places_text(places: int) -> str:
+    return plural("{count} place", "{count:,} places", places)
+
+
+def _most_places(model: Model, limit: int) -> int:
+    room = model.room[limit]
+    return int(room[room < NO_LIMIT].max(initial=0))
+
+
+def _only_workshop(model: Model, limit: Limit) -> str | None:
+    """None if the limit is shared."""
+    names = model.terms.workshops.names
+    own = [name for name in names if limit.workshops is None or name_key(name) in limit.workshops]
+    return own[0] if len(own) == 1 else None
+
+
+def _is_its_own(model: Model, limit: Limit, workshop: str) -> bool:
+    return limit.kind == "capacity" and limit.usual_room < NO_LIMIT and _only_workshop(model, limit) == workshop
+
+
+def _stays_on(evaluation: Evaluation, limit: int) -> Iterator[Claim]:
     model = evaluation.model
     for spans in (evaluation.spans, model.carried_spans):
         own = spans.where((spans.limit == limit) & (spans.end > spans.begin))
@@ -101,47 +96,44 @@ def _stays(evaluation: Evaluation, limit: int) -> Iterator[_Stay]:
             if spans is model.carried_spans:
                 visit = VisitId(model.carried_over[owner].id, 0)
             else:
-                visit = evaluation.options[owner].id
+                visit = evaluation.options[owner].visit.id
             for unit in range(size):
-                yield first, stop, VisitId(visit.train_id, 2) if of_follow_up else visit, unit
+                yield Claim(first, stop, VisitId(visit.train_id, 2) if of_follow_up else visit, unit)
 
 
-def _packed(stays: list[_Stay], limit: int, places: int, seats: Seating) -> list[list[VisitId]]:
-    """Taken in order of arrival, any free lane will do: one past `places` is needed only in an overload."""
-    count = max(min(places, len(stays) + _MOST_EMPTY_LANES), seats.lanes.get(limit, 0))
-    lanes: list[list[VisitId]] = [[] for _lane in range(count)]
-    free, lowest_free = set(range(len(lanes))), list(range(len(lanes)))
-    leaving: list[tuple[int, int]] = []
-    claims = _Claims(stays, limit, places, seats)
-    for (first, stop, visit, unit), before in zip(stays, claims.lanes, strict=True):
-        while leaving and leaving[0][0] <= first:
-            lane = heappop(leaving)[1]
-            free.add(lane)
-            heappush(lowest_free, lane)
-        if not free:
-            free.add(len(lanes))
-            heappush(lowest_free, len(lanes))
-            lanes.append([])
-        lane = before
-        if lane >= places or lane not in free or (claims.is_held(lane, first, stop) and visit not in seats.held):
-            lane = claims.least_in_the_way(free, first, stop) if claims.looks > 0 else -1
-            while lane not in free:
-                lane = heappop(lowest_free)
-        free.remove(lane)
-        seats.lane_of[limit, visit, unit] = lane
-        lanes[lane].append(visit)
-        heappush(leaving, (stop, lane))
-    seats.lanes[limit] = len(lanes)
+def _stays_by_workshop(evaluation: Evaluation) -> dict[str, list[Claim]]:
+    stays = [(option.visit.id, option.stay) for option in evaluation.options]
+    carried = ((train.id, train.last_stay) for train in evaluation.model.carried_over)
+    stays += [(VisitId(train_id, 0), stay) for train_id, stay in carried if stay and stay.back >= 0]
+    by_workshop: dict[str, list[Claim]] = {}
+    for visit, stay in stays:
+        by_workshop.setdefault(stay.workshop, []).append(Claim(stay.delivery, stay.back + 1, visit))
+    return by_workshop
+
+
+def _places(model: Model, limit: int, stays: list[Claim], seats: Seating, named: bool = False) -> list[Lane]:
+    """The lanes of one Capacity row. With `named`, each bears the row's name."""
+    room, places = model.room[limit], _most_places(model, limit)
+    missing = range(int(room.min()), lanes_shown(places, len(stays)))
+    closures = [Closure(first, stop, lane) for lane in missing for first, stop in runs(room <= lane)]
+    workshop, lanes = _only_workshop(model, model.limits[limit]), []
+    for number, lane in enumerate(packed(stays, limit, places, seats, closures), 1):
+        label = f"{model.limits[limit].title} {number}" if named else _("Place {number}", number=number)
+        over = number > places
+        lanes.append(Lane(_("No place left") if over else label, lane.stays, over, workshop, lane.closed))
     return lanes
 
 
-def _group(title: str, lanes: list[list[VisitId]], places: int, shown: Collection[int] | None) -> list[Line]:
+def _open_lanes(stays: list[Claim], group: Hashable, workshop: str | None, seats: Seating) -> list[Lane]:
+    """As many as the stays need, and at least one."""
+    lanes = packed(stays, group, seats.lanes.get(group, 1), seats)
+    return [Lane("", lane.stays, workshop=workshop) for lane in lanes]
+
+
+def _group(title: str, lanes: list[Lane], shown: Collection[int] | None, workshop: str | None = None) -> list[Line]:
+    """A workshop keeps its heading even if the filter leaves it no lane, so that a visit can be dropped on it."""
     if shown is not None:
-        lanes = [[stay for stay in lane if stay.train_id in shown] for lane in lanes]
-    lines: list[Line] = [
-        Lane(_("Place {number}", number=number) if number <= places else _("No place left"), lane, number > places)
-        for number, lane in enumerate(lanes, 1)
-        if lane or shown is None
-    ]
-    visits = tuple(dict.fromkeys(visit for lane in lanes for visit in lane))
-    return [Heading(title, visits), *lines] if lines else []
+        lanes = [lane._replace(stays=[visit for visit in lane.stays if visit.train_id in shown]) for lane in lanes]
+        lanes = [lane for lane in lanes if lane.stays]
+    visits = tuple(dict.fromkeys(visit for lane in lanes for visit in lane.stays))
+    return [Heading(title, visits, workshop), *lanes] if lanes or workshop is not None else []

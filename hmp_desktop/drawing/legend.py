@@ -12,7 +12,6 @@ from hmp_desktop.domain.visits import Pattern, Stay
 from hmp_desktop.drawing import marks
 from hmp_desktop.drawing.chart import Bar, Chart
 from hmp_desktop.drawing.scale import Scale
-from hmp_desktop.drawing.theme import Theme
 
 _SAMPLE_WIDTH, _LINE_HEIGHT = 34, 22
 
@@ -23,7 +22,7 @@ def paint_legend(painter: QPainter, rect: QRectF, chart: Chart, on_screen: bool 
     """Fill lines from the top of `rect`, and give the height used. On screen, the entries stand in two columns and
     take in the marks that only a drag or a preview shows."""
     x, y = rect.left(), rect.top()
-    for text, sample in _entries(painter, chart.theme, on_screen or chart.baseline is not None, on_screen):
+    for text, sample in _entries(painter, chart, on_screen):
         width = rect.width() / 2 if on_screen else _SAMPLE_WIDTH + marks.text_width(painter, text) + 22
         if x > rect.left() and x + width > rect.right() + 1:
             x, y = rect.left(), y + _LINE_HEIGHT
@@ -35,11 +34,19 @@ def paint_legend(painter: QPainter, rect: QRectF, chart: Chart, on_screen: bool 
     return y + _LINE_HEIGHT - rect.top()
 
 
+def legend_height_on_screen(chart: Chart) -> int:
+    entries = sum(1 for _entry in _entries(QPainter(), chart, on_screen=True))
+    return (entries + 1) // 2 * _LINE_HEIGHT
+
+
 def _stay(level: str) -> Stay:
     return Stay(Pattern("", level, "", 1, 0), 0, 0, 9)
 
 
-def _entries(painter: QPainter, theme: Theme, baseline: bool, on_screen: bool) -> Iterator[tuple[str, _Sample]]:
+def _entries(painter: QPainter, chart: Chart, on_screen: bool) -> Iterator[tuple[str, _Sample]]:
+    """Without the marks of settings that the project does not use."""
+    theme, terms = chart.theme, chart.model.terms
+
     def bar(sample: Bar) -> _Sample:
         return lambda at: marks.paint_bar(
             painter, at, sample, theme, Scale.fitting(date.min, 0, 9, at.left(), at.right())
@@ -57,18 +64,28 @@ def _entries(painter: QPainter, theme: Theme, baseline: bool, on_screen: bool) -
         yield _("Stay at level {level}", level=level_name(level)), bar(Bar("planned", _stay(level)))
     yield _("No date yet: shown on its due day"), bar(Bar("planned", stay, undated=True))
     yield _("Carried-over visit"), bar(Bar("carried-over", stay))
-    yield _("Follow-up visit"), bar(Bar("follow-up", stay))
+    if not terms.plans_later_visits:
+        yield _("Follow-up visit"), bar(Bar("follow-up", stay))
     yield (
         _("Window: first to last delivery day"),
         lambda at: marks.paint_window(painter, at.left(), at.right(), at.top() + 7, theme.muted),
     )
+    if terms.settings.steering or terms.settings.parking_days:
+        yield (
+            _("Days that steering or parking adds"),
+            lambda at: marks.paint_opened_days(painter, at.left(), at.right(), at.top() + 7, theme.accent),
+        )
+    if terms.settings.parking_days:
+        yield _("Parked, waiting for its visit"), lambda at: marks.paint_wait(painter, at, theme)
+    if terms.needed_trains:
+        yield _("Must be in service"), lambda at: marks.paint_in_service(painter, at, theme)
     yield _("Due day"), lambda at: marks.paint_due(painter, at.center().x(), at.top() + 6, theme.text)
     yield _("Days in breach"), bar(Bar("planned", stay, overloaded=((5, 10, 0),)))
     yield _("Train in breach"), lambda at: marks.paint_warning(painter, at.center().x(), at.center().y(), theme)
     yield _("Pinned date"), lambda at: marks.paint_pin(painter, at.center().x(), at.center().y(), theme.text)
-    yield _("Rush or other period"), lambda at: painter.fillRect(at, theme.rush)
+    yield _("Rush, or other limit on the whole fleet"), lambda at: painter.fillRect(at, theme.rush)
     yield _("The limit, in the occupancy chart"), line(QPen(theme.text, 1))
-    if baseline:
+    if on_screen or chart.baseline:
         yield _("Stay in the baseline"), lambda at: marks.paint_baseline(painter, at, theme)
         yield _("Occupancy in the baseline"), line(QPen(theme.caution, 1, Qt.PenStyle.DashLine))
     if on_screen:
@@ -78,3 +95,5 @@ def _entries(painter: QPainter, theme: Theme, baseline: bool, on_screen: bool) -
         )
         yield _("Free to deliver the selected train"), lambda at: marks.paint_free(painter, at, theme)
         yield _("Blocked by a limit"), lambda at: marks.paint_blocked(painter, at, theme)
+        yield _("Day off, in a workshop's lanes"), lambda at: marks.paint_day_off(painter, at, theme)
+        yield _("Closed place"), lambda at: marks.paint_closed(painter, at, theme)

@@ -173,10 +173,14 @@ def paint_selected(painter: QPainter, rect: QRectF, theme: Theme) -> None:
     box(painter, rect.adjusted(-1.5, -1.5, 1.5, 1.5), None, QPen(theme.text, 2), 3.5)
 
 
+def paint_former_place(painter: QPainter, rect: QRectF, theme: Theme) -> None:
+    frame(painter, rect, QPen(theme.muted, 1, Qt.PenStyle.DotLine))
+
+
 def paint_origin(painter: QPainter, was: QRectF, now: QRectF, theme: Theme) -> None:
     """The outline of where a bar was, and an arrow to where it is."""
     y, forward = now.top() - 1, 1 if now.left() > was.left() else -1
-    frame(painter, was, QPen(theme.muted, 1, Qt.PenStyle.DotLine))
+    paint_former_place(painter, was, theme)
     painter.setPen(QPen(theme.caution, 1))
     painter.drawLine(QLineF(was.left(), y, now.left(), y))
     painter.fillRect(QRectF(was.left(), y - 1, 2, 4), theme.caution)
@@ -197,6 +201,23 @@ def paint_warning(painter: QPainter, x: float, y: float, theme: Theme) -> None:
 def paint_free(painter: QPainter, rect: QRectF, theme: Theme) -> None:
     painter.fillRect(rect, blend(theme.accent, theme.paper, 0.3))
     painter.fillRect(QRectF(rect.left(), rect.bottom() - 3, rect.width(), 3), theme.accent)
+
+
+def paint_day_off(painter: QPainter, rect: QRectF, theme: Theme) -> None:
+    painter.fillRect(rect, blend(theme.muted, theme.paper, 0.11))
+
+
+def paint_closed(painter: QPainter, rect: QRectF, theme: Theme) -> None:
+    painter.fillRect(rect, blend(theme.muted, theme.paper, 0.11))
+    painter.fillRect(rect, QBrush(blend(theme.muted, theme.paper, 0.45), Qt.BrushStyle.Dense6Pattern))
+
+
+def paint_in_service(painter: QPainter, rect: QRectF, theme: Theme) -> None:
+    """Days on which a train must run: a bracket over them."""
+    painter.fillRect(rect, blend(theme.accent, theme.paper, 0.1))
+    painter.fillRect(QRectF(rect.left(), rect.top(), rect.width(), 2), theme.accent)
+    for x in (rect.left(), rect.right() - 1):
+        painter.fillRect(QRectF(x, rect.top(), 1, rect.height()), theme.accent)
 
 
 def paint_blocked(painter: QPainter, rect: QRectF, theme: Theme) -> None:

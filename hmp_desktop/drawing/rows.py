@@ -1,9 +1,9 @@
 """Which rows a timeline has, and in which order."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from datetime import date
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 from hmp_desktop.base.text import _, natural
 from hmp_desktop.domain.evaluate import Evaluation
@@ -22,17 +22,22 @@ class Heading:
     text: str
     visits: tuple[VisitId, ...]
     """What a click on it selects."""
+    workshop: str | None = None
+    """In the view by workshop."""
 
 
-@dataclass(frozen=True, slots=True)
-class Lane:
-    """One place of a Capacity row, with the stays that take it one after another."""
+class Lane(NamedTuple):
+    """One place of a Capacity row or a workshop, with the stays that take it one after another."""
 
     label: str
     stays: list[VisitId]
     """As in Bar.id."""
     over: bool = False
     """The Capacity row has no such place."""
+    workshop: str | None = None
+    """None if several share the place."""
+    closed: Sequence[tuple[int, int]] = ()
+    """Each closure's first day, and the day after its last."""
 
 
 Line = int | Heading | Lane

@@ -1,6 +1,7 @@
 """The rows of the timeline, on any QPainter. Sizes are pixels at 96 dpi: on paper, scale the painter."""
 
 from collections.abc import Sequence
+from itertools import groupby
 
 from PySide6.QtCore import QRectF
 from PySide6.QtGui import QPainter
@@ -11,6 +12,7 @@ from hmp_desktop.domain.visits import Option, Stay
 from hmp_desktop.domain.windows import Due, Window
 from hmp_desktop.drawing import marks
 from hmp_desktop.drawing.axis import AXIS_HEIGHT, paint_axis, paint_backdrop
+from hmp_desktop.drawing.calendar_days import days_in_service, days_off
 from hmp_desktop.drawing.captions import paint_captions
 from hmp_desktop.drawing.chart import Bar, Chart
 from hmp_desktop.drawing.marks import bold, clipped, days_rect, write
@@ -19,6 +21,8 @@ from hmp_desktop.drawing.scale import Scale
 from hmp_desktop.drawing.theme import blend
 
 ROW_HEIGHT = 22
+_NARROWEST_DAY_OFF = 2.5
+"""Pixels. In a view of years the weekly rest days would only grey the lanes."""
 _BAR_TOP, _BAR_HEIGHT, _WINDOW_LINE = 3, 13, 18
 
 
@@ -36,6 +40,7 @@ def paint_timeline(
     painter.fillRect(body, chart.theme.paper)
     with clipped(painter, plot):
         paint_backdrop(painter, plot.top(), plot.height(), chart, scale)
+        _paint_days_off(painter, chart, scale, shown)
         for line, top in shown:
             if isinstance(line, Lane):
                 _paint_lane(painter, chart, scale, line, top)
@@ -53,6 +58,27 @@ def bar_rect(scale: Scale, stay: Stay, top: float, in_lane: bool = False) -> QRe
     rect = days_rect(scale, stay.delivery, stay.back + 1, top + _BAR_TOP, height, least=4)
     # In a lane, one stay may follow another without a day between.
     return rect.adjusted(0, 0, -1, 0) if in_lane else rect
+
+
+def paint_lifted(painter: QPainter, chart: Chart, scale: Scale, top: float) -> None:
+    """The visit that is being dragged over another workshop, in the row that the pointer is on."""
+    if chart.lifted and (bar := chart.bar(chart.lifted)) and (taken := chart.taken(bar.id.train_id)):
+        with clipped(painter, QRectF(scale.left, top - 1, scale.right - scale.left, ROW_HEIGHT + 2)):
+            _paint_free_days(painter, chart, scale, taken, top + ROW_HEIGHT - 5, height=4)
+            rect = bar_rect(scale, bar.stay, top, in_lane=True)
+            marks.paint_bar(painter, rect, bar, chart.theme, scale, taken.visit.train.name or " ")
+            marks.paint_selected(painter, rect, chart.theme)
+
+
+def _paint_days_off(painter: QPainter, chart: Chart, scale: Scale, shown: list[tuple[Line, float]]) -> None:
+    days = scale.days
+    for workshop, rows in groupby(shown, key=lambda row: row[0].workshop if isinstance(row[0], Lane) else None):
+        tops = [top for _line, top in rows]
+        for first, stop in () if workshop is None else days_off(chart.model, workshop):
+            if first < days.stop and stop > days.start and (stop - first) * scale.day_width >= _NARROWEST_DAY_OFF:
+                marks.paint_day_off(
+                    painter, days_rect(scale, first, stop, tops[0], len(tops) * ROW_HEIGHT), chart.theme
+                )
 
 
 def _paint_name(painter: QPainter, row: QRectF, chart: Chart, scale: Scale, line: Line) -> None:
@@ -81,6 +107,8 @@ def _paint_train(painter: QPainter, chart: Chart, scale: Scale, train: Train, to
             painter.fillRect(QRectF(row.left(), y, row.width(), 1), blend(theme.accent, theme.paper, 0.3))
     if taken := chart.taken(train.id):
         _paint_free_days(painter, chart, scale, taken, top)
+    for first, stop in days_in_service(chart.model, train):
+        marks.paint_in_service(painter, days_rect(scale, first, stop, top + 1, _WINDOW_LINE - 2, least=3), theme)
     bars = [(bar, bar_rect(scale, bar.stay, top)) for bar in chart.bars(train.id)]
     for bar, rect in bars:
         _paint_stay(painter, chart, scale, bar, rect)
@@ -126,11 +154,13 @@ def _paint_stay(painter: QPainter, chart: Chart, scale: Scale, bar: Bar, rect: Q
         marks.paint_selected(painter, rect, theme)
 
 
-def _paint_free_days(painter: QPainter, chart: Chart, scale: Scale, taken: Option, top: float) -> None:
+def _paint_free_days(
+    painter: QPainter, chart: Chart, scale: Scale, taken: Option, top: float, height: int = ROW_HEIGHT - 1
+) -> None:
     move, day = chart.move, taken.delivery
     if move is None or not move.knows_free_days:
         return
-    reach = days_rect(scale, day + move.least, day + move.most + 1, top + 1, ROW_HEIGHT - 1)
+    reach = days_rect(scale, day + move.least, day + move.most + 1, top + 1, height)
     marks.paint_blocked(painter, reach, chart.theme)
     for first, stop in move.free_shifts:
         marks.paint_free(painter, days_rect(scale, day + first, day + stop, reach.top(), reach.height()), chart.theme)
@@ -140,13 +170,21 @@ def _paint_lane(painter: QPainter, chart: Chart, scale: Scale, lane: Lane, top: 
     theme, model = chart.theme, chart.model
     line = QRectF(scale.left, top + ROW_HEIGHT - 1, scale.right - scale.left, 1)
     painter.fillRect(line, blend(theme.grid, theme.paper, 0.5))
+    for first, stop in lane.closed:
+        closed = days_rect(scale, first, stop, top, ROW_HEIGHT - 1)
+        marks.paint_closed(painter, closed, theme)
+        room = closed.adjusted(max(scale.left - closed.left(), 0), 0, min(scale.right - closed.right(), 0), 0)
+        if text_width(painter, _("closed")) + 8 <= room.width():
+            write(painter, room, _("closed"), theme.muted, marks.CENTRE)
     # The shading goes under every bar of the lane, so that it hides no neighbour.
-    if len(chart.selection) == 1:
+    if len(chart.selection) == 1 and not chart.lifted:
         (visit,) = chart.selection
         if visit in lane.stays and (taken := chart.taken(visit.train_id)):
             _paint_free_days(painter, chart, scale, taken, top)
     for visit in sorted(lane.stays, key=lambda visit: visit in chart.selection):
-        if bar := chart.bar(visit):
+        if visit == chart.lifted and (was := chart.evaluation.option(visit)):
+            marks.paint_former_place(painter, bar_rect(scale, was.stay, top, in_lane=True), theme)
+        elif bar := chart.bar(visit):
             rect = bar_rect(scale, bar.stay, top, in_lane=True)
             _paint_stay(painter, chart, scale, bar, rect, model.train(visit.train_id).name or " ")
             if bar.pinned:

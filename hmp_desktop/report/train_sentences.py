@@ -3,7 +3,9 @@
 from hmp_desktop.base.text import _, listing
 from hmp_desktop.domain.evaluate import Evaluation
 from hmp_desktop.domain.model import Model
+from hmp_desktop.domain.odometer import DueKm, whole_km
 from hmp_desktop.domain.probe import Later, Obstacle, pace_needed, steered_daily_km
+from hmp_desktop.domain.project import Rule
 from hmp_desktop.domain.rulebook import level_name
 from hmp_desktop.domain.visits import Option
 from hmp_desktop.report.wording import dates_text, days_text, km_text, km_with_cost
@@ -19,6 +21,17 @@ def unused_change(model: Model, km: int) -> str:
         return _("the same km left unused")
     amount = km_with_cost(abs(km), model.project.settings)
     return _("{amount} more left unused", amount=amount) if km > 0 else _("{amount} less left unused", amount=amount)
+
+
+def cycle_sentence(rule: Rule, due: DueKm) -> str:
+    """For a visit that its cycle brings forward."""
+    cycle, sooner = km_text(whole_km(rule.cycle_km or 0)), km_text(whole_km(due.uncapped_km - due.km))
+    return _(
+        "The cycle of {cycle} makes it due {sooner} sooner, at {km}.",
+        cycle=cycle,
+        sooner=sooner,
+        km=km_text(whole_km(due.km)),
+    )
 
 
 def what_it_takes(option: Option) -> str:
@@ -77,10 +90,17 @@ def not_offered(model: Model, option: Option) -> str:
 
 
 def refusal(model: Model, option: Option, workshop: str) -> str:
-    """Why a workshop cannot take this visit on any day. Blank if it can."""
+    """Why a workshop cannot take this visit on any day of its window. Blank if it can."""
     visit, row = option.visit, option.visit.train
-    if workshop in visit.offers.workshops:
-        return ""
+    if offers := [offer for offer in visit.offers if offer.workshop == workshop]:
+        window = model.train(row.id).window_at(option.due, workshop)
+        if later := [offer for offer in offers if offer.last >= window.earliest]:
+            first = min(offer.first for offer in later)
+            if window.lapsed or first <= window.latest:
+                return ""
+            return _("{workshop} takes such a visit only from {date}.", workshop=workshop, date=model.date_of(first))
+        last = model.date_of(max(offer.last for offer in offers))
+        return _("{workshop} takes such a visit only until {date}.", workshop=workshop, date=last)
     if row.workshop:
         return _("Its Workshop in Fleet ties this train to {workshop}.", workshop=row.workshop)
     if not model.terms.workshops.has_services:

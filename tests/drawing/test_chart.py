@@ -12,7 +12,8 @@ from hmp_desktop.domain.evaluate import evaluate
 from hmp_desktop.domain.project import Capacity
 from hmp_desktop.domain.visits import Choice, VisitId
 from hmp_desktop.drawing.chart import Chart
-from hmp_desktop.drawing.lanes import Seating, lane_lines
+from hmp_desktop.drawing.lanes import place_lines
+from hmp_desktop.drawing.packing import Seating
 from hmp_desktop.drawing.rows import Filter, Heading, Lane, train_lines
 from hmp_desktop.drawing.scale import Scale
 from tests.cases import DAY0, RULE, day, judged, project, train
@@ -64,12 +65,12 @@ def test_groups_join_spellings_and_put_blanks_last():
 
 
 def test_lanes_show_who_has_no_place_and_who_is_in_no_row():
-    assert named(FLEET, lane_lines(judged(FLEET))) == [
+    assert named(FLEET, place_lines(judged(FLEET))) == [
         "Hall · 1 place",
         ("Place 1", ["T2"]),
         ("No place left", ["T10"]),
-        "In no Capacity row · 1 train",
-        ("Place 1", ["T9"]),
+        "In no Capacity row · 1 visit",
+        ("", ["T9"]),
     ]
 
 
@@ -80,7 +81,7 @@ def test_lanes_are_as_many_as_the_peak_load_even_after_repacking(count_units):
     for end in ("start", "end"):
         evaluation = evaluate(model, {VisitId(each.id): Choice(getattr(each.window, end)) for each in model.planned})
         seats.lanes.clear()
-        lanes = [line for line in lane_lines(evaluation, seats=seats) if isinstance(line, Lane)]
+        lanes = [line for line in place_lines(evaluation, seats=seats) if isinstance(line, Lane)]
         halls = [at for at, limit in enumerate(model.limits) if limit.kind == "capacity"]
         over = sum(max(evaluation.load[at].max() - model.limits[at].usual_room, 0) for at in halls)
         assert sum(lane.over for lane in lanes) == over > 0
@@ -88,9 +89,9 @@ def test_lanes_are_as_many_as_the_peak_load_even_after_repacking(count_units):
 
 def test_a_stay_keeps_its_lane_when_another_leaves():
     case, seats = project(train("A", on=12), train("B", on=14), capacity=[Capacity(name="Hall", places=2)]), Seating()
-    before = lane_lines(judged(case), seats=seats)
+    before = place_lines(judged(case), seats=seats)
     moved = edits.set_cells(case, "fleet", {case.fleet[0].id: {"delivery_date": day(25)}})
-    assert lane_lines(judged(moved), seats=seats) == before
+    assert place_lines(judged(moved), seats=seats) == before
 
 
 def test_a_bar_is_in_breach_exactly_when_the_judge_says_so():

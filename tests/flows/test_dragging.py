@@ -37,11 +37,11 @@ def test_dates_hold_across_clock_changes(new_york, context, tmp_path):
     assert dates == [date(2027, 3, 15), date(2027, 11, 2)]
 
 
-@pytest.mark.parametrize("lanes", [False, True])
-def test_random_gestures_keep_the_windows_and_undo_to_the_start(context, lanes):
+@pytest.mark.parametrize("view", ["train", "workshop", "place"])
+def test_random_gestures_keep_the_windows_and_undo_to_the_start(context, view):
     chance, case = random.Random(4), generate(Shape(8, 1, days=100))
     hand = Hand(context, case)
-    hand.scene.arrange(lanes=lanes)
+    hand.scene.arrange(view=view)
     document = hand.document
     for _step in range(30):
         name = chance.choice(document.model.planned).name

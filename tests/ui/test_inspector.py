@@ -33,7 +33,7 @@ def test_a_window_follows_from_the_reading():
     assert steps(case) == [
         "On 2026-12-22 its odometer read 1,170,000 km.",
         "It is due at 1,215,000 km: 615,000 km at its last return, plus 600,000 km.",
-        "The cycle of 1,200,000 km brings that forward to 1,200,000 km.",
+        "The cycle of 1,200,000 km makes it due 15,000 km sooner, at 1,200,000 km.",
         "At 1,000 km a day, the 30,000 km to go make it due on 2027-01-21.",
         "The window opens on 2027-01-11, 10,000 km before it is due.",
         "The km limit ends it on 2027-01-26, 5,000 km after it is due.",

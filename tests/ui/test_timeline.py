@@ -265,7 +265,7 @@ def test_the_card_enlarges_a_window_that_is_small_on_screen():
 
 
 def test_stays_are_dragged_in_the_workshop_s_lanes_too(hand):
-    hand.pane.controls.by_place.click()
+    hand.pane.controls.views["place"].click()
     assert len(hand.scene.lines) == 2
     hand.drag("B", -8)
     assert (hand.day_of("B"), hand.scene.lines[2].over) == (20, True)

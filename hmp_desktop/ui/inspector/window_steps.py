@@ -9,6 +9,7 @@ from hmp_desktop.domain.project import Number, Rule, mark_text
 from hmp_desktop.domain.trains import Train
 from hmp_desktop.domain.visits import Option
 from hmp_desktop.domain.windows import Due, Window
+from hmp_desktop.report.train_sentences import cycle_sentence
 from hmp_desktop.report.wording import days_text, km_text
 
 
@@ -94,7 +95,7 @@ def _later_due(model: Model, rule: Rule, due: Due) -> Iterator[str]:
 
 def _due_day(model: Model, rule: Rule, due: Due) -> Iterator[str]:
     if due.by_rule and due.by_rule.capped:
-        yield _("The cycle of {cycle} brings that forward to {km}.", cycle=_km(rule.cycle_km), km=_km(due.km))
+        yield cycle_sentence(rule, due.by_rule)
     pace, to_go = due.odometer.pace, due.km - due.odometer.km_on(due.counted_from)
     values = {"pace": _km(pace.daily_km), "km": _km(max(to_go, -to_go)), "due": model.date_of(due.day)}
     if to_go >= 0:

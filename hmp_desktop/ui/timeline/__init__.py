@@ -1,7 +1,9 @@
 """The timeline in the centre of the window, and its commands."""
 
 from functools import partial
+from typing import cast
 
+from PySide6.QtGui import QActionGroup
 from PySide6.QtWidgets import QMenu
 
 from hmp_desktop.base.text import _
@@ -26,6 +28,9 @@ def install(context: AppContext) -> None:
 def _add_train_commands(context: AppContext, commands: Commands) -> None:
     document, add = context.document, context.actions.add
 
+    def pane() -> TimelinePane:
+        return cast(TimelinePane, context.areas.part("timeline"))
+
     def any_planned() -> bool:
         return any(map(document.evaluation.option, document.selection))
 
@@ -46,6 +51,21 @@ def _add_train_commands(context: AppContext, commands: Commands) -> None:
     )
     # These keys are named after a tab, not bound: they work in the timeline, and the tables keep them for themselves.
     add("set-date", "plan/trains", _("Set Delivery &Date…") + "\tF2", commands.ask_for_date, when=one_planned)
+    add(
+        "send-to-workshop",
+        "plan/trains",
+        _("Send to Another Workshop…"),
+        lambda: pane().open_workshop_menu(),
+        shortcuts=["Ctrl+M"],
+        when=lambda: one_planned() and len(document.model.terms.workshops.names) > 1,
+    )
+    add(
+        "keep-in-service",
+        "plan/trains",
+        _("Keep in Service From … To …"),
+        commands.keep_in_service,
+        when=lambda: bool(document.selection),
+    )
     nudges = (
         ("day-earlier", _("A Day Earlier") + "\t←", -1),
         ("day-later", _("A Day Later") + "\t→", 1),
@@ -71,10 +91,13 @@ def _add_train_commands(context: AppContext, commands: Commands) -> None:
 
 def _add_view_commands(context: AppContext, scene: Scene) -> None:
     add = partial(context.actions.add, needs="project")
-    lanes = add(
-        "lanes", "view/timeline", _("Timeline by &Place"), lambda: scene.arrange(lanes=not scene.arrangement.lanes)
-    )
-    lanes.setCheckable(True)
+    views = QActionGroup(context.window)
+    titles = {"train": _("Timeline by Train"), "workshop": _("Timeline by Workshop"), "place": _("Timeline by Place")}
+    for view, title in titles.items():
+        possible = (lambda: scene.has_workshops) if view == "workshop" else None
+        action = add(f"by-{view}", "view/timeline", title, partial(scene.arrange, view=view), when=possible)
+        action.setCheckable(True)
+        views.addAction(action)
     add("zoom-in", "view/zoom", _("Zoom In"), partial(scene.zoom, ZOOM_STEP), shortcuts=["Ctrl+]"], icon="zoom-in")
     add(
         "zoom-out",

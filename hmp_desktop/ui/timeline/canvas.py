@@ -110,7 +110,7 @@ class Canvas(Surface):
             self.mousePressEvent(event)
 
     def wheelEvent(self, event: QWheelEvent) -> None:
-        if not isinstance(self.gesture, Drag) or event.modifiers():
+        if not isinstance(self.gesture, Drag) or self.gesture.targets or event.modifiers():
             super().wheelEvent(event)
             self._follow()
 

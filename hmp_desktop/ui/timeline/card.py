@@ -8,6 +8,7 @@ from hmp_desktop.drawing import marks
 from hmp_desktop.drawing.chart import Chart
 from hmp_desktop.drawing.free_days import LINE_HEIGHT, free_day_lines, paint_free_days
 from hmp_desktop.drawing.scale import Scale
+from hmp_desktop.drawing.theme import Theme
 from hmp_desktop.drawing.timeline import ROW_HEIGHT
 from hmp_desktop.ui.timeline.move_summary import move_summary
 
@@ -40,8 +41,7 @@ def paint_card(painter: QPainter, view: QRectF, chart: Chart, scale: Scale, visi
     top = row_top + ROW_HEIGHT + _GAP if height <= below or below >= above else row_top - _GAP - height
     card = QRectF(round(left), top, round(right - left), height)
 
-    marks.box(painter, card.adjusted(-1, 0, 1, 2), QColor(0, 0, 0, 36), None, 6)
-    marks.box(painter, card, theme.paper, QPen(theme.muted, 1), 5)
+    _paint_paper(painter, card, theme)
     text = QRectF(card.left() + _PADDING, top + 3, card.width() - 2 * _PADDING, _TEXT_HEIGHT)
     with marks.bold(painter):
         marks.write(painter, text, where, theme.text)
@@ -63,6 +63,22 @@ def paint_card(painter: QPainter, view: QRectF, chart: Chart, scale: Scale, visi
                 ends = QRectF(own.left, days.bottom(), own.right - own.left, LINE_HEIGHT)
                 for end, side in ((first, marks.LEFT), (last, marks.RIGHT)):
                     marks.write(painter, ends, own.date_of(end).isoformat(), theme.muted, side)
+
+
+def paint_refusal(painter: QPainter, view: QRectF, theme: Theme, reason: str, x: float, row_top: float) -> None:
+    """In the card's place, over a workshop that cannot take the visit."""
+    width, height = min(marks.text_width(painter, reason) + 2 * _PADDING + 18, view.width() - 4), _TEXT_HEIGHT + 8
+    below = row_top + ROW_HEIGHT + _GAP
+    top = below if below + height <= view.bottom() else row_top - _GAP - height
+    card = QRectF(round(min(max(x - width / 2, 2), view.right() - width - 2)), top, width, height)
+    _paint_paper(painter, card, theme)
+    marks.paint_warning(painter, card.left() + _PADDING + 6, card.center().y(), theme)
+    marks.write(painter, card.adjusted(_PADDING + 16, 0, 0, 0), reason, theme.breach)
+
+
+def _paint_paper(painter: QPainter, card: QRectF, theme: Theme) -> None:
+    marks.box(painter, card.adjusted(-1, 0, 1, 2), QColor(0, 0, 0, 36), None, 6)
+    marks.box(painter, card, theme.paper, QPen(theme.muted, 1), 5)
 
 
 def days_scale(scale: Scale, first: int, last: int, left: float, right: float) -> Scale:

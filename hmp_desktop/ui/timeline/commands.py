@@ -1,6 +1,7 @@
 """The edits that the timeline makes. Each is one undo step."""
 
 from hmp_desktop.base.text import _
+from hmp_desktop.domain import edits
 from hmp_desktop.domain.plan_edits import with_pins
 from hmp_desktop.domain.probe import Move
 from hmp_desktop.domain.project import Project
@@ -8,6 +9,7 @@ from hmp_desktop.domain.visits import Option, VisitId
 from hmp_desktop.report.train_facts import selection_title
 from hmp_desktop.ui.context import AppContext
 from hmp_desktop.ui.timeline.date_dialog import DateDialog
+from hmp_desktop.ui.timeline.in_service_dialog import InServiceDialog
 from hmp_desktop.ui.timeline.move_summary import move_summary
 from hmp_desktop.ui.timeline.scene import Scene
 
@@ -31,15 +33,21 @@ class Commands:
             self._context.say(_("This is a preview. Apply it, or press Esc in the timeline to leave it."))
         return not (self._document.locked or self._document.preview)
 
-    def movable(self, grabbed: VisitId | None = None) -> Move | None:
-        """The selection, ready to move; if it cannot, the status bar says why."""
+    def may_move(self, grabbed: VisitId | None = None) -> bool:
+        """Whether the selection can move. If not, the status bar says why."""
         if not self.may_edit():
-            return None
+            return False
         option = self._document.evaluation.option(grabbed) if grabbed else None
         if self.all_pinned() or (option and option.visit.pinned):
             self._context.say(_("A pinned visit does not move. Ctrl+L unpins it."))
-            return None
-        return self._scene.chart.move
+            return False
+        return True
+
+    def movable(self, grabbed: VisitId | None = None) -> Move | None:
+        return self._scene.chart.move if self.may_move(grabbed) else None
+
+    def say(self, text: str) -> None:
+        self._context.say(text)
 
     def move(self, move: Move, shift: int, merge: bool = False) -> None:
         if not move.changes(shift):
@@ -76,6 +84,15 @@ class Commands:
             if self._context.ask.run(dialog) and dialog.project and self._document.evaluation is before:
                 self._edit(dialog.project, _("Set the date of {train}", train=self._named([visit])))
                 self._scene.reveal_delivery(visit)
+
+    def keep_in_service(self) -> None:
+        if self._document.selection and self.may_edit():
+            before = self._document.evaluation
+            dialog = InServiceDialog(before, self._document.selection, self._context.window)
+            if self._context.ask.run(dialog) and self._document.evaluation is before:
+                trains = self._named([VisitId(train_id) for train_id in self._document.selected_trains])
+                project = edits.insert_rows(before.model.project, "calendar", [dialog.period])
+                self._context.large_edits.edit(project, _("Keep {trains} in service", trains=trains))
 
     def _edit(self, project: Project, name: str) -> None:
         with self._scene.rows_held():

@@ -6,7 +6,7 @@ from PySide6.QtWidgets import QHBoxLayout, QLineEdit, QMenu, QToolButton, QWidge
 
 from hmp_desktop.base.text import _
 from hmp_desktop.drawing import marks
-from hmp_desktop.drawing.legend import paint_legend
+from hmp_desktop.drawing.legend import legend_height_on_screen, paint_legend
 from hmp_desktop.ui.context import AppContext
 from hmp_desktop.ui.controls import set_bold
 from hmp_desktop.ui.icons import icon
@@ -19,12 +19,17 @@ from hmp_desktop.ui.timeline.surface import use_chart_font
 class Controls(QWidget):
     def __init__(self, context: AppContext, scene: Scene, menus: Menus) -> None:
         super().__init__()
-        self._scene, self._menus, self._lanes_action = scene, menus, context.action("lanes")
-        self.by_train, self.by_place = _button(_("By train")), _button(_("By place"))
-        self.by_place.setToolTip(plain_tip(_("The stays packed into the places of each Capacity row")))
-        for button in (self.by_train, self.by_place):
+        self._context, self._scene, self._menus = context, scene, menus
+        self.views = {
+            "train": _button(_("By train")),
+            "workshop": _button(_("By workshop")),
+            "place": _button(_("By place")),
+        }
+        self.views["workshop"].setToolTip(plain_tip(_("The stays of each workshop. Drag one to send it to another")))
+        self.views["place"].setToolTip(plain_tip(_("The stays packed into the places of each Capacity row")))
+        for view, button in self.views.items():
             button.setCheckable(True)
-            button.clicked.connect(self._switch_view)
+            button.clicked.connect(context.action(f"by-{view}").trigger)
         self.filter = _button(_("Filter"), menus.filter)
         self.search = QLineEdit(placeholderText=_("Train, type, workshop"), clearButtonEnabled=True)
         self.search.setAccessibleName(_("Filter the timeline by text"))
@@ -42,8 +47,8 @@ class Controls(QWidget):
         layout = QHBoxLayout(self)
         layout.setContentsMargins(3, 2, 3, 2)
         layout.setSpacing(1)
-        layout.addWidget(self.by_train)
-        layout.addWidget(self.by_place)
+        for button in self.views.values():
+            layout.addWidget(button)
         layout.addSpacing(8)
         for button in (_button(_("Sort"), menus.sort), _button(_("Group"), menus.group), self.filter):
             layout.addWidget(button)
@@ -56,9 +61,6 @@ class Controls(QWidget):
         scene.arranged.connect(self._show_state)
         self._show_state()
 
-    def _switch_view(self) -> None:
-        self._scene.arrange(lanes=self.sender() is self.by_place)
-
     def _search(self, text: str) -> None:
         if text != self._scene.arrangement.only.text:
             self._menus.narrow(text=text)
@@ -66,11 +68,12 @@ class Controls(QWidget):
     def _show_state(self) -> None:
         scene = self._scene
         how = scene.arrangement
-        for button, chosen in ((self.by_train, not how.lanes), (self.by_place, how.lanes)):
+        for view, button in self.views.items():
             # In the dark theme a pressed button hardly differs from another.
-            set_bold(button, chosen)
-            button.setChecked(chosen)
-        self._lanes_action.setChecked(how.lanes)
+            set_bold(button, view == how.view)
+            button.setChecked(view == how.view)
+        self._context.action(f"by-{how.view}").setChecked(True)
+        self.views["workshop"].setVisible(scene.has_workshops)
         if self.search.text() != how.only.text:
             self.search.setText(how.only.text)
         self.count.setVisible(scene.is_filtered)
@@ -98,8 +101,12 @@ def _action_button(action: QAction) -> QToolButton:
 def _legend_menu(scene: Scene, parent: QWidget) -> QMenu:
     menu = QMenu(parent)
     action = QWidgetAction(menu)
-    action.setDefaultWidget(_Legend(scene))
+    legend = _Legend(scene)
+    action.setDefaultWidget(legend)
     menu.addAction(action)
+    menu.aboutToShow.connect(legend.fit_entries)
+    # A menu measures its entries again only when one of them changes.
+    menu.aboutToShow.connect(lambda: (menu.removeAction(action), menu.addAction(action)))
     return menu
 
 
@@ -109,21 +116,27 @@ class _Legend(QWidget):
         self._scene = scene
         use_chart_font(self)
         self.setAccessibleName(_("Legend"))
-        self.setFixedSize(600, 306)
+
+    def fit_entries(self) -> None:
+        self.setFixedSize(640, legend_height_on_screen(self._scene.chart) + 20 * len(_hints()) + 26)
 
     def paintEvent(self, event: QPaintEvent) -> None:
         chart, rect = self._scene.chart, QRectF(self.rect()).adjusted(12, 8, -8, 0)
-        hints = (
-            _("Drag a bar to move it; Esc cancels. Drag on empty space to select several."),
-            _("Left and Right move a day, with Shift a week. F2 takes an exact date. Ctrl+L pins."),
-            _("The wheel scrolls rows, Shift+wheel scrolls dates, Ctrl+wheel zooms, Ctrl+0 fits the plan."),
-            _("Click an overloaded day in the occupancy chart to select the trains that cause it."),
-        )
         with QPainter(self) as painter:
             marks.box(painter, QRectF(self.rect()), chart.theme.paper, QPen(chart.theme.muted, 1), 0)
             top = rect.top() + paint_legend(painter, rect, chart, on_screen=True) + 6
             painter.fillRect(QRectF(rect.left(), top, rect.width(), 1), chart.theme.grid)
-            for number, hint in enumerate(hints):
+            for number, hint in enumerate(_hints()):
                 marks.write(
                     painter, QRectF(rect.left(), top + 6 + 20 * number, rect.width(), 20), hint, chart.theme.muted
                 )
+
+
+def _hints() -> tuple[str, ...]:
+    return (
+        _("Drag a bar to move it; Esc cancels. Drag on empty space to select several."),
+        _("Left and Right move a day, with Shift a week. F2 takes an exact date. Ctrl+L pins."),
+        _("Ctrl+Left and Ctrl+Right go through a train's visits. Ctrl+M sends one to another workshop."),
+        _("The wheel scrolls rows, Shift+wheel scrolls dates, Ctrl+wheel zooms, Ctrl+0 fits the plan."),
+        _("Click an overloaded day in the occupancy chart to select the trains that cause it."),
+    )

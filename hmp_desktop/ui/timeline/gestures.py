@@ -7,10 +7,12 @@ from hmp_desktop.domain.probe import Move
 from hmp_desktop.domain.visits import VisitId
 from hmp_desktop.drawing import marks
 from hmp_desktop.drawing.axis import AXIS_HEIGHT
-from hmp_desktop.ui.timeline.card import paint_card
+from hmp_desktop.drawing.timeline import paint_lifted
+from hmp_desktop.ui.timeline.card import paint_card, paint_refusal
 from hmp_desktop.ui.timeline.commands import Commands
 from hmp_desktop.ui.timeline.hits import row_at, row_top, visits_in_box
 from hmp_desktop.ui.timeline.scene import Scene
+from hmp_desktop.ui.timeline.workshop_targets import WorkshopTargets
 
 _EDGE = 16
 
@@ -39,15 +41,28 @@ class Gesture:
 
 
 class Drag(Gesture):
+    """Across, it shifts the selection. In the view by workshop, a single visit can also go up or down to another."""
+
     def __init__(self, scene: Scene, start: QPointF, commands: Commands, move: Move, visit: VisitId) -> None:
         super().__init__(scene, start)
-        self._commands, self._move = commands, move
-        self._visit, self._row = visit, row_at(scene, start.y())
-        self._shift = 0
+        self._commands, self._visit, self._row = commands, visit, row_at(scene, start.y())
+        self._in_place = self._move = move
+        self._shift, self._refusal = 0, ""
+        self._pointed_top: float | None = None
+        """Of the row under the pointer, while that belongs to another workshop."""
+        option = move.evaluation.option(visit)
+        may_leave = scene.arrangement.view == "workshop" and scene.document.selection == {visit}
+        self.targets = WorkshopTargets(scene, option) if option and may_leave else None
 
     def follow(self, point: QPointF) -> None:
-        self._shift = self._move.within_reach(round(self.viewport.scale.position(point.x()) - self.start_day))
-        self.scene.shift(self._shift)
+        self._move, self._refusal, self._pointed_top = self._in_place, "", None
+        if self.targets and (target := self.targets.at(point.y())):
+            workshop, self._pointed_top = target
+            self._refusal = self.targets.refusal(workshop)
+            self._move = self._in_place if self._refusal else self.targets.move_to(workshop)
+        days = round(self.viewport.scale.position(point.x()) - self.start_day)
+        self._shift = 0 if self._refusal else self._move.within_reach(days)
+        self.scene.show_move(self._move, self._shift, None if self._move is self._in_place else self._visit)
 
     def scroll_at_edge(self, point: QPointF, view: QRectF) -> None:
         push, scale = self.push_across(point), self.viewport.scale
@@ -57,14 +72,25 @@ class Drag(Gesture):
             self.viewport.pan(push)
 
     def finish(self) -> None:
-        self.scene.shift(0)
-        self._commands.move(self._move, self._shift)
+        self.cancel()
+        if self._refusal:
+            self._commands.say(self._refusal)
+        else:
+            self._commands.move(self._move, self._shift)
 
     def cancel(self) -> None:
-        self.scene.shift(0)
+        self.scene.show_move(self._in_place, 0)
 
     def paint(self, painter: QPainter, view: QRectF) -> None:
-        paint_card(painter, view, self.scene.chart, self.viewport.scale, self._visit, row_top(self.scene, self._row))
+        chart, scale = self.scene.chart, self.viewport.scale
+        top = row_top(self.scene, self._row) if self._pointed_top is None else self._pointed_top
+        if self.targets:
+            self.targets.paint(painter, view)
+        paint_lifted(painter, chart, scale, top)
+        if self._refusal:
+            paint_refusal(painter, view, chart.theme, self._refusal, scale.x(self.start_day), top)
+        else:
+            paint_card(painter, view, chart, scale, self._visit, top)
 
 
 class Box(Gesture):

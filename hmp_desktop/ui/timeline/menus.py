@@ -67,7 +67,7 @@ class Menus(QObject):
 
     def _remember(self, key: str, value: str) -> None:
         self._settings.setValue(f"timeline/{key}", value)
-        self._scene.arrange(lanes=False, **{key: value})
+        self._scene.arrange(view="train", **{key: value})
 
     def _fill_filter(self) -> None:
         only, shown, menu = self._scene.arrangement.only, self._scene.document.shown, self.filter

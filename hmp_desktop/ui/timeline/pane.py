@@ -10,13 +10,17 @@ from hmp_desktop.ui.context import AppContext
 from hmp_desktop.ui.timeline.canvas import Canvas
 from hmp_desktop.ui.timeline.commands import Commands
 from hmp_desktop.ui.timeline.controls import Controls
+from hmp_desktop.ui.timeline.hits import row_top
 from hmp_desktop.ui.timeline.menus import Menus
 from hmp_desktop.ui.timeline.scene import Scene
 from hmp_desktop.ui.timeline.strip import OccupancyPicture, Strip
+from hmp_desktop.ui.timeline.workshop_menu import WorkshopMenu
 
 _CONTEXT_MENU = (
     "set-date",
     "pin",
+    "send-to-workshop",
+    "keep-in-service",
     "",
     "why-not-later",
     "show-in-fleet",
@@ -38,7 +42,9 @@ class TimelinePane(QWidget):
         self.controls = Controls(context, scene, self.menus)
         self.canvas, self.strip = Canvas(scene, commands), Strip(scene, self.menus.limit)
         self.context_menu = QMenu(self)
-        context.actions.access_keys.watch(self.context_menu)
+        self.workshop_menu = WorkshopMenu(scene, commands, self)
+        for menu in (self.context_menu, self.workshop_menu):
+            context.actions.access_keys.watch(menu)
 
         picture = QWidget()
         stack = QVBoxLayout(picture)
@@ -68,6 +74,16 @@ class TimelinePane(QWidget):
         self.controls.search.setFocus()
         self.controls.search.selectAll()
 
+    def open_workshop_menu(self) -> None:
+        """At the selected visit, if that is in view."""
+        (visit,) = self.scene.document.selection
+        option, place = self.scene.document.evaluation.option(visit), self.canvas.rect().center()
+        if option and visit.train_id in self.scene.row_of:
+            below = row_top(self.scene, self.scene.row_of_visit(visit)) + ROW_HEIGHT
+            at_bar = QPoint(round(self.scene.viewport.scale.x(option.delivery)), below)
+            place = at_bar if self.canvas.rect().contains(at_bar) else place
+        self.workshop_menu.popup(self.canvas.mapToGlobal(place))
+
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
         if event.type() == QEvent.Type.Resize:
             self._measure()
@@ -88,7 +104,10 @@ class TimelinePane(QWidget):
         actions = self._context.actions.by_key
         self.context_menu.clear()
         for key in _CONTEXT_MENU:
-            if key in actions:
+            if key == "send-to-workshop":
+                if actions[key].isEnabled():
+                    self.context_menu.addMenu(self.workshop_menu)
+            elif key in actions:
                 self.context_menu.addAction(actions[key])
             elif not key:
                 self.context_menu.addSeparator()

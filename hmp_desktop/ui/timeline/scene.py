@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from datetime import date
-from typing import Any
+from typing import Any, Literal
 
 from PySide6.QtCore import QObject, Signal
 
@@ -14,11 +14,14 @@ from hmp_desktop.domain.evaluate import Evaluation
 from hmp_desktop.domain.probe import Move
 from hmp_desktop.domain.visits import VisitId
 from hmp_desktop.drawing.chart import Chart, plan_days
-from hmp_desktop.drawing.lanes import Seating, lane_lines
+from hmp_desktop.drawing.lanes import place_lines, workshop_lines
+from hmp_desktop.drawing.packing import Seating
 from hmp_desktop.drawing.rows import Filter, GroupBy, Lane, Line, SortBy, train_lines
 from hmp_desktop.drawing.theme import current_theme
 from hmp_desktop.drawing.timeline import ROW_HEIGHT
 from hmp_desktop.ui.timeline.viewport import Viewport
+
+View = Literal["train", "workshop", "place"]
 
 _SPARE_DAYS = 30
 _MOST_REPACKED_LIVE = 3_000
@@ -27,10 +30,14 @@ _MOST_REPACKED_LIVE = 3_000
 
 @dataclass(frozen=True)
 class Arrangement:
-    lanes: bool = False
+    view: View = "train"
     sort_by: SortBy = "due"
     group_by: GroupBy = ""
     only: Filter = field(default_factory=Filter)
+
+    @property
+    def lanes(self) -> bool:
+        return self.view != "train"
 
 
 class Scene(QObject):
@@ -48,7 +55,6 @@ class Scene(QObject):
         self.row_of: dict[int, int] = {}
         """The line of each train that passes the filter, from top to bottom."""
         self._lane_rows: dict[VisitId, int] = {}
-        self._shift = 0
         self._chart: Chart | None = None
         self._seating = Seating()
         self._fleet: list[int] = []
@@ -67,26 +73,32 @@ class Scene(QObject):
         return self.arrangement.only != Filter()
 
     @property
+    def has_workshops(self) -> bool:
+        return any(self.document.model.terms.workshops.names)
+
+    @property
     def chart(self) -> Chart:
         document, theme = self.document, current_theme()
-        if self._chart is None or self._chart.theme is not theme:
+        if self._chart is not None and self._chart.theme is not theme:
+            self._chart = replace(self._chart, theme=theme)
+        if self._chart is None:
             self._chart = Chart(
                 document.shown,
                 theme,
                 baseline=document.baseline.evaluation if document.baseline else None,
                 today=date.today(),
-                origin=document.evaluation if document.preview or self._shift else None,
+                origin=document.evaluation if document.preview else None,
                 selection=document.selection,
                 move=None if document.preview else self._move_of_selection(),
-                shift=self._shift,
             )
         return self._chart
 
-    def shift(self, days: int) -> None:
-        """Show the selected visits this much later. The document knows nothing of it."""
-        if days != self._shift:
-            chart, self._shift = self.chart, days
-            self._chart = replace(chart, shift=days, origin=chart.evaluation if days else None)
+    def show_move(self, move: Move, shift: int, lifted: VisitId | None = None) -> None:
+        """Show a drag. The document knows nothing of it."""
+        chart = self.chart
+        if (move, shift, lifted) != (chart.move, chart.shift, chart.lifted):
+            origin = chart.evaluation if move.changes(shift) else None
+            self._chart = replace(chart, move=move, shift=shift, lifted=lifted, origin=origin)
             self.changed.emit()
 
     def arrange(self, **choices: Any) -> None:
@@ -149,12 +161,13 @@ class Scene(QObject):
         self.changed.emit()
 
     def _interrupt(self) -> None:
-        self._shift = 0
         self._chart = None
         if not self._own_doing:
             self.interrupted.emit()
 
     def _start_afresh(self) -> None:
+        if self.arrangement.view == "workshop" and not self.has_workshops:
+            self.arrange(view="train")
         if self.is_filtered:
             self.arrange(only=Filter())
         self._measure()
@@ -217,7 +230,8 @@ class Scene(QObject):
 
     def _pack_lanes(self, train_ids: set[int] | None) -> None:
         self._seating.held = self.document.selection if self._own_doing else ()
-        self.lines = lane_lines(self.document.shown, train_ids, self._seating)
+        lines_of = workshop_lines if self.arrangement.view == "workshop" else place_lines
+        self.lines = lines_of(self.document.shown, train_ids, self._seating)
         lanes = [(row, line) for row, line in enumerate(self.lines) if isinstance(line, Lane)]
         self._lane_rows = {visit: row for row, lane in reversed(lanes) for visit in lane.stays}
         self.row_of = {}

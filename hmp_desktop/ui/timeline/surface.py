@@ -19,6 +19,7 @@ class Surface(QWidget):
     def __init__(self, scene: Scene, name: str) -> None:
         super().__init__()
         self.scene, self.viewport = scene, scene.viewport
+        self._tip_is_open = False
         self.setAccessibleName(name)
         self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
         self.setMouseTracking(True)
@@ -27,6 +28,10 @@ class Surface(QWidget):
         self.viewport.panned.connect(self.redraw)
 
     def redraw(self) -> None:
+        if self._tip_is_open:
+            # It tells of the plan as it was.
+            self._tip_is_open = False
+            QToolTip.hideText()
         self.update()
 
     def tip(self, point: QPointF) -> list[str]:
@@ -39,5 +44,6 @@ class Surface(QWidget):
         if event.type() == QEvent.Type.ToolTip and isinstance(event, QHelpEvent):
             text = plain_tip("\n".join(self.tip(QPointF(event.pos()))))
             QToolTip.showText(event.globalPos(), text.replace("pre-wrap", "pre", 1), self)
+            self._tip_is_open = bool(text)
             return True
         return super().event(event)

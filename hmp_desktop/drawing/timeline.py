@@ -15,7 +15,7 @@ from hmp_desktop.drawing.axis import AXIS_HEIGHT, paint_axis, paint_backdrop
 from hmp_desktop.drawing.calendar_days import days_in_service, days_off
 from hmp_desktop.drawing.captions import paint_captions
 from hmp_desktop.drawing.chart import Bar, Chart
-from hmp_desktop.drawing.marks import bold, clipped, days_rect, write
+from hmp_desktop.drawing.marks import bold, clipped, days_rect, text_width, write
 from hmp_desktop.drawing.rows import Heading, Lane, Line
 from hmp_desktop.drawing.scale import Scale
 from hmp_desktop.drawing.theme import blend

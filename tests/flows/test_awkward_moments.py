@@ -116,7 +116,7 @@ def test_breaches_are_not_counted_before_there_is_a_plan(context):
 def test_a_dropped_stay_keeps_its_lane_and_only_the_one_in_its_way_moves(context):
     trains = train("A", on=10), train("B", 30, on=25), train("C", 45, on=45), train("D", on=11), train("E", 60, on=60)
     hand = Hand(context, project(*trains, capacity=[Capacity(name="Hall", places=3)]))
-    hand.scene.arrange(lanes=True)
+    hand.scene.arrange(view="place")
 
     def lanes():
         return [hand.scene.row_of[hand.train(name).id] for name in "ABCDE"]

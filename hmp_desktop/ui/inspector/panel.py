@@ -1,9 +1,8 @@
-"""Three columns about the selected train: its dates, why it goes no later, and how its window follows."""
+"""Three columns about the selected visit: its facts, why it goes when it does, and its train's odometer."""
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QPalette, QResizeEvent, QShowEvent
 from PySide6.QtWidgets import (
-    QBoxLayout,
     QFrame,
     QGridLayout,
     QHBoxLayout,
@@ -23,10 +22,12 @@ from hmp_desktop.report.train_facts import Facts, selection_facts, selection_tit
 from hmp_desktop.report.train_sentences import later_sentences, outside_window
 from hmp_desktop.ui.context import AppContext
 from hmp_desktop.ui.controls import set_bold
+from hmp_desktop.ui.inspector.mileage import mileage_of
+from hmp_desktop.ui.inspector.mileage_plot import MileageChart
 from hmp_desktop.ui.inspector.window_steps import window_steps
 from hmp_desktop.ui.plain import plain_label
 
-_WIDTH_FOR_THREE_COLUMNS = 820
+_WIDTH_FOR_TEXT_AND_CHART = 400
 _MOST_FACTS = 9
 
 
@@ -36,7 +37,7 @@ class FactSheet(QWidget):
         self.rows = [(plain_label(), _text(wrap=False)) for _row in range(_MOST_FACTS)]
         grid = QGridLayout(self)
         grid.setContentsMargins(0, 0, 0, 0)
-        grid.setVerticalSpacing(1)
+        grid.setVerticalSpacing(0)
         for number, (name, value) in enumerate(self.rows):
             name.setForegroundRole(QPalette.ColorRole.PlaceholderText)
             value.setAlignment(Qt.AlignmentFlag.AlignVCenter)
@@ -50,37 +51,36 @@ class FactSheet(QWidget):
                 label.setVisible(bool(text))
 
 
-class TrainPanel(QScrollArea):
+class VisitPanel(QWidget):
     def __init__(self, context: AppContext) -> None:
         super().__init__()
         self._context, self._document = context, context.document
         self._later = Later(None, ())
         self._last_seen: tuple[VisitId, int | None] | None = None
         self.title, self.facts = _heading(""), FactSheet()
-        self.hint = plain_label(_("Select one train to see how its window follows, and why it goes no later."), True)
+        self.title.setWordWrap(False)
+        self.hint = plain_label(_("Select one visit to see how its window follows, and why it goes no later."), True)
         self.hint.setAlignment(Qt.AlignmentFlag.AlignTop)
         self.why, self.steps = _text(), _text()
-        self.go_later, self.select_others = QPushButton(), QPushButton(_("Select the trains in its way"))
+        self.go_later, self.select_others = QPushButton(), QPushButton(_("Select those in its way"))
         self.go_later.clicked.connect(self._go_later)
         self.select_others.clicked.connect(self._select_others)
+        self.chart = MileageChart()
+        self._has_chart = False
 
-        self._explanations = QWidget()
-        self._sides = QBoxLayout(QBoxLayout.Direction.LeftToRight, self._explanations)
-        self._sides.setContentsMargins(0, 0, 0, 0)
-        self._sides.setSpacing(16)
+        # Each text scrolls by itself, so that the chart always fits the panel's height.
+        self._facts_page = _column(self.title, self.facts)
+        self._facts_area = _scrolling(self._facts_page)
         buttons = _row(self.go_later, self.select_others)
-        self._sides.addWidget(_column(_heading(_("Why not later?")), self.why, buttons), 6)
-        self._sides.addWidget(_column(_heading(_("How its window follows")), self.steps), 5)
-        page = QWidget()
-        layout = QHBoxLayout(page)
-        layout.setContentsMargins(10, 6, 10, 4)
-        layout.setSpacing(18)
-        layout.addWidget(_column(self.title, self.facts))
-        layout.addWidget(self._explanations, 1)
+        why = _heading(_("Why not later?")), self.why, buttons
+        self._explanations = _scrolling(_column(*why, _heading(_("How its window follows")), self.steps))
+        layout = QHBoxLayout(self)
+        layout.setContentsMargins(8, 3, 3, 2)
+        layout.setSpacing(10)
+        layout.addWidget(self._facts_area)
+        layout.addWidget(self._explanations, 6)
+        layout.addWidget(self.chart, 5)
         layout.addWidget(self.hint, 1)
-        self.setWidget(page)
-        self.setWidgetResizable(True)
-        self.setFrameShape(QFrame.Shape.NoFrame)
 
         document = self._document
         for signal in (document.changed, document.selection_changed, document.preview_changed, document.lock_changed):
@@ -92,9 +92,16 @@ class TrainPanel(QScrollArea):
         self._refresh()
 
     def resizeEvent(self, event: QResizeEvent) -> None:
-        wide = self.width() >= _WIDTH_FOR_THREE_COLUMNS
-        self._sides.setDirection(QBoxLayout.Direction.LeftToRight if wide else QBoxLayout.Direction.TopToBottom)
-        super().resizeEvent(event)
+        self._fit_columns()
+
+    def _fit_columns(self) -> None:
+        """In a narrow panel the chart gives way to the words."""
+        wanted = self._facts_page.sizeHint()
+        scroll_bar = (
+            self._facts_area.verticalScrollBar().sizeHint().width() if wanted.height() > self.height() - 5 else 0
+        )
+        self._facts_area.setFixedWidth(min(wanted.width() + scroll_bar + 2, self.width() * 3 // 5))
+        self.chart.setVisible(self._has_chart and self.width() - self._facts_area.width() >= _WIDTH_FOR_TEXT_AND_CHART)
 
     def _selected(self, evaluation: Evaluation) -> tuple[Train | None, Option | None]:
         """The visit that is selected alone. If the plan no longer reaches it, the last one that it does."""
@@ -107,12 +114,19 @@ class TrainPanel(QScrollArea):
         return evaluation.model.train(visit.train_id), options[-1] if options else None
 
     def _refresh(self) -> None:
-        if not self.isVisible():
-            return
+        if self.isVisible():
+            self._fill()
+            self._fit_columns()
+
+    def _fill(self) -> None:
         document, shown = self._document, self._document.shown
         train, option = self._selected(shown)
         self._explanations.setVisible(train is not None)
         self.hint.setVisible(train is None)
+        mileage = mileage_of(shown.model, train, option) if train else None
+        self._has_chart = mileage is not None
+        if mileage:
+            self.chart.draw(shown.model, mileage)
         if train is None:
             self.title.setText(selection_title(document.selection) if len(document.selection) > 1 else "")
             self.facts.show_facts(selection_facts(shown, document.selection))
@@ -168,6 +182,14 @@ def _text(wrap: bool = True) -> QLabel:
     label.setAlignment(Qt.AlignmentFlag.AlignTop)
     label.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
     return label
+
+
+def _scrolling(page: QWidget) -> QScrollArea:
+    area = QScrollArea(widgetResizable=True)
+    area.setFrameShape(QFrame.Shape.NoFrame)
+    area.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+    area.setWidget(page)
+    return area
 
 
 def _row(*widgets: QWidget) -> QWidget:

@@ -104,9 +104,14 @@ def _legend_menu(scene: Scene, parent: QWidget) -> QMenu:
     legend = _Legend(scene)
     action.setDefaultWidget(legend)
     menu.addAction(action)
-    menu.aboutToShow.connect(legend.fit_entries)
-    # A menu measures its entries again only when one of them changes.
-    menu.aboutToShow.connect(lambda: (menu.removeAction(action), menu.addAction(action)))
+
+    def fit() -> None:
+        legend.fit_entries()
+        # A menu measures its entries again only when they change.
+        menu.removeAction(action)
+        menu.addAction(action)
+
+    menu.aboutToShow.connect(fit)
     return menu
 
 

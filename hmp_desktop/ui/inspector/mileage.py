@@ -1,0 +1,80 @@
+"""The figures of the mileage chart: a train's odometer from its last return up to one visit."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from hmp_desktop.domain.arrays import Floats, Ints
+from hmp_desktop.domain.model import Model
+from hmp_desktop.domain.project import FleetRow, OdometerReading, name_key
+from hmp_desktop.domain.trains import Train
+from hmp_desktop.domain.visits import Option
+from hmp_desktop.domain.windows import Due
+
+_SPREADS_FOR_80_PERCENT = 1.28
+_DAYS_OF_READINGS = 366
+_POINTS = 120
+
+Point = tuple[int, float]
+"""A day and the odometer on it."""
+
+
+@dataclass(frozen=True)
+class Mileage:
+    readings: list[Point]
+    days: Ints
+    forecast: Floats
+    low: Floats
+    high: Floats
+    """With `low`, on each of `days`: eight trains in ten stay between these, if they are not steered."""
+    target: list[Point]
+    """The even pace, and then the wait, that lead to the delivery. Empty unless it is steered or parked."""
+    limit_km: float
+    delivery: Point | None
+
+
+def mileage_of(model: Model, train: Train, option: Option | None) -> Mileage | None:
+    """With no option, up to the window of a visit that is not in the plan. None if there is no odometer to show."""
+    due, window = (option.due, option.window) if option else (train.due, train.window)
+    if due is None or window is None or not train.has_odometer:
+        return None
+    first = due.counted_from
+    last = max(window.end, window.latest, option.delivery if option else first, first + 10)
+    days = np.unique(np.linspace(first, last + (last - first) // 25 + 2, _POINTS).round().astype(np.int64))
+    forecast = _forecast(due, days)
+    spread = _SPREADS_FOR_80_PERCENT * model.terms.risk.spread_km(due, days)
+    return Mileage(
+        readings=_readings(model, train) if option is None or option.visit.number == 1 else [],
+        days=days,
+        forecast=forecast,
+        low=np.maximum(forecast - spread, forecast[0]),
+        high=forecast + spread,
+        target=_target(option) if option else [],
+        limit_km=float(due.limit_km),
+        delivery=(option.delivery, option.km) if option else None,
+    )
+
+
+def _forecast(due: Due, days: Ints) -> Floats:
+    return float(due.odometer.km_on_day_0) + due.odometer.pace.km_by_each(days).astype(float)
+
+
+def _readings(model: Model, train: Train) -> list[Point]:
+    """Those of the last year."""
+    key = name_key(train.name)
+    rows: list[OdometerReading | FleetRow] = [row for row in model.project.readings if name_key(row.train) == key]
+    rows.append(train.row)
+    read = {model.day_of(row.reading_date): row.total_km for row in rows if row.reading_date}
+    points = sorted((day, float(km)) for day, km in read.items() if km is not None)
+    return [point for point in points if point[0] >= points[-1][0] - _DAYS_OF_READINGS]
+
+
+def _target(option: Option) -> list[Point]:
+    due, stop = option.due, option.stay.stop
+    if not (due.steering or stop < option.delivery) or option.delivery <= due.running_from:
+        return []
+    days = np.unique(np.linspace(due.running_from, max(stop, due.running_from), _POINTS).round().astype(np.int64))
+    forecast = _forecast(due, days)
+    run = forecast - forecast[0]
+    steered = forecast[0] + run * (option.km - forecast[0]) / max(run[-1], 1)
+    return [*zip(days.tolist(), steered.tolist(), strict=True), (option.delivery, option.km)]

@@ -9,6 +9,7 @@ from PySide6.QtGui import QUndoCommand, QUndoStack
 
 from hmp_desktop.domain.evaluate import Evaluation, evaluate
 from hmp_desktop.domain.model import Model, build_model
+from hmp_desktop.domain.plan_edits import with_current_due_dates
 from hmp_desktop.domain.problems import Problem
 from hmp_desktop.domain.project import Project, Table
 from hmp_desktop.domain.visits import VisitId
@@ -28,6 +29,13 @@ class Baseline:
 
     name: str
     evaluation: Evaluation
+
+
+def judged_edit(project: Project, before: Model) -> Evaluation:
+    """Derived due dates are copies for the reader, so every edit brings them up to date."""
+    model = build_model(project, before)
+    current = with_current_due_dates(model)
+    return evaluate(model if current is project else build_model(current, model))
 
 
 class Document(QObject):
@@ -117,8 +125,8 @@ class Document(QObject):
         if self.locked or project == self.project:
             return False
         # Before the history moves: if the judge fails, no step is half made.
-        self._prepared = self._judged(project) if isinstance(edited, Project) else edited
-        self.undo_stack.push(_Swap(self, self.project, project, name, merge, place))
+        self._prepared = judged_edit(project, self.model) if isinstance(edited, Project) else edited
+        self.undo_stack.push(_Swap(self, self.project, self._prepared.model.project, name, merge, place))
         return True
 
     def undo(self, judged: Evaluation | None = None) -> None:
@@ -200,13 +208,11 @@ class Document(QObject):
         """Ask the editor of a table to come forward and go to a cell."""
         self.reveal_requested.emit(place)
 
-    def _judged(self, project: Project) -> Evaluation:
-        return evaluate(build_model(project, self.model))
-
     def _swap_in(self, project: Project) -> None:
         judged, self._prepared = self._prepared, None
         if not self._replaying:
-            self._show(judged if judged and judged.model.project is project else self._judged(project))
+            is_ready = judged is not None and judged.model.project is project
+            self._show(judged if judged and is_ready else evaluate(build_model(project, self.model)))
 
     def _show(self, evaluation: Evaluation) -> None:
         self.evaluation = evaluation

@@ -1,13 +1,12 @@
 """Edits, undo and redo for the window: a small one at once, a large one as a job, so that it never freezes."""
 
 from collections.abc import Callable
-from operator import is_not
 
 from hmp_desktop.base.text import _
-from hmp_desktop.document.document import Document, Place
+from hmp_desktop.document.document import Document, Place, judged_edit
 from hmp_desktop.document.jobs import Jobs
 from hmp_desktop.domain.evaluate import Evaluation, evaluate
-from hmp_desktop.domain.model import build_model
+from hmp_desktop.domain.model import Model, build_model
 from hmp_desktop.domain.project import Project
 
 Then = Callable[[], object]
@@ -23,15 +22,15 @@ class LargeEdits:
         self._document, self._jobs = document, jobs
 
     def edit(self, project: Project, name: str, place: Place | None = None, then: Then | None = None) -> None:
-        self._judge(project, lambda judged: self._document.edit(judged, name, place=place), then)
+        self._judge(project, judged_edit, lambda judged: self._document.edit(judged, name, place=place), then)
 
     def undo(self, then: Then | None = None) -> None:
         if project := self._document.project_after_undo():
-            self._judge(project, self._document.undo, then)
+            self._judge(project, _judged_as_it_is, self._document.undo, then)
 
     def redo(self, then: Then | None = None) -> None:
         if project := self._document.project_after_redo():
-            self._judge(project, self._document.redo, then)
+            self._judge(project, _judged_as_it_is, self._document.redo, then)
 
     def work_out(self, rows: int, work: Callable[[], object], use: Callable[..., object]) -> None:
         """Hand the result of `work` to `use`. No other edit can come between the two."""
@@ -42,7 +41,13 @@ class LargeEdits:
         else:
             self._jobs.start(_("Working out the change"), lambda _progress, _stop: work(), use, is_edit=True)
 
-    def _judge(self, project: Project, use: Callable[[Evaluation], object], then: Then | None) -> None:
+    def _judge(
+        self,
+        project: Project,
+        judge: Callable[[Project, Model], Evaluation],
+        use: Callable[[Evaluation], object],
+        then: Then | None,
+    ) -> None:
         model = self._document.model
 
         def finish(judged: Evaluation) -> None:
@@ -50,11 +55,17 @@ class LargeEdits:
             if then:
                 then()
 
-        self.work_out(_trains_affected(model.project, project), lambda: evaluate(build_model(project, model)), finish)
+        self.work_out(_trains_affected(model.project, project), lambda: judge(project, model), finish)
+
+
+def _judged_as_it_is(project: Project, before: Model) -> Evaluation:
+    return evaluate(build_model(project, before))
 
 
 def _trains_affected(old: Project, new: Project) -> int:
     for part in ("rules", "settings", "capacity", "calendar", "workshops", "services", "readings"):
         if getattr(old, part) is not getattr(new, part):
             return len(new.fleet)
-    return sum(map(is_not, new.fleet, old.fleet)) + max(len(new.fleet) - len(old.fleet), 0)
+    # Rows are frozen, so one that is the same object is unchanged.
+    unchanged = set(map(id, (*old.fleet, *old.later_visits)))
+    return sum(id(row) not in unchanged for row in (*new.fleet, *new.later_visits))

@@ -6,7 +6,9 @@ from dataclasses import replace
 
 from hmp_desktop.base.text import _
 from hmp_desktop.domain.edits import changed, with_rows
+from hmp_desktop.domain.model import Model
 from hmp_desktop.domain.name_lists import KnownNames
+from hmp_desktop.domain.plan_edits import with_visit_cells
 from hmp_desktop.domain.project import FleetRow, Project, Row, Service, Table, Workshop, name_key
 
 _NAMING_FIELDS: dict[Table, tuple[str, ...]] = {
@@ -16,6 +18,8 @@ _NAMING_FIELDS: dict[Table, tuple[str, ...]] = {
     "visits": ("workshop",),
 }
 _LISTING_TABLES: tuple[Table, ...] = ("capacity", "calendar")
+_FOR_THE_WHOLE_FLEET = ("rate", "mileage_factor", "trains_in_service")
+"""What a Calendar row says whichever workshops it names."""
 
 
 def workshop_names(project: Project) -> list[str]:
@@ -77,17 +81,14 @@ def without_rows_of(project: Project, names: Collection[str]) -> Project:
     return project
 
 
-_FOR_THE_WHOLE_FLEET = ("rate", "mileage_factor", "trains_in_service")
-"""What a Calendar row says whichever workshops it names."""
-
-
 def can_convert(project: Project) -> bool:
     return not project.services and any(train.workshop for train in project.fleet)
 
 
-def converted(project: Project) -> Project:
+def converted(model: Model) -> Project:
     """From a workshop for each train to workshops that the solver chooses among, with the plan as it is. Each workshop
     takes the types that it has trains of. Trains that name none get a workshop of their own."""
+    project = model.project
     if not can_convert(project):
         return project
     names = {name_key(name): name for name in workshop_names(project)}
@@ -110,14 +111,16 @@ def converted(project: Project) -> Project:
         services.append(Service(workshop=name, types=tuple(dict.fromkeys(t.type for t in members if t.type))))
         for train in members:
             trains[train.id] = _freed(train, row, former_days)
-            workshop_of[name_key(train.name)] = name
-    later = (changed(row, planned_workshop=workshop_of.get(name_key(row.train), "")) for row in project.later_visits)
+            workshop_of[train.id] = name
+    # A later visit with no row would go to the first workshop that takes it.
+    later = {
+        option.id: {"planned_workshop": workshop_of[train.id]} for train in model.trains for option in train.written[1:]
+    }
     return replace(
-        project,
+        with_visit_cells(model, later),
         fleet=tuple(trains[train.id] for train in project.fleet),
         workshops=tuple(workshops),
         services=tuple(services),
-        later_visits=tuple(later),
     )
 
 

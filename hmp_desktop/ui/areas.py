@@ -5,6 +5,7 @@ from PySide6.QtWidgets import QScrollArea, QSplitter, QStackedWidget, QTabBar, Q
 
 from hmp_desktop.base.text import _
 from hmp_desktop.ui.context import Area
+from hmp_desktop.ui.controls import named
 from hmp_desktop.ui.sections import Sections
 from hmp_desktop.ui.tabs import Drawer, Tabs
 
@@ -23,7 +24,7 @@ class Workspace(QSplitter):
         self._widgets: dict[str, QWidget] = {}
         self._size_before_enlarging: tuple[list[int], bool] | None = None
         self._views = QStackedWidget()
-        self.view_tabs = QTabBar(autoHide=True, drawBase=False, accessibleName=_("Views"))
+        self.view_tabs = named(QTabBar(autoHide=True, drawBase=False), _("Views"))
         """The window puts these in the toolbar, where they take no height from the timeline."""
         self.view_tabs.currentChanged.connect(self._show_view)
         titles = {
@@ -173,7 +174,8 @@ class Workspace(QSplitter):
 
     def _show_view(self, index: int) -> None:
         self._views.setCurrentIndex(index)
-        self._views.setFocusProxy(self._views.currentWidget())
+        if view := self._views.currentWidget():
+            self._views.setFocusProxy(view)
 
     def _panel_of(self, section: QWidget) -> Sections | None:
         return next((panel for panel in self._sections.values() if panel.holds(section)), None)

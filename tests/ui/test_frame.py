@@ -8,7 +8,7 @@ import pytest
 from PySide6.QtWidgets import QApplication, QFileDialog, QLabel, QMenu
 
 from hmp_desktop.base.text import set_language
-from hmp_desktop.document import large_edits
+from hmp_desktop.document import document, large_edits
 from hmp_desktop.drawing.timeline import ROW_HEIGHT
 from hmp_desktop.ui.access_keys import assign_access_keys, key_of
 from hmp_desktop.ui.ask import Ask
@@ -81,7 +81,8 @@ def test_a_large_edit_returns_at_once_and_keys_typed_meanwhile_are_kept(context,
         threads.append(threading.current_thread() is threading.main_thread())
         return build(*given)
 
-    monkeypatch.setattr(large_edits, "build_model", noting)
+    for module in (large_edits, document):
+        monkeypatch.setattr(module, "build_model", noting)
     monkeypatch.setattr(large_edits, "MOST_ROWS_AT_ONCE", 2)
     fleet.select((0, "daily_km"), (2, "daily_km"))
     QApplication.clipboard().setText("1500")
@@ -137,3 +138,11 @@ def test_a_file_dialog_opens_elsewhere_when_the_last_folder_denies_access(qtbot,
     Ask(window, settings).open_file("Open", "")
     Ask(window, settings).save_file("Save", "", tmp_path / "plan.xlsx")
     assert len(shown) == 2 and tmp_path not in shown
+
+
+def test_a_caution_stands_beside_the_verdict_and_in_the_list(context):
+    context.document.open(project(train(on=20)))
+    context.areas.bring_forward("problems")
+    status, lines = context.window.status, context.areas.part("problems").entries
+    assert status.verdict.text() == "Keeps every limit · 1 caution" and "Unused: 5,000 km" in status.figures.text()
+    assert lines[0][0].text == "Not checked" and "No Capacity row" in lines[0][2].text

@@ -25,7 +25,21 @@ from hmp_desktop.workbook.cells import clean
 
 
 class FleetModel(SheetModel):
-    leading = ("name", "level", "delivery_date", "start", "end", "due", "return", "pinned")
+    leading = (
+        "name",
+        "level",
+        "delivery_date",
+        "planned_workshop",
+        "start",
+        "end",
+        "earliest",
+        "latest",
+        "unused",
+        "risk",
+        "due",
+        "return",
+        "pinned",
+    )
 
     def __init__(self, context: AppContext) -> None:
         day = partial(Computed, kind="date")
@@ -62,12 +76,42 @@ class FleetModel(SheetModel):
                 self._unused_km,
             ),
         ]
+        computed += [
+            day(
+                "earliest",
+                _("Earliest with steering"),
+                _("The first day on which the train can be delivered, if dispatchers give it longer runs."),
+                value=partial(self._window_day, "earliest"),
+            ),
+            day(
+                "latest",
+                _("Latest with steering or parking"),
+                _("The last day on which the train can be delivered, if it is given shorter runs or is parked."),
+                value=partial(self._window_day, "latest"),
+            ),
+            Computed(
+                "risk",
+                _("Risk (%)"),
+                _("The chance that the train reaches its km limit before its Delivery date."),
+                "whole",
+                self._risk,
+            ),
+        ]
         super().__init__(context, "fleet", computed)
         self._judged = context.document.shown
 
     def refresh(self, opened: bool = False) -> None:
         self._judged = self.document.shown
         super().refresh(opened)
+
+    def all_fields(self) -> list[Field]:
+        settings = self.document.project.settings
+        applies = {
+            "earliest": settings.steering,
+            "latest": settings.steering or settings.parking_days,
+            "risk": settings.caution,
+        }
+        return [field for field in super().all_fields() if applies.get(field.key, True)]
 
     def show_preview(self) -> None:
         """Rows keep their order while a search moves the dates."""
@@ -144,7 +188,7 @@ class FleetModel(SheetModel):
         if train is None or train.due is None or train.window is None:
             return None
         window = option.window if (option := self._option(row)) else train.window
-        return model.date_of({"due": train.due.day, "start": window.start, "end": window.end}[name])
+        return model.date_of(train.due.day if name == "due" else getattr(window, name))
 
     def _delivery(self, row: Row) -> date | None:
         option = self._option(row)
@@ -153,6 +197,10 @@ class FleetModel(SheetModel):
     def _return(self, row: Row) -> date | None:
         option = self._option(row)
         return self._judged.model.date_of(option.back) if option else None
+
+    def _risk(self, row: Row) -> int | None:
+        option = self._option(row)
+        return round(100 * self._judged.risk(option)) if option else None
 
     def _unused_km(self, row: Row) -> int | None:
         option = self._option(row)

@@ -8,6 +8,7 @@ from hmp_desktop.base.text import _
 from hmp_desktop.domain import edits
 from hmp_desktop.domain.project import Period
 from hmp_desktop.ui.context import AppContext
+from hmp_desktop.ui.controls import named
 from hmp_desktop.ui.plain import plain_label, plain_tip
 from hmp_desktop.ui.table.fields import Input
 from hmp_desktop.workbook.cells import CellError
@@ -20,7 +21,7 @@ class PeriodBar(QWidget):
         self._context = context
         self._period_id: int | None = None
         self._fields = {name: Input(CALENDAR, CALENDAR[name]) for name in ("rate", "mileage_factor")}
-        self.boxes = {name: QLineEdit(accessibleName=field.heading) for name, field in self._fields.items()}
+        self.boxes = {name: named(QLineEdit(), field.heading) for name, field in self._fields.items()}
         self.firm = QCheckBox(CALENDAR["firm"].heading())
         self.firm.setToolTip(plain_tip(CALENDAR["firm"].explanation()))
         self.firm.clicked.connect(lambda checked: self._write("firm", checked))

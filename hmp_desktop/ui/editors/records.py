@@ -5,6 +5,7 @@ from PySide6.QtWidgets import QComboBox, QStackedWidget, QVBoxLayout, QWidget
 from hmp_desktop.base.text import _
 from hmp_desktop.domain.project import Table
 from hmp_desktop.ui.context import AppContext
+from hmp_desktop.ui.controls import named
 from hmp_desktop.ui.table.pane import SheetPane
 from hmp_desktop.ui.table.sheet import SheetModel
 
@@ -14,7 +15,7 @@ _TABLES: tuple[Table, ...] = ("later_visits", "visits", "readings", "km_targets"
 class RecordsPage(QWidget):
     def __init__(self, context: AppContext) -> None:
         super().__init__()
-        self.choice, self._panes = QComboBox(accessibleName=_("Table")), QStackedWidget()
+        self.choice, self._panes = named(QComboBox(), _("Table")), QStackedWidget()
         for table in _TABLES:
             pane = SheetPane(context, SheetModel(context, table))
             self._panes.addWidget(pane)
@@ -31,4 +32,5 @@ class RecordsPage(QWidget):
 
     def _follow_pane(self, index: int) -> None:
         self.choice.setCurrentIndex(index)
-        self.setFocusProxy(self._panes.currentWidget())
+        if pane := self._panes.currentWidget():
+            self.setFocusProxy(pane)

@@ -12,7 +12,7 @@ from hmp_desktop.domain import workshop_edits
 from hmp_desktop.domain.project import name_key
 from hmp_desktop.domain.public_holidays import with_public_holidays
 from hmp_desktop.ui.context import AppContext
-from hmp_desktop.ui.controls import push_button, set_bold
+from hmp_desktop.ui.controls import named, push_button, set_bold
 from hmp_desktop.ui.editors.workshop_tables import WorkshopPartModel, WorkshopsModel
 from hmp_desktop.ui.plain import plain_label, plain_tip
 from hmp_desktop.ui.table.finding import tool_button
@@ -73,7 +73,7 @@ class WorkshopsPage(QWidget):
         self.services = TitledTable(context, "services", _("What it repairs, and the price"), self._parts[0])
         self.places = TitledTable(context, "capacity", _("Places, and closed tracks"), self._parts[1])
         self.days_off = TitledTable(context, "days-off", _("Holidays and closures"), self._parts[2])
-        self.choice = QComboBox(accessibleName=_("Show the rows of"))
+        self.choice = named(QComboBox(), _("Show the rows of"))
         self.choice.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
         self.convert_button = push_button(
             _("Convert Per-Train Workshops"), lambda: context.action("convert-workshops").trigger()
@@ -120,7 +120,7 @@ class WorkshopsPage(QWidget):
     def convert(self) -> None:
         context = self._context
         context.areas.bring_forward("workshops")
-        context.large_edits.edit(workshop_edits.converted(context.document.project), _("Convert Per-Train Workshops"))
+        context.large_edits.edit(workshop_edits.converted(context.document.model), _("Convert Per-Train Workshops"))
         context.say(_("The plan is as it was. Check what each workshop repairs: solving may now choose among them."))
 
     def showEvent(self, event: QShowEvent) -> None:

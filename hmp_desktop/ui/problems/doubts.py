@@ -8,6 +8,7 @@ from hmp_desktop.document.document import Place
 from hmp_desktop.domain import edits
 from hmp_desktop.domain.doubts import DoubtGroup, confirm_doubts, group_doubts
 from hmp_desktop.domain.project import Doubt, FleetRow, Project, Row, Rule, Table
+from hmp_desktop.domain.rulebook import level_name
 from hmp_desktop.ui.table.listing import Cell
 from hmp_desktop.workbook.schema import FLEET, SHEETS
 
@@ -34,7 +35,7 @@ def to_confirm(project: Project, with_checked: bool, opened: Collection[Hashable
     assumed: dict[Hashable, AssumedValues] = {}
     for table, row, field in edits.assumed_values(project):
         key: Hashable = (table, row.id)
-        subject = f"{row.type} {row.level}" if isinstance(row, Rule) else getattr(row, "name", "")
+        subject = f"{row.type} {level_name(row.level)}" if isinstance(row, Rule) else getattr(row, "name", "")
         if isinstance(row, FleetRow) and field == "units":
             key, subject = ("units", row.type), row.type
         assumed.setdefault(key, AssumedValues(subject, [])).values.append((table, row, field))

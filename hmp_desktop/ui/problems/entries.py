@@ -6,10 +6,12 @@ from functools import cached_property, partial
 from typing import Any
 
 from hmp_desktop.base.text import _
+from hmp_desktop.domain.cautions import Caution, cautions_of
 from hmp_desktop.domain.evaluate import Breach, Evaluation
 from hmp_desktop.domain.model import Model
 from hmp_desktop.domain.problems import Problem, errors
-from hmp_desktop.domain.project import Row, Table
+from hmp_desktop.domain.project import PLANNING_TABLES, Row
+from hmp_desktop.domain.visits import VisitId
 from hmp_desktop.report import wording
 from hmp_desktop.ui.table.listing import Cell
 from hmp_desktop.workbook import schema
@@ -20,11 +22,16 @@ _FOLDED = "after-depot-due"
 
 @dataclass(frozen=True)
 class Entry:
-    subject: Problem | Breach
+    subject: Problem | Breach | Caution
     train_ids: tuple[int, ...]
     clash: bool = False
     supposed: bool = False
     """A breach that would come of the due days, before any plan is made. It is listed last, and not counted."""
+
+    @property
+    def visit_ids(self) -> tuple[VisitId, ...]:
+        own = self.subject.visit_ids if isinstance(self.subject, Breach) else ()
+        return own or tuple(map(VisitId, self.train_ids))
 
 
 def _entry(problem: Problem) -> Entry:
@@ -52,6 +59,7 @@ class Entries(Sequence[Any]):
         entry = partial(_breach_entry, model)
         breaches = [*map(entry, evaluation.breaches), *(entry(each, True) for each in evaluation.follow_up_clashes)]
         self.all += [each for each in breaches if not each.supposed]
+        self.all += [Entry(caution, caution.train_ids) for caution in cautions_of(evaluation)]
         warnings = [problem for problem in (*file_warnings, *model.problems) if problem.severity == "warning"]
         self.all += [_entry(problem) for problem in warnings if problem.code != _FOLDED]
         if folded := [problem for problem in warnings if problem.code == _FOLDED]:
@@ -65,6 +73,9 @@ class Entries(Sequence[Any]):
     def __getitem__(self, place: Any) -> Any:
         entry, model = self.all[place], self._evaluation.model
         subject = entry.subject
+        if isinstance(subject, Caution):
+            why = _("The verdict does not cover this.")
+            return Cell(_("Not checked"), icon="warning", tip=why), Cell(), Cell(subject.text, tip=subject.text)
         if isinstance(subject, Breach):
             grave, kind, where = not entry.clash, _("Breach"), wording.limit_title(subject, model)
             text = wording.clash_text(subject, model) if entry.clash else wording.breach_text(subject, self._evaluation)
@@ -85,7 +96,7 @@ class Entries(Sequence[Any]):
     @cached_property
     def _rows(self) -> dict[int | None, tuple[int, Row]]:
         project = self._evaluation.model.project
-        tables: tuple[Table, ...] = ("fleet", "calendar", "capacity", "rules")
+        tables = [table for table in PLANNING_TABLES if table != "settings"]
         return {row.id: (number, row) for table in tables for number, row in enumerate(project.rows(table), 1)}
 
     def _where(self, problem: Problem) -> str:
@@ -95,7 +106,7 @@ class Entries(Sequence[Any]):
         parts = [sheet.name()]
         if problem.row_id in self._rows:
             number, row = self._rows[problem.row_id]
-            parts.append(getattr(row, "name", "") or _("row {number}", number=number))
+            parts.append(getattr(row, "name", "") or getattr(row, "train", "") or _("row {number}", number=number))
         if problem.field in sheet.by_field:
             parts.append(sheet[problem.field].heading())
         return " › ".join(parts)

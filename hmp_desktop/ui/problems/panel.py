@@ -8,9 +8,11 @@ from PySide6.QtWidgets import QCheckBox, QHBoxLayout, QVBoxLayout, QWidget
 
 from hmp_desktop.base.text import _
 from hmp_desktop.document.document import Place
+from hmp_desktop.domain.cautions import Caution
 from hmp_desktop.domain.doubts import DoubtGroup, group_doubts
 from hmp_desktop.domain.problems import Problem
 from hmp_desktop.domain.project import Doubt
+from hmp_desktop.domain.visits import VisitId
 from hmp_desktop.ui.context import AppContext
 from hmp_desktop.ui.controls import push_button
 from hmp_desktop.ui.plain import plain_label
@@ -106,13 +108,13 @@ class ProblemsPanel(QWidget):
     def _pick(self, keys: list[Hashable]) -> None:
         document = self._context.document
         names = {doubt.train for doubt in doubts.doubts_in(self._selected_doubts())}
-        ids = [train.id for train in document.project.fleet if train.name in names]
-        ids += [train for key in keys if isinstance(key, int) for train in self.entries.all[key].train_ids]
+        ids = [VisitId(train.id) for train in document.project.fleet if train.name in names]
+        ids += [visit for key in keys if isinstance(key, int) for visit in self.entries.all[key].visit_ids]
         self._picking = True
-        document.select(ids)
+        document.select_visits(ids)
         self._picking = False
         self._allow_confirming()
-        if len(keys) == 1 and keys[0] in self._doubts:
+        if len(keys) == 1 and (not isinstance(keys[0], int) or isinstance(self.entries.all[keys[0]].subject, Caution)):
             # A narrow panel cuts the sentence short.
             self._context.say(self._cells(keys[0])[2].text)
 

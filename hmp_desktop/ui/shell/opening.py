@@ -12,6 +12,7 @@ from hmp_desktop.document.recovery import LeftBehind, Recovery, left_behind
 from hmp_desktop.document.storage import Opened, read_project
 from hmp_desktop.domain.model import build_model
 from hmp_desktop.domain.problems import BadInput, errors
+from hmp_desktop.domain.rolling.defaults import with_defaults
 from hmp_desktop.ui.context import AppContext
 from hmp_desktop.ui.shell.saving import project_name
 from hmp_desktop.ui.steering_question import with_steering_asked
@@ -29,7 +30,7 @@ class Opening(QObject):
 
         if self._context.may_leave():
             project = self._context.jobs.wait_for("", partial(new_project, date.today()))
-            self._context.document.open(with_steering_asked(self._context.ask, project))
+            self._context.document.open(with_steering_asked(self._context.ask, with_defaults(project)))
             self._context.areas.bring_forward("fleet")
             self._context.say(
                 _("Type or paste your trains, then check Fleet size in Settings and the other values marked “?”.")

@@ -6,6 +6,7 @@ from pathlib import Path
 from hmp_desktop.base.files import SaveError, real_path
 from hmp_desktop.base.text import _
 from hmp_desktop.document.storage import Obstacle, save_project
+from hmp_desktop.domain.plan_edits import with_current_due_dates
 from hmp_desktop.ui.context import AppContext
 
 
@@ -51,7 +52,9 @@ class Saving:
         while path is not None:
             project = document.project
             own = document.path is not None and real_path(path) == real_path(document.path)
-            work = partial(save_project, project, path, document.stamp if own else None, agreed)
+            work = partial(
+                save_project, with_current_due_dates(document.model), path, document.stamp if own else None, agreed
+            )
             outcome: str | Obstacle | SaveError
             self.busy = True
             try:

@@ -3,7 +3,7 @@
 from PySide6.QtCore import QObject
 from PySide6.QtWidgets import QProgressBar, QToolButton
 
-from hmp_desktop.base.text import _
+from hmp_desktop.base.text import _, plural
 from hmp_desktop.document.document import Baseline
 from hmp_desktop.document.jobs import Job
 from hmp_desktop.domain.evaluate import Evaluation
@@ -32,10 +32,12 @@ class Status(QObject):
         self.stop.setToolTip(_("Stop"))
         self.stop.clicked.connect(self._stop_job)
         self.verdict.setToolButtonStyle(self.verdict.toolButtonStyle().ToolButtonTextBesideIcon)
-        self.verdict.setToolTip(_("Show the list of problems"))
         self.verdict.clicked.connect(self._show_problems)
         self.figures.setContentsMargins(4, 0, 8, 0)
         self.figures.setMinimumWidth(1)
+        self.figures.setToolTip(
+            plain_tip(_("Unused km are those that the trains could still have run when they go in."))
+        )
         parts = self.work, self.bar, self.stop, self.verdict, self.figures
         for widget in parts:
             context.window.statusBar().addPermanentWidget(widget)
@@ -79,26 +81,27 @@ class Status(QObject):
             picture, verdict = "error", wording.breaches_text(len(plan.breaches))
         else:
             picture, verdict = "done", _("Keeps every limit")
+        cautions = wording.caution_lines(plan)
+        if cautions and picture != "help":
+            counted = plural("{count} caution", "{count:,} cautions", len(cautions))
+            picture, verdict = "warning" if picture == "done" else picture, f"{verdict} · {counted}"
+        self.verdict.setToolTip(plain_tip("\n".join([*cautions, _("Show the list of problems")])))
         self.verdict.setIcon(icon(picture))
         self.verdict.setText(verdict)
         parts = [_("{trains} due", trains=wording.trains_text(len(model.planned)))]
         if plan.options and not unplanned:
             parts += [_("{count:,} with no date", count=undated)] if undated else []
-            km = plan.mileage_loss_km
-            parts.append(_("Mileage gained: {km:,} km", km=-km) if km < 0 else _("Mileage lost: {km:,} km", km=km))
+            parts.append(_("Unused: {km:,} km", km=sum(max(option.unused_km, 0) for option in plan.options)))
         if baseline := document.baseline:
             parts.append(_against(baseline, plan))
         self.figures.setText("   |   ".join(parts))
-        self.figures.setToolTip(plain_tip(wording.loss_text(plan)))
         self.verdict.setVisible(document.is_open)
         self.figures.setVisible(document.is_open)
 
 
 def _against(baseline: Baseline, plan: Evaluation) -> str:
-    """What the moves alone cost: new readings change the loss too, through no fault of the dates."""
     changes = compare(baseline.evaluation, plan)
     name = baseline.name if len(baseline.name) <= _LONGEST_NAME else baseline.name[:_LONGEST_NAME] + "…"
     if not changes.moved:
         return _("No move from “{name}”", name=name)
-    count, km = len(changes.moved), changes.moves_km
-    return _("From “{name}”: {count:,} moved, loss {km:+,} km", name=name, count=count, km=km)
+    return _("From “{name}”: {count:,} moved", name=name, count=len(changes.moved))

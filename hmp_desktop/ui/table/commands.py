@@ -9,6 +9,7 @@ from shiboken6 import isValid
 
 from hmp_desktop.base.text import _
 from hmp_desktop.domain import edits
+from hmp_desktop.domain.rulebook import level_name
 from hmp_desktop.ui.context import AppContext
 from hmp_desktop.ui.table import column_menus
 from hmp_desktop.ui.table.sheet_view import SheetView
@@ -85,7 +86,10 @@ class TableCommands(QObject):
         lines = []
         for table, row, name in values[:200]:
             sheet = SHEETS[table]
-            label = getattr(row, "name", "") or f"{getattr(row, 'type', '')} {getattr(row, 'level', '')}".strip()
+            label = (
+                getattr(row, "name", "")
+                or f"{getattr(row, 'type', '')} {level_name(getattr(row, 'level', ''))}".strip()
+            )
             place = " · ".join(filter(None, (sheet.name(), label, sheet[name].heading())))
             lines.append(f"{place}: {sheet[name].display(getattr(row, name))}")
         question = _("Are these assumed values ({count:,}) right for your depot?", count=len(values))

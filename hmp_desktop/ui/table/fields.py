@@ -8,8 +8,9 @@ from datetime import date
 from operator import attrgetter
 from typing import Any
 
-from hmp_desktop.base.text import _
+from hmp_desktop.base.text import _, listing
 from hmp_desktop.domain.project import Kept, Row
+from hmp_desktop.domain.rulebook import level_name
 from hmp_desktop.domain.validate import RANGES, row_problems
 from hmp_desktop.workbook.cells import CellError, as_text, clean, parse_date, parse_share
 from hmp_desktop.workbook.columns import Column, Sheet
@@ -94,13 +95,18 @@ class Input(Field):
         return [self.value(row) if row.unread else read(row) for row in rows]
 
     def sort_values(self, rows: Sequence[Row]) -> list[Any]:
-        return self.texts(rows) if self.kind in ("list", "levels", "yes") else self.values(rows)
+        return self.texts(rows) if self.kind in ("list", "levels", "weekdays", "yes") else self.values(rows)
 
     def text(self, value: Any) -> str:
-        return str(value) if isinstance(value, Unreadable) else self.column.format(value)
+        if isinstance(value, Unreadable):
+            return str(value)
+        if self.kind == "level":
+            return level_name(value)
+        return listing(map(level_name, value)) if self.kind == "levels" else self.column.format(value)
 
     def display(self, value: Any) -> str:
-        return str(value) if isinstance(value, Unreadable) else self.column.display(value)
+        is_number = self.kind in ("whole", "number") and not isinstance(value, Unreadable)
+        return self.column.display(value) if is_number else self.text(value)
 
     def parse(self, text: str) -> Any:
         """Raises CellError, also for a number that this column can never hold."""

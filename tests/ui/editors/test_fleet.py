@@ -2,11 +2,13 @@ from dataclasses import replace
 
 from PySide6.QtCore import Qt
 
-from hmp_desktop.base.text import Message
+from hmp_desktop.base.text import Message, set_language
 from hmp_desktop.document.document import Place
 from hmp_desktop.domain import edits
+from hmp_desktop.domain.edits import marked
 from hmp_desktop.domain.evaluate import evaluate
 from hmp_desktop.domain.project import FinishedVisit, LaterVisit, Unread
+from hmp_desktop.domain.visits import Choice, VisitId
 from hmp_desktop.workbook.schema import MAIN_SHEETS
 from tests.cases import day, project, train
 from tests.ui.sheets import Sheet, paste, press, three_trains, type_text
@@ -90,7 +92,7 @@ def test_the_selection_is_shared_both_ways(context):
 
 def test_a_preview_shows_its_dates_as_proposed(context):
     fleet = Sheet(context, opening=project(train(on=20)))
-    context.document.set_preview(evaluate(context.document.model, [24]))
+    context.document.set_preview(evaluate(context.document.model, {VisitId(fleet.rows[0].id): Choice(24)}))
     assert (fleet.shown("delivery_date"), fleet.shown("return")) == ([str(day(24))], [str(day(33))])
     context.document.set_preview(None)
     assert fleet.shown("delivery_date") == [str(day(20))]
@@ -113,3 +115,27 @@ def test_bare_numbers_that_are_pasted_find_their_trains(context, planner):
     assert "CRH2A-2001, CRH5A-2001" in planner.errors[0] and fleet.steps == 1
     paste("Train\tType\tWorkshop\n2001\tCRH5A\tSouth")
     assert fleet.values("workshop") == ["North", "", "South"]
+
+
+def test_chinese_tables_name_the_levels_and_take_them_back(make_window):
+    set_language("zh")
+    fleet = Sheet(make_window().context, opening=project(train("A"), train("B", level="")))
+    fleet.select((0, "level"), (1, "level"))
+    fleet.view.fill_down()
+    assert (fleet.shown("level"), fleet.values("level")) == (["三级修"] * 2, ["III"] * 2)
+
+
+def test_parking_and_risk_have_columns_only_where_they_apply(context):
+    fleet = Sheet(context, opening=project(train(on=20)))
+    assert not {"earliest", "latest", "risk"} & {field.key for field in fleet.model.fields}
+    context.document.open(project(train(on=20), parking_days=7, caution="normal"))
+    assert (fleet.shown("end"), fleet.shown("latest")) == ([str(day(25))], [str(day(32))])
+    assert 0 <= int(fleet.shown("risk")[0]) < 50
+
+
+def test_a_derived_due_date_follows_an_edit_in_the_same_step(context):
+    row = train(due=None, total_km=580_000, reading_date=day(0), km_at_last_return=0, last_return=day(-580))
+    fleet = Sheet(context, opening=project(marked(row, "derived", due_date=day(20))))
+    fleet.click(0, "daily_km")
+    paste("2000")
+    assert (fleet.values("due_date"), fleet.steps) == ([day(10)], 1)

@@ -87,3 +87,5 @@ def test_a_new_project_asks_how_far_the_depot_can_steer(context, planner):
     context.action("new").trigger()
     settings = context.document.project.settings
     assert (settings.steering, settings.mark("steering")) == (Decimal("0.25"), None)
+    assert settings.follow_up_visits == "plan" and settings.plan_end
+    assert settings.mark("parking_days") == settings.mark("caution") == "assumed"

@@ -94,8 +94,17 @@ def _import_flags(parser: argparse.ArgumentParser) -> None:
     flag("--into", metavar="PROJECT", help=_("the project to update, whose rules and limits are kept"))
     flag("--start", type=_day, metavar="DATE", help=_("the first day of the plan"))
     flag("--end", type=_day, metavar="DATE", help=_("the last day of the plan"))
-    text = _("cautious (the default) ends no window after the depot's lapse date; own takes each train's own pace")
-    flag("--pace", choices=("cautious", "own"), default="cautious", help=text)
+    _report_flags(parser, pace="cautious")
+
+
+def _report_flags(parser: argparse.ArgumentParser, pace: str) -> None:
+    flag = parser.add_argument
+    text = _(
+        "forecast works out each pace from all readings; cautious ends no window after the depot's lapse date; own "
+        "takes each train's own pace (default: {pace})",
+        pace=pace,
+    )
+    flag("--pace", choices=("forecast", "cautious", "own"), default=pace, help=text)
     text = _("set up an unknown type from a similar one")
     flag("--like", action="append", default=[], metavar="TYPE=SIMILAR", help=text)
     flag("--sheet", metavar="NAME", help=_("the sheet to read, if not the one that is found"))

@@ -11,6 +11,7 @@ from hmp_desktop.domain.evaluate import Breach, Delivery, Evaluation
 from hmp_desktop.domain.model import Model
 from hmp_desktop.domain.problems import BadInput, Problem
 from hmp_desktop.domain.project import Number
+from hmp_desktop.domain.steering import km_targets
 from hmp_desktop.domain.visits import Option
 from hmp_desktop.report import wording
 from hmp_desktop.solver.search import Result
@@ -44,6 +45,10 @@ def plan_json(result: Result) -> dict[str, Any]:
         "visits": [_visit_json(evaluation.delivery(option)) for option in evaluation.options],
         "years": [
             {"year": year, "visits": visits, "price": _number(price)} for year, visits, price in evaluation.years
+        ],
+        "km_targets": [
+            {"train": each.train, "month": each.month.isoformat()[:7], "daily_km": each.daily_km}
+            for each in km_targets(evaluation)
         ],
     }
 
@@ -95,6 +100,7 @@ def _breach_json(breach: Breach, model: Model) -> dict[str, Any]:
         "excess": breach.excess,
         "trains": list(breach.trains),
         **({"workshop": workshop} if workshop else {}),
+        **({"type": breach.train_type} if breach.train_type else {}),
     }
 
 

@@ -6,13 +6,19 @@ from dataclasses import dataclass, replace
 from hmp_desktop.base.text import N_, _, listing, plural, translate
 from hmp_desktop.domain.project import Doubt, Project
 
+OF_OWN_PACES = frozenset(
+    ("impossible-pace", "odd-pace", "slow-start", "zero-km", "just-back", "new", "blank-date", "no-pace")
+)
+"""Kinds that say which pace a train was given in place of its own. A forecast gives it another."""
 EXPLANATIONS = frozenset(("capped", "finished", "totals-row", "duplicate", "note-row"))
 """Kinds that only say which rule was applied. Nobody is asked about them, though older workbooks list them."""
 
 # The title of each topic, and its kinds of doubt. The gravest comes first.
 _TOPICS = {
     N_("Rows that cannot be planned"): "unplannable row-unused split-number",
-    N_("Parts of the file that were not read"): "unread-block other-table hidden-sheet other-sheets no-train unread-column",
+    N_(
+        "Parts of the file that were not read"
+    ): "unread-block other-table hidden-sheet other-sheets no-train unread-column",
     N_("Columns that could mean the same"): "rival-column",
     N_("How the table was understood"): (
         "no-day no-types no-paces no-reading-dates date-order time-zone ten-thousands miles hidden-rows"
@@ -27,7 +33,8 @@ _TOPICS = {
         "stuck jumped went-back extra-digit lost-digit below-return wrong-total future-reading older duplicate-differs"
     ),
     N_("In the workshop, or parked?"): (
-        "workshop said-away return-ahead overrun stopped-pinned never-went report-lags parked not-workshop"
+        "workshop gone seen-running said-away return-ahead overrun "
+        "stopped-pinned never-went report-lags parked not-workshop"
     ),
     N_("Past the due km and still running"): "overdue",
     N_("Cells that are blank or cannot be read"): (

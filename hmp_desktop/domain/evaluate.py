@@ -16,23 +16,28 @@ from hmp_desktop.domain.model import Model
 from hmp_desktop.domain.project import Number
 from hmp_desktop.domain.spans import Spans
 from hmp_desktop.domain.terms import cost_of
+from hmp_desktop.domain.traffic import UnrunTraffic, unrun_traffic
 from hmp_desktop.domain.visits import Choice, Option, Plan, VisitId
 
 
 @dataclass(frozen=True, slots=True)
 class Breach:
-    """One run of overloaded days on one limit, or one visit that is outside its window or at the wrong workshop."""
+    """One run of overloaded days on one limit, one visit that is outside its window or at the wrong workshop, or one
+    month in which a type's traffic cannot be run."""
 
     limit: str
     """One of window, workshop, rate, intake, spacing, service and traffic, or a Capacity row's Name."""
     first: date
     last: date
     excess: int
+    """Of traffic, in km."""
     trains: tuple[str, ...]
     train_ids: tuple[int, ...]
     limit_index: int | None
     """Into Model.limits. None for a breach of no daily limit."""
     visit_ids: tuple[VisitId, ...] = ()
+    train_type: str = ""
+    """Of a traffic breach."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -84,13 +89,14 @@ class Evaluation:
     firm_excess: int
     """The part of the limit excess that is over firm limits, or on days off."""
     limit_excess: int
-    """Of all limits but `window`."""
+    """Of all limits but `window`. Traffic that cannot be run counts in train-days."""
     window_excess: int
     mileage_loss_km: int
     unused_km: int
     """Like the mileage loss, of visit 1 alone."""
     score_km: int
     objective_km: int
+    unrun_traffic: tuple[UnrunTraffic, ...] = ()
 
     @property
     def feasible(self) -> bool:
@@ -132,6 +138,7 @@ class Evaluation:
                 found.append(self._own_breach("window", option, first, outside))
             if not option.offered:
                 found.append(self._own_breach("workshop", option, option.delivery, 1))
+        found += map(self._traffic_breach, self.unrun_traffic)
         return tuple(sorted(found, key=lambda breach: breach.first))
 
     @cached_property
@@ -211,6 +218,14 @@ class Evaluation:
                 breaches.append(Breach(model.limits[limit].name, *dates, excess, names, ids, limit, visits))
         return breaches
 
+    def _traffic_breach(self, unrun: UnrunTraffic) -> Breach:
+        model = self.model
+        options = (option for train_id in unrun.away for option in self.options_of(train_id))
+        visits = tuple(each.id for each in options if each.stay.stop <= unrun.last and each.back > unrun.first)
+        names = tuple(model.train(train_id).name for train_id in unrun.away)
+        dates = model.date_of(unrun.first), model.date_of(unrun.last)
+        return Breach("traffic", *dates, unrun.km, names, unrun.away, None, visits, unrun.train_type)
+
     def _own_breach(self, limit: str, option: Option, first: int, days: int) -> Breach:
         dates, train = (self.model.date_of(first), self.model.date_of(first + days - 1)), option.visit.train
         return Breach(limit, *dates, days, (train.name,), (train.id,), None, (option.id,))
@@ -231,6 +246,7 @@ def evaluate(model: Model, plan: Plan | None = None) -> Evaluation:
     spans = model.spans_of([option.stay for option in options])
     load = frozen(model.carried_load + spans.load(model.room.shape))
     not_offered = len(options) - sum(map(attrgetter("offered"), options))
+    unrun = unrun_traffic(model, chains)
     return Evaluation(
         model=model,
         chains=tuple(chains),
@@ -238,12 +254,13 @@ def evaluate(model: Model, plan: Plan | None = None) -> Evaluation:
         spans=spans,
         load=load,
         firm_excess=0 if model.firm_room is None else int(np.maximum(load - model.firm_room, 0).sum()),
-        limit_excess=int(np.maximum(load - model.room, 0).sum()) + not_offered,
+        limit_excess=int(np.maximum(load - model.room, 0).sum()) + not_offered + sum(each.train_days for each in unrun),
         window_excess=sum(map(attrgetter("days_outside"), options)),
         mileage_loss_km=sum(map(attrgetter("loss_km"), firsts)),
         unused_km=sum(map(attrgetter("unused_km"), firsts)),
         score_km=sum(map(attrgetter("score_km"), options)),
         objective_km=sum(map(attrgetter("objective_km"), options)),
+        unrun_traffic=unrun,
     )
 
 

@@ -20,7 +20,7 @@ from hmp_desktop.domain.windows import Due
 def read_train(row: FleetRow, later_rows: Mapping[int, LaterVisit], terms: Terms) -> Train:
     if errors := train_problems(row, terms.rulebook):
         return Train(row, terms, later_rows, tuple(errors))
-    stay = _last_stay(row, terms)
+    stay = last_stay(row, terms)
     if stay and stay.back > sizes.MAX_DAYS:
         return Train(row, terms, later_rows, (_too_far(row, "last_return" if row.last_return else "last_delivery"),))
     rule = terms.rule(row.type, row.level)
@@ -42,7 +42,7 @@ def overrides_due_day(row: FleetRow) -> bool:
     return row.mark("due_date") != "derived" or not (row.last_return or row.last_delivery)
 
 
-def _last_stay(row: FleetRow, terms: Terms) -> Stay | None:
+def last_stay(row: FleetRow, terms: Terms) -> Stay | None:
     if row.last_delivery is None:
         return None
     delivery, workshop = terms.day_of(row.last_delivery), terms.workshops.spelling(last_workshop(row))
@@ -102,8 +102,14 @@ def _first_due(row: FleetRow, rule: Rule, stay: Stay | None, terms: Terms) -> tu
         reserve_days=settings.reserve_days or 0,
         steering=0 if past_limit else _share(settings.steering),
         parking_days=0 if past_limit else settings.parking_days or 0,
+        cover=_cover(row, terms) if settings.steering else 0.0,
     )
     return due, has_odometer
+
+
+def _cover(row: FleetRow, terms: Terms) -> float:
+    share_away = min(float(row.daily_km or 0) * terms.rulebook.days_away_per_km(row.type), 0.5)
+    return share_away / (1 - share_away)
 
 
 def _from_reading(

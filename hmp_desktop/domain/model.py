@@ -134,7 +134,7 @@ def build_model(project: Project, before: Model | None = None) -> Model:
         return _refused(project, too_large)
     problems = project_problems(project)
     sound = _sound_part(project, problems)
-    terms = Terms(sound, frozenset(each.row_id or 0 for each in errors(problems) if each.table == "rules"))
+    terms = _terms(sound, problems)
     if before and (before.terms.inputs != terms.inputs or any(each.code == "too-large" for each in before.problems)):
         before = None
     trains, warnings = _read_trains(sound, terms, before)
@@ -157,6 +157,16 @@ def build_model(project: Project, before: Model | None = None) -> Model:
         )
         return _refused(project, [*problems, Problem("too-large", cause, "capacity")])
     return model
+
+
+def terms_of(project: Project) -> Terms:
+    """Those of its model, without reading its trains."""
+    problems = project_problems(project)
+    return _terms(_sound_part(project, problems), problems)
+
+
+def _terms(sound: Project, problems: list[Problem]) -> Terms:
+    return Terms(sound, frozenset(each.row_id or 0 for each in errors(problems) if each.table == "rules"))
 
 
 def _read_trains(

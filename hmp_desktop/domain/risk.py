@@ -1,20 +1,27 @@
 """The chance that a train reaches its limit before its date, and what the solver is charged for risk, parking and
-steering. The error of a forecast is taken to be normal."""
+steering. The error of a forecast is taken to be normal. docs/forecast.md explains the figures."""
 
 import math
 from dataclasses import dataclass
+from statistics import NormalDist
 
 import numpy as np
 
 from hmp_desktop.domain.arrays import Floats, Ints
-from hmp_desktop.domain.project import Settings
+from hmp_desktop.domain.project import Number, Settings
 from hmp_desktop.domain.windows import Due, Window
 
-ASSUMED_MONTHLY_SPREAD, ASSUMED_LASTING_SPREAD = 0.2, 0.06
-_DAYS_A_MONTH = 30.4
-_WEIGHT_OF_CAUTION = {"": 0.0, "low": 2.0, "normal": 5.0, "high": 12.0}
-_RUNNING_DAYS_A_PARKED_DAY = 3
-_KM_A_STEERED_KM = 0.15
+DAYS_A_MONTH = 30.4
+ASSUMED_MONTHLY_SPREAD, ASSUMED_LASTING_SPREAD, ASSUMED_STEERED_SPREAD = 0.2, 0.06, 0.12
+
+_WEIGHT_OF_CAUTION = {"": 0.0, "low": 2.0, "normal": 4.0, "high": 12.0}
+"""How many km left unused are as bad as one km that a train cannot run because it has reached its limit."""
+_WEIGHT_OF_PARKING = 3.0
+"""The same for the km that a train is planned not to run while it is parked."""
+_WEIGHT_OF_STEERING = 0.04
+"""The share of its km still to run that a train is charged if it needs the whole range of steering."""
+_DAYS_OF_LAST_TARGET = 22
+"""The error of about so many days stays uncorrected, because a km target is given only once a month."""
 
 _SCORES = np.linspace(-8, 8, 1601)
 _TAIL = np.array([math.erfc(score / math.sqrt(2)) / 2 for score in _SCORES])
@@ -32,33 +39,84 @@ class Risk:
         return bool(self.settings.steering or self.settings.parking_days or self.settings.caution)
 
     def spread_km(self, due: Due, days: Ints) -> Floats:
-        """The standard deviation of the odometer on each of these days."""
-        monthly, lasting = self.settings.monthly_spread, self.settings.lasting_spread
-        monthly_share = ASSUMED_MONTHLY_SPREAD if monthly is None else float(monthly)
-        lasting_share = ASSUMED_LASTING_SPREAD if lasting is None else float(lasting)
-        pace = due.odometer.pace
-        run = np.maximum(pace.km_by_each(days) - pace.km_by(due.counted_from), 0).astype(float)
-        return np.sqrt((lasting_share * run) ** 2 + monthly_share**2 * run * pace.daily_km * _DAYS_A_MONTH)
+        """The standard deviation of the odometer on each of these days, if nobody steers it."""
+        return self._spread_km(due, days, _share(self.settings.monthly_spread, ASSUMED_MONTHLY_SPREAD))
 
     def chance(self, due: Due, days: Ints) -> Floats:
         """Of reaching the km limit before each of these days."""
-        return np.interp(self._km_in_hand(due, days) / np.maximum(self.spread_km(due, days), 1), _SCORES, _TAIL)
+        run = _km_to_run(due, days)
+        left, steering = float(due.km_left(due.running_from)) - run, float(due.steering)
+        if not steering:
+            return _tail(left, self.spread_km(due, days))
+        # Either it cannot be slowed enough, or it overshoots its last target.
+        spread = self._spread_km(due, days, self._steered_spread)
+        too_fast = _tail(left + steering * run, spread)
+        within_reach = _tail(left - steering * run, spread)
+        last_spread = self._last_spread_km(due.odometer.pace.daily_km, days - due.counted_from)
+        overshoots = _tail(self._spreads_in_hand * last_spread, last_spread)
+        return np.maximum(too_fast, np.minimum(within_reach, overshoots))
+
+    def km_to_keep(self, daily_km: Floats, days_to_go: Ints) -> Floats:
+        """How far short of its limit a km target aims, for trains that are delivered in so many days."""
+        return self._spreads_in_hand * self._last_spread_km(daily_km, days_to_go)
 
     def charges_km(self, due: Due, window: Window, days: Ints) -> Ints:
         """For one unit, delivered on each of these days."""
-        pace, spread = due.odometer.pace, np.maximum(self.spread_km(due, days), 1)
-        in_hand = np.maximum(self._km_in_hand(due, days), 0)
-        charges = (
-            _WEIGHT_OF_CAUTION[self.settings.caution] * spread * np.interp(in_hand / spread, _SCORES, _MEAN_EXCESS)
-        )
-        charges += _RUNNING_DAYS_A_PARKED_DAY * pace.daily_km * np.maximum(days - window.parked_from, 0)
-        if due.steering:
-            forecast = float(due.odometer.km_on_day_0) + pace.km_by_each(days)
-            charges += _KM_A_STEERED_KM * np.abs(due.km_at_each(days) - forecast)
+        run, steering = _km_to_run(due, days), float(due.steering)
+        left = float(due.km_left(due.running_from)) - run
+        charges = _WEIGHT_OF_PARKING * due.odometer.pace.daily_km * np.maximum(days - window.parked_from, 0)
+        if steering:
+            # Those in service stand in for those away, so running a little above the forecast needs no steering.
+            steered = np.clip(left / np.maximum(run, 1), -steering, steering) - min(due.cover, steering)
+            charges += _WEIGHT_OF_STEERING * run * (steered / steering) ** 2
+        if weight := _WEIGHT_OF_CAUTION[self.settings.caution]:
+            spread = self._spread_km(due, days, self._steered_spread) if steering else self.spread_km(due, days)
+            left_at_slowest, left_at_fastest = left + steering * run, left - steering * run
+            # Chance leaves more km unused than the forecast does. It may also stop the train at its limit, or keep
+            # it short of the km at which its window opens.
+            charges += _mean_excess(np.abs(left_at_fastest), spread)
+            charges += weight * _mean_excess(np.maximum(left_at_slowest, 0), spread)
+            past_opening = float(due.limit_km - due.first_km) - left_at_fastest
+            charges += weight * _mean_excess(np.maximum(past_opening, 0), spread)
         return np.rint(charges).astype(np.int64)
 
-    def _km_in_hand(self, due: Due, days: Ints) -> Floats:
-        """To the limit, at the slowest pace that steering allows."""
-        pace = due.odometer.pace
-        run = pace.km_by_each(days) - pace.km_by(due.running_from)
-        return float(due.km_left(due.running_from)) - run + float(due.steering) * np.maximum(run, 0)
+    @property
+    def _steered_spread(self) -> float:
+        return _share(self.settings.steered_spread, ASSUMED_STEERED_SPREAD)
+
+    @property
+    def _spreads_in_hand(self) -> float:
+        """The standard deviations short of the limit at which one more km gains as much as it risks."""
+        weight = _WEIGHT_OF_CAUTION[self.settings.caution]
+        return NormalDist().inv_cdf(weight / (weight + 1)) if weight else 0.0
+
+    def _spread_km(self, due: Due, days: Ints, monthly: float) -> Floats:
+        """The errors of single months even out in part. That of the forecast itself does not."""
+        lasting, pace = _share(self.settings.lasting_spread, ASSUMED_LASTING_SPREAD), due.odometer.pace
+        run = np.maximum(pace.km_by_each(days) - pace.km_by(due.counted_from), 0).astype(float)
+        month = np.minimum(run, pace.daily_km * DAYS_A_MONTH)
+        return np.sqrt((lasting * run) ** 2 + monthly**2 * run * month)
+
+    def _last_spread_km(self, daily_km: Floats | int, days_to_go: Ints) -> Floats:
+        days = np.where(days_to_go > DAYS_A_MONTH + 1, _DAYS_OF_LAST_TARGET, np.maximum(days_to_go, 0))
+        return self._steered_spread * daily_km * days
+
+
+def _share(typed: Number | None, assumed: float) -> float:
+    return assumed if typed is None else float(typed)
+
+
+def _km_to_run(due: Due, days: Ints) -> Floats:
+    """By the forecast, from the first day that can be steered."""
+    pace = due.odometer.pace
+    return np.maximum(pace.km_by_each(days) - pace.km_by(due.running_from), 0).astype(float)
+
+
+def _tail(km: Floats, spread: Floats) -> Floats:
+    """The chance that an error with this spread is more than these km."""
+    return np.interp(km / np.maximum(spread, 1), _SCORES, _TAIL)
+
+
+def _mean_excess(km: Floats, spread: Floats) -> Floats:
+    """By how much, on average, an error with this spread is more than these km."""
+    return spread * np.interp(km / np.maximum(spread, 1), _SCORES, _MEAN_EXCESS)

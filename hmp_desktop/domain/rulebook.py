@@ -9,11 +9,21 @@ ANY_TYPE = "*"
 class Rulebook:
     def __init__(self, rules: tuple[Rule, ...]) -> None:
         self._rules = {(name_key(rule.type), name_key(rule.level)): rule for rule in reversed(rules)}
+        self._days_away_per_km: dict[str, float] = {}
 
     def find(self, train_type: str, level: str) -> Rule | None:
         """The type's own row, else the row for any type."""
         key = name_key(level)
         return self._rules.get((name_key(train_type), key)) or self._rules.get((ANY_TYPE, key))
+
+    def days_away_per_km(self, train_type: str) -> float:
+        """Over a whole cycle of visits, each at its km limit."""
+        if train_type not in self._days_away_per_km:
+            rules = [rule for level in ("III", "IV", "III", "V") if (rule := self.find(train_type, level))]
+            km = sum((rule.interval_km or 0) + (rule.late_km or 0) for rule in rules)
+            days = sum(rule.service_days or 0 for rule in rules)
+            self._days_away_per_km[train_type] = max(days, 0) / float(km) if km > 0 else 0.0
+        return self._days_away_per_km[train_type]
 
 
 def level_name(level: str) -> str:

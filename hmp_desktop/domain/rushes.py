@@ -1,15 +1,17 @@
 """The usual travel rushes, as Calendar rows. Their rates are assumptions, and are marked so."""
 
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from datetime import date, timedelta
 from decimal import ROUND_HALF_UP, Decimal
 from functools import cache
 
 from hmp_desktop.base.text import N_, translate
 from hmp_desktop.domain.edits import marked
-from hmp_desktop.domain.project import Number, Period
+from hmp_desktop.domain.project import Number, Period, Project
 
 ASSUMED_NORMAL_RATE = Decimal("0.15")
+_YEARS_BACK = 15
 
 # What each rush leaves of the normal maintenance rate.
 _SPRING_SHARE, _SUMMER_SHARE, _HOLIDAY_SHARE = Decimal("0.4"), Decimal("0.65"), Decimal("0.75")
@@ -47,6 +49,33 @@ def missing_rushes(calendar: Iterable[Period], rushes: Iterable[Period]) -> tupl
     """Those that the calendar lacks. Dates decide, not names: a rush may be renamed, shifted or in another language."""
     periods = tuple(calendar)
     return tuple(rush for rush in rushes if not any(_stands_for(period, rush) for period in periods))
+
+
+def extended_rushes(project: Project, first: date, last: date) -> tuple[Period, ...]:
+    """The rushes of these days that come after the last of their kind in the Calendar, each like that one: with its
+    limits, and as much longer or shorter than usual. A rush that the Calendar never had is not added."""
+    rated = [row for row in project.calendar if row.rate is not None]
+    latest: dict[str, tuple[list[Period], date, date]] = {}
+    added: dict[str, list[Period]] = {}
+    for year in range(first.year - _YEARS_BACK, last.year + _YEARS_BACK):
+        for name, begins, ends, _share in _dates(year):
+            usual = Period(name=translate(name, year=year), first=begins, last=ends)
+            if own := [row for row in rated if _stands_for(row, usual)]:
+                latest[name], added[name] = (own, begins, ends), []
+            elif name in latest and _shared_days(usual, first, last) > 0:
+                models, began, ended = latest[name]
+                added[name] += [_repeated(row, usual.name, begins - began, ends - ended) for row in models]
+    return tuple(sorted((row for rows in added.values() for row in rows), key=lambda row: row.first or first))
+
+
+def _repeated(rush: Period, name: str, first_later: timedelta, last_later: timedelta) -> Period:
+    assert rush.first and rush.last
+    row = Period(name=name, first=rush.first + first_later, last=rush.last + last_later, firm=rush.firm)
+    row = replace(row, deliveries_per_day=rush.deliveries_per_day, workshops=rush.workshops, types=rush.types)
+    for field in ("rate", "mileage_factor"):
+        if (value := getattr(rush, field)) is not None:
+            row = marked(row, "assumed" if rush.mark(field) == "assumed" else "derived", **{field: value})
+    return row
 
 
 def _dates(year: int) -> Iterator[tuple[str, date, date, Decimal]]:

@@ -34,6 +34,8 @@ class Due(NamedTuple):
     reserve_days: int = 0
     steering: Exact = 0
     parking_days: int = 0
+    cover: float = 0.0
+    """Under steering, the mean share by which trains in service outrun their forecast, to stand in for those away."""
 
     @property
     def day(self) -> int:

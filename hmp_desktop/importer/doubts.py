@@ -53,6 +53,8 @@ _WORDING = {
     "return-ahead": N_("Its return, {found}, is later than the report. Until then it is taken to be in the workshop."),
     "overrun": N_("It should have been back on {found}, but the report shows no return. Expected on {taken}."),
     "stopped-pinned": N_("No reading since {found}: it may be in the workshop already. Its pin on {taken} stays."),
+    "gone": N_("Its planned date has come and its odometer has stopped: taken to be in the workshop since {taken}."),
+    "seen-running": N_("It was in the workshop, but has run on to {found} km. Its return is taken as {taken}."),
     "never-went": N_(
         "It was taken to be in the workshop since {found}, but is running. Level {taken} is planned again."
     ),

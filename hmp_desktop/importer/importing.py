@@ -8,12 +8,14 @@ from typing import Any, Literal
 
 from hmp_desktop.base.text import Message, language
 from hmp_desktop.domain import edits
-from hmp_desktop.domain.doubts import DoubtGroup, group_doubts
+from hmp_desktop.domain.doubts import OF_OWN_PACES, DoubtGroup, group_doubts
 from hmp_desktop.domain.edits import changed
+from hmp_desktop.domain.forecast.paces import with_forecast
 from hmp_desktop.domain.limits import fleet_size
 from hmp_desktop.domain.model import Model, build_model
 from hmp_desktop.domain.problems import Problem
 from hmp_desktop.domain.project import Doubt, Project, Rule, Settings, Table
+from hmp_desktop.domain.rolling.defaults import is_forecast, with_defaults
 from hmp_desktop.domain.rolling.update import updated
 from hmp_desktop.importer import presets, sizing
 from hmp_desktop.importer.days_at_stake import with_days_at_stake
@@ -49,9 +51,11 @@ _PLAN_DAYS = 365
 
 @dataclass(frozen=True)
 class Choices:
-    pace: Literal["cautious", "own"] = "cautious"
+    pace: Literal["cautious", "own", "forecast"] = "cautious"
     start: date | None = None
     end: date | None = None
+    moves_period: bool = False
+    """Move Plan start to `start`, or to the day after the report, and Plan end by as much unless `end` is given."""
     like: Mapping[str, str] = field(default_factory=dict)
     """For each type without rules, a similar one."""
     keep_rule: frozenset[str] = frozenset()
@@ -164,6 +168,8 @@ def _import_report(
     add_known_history(entries, into)
     rows = {entry.name: entry for entry in entries}
     report_day = max(days.values(), default=None) or _day_before_list(entries)
+    if choices.moves_period:
+        choices = _with_moved_period(choices, into, report_day)
     settings = _with_period(into.settings, choices, report_day, source)
 
     rules = intervals.rules_for(entries, into.rules, choices.like)
@@ -182,12 +188,14 @@ def _import_report(
 
     missing = tuple(train.name for train in into.fleet if train.name not in rows)
     gone = _to_remove(missing, choices, findings, account)
-    model = _with_limits(_with_own_columns(_without_trains(project, gone), read.own_columns), into)
+    model = _with_limits(_with_own_columns(_without_trains(project, gone), read.own_columns), into, choices)
 
     explained = gone | {doubt.train for doubt in findings.doubts if doubt.kind in ("left-kept", "struck-row")}
     doubts = [doubt for doubt in findings.doubts if doubt.train not in update.passed_over | gone]
     doubts += [_placed(note, findings, rows) for note in update.notes]
     doubts += [Doubt(train=name, kind="missing", source=source.path.name) for name in missing if name not in explained]
+    if choices.pace == "forecast":
+        doubts = [doubt for doubt in doubts if doubt.kind not in OF_OWN_PACES]
     if dated := [entry for entry in entries if "delivery_date" in entry.values]:
         of_dates = Findings(source, findings.tables, doubts)
         model = build_model(with_hand_plan(model, dated, choices.pin, of_dates)[0], model)
@@ -247,11 +255,14 @@ def _with_own_columns(project: Project, own_columns: tuple[str, ...]) -> Project
     return replace(project, own_columns=tuple(dict.fromkeys(columns)))
 
 
-def _with_limits(project: Project, into: Project) -> Model:
+def _with_limits(project: Project, into: Project, choices: Choices) -> Model:
     """Limits that are only presets are fitted to the first fleet that they meet, and never again."""
     if project.settings.mark("fleet_size") == "assumed":
         project = replace(project, settings=changed(project.settings, fleet_size=None))
-    model = build_model(sizing.with_usual_limits(project, fleet_size(project)))
+    project = sizing.with_usual_limits(project, fleet_size(project))
+    if (choices.pace == "forecast" or choices.moves_period) and not is_forecast(into.settings):
+        project = with_defaults(project)
+    model = build_model(with_forecast(project) if choices.pace == "forecast" else project)
     unfitted = into.settings.normal_rate is None or (not into.fleet and into.settings.mark("normal_rate"))
     return sizing.roomy_enough(model) if unfitted else model
 
@@ -276,6 +287,16 @@ def _day_before_list(entries: list[Entry]) -> date:
     dues, today = [day for entry in entries if (day := entry.values.get("due_date"))], date.today()
     current = not dues or (max(dues) >= today and (min(dues) - today).days <= 120)
     return today if current else min(dues) - timedelta(120)
+
+
+def _with_moved_period(choices: Choices, into: Project, report_day: date) -> Choices:
+    """An old report does not take a plan that is under way back in time."""
+    old_start, old_end = into.settings.plan_start, into.settings.plan_end
+    if old_start is None:
+        return choices
+    after_report = report_day + timedelta(1)
+    start = choices.start or (max(after_report, old_start) if into.fleet else after_report)
+    return replace(choices, start=start, end=choices.end or (old_end and old_end + (start - old_start)))
 
 
 def _with_period(settings: Settings, choices: Choices, report_day: date | None, source: Source) -> Settings:

@@ -31,7 +31,8 @@ def test_a_running_visit_is_carried_over_and_takes_its_place():
     (gone,) = after.fleet
     assert (gone.last_level, gone.level, gone.delivery_date, gone.pinned) == ("III", "IV", None, False)
     # Back on day 31, at 602,000 km: the cycle of 1,200,000 km leaves 598 days.
-    assert (gone.km_at_last_return, gone.due_date, after.visits) == (602_000, day(31 + 598), ())
+    assert (gone.km_at_last_return, gone.due_date, gone.visits_begun, after.visits) == (602_000, None, 1, ())
+    assert judged(after).deliveries[0].due == day(31 + 598)
     assert judged(after).load[0, :8].tolist() == [1] * 7 + [0]
 
 

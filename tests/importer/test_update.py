@@ -6,7 +6,7 @@ from datetime import date
 import pytest
 
 from hmp_desktop.domain import edits
-from hmp_desktop.domain.model import build_model
+from hmp_desktop.domain.model import build_model, terms_of
 from hmp_desktop.domain.project import Kept
 from hmp_desktop.domain.rolling.stays import in_workshop
 from hmp_desktop.domain.rolling.update_preview import changes
@@ -145,7 +145,7 @@ def test_a_pin_still_to_come_is_not_taken_for_a_stay(month):
 
 def test_a_report_that_lags_behind_a_recorded_delivery_undoes_nothing(month):
     project = month(None, 90, running(90)).project
-    gone = in_workshop(project.fleet[0], on(91), project.rules, None)
+    gone = in_workshop(project.fleet[0], on(91), terms_of(project), None)
     outcome = month(replace(project, fleet=(gone, project.fleet[1])), 100, running(100))
     assert (train_of(outcome), kinds(outcome)) == (gone, {"report-lags"})
 

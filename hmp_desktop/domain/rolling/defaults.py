@@ -4,9 +4,14 @@ from dataclasses import replace
 from typing import Any
 
 from hmp_desktop.domain.edits import marked
-from hmp_desktop.domain.project import Project
+from hmp_desktop.domain.project import Project, Settings
 
 PARKING_DAYS = 14
+
+
+def is_forecast(settings: Settings) -> bool:
+    """Whether the project has been forecast before. Each forecast writes its spread."""
+    return settings.monthly_spread is not None
 
 
 def with_defaults(project: Project) -> Project:

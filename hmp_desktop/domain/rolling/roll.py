@@ -8,12 +8,13 @@ from typing import Literal
 from hmp_desktop.base.text import Message
 from hmp_desktop.domain import edits, sizes
 from hmp_desktop.domain.model import Model
-from hmp_desktop.domain.odometer import whole_km
+from hmp_desktop.domain.names import last_workshop
 from hmp_desktop.domain.project import FinishedVisit, FleetRow, MarkKind, Number, Project, name_key
 from hmp_desktop.domain.rolling.draft import Draft
 from hmp_desktop.domain.rolling.progress import ONE_VISIT_DAYS
-from hmp_desktop.domain.rolling.stays import OVERRUN_DAYS, due_after_stay, expected_return, in_workshop
-from hmp_desktop.domain.rulebook import Rulebook
+from hmp_desktop.domain.rolling.renumbering import with_visits_renumbered
+from hmp_desktop.domain.rolling.stays import OVERRUN_DAYS, expected_return, in_workshop, usual_daily_km, with_due_date
+from hmp_desktop.domain.terms import Terms
 
 State = Literal["away", "back", "not gone"]
 
@@ -47,28 +48,23 @@ class Answer:
 def open_visits(model: Model) -> list[OpenVisit]:
     """The soonest first. Those delivered before a new Plan start are the ones to ask about."""
     finished, found = finished_visits(model.project), []
-    for visits in model.fleet:
-        train, stay = visits.train, visits.carried_over
-        if stay and not finished(train) and _still_open(train, model.date_of(stay.back), model.day0):
-            found.append(OpenVisit(train, True, model.date_of(stay.delivery), model.date_of(stay.back)))
-        if visits.window:
-            day = train.delivery_date or model.date_of(max(visits.window.due, 0))
-            found.append(OpenVisit(train, False, day, day + timedelta(visits.service_days)))
+    for train in model.trains:
+        row, stay, visit = train.row, train.last_stay, train.visit(1)
+        if stay and not finished(row) and _still_open(row, model.date_of(stay.back), model.day0):
+            found.append(OpenVisit(row, True, model.date_of(stay.delivery), model.date_of(stay.back)))
+        if visit and train.due:
+            choice = train.written_choice(visit, train.due)
+            option = train.written[0] if train.written else train.option(visit, train.due, choice, train.resets)
+            found.append(OpenVisit(row, False, model.date_of(option.delivery), model.date_of(option.back)))
     return sorted(found, key=lambda visit: visit.delivery)
 
 
 def finished_visits(project: Project) -> Callable[[FleetRow], bool]:
     """A test of whether a train's last visit is among the finished ones."""
-    days: dict[tuple[str, str], list[date]] = {}
+    visits: dict[str, list[FinishedVisit]] = {}
     for visit in project.visits:
-        if day := visit.delivery_date or visit.return_date or visit.planned_date:
-            days.setdefault((name_key(visit.train), name_key(visit.level)), []).append(day)
-
-    def finished(train: FleetRow) -> bool:
-        went, known = train.last_delivery, days.get((name_key(train.name), name_key(train.last_level)), ())
-        return went is not None and any(abs((went - day).days) <= ONE_VISIT_DAYS for day in known)
-
-    return finished
+        visits.setdefault(name_key(visit.train), []).append(visit)
+    return lambda train: any(_is_last_visit(visit, train) for visit in visits.get(name_key(train.name), ()))
 
 
 def objection(visit: OpenVisit, answer: Answer, start: date) -> Message | None:
@@ -101,35 +97,44 @@ def objection(visit: OpenVisit, answer: Answer, start: date) -> Message | None:
 
 def rolled(model: Model, start: date, end: date | None, answers: Mapping[OpenVisit, Answer]) -> Project:
     """The project from a new Plan start. With no answer, a planned visit keeps its date and so is overdue, and a
-    train in the workshop stays there."""
-    project, book = model.project, Rulebook(model.project.rules)
+    train in the workshop stays there. An answer may also correct a last visit that is no longer open."""
+    project, terms = model.project, model.terms
     trains, finished = {train.id: train for train in project.fleet}, list(project.visits)
     unconfirmed: dict[int, FinishedVisit] = {}
-    for visit in sorted(open_visits(model), key=lambda visit: not visit.begun):
-        train, answer = trains[visit.train.id], answers.get(visit)
-        if answer is None:
-            if visit.begun:
-                trains[train.id] = _kept_away(train, start, book)
-                unconfirmed[train.id] = replace(_record(train), return_date=None)
-            continue
+    given = {(visit.train.id, visit.begun): (visit, answer) for visit, answer in answers.items()}
+    for visit in open_visits(model):
+        if visit.begun and (visit.train.id, True) not in given:
+            trains[visit.train.id] = _kept_away(visit.train, start, terms)
+            unconfirmed[visit.train.id] = replace(_record(visit.train), return_date=None)
+
+    for visit, answer in sorted(given.values(), key=lambda each: not each[0].begun):
+        train = trains[visit.train.id]
         if cause := objection(visit, answer, start):
             raise ValueError(str(cause))
+        if visit.begun:
+            finished = [each for each in finished if not _is_last_visit(each, train)]
         if answer.state == "not gone":
-            trains[train.id] = _put_off(train, visit, answer.delivery, book)
+            trains[train.id] = _put_off(train, visit, answer.delivery, terms)
             continue
         if not visit.begun:
             # To go in again, it must have come back, though nobody said when.
             finished += [unconfirmed[train.id]] if train.id in unconfirmed else []
-            train = _delivered(train, answer, book)
+            train = _delivered(train, answer, model)
         if answer.state == "back":
-            train = _with_stay(train, answer.delivery, answer.back, None, book)
+            train = _with_stay(train, answer.delivery, answer.back, None, terms)
             finished.append(_record(train))
         else:
-            train = _kept_away(_with_stay(train, answer.delivery, answer.back, "derived", book), start, book)
+            train = _kept_away(_with_stay(train, answer.delivery, answer.back, "derived", terms), start, terms)
             unconfirmed[train.id] = replace(_record(train), return_date=None)
         trains[train.id] = train
-    project = replace(project, fleet=tuple(trains.values()), visits=tuple(finished))
-    return edits.set_settings(project, plan_start=start, plan_end=end)
+    after = replace(project, fleet=tuple(trains.values()), visits=tuple(finished))
+    return edits.set_settings(with_visits_renumbered(project, after), plan_start=start, plan_end=end)
+
+
+def _is_last_visit(visit: FinishedVisit, train: FleetRow) -> bool:
+    day, went = visit.delivery_date or visit.return_date or visit.planned_date, train.last_delivery
+    same_names = (name_key(visit.train), name_key(visit.level)) == (name_key(train.name), name_key(train.last_level))
+    return same_names and day is not None and went is not None and abs((went - day).days) <= ONE_VISIT_DAYS
 
 
 def _still_open(train: FleetRow, back: date, day0: date) -> bool:
@@ -156,19 +161,19 @@ def _km_objection(train: FleetRow, km: Number | None, delivery: date) -> Message
     return None if least <= km <= most else Message("This must lie between {low:,} and {high:,}.", low=least, high=most)
 
 
-def _put_off(train: FleetRow, visit: OpenVisit, day: date | None, book: Rulebook) -> FleetRow:
+def _put_off(train: FleetRow, visit: OpenVisit, day: date | None, terms: Terms) -> FleetRow:
     if visit.begun:
         back = day + (visit.back - visit.delivery) if day and train.last_return else None
-        return _with_stay(train, day, back, "derived", book)
+        return _with_stay(train, day, back, "derived", terms)
     # A pin on a day that was missed would keep the solver from finding another.
     return edits.changed(train, delivery_date=day or train.delivery_date, pinned=train.pinned and day is not None)
 
 
-def _delivered(train: FleetRow, answer: Answer, book: Rulebook) -> FleetRow:
+def _delivered(train: FleetRow, answer: Answer, model: Model) -> FleetRow:
     """The counters reset at the km of the delivery, which the last reading seldom shows."""
     assert answer.delivery is not None
-    km = _km_at_delivery(train, answer) if answer.total_km is None else answer.total_km
-    gone = Draft(in_workshop(replace(train, total_km=km), answer.delivery, book))
+    km = _km_at_delivery(train, answer, model) if answer.total_km is None else answer.total_km
+    gone = Draft(in_workshop(replace(train, total_km=km), answer.delivery, model.terms))
     gone.put(None, last_delivery=answer.delivery)
     if train.reading_date and train.reading_date >= answer.delivery:
         gone.put(train.mark("total_km"), total_km=train.total_km)
@@ -177,39 +182,38 @@ def _delivered(train: FleetRow, answer: Answer, book: Rulebook) -> FleetRow:
     return gone.train()
 
 
-def _km_at_delivery(train: FleetRow, answer: Answer) -> Number | None:
+def _km_at_delivery(train: FleetRow, answer: Answer, model: Model) -> Number | None:
     if train.total_km is None or train.reading_date is None or answer.delivery is None:
         return None
-    days = max((answer.delivery - train.reading_date).days, 0)
-    if answer.back and answer.back < train.reading_date:
-        days = (answer.back - train.reading_date).days
-    return max(train.total_km + days * whole_km(train.own_daily_km or train.daily_km or 0), 0)
+    due, read, went = model.train(train.id).due, model.day_of(train.reading_date), model.day_of(answer.delivery)
+    if due and due.is_steered_or_parked and read < went:
+        return max(due.km_at(went), train.total_km)
+    # A reading from after the return is counted back to it.
+    until = model.day_of(answer.back) if answer.back and answer.back < train.reading_date else max(went, read)
+    pace = model.terms.pace(train.type, usual_daily_km(train, model.terms.settings) or 0)
+    return max(train.total_km + pace.km_by(until) - pace.km_by(read), 0)
 
 
 def _with_stay(
-    train: FleetRow, delivery: date | None, back: date | None, kind: MarkKind | None, book: Rulebook
+    train: FleetRow, delivery: date | None, back: date | None, kind: MarkKind | None, terms: Terms
 ) -> FleetRow:
     """`kind` marks the return. Only a confirmed one is the planner's own: a report may correct any other."""
     draft = Draft(train)
     draft.put(None, last_delivery=delivery)
     if back:
         draft.put(kind, last_return=back)
-    after = draft.train()
-    ran_since = back and train.reading_date and train.reading_date > back and train.total_km != train.km_at_last_return
-    if ran_since and train.mark("due_date") == "derived":
-        # A reading taken after the return tells the due day better.
-        draft.clear("due_date")
-        return draft.train()
-    return after if expected_return(after, book) == expected_return(train, book) else due_after_stay(after, book)
+    elif train.last_return and train.mark("last_return") == "imported":
+        draft.clear("last_return")
+    return with_due_date(draft.train(), terms)
 
 
-def _kept_away(train: FleetRow, start: date, book: Rulebook) -> FleetRow:
-    back = expected_return(train, book)
+def _kept_away(train: FleetRow, start: date, terms: Terms) -> FleetRow:
+    back = expected_return(train, terms)
     if back is None or back >= start:
         return train
     draft = Draft(train)
     draft.put("assumed", last_return=start + timedelta(OVERRUN_DAYS))
-    return due_after_stay(draft.train(), book)
+    return with_due_date(draft.train(), terms)
 
 
 def _record(train: FleetRow) -> FinishedVisit:
@@ -220,5 +224,5 @@ def _record(train: FleetRow) -> FinishedVisit:
         return_date=train.last_return,
         planned_date=train.last_planned_date,
         total_km=train.km_at_last_return,
-        workshop=train.workshop,
+        workshop=last_workshop(train),
     )

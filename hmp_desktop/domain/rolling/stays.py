@@ -1,14 +1,18 @@
 """A train that has gone to the workshop: its visit is carried over, and it is planned for the one after."""
 
+from dataclasses import replace
 from datetime import date, timedelta
 
-from hmp_desktop.domain.odometer import due_km, exact, whole_km
-from hmp_desktop.domain.project import FleetRow, MarkKind, Rule, name_key
+from hmp_desktop.domain.fleet_rows import last_stay, read_train
+from hmp_desktop.domain.project import FleetRow, MarkKind, Number, Settings, name_key
+from hmp_desktop.domain.rolling.defaults import is_forecast
 from hmp_desktop.domain.rolling.draft import Draft
-from hmp_desktop.domain.rulebook import Rulebook, next_level
+from hmp_desktop.domain.rulebook import next_level
+from hmp_desktop.domain.terms import Terms
 
 OF_THE_VISIT = (
     "delivery_date",
+    "planned_workshop",
     "pinned",
     "due_date",
     "due_km",
@@ -32,54 +36,65 @@ def counter_of(level: str) -> str | None:
     return _COUNTERS.get(name_key(level))
 
 
-def in_workshop(
-    train: FleetRow,
-    delivery: date,
-    rules: tuple[Rule, ...] | Rulebook,
-    kind: MarkKind | None = "derived",
-    back: date | None = None,
-) -> FleetRow:
+def usual_daily_km(train: FleetRow, settings: Settings) -> Number | None:
+    """Its Daily km, unless that is a cautious pace, which was fitted to the lapse date of the planned visit."""
+    if is_forecast(settings) or train.mark("daily_km") is None:
+        return train.daily_km
+    return train.own_daily_km or train.daily_km
+
+
+def workshop_of(train: FleetRow, delivery: date, terms: Terms) -> str:
+    """Where its planned visit is done, if it is delivered on this day."""
+    named = train.workshop or train.planned_workshop
+    return named or terms.workshops.offers(train.type, train.level, "").cheapest(terms.day_of(delivery)).workshop
+
+
+def in_workshop(train: FleetRow, delivery: date, terms: Terms, kind: MarkKind | None = "derived") -> FleetRow:
     """The train, delivered on this day for its planned visit with Total km on the odometer.
     `kind` marks the dates; None makes them the planner's own."""
-    book = rules if isinstance(rules, Rulebook) else Rulebook(rules)
-    if back is None and train.service_days is not None:
-        back = delivery + timedelta(train.service_days)
-    after = next_level(train)
+    workshop, after, back = workshop_of(train, delivery, terms), next_level(train), None
+    if train.service_days is not None:
+        working_days = terms.workshops.working_days(workshop)
+        back = terms.day0 + timedelta(working_days.return_day(terms.day_of(delivery), train.service_days))
     draft = Draft(train)
     draft.clear(*OF_THE_VISIT)
-    draft.put(kind, last_delivery=delivery, last_return=back)
+    draft.put(kind, last_delivery=delivery)
+    draft.put("derived" if kind == "imported" else kind, last_return=back)
     draft.put(
         "derived",
         last_level=train.level,
-        level=after if book.find(train.type, after) else "",
+        level=after if terms.rulebook.find(train.type, after) else "",
         last_planned_date=train.delivery_date,
+        last_workshop=workshop,
         km_at_last_return=train.total_km,
+        visits_begun=(train.visits_begun or 0) + 1,
     )
     if train.total_km is not None and (counter := counter_of(train.level)):
         draft.put("derived", **{counter: train.total_km})
-    if train.own_daily_km:
-        # A cautious pace was fitted to the lapse date of the visit that has begun.
-        draft.offer("derived", daily_km=train.own_daily_km)
-    return due_after_stay(draft.train(), book)
+    if (usual := usual_daily_km(train, terms.settings)) != train.daily_km:
+        draft.put("derived", daily_km=usual)
+    return with_due_date(draft.train(), terms)
 
 
-def expected_return(train: FleetRow, book: Rulebook) -> date | None:
+def expected_return(train: FleetRow, terms: Terms) -> date | None:
     if train.last_return or train.last_delivery is None:
         return train.last_return
-    rule = book.find(train.type, train.last_level)
-    return train.last_delivery + timedelta(rule.service_days or 0 if rule else 0)
+    stay = last_stay(train, terms)
+    return terms.day0 + timedelta(stay.back) if stay else train.last_delivery
 
 
-def due_after_stay(train: FleetRow, book: Rulebook) -> FleetRow:
-    """The odometer stands still in the workshop, so the next due date counts from the return, not the reading."""
-    rule, back = book.find(train.type, train.level), expected_return(train, book)
-    pace = whole_km(train.daily_km or 0)
-    if not (rule and rule.interval_km and back and pace > 0):
-        return train
-    due_at = due_km(train, rule)
-    km_to_go = due_at.km - train.total_km if due_at and train.total_km is not None else rule.interval_km
-    days = exact(km_to_go) // pace
+def with_due_date(train: FleetRow, terms: Terms) -> FleetRow:
+    """A row with no reading needs a Due date. One that is marked as derived is only a copy of what the model works
+    out from the last return. A row with a reading gets none."""
     draft = Draft(train)
-    if abs(days) < 100 * 366:
-        draft.offer("derived", due_date=back + timedelta(days))
+    if draft.typed("due_date") or train.mark("due_date") in ("imported", "assumed"):
+        return train
+    if train.total_km is not None and train.reading_date and train.km_at_last_return is not None:
+        draft.clear("due_date")
+    elif train.level:
+        draft.put("derived", due_date=expected_return(train, terms))
+        due = read_train(replace(draft.train(), delivery_date=None, pinned=False), {}, terms).due
+        if due is None:
+            return train
+        draft.put("derived", due_date=terms.day0 + timedelta(due.day))
     return draft.train()

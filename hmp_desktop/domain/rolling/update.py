@@ -5,20 +5,26 @@ from dataclasses import dataclass, replace
 from datetime import date, timedelta
 from fractions import Fraction
 
-from hmp_desktop.domain.odometer import exact, whole_km
-from hmp_desktop.domain.project import Doubt, FinishedVisit, FleetRow, Project, mark_text, name_key
+from hmp_desktop.domain import edits
+from hmp_desktop.domain.forecast.history import with_readings
+from hmp_desktop.domain.model import terms_of
+from hmp_desktop.domain.names import last_workshop
+from hmp_desktop.domain.odometer import due_km, exact, whole_km
+from hmp_desktop.domain.project import Doubt, FinishedVisit, FleetRow, MarkKind, Project, mark_text, name_key
 from hmp_desktop.domain.rolling.draft import Draft
 from hmp_desktop.domain.rolling.pace import cautious
 from hmp_desktop.domain.rolling.progress import ONE_VISIT_DAYS, standing
+from hmp_desktop.domain.rolling.renumbering import with_visits_renumbered
+from hmp_desktop.domain.rolling.sightings import RUNNING_KM, likely_return, stopped_for_visit
 from hmp_desktop.domain.rolling.stays import (
     OF_THE_VISIT,
     OVERRUN_DAYS,
     counter_of,
-    due_after_stay,
     expected_return,
     in_workshop,
+    with_due_date,
+    workshop_of,
 )
-from hmp_desktop.domain.rulebook import Rulebook
 
 _LAST_VISIT = ("last_level", "last_delivery", "last_return", "km_at_last_return")
 _RENEWED = ("due_km", "due_date", "daily_km", "own_daily_km", "depot_due_date", "depot_lapse_date")
@@ -34,8 +40,6 @@ _FILLED: tuple[str, ...] = (
     "workshop",
 )
 _FILLED += ("earliest_date", "latest_date", "service_days", "transfer_days", "remarks")
-RUNNING_KM = 5_000
-"""More than a train runs between its last reading and the workshop's gate."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -46,6 +50,12 @@ class Reading:
     in_workshop: bool = False
     confirmed: bool = False
     """The planner has said whether it is in the workshop."""
+    delivery: date | None = None
+    """The day on which the report says that it went in."""
+    may_have_gone: bool = True
+    """False if the report says which trains have gone in, and this is not one."""
+    bare: bool = False
+    """The report gives the odometer, and nothing of the last visit."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -72,8 +82,11 @@ def updated(
             fleet.append(updater.planned(reading.train, reading))
         else:
             fleet[place] = updater.refreshed(fleet[place], reading)
-    project = replace(project, fleet=tuple(fleet), visits=tuple(updater.visits))
-    return Update(project, tuple(updater.notes), frozenset(updater.passed_over))
+    after = with_visits_renumbered(project, replace(project, fleet=tuple(fleet), visits=tuple(updater.visits)))
+    # The readings that are replaced may be older than the sheet that keeps them.
+    shown = [each.train for each in readings if each.train.name not in updater.passed_over]
+    after = with_readings(after, (*project.fleet, *shown))
+    return Update(after, tuple(updater.notes), frozenset(updater.passed_over))
 
 
 class _Updater:
@@ -84,7 +97,8 @@ class _Updater:
         self._visits_of: dict[str, list[int]] = {}
         for place, visit in enumerate(self.visits):
             self._visits_of.setdefault(name_key(visit.train), []).append(place)
-        self._book = Rulebook(project.rules)
+        self._terms = terms_of(project)
+        self._book = self._terms.rulebook
         self._newest = newest
         self._cautious = cautious_pace
         self._replace_typed = replace_typed
@@ -98,11 +112,16 @@ class _Updater:
             self._note(train, "older", "reading_date", shown.reading_date, train.reading_date)
             return train
         draft = Draft(train)
+        if reading.bare and report_is == "same" and self._is_away(train):
+            if not _runs_on(reading, train):
+                return self._still_away(train, reading)
+            return self._seen_running(train, reading)
+        shows_last_visit = shown.last_return or (shown.last_level and not reading.bare)
         if report_is == "ahead":
             self._finish_planned_visit(draft, train, shown)
         elif report_is == "behind" and not self._never_went(draft, train, reading):
             return self._still_away(train, reading)
-        elif report_is == "same" and train.last_delivery and (shown.last_level or shown.last_return):
+        elif report_is == "same" and train.last_delivery and shows_last_visit:
             self._finish_carried_over(draft, train, shown)
         self._take_reading(draft, train, shown)
         self._take(draft, shown, _RENEWED)
@@ -114,15 +133,26 @@ class _Updater:
             draft.clear("last_return" if draft.typed("last_delivery") else "last_delivery")
         filled = dict(train.own)
         draft.put(None, own=(*train.own, *(cell for cell in shown.own if cell[0] not in filled)))
+        is_open = report_is == "same" and reading.may_have_gone and not (reading.in_workshop or reading.confirmed)
+        if is_open and train.level and self._newest and (went := stopped_for_visit(train, shown, self._newest)):
+            return self._sent(draft.train(), went, "assumed", "gone")
         return self.planned(draft.train(), reading)
 
     def planned(self, train: FleetRow, reading: Reading) -> FleetRow:
         """The train with its last visit placed in time, and at the pace that was chosen."""
+        if reading.delivery and train.level:
+            return self._sent(train, reading.delivery, "imported")
         if reading.in_workshop and train.level and train.reading_date:
-            awaited = train.pinned and train.delivery_date and self._newest and train.delivery_date > self._newest
-            if reading.confirmed or not awaited:
-                return self._sent(train, train.reading_date + timedelta(1), reading.confirmed)
-            self._note(train, "stopped-pinned", "delivery_date", train.reading_date, train.delivery_date)
+            planned, went = train.delivery_date, train.reading_date + timedelta(1)
+            is_ahead = planned and self._newest and planned > self._newest and not reading.confirmed
+            is_parked = self._may_be_parked(train)
+            if is_ahead and train.pinned:
+                self._note(train, "stopped-pinned", "delivery_date", train.reading_date, planned)
+            elif not (is_ahead and is_parked):
+                waited = is_parked and planned and self._newest and planned <= self._newest
+                if planned and planned >= train.reading_date and (waited or (planned - train.reading_date).days <= 3):
+                    went = planned
+                return self._sent(train, went, None if reading.confirmed else "assumed", "workshop")
         if self._newest and train.last_return and train.last_return > self._newest and not train.last_delivery:
             train = self._away_until_return(train)
         rule = self._book.find(train.type, train.level)
@@ -143,23 +173,24 @@ class _Updater:
         self._note(train, "return-ahead", "last_return", train.last_return)
         return draft.train()
 
-    def _sent(self, train: FleetRow, delivery: date, confirmed: bool) -> FleetRow:
-        if train.delivery_date and train.reading_date and 0 <= (train.delivery_date - train.reading_date).days <= 3:
-            delivery = train.delivery_date
-        self._note(train, "workshop", "last_delivery", train.reading_date, delivery)
-        return self._not_back(in_workshop(train, delivery, self._book, None if confirmed else "assumed"))
+    def _sent(self, train: FleetRow, delivery: date, kind: MarkKind | None, doubt: str = "") -> FleetRow:
+        if doubt:
+            self._note(train, doubt, "last_delivery", train.reading_date, delivery)
+        return self._not_back(in_workshop(train, delivery, self._terms, kind))
 
     def _not_back(self, train: FleetRow) -> FleetRow:
         """A stay that should have ended, but that the report does not show as ended, goes on."""
-        back = expected_return(train, self._book)
-        if back is None or self._newest is None or back > self._newest or train.mark("last_return") == "imported":
+        back = expected_return(train, self._terms)
+        if back is None or self._newest is None or train.mark("last_return") == "imported":
+            return train
+        if back > self._newest or back == self._newest == self._terms.day0:
             return train
         draft = Draft(train)
         if draft.typed("last_return") or self._recorded(train.name, train.last_level, back) is not None:
             return train
         draft.put("assumed", last_return=self._newest + timedelta(OVERRUN_DAYS))
         self._note(train, "overrun", "last_return", back, draft["last_return"])
-        return due_after_stay(draft.train(), self._book)
+        return with_due_date(draft.train(), self._terms)
 
     def _never_went(self, draft: Draft, train: FleetRow, reading: Reading) -> bool:
         """Takes back a stay that was only assumed, once the train is seen running towards that visit."""
@@ -169,8 +200,11 @@ class _Updater:
             return False
         if counter := counter_of(train.last_level):
             draft.clear(counter)
-        draft.clear(*OF_THE_VISIT, *_LAST_VISIT, "level", "last_planned_date")
+        draft.clear(*OF_THE_VISIT, *_LAST_VISIT, "level", "last_planned_date", "last_workshop")
         draft.put(None, delivery_date=train.last_planned_date)
+        if self._terms.workshops.has_services:
+            draft.put(None, planned_workshop=train.last_workshop)
+        draft.put("derived", visits_begun=max((train.visits_begun or 0) - 1, 0) or None)
         self._note(train, "never-went", "level", train.last_delivery, reading.train.level)
         return True
 
@@ -181,11 +215,51 @@ class _Updater:
             self._note(train, "report-lags", "last_delivery", shown.level, train.last_delivery or train.last_return)
             if train.last_return and shown.reading_date and train.last_return < shown.reading_date:
                 self._take_reading(draft, train, shown)
-                draft.offer("derived", due_date=None)
-            return draft.train()
-        if train.mark("last_delivery") == "assumed":
+            return with_due_date(draft.train(), self._terms)
+        if reading.delivery and not draft.typed("last_delivery"):
+            draft.put("imported", last_delivery=reading.delivery)
+            if train.last_return and train.last_return < reading.delivery:
+                draft.clear("last_return")
+        elif train.mark("last_delivery") == "assumed":
             self._note(train, "workshop", "last_delivery", shown.reading_date, train.last_delivery)
-        return self._not_back(train)
+        stands = reading.in_workshop and shown.total_km is not None and shown.mark("total_km") != "assumed"
+        if stands and train.mark("km_at_last_return") == "derived" and shown.total_km != train.km_at_last_return:
+            # The km at the delivery were only estimated.
+            draft.put(shown.mark("total_km"), total_km=shown.total_km)
+            draft.put(shown.mark("reading_date"), reading_date=shown.reading_date)
+            for name in filter(None, ("km_at_last_return", counter_of(train.last_level))):
+                draft.offer("derived", **{name: shown.total_km})
+        return self._not_back(draft.train())
+
+    def _is_away(self, train: FleetRow) -> bool:
+        """Whether nothing has yet shown that its last visit is over."""
+        has_run = (train.total_km or 0) > (train.km_at_last_return or 0) + RUNNING_KM
+        if train.last_delivery is None or train.mark("last_return") == "imported" or has_run:
+            return False
+        return self._recorded(train.name, train.last_level, train.last_delivery) is None
+
+    def _may_be_parked(self, train: FleetRow) -> bool:
+        """Whether it has run out of km, and may stand until its date."""
+        rule = self._book.find(train.type, train.level)
+        due_at = due_km(train, rule) if rule and self._terms.settings.parking_days else None
+        return bool(rule and due_at and (train.total_km or 0) > due_at.km + (rule.late_km or 0) - RUNNING_KM)
+
+    def _seen_running(self, train: FleetRow, reading: Reading) -> FleetRow:
+        """A bare reading shows that a train is out of the workshop, but not since when."""
+        shown, draft = reading.train, Draft(train)
+        back = likely_return(train, shown, self._terms)
+        if back is None:
+            self._note(train, "report-lags", "last_delivery", train.last_level, train.last_delivery)
+            return train
+        if not (draft.typed("last_return") and train.last_return and train.last_return <= (shown.reading_date or back)):
+            draft.put("assumed", last_return=back)
+            self._note(train, "seen-running", "last_return", shown.total_km, back)
+        self._take_reading(draft, train, shown)
+        train = with_due_date(draft.train(), self._terms)
+        self._record(train, train.last_level, train.last_delivery, train.last_return, train.last_planned_date)
+        if train.mark("last_return") == "assumed":
+            self.visits[-1] = edits.marked(self.visits[-1], "assumed", return_date=back)
+        return train
 
     def _finish_planned_visit(self, draft: Draft, train: FleetRow, shown: FleetRow) -> None:
         if train.last_delivery and train.mark("last_return") != "imported":
@@ -194,8 +268,10 @@ class _Updater:
         delivery = shown.last_delivery or self._likely_delivery(train, level, back)
         draft.clear(*OF_THE_VISIT, *_LAST_VISIT, "level")
         draft.put("assumed", last_delivery=delivery)
-        draft.put("derived", last_level=level, last_planned_date=train.delivery_date)
-        done = replace(train, km_at_last_return=shown.km_at_last_return)
+        workshop = workshop_of(train, delivery or back or self._terms.day0, self._terms)
+        draft.put("derived", last_level=level, last_planned_date=train.delivery_date, last_workshop=workshop)
+        draft.put("derived", visits_begun=(train.visits_begun or 0) + 1)
+        done = replace(train, km_at_last_return=shown.km_at_last_return, last_workshop=workshop)
         self._record(done, level, shown.last_delivery, back, train.delivery_date)
         self._note(train, "finished", "last_return", level, back)
 
@@ -226,11 +302,14 @@ class _Updater:
         if place is not None:
             visit = self.visits[place]
             blanks: dict = {name: value for name, value in facts.items() if getattr(visit, name) is None}
-            self.visits[place] = replace(visit, **blanks)
+            if back and back != visit.return_date and visit.mark("return_date") == "assumed":
+                blanks["return_date"] = back
+            self.visits[place] = edits.changed(visit, **blanks)
             return False
         self._visits_of.setdefault(name_key(train.name), []).append(len(self.visits))
-        visit = FinishedVisit(train=train.name, level=level, total_km=train.km_at_last_return, workshop=train.workshop)
-        self.visits.append(replace(visit, delivery_date=delivery, return_date=back, planned_date=planned))
+        visit = FinishedVisit(train=train.name, level=level, total_km=train.km_at_last_return)
+        visit = replace(visit, delivery_date=delivery, return_date=back, planned_date=planned)
+        self.visits.append(replace(visit, workshop=last_workshop(train)))
         return True
 
     def _recorded(self, name: str, level: str, day: date | None) -> int | None:

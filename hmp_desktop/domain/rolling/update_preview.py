@@ -5,7 +5,7 @@ from datetime import date
 
 from hmp_desktop.domain.model import Model
 from hmp_desktop.domain.project import FinishedVisit, name_key
-from hmp_desktop.domain.visits import TrainVisits
+from hmp_desktop.domain.trains import Train
 
 Days = tuple[date, date]
 
@@ -42,28 +42,30 @@ class Changes:
 
 
 def changes(before: Model, after: Model, missing: tuple[str, ...] = ()) -> Changes:
-    old = {name_key(visits.train.name): visits for visits in before.fleet}
-    finished = after.project.visits[len(before.project.visits) :]
+    old = {name_key(train.name): train for train in before.trains}
+    known = {visit.id for visit in before.project.visits}
+    finished = tuple(visit for visit in after.project.visits if visit.id not in known)
     back = {name_key(visit.train) for visit in finished}
     new, sent, moved, unfit = [], [], [], []
-    for visits in after.fleet:
-        train, window = visits.train, _window(after, visits)
-        was = old.get(name_key(train.name))
+    for train in after.trains:
+        row, was = train.row, old.get(name_key(train.name))
         if was is None:
-            new.append(train.name)
+            new.append(row.name)
             continue
-        if name_key(train.name) not in back and train.last_delivery and train.last_delivery != was.train.last_delivery:
-            sent.append(train.name)
-        old_window = _window(before, was)
-        if not (window and old_window and train.level == was.train.level):
+        went_again = row.last_delivery and (row.visits_begun or 0) > (was.row.visits_begun or 0)
+        if name_key(row.name) not in back and went_again:
+            sent.append(row.name)
+        window, old_window = _window(after, train), _window(before, was)
+        if not (train.window and window and old_window and row.level == was.row.level):
             continue
-        if window != old_window and (visits.planned or was.planned):
-            moved.append(Moved(train.name, old_window, window))
-        if train.delivery_date and not window[0] <= train.delivery_date <= window[1]:
-            unfit.append(Unfit(train.name, train.delivery_date, window))
+        if window != old_window and (train.planned or was.planned):
+            moved.append(Moved(row.name, old_window, window))
+        if row.delivery_date and train.window.days_outside(after.day_of(row.delivery_date)):
+            allowed = after.date_of(train.window.earliest), after.date_of(train.window.latest)
+            unfit.append(Unfit(row.name, row.delivery_date, allowed))
     moved.sort(key=lambda each: each.days)
     return Changes(tuple(new), missing, finished, tuple(sent), tuple(moved), tuple(unfit))
 
 
-def _window(model: Model, visits: TrainVisits) -> Days | None:
-    return visits.window and (model.date_of(visits.window.start), model.date_of(visits.window.end))
+def _window(model: Model, train: Train) -> Days | None:
+    return train.window and (model.date_of(train.window.start), model.date_of(train.window.end))

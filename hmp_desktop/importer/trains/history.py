@@ -2,8 +2,7 @@
 
 from dataclasses import replace
 
-from hmp_desktop.domain.project import FleetRow, OdometerReading, Project, name_key
-from hmp_desktop.domain.rolling.update import RUNNING_KM
+from hmp_desktop.domain.project import OdometerReading, Project, name_key
 from hmp_desktop.importer.table.findings import Entry
 from hmp_desktop.importer.table.found_table import FoundTable
 
@@ -34,17 +33,11 @@ def add_known_history(entries: list[Entry], project: Project) -> None:
     known = {train.name: train for train in project.fleet}
     for entry in entries:
         train = known.get(entry.name)
-        if train and has_bare_readings(entry.table) and _on_the_same_run(entry, train):
+        if not (train and has_bare_readings(entry.table)):
+            continue
+        if name_key(entry.values.get("level", train.level)) == name_key(train.level):
             for name in LAST_VISIT_FIELDS:
-                if (value := getattr(train, name)) not in (None, ""):
+                value = getattr(train, name)
+                is_guess = name == "last_return" and train.mark(name) in ("assumed", "derived")
+                if value not in (None, "") and not is_guess:
                     entry.values.setdefault(name, value)
-
-
-def _on_the_same_run(entry: Entry, train: FleetRow) -> bool:
-    """A stay in the workshop is over only if its end is known and the train has run since."""
-    read, origin = entry.values.get("reading_date"), train.mark("last_return")
-    has_run = entry.values.get("total_km", 0) > (train.km_at_last_return or 0) + RUNNING_KM
-    is_past = train.last_return and read and read >= train.last_return
-    is_back = is_past and origin != "assumed" and (origin == "imported" or has_run)
-    same_level = name_key(entry.values.get("level", train.level)) == name_key(train.level)
-    return same_level and bool(is_back or not train.last_delivery)

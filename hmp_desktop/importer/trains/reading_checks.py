@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 from hmp_desktop.domain.odometer import due_km
 from hmp_desktop.domain.project import FleetRow, Number, Project
-from hmp_desktop.domain.rolling.update import RUNNING_KM, Reading
+from hmp_desktop.domain.rolling.sightings import RUNNING_KM
+from hmp_desktop.domain.rolling.update import Reading
 from hmp_desktop.domain.rulebook import Rulebook
 from hmp_desktop.importer.presets import presets
 from hmp_desktop.importer.table.findings import Entry, Findings

@@ -58,6 +58,7 @@ class ReportReader:
         self._result.own_columns = tuple(dict.fromkeys(heading for columns in own.values() for heading in columns))
         odometers = [self._odometer(entry) for entry in entries]
         for entry, odometer in zip(entries, odometers, strict=True):
+            self._states.observe(entry)
             self._paces.observe(entry, odometer, self._days.get(entry.table))
         for entry, odometer, cells in zip(entries, odometers, own_cells(entries, own), strict=True):
             row = TrainRow(entry)

@@ -2,15 +2,19 @@
 
 import re
 from collections.abc import Mapping
-from datetime import date
+from dataclasses import replace
+from datetime import date, timedelta
 
+from hmp_desktop.domain.edits import marked
 from hmp_desktop.domain.odometer import due_km
 from hmp_desktop.domain.project import FleetRow, Project, Rule
+from hmp_desktop.domain.rolling.progress import ONE_VISIT_DAYS
 from hmp_desktop.domain.rolling.update import Reading
 from hmp_desktop.domain.rulebook import Rulebook
 from hmp_desktop.importer import presets
 from hmp_desktop.importer.table.findings import Entry, Findings
 from hmp_desktop.importer.table.found_table import FoundTable
+from hmp_desktop.importer.trains.history import has_bare_readings
 from hmp_desktop.importer.trains.statuses import status_columns
 from hmp_desktop.workbook.cells import as_text
 
@@ -31,8 +35,27 @@ class States:
         self._in_workshop = in_workshop
         self._state_columns = {table: status_columns(table) for table in findings.tables}
         self._denied = {doubt.train: doubt.found for doubt in project.doubts if doubt.kind == "not-workshop"}
+        self._away = {train.name for train in project.fleet if train.last_delivery}
+        self._telling_deliveries: set[FoundTable] = set()
+
+    def observe(self, entry: Entry) -> None:
+        """Observe every row first: a blank Actual delivery date means something only if the column is in use."""
+        if "actual_delivery" in entry.values:
+            self._telling_deliveries.add(entry.table)
 
     def reading_of(self, entry: Entry, train: FleetRow) -> Reading:
+        went, day = entry.values.get("actual_delivery"), self._days.get(entry.table)
+        bare = has_bare_readings(entry.table)
+        if went and train.last_return and went <= train.last_return:
+            # The date has stayed in the report since the train came back.
+            if train.last_level and not bare and (train.last_return - went).days <= ONE_VISIT_DAYS:
+                train = marked(train, "imported", last_delivery=went)
+        elif went and (day is None or went <= day + timedelta(1)) and self._in_workshop.get(train.name, True):
+            return Reading(train, in_workshop=True, delivery=went, bare=bare)
+        reading = self._by_odometer(entry, train)
+        return replace(reading, bare=bare, may_have_gone=entry.table not in self._telling_deliveries)
+
+    def _by_odometer(self, entry: Entry, train: FleetRow) -> Reading:
         rule, add = self._book.find(train.type, train.level), self._findings.add
         due_at = due_km(train, rule) if rule and not train.due_date else None
         day = self._days.get(entry.table)
@@ -49,6 +72,8 @@ class States:
             self._warn_of_missing_cycle(entry, train, rule)
         if seems if said is None else said:
             return Reading(train, True, said is not None)
+        if stale and train.name in self._away and train.total_km == train.km_at_last_return:
+            return Reading(train)
         if seems:
             add(entry, "not-workshop", "reading_date", train.reading_date)
         elif stale and not (train.last_return and train.last_return > train.reading_date):

@@ -1,1 +1,1 @@
-"""Repair, why no plan fits, what would make one fit, and what each limit costs."""
+"""Advice built on the solver: the fewest moves, why no plan fits, what would help, and what each limit costs."""

@@ -10,9 +10,8 @@ from hmp_desktop.advice.changes import Proposal
 from hmp_desktop.advice.conflict import Conflict
 from hmp_desktop.advice.explain import conflicts_of
 from hmp_desktop.advice.remedies import remedies_for
-from hmp_desktop.advice.trials import prepare
-from hmp_desktop.solver.search import OnProgress, Options, Result, ShouldStop
-from hmp_desktop.solver.solve import solve
+from hmp_desktop.solver.search import OnProgress, SearchParameters, Result, ShouldStop
+from hmp_desktop.solver.solve import solve, warm_up
 
 _CLOSING_SECONDS = 0.1
 """Kept back for the step that is under way when the time runs out."""
@@ -37,7 +36,7 @@ def advise(
     if evaluation.feasible:
         return Advice()
     budget = Budget(seconds, should_stop)
-    conflicts = tuple(conflicts_of(evaluation, budget.part(0.45), solved))
+    conflicts = tuple(conflicts_of(evaluation, budget.part(0.35), solved))
     if on_conflicts:
         on_conflicts(Advice(conflicts))
     return Advice(conflicts, tuple(remedies_for(evaluation, conflicts, budget)))
@@ -45,18 +44,18 @@ def advise(
 
 def solve_and_advise(
     model: Model,
-    options: Options,
+    parameters: SearchParameters,
     on_progress: OnProgress | None = None,
     should_stop: ShouldStop | None = None,
     search: Callable[..., Result] = solve,
 ) -> tuple[Result, Advice | None]:
     """The plan and, if it has breaches, advice in what is left of the same time limit."""
-    result = search(model, options, on_progress=on_progress, should_stop=should_stop)
+    result = search(model, parameters, on_progress=on_progress, should_stop=should_stop)
     if result.evaluation.feasible:
         return result, None
-    seconds = options.seconds - result.seconds - _CLOSING_SECONDS
+    seconds = parameters.seconds - result.seconds - _CLOSING_SECONDS
     if seconds > 0:
-        prepare(model, should_stop)
+        warm_up(should_stop)
     budget = Budget(seconds)
     advice = advise(result.evaluation, budget.left, should_stop, None, result)
     proved = result.proved_infeasible or bool(advice.conflicts)

@@ -24,7 +24,3 @@ class Budget:
     def part(self, share: float = 1.0, most: float = float("inf")) -> "Budget":
         """A share of what is left, and at most so many seconds."""
         return Budget(min(self.left * share, most), self.stopped)
-
-    def excuse(self, seconds: float) -> None:
-        """Leave time out of the count, as compiling is."""
-        self._start += seconds

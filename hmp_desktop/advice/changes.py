@@ -1,38 +1,47 @@
-"""The changes that advice can propose. Each is a pure edit of the project."""
+"""The changes that advice can propose, other than more room. Each is a pure edit of the project."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, fields, replace
-from datetime import date, timedelta
-from decimal import Decimal
-from typing import Any, Literal, TypeVar
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from datetime import date
+from typing import Literal
 
-from hmp_desktop.base.text import _, speaking
 from hmp_desktop.domain import edits
-from hmp_desktop.domain.evaluate import Evaluation, runs
-from hmp_desktop.domain.limits import NO_LIMIT, Limit, fleet_size, rate_room
+from hmp_desktop.domain.evaluate import Evaluation
+from hmp_desktop.domain.limits import Limit
 from hmp_desktop.domain.model import Model, build_model
-from hmp_desktop.domain.project import Capacity, FleetRow, Number, Period, Project
-from hmp_desktop.domain.rolling.freeze import with_freeze
-from hmp_desktop.advice.conflict import Stretch, period_around
+from hmp_desktop.domain.plan_edits import with_plan, with_visit_cells
+from hmp_desktop.domain.project import FleetRow, Number, Project, Workshop
+from hmp_desktop.domain.visits import Visit, VisitId
 
-Dated = TypeVar("Dated", Period, Capacity)
-
-_DAY = timedelta(1)
+ChangeKind = Literal[
+    "unpin",
+    "unfreeze",
+    "other_workshop",
+    "parking",
+    "steering",
+    "clear_dates",
+    "drop_margin",
+    "closer_deliveries",
+    "more_room",
+]
 
 
 @dataclass(frozen=True)
-class Change:
-    kind: Literal["more_room", "closer_deliveries", "unpin", "unfreeze", "clear_dates", "drop_margin"]
+class ProposedChange:
+    kind: ChangeKind
     limit: Limit | None = None
     first: date | None = None
     last: date | None = None
     by: int | None = None
     """How much more room there is on each of these days."""
     value: Number | None = None
-    """The new rate, places or days, where that is one figure."""
+    """The new rate, places, days or share."""
     period: str = ""
-    """The name of the Calendar row, if the change is to the whole of one."""
+    """The name of the Calendar row within which these days lie."""
+    workshop: str = ""
     trains: tuple[FleetRow, ...] = ()
+    visits: tuple[VisitId, ...] = ()
+    """Where the change is to single visits: one for each of `trains`."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,115 +49,79 @@ class Changed:
     """A model, and the changes that led to it."""
 
     model: Model
-    changes: tuple[Change, ...] = ()
+    changes: tuple[ProposedChange, ...] = ()
 
-    def then(self, change: Change, project: Project) -> "Changed":
-        return Changed(with_freeze(build_model(project, self.model)), (*self.changes, change))
+    def then(self, project: Project, *changes: ProposedChange) -> "Changed":
+        return Changed(build_model(project, self.model), (*self.changes, *changes))
 
 
 @dataclass(frozen=True, eq=False)
 class Proposal:
     """Changes together with a plan for the changed project, as the judge sees it."""
 
-    changes: tuple[Change, ...]
+    changes: tuple[ProposedChange, ...]
     evaluation: Evaluation
 
     @property
     def project(self) -> Project:
-        return edits.with_plan(self.evaluation.model, self.evaluation.plan)
+        return with_plan(self.evaluation)
 
 
-def unpinned(base: Changed, trains: Sequence[FleetRow]) -> Changed:
-    project = edits.with_pins(base.model, [train.id for train in trains], False)
-    return base.then(Change("unpin", trains=tuple(trains)), project) if trains else base
+def unpinned(base: Changed, visits: Sequence[Visit]) -> Changed:
+    if not visits:
+        return base
+    project = with_visit_cells(base.model, {visit.id: {"pinned": False} for visit in visits})
+    trains, ids = tuple(visit.train for visit in visits), tuple(visit.id for visit in visits)
+    return base.then(project, ProposedChange("unpin", trains=trains, visits=ids))
 
 
-def without_own_dates(base: Changed, trains: Sequence[FleetRow]) -> Changed:
-    cells = {train.id: {"earliest_date": None, "latest_date": None} for train in trains}
+def without_own_dates(base: Changed, visits: Sequence[Visit]) -> Changed:
+    if not visits:
+        return base
+    cells = {visit.train.id: {"earliest_date": None, "latest_date": None} for visit in visits}
     project = edits.set_cells(base.model.project, "fleet", cells)
-    return base.then(Change("clear_dates", trains=tuple(trains)), project) if trains else base
+    return base.then(project, ProposedChange("clear_dates", trains=tuple(visit.train for visit in visits)))
+
+
+def sent_elsewhere(base: Changed, workshops: Mapping[int, str]) -> Changed:
+    """By train id. With a Services sheet the train's Workshop is cleared, which leaves the choice to the plan."""
+    model = base.model
+    chosen_by_plan = model.terms.workshops.has_services
+    cells = {train_id: {"workshop": "" if chosen_by_plan else name} for train_id, name in workshops.items()}
+    changes = []
+    for name in dict.fromkeys(workshops.values()):
+        trains = tuple(model.train(train_id).row for train_id in workshops if workshops[train_id] == name)
+        changes.append(ProposedChange("other_workshop", workshop=name, trains=trains))
+    return base.then(edits.set_cells(model.project, "fleet", cells), *changes)
 
 
 def unfrozen(base: Changed) -> Changed:
-    return base.then(Change("unfreeze"), edits.set_settings(base.model.project, freeze_days=0))
+    return base.then(edits.set_settings(base.model.project, freeze_days=0), ProposedChange("unfreeze"))
 
 
 def without_margin(base: Changed) -> Changed:
-    return base.then(Change("drop_margin"), edits.set_settings(base.model.project, pace_margin=0, reserve_days=0))
+    project = edits.set_settings(base.model.project, pace_margin=0, reserve_days=0)
+    return base.then(project, ProposedChange("drop_margin"))
 
 
-def with_closer_deliveries(base: Changed) -> Changed:
-    days = (base.model.project.settings.days_between_deliveries or 2) - 1
-    project = edits.set_settings(base.model.project, days_between_deliveries=days)
-    earlier = tuple(change for change in base.changes if change.kind != "closer_deliveries")
-    return replace(base, changes=earlier).then(Change("closer_deliveries", value=days), project)
+def with_parking(base: Changed, days: Number) -> Changed:
+    return base.then(edits.set_settings(base.model.project, parking_days=days), ProposedChange("parking", value=days))
 
 
-def with_more_room(base: Changed, days: Stretch, by: int) -> Changed:
-    """The strictest row holds, so a row that covers some of these days is cut, and its piece on them is raised."""
-    model, limit = base.model, base.model.limits[days.limit]
-    first, last = model.date_of(days.first), model.date_of(days.last)
-    room = limit.room(days.last + 1)[days.first :]
-    overrides = {
-        each.row_id: each.room for each in limit.overrides if each.first <= days.last and each.last >= days.first
-    }
-    rows: list[Any] = []
-    raised = []
-    table: Literal["capacity", "calendar"] = "capacity" if limit.kind == "capacity" else "calendar"
-    for row in getattr(model.project, table):
-        if overrides.get(row.id, NO_LIMIT) < NO_LIMIT:
-            raised.append(row)
-            rows += _cut(row, first, last, _cell(model, limit, overrides[row.id] + by))
-        else:
-            rows.append(row)
-    uncovered = replace(limit, usual_room=-1).room(days.last + 1)[days.first :] < 0
-    for begin, stop in runs(uncovered & (room < NO_LIMIT)):
-        raised.append(_new_row(model, limit, first + begin * _DAY, first + (stop - 1) * _DAY, limit.usual_room + by))
-        rows.append(raised[-1])
-    if limit.kind == "intake" and any(len(row.workshops) != 1 for row in raised):
-        # Such a row holds for the other workshops too, so the change must not be told as one workshop's.
-        limit = replace(limit, workshop="")
-    value = next(iter(_cell(model, limit, int(room[0]) + by).values())) if room.min() == room.max() else None
-    whole = table == "calendar" and period_around(model, days.limit, days.first) == days and value is not None
-    period = next(row.name for row in raised if overrides.get(row.id) == room[0]) if whole else ""
-    return base.then(
-        Change("more_room", limit, first, last, by, value, period), edits.with_rows(model.project, table, rows)
-    )
+def with_steering(base: Changed, share: Number) -> Changed:
+    return base.then(edits.set_settings(base.model.project, steering=share), ProposedChange("steering", value=share))
 
 
-def rate_for(room: int, size: int) -> Decimal:
-    """The roundest rate that gives exactly this room in a fleet of this size."""
-    for digits in range(2, 12):
-        rate = Decimal(-(-room * 10**digits // size)).scaleb(-digits)
-        if rate_room(rate, size) == room:
-            break
-    return rate
-
-
-def _cell(model: Model, limit: Limit, room: int) -> dict[str, Any]:
-    if limit.kind == "rate":
-        rate = rate_for(room, fleet_size(model.project))
-        return {"rate": int(rate) if rate == int(rate) else rate.normalize()}
-    return {"places" if limit.kind == "capacity" else "deliveries_per_day": room}
-
-
-def _cut(row: Dated, first: date, last: date, cell: dict[str, Any]) -> Iterator[Dated]:
-    before, after = row.first is None or row.first < first, row.last is None or row.last > last
-    if before:
-        yield edits.changed(_twin(row), last=first - _DAY)
-    yield edits.changed(row, first=first if before else row.first, last=last if after else row.last, **cell)
-    if after:
-        yield edits.changed(_twin(row), first=last + _DAY)
-
-
-def _twin(row: Dated) -> Dated:
-    """The same row under a new id."""
-    return type(row)(**{each.name: getattr(row, each.name) for each in fields(row) if each.name != "id"})
-
-
-def _new_row(model: Model, limit: Limit, first: date, last: date, room: int) -> Period | Capacity:
-    values = {"first": first, "last": last, **_cell(model, limit, room)}
-    if row := limit.row:
-        return Capacity(name=row.name, levels=row.levels, types=row.types, workshops=row.workshops, **values)
-    with speaking(model.project.language):
-        return Period(name=_("Extra room"), workshops=(limit.workshop,) if limit.workshop else (), **values)
+def with_closer_deliveries(base: Changed, spacing: Limit) -> Changed:
+    """One day closer, at the workshop of this limit alone."""
+    project, workshops = base.model.project, base.model.terms.workshops
+    days, row = spacing.held_days - 1, workshops.row(spacing.workshop)
+    if row.days_between_deliveries is None and (len(workshops.names) == 1 or not spacing.workshop):
+        project = edits.set_settings(project, days_between_deliveries=days)
+    elif row.name:
+        project = edits.set_cells(project, "workshops", {row.id: {"days_between_deliveries": days}})
+    else:
+        project = edits.insert_rows(project, "workshops", [Workshop(name=spacing.workshop, days_between_deliveries=days)])
+    change = ProposedChange("closer_deliveries", value=days, workshop=spacing.workshop)
+    others = tuple(each for each in base.changes if (each.kind, each.workshop) != (change.kind, change.workshop))
+    return replace(base, changes=others).then(project, change)

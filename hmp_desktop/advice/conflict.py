@@ -1,84 +1,73 @@
-"""A conflict is a few trains, limits and days that no plan can reconcile. Each is proved before it is told."""
+"""A conflict is a few visits, limits and days that no plan can reconcile. Each is proved before it is told."""
 
 from dataclasses import dataclass
 from typing import Literal
 
-import numpy as np
+from hmp_desktop.advice.stretches import Stretch
+from hmp_desktop.domain.evaluate import Evaluation
+from hmp_desktop.domain.model import Model
+from hmp_desktop.domain.project import FleetRow
+from hmp_desktop.domain.visits import Option, VisitId
 
-from hmp_desktop.domain import sizes
-from hmp_desktop.domain.limits import Ints
-from hmp_desktop.domain.model import Bools, Model
-from hmp_desktop.domain.visits import TrainVisits
-
-Kind = Literal["crowd", "total", "check_days", "squeeze", "pinned", "lapsed"]
-"""Too many trains on each day of a period; too many train-days over a period; too many on a few days between them;
-too many on some day of a period, unless another limit gives way; a pin outside its window; a window that is over."""
-
-
-@dataclass(frozen=True, slots=True)
-class Stretch:
-    """Days on one limit, both included."""
-
-    limit: int
-    first: int
-    last: int
-
-    def meets(self, other: "Stretch") -> bool:
-        return self.limit == other.limit and self.first <= other.last and other.first <= self.last
+ConflictKind = Literal["crowd", "total", "check_days", "squeeze", "pinned", "lapsed", "workshop"]
+"""crowd: too many trains on each day of a period.
+total: too many train-days over a period.
+check_days: too many trains on a few days, taken together.
+squeeze: too many on some day of a period, unless another limit gives way.
+pinned: a visit is held outside its window.
+lapsed: a window is over.
+workshop: no workshop that a visit may go to offers it."""
 
 
 @dataclass(frozen=True, eq=False)
 class Conflict:
-    kind: Kind
+    kind: ConflictKind
     model: Model
-    trains: tuple[TrainVisits, ...]
+    visits: tuple[VisitId, ...]
+    """Those that matter most come first."""
+    first: int
+    last: int
     stretches: tuple[Stretch, ...] = ()
     needed: int | None = None
     allowed: int | None = None
     """With `needed`, the two sides of a count: on one day for a crowd or a squeeze, else summed over the days."""
-    carried_over: frozenset[int] = frozenset()
-    """The ids of the trains that take part by a carried-over visit."""
     whole: "Conflict | None" = None
-    """For a squeeze: all the trains and limits that its proof takes."""
+    """For a squeeze: all the visits and limits that its proof takes."""
 
     @property
-    def first(self) -> int:
-        return min(each.first for each in self.stretches) if self.stretches else min(self._window_days())
-
-    @property
-    def last(self) -> int:
-        return max(each.last for each in self.stretches) if self.stretches else max(self._window_days())
-
-    def _window_days(self) -> list[int]:
-        days = self.model.window_end if self.kind == "lapsed" else self.model.written_plan
-        return [int(days[self.model.index_of[visits.train.id]]) for visits in self.trains]
+    def trains(self) -> list[FleetRow]:
+        return [self.model.train(train_id).row for train_id in dict.fromkeys(each.train_id for each in self.visits)]
 
 
-def conflict_of(
-    kind: Kind, model: Model, planned: Ints, carried: Ints, stretches: list[Stretch], *count: int
+def conflict_on(
+    kind: ConflictKind, model: Model, visits: tuple[VisitId, ...], stretches: list[Stretch], *count: int
 ) -> Conflict:
-    """`planned` indexes Model.planned and `carried` Model.fleet."""
-    already_in = [model.fleet[row] for row in carried]
-    trains = {visits.train.id: visits for visits in (*already_in, *(model.planned[index] for index in planned))}
+    first, last = min(each.first for each in stretches), max(each.last for each in stretches)
     needed, allowed = count or (None, None)
-    ids = frozenset(visits.train.id for visits in already_in)
-    return Conflict(kind, model, tuple(trains.values()), tuple(stretches), needed, allowed, ids)
+    return Conflict(kind, model, visits, first, last, tuple(stretches), needed, allowed)
 
 
-def period_around(model: Model, limit: int, day: int) -> Stretch | None:
-    """The days of the Calendar or dated Capacity row that sets the room on this day, if one does."""
-    for each in model.limits[limit].overrides:
-        if each.first <= day <= each.last and each.room == model.room[limit, day]:
-            return Stretch(limit, max(each.first, 0), min(each.last, sizes.MAX_DAYS))
-    return None
+def is_held_wrongly(option: Option) -> bool:
+    """Whether a pin or the freeze keeps it out of a window that is still open, or at a workshop that cannot take it."""
+    outside = option.days_outside > 0 and not option.window.lapsed
+    return option.visit.held and (outside or not option.offered)
 
 
-def held_outside(model: Model) -> Bools:
-    """The trains that a pin or the freeze keeps out of a window which is still open."""
-    return ((model.last < model.window_start) | (model.first > model.window_end)) & ~model.lapsed
-
-
-def window_conflicts(model: Model) -> list[Conflict]:
-    nobody = np.zeros(0, np.int64)
-    found: dict[Kind, np.ndarray] = {"pinned": held_outside(model), "lapsed": model.lapsed}
-    return [conflict_of(kind, model, np.flatnonzero(each), nobody, []) for kind, each in found.items() if each.any()]
+def own_conflicts(evaluation: Evaluation, not_offered: frozenset[VisitId]) -> list[Conflict]:
+    """Those that a visit has by itself. A later visit's window depends on the plan, unless all before it are held."""
+    days: dict[ConflictKind, dict[VisitId, int]] = {"pinned": {}, "workshop": {}, "lapsed": {}}
+    for options in evaluation.chains:
+        for option in options:
+            if option.window.lapsed:
+                days["lapsed"][option.id] = option.window.end
+            elif option.visit.held and option.days_outside:
+                days["pinned"][option.id] = option.delivery
+            if option.id in not_offered or (option.visit.held and not option.offered):
+                days["workshop"][option.id] = option.delivery
+            if not option.visit.held:
+                break
+    return [
+        Conflict(kind, evaluation.model, tuple(found), min(found.values()), max(found.values()))
+        for kind, found in days.items()
+        if found
+    ]

@@ -1,4 +1,4 @@
-"""What each limit costs: the LP's prices pick the dearest periods, and each is then solved with one more place."""
+"""What each limit costs: the solver's prices pick the dearest periods, and each is then solved with one more place."""
 
 import math
 from collections.abc import Callable, Iterator
@@ -6,33 +6,28 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hmp_desktop.domain.evaluate import Evaluation, evaluate
-from hmp_desktop.domain.limits import NO_LIMIT
-from hmp_desktop.domain.model import Model, Plan
-from hmp_desktop.domain.problems import errors
-from hmp_desktop.advice import changes
 from hmp_desktop.advice.budget import Budget
-from hmp_desktop.advice.changes import Changed, Proposal
-from hmp_desktop.advice.conflict import Stretch, period_around
-from hmp_desktop.advice.trials import SMALL, carried_plan, reaching_to
+from hmp_desktop.advice.changes import Changed, Proposal, with_closer_deliveries
+from hmp_desktop.advice.more_room import with_more_room
+from hmp_desktop.advice.stretches import Stretch, highest_room, override_on, setting_rows
+from hmp_desktop.advice.trials import tried
+from hmp_desktop.domain.arrays import NO_LIMIT, Floats, runs
+from hmp_desktop.domain.evaluate import Evaluation, evaluate
+from hmp_desktop.domain.model import Model
+from hmp_desktop.domain.problems import errors
 from hmp_desktop.solver.bound import quick_bound
-from hmp_desktop.solver.exact.choices import Floats
-from hmp_desktop.solver.exact.program import build_program
-from hmp_desktop.solver.exact.ranked import solve_ranked
-from hmp_desktop.solver.exact.solving import solve_lp, whole
-from hmp_desktop.solver.search import Options, ShouldStop
+from hmp_desktop.solver.search import Restriction, Result, SearchParameters, ShouldStop
 from hmp_desktop.solver.solve import solve
 
 _MOST_TRIED = 5
 _MONTHS = 3
-_MOST_LP_CHOICES = 60_000
 
 
 @dataclass(frozen=True, eq=False)
 class Saving:
     proposal: Proposal
     km: int
-    """Against the best plan known under today's limits."""
+    """Of the score, against the best plan known under today's limits."""
     sure_km: int
     """Against the bound on every plan under today's limits. If it is 0, `km` may only be a luckier search."""
 
@@ -42,7 +37,7 @@ class Costs:
     today: Evaluation
     """The best plan known under today's limits. If it breaks one, there are no savings to tell."""
     savings: tuple[Saving, ...] = ()
-    done: float = 1.0
+    finished: bool = True
 
 
 def limit_costs(
@@ -53,90 +48,79 @@ def limit_costs(
 ) -> Costs:
     """It takes about eight times `seconds_each`. The largest saving comes first."""
     model, budget = evaluation.model, Budget(math.inf, should_stop)
-    today, solved_bound = _solved(model, carried_plan(evaluation, model), budget.part(1, 2 * seconds_each))
+    solved = solve(model, SearchParameters(2 * seconds_each), None, should_stop, start=evaluation.plan)
+    today, bound = solved.evaluation, solved.score_bound_km or 0
     if today.limit_excess:
         return Costs(today)
     # A lapsed train would take any new room to go in sooner, which is not measured in km.
-    prices, bound = _prices(model.holding(model.lapsed, today.plan), budget.part(1, seconds_each))
-    bound = max(bound, solved_bound or 0)
-    ideas = dearest(model, prices)[:_MOST_TRIED]
+    lapsed_stay = Restriction(frozenset(option.id for option in today.options if option.window.lapsed))
     proposals: list[Proposal] = []
-    for nth, changed in enumerate(ideas):
+    for changed in dearest(today.model, _prices(solved, budget.part(1, 2 * seconds_each))):
         if on_progress:
-            on_progress(_costs(today, bound, proposals, (nth + 3) / (len(ideas) + 3)))
-        looser = reaching_to(changed.model, today.plan)
-        plan = _solved(looser.holding(model.lapsed, today.plan), today.plan, budget.part(1, seconds_each))[0].plan
+            on_progress(_costs(today, bound, proposals, finished=False))
+        found = tried(changed.model, today.plan, budget.part(1, seconds_each), "best", restriction=lapsed_stay)
         if budget.stopped():
             break
-        if (unaided := evaluate(model, plan)).limit_excess:
-            proposals.append(Proposal(changed.changes, evaluate(looser, plan)))
+        if (unaided := evaluate(model, found.plan)).limit_excess:
+            proposals.append(Proposal(changed.changes, found))
         else:
             today = min(today, unaided, key=lambda each: each.rank)
-    return _costs(today, bound, proposals, 1.0)
+    return _costs(today, bound, proposals, finished=True)
 
 
 def dearest(model: Model, prices: Floats) -> list[Changed]:
     """One more place in each rush, and in the dearest months of each limit, by what the prices say it is worth."""
-    priced = [
-        (prices[days.limit, days.first : days.last + 1].sum(), days)
-        for limit in np.flatnonzero(prices.sum(axis=1) >= 1).tolist()
-        for days in _periods(model, limit, prices[limit])
-    ]
+    prices = prices * (highest_room(model) > model.room)
+    limits = np.flatnonzero(prices.sum(axis=1) >= 1).tolist()
+    worth = {days: prices[days.cells].sum() for limit in limits for days in _periods(model, limit, prices[limit])}
     ideas: list[Changed] = []
-    for worth, days in sorted(priced, key=lambda each: -each[0])[: 2 * _MOST_TRIED]:
+    for days in sorted(worth, key=lambda each: -worth[each])[:_MOST_TRIED]:
         if model.limits[days.limit].kind == "spacing":
-            changed = changes.with_closer_deliveries(Changed(model))
+            changed = with_closer_deliveries(Changed(model), model.limits[days.limit])
         else:
-            changed = changes.with_more_room(Changed(model), days, 1)
-        if worth >= 1 and not errors(changed.model.problems) and all(changed.changes != each.changes for each in ideas):
+            changed = with_more_room(Changed(model), {days: 1})
+        if worth[days] >= 1 and not errors(changed.model.problems):
             ideas.append(changed)
     return ideas
+
+
+def _prices(solved: Result, budget: Budget) -> Floats:
+    """For the days of its plan's model. A solve that ends at once has no prices of its own."""
+    model, known = solved.evaluation.model, solved.prices
+    if known is None:
+        known = quick_bound(model, budget.left, budget.stopped).prices
+    prices = np.zeros(model.room.shape)
+    if known is not None:
+        days = min(known.shape[1], model.days)
+        prices[:, :days] = known[:, :days]
+    return prices
 
 
 def _periods(model: Model, limit: int, prices: Floats) -> Iterator[Stretch]:
     if model.limits[limit].kind == "spacing":
         yield Stretch(limit, 0, model.days - 1)
         return
-    in_rush = np.zeros(model.days, bool)
-    for day in np.flatnonzero(prices >= 1).tolist():
-        if not in_rush[day] and (rush := period_around(model, limit, day)) and rush.last - rush.first < 31 * _MONTHS:
-            in_rush[rush.first : rush.last + 1] = True
-            yield rush
-    # The other days go by calendar months, which a rush or a day with no limit cuts short.
-    apart = in_rush | (model.room[limit] >= NO_LIMIT)
     months = (np.datetime64(model.day0) + np.arange(model.days)).astype("datetime64[M]").astype(np.int64)
-    edges = [0, *(np.flatnonzero(np.diff(months) | np.diff(apart)) + 1).tolist(), model.days]
-    for _best in range(2):
-        spans = [(a, b) for at, a in enumerate(edges) for b in edges[at + 1 : at + 1 + _MONTHS] if not apart[a:b].any()]
-        if spans:
-            first, stop = max(spans, key=lambda span: (round(prices[span[0] : span[1]].sum()), span[0] - span[1]))
-            apart[first:stop] = True
+    row = setting_rows(model, limit)
+    for number in np.unique(row[prices > 0]):
+        ((first, stop),) = runs(row == number)
+        if override_on(model, limit, first) and stop - first <= 31 * _MONTHS:
             yield Stretch(limit, first, stop - 1)
+        elif model.room[limit, first:stop].max() < NO_LIMIT:
+            edges = [first, *(first + 1 + np.flatnonzero(np.diff(months[first:stop]))).tolist(), stop]
+            spans = [(a, b) for at, a in enumerate(edges) for b in edges[at + 1 : at + 1 + _MONTHS]]
+            # The dearest few months, and the dearest beside those. Of equals, the shortest.
+            for _best in range(2):
+                if spans:
+                    begin, end = max(spans, key=lambda span: (round(prices[slice(*span)].sum()), span[0] - span[1]))
+                    spans = [(a, b) for a, b in spans if b <= begin or a >= end]
+                    yield Stretch(limit, begin, end - 1)
 
 
-def _prices(model: Model, budget: Budget) -> tuple[Floats, int]:
-    """And a bound on the unused km."""
-    if (model.last - model.first).sum() <= _MOST_LP_CHOICES:
-        relaxed = solve_lp(build_program(model), 3 * budget.left, budget.stopped)
-        if relaxed and relaxed.bound < math.inf:
-            return relaxed.prices, whole(relaxed.bound)
-    rough = quick_bound(model, max(budget.left, 1), budget.stopped)
-    return np.zeros(model.room.shape) if rough.prices is None else rough.prices, rough.km or 0
-
-
-def _solved(model: Model, start: Plan, budget: Budget) -> tuple[Evaluation, int | None]:
-    """And a bound on the unused km."""
-    if (model.last - model.first).sum() <= SMALL:
-        ranked = solve_ranked(model, budget.left, budget.stopped, start=start)
-        return ranked.best, ranked.bound_km
-    result = solve(model, Options(budget.left), None, budget.stopped, None, start)
-    return result.evaluation, result.lower_bound_km
-
-
-def _costs(today: Evaluation, bound: int, proposals: list[Proposal], done: float) -> Costs:
+def _costs(today: Evaluation, bound: int, proposals: list[Proposal], finished: bool) -> Costs:
     savings = [
-        Saving(each, today.unused_km - km, max(min(bound, today.unused_km) - km, 0))
+        Saving(each, today.score_km - km, max(min(bound, today.score_km) - km, 0))
         for each in proposals
-        if (km := each.evaluation.unused_km) < today.unused_km
+        if (km := each.evaluation.score_km) < today.score_km
     ]
-    return Costs(today, tuple(sorted(savings, key=lambda each: -each.km)), done)
+    return Costs(today, tuple(sorted(savings, key=lambda each: -each.km)), finished)

@@ -1,115 +1,115 @@
-"""Conflicts that a planner can check by counting: whatever their dates, these trains need more than there is.
-
-Lapsed trains take no part unless they are pinned or frozen, since they can wait for as long as it takes.
-"""
+"""Conflicts that a planner can check by counting: whatever their days and workshops, these visits need more room than
+there is."""
 
 import numpy as np
 
-from hmp_desktop.domain.evaluate import runs
-from hmp_desktop.domain.limits import Ints
-from hmp_desktop.domain.model import Bools, Model
-from hmp_desktop.domain.rolling.freeze import frozen_trains
-from hmp_desktop.advice.conflict import Conflict, Stretch, conflict_of
-from hmp_desktop.solver.exact.choices import between, charges
+from hmp_desktop.advice.conflict import Conflict, ConflictKind, conflict_on
+from hmp_desktop.advice.demand import Demand
+from hmp_desktop.advice.stretches import Stretch, stretches_of
+from hmp_desktop.domain.arrays import Ints, runs
+from hmp_desktop.domain.spans import Spans
 
 _REACH = 150
 """How many days a period may run on either side of an overload."""
-_MOST_CELLS = 1_000_000
+_MOST_CELLS = 2_000_000
+_PERIODS_CHECKED = 3
 
 
-def bound_trains(model: Model) -> Bools:
-    return ~model.lapsed | model.pinned | frozen_trains(model) & (model.first == model.last)
+def crowds(demand: Demand, limits: list[int], most: int) -> list[Conflict]:
+    """Days on these limits that too many visits cover with every one of their options. The worst first."""
+    model, found = demand.model, []
+    for limit in limits:
+        sure = _sure_spans(demand, limit)
+        fixed = demand.fixed_spans.where(demand.fixed_spans.limit == limit)
+        load = demand.fixed_load[limit] + sure.load(model.room.shape)[limit]
+        room = model.room[limit]
+        for begin, end in runs(load > room):
+            over = (load - room)[begin:end]
+            day = begin + int(over.argmax())
+            there = [spans.where((spans.begin <= day) & (day < spans.end)) for spans in (sure, fixed)]
+            stop = min(int(spans.end.min(initial=end)) for spans in there)
+            same_room = runs(room[day:stop] == room[day])[0][1]
+            visits = demand.ids(*(np.unique(spans.owner) for spans in there))
+            stretch = Stretch(limit, day, day + same_room - 1)
+            found.append((int(over.sum()), conflict_on("crowd", model, visits, [stretch], int(load[day]), int(room[day]))))
+    return [conflict for _excess, conflict in sorted(found, key=lambda each: -each[0])[:most]]
 
 
-def crowds(model: Model, most: int) -> list[Conflict]:
-    """Days that too many trains cover even if they go in as early, or as late, as they may."""
-    spans, carried = model.spans, model.carried_spans
-    sure_first, sure_stop = spans.placed(model.last)[0], spans.placed(model.first)[1]
-    sure = (sure_stop > sure_first) & bound_trains(model)[spans.owner]
-    carried_first, carried_stop = carried.placed(np.zeros(len(model.fleet), np.int64))
-    change = np.zeros((len(model.limits), model.days + 1), np.int64)
-    np.add.at(change, (spans.limit[sure], sure_first[sure]), spans.size[sure])
-    np.add.at(change, (spans.limit[sure], sure_stop[sure]), -spans.size[sure])
-    load = model.carried_load + change.cumsum(axis=1)[:, :-1]
-    over = load - model.room
-    found = [(limit, *run) for limit in np.flatnonzero((over > 0).any(axis=1)) for run in runs(over[limit] > 0)]
-    conflicts = []
-    for limit, begin, end in sorted(found, key=lambda run: -over[run[0], run[1] : run[2]].sum())[:most]:
-        day = begin + int(over[limit, begin:end].argmax())
-        moving = sure & (spans.limit == limit) & (sure_first <= day) & (day < sure_stop)
-        fixed = (carried.limit == limit) & (carried_first <= day) & (day < carried_stop)
-        stop = min(sure_stop[moving].min(initial=end), carried_stop[fixed].min(initial=end))
-        same_room = runs(model.room[limit, day:stop] == model.room[limit, day])[0][1]
-        stretch = Stretch(int(limit), day, day + same_room - 1)
-        count = int(load[limit, day]), int(model.room[limit, day])
-        conflicts.append(conflict_of("crowd", model, spans.owner[moving], carried.owner[fixed], [stretch], *count))
-    return conflicts
+def _sure_spans(demand: Demand, limit: int) -> Spans:
+    """The days that all options of a visit share, and the same for its follow-up. Owned by the visits."""
+    table, spans = demand.table, demand.spans_on(limit)
+    group, groups = 2 * table.visit[spans.owner] + spans.of_follow_up, 2 * len(table.visits)
+    begin, end, size = np.zeros(groups, np.int64), np.full(groups, demand.model.days), np.zeros(groups, np.int64)
+    np.maximum.at(begin, group, spans.begin)
+    np.minimum.at(end, group, spans.end)
+    size[group] = spans.size
+    visit = np.arange(groups) // 2
+    # An option at another workshop may have no span on this limit at all.
+    in_every_option = np.bincount(group, minlength=groups) == np.diff(table.pointer)[visit]
+    shared = Spans(visit, np.full(groups, limit), begin, end, size, np.arange(groups) % 2 == 1)
+    return shared.where(in_every_option & (begin < end) & demand.counted[visit])
 
 
-def total_around(model: Model, overload: Stretch) -> Conflict | None:
-    """A period in which the trains need more train-days than the limit has. Every plan is overloaded somewhere in
+def total_around(demand: Demand, overload: Stretch) -> Conflict | None:
+    """A period in which the visits need more train-days than the limit has. Every plan is overloaded somewhere in
     such a period, so it is enough to look around the overloads of one."""
-    spans, limit = model.spans, overload.limit
+    model, limit = demand.model, overload.limit
+    if overload.last >= model.days:
+        return None
     low, high = max(overload.first - _REACH, 0), min(overload.last + 1 + _REACH, model.days)
-    early, late = np.array(spans.placed(model.first)), np.array(spans.placed(model.last))
-    near = (spans.limit == limit) & bound_trains(model)[spans.owner] & (early[1] > low) & (late[0] < high)
-    room = model.room[limit] - model.carried_load[limit]
+    options, spans = _outermost_options(demand, limit, low, high)
+    if not len(options):
+        return None
     begins, stops = np.arange(low, overload.last + 1), np.arange(overload.first + 1, high + 1)
-    if (step := int((len(begins) * len(stops) * near.sum() / _MOST_CELLS) ** 0.5)) > 1:
+    if (step := int((len(begins) * len(stops) * len(spans.owner) / _MOST_CELLS) ** 0.5)) > 1:
         edges = np.flatnonzero(np.diff(model.room[limit])) + 1
-        begins, stops = (np.union1d(days[::step], np.intersect1d(days, edges)) for days in (begins, stops))
-    if not near.any():
-        return None
+        begins, stops = (np.union1d(days[::step], np.intersect1d(days, edges[:50])) for days in (begins, stops))
 
-    def overlap(placed: Ints) -> Ints:
-        first, stop = placed[:, near, None, None].astype(np.int32)
-        days = np.minimum(stop, stops.astype(np.int32)) - np.maximum(first, begins.astype(np.int32)[:, None])
-        return np.maximum(days, 0, out=days)
+    def days_before(days: Ints) -> np.ndarray:
+        """[option, day]: the train-days that it takes before each of these days."""
+        taken = np.clip(days - spans.begin[:, None], 0, (spans.end - spans.begin)[:, None]) * spans.size[:, None]
+        return np.add.reduceat(taken, spans.owner.searchsorted(options)).astype(np.int32)
 
-    # A span overlaps a period least at one end of its window or the other.
-    least = np.minimum(overlap(early), overlap(late))
-    total = np.concatenate(([0], room.cumsum()))
-    short = np.einsum("s,sab->ab", spans.size[near], least) - (total[stops] - total[begins][:, None])
+    taken = days_before(stops)[:, None, :] - days_before(begins)[:, :, None]
+    least = np.minimum.reduceat(taken, np.unique(demand.table.visit[options], return_index=True)[1])
+    room = np.concatenate(([0], (model.room[limit] - demand.fixed_load[limit]).cumsum()))
+    short = least.sum(axis=0) - (room[stops] - room[begins][:, None])
     a, b = ((short > 0) & (stops > begins[:, None])).nonzero()
-    if not len(a):
-        return None
     # The fewest trains; then a period of one room, as a rush is; then the clearest shortage.
     uneven = np.concatenate(([0], (np.diff(model.room[limit]) != 0).cumsum()))
-    keys = -short[a, b], uneven[stops[b] - 1] - uneven[begins[a]], (least[:, a, b] > 0).sum(axis=0)
-    best = np.lexsort(keys)[0]
-    return counted(model, limit, np.arange(begins[a[best]], stops[b[best]]))
+    keys = -short[a, b], uneven[stops[b] - 1] - uneven[begins[a]], (least > 0).sum(axis=0)[a, b]
+    for best in np.lexsort(keys)[:_PERIODS_CHECKED]:
+        if conflict := counted(demand, limit, np.arange(begins[a[best]], stops[b[best]])):
+            return conflict
+    return None
 
 
-def counted(model: Model, limit: int, days: Ints) -> Conflict | None:
-    """The conflict on these days of one limit, if a count shows one."""
+def _outermost_options(demand: Demand, limit: int, low: int, high: int) -> tuple[Ints, Spans]:
+    """The first and last option at each workshop, of the visits that cannot avoid these days, and their spans. A stay
+    nearly always overlaps a period least at one end of its window, so these find the periods worth an exact count."""
+    table = demand.table
+    weights = np.zeros(demand.model.room.shape, np.int64)
+    weights[limit, low:high] = 1
+    unavoidable = demand.least_charges(weights) > 0
+    begins_a_run = np.diff(table.visit * len(table.patterns) + table.pattern, prepend=-1, append=-1) != 0
+    outermost = (begins_a_run[:-1] | begins_a_run[1:]) & unavoidable[table.visit]
+    spans = demand.spans_on(limit)
+    return np.flatnonzero(outermost), spans.where(outermost[spans.owner])
+
+
+def counted(demand: Demand, limit: int, days: Ints) -> Conflict | None:
+    """The conflict on these days of one limit, if a count shows one. It names no more visits than the count needs."""
+    model = demand.model
     weights = np.zeros(model.room.shape, np.int64)
     weights[limit, days] = 1
-    planned, carried = least_charges(model, weights, bound_trains(model))
-    needed, allowed = int(planned.sum() + carried.sum()), int(model.room[limit, days].sum())
-    if needed <= allowed:
+    planned, fixed = demand.least_charges(weights), demand.fixed_charges(weights)
+    allowed = int(model.room[limit, days].sum())
+    if planned.sum() + fixed.sum() <= allowed:
         return None
-    stretches = [Stretch(limit, first, stop - 1) for first, stop in runs(weights[limit])]
-    trains = np.flatnonzero(planned), np.flatnonzero(carried)
-    if len(days) == 1:
-        return conflict_of("crowd", model, *trains, stretches, needed, allowed)
-    return conflict_of("total" if len(stretches) == 1 else "check_days", model, *trains, stretches, needed, allowed)
-
-
-def least_charges(model: Model, weights: Ints, trains: Bools) -> tuple[Ints, Ints]:
-    """What each of these planned trains takes of the weighted cells at the least, and each carried-over visit."""
-    near = trains & reaching(model, weights > 0)
-    choices = between(model.first, np.where(near, model.last, model.first))
-    planned = choices.least(charges(model, choices, weights)).astype(np.int64) * near
-    spans, total = model.carried_spans, np.concatenate(([0], weights.cumsum()))
-    first, stop = (spans.limit * model.days + edge for edge in spans.placed(np.zeros(len(model.fleet), np.int64)))
-    return planned, np.bincount(spans.owner, (total[stop] - total[first]) * spans.size, len(model.fleet)).astype(
-        np.int64
-    )
-
-
-def reaching(model: Model, cells: Bools) -> Bools:
-    """The planned trains that can load one of these cells."""
-    spans, total = model.spans, np.concatenate(([0], cells.cumsum()))
-    row = spans.limit * model.days
-    hit = total[row + spans.placed(model.last)[1]] > total[row + spans.placed(model.first)[0]]
-    return np.bincount(spans.owner[hit], minlength=len(model.planned)) > 0
+    largest_first = np.argsort(-planned, kind="stable")
+    running_total = fixed.sum() + np.concatenate(([0], planned[largest_first].cumsum()))
+    enough = int((running_total > allowed).argmax())
+    stretches = stretches_of(weights > 0)
+    kind: ConflictKind = "crowd" if len(days) == 1 else "total" if len(stretches) == 1 else "check_days"
+    visits = demand.ids(largest_first[:enough], np.flatnonzero(fixed))
+    return conflict_on(kind, model, visits, stretches, int(running_total[enough]), allowed)

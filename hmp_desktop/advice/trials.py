@@ -1,62 +1,74 @@
-"""Short solves of a changed project, from the plan that is at hand."""
+"""Short solves that try an idea, starting from the plan at hand."""
 
+from dataclasses import dataclass, fields
+from functools import cached_property
 from typing import Literal
 
 import numpy as np
 
-from hmp_desktop.domain import edits
-from hmp_desktop.domain.evaluate import Evaluation, evaluate
-from hmp_desktop.domain.limits import Ints
-from hmp_desktop.domain.model import Model, Plan, build_model
-from hmp_desktop.domain.rolling.freeze import with_freeze
 from hmp_desktop.advice.budget import Budget
-from hmp_desktop.solver.exact.choices import all_choices
-from hmp_desktop.solver.exact.ranked import solve_ranked
-from hmp_desktop.solver.search import Options, ShouldStop, Staying
-from hmp_desktop.solver.solve import solve, warm_up
+from hmp_desktop.domain.arrays import Ints, frozen
+from hmp_desktop.domain.evaluate import Evaluation, evaluate
+from hmp_desktop.domain.model import Model
+from hmp_desktop.domain.visits import Plan
+from hmp_desktop.solver.search import MovePenalty, Restriction, SearchParameters
+from hmp_desktop.solver.solve import solve
 
-SMALL = 300
-"""So few choices of days are solved exactly, sooner than the annealer would end."""
 RELUCTANCE_KM = 10**8
 """More than any plan could gain by a move."""
 
 
-def prepare(model: Model, should_stop: ShouldStop | None) -> None:
-    """Compile what the trials will need, before their clock starts."""
-    if np.maximum(model.last - model.first, model.window_end - model.window_start).sum() > SMALL:
-        warm_up(should_stop)
+def seconds_for_a_trial(evaluation: Evaluation) -> float:
+    return min(max(len(evaluation.options) / 200, 0.8), 8.0)
 
 
-def carried_plan(evaluation: Evaluation, model: Model) -> Plan:
-    """A plan's days for the trains of another model, as near as that one allows."""
-    days, index_of = model.written_plan.copy(), evaluation.model.index_of
-    for index, visits in enumerate(model.planned):
-        if visits.train.id in index_of:
-            days[index] = evaluation.plan[index_of[visits.train.id]]
-    return days.clip(model.first, model.last)
+@dataclass(frozen=True, eq=False, kw_only=True)
+class _WithOtherRoom(Model):
+    """Beyond the days of the two arrays, the project's own room holds, and is firm."""
+
+    other_room: Ints
+    other_firm_room: Ints | None
+
+    @cached_property
+    def room(self) -> Ints:
+        room = np.array([limit.room(self.days) for limit in self.limits])
+        room[:, : self.other_room.shape[1]] = self.other_room
+        return frozen(room)
+
+    @cached_property
+    def firm_room(self) -> Ints | None:
+        if self.other_firm_room is None:
+            return None
+        room = self.room.copy()
+        room[:, : self.other_firm_room.shape[1]] = self.other_firm_room
+        return frozen(room)
 
 
-def reaching_to(model: Model, plan: Plan) -> Model:
-    """More room shortens the queue that a model allows its lapsed trains. A written date is always within reach."""
-    beyond = [model.planned[index].train.id for index in np.flatnonzero(plan > model.last)]
-    return with_freeze(build_model(edits.with_plan(model, plan, beyond), model)) if beyond else model
+def with_room(model: Model, room: Ints, firm_room: Ints | None = None) -> Model:
+    """For a trial only: the project does not say so."""
+    values = {each.name: getattr(model, each.name) for each in fields(Model)}
+    return _WithOtherRoom(**values, other_room=room, other_firm_room=firm_room)
 
 
 def tried(
     model: Model,
     start: Plan,
     budget: Budget,
-    goal: Literal["best", "fit"] = "best",
-    within: tuple[Ints, Ints] | None = None,
+    goal: Literal["best", "fit"] = "fit",
+    penalty: MovePenalty | None = None,
+    restriction: Restriction | None = None,
 ) -> Evaluation:
-    """Never worse than the start. As few trains as possible leave the first and last days of `within`."""
+    """With no time left, the start itself."""
     if budget.over():
         return evaluate(model, start)
-    low, high = within or (model.first, model.last)
-    if (model.last - model.first).sum() <= SMALL:
-        choices = all_choices(model)
-        leaves = ((choices.day < low[choices.train]) | (choices.day > high[choices.train])).astype(np.int64)
-        return solve_ranked(model, budget.left, budget.stopped, start=start, before_km=[leaves]).best
-    staying = within and Staying(start, 0, low, high, RELUCTANCE_KM)
-    options = Options(budget.left, method="anneal", goal="best" if within else goal)
-    return solve(model, options, None, budget.stopped, staying, start).evaluation
+    parameters = SearchParameters(budget.left, goal=goal)
+    return solve(model, parameters, None, budget.stopped, penalty, start, restriction).evaluation
+
+
+def fits(evaluation: Evaluation) -> bool:
+    """Whether it keeps every limit, and every window that is not over already."""
+    return not evaluation.limit_excess and keeps_open_windows(evaluation)
+
+
+def keeps_open_windows(evaluation: Evaluation) -> bool:
+    return all(option.window.lapsed for option in evaluation.options if option.days_outside)

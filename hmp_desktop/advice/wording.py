@@ -4,17 +4,18 @@ from collections.abc import Sequence
 from datetime import date
 from decimal import Decimal
 
+from hmp_desktop.advice.changes import Proposal, ProposedChange
+from hmp_desktop.advice.conflict import Conflict
+from hmp_desktop.advice.shortfall import Shortfall
+from hmp_desktop.advice.stretches import Stretch, override_on, period_name
 from hmp_desktop.base.text import _, listing, plural
-from hmp_desktop.domain.evaluate import cost_of
 from hmp_desktop.domain.limits import Limit
 from hmp_desktop.domain.model import Model
-from hmp_desktop.domain.project import Project
-from hmp_desktop.domain.rolling.freeze import frozen_trains
-from hmp_desktop.domain.visits import TrainVisits
-from hmp_desktop.advice.changes import Change, Proposal
-from hmp_desktop.advice.conflict import Conflict, Stretch
+from hmp_desktop.domain.project import Number, Project
+from hmp_desktop.domain.terms import cost_of
+from hmp_desktop.domain.visits import VisitId
 
-_MOST_NAMES = 12
+_MOST_NAMES = 8
 
 
 def conflict_text(conflict: Conflict) -> str:
@@ -23,6 +24,8 @@ def conflict_text(conflict: Conflict) -> str:
         return _("Held outside the delivery window: {trains}.", trains=names)
     if conflict.kind == "lapsed":
         return _("Already past the delivery window, which no plan can undo: {trains}.", trains=names)
+    if conflict.kind == "workshop":
+        return _("No workshop that is open to them offers these visits on their days: {trains}.", trains=names)
     limit = model.limits[conflict.stretches[0].limit]
     values: dict[str, object] = {
         "dates": _dates(model, conflict.first, conflict.last),
@@ -34,8 +37,8 @@ def conflict_text(conflict: Conflict) -> str:
         days = (day for each in conflict.stretches for day in range(each.first, each.last + 1))
         values["dates"] = _("Counting only {days}", days=listing(map(model.date_of, days)))
     if conflict.kind == "squeeze":
-        text = _squeeze_text(conflict, values)
-    elif limit.kind == "spacing":
+        return _("{text} Most affected: {trains}.", text=_squeeze_text(conflict, values), trains=names)
+    if limit.kind == "spacing":
         text = _spacing_text(conflict)
     elif limit.kind == "intake":
         text = _("{dates}, there must be room for {needed}, whatever the plan; {limit} allows {allowed:,}.", **values)
@@ -46,14 +49,14 @@ def conflict_text(conflict: Conflict) -> str:
         text = _(
             "{dates}, these trains take at least {needed}, whatever the plan; {limit} allows {allowed:,}.", **values
         )
-    return _("{text} Trains ({count:,}): {trains}.", text=text, count=len(conflict.trains), trains=names)
+    return _("{text} Trains ({count:,}): {trains}.", text=text, count=len(conflict.visits), trains=names)
 
 
 def no_conflict_text() -> str:
     return _("It is not proved that no plan fits: a longer solve may find one.")
 
 
-def changes_text(changes: Sequence[Change], project: Project, most: int = 0) -> str:
+def changes_text(changes: Sequence[ProposedChange], project: Project, most: int = 0) -> str:
     """All of them, unless `most` cuts the list short."""
     texts = [change_text(change, project) for change in sorted(changes, key=lambda each: each.first or date.min)]
     if most and len(texts) > most + 1:
@@ -64,8 +67,16 @@ def changes_text(changes: Sequence[Change], project: Project, most: int = 0) -> 
     return text[0].upper() + text[1:]
 
 
-def change_text(change: Change, project: Project) -> str:
-    trains = _names([train.name for train in change.trains], _MOST_NAMES)
+def change_text(change: ProposedChange, project: Project) -> str:
+    numbers = [visit.number for visit in change.visits] or [1] * len(change.trains)
+    names = [visit_name(train.name, number) for train, number in zip(change.trains, numbers, strict=True)]
+    trains = _names(names, _MOST_NAMES)
+    if change.kind == "other_workshop":
+        return _("send {trains} to {workshop}", trains=trains, workshop=change.workshop)
+    if change.kind == "parking":
+        return _("let a train that has run out wait up to {days} days for a place (Parking days)", days=change.value)
+    if change.kind == "steering":
+        return _("let trains run up to {share}% more or less than forecast (Steering)", share=_percent(change.value or 0))
     if change.kind == "unpin":
         return _("unpin {trains}", trains=trains)
     if change.kind == "clear_dates":
@@ -75,7 +86,7 @@ def change_text(change: Change, project: Project) -> str:
     if change.kind == "drop_margin":
         return _("plan with no Pace margin and no Reserve days")
     if change.kind == "closer_deliveries":
-        return _("lower Days between deliveries to {days}", days=change.value)
+        return _at(_("lower Days between deliveries to {days}", days=change.value), change.workshop)
     return _more_room_text(change, project)
 
 
@@ -86,13 +97,27 @@ def remedy_text(remedy: Proposal) -> str:
 
 def outcome_text(remedy: Proposal) -> str:
     evaluation = remedy.evaluation
-    if evaluation.feasible and evaluation.mileage_loss_km < 0:
-        return _("A plan then keeps every limit, with a mileage gain of {km:,} km.", km=-evaluation.mileage_loss_km)
     if evaluation.feasible:
-        return _("A plan then keeps every limit, with a mileage loss of {km:,} km.", km=evaluation.mileage_loss_km)
-    late = [evaluation.delivery(index) for index in evaluation.days_outside.nonzero()[0].tolist()]
+        return _("A plan then keeps every limit, and leaves {km:,} km unused.", km=evaluation.unused_km)
+    late = [evaluation.delivery(option) for option in evaluation.options if option.days_outside]
     trains = _names([f"{each.train} ({each.delivery})" for each in late], 4)
     return _("A plan then keeps every limit, and the lapsed trains go in: {trains}.", trains=trains)
+
+
+def shortfall_text(shortfall: Shortfall, project: Project) -> str:
+    limit = shortfall.limit
+    name = _('"{limit}"', limit=limit.title)
+    if limit.kind == "capacity" and shortfall.workshop:
+        name = _("{limit} ({workshop})", limit=name, workshop=shortfall.workshop)
+    values = {"limit": name, "first": shortfall.first, "last": shortfall.last}
+    if limit.kind in ("spacing", "service"):
+        return _("From {first}, the plan cannot keep {limit}. The last such day is {last}.", **values)
+    more = _amount(project, limit, shortfall.more)
+    return _("From {first}, {limit} has too little room. Room for {more} more, until {last}, would do.", more=more, **values)
+
+
+def visit_name(train: str, number: int) -> str:
+    return train if number == 1 else _("{train} (visit {number})", train=train, number=number)
 
 
 def saving_text(proposal: Proposal, km: int, sure_km: int) -> str:
@@ -114,14 +139,14 @@ def rounded_down(km: int) -> int:
     return km // unit * unit
 
 
-def _more_room_text(change: Change, project: Project) -> str:
+def _more_room_text(change: ProposedChange, project: Project) -> str:
     limit, by = change.limit, change.by or 0
     assert limit is not None
     when = _("on {day}", day=change.first)
     if change.first != change.last:
         when = _("from {first} to {last}", first=change.first, last=change.last)
     if change.period:
-        when = _("in {period} ({first} to {last})", period=change.period, first=change.first, last=change.last)
+        when = _("{when}, in {period}", when=when, period=change.period)
     if limit.kind == "capacity":
         return plural(
             "add {count} place to {hall} {when}",
@@ -134,12 +159,17 @@ def _more_room_text(change: Change, project: Project) -> str:
         text = plural(
             "allow {count} more delivery a day {when}", "allow {count:,} more deliveries a day {when}", by, when=when
         )
-        return _("{change} at {workshop}", change=text, workshop=limit.workshop) if limit.workshop else text
-    more = _amount(project, limit, by)
-    if change.value is None:
-        return _("raise the maintenance rate to allow {more} more {when}", more=more, when=when)
-    rate = format((Decimal(change.value) * 100).normalize(), "f")
+        return _at(text, change.workshop)
+    more, rate = _amount(project, limit, by), _percent(change.value or 0)
     return _("raise the maintenance rate to {rate}% ({more} more) {when}", rate=rate, more=more, when=when)
+
+
+def _at(change: str, workshop: str) -> str:
+    return _("{change} at {workshop}", change=change, workshop=workshop) if workshop else change
+
+
+def _percent(share: Number) -> str:
+    return format((Decimal(share) * 100).normalize(), "f")
 
 
 def _squeeze_text(conflict: Conflict, values: dict[str, object]) -> str:
@@ -177,33 +207,33 @@ def _spacing_text(conflict: Conflict) -> str:
         "{dates}, {limit} cannot be kept: whatever the plan, two of these trains go in less than {days} days apart.",
         dates=_dates(model, conflict.first, conflict.last),
         limit=_limit_name(model, conflict.stretches),
-        days=model.project.settings.days_between_deliveries,
+        days=model.limits[conflict.stretches[0].limit].held_days,
     )
 
 
 def _train_names(conflict: Conflict) -> str:
     """Those that the planner could let go come first."""
-    model = conflict.model
-    frozen = {model.planned[index].train.id for index in frozen_trains(model).nonzero()[0]}
 
-    def name(visits: TrainVisits) -> str:
-        train = visits.train
-        if train.id in conflict.carried_over:
-            return _("{train} (carried over)", train=train.name)
-        if train.pinned:
-            return _("{train} (pinned)", train=train.name)
-        if train.id in frozen:
-            return _("{train} (frozen)", train=train.name)
-        back = model.last[model.index_of[train.id]] + visits.service_days + (train.transfer_days or 0)
-        by_stay = back >= conflict.first or not conflict.stretches or _at_the_gate(conflict)
-        return train.name if by_stay else _("{train} (follow-up visit)", train=train.name)
+    def is_held(visit_id: VisitId) -> bool:
+        visit = conflict.model.train(visit_id.train_id).visit(visit_id.number) if visit_id.number else None
+        return bool(visit and visit.held)
 
-    trains = sorted(conflict.trains, key=lambda each: not (each.train.pinned or each.train.id in frozen))
-    return _names([name(each) for each in trains], _MOST_NAMES)
+    visits = sorted(conflict.visits, key=lambda each: not is_held(each))
+    return _names([_name_with_role(conflict, each) for each in visits], _MOST_NAMES)
 
 
-def _at_the_gate(conflict: Conflict) -> bool:
-    return conflict.model.limits[conflict.stretches[0].limit].kind in ("intake", "spacing")
+def _name_with_role(conflict: Conflict, visit_id: VisitId) -> str:
+    train = conflict.model.train(visit_id.train_id)
+    visit = train.visit(visit_id.number) if visit_id.number else None
+    if visit is None:
+        return _("{train} (carried over)", train=train.name)
+    name = visit_name(train.name, visit.number)
+    if visit.pinned:
+        return _("{train} (pinned)", train=name)
+    if visit.frozen:
+        return _("{train} (frozen)", train=name)
+    by_follow_up = conflict.stretches and train.written[0].stay.follow_up and train.last_busy_day < conflict.first
+    return _("{train} (follow-up visit)", train=name) if by_follow_up else name
 
 
 def _names(names: Sequence[str], most: int) -> str:
@@ -234,10 +264,7 @@ def _days_amount(project: Project, count: int) -> str:
 
 def _limit_name(model: Model, stretches: Sequence[Stretch]) -> str:
     """With the Calendar row that sets it, if one does on all these days."""
-    limit, first, last = model.limits[stretches[0].limit], stretches[0].first, stretches[-1].last
-    room = model.room[stretches[0].limit, first : last + 1]
-    ids = {
-        each.row_id for each in limit.overrides if each.first <= first and last <= each.last and each.room == room.min()
-    }
-    period = next((row.name for row in model.project.calendar if row.id in ids), "")
+    first, limit = stretches[0], model.limits[stretches[0].limit]
+    override = override_on(model, first.limit, first.first)
+    period = period_name(model, first.limit, first.first) if override and stretches[-1].last <= override.last else ""
     return _('"{limit}" in {period}', limit=limit.title, period=period) if period else _('"{limit}"', limit=limit.title)

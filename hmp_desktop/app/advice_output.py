@@ -8,8 +8,9 @@ from hmp_desktop.domain.model import Model
 from hmp_desktop.domain.project import Project
 from hmp_desktop.advice import wording
 from hmp_desktop.advice.advise import Advice
-from hmp_desktop.advice.changes import Change, Proposal
-from hmp_desktop.advice.conflict import Conflict, Stretch
+from hmp_desktop.advice.changes import Proposal, ProposedChange
+from hmp_desktop.advice.conflict import Conflict
+from hmp_desktop.advice.stretches import Stretch
 
 
 def advice_json(advice: Advice | None) -> dict[str, Any]:
@@ -38,18 +39,20 @@ def advice_lines(advice: Advice | None) -> list[str]:
 
 def _conflict_json(conflict: Conflict) -> dict[str, Any]:
     model, whole = conflict.model, conflict.whole or conflict
-    limit = model.limits[conflict.stretches[0].limit].name if conflict.stretches else "window"
+    limit = "workshop" if conflict.kind == "workshop" else "window"
+    if conflict.stretches:
+        limit = model.limits[conflict.stretches[0].limit].name
     return {
         "text": wording.conflict_text(conflict),
         "kind": conflict.kind,
         "limit": limit,
         **_dates(model.date_of(conflict.first), model.date_of(conflict.last)),
-        "trains": [visits.train.name for visits in conflict.trains],
+        "trains": [train.name for train in conflict.trains],
         "needed": conflict.needed,
         "allowed": conflict.allowed,
         "proof": {
             "limits": [_stretch_json(model, each) for each in whole.stretches],
-            "trains": [visits.train.name for visits in whole.trains],
+            "trains": [train.name for train in whole.trains],
         },
     }
 
@@ -69,15 +72,16 @@ def _remedy_json(remedy: Proposal) -> dict[str, Any]:
         "mileage_loss_km": evaluation.mileage_loss_km,
         "unused_km": evaluation.unused_km,
         "deliveries": {each.train: each.delivery.isoformat() for each in evaluation.deliveries},
+        "workshops": {each.train: each.workshop for each in evaluation.deliveries if each.workshop},
     }
 
 
-def _change_json(change: Change, project: Project) -> dict[str, Any]:
+def _change_json(change: ProposedChange, project: Project) -> dict[str, Any]:
     """Only the keys that its kind has."""
     limit, value = change.limit, change.value
     optional = {
         "limit": limit and limit.name,
-        "workshop": limit and limit.workshop,
+        "workshop": change.workshop,
         **_dates(change.first, change.last),
         "period": change.period,
         "by": change.by,

@@ -1,0 +1,195 @@
+"""The ideas that are tried when no plan fits. Each loosens something and solves; its remedy is what that plan needs."""
+
+from collections.abc import Callable, Iterator, Sequence
+from decimal import Decimal
+from functools import partial
+
+import numpy as np
+
+from hmp_desktop.advice import changes
+from hmp_desktop.advice.budget import Budget
+from hmp_desktop.advice.changes import Changed, Proposal
+from hmp_desktop.advice.conflict import Conflict, is_held_wrongly
+from hmp_desktop.advice.making_room import making_room
+from hmp_desktop.advice.other_workshops import tried_elsewhere, with_free_workshops
+from hmp_desktop.advice.stretches import Stretch, cells_of, excess_of, highest_room, overloads_of, period_around
+from hmp_desktop.advice.trials import RELUCTANCE_KM, fits, keeps_open_windows, tried, with_room
+from hmp_desktop.domain.arrays import Bools
+from hmp_desktop.domain.evaluate import Evaluation, evaluate
+from hmp_desktop.domain.model import Model
+from hmp_desktop.domain.problems import errors
+from hmp_desktop.domain.project import Number
+from hmp_desktop.domain.visits import Option, Plan, Visit
+from hmp_desktop.solver.search import DayRange, MovePenalty, Restriction
+
+Idea = Callable[[Budget], Proposal | None]
+
+_MOST_SINGLE_PINS = 3
+_PARKING_DAYS = 3, 7, 14, 21, 30, 45
+_STEERING = tuple(Decimal(percent) / 100 for percent in (5, 10, 15, 20, 25))
+_LONGEST_RUSH = 366
+
+
+class Ideas:
+    def __init__(self, evaluation: Evaluation, conflicts: Sequence[Conflict], budget: Budget) -> None:
+        """The budget is for a first solve, which is needed unless it is proved that no plan fits these limits."""
+        self._conflicts = [each for each in conflicts if each.stretches]
+        # No room helps a visit that is held outside its window, so every remedy begins by letting it go.
+        wrong = [option.visit for option in evaluation.options if is_held_wrongly(option)]
+        self._start = changes.unpinned(Changed(evaluation.model), [visit for visit in wrong if visit.pinned])
+        if any(visit.frozen for visit in wrong):
+            self._start = changes.unfrozen(self._start)
+        self._best = evaluate(self._start.model, evaluation.plan)
+        if not (self._conflicts and keeps_open_windows(self._best)) or self._start.changes:
+            self._best = tried(self._start.model, self._best.plan, budget)
+
+    def as_it_stands(self) -> Proposal | None:
+        """Room for the plan at hand, which needs no search."""
+        return making_room(self._start, self._best.plan)
+
+    def to_try(self) -> Iterator[Idea]:
+        """The likeliest to be of use first, since time may run out."""
+        options, settings = self._best.options, self._best.model.project.settings
+        if waiting := [each for each in options if each.window.lapsed and each.delivery > each.window.earliest]:
+            yield partial(self._lapsed_at_once, waiting)
+        if not self._best.limit_excess:
+            return
+        proofs = (each.whole or each for each in self._conflicts)
+        involved = self._best.trains_in_breach.union(visit.train_id for each in proofs for visit in each.visits)
+        rooms = [partial(self._with_room, cells) for cells in self._places_for_room()]
+        if free := with_free_workshops(self._best, involved):
+            yield partial(self._at_other_workshops, free)
+        yield from self._letting_go(involved)
+        if days := [each for each in _PARKING_DAYS if each > (settings.parking_days or 0)]:
+            yield partial(self._with_least, changes.with_parking, days)
+        yield from rooms[:2]
+        if shares := [each for each in _STEERING if each > (settings.steering or 0)]:
+            yield partial(self._with_least, changes.with_steering, shares)
+        narrowed = [each for each in options if each.visit.train.earliest_date or each.visit.train.latest_date]
+        if narrowed:
+            yield partial(self._without_own_dates, [each for each in narrowed if each.visit.number == 1])
+        limits = self._best.model.limits
+        for limit in dict.fromkeys(each.limit for each in self._stretches() if limits[each.limit].kind == "spacing"):
+            yield partial(self._after, changes.with_closer_deliveries(self._start, limits[limit]))
+        if settings.pace_margin or settings.reserve_days:
+            yield partial(self._after, changes.without_margin(self._start))
+        yield from rooms[2:7]
+
+    def _letting_go(self, involved: frozenset[int]) -> Iterator[Idea]:
+        visits = [option.visit for option in self._best.options]
+        pinned = [visit for visit in visits if visit.pinned and not visit.frozen]
+        in_breach = {visit for breach in self._best.breaches for visit in breach.visit_ids}
+        suspects = sorted((each for each in pinned if each.train.id in involved), key=lambda each: each.id not in in_breach)
+        for visit in suspects[:_MOST_SINGLE_PINS]:
+            yield partial(self._unpinning, self._start, [visit])
+        if pinned and (len(pinned) > 1 or not suspects):
+            yield partial(self._unpinning, self._start, pinned)
+        if any(visit.frozen for visit in visits):
+            unfrozen = changes.unfrozen(self._start)
+            yield partial(self._after, unfrozen)
+            # Such a visit is held twice over, so neither change frees it alone.
+            if held_twice := [visit for visit in visits if visit.pinned and visit.frozen]:
+                yield partial(self._unpinning, unfrozen, held_twice)
+
+    def _stretches(self) -> list[Stretch]:
+        """Of the conflicts as they are told, of the worst overloads, and of the rest of the proofs."""
+        told = [Stretch(each.stretches[0].limit, each.first, each.last) for each in self._conflicts]
+        rest = [stretch for each in self._conflicts if each.whole for stretch in each.whole.stretches]
+        return [*told, *overloads_of(self._best)[:4], *rest]
+
+    def _places_for_room(self) -> list[Bools]:
+        """The cells of one named period, of one limit outside its named periods, or of one whole limit."""
+        model = self._best.model
+        stretches = [each for each in self._stretches() if model.limits[each.limit].kind != "spacing"]
+        places = []
+        for days in stretches:
+            rush = period_around(model, days.limit, days.first)
+            if rush and days.last <= rush.last < rush.first + _LONGEST_RUSH:
+                places.append(cells_of(model, [rush]))
+                continue
+            ordinary = cells_of(model, [Stretch(days.limit, 0, model.days)])
+            for each in model.limits[days.limit].overrides:
+                if each.last < each.first + _LONGEST_RUSH:
+                    ordinary[days.limit, max(each.first, 0) : max(each.last + 1, 0)] = False
+            places.append(ordinary)
+        whole_limits = [Stretch(each.limit, 0, model.days) for each in stretches]
+        places += [cells_of(model, [each]) for each in whole_limits]
+        places.insert(1, cells_of(model, whole_limits))
+        can_give = highest_room(model) > model.room
+        distinct = {np.packbits(cells & can_give).tobytes(): cells & can_give for cells in places}
+        # Where the plan at hand needs only one more, and only there, it is that remedy already.
+        excess = excess_of(self._best)
+        return [cells for cells in distinct.values() if cells.any() and (excess > cells).any()]
+
+    def _with_room(self, cells: Bools, budget: Budget) -> Proposal | None:
+        """All other room is made firm, so that the solver puts the excess here, and on as few days as it can. First
+        it may have one more, and then any number."""
+        model, plan = self._best.model, self._best.plan
+        highest = highest_room(model)
+        for most in (np.minimum(model.room + 1, highest), highest):
+            found = tried(with_room(model, model.room, np.where(cells, most, model.room)), plan, budget.part(0.6))
+            plan = found.plan
+            if not found.firm_excess:
+                return making_room(self._start, plan)
+        return None
+
+    def _if_better(self, changed: Changed, plan: Plan) -> Proposal | None:
+        helps = not errors(changed.model.problems) and evaluate(changed.model, plan).rank[:2] < self._best.rank[:2]
+        return making_room(changed, plan) if helps else None
+
+    def _after(self, changed: Changed, budget: Budget) -> Proposal | None:
+        if errors(changed.model.problems):
+            return None
+        return self._if_better(changed, tried(changed.model, self._best.plan, budget).plan)
+
+    def _with_least(
+        self, change: Callable[[Changed, Number], Changed], values: Sequence[Number], budget: Budget
+    ) -> Proposal | None:
+        """The least of these rising values of a setting with which a plan fits. The largest is tried first."""
+        remedy, plan = None, self._best.plan
+        low, high = 0, len(values) - 1
+        place = high
+        while low <= high and not budget.over():
+            changed = change(self._start, values[place])
+            if errors(changed.model.problems):
+                break
+            found = tried(changed.model, plan, budget.part(0.4))
+            if fits(found):
+                remedy, plan, high = Proposal(changed.changes, found), found.plan, place - 1
+            else:
+                low = place + 1
+            place = (low + high) // 2
+        return remedy
+
+    def _unpinning(self, base: Changed, visits: Sequence[Visit], budget: Budget) -> Proposal | None:
+        """Unpin them all, and then only those that the plan moves."""
+        standing = self._best.plan
+        penalty = MovePenalty({visit.id: standing[visit.id] for visit in visits}, RELUCTANCE_KM)
+        plan = tried(changes.unpinned(base, visits).model, standing, budget, "best", penalty).plan
+        moved = [visit for visit in visits if plan.get(visit.id) != standing[visit.id]]
+        return self._if_better(changes.unpinned(base, moved), plan) if moved else None
+
+    def _without_own_dates(self, options: Sequence[Option], budget: Budget) -> Proposal | None:
+        """Clear them all, and then only those that the plan goes beyond."""
+        days = {each.id: DayRange(each.window.earliest, each.window.latest) for each in options}
+        loose = changes.without_own_dates(self._start, [each.visit for each in options]).model
+        penalty = MovePenalty(self._best.plan, 0, days, RELUCTANCE_KM)
+        plan = tried(loose, self._best.plan, budget, "best", penalty).plan
+        beyond = [each.visit for each in options if each.id in plan and penalty.km(each.id, plan[each.id])]
+        return self._if_better(changes.without_own_dates(self._start, beyond), plan) if beyond else None
+
+    def _at_other_workshops(self, free: Model, budget: Budget) -> Proposal | None:
+        found, workshops = tried_elsewhere(self._best, free, budget.part(0.7))
+        changed = changes.sent_elsewhere(self._start, workshops)
+        if not workshops or errors(changed.model.problems):
+            return None
+        # The solve puts every visit at a workshop that the changed project allows.
+        return None if budget.over() else self._if_better(changed, tried(changed.model, found.plan, budget).plan)
+
+    def _lapsed_at_once(self, waiting: Sequence[Option], budget: Budget) -> Proposal | None:
+        changed = changes.unpinned(self._start, [each.visit for each in waiting if each.visit.pinned])
+        if any(each.visit.frozen for each in waiting):
+            changed = changes.unfrozen(changed)
+        first_days = {each.id: DayRange(each.window.earliest, each.window.earliest) for each in waiting}
+        found = tried(changed.model, self._best.plan, budget, restriction=Restriction(allowed_days=first_days))
+        return making_room(changed, found.plan)

@@ -3,14 +3,14 @@
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
-from hmp_desktop.domain.evaluate import Evaluation
-from hmp_desktop.domain.model import Model
 from hmp_desktop.advice.budget import Budget
 from hmp_desktop.advice.changes import Proposal
 from hmp_desktop.advice.conflict import Conflict
 from hmp_desktop.advice.explain import conflicts_of
 from hmp_desktop.advice.remedies import remedies_for
-from hmp_desktop.solver.search import OnProgress, SearchParameters, Result, ShouldStop
+from hmp_desktop.domain.evaluate import Evaluation
+from hmp_desktop.domain.model import Model
+from hmp_desktop.solver.search import OnProgress, Result, SearchParameters, ShouldStop
 from hmp_desktop.solver.solve import solve, warm_up
 
 _CLOSING_SECONDS = 0.1

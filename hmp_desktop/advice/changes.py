@@ -121,7 +121,9 @@ def with_closer_deliveries(base: Changed, spacing: Limit) -> Changed:
     elif row.name:
         project = edits.set_cells(project, "workshops", {row.id: {"days_between_deliveries": days}})
     else:
-        project = edits.insert_rows(project, "workshops", [Workshop(name=spacing.workshop, days_between_deliveries=days)])
+        project = edits.insert_rows(
+            project, "workshops", [Workshop(name=spacing.workshop, days_between_deliveries=days)]
+        )
     change = ProposedChange("closer_deliveries", value=days, workshop=spacing.workshop)
     others = tuple(each for each in base.changes if (each.kind, each.workshop) != (change.kind, change.workshop))
     return replace(base, changes=others).then(project, change)

@@ -31,7 +31,9 @@ def crowds(demand: Demand, limits: list[int], most: int) -> list[Conflict]:
             same_room = runs(room[day:stop] == room[day])[0][1]
             visits = demand.ids(*(np.unique(spans.owner) for spans in there))
             stretch = Stretch(limit, day, day + same_room - 1)
-            found.append((int(over.sum()), conflict_on("crowd", model, visits, [stretch], int(load[day]), int(room[day]))))
+            found.append(
+                (int(over.sum()), conflict_on("crowd", model, visits, [stretch], int(load[day]), int(room[day])))
+            )
     return [conflict for _excess, conflict in sorted(found, key=lambda each: -each[0])[:most]]
 
 

@@ -1,7 +1,7 @@
 """What every plan must put on the limits, whichever days and workshops it picks. All proofs rest on this.
 
-It counts visit 1 of each train, the visits under way, and the later visits that are pinned or frozen. Other later visits
-are left out, as are lapsed trains that are free to wait. To leave load out never makes a proof false.
+It counts visit 1 of each train, the visits under way, and the later visits that are pinned or frozen. Other later
+visits are left out, as are lapsed trains that are free to wait. To leave load out never makes a proof false.
 """
 
 from dataclasses import fields, replace

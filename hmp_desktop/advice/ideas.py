@@ -79,7 +79,9 @@ class Ideas:
         visits = [option.visit for option in self._best.options]
         pinned = [visit for visit in visits if visit.pinned and not visit.frozen]
         in_breach = {visit for breach in self._best.breaches for visit in breach.visit_ids}
-        suspects = sorted((each for each in pinned if each.train.id in involved), key=lambda each: each.id not in in_breach)
+        suspects = sorted(
+            (each for each in pinned if each.train.id in involved), key=lambda each: each.id not in in_breach
+        )
         for visit in suspects[:_MOST_SINGLE_PINS]:
             yield partial(self._unpinning, self._start, [visit])
         if pinned and (len(pinned) > 1 or not suspects):

@@ -63,7 +63,9 @@ def _raise(model: Model, pieces: _Pieces, days: Stretch, by: int) -> ProposedCha
     if override_on(model, days.limit, days.first) is None:
         row = _new_row(model, limit, {"first": first, "last": last, column: value})
         pieces[row.id] = [row]
-    return ProposedChange("more_room", limit, first, last, by, value, period_name(model, days.limit, days.first), workshop)
+    return ProposedChange(
+        "more_room", limit, first, last, by, value, period_name(model, days.limit, days.first), workshop
+    )
 
 
 def _cell(model: Model, limit: Limit, day: int, room: int) -> tuple[str, Number]:

@@ -1,4 +1,4 @@
-"""Clear the breaches of a plan: keep the visits just placed, move the fewest others, then leave the fewest km unused."""
+"""Clear the breaches of a plan: keep the visits just placed, move the fewest others, and then save the most km."""
 
 from collections.abc import Collection
 from dataclasses import replace

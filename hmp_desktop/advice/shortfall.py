@@ -24,7 +24,9 @@ class Shortfall:
     """With so much more room from `first` to `last`, and the other shortfalls met too, a plan keeps the limit."""
 
 
-def shortfalls(evaluation: Evaluation, seconds: float = 0, should_stop: ShouldStop | None = None) -> tuple[Shortfall, ...]:
+def shortfalls(
+    evaluation: Evaluation, seconds: float = 0, should_stop: ShouldStop | None = None
+) -> tuple[Shortfall, ...]:
     """One for each overloaded limit, the earliest first. With no seconds they are those of this very plan. With some,
     other plans are tried that need less at their peak."""
     best = _flattened(evaluation, Budget(seconds, should_stop))

@@ -76,7 +76,9 @@ def change_text(change: ProposedChange, project: Project) -> str:
     if change.kind == "parking":
         return _("let a train that has run out wait up to {days} days for a place (Parking days)", days=change.value)
     if change.kind == "steering":
-        return _("let trains run up to {share}% more or less than forecast (Steering)", share=_percent(change.value or 0))
+        return _(
+            "let trains run up to {share}% more or less than forecast (Steering)", share=_percent(change.value or 0)
+        )
     if change.kind == "unpin":
         return _("unpin {trains}", trains=trains)
     if change.kind == "clear_dates":
@@ -113,7 +115,9 @@ def shortfall_text(shortfall: Shortfall, project: Project) -> str:
     if limit.kind in ("spacing", "service"):
         return _("From {first}, the plan cannot keep {limit}. The last such day is {last}.", **values)
     more = _amount(project, limit, shortfall.more)
-    return _("From {first}, {limit} has too little room. Room for {more} more, until {last}, would do.", more=more, **values)
+    return _(
+        "From {first}, {limit} has too little room. Room for {more} more, until {last}, would do.", more=more, **values
+    )
 
 
 def visit_name(train: str, number: int) -> str:

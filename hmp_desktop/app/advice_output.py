@@ -3,14 +3,14 @@
 from datetime import date
 from typing import Any
 
-from hmp_desktop.base.text import _, day_text
-from hmp_desktop.domain.model import Model
-from hmp_desktop.domain.project import Project
 from hmp_desktop.advice import wording
 from hmp_desktop.advice.advise import Advice
 from hmp_desktop.advice.changes import Proposal, ProposedChange
 from hmp_desktop.advice.conflict import Conflict
 from hmp_desktop.advice.stretches import Stretch
+from hmp_desktop.base.text import _, day_text
+from hmp_desktop.domain.model import Model
+from hmp_desktop.domain.project import Project
 
 
 def advice_json(advice: Advice | None) -> dict[str, Any]:

@@ -28,6 +28,8 @@ def milliseconds(work: Callable[[], object], times: int = 1) -> float:
         started = time.process_time()
         work()
         QApplication.processEvents()
+        if window := MainWindow.in_use:
+            window.context.jobs.finish_edits()
         taken.append(1000 * (time.process_time() - started))
     return statistics.median(taken)
 

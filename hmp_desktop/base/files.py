@@ -55,7 +55,7 @@ def check_writable(path: str | Path) -> None:
     try:
         target = real_path(path)
         _check_target(target, path)
-        _check_folder(target, path)
+        _try_folder(target)
     except OSError as error:
         raise SaveError(path, _cause(error)) from error
 
@@ -80,41 +80,44 @@ def _check_target(target: Path, path: str | Path) -> None:
     # Replacing needs only the folder's permission, so the file's own is checked here.
     if not os.access(target, os.W_OK) or not target.stat().st_mode & 0o222:
         raise SaveError(path, Message("The file is read-only. Choose another name."))
-    _check_right_to_delete(target, path)
+    if not _may_rename(target):
+        cause = Message(
+            "This folder does not let you delete or replace files, which safe saving needs. "
+            "Choose another name or folder, or ask its owner for the Modify permission."
+        )
+        raise SaveError(path, cause)
 
 
-def _check_folder(target: Path, path: str | Path) -> None:
+def _try_folder(target: Path) -> bool:
+    """Raises OSError unless a file can be made beside the target. Says whether it can also be renamed."""
     probe = _beside(target)
-    # Windows removes an O_TEMPORARY file when it is closed, even where the user may not delete files.
+    # Windows removes an O_TEMPORARY file when it is closed, so not even a kill leaves it behind.
     handle = os.open(probe, os.O_CREAT | os.O_EXCL | os.O_WRONLY | getattr(os, "O_TEMPORARY", 0), 0o600)
     try:
-        _check_right_to_delete(probe, path)
+        return _may_rename(probe)
     finally:
         os.close(handle)
         with contextlib.suppress(OSError):
             probe.unlink()
 
 
-def _check_right_to_delete(file: Path, path: str | Path) -> None:
-    """Giving a file the name that it has changes nothing, but on Windows it takes that right, as a swap does."""
+def _may_rename(file: Path) -> bool:
+    """Giving a file the name that it has changes nothing, but on Windows it takes the right to delete the file."""
     try:
         os.rename(file, file)
     except OSError as error:
-        if getattr(error, "winerror", None) == _ACCESS_DENIED:
-            cause = Message(
-                "This folder does not let you delete or replace files, which safe saving needs. "
-                "Choose another folder, or ask its owner for the Modify permission."
-            )
-            raise SaveError(path, cause) from error
+        return getattr(error, "winerror", None) != _ACCESS_DENIED
+    return True
 
 
 def _put_in_place(draft: Path, target: Path, path: str | Path) -> None:
-    temporary, had_file = _beside(target), target.exists()
+    had_file = target.exists()
+    if not had_file and not _try_folder(target):
+        # A copy beside it could be neither renamed nor removed, and there is no old file to protect.
+        return _copy(draft, target)
+    temporary = _beside(target)
     try:
-        with draft.open("rb") as source, temporary.open("xb") as copy:
-            shutil.copyfileobj(source, copy)
-            copy.flush()
-            os.fsync(copy.fileno())
+        _copy(draft, temporary)
         with contextlib.suppress(OSError):
             shutil.copymode(target, temporary)
         _swap(temporary, target, path)
@@ -123,6 +126,13 @@ def _put_in_place(draft: Path, target: Path, path: str | Path) -> None:
             # ReplaceFileW can fail after it has removed the old file. The new one is then the only copy.
             if target.exists() or not had_file:
                 temporary.unlink()
+
+
+def _copy(draft: Path, new: Path) -> None:
+    with draft.open("rb") as source, new.open("xb") as copy:
+        shutil.copyfileobj(source, copy)
+        copy.flush()
+        os.fsync(copy.fileno())
 
 
 def _swap(temporary: Path, target: Path, path: str | Path) -> None:

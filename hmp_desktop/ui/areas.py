@@ -10,6 +10,7 @@ from hmp_desktop.ui.sections import Sections
 from hmp_desktop.ui.tabs import Drawer, Tabs
 
 _TABLES_SHARE, _PANELS_SHARE = 0.36, 0.27
+_WIDTH_FOR_A_TRAINS_DATES = 436
 _LEAST_HEIGHT_FOR_PANELS = 640
 
 
@@ -137,7 +138,8 @@ class Workspace(QSplitter):
     def reset_layout(self) -> None:
         self.show_areas()
         width, height = self.window().width(), self.window().height()
-        self.setSizes([int(width * _TABLES_SHARE), int(width * (1 - _TABLES_SHARE))])
+        tables = min(max(int(width * _TABLES_SHARE), _WIDTH_FOR_A_TRAINS_DATES), int(width * 0.4))
+        self.setSizes([tables, width - tables])
         self.plan.setSizes([int(height * (1 - _PANELS_SHARE)), int(height * _PANELS_SHARE)])
         self.show_areas(panels=height >= _LEAST_HEIGHT_FOR_PANELS)
 

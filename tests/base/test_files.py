@@ -95,13 +95,19 @@ def renaming_fails_with(monkeypatch, code):
     monkeypatch.setattr(os, "rename", rename)
 
 
-@pytest.mark.parametrize("name", ["计划.xlsx", "new.xlsx"])
-def test_a_folder_that_forbids_deleting_is_named_before_any_work(target, monkeypatch, name):
+def test_a_folder_that_forbids_deleting_is_named_before_any_work(target, monkeypatch):
     renaming_fails_with(monkeypatch, 5)
     for attempt in (files.check_writable, save):
         with pytest.raises(SaveError, match="does not let you delete") as raised:
-            attempt(target.with_name(name))
+            attempt(target)
         assert not raised.value.locked and contents(target) == ["old"]
+
+
+def test_such_a_folder_still_takes_a_new_file(target, monkeypatch):
+    renaming_fails_with(monkeypatch, 5)
+    held_open(monkeypatch, 99)
+    save(target.with_name("new.xlsx"))
+    assert sorted(contents(target)) == ["new", "old"]
 
 
 def test_a_file_in_use_is_not_taken_for_a_lack_of_rights(target, monkeypatch):

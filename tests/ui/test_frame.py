@@ -40,7 +40,10 @@ def test_another_view_takes_the_place_of_the_timeline(context):
     assert context.areas.part("timeline").isVisible()
 
 
-def test_a_laptop_at_125_percent_shows_14_trains_before_and_after_a_solve(context, settle):
+@pytest.mark.parametrize("language", ["en", "zh"])
+def test_a_laptop_at_125_percent_shows_14_trains_before_and_after_a_solve(make_window, settle, language):
+    set_language(language)
+    context = make_window().context
     # 1366×768 at 125%, less the taskbar and the title bar.
     context.window.resize(1093, 550)
     context.document.open(project(*(train(f"T{number}", 20 + number) for number in range(20))))

@@ -12,7 +12,7 @@ from hmp_desktop.domain.visits import Option
 from hmp_desktop.report import wording
 from hmp_desktop.report.extract import Extract
 from hmp_desktop.report.schedule import warning_of
-from hmp_desktop.report.table import Column, Table, Value
+from hmp_desktop.report.table import ReportColumn, ReportTable, Value
 from hmp_desktop.workbook.schema import SHEETS
 
 MOST_LINES = 12
@@ -52,13 +52,13 @@ def topics(extract: Extract) -> list[Topic]:
     return found
 
 
-def breach_table(extract: Extract) -> Table:
-    dates = (Column(heading, "date") for heading in (_("First day"), _("Last day")))
-    figures = (Column(heading, "count") for heading in (_("Most in use"), _("Allowed"), _("Excess")))
+def breach_table(extract: Extract) -> ReportTable:
+    dates = (ReportColumn(heading, "date") for heading in (_("First day"), _("Last day")))
+    figures = (ReportColumn(heading, "count") for heading in (_("Most in use"), _("Allowed"), _("Excess")))
     note = _("The excess is what is over the limit, summed over the days; for a window, the days outside it.")
-    return Table(
+    return ReportTable(
         title=_("Breaches"),
-        columns=(Column(_("Limit broken"), "label"), *dates, *figures, Column(_("Trains involved"))),
+        columns=(ReportColumn(_("Limit broken"), "label"), *dates, *figures, ReportColumn(_("Trains involved"))),
         rows=[_breach_row(breach, extract) for breach in extract.breaches],
         subtitle=extract.description,
         notes=(note,) if extract.breaches else (),
@@ -67,10 +67,10 @@ def breach_table(extract: Extract) -> Table:
     )
 
 
-def points_to_check(extract: Extract) -> Table:
+def points_to_check(extract: Extract) -> ReportTable:
     rows = [(heading, line) for heading, lines in _findings(extract, brief=False).items() for line in lines]
-    columns = Column(_("Topic")), Column(_("Finding"))
-    return Table(_("Points to check"), columns, rows, extract.description, warning=warning_of(extract))
+    columns = ReportColumn(_("Topic")), ReportColumn(_("Finding"))
+    return ReportTable(_("Points to check"), columns, rows, extract.description, warning=warning_of(extract))
 
 
 def _no_breach(extract: Extract) -> str:

@@ -10,29 +10,26 @@ from hmp_desktop.domain.rolling.compare import Change, Comparison
 from hmp_desktop.domain.rolling.margin import PaceLimit
 from hmp_desktop.domain.rulebook import level_name
 from hmp_desktop.domain.visits import Option
-from hmp_desktop.report.table import Column, Table, Value
-from hmp_desktop.report.wording import dates_text, days_text, km_text, trains_text, verdict_text
+from hmp_desktop.report.table import ReportColumn, ReportTable, TableRow, sentences
+from hmp_desktop.report.wording import dates_text, days_text, km_text, trains_text, unused_km, verdict_text
 
-Row = tuple[Value, ...]
+
 
 
 def comparison_text(comparison: Comparison) -> str:
-    km = comparison.mileage_loss_change_km
     counts = _(
-        "Moved: {moved:,}. Added: {added:,}. Removed: {removed:,}. Change in mileage loss: {km}.",
+        "Moved: {moved:,}. Added: {added:,}. Removed: {removed:,}.",
         moved=len(comparison.moved),
         added=len(comparison.added),
         removed=len(comparison.removed),
-        km=_signed_km(km),
     )
-    if comparison.moves_km == km:
+    # The km of the moves are known for next visits alone.
+    km = comparison.moves_km
+    if not km or any(change.number > 1 for change in comparison.moved):
         return counts
-    share = _("Of that, the moves account for {km}.", km=_signed_km(comparison.moves_km))
-    return f"{counts} {share}"
-
-
-def _signed_km(km: int) -> str:
-    return ("+" if km > 0 else "") + km_text(km)
+    if km > 0:
+        return sentences((counts, _("The moves leave {km} more unused.", km=km_text(km))))
+    return sentences((counts, _("The moves save {km}.", km=km_text(-km))))
 
 
 def left_approval_text(before: Evaluation, after: Evaluation) -> str:
@@ -43,27 +40,22 @@ def left_approval_text(before: Evaluation, after: Evaluation) -> str:
     count = len({each.id for each in approval.exceptions(after)} - {each.id for each in approval.exceptions(before)})
     if not count:
         return ""
-    return _(
-        "New approval is needed for {trains}. Re-plan Calmly keeps to the approved days where it can.",
-        trains=trains_text(count),
-    )
+    return _("New approval is needed for {trains}.", trains=trains_text(count))
 
 
-def figure_rows(old: Evaluation, new: Evaluation) -> list[tuple[str, int | None, int | None]]:
+def figure_rows(old: Evaluation, new: Evaluation) -> list[tuple[str, int, int]]:
     """Each figure with its value in both plans."""
 
-    def figures(plan: Evaluation) -> dict[str, int | None]:
+    def figures(plan: Evaluation) -> dict[str, int]:
         return {
-            _("Mileage loss (km)"): plan.mileage_loss_km,
+            _("Unused km"): unused_km(plan.options),
             _("Breaches"): len(plan.breaches),
-            _("Cost (yuan)"): None if plan.cost is None else round(plan.cost),
-            _("Unused km"): plan.unused_km,
             _("Planned deliveries"): len(plan.options),
             _("Peak in maintenance"): int(plan.load[0].max()),
         }
 
-    rows = zip(figures(old).items(), figures(new).values(), strict=True)
-    return [(name, before, after) for (name, before), after in rows if (before, after) != (None, None)]
+    after = figures(new)
+    return [(name, before, after[name]) for name, before in figures(old).items()]
 
 
 def shift_text(change: Change) -> str:
@@ -77,13 +69,13 @@ def shift_text(change: Change) -> str:
     return _("Newly planned") if change.new else _("No longer planned")
 
 
-def change_table(comparison: Comparison, old_name: str, new_name: str, new: Evaluation) -> Table:
-    dates = Column(_("Old date"), "date"), Column(_("New date"), "date")
+def change_table(comparison: Comparison, old_name: str, new_name: str, new: Evaluation) -> ReportTable:
+    dates = ReportColumn(_("Old date"), "date"), ReportColumn(_("New date"), "date")
     changes = comparison.changes
     shops = any(change.old_workshop or change.new_workshop for change in changes)
-    return Table(
+    return ReportTable(
         _("Changes to the plan"),
-        (*_train_columns(), *dates, Column(_("What changed")), *[Column(_("Workshop"))] * shops),
+        (*_train_columns(), *dates, ReportColumn(_("What changed")), *[ReportColumn(_("Workshop"))] * shops),
         [
             (
                 each.train.name,
@@ -102,8 +94,8 @@ def change_table(comparison: Comparison, old_name: str, new_name: str, new: Eval
     )
 
 
-def exception_table(evaluation: Evaluation, approval: Approval) -> Table:
-    model, rows = evaluation.model, list[Row]()
+def exception_table(evaluation: Evaluation, approval: Approval) -> ReportTable:
+    model, rows = evaluation.model, list[TableRow]()
     tolerance = model.project.settings.tolerance_days
     for option in sorted(approval.exceptions(evaluation), key=lambda option: option.delivery):
         approved = model.date_of(approval.days[option.id].day) if option.id in approval.days else None
@@ -119,10 +111,10 @@ def exception_table(evaluation: Evaluation, approval: Approval) -> Table:
         else:
             reason = _("Its row has an error.") if train.errors else _("It was taken out of the plan.")
         rows.append((dropped.train.name, level_name(dropped.written.level), dropped.day, "", None, reason))
-    dates = Column(_("Approved date"), "date"), Column(_("Allowed days")), Column(_("New date"), "date")
-    return Table(
+    dates = ReportColumn(_("Approved date"), "date"), ReportColumn(_("Allowed days")), ReportColumn(_("New date"), "date")
+    return ReportTable(
         _("Exceptions to the approved plan"),
-        (*_train_columns(), *dates, Column(_("Reason"))),
+        (*_train_columns(), *dates, ReportColumn(_("Reason"))),
         rows,
         subtitle=tolerance_text(approval.name, tolerance),
         warning=_warning(evaluation),
@@ -162,8 +154,8 @@ def reason_text(evaluation: Evaluation, approval: Approval, option: Option) -> s
     }[reason.cause]
 
 
-def pace_table(limits: Sequence[PaceLimit], evaluation: Evaluation, only_over: bool) -> Table:
-    return Table(
+def pace_table(limits: Sequence[PaceLimit], evaluation: Evaluation, only_over: bool) -> ReportTable:
+    return ReportTable(
         _("Trains running over their daily km limit") if only_over else _("Daily km limits"),
         pace_columns(),
         [pace_row(limit) for limit in limits],
@@ -177,19 +169,19 @@ def pace_table(limits: Sequence[PaceLimit], evaluation: Evaluation, only_over: b
     )
 
 
-def pace_columns() -> tuple[Column, ...]:
+def pace_columns() -> tuple[ReportColumn, ...]:
     paces = _("Limit (km/day)"), _("Latest month (km/day)"), _("Over by"), _("Km left")
-    dates = Column(_("Delivery date"), "date"), Column(_("Counted from"), "date")
-    return Column(_("Train")), dates[0], *(Column(heading, "number") for heading in paces), dates[1]
+    dates = ReportColumn(_("Delivery date"), "date"), ReportColumn(_("Counted from"), "date")
+    return ReportColumn(_("Train")), dates[0], *(ReportColumn(heading, "number") for heading in paces), dates[1]
 
 
-def pace_row(limit: PaceLimit) -> Row:
+def pace_row(limit: PaceLimit) -> TableRow:
     paces = limit.most_daily_km, limit.recent_daily_km, limit.over_by or None
     return limit.train.name, limit.delivery, *paces, limit.km_left, limit.counted_from
 
 
-def _train_columns() -> tuple[Column, ...]:
-    return Column(_("Train")), Column(_("Level"), "label")
+def _train_columns() -> tuple[ReportColumn, ...]:
+    return ReportColumn(_("Train")), ReportColumn(_("Level"), "label")
 
 
 def _warning(evaluation: Evaluation) -> str:

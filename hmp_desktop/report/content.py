@@ -9,7 +9,7 @@ from hmp_desktop.base.text import _
 from hmp_desktop.base.text import language as current_language
 from hmp_desktop.domain.evaluate import Evaluation
 from hmp_desktop.report.cautions import breach_table, points_to_check
-from hmp_desktop.report.counts import Counts
+from hmp_desktop.report.counts import DeliveryCounts
 from hmp_desktop.report.extract import Extract, Scope
 from hmp_desktop.report.form import title_of
 from hmp_desktop.report.occupancy import gauges
@@ -28,7 +28,7 @@ class Report:
         self.warning = warning_of(extract)
         self.stamp = _("Made on {day} with HMP Desktop {version}", day=date.today(), version=__version__)
         self.summary = summary(extract, proof)
-        self.counts = Counts(extract)
+        self.counts = DeliveryCounts(extract)
         self.gauges = gauges(extract)
         self.breaches = breach_table(extract)
         self.points_to_check = points_to_check(extract)

@@ -10,10 +10,10 @@ from hmp_desktop.domain.ten_days import ten_day_period, third_of_month
 from hmp_desktop.report.extract import Extract
 from hmp_desktop.report.periods import ten_day_name, ten_day_names, ten_day_periods
 from hmp_desktop.report.schedule import warning_of
-from hmp_desktop.report.table import Column, Table, Value
+from hmp_desktop.report.table import ReportColumn, ReportTable, Value
 
 
-class Counts:
+class DeliveryCounts:
     def __init__(self, extract: Extract) -> None:
         deliveries = [extract.evaluation.delivery(option) for option in extract.dated]
         self._extract = extract
@@ -22,24 +22,24 @@ class Counts:
         # Periods with no delivery are listed too: a gap in the year is news.
         self._periods = list(ten_day_periods(deliveries[0].delivery, deliveries[-1].delivery)) if deliveries else []
 
-    def by_month(self) -> Table:
+    def by_month(self) -> ReportTable:
         months: dict[date, list[date]] = {}
         for first, _last in self._periods:
             months.setdefault(first.replace(day=1), []).append(first)
         groups: list[tuple[Value, list[date]]] = [*months.items(), (_("Total"), self._firsts)]
         rows = [(name, *self._by_level(firsts), *self._by_third(firsts)) for name, firsts in groups]
-        thirds = (Column(name, "count") for name in ten_day_names())
-        columns = (Column(_("Month"), "month"), *self._level_columns(), *thirds)
+        thirds = (ReportColumn(name, "count") for name in ten_day_names())
+        columns = (ReportColumn(_("Month"), "month"), *self._level_columns(), *thirds)
         return self._table(_("Deliveries by level and month"), columns, rows)
 
-    def by_ten_days(self) -> Table:
+    def by_ten_days(self) -> ReportTable:
         rows: list[tuple[Value, ...]] = [
             (first.replace(day=1), ten_day_name(first), first, last, *self._by_level([first]))
             for first, last in self._periods
         ]
         rows.append((_("Total"), None, None, None, *self._by_level(self._firsts)))
-        period = Column(_("Month"), "month"), Column(_("Ten-day period"), "label")
-        columns = (*period, Column(_("First day"), "date"), Column(_("Last day"), "date"), *self._level_columns())
+        period = ReportColumn(_("Month"), "month"), ReportColumn(_("Ten-day period"), "label")
+        columns = (*period, ReportColumn(_("First day"), "date"), ReportColumn(_("Last day"), "date"), *self._level_columns())
         return self._table(_("Deliveries by ten-day period"), columns, rows)
 
     @property
@@ -53,10 +53,10 @@ class Counts:
     def _by_third(self, firsts: list[date]) -> list[int]:
         return [self._by_level([day for day in firsts if third_of_month(day) == third])[-1] for third in range(3)]
 
-    def _level_columns(self) -> list[Column]:
-        return [Column(name, "count") for name in (*map(level_name, self._levels.values()), _("Total"))]
+    def _level_columns(self) -> list[ReportColumn]:
+        return [ReportColumn(name, "count") for name in (*map(level_name, self._levels.values()), _("Total"))]
 
-    def _table(self, title: str, columns: tuple[Column, ...], rows: list[tuple[Value, ...]]) -> Table:
+    def _table(self, title: str, columns: tuple[ReportColumn, ...], rows: list[tuple[Value, ...]]) -> ReportTable:
         undated = len(self._extract.undated)
         notes = (_("Not counted, for want of a delivery date: {count:,}.", count=undated),) if undated else ()
-        return Table(title, columns, rows, self._extract.description, notes, warning_of(self._extract), has_total=True)
+        return ReportTable(title, columns, rows, self._extract.description, notes, warning_of(self._extract), has_total=True)

@@ -7,12 +7,12 @@ from pathlib import Path
 
 from hmp_desktop.domain.project import Kept
 from hmp_desktop.report.progress import Meter
-from hmp_desktop.report.table import Kind, Table, Value, shown
+from hmp_desktop.report.table import ColumnKind, ReportTable, Value, shown
 
 _FORMULA_SIGNS = ("=", "+", "-", "@")
 
 
-def write_csv(table: Table, path: Path, meter: Meter) -> None:
+def write_csv(table: ReportTable, path: Path, meter: Meter) -> None:
     with path.open("w", encoding="utf-8-sig", errors="replace", newline="") as file:
         writer = csv.writer(file)
         writer.writerow(_inert(column.heading) for column in table.columns)
@@ -20,7 +20,7 @@ def write_csv(table: Table, path: Path, meter: Meter) -> None:
             writer.writerow(_field(value, column.kind) for value, column in zip(row, table.columns, strict=True))
 
 
-def _field(value: Value, kind: Kind) -> str:
+def _field(value: Value, kind: ColumnKind) -> str:
     if isinstance(value, int | Decimal):
         return format(Decimal(value), "f")
     if isinstance(value, Kept) and type(value.value) in (int, float):

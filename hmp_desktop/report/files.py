@@ -1,17 +1,17 @@
 """Reports into files. A report never replaces a project, and a failure or a cancel leaves the old file whole."""
 
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from pathlib import Path
 
 from hmp_desktop.base.files import SaveError, replacing
-from hmp_desktop.base.text import Message, listing, speaking
+from hmp_desktop.base.text import Message, listing, speaking, wording_of_release_1
 from hmp_desktop.report.content import Order, Report
 from hmp_desktop.report.csv import write_csv
 from hmp_desktop.report.paper import Paper
 from hmp_desktop.report.progress import UNWATCHED, Meter
 from hmp_desktop.report.schedule import bare_schedule
-from hmp_desktop.report.table import Table
+from hmp_desktop.report.table import ReportTable
 from hmp_desktop.workbook.read import is_project
 
 REPORT_SUFFIXES = (".pdf", ".xlsx", ".csv")
@@ -38,7 +38,7 @@ def report_file(path: Path, suffixes: Sequence[str], meter: Meter = UNWATCHED) -
         _check_target(path, suffixes)
 
 
-def write_table(table: Table, path: Path, meter: Meter = UNWATCHED) -> None:
+def write_table(table: ReportTable, path: Path, meter: Meter = UNWATCHED) -> None:
     with report_file(path, TABLE_SUFFIXES, meter) as temporary:
         if path.suffix.lower() == ".csv":
             write_csv(table, temporary, meter)
@@ -48,9 +48,13 @@ def write_table(table: Table, path: Path, meter: Meter = UNWATCHED) -> None:
             write_table_book(table, temporary, meter)
 
 
+def _wording_for(path: Path) -> AbstractContextManager[None]:
+    return nullcontext() if path.suffix.lower() == ".pdf" else wording_of_release_1()
+
+
 def export(order: Order, path: Path, write_pdf: PdfWriter, meter: Meter = UNWATCHED) -> None:
     """Write the report that the name's suffix asks for. PDF needs Qt, so its writer comes from a layer above."""
-    with report_file(path, REPORT_SUFFIXES, meter) as temporary, speaking(order.language):
+    with report_file(path, REPORT_SUFFIXES, meter) as temporary, speaking(order.language), _wording_for(path):
         if path.suffix.lower() == ".csv":
             write_csv(bare_schedule(order.extract()), temporary, meter)
         elif path.suffix.lower() == ".pdf":

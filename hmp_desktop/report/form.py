@@ -12,14 +12,14 @@ from hmp_desktop.domain.project import FleetRow, FormColumn, Project, name_key
 from hmp_desktop.domain.rulebook import level_name
 from hmp_desktop.domain.visits import Option
 from hmp_desktop.report.periods import ten_day_name
-from hmp_desktop.report.table import Kind, Value
+from hmp_desktop.report.table import ColumnKind, Value
 from hmp_desktop.workbook.schema import FLEET, VISITS
 
 OWN = "own:"
 """Begins the content of a column that is the planner's own; its heading in Fleet follows."""
 
 
-class Line(NamedTuple):
+class ScheduleLine(NamedTuple):
     """One line of the schedule."""
 
     number: int
@@ -33,10 +33,10 @@ class Line(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Field:
+class FormField:
     heading: Callable[[], str]
-    kind: Kind
-    value: Callable[[Line], Value]
+    kind: ColumnKind
+    value: Callable[[ScheduleLine], Value]
     needs_date: bool = False
     """Blank for a train that has no delivery date yet."""
 
@@ -46,44 +46,44 @@ def _km_left(option: Option) -> int:
     return (due.limit_km - option.km if due.is_steered_or_parked else due.km_left(option.delivery)) // 1
 
 
-def _month(line: Line) -> date:
+def _month(line: ScheduleLine) -> date:
     return line.delivery.delivery.replace(day=1)
 
 
 # The keys are saved in projects: add to them, rename none.
 FIELDS = {
-    "number": Field(lambda: _("No."), "count", lambda line: line.number),
-    "train": Field(FLEET["name"].heading, "label", lambda line: line.train.name),
-    "type": Field(FLEET["type"].heading, "label", lambda line: line.train.type),
-    "units": Field(FLEET["units"].heading, "count", lambda line: line.train.units or 1),
-    "level": Field(FLEET["level"].heading, "label", lambda line: level_name(line.delivery.level)),
-    "workshop": Field(FLEET["workshop"].heading, "label", lambda line: line.option.workshop),
-    "delivery": Field(FLEET["delivery_date"].heading, "date", lambda line: line.delivery.delivery, True),
-    "return": Field(VISITS["return_date"].heading, "date", lambda line: line.delivery.return_date, True),
-    "month": Field(lambda: _("Month"), "month", _month, True),
-    "ten_day_period": Field(
+    "number": FormField(lambda: _("No."), "count", lambda line: line.number),
+    "train": FormField(FLEET["name"].heading, "label", lambda line: line.train.name),
+    "type": FormField(FLEET["type"].heading, "label", lambda line: line.train.type),
+    "units": FormField(FLEET["units"].heading, "count", lambda line: line.train.units or 1),
+    "level": FormField(FLEET["level"].heading, "label", lambda line: level_name(line.delivery.level)),
+    "workshop": FormField(FLEET["workshop"].heading, "label", lambda line: line.option.workshop),
+    "delivery": FormField(FLEET["delivery_date"].heading, "date", lambda line: line.delivery.delivery, True),
+    "return": FormField(VISITS["return_date"].heading, "date", lambda line: line.delivery.return_date, True),
+    "month": FormField(lambda: _("Month"), "month", _month, True),
+    "ten_day_period": FormField(
         lambda: _("Ten-day period"), "label", lambda line: ten_day_name(line.delivery.delivery), True
     ),
-    "service_days": Field(
+    "service_days": FormField(
         FLEET["service_days"].heading, "count", lambda line: (line.delivery.return_date - line.delivery.delivery).days
     ),
-    "due": Field(FLEET["due_date"].heading, "date", lambda line: line.delivery.due),
-    "window_start": Field(lambda: _("Window start"), "date", lambda line: line.delivery.window_start),
-    "window_end": Field(lambda: _("Window end"), "date", lambda line: line.delivery.window_end),
-    "odometer": Field(lambda: _("Projected km at delivery"), "number", lambda line: line.delivery.km, True),
-    "km_left": Field(lambda: _("Km left to the limit"), "number", lambda line: _km_left(line.option), True),
-    "mileage_loss": Field(lambda: _("Mileage loss (km)"), "number", lambda line: line.option.loss_km, True),
-    "unused_km": Field(lambda: _("Unused km"), "number", lambda line: line.option.unused_km, True),
-    "daily_km": Field(FLEET["daily_km"].heading, "number", lambda line: line.option.due.odometer.pace.daily_km),
-    "total_km": Field(FLEET["total_km"].heading, "number", lambda line: line.train.total_km),
-    "reading_date": Field(FLEET["reading_date"].heading, "date", lambda line: line.train.reading_date),
-    "last_level": Field(FLEET["last_level"].heading, "label", lambda line: level_name(line.train.last_level)),
-    "last_return": Field(FLEET["last_return"].heading, "date", lambda line: line.train.last_return),
-    "depot_due_date": Field(FLEET["depot_due_date"].heading, "date", lambda line: line.train.depot_due_date),
-    "depot_lapse_date": Field(FLEET["depot_lapse_date"].heading, "date", lambda line: line.train.depot_lapse_date),
-    "pinned": Field(FLEET["pinned"].heading, "label", lambda line: FLEET["pinned"].format(line.option.visit.pinned)),
-    "remarks": Field(FLEET["remarks"].heading, "text", lambda line: line.remarks),
-    "blank": Field(lambda: _("To fill in by hand"), "text", lambda line: None),
+    "due": FormField(FLEET["due_date"].heading, "date", lambda line: line.delivery.due),
+    "window_start": FormField(lambda: _("Window start"), "date", lambda line: line.delivery.window_start),
+    "window_end": FormField(lambda: _("Window end"), "date", lambda line: line.delivery.window_end),
+    "odometer": FormField(lambda: _("Projected km at delivery"), "number", lambda line: line.delivery.km, True),
+    "km_left": FormField(lambda: _("Km left to the limit"), "number", lambda line: _km_left(line.option), True),
+    "mileage_loss": FormField(lambda: _("Mileage loss (km)"), "number", lambda line: line.option.loss_km, True),
+    "unused_km": FormField(lambda: _("Unused km"), "number", lambda line: line.option.unused_km, True),
+    "daily_km": FormField(FLEET["daily_km"].heading, "number", lambda line: line.option.due.odometer.pace.daily_km),
+    "total_km": FormField(FLEET["total_km"].heading, "number", lambda line: line.train.total_km),
+    "reading_date": FormField(FLEET["reading_date"].heading, "date", lambda line: line.train.reading_date),
+    "last_level": FormField(FLEET["last_level"].heading, "label", lambda line: level_name(line.train.last_level)),
+    "last_return": FormField(FLEET["last_return"].heading, "date", lambda line: line.train.last_return),
+    "depot_due_date": FormField(FLEET["depot_due_date"].heading, "date", lambda line: line.train.depot_due_date),
+    "depot_lapse_date": FormField(FLEET["depot_lapse_date"].heading, "date", lambda line: line.train.depot_lapse_date),
+    "pinned": FormField(FLEET["pinned"].heading, "label", lambda line: FLEET["pinned"].format(line.option.visit.pinned)),
+    "remarks": FormField(FLEET["remarks"].heading, "text", lambda line: line.remarks),
+    "blank": FormField(lambda: _("To fill in by hand"), "text", lambda line: None),
 }
 USUAL = ("number", "train", "type", "level", "workshop", "delivery", "return", "due", "odometer", "km_left", "remarks")
 
@@ -124,10 +124,10 @@ def usual_heading(content: str) -> str:
     return field_of(content).heading()
 
 
-def field_of(content: str) -> Field:
+def field_of(content: str) -> FormField:
     """A content that this project does not have gives an empty column, so that the form keeps its shape."""
 
-    def own_value(line: Line) -> Value:
+    def own_value(line: ScheduleLine) -> Value:
         return dict(line.train.own).get(content.removeprefix(OWN))
 
-    return FIELDS.get(content) or Field(lambda: content.removeprefix(OWN), "label", own_value)
+    return FIELDS.get(content) or FormField(lambda: content.removeprefix(OWN), "label", own_value)

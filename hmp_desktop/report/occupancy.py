@@ -11,7 +11,7 @@ from hmp_desktop.domain.limits import Limit
 from hmp_desktop.domain.name_lists import among
 from hmp_desktop.report.extract import Extract
 from hmp_desktop.report.schedule import warning_of
-from hmp_desktop.report.table import Column, Table, Value, sentences
+from hmp_desktop.report.table import ReportColumn, ReportTable, Value, sentences
 from hmp_desktop.report.wording import days_text, trains_text
 
 LEADING_COLUMNS = 2
@@ -64,18 +64,18 @@ def _whose(name: str, limit: Limit, extract: Extract) -> str:
     return name
 
 
-def occupancy(extract: Extract) -> Table:
+def occupancy(extract: Extract) -> ReportTable:
     model, days = extract.model, extract.loaded_days
     cut = extract.limits, slice(days.start, days.stop)
     load, room = extract.evaluation.load[cut].T, model.room[cut].T
-    columns = [Column(_("Date"), "date"), Column(_("Calendar period"), "label")]
+    columns = [ReportColumn(_("Date"), "date"), ReportColumn(_("Calendar period"), "label")]
     for gauge in gauges(extract):
-        columns += Column(gauge.heading, "count"), Column(_("Allowed"), "count")
+        columns += ReportColumn(gauge.heading, "count"), ReportColumn(_("Allowed"), "count")
     rows: list[tuple[Value, ...]] = []
     for day, names, used, allowed in zip(days, _period_names(extract), load.tolist(), room.tolist(), strict=True):
         pairs = zip(used, (None if places >= NO_LIMIT else places for places in allowed), strict=True)
         rows.append((model.day0 + timedelta(day), listing(names), *(figure for pair in pairs for figure in pair)))
-    return Table(
+    return ReportTable(
         title=_("Daily occupancy"),
         columns=tuple(columns),
         rows=rows,

@@ -6,18 +6,18 @@ from hmp_desktop.base.text import _, listing
 from hmp_desktop.domain.project import FormColumn, Kept
 from hmp_desktop.domain.visits import VisitId
 from hmp_desktop.report.extract import Extract
-from hmp_desktop.report.form import FIELDS, Line, field_of, form_of, title_of, usual_heading
-from hmp_desktop.report.table import Column, Kind, Table, Value, shown, width_of
+from hmp_desktop.report.form import FIELDS, ScheduleLine, field_of, form_of, title_of, usual_heading
+from hmp_desktop.report.table import ReportColumn, ColumnKind, ReportTable, Value, shown, width_of
 from hmp_desktop.report.wording import breaches_text, limit_title, trains_text
 
 _LONGEST_LABEL = 22
 
 
-def schedule(extract: Extract) -> Table:
+def schedule(extract: Extract) -> ReportTable:
     return _table(extract, form_of(extract.project), list(_lines(extract)))
 
 
-def paper_schedule(extract: Extract) -> Table:
+def paper_schedule(extract: Extract) -> ReportTable:
     """In the usual form, without the columns that this project has nothing to put in."""
     form, lines = form_of(extract.project), list(_lines(extract))
     if not extract.project.form:
@@ -27,7 +27,7 @@ def paper_schedule(extract: Extract) -> Table:
     return _table(extract, form, lines)
 
 
-def bare_schedule(extract: Extract) -> Table:
+def bare_schedule(extract: Extract) -> ReportTable:
     """For a file that has room for nothing but the rows: whatever is wrong with the plan is said in Remarks."""
     form, lines, warning = form_of(extract.project), list(_lines(extract)), warning_of(extract)
     if (warning or extract.after_lapse) and all(column.content != "remarks" for column in form):
@@ -49,7 +49,7 @@ def warning_of(extract: Extract) -> str:
     return _("The plan is not feasible: it has {breaches}.", breaches=breaches_text(breaches)) if breaches else ""
 
 
-def _table(extract: Extract, form: list[FormColumn], lines: list[Line]) -> Table:
+def _table(extract: Extract, form: list[FormColumn], lines: list[ScheduleLine]) -> ReportTable:
     fields = [field_of(column.content) for column in form]
     headings = [column.heading or usual_heading(column.content) for column in form]
     rows = [
@@ -66,9 +66,9 @@ def _table(extract: Extract, form: list[FormColumn], lines: list[Line]) -> Table
     doubtful = {option.id for option in (*extract.undated, *extract.after_lapse)}
     doubtful.update(*(breach.visit_ids for breach in extract.evaluation.breaches))
     flagged = (row for row, line in enumerate(lines) if line.option.id in doubtful)
-    return Table(
+    return ReportTable(
         title=title_of(extract.project),
-        columns=tuple(map(Column, headings, kinds)),
+        columns=tuple(map(ReportColumn, headings, kinds)),
         rows=rows,
         subtitle=extract.description,
         notes=tuple(_notes({column.content for column in form}, lines)) if rows else (),
@@ -78,14 +78,14 @@ def _table(extract: Extract, form: list[FormColumn], lines: list[Line]) -> Table
     )
 
 
-def _own_kind(values: list[Value]) -> Kind:
+def _own_kind(values: list[Value]) -> ColumnKind:
     """A planner's own column is set by what it holds: amounts to the right, sentences to the left."""
     if values and all(isinstance(value, Kept) and type(value.value) in (int, float) for value in values):
         return "number"
     return "text" if any(width_of(shown(value)) > _LONGEST_LABEL for value in values) else "label"
 
 
-def _notes(contents: set[str], lines: list[Line]) -> Iterator[str]:
+def _notes(contents: set[str], lines: list[ScheduleLine]) -> Iterator[str]:
     if "return" in contents:
         yield _("The return date is the last day in maintenance.")
     if contents & {"odometer", "km_left"}:
@@ -94,7 +94,7 @@ def _notes(contents: set[str], lines: list[Line]) -> Iterator[str]:
         yield _("The projected km is blank where a train has neither an odometer reading nor a Due km.")
 
 
-def _lines(extract: Extract) -> Iterator[Line]:
+def _lines(extract: Extract) -> Iterator[ScheduleLine]:
     evaluation, model = extract.evaluation, extract.model
     broken: dict[VisitId, dict[str, None]] = {}
     for breach in evaluation.breaches:
@@ -112,7 +112,7 @@ def _lines(extract: Extract) -> Iterator[Line]:
             _("Date pinned") if visit.pinned else "",
             train.remarks,
         ]
-        yield Line(number, option, evaluation.delivery(option), _joined(remarks))
+        yield ScheduleLine(number, option, evaluation.delivery(option), _joined(remarks))
 
 
 def _joined(remarks: list[str]) -> str:

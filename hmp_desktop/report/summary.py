@@ -62,7 +62,7 @@ def _mileage_lines(extract: Extract, proof: Proof) -> Iterator[str]:
         yield _("Not known until every train has a date. The km figures leave such trains out.")
         yield _("For breaches and occupancy, they are counted on their due days.")
         return
-    yield wording.loss_text(evaluation)
+    yield wording.unused_text(evaluation.options)
     yield wording.hand_made_text(evaluation)
     if evaluation.feasible:
         yield wording.gap_text(evaluation, proof.lower_bound_km) or _(

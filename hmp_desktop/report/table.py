@@ -13,21 +13,23 @@ from hmp_desktop.domain.project import Kept
 Value = str | int | Decimal | date | Kept | None
 """A Kept is a cell of the planner's own, with its number format."""
 
-Kind = Literal["text", "label", "number", "count", "date", "month"]
+TableRow = tuple[Value, ...]
+
+ColumnKind = Literal["text", "label", "number", "count", "date", "month"]
 """A label is short text and a count a small number; both are centred."""
 
 
 @dataclass(frozen=True, slots=True)
-class Column:
+class ReportColumn:
     heading: str
-    kind: Kind = "text"
+    kind: ColumnKind = "text"
 
 
 @dataclass(frozen=True)
-class Table:
+class ReportTable:
     title: str
-    columns: tuple[Column, ...]
-    rows: Sequence[tuple[Value, ...]]
+    columns: tuple[ReportColumn, ...]
+    rows: Sequence[TableRow]
     subtitle: str = ""
     notes: tuple[str, ...] = ()
     warning: str = ""
@@ -39,7 +41,7 @@ class Table:
     if_empty: str = ""
 
 
-def shown(value: Value, kind: Kind = "text") -> str:
+def shown(value: Value, kind: ColumnKind = "text") -> str:
     """A cell as it reads on paper."""
     if value is None or isinstance(value, str):
         return value or ""

@@ -1,14 +1,17 @@
 """A plan in plain words. The window, the command line and the reports all say it this way."""
 
+from collections.abc import Iterable, Sequence
 from datetime import date
 
 from hmp_desktop.base.text import _, listing, plural
 from hmp_desktop.domain.cautions import cautions_of
 from hmp_desktop.domain.evaluate import Breach, Evaluation, due_plan, evaluate
+from hmp_desktop.domain.limits import fleet_sizes
 from hmp_desktop.domain.model import Model
 from hmp_desktop.domain.project import Settings
 from hmp_desktop.domain.rolling.hand_made import hand_made_plan
 from hmp_desktop.domain.terms import cost_of
+from hmp_desktop.domain.visits import Option
 
 
 def km_text(km: int) -> str:
@@ -40,13 +43,11 @@ def breach_text(breach: Breach, evaluation: Evaluation, most_trains: int = 6) ->
     load, room = evaluation.load[breach.limit_index, days], model.room[breach.limit_index, days]
     worst = int((load - room).argmax())
     return _(
-        "{limit}, {dates}: up to {load:,} where the limit is {room:,}, an excess of {excess:,} over these days. "
-        "Trains: {trains}",
+        "{limit}, {dates}: up to {load:,} where the limit is {room:,}. Trains: {trains}",
         limit=limit_title(breach, model),
         dates=dates_text(breach.first, breach.last),
         load=int(load[worst]),
         room=int(room[worst]),
-        excess=breach.excess,
         trains=listing(breach.trains, most_trains),
     )
 
@@ -112,14 +113,30 @@ def caution_lines(evaluation: Evaluation) -> list[str]:
     return [_("Caution: {text}", text=caution.text) for caution in cautions_of(evaluation)]
 
 
-def loss_text(evaluation: Evaluation) -> str:
-    """The mileage loss, which is measured against every train going on its due day, and its cost."""
-    km, cost = evaluation.mileage_loss_km, evaluation.cost
-    if km < 0:
-        text = _("It gains {km} against every train going on its due day", km=km_text(-km))
-        return _("{text}, worth {cost:,.0f} yuan.", text=text, cost=-cost) if cost else _("{text}.", text=text)
-    text = _("It loses {km} against every train going on its due day", km=km_text(km))
-    return _("{text}, at a cost of {cost:,.0f} yuan.", text=text, cost=cost) if cost else _("{text}.", text=text)
+def unused_km(options: Iterable[Option]) -> int:
+    """The one km figure that planners see: what these visits leave unused at delivery. It is never negative."""
+    return sum(option.unused_km for option in options)
+
+
+def unused_text(options: Sequence[Option]) -> str:
+    km = unused_km(options)
+    return _(
+        "Km left unused at delivery: {each} per visit, {total} in all.",
+        each=km_text(round(km / max(len(options), 1))),
+        total=km_text(km),
+    )
+
+
+def peak_text(evaluation: Evaluation, days: range | None = None) -> str:
+    """The most trains that are away at once, and their share of that day's fleet."""
+    model, first = evaluation.model, days.start if days else 0
+    away = evaluation.load[0, first : days.stop if days else None]
+    peak, day = int(away.max()), first + int(away.argmax())
+    size = [size for start, size in fleet_sizes(model.project) if start <= day][-1]
+    share = f"{peak / max(size, 1):.1%}"
+    if model.project.settings.count_by == "units":
+        return plural("At most {count} unit away ({share})", "At most {count:,} units away ({share})", peak, share=share)
+    return plural("At most {count} train away ({share})", "At most {count:,} trains away ({share})", peak, share=share)
 
 
 def due_days_text(model: Model) -> str:
@@ -138,7 +155,7 @@ def gap_text(evaluation: Evaluation, bound_km: int | None) -> str:
         return _("It is proved to be the best possible, if the trains run as forecast.")
     hundredths = -(-gap * 10_000 // evaluation.objective_km)
     share = f"{hundredths / 100:.2f}" if hundredths < 100 else f"{-(-hundredths // 10) / 10:.1f}"
-    return _("It is at most {share}% ({km}) from the best possible.", share=share, km=km_text(gap))
+    return _("It is at most {share}% from the best possible.", share=share)
 
 
 def hand_made_text(evaluation: Evaluation) -> str:
@@ -146,12 +163,12 @@ def hand_made_text(evaluation: Evaluation) -> str:
     theirs = hand_made_plan(evaluation)
     if theirs is None:
         return ""
-    saved = theirs.mileage_loss_km - evaluation.mileage_loss_km
+    saved = unused_km(theirs.options) - unused_km(evaluation.options)
     amount = km_with_cost(abs(saved), evaluation.model.project.settings)
     values = {"amount": amount, "breaches": breaches_text(len(theirs.breaches))}
     if saved >= 0:
         return _("It saves {amount} against the hand-made plan, which has {breaches}.", **values)
-    return _("It loses {amount} more than the hand-made plan, which has {breaches}.", **values)
+    return _("It leaves {amount} more unused than the hand-made plan, which has {breaches}.", **values)
 
 
 def change_text(before: Evaluation, after: Evaluation) -> str:
@@ -162,7 +179,7 @@ def change_text(before: Evaluation, after: Evaluation) -> str:
     moved = len({option.id.train_id for option in dated if after.plan.get(option.id) != option.choice})
     if not moved:
         return _("No train that had a date was moved.")
-    saved = before.unused_km - after.unused_km
+    saved = unused_km(before.options) - unused_km(after.options)
     if saved >= 0:
         return _("It moves {trains} and saves {km}.", trains=trains_text(moved), km=km_text(saved))
     return _("It moves {trains} and gives up {km} to do so.", trains=trains_text(moved), km=km_text(-saved))
@@ -178,7 +195,7 @@ def summary_lines(evaluation: Evaluation, bound_km: int | None = None, proved_in
     verdict = verdict_text(evaluation, proved_infeasible)
     if not evaluation.options:
         return [verdict]
-    figures = loss_text(evaluation), hand_made_text(evaluation), gap_text(evaluation, bound_km)
+    figures = unused_text(evaluation.options), hand_made_text(evaluation), gap_text(evaluation, bound_km)
     return [verdict, *filter(None, figures)]
 
 

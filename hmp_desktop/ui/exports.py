@@ -12,7 +12,7 @@ from hmp_desktop.report.content import Order
 from hmp_desktop.report.files import TABLE_SUFFIXES, export, write_table
 from hmp_desktop.report.form import title_of
 from hmp_desktop.report.progress import Cancelled, Meter
-from hmp_desktop.report.table import Table
+from hmp_desktop.report.table import ReportTable
 from hmp_desktop.ui.context import AppContext
 
 Write = Callable[[Path, Meter], object]
@@ -26,7 +26,7 @@ def export_report(context: AppContext, order: Order, suffix: str) -> None:
     save(context, name, (suffix,), lambda path, meter: export(order, path, write_pdf, meter))
 
 
-def export_table(context: AppContext, table: Table) -> None:
+def export_table(context: AppContext, table: ReportTable) -> None:
     save(context, table.title, TABLE_SUFFIXES, lambda path, meter: write_table(table, path, meter))
 
 

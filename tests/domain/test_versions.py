@@ -82,8 +82,8 @@ def test_a_comparison_tells_the_km_of_the_moves_from_that_of_new_readings():
     old = judged(project(train(due=20, on=20)))
     found = compare(old, judged(project(train(due=30, on=23))))
     assert (found.mileage_loss_change_km, found.moves_km) == (7_000, -3_000)
-    assert "moves account for -3,000 km" in comparison_text(found)
-    assert "account" not in comparison_text(compare(old, judged(project(train(due=20, on=23)))))
+    assert "The moves save 3,000 km" in comparison_text(found)
+    assert "km" not in comparison_text(compare(old, old))
 
 
 def test_approval_follows_a_rename_and_ends_with_the_version():

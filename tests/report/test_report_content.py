@@ -12,7 +12,7 @@ from hmp_desktop.domain.problems import BadInput
 from hmp_desktop.domain.project import Capacity, Doubt, FormColumn, Kept, Period, Version
 from hmp_desktop.domain.ten_days import ten_day_period
 from hmp_desktop.report.cautions import breach_table, points_to_check
-from hmp_desktop.report.counts import Counts
+from hmp_desktop.report.counts import DeliveryCounts
 from hmp_desktop.report.form import FIELDS, USUAL, form_of, with_form
 from hmp_desktop.report.occupancy import gauges, occupancy
 from hmp_desktop.report.schedule import bare_schedule, paper_schedule, schedule
@@ -54,7 +54,7 @@ def test_a_train_with_no_date_does_not_pass_as_planned():
     assert not page.sound and page.verdict == table.warning == "Unfinished plan: no delivery date yet for 1 train."
     assert (figures["Deliveries planned"], figures["Unused km"]) == (1, 7_000)
     assert "best possible" not in topics["Mileage of the whole plan"]
-    assert column(Counts(extract(case)).by_month(), "Total") == [1, 1]
+    assert column(DeliveryCounts(extract(case)).by_month(), "Total") == [1, 1]
 
 
 @pytest.mark.parametrize(
@@ -72,8 +72,8 @@ def test_a_scope_takes_both_its_ends_and_one_workshop(scope, names):
 
 
 def test_a_stay_that_runs_into_the_range_is_in_its_pictures():
-    assert extract(three_trains(), first=day(17), last=day(19)).fleet_rows == [1]
-    assert extract(three_trains(), first=day(18), last=day(19)).fleet_rows == []
+    assert [each.name for each in extract(three_trains(), first=day(17), last=day(19)).trains] == ["A"]
+    assert extract(three_trains(), first=day(18), last=day(19)).trains == []
 
 
 def test_what_cannot_be_reported_is_bad_input():
@@ -91,7 +91,7 @@ def test_ten_day_periods(number, period):
 
 
 def test_deliveries_are_counted_by_month_and_by_ten_days():
-    counts = Counts(extract(project(*three_trains().fleet, train("D", due=30, on=30))))
+    counts = DeliveryCounts(extract(project(*three_trains().fleet, train("D", due=30, on=30))))
     months = [(date(2027, 1, 1), 3, 3, 1, 0, 2), (date(2027, 2, 1), 1, 1, 1, 0, 0), ("Total", 4, 4, 2, 0, 2)]
     assert counts.by_month().rows == months
     with speaking("zh"):

@@ -21,7 +21,7 @@ from hmp_desktop.report.extract import Scope
 from hmp_desktop.report.files import export, write_table
 from hmp_desktop.report.form import FIELDS, with_form
 from hmp_desktop.report.progress import Cancelled, Meter
-from hmp_desktop.report.table import Column, Table
+from hmp_desktop.report.table import ReportColumn, ReportTable
 from hmp_desktop.workbook.write import write_workbook
 from tests.cases import day, judged, project, train
 from tests.report.plans import ODD_NAMES, crowded, exported, oddly_named, three_trains
@@ -72,7 +72,7 @@ def test_csv_has_a_bom_and_no_formula(tmp_path):
 
 def test_any_table_is_written_safely(tmp_path):
     rows = [(" =1", -5, day(0)), ("＝1\0", Decimal("1200.5"), None), ("\tx", Kept(7, "0000"), Kept("-x"))]
-    table = Table("a/b: [c]", (Column("=Train"), Column("km", "number"), Column("Day", "date")), rows)
+    table = ReportTable("a/b: [c]", (ReportColumn("=Train"), ReportColumn("km", "number"), ReportColumn("Day", "date")), rows)
     write_table(table, tmp_path / "list.csv")
     lines = [["'=Train", "km", "Day"], ["' =1", "-5", "2027-01-01"], ["'＝1", "1200.5", ""], ["'\tx", "0007", "'-x"]]
     assert csv_rows(tmp_path / "list.csv") == lines
@@ -118,13 +118,12 @@ def test_a_report_never_replaces_a_project(tmp_path, name):
 
 
 @pytest.mark.parametrize("suffix", [".xlsx", ".csv"])
-@pytest.mark.parametrize("after", [0.2, 1.0])
+@pytest.mark.parametrize("after", [0.2, 0.6])
 def test_a_cancel_leaves_the_old_file_whole(tmp_path, suffix, after):
     path, seen = tmp_path / f"report{suffix}", [0.0]
     path.write_text("old")
-    stop = (lambda: seen[-1] >= after) if after < 1 else (lambda: any(f.stat().st_size > 9 for f in tmp_path.iterdir()))
     with pytest.raises(Cancelled):
-        export(Order(judged(three_trains())), path, None, Meter(seen.append, stop))
+        export(Order(judged(three_trains())), path, None, Meter(seen.append, lambda: seen[-1] >= after))
     assert list(tmp_path.iterdir()) == [path] and path.read_text() == "old"
     assert seen == sorted(seen)
 

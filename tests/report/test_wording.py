@@ -1,5 +1,6 @@
 from dataclasses import replace
 
+from hmp_desktop.base.text import speaking
 from hmp_desktop.domain.project import Capacity, Version
 from hmp_desktop.report import wording
 from tests.cases import judged, project, train
@@ -7,9 +8,9 @@ from tests.cases import judged, project, train
 
 def test_the_gap_is_rounded_up_and_needs_a_feasible_plan():
     plan = judged(project(train(on=22)))
-    assert wording.gap_text(plan, 2_999) == "It is at most 0.04% (1 km) from the best possible."
-    assert wording.gap_text(plan, 2_000) == "It is at most 33.4% (1,000 km) from the best possible."
-    assert wording.gap_text(plan, 3_000) == "It is proved to be the best possible."
+    assert wording.gap_text(plan, 2_999) == "It is at most 0.04% from the best possible."
+    assert wording.gap_text(plan, 2_000) == "It is at most 33.4% from the best possible."
+    assert wording.gap_text(plan, 3_000) == "It is proved to be the best possible, if the trains run as forecast."
     assert wording.gap_text(plan, None) == wording.gap_text(judged(project(train(on=30))), 0) == ""
 
 
@@ -17,8 +18,22 @@ def test_a_breach_names_the_limit_the_dates_and_the_trains():
     plan = judged(project(train("A", on=20), train("B", on=27), capacity=[Capacity(name="Hall", places=1)]))
     assert [wording.breach_text(breach, plan) for breach in plan.breaches] == [
         "B goes in on 2027-01-28, 2 days after its window ends on 2027-01-26.",
-        "Hall, 2027-01-28 to 2027-01-30: up to 2 where the limit is 1, an excess of 3 over these days. Trains: A, B",
+        "Hall, 2027-01-28 to 2027-01-30: up to 2 where the limit is 1. Trains: A, B",
     ]
+
+
+def test_the_one_km_figure_is_never_negative():
+    # A goes on the last day of its window, B ten days before that, and C after it.
+    plan = judged(project(train("A", on=25), train("B", on=15), train("C", on=28)))
+    assert wording.unused_text(plan.options) == "Km left unused at delivery: 3,333 km per visit, 10,000 km in all."
+
+
+def test_the_peak_is_a_count_and_a_share_of_the_fleet():
+    plan = judged(project(train("A", on=20), train("B", on=25), train("C", due=90, on=90)))
+    assert wording.peak_text(plan) == "At most 2 trains away (66.7%)"
+    assert wording.peak_text(plan, range(80, 99)) == "At most 1 train away (33.3%)"
+    with speaking("zh"):
+        assert wording.peak_text(plan) == "最多在修 2 列（66.7%）"
 
 
 def test_only_trains_in_the_hand_made_plan_count_towards_the_saving():

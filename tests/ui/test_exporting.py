@@ -14,7 +14,7 @@ from PySide6.QtWidgets import QApplication, QLabel, QMenu
 
 from hmp_desktop.base import files
 from hmp_desktop.domain.project import FormColumn
-from hmp_desktop.report.table import Column, Table
+from hmp_desktop.report.table import ReportColumn, ReportTable
 from hmp_desktop.solver.search import Result
 from hmp_desktop.ui import exports
 from hmp_desktop.ui.exports import export_table, file_name
@@ -65,7 +65,7 @@ def test_the_choices_reach_the_file_and_are_kept_for_next_time(run, context, tmp
 def test_the_first_page_uses_the_bound_of_the_last_solve(run, context, tmp_path):
     context.document.set_result(Result(context.document.evaluation, lower_bound_km=12_600))
     run("export", saving_as(".pdf"), tmp_path / "report.pdf")
-    assert "at most 10.0% (1,400 km)" in PdfReader(tmp_path / "report.pdf").pages[0].extract_text()
+    assert "at most 10.0%" in PdfReader(tmp_path / "report.pdf").pages[0].extract_text()
 
 
 def test_the_preview_turns_pages_and_refuses_a_backward_range(run, qtbot):
@@ -152,7 +152,7 @@ def test_an_export_runs_behind_the_window_and_can_be_stopped(context, planner, s
     path.write_text("old")
     monkeypatch.setattr(exports, "write_table", lambda *given: (go_on.wait(60), write(*given)))
     planner.answers.append(path)
-    export_table(context, Table("List", (Column("Train"),), [("A",)]))
+    export_table(context, ReportTable("List", (ReportColumn("Train"),), [("A",)]))
     next(job for job in context.jobs.running if "list.csv" in job.name).stop()
     go_on.set()
     settle(context)

@@ -50,7 +50,7 @@ class Block:
 
 
 @dataclass(frozen=True)
-class Page:
+class PdfPage:
     section: str
     heading: Block | None
     paintings: list[Painting]
@@ -66,7 +66,7 @@ class Pages:
         """Against A4. The first page has no more to say on larger paper, so it says it larger."""
         self.frame = QRectF(0, 0, self.size.width(), self.size.height()).adjusted(_MARGIN, _MARGIN, -_MARGIN, -_MARGIN)
         self.body = self.frame.adjusted(0, _HEAD, 0, -_FOOT)
-        self.pages: list[Page] = []
+        self.pages: list[PdfPage] = []
         self._language = language()
         half = self.frame.width() / 2
         self._scope = self.block(report.extract.description, half * 1.2, 13, colour=LIGHT.muted, most=1)
@@ -87,7 +87,7 @@ class Pages:
     def new_page(self, section: str, heading: str = "") -> None:
         """With no heading, the page has its whole frame to itself."""
         block = self.block(heading, self.frame.width(), LARGE, True, most=1) if heading else None
-        self.pages.append(Page(section, block, []))
+        self.pages.append(PdfPage(section, block, []))
 
     def add(self, painting: Painting) -> None:
         self.pages[-1].paintings.append(painting)

@@ -14,7 +14,7 @@ from hmp_desktop.drawing.pdf import pages as style
 from hmp_desktop.drawing.pdf.pages import BODY, SIGNATURES_HEIGHT, SMALLEST, Block, Pages, line_height
 from hmp_desktop.drawing.theme import LIGHT
 from hmp_desktop.report.progress import Meter
-from hmp_desktop.report.table import Table, shown
+from hmp_desktop.report.table import ReportTable, shown
 
 _PADDING = 7
 _WIDEST_LABEL, _NARROWEST_TEXT, _WIDEST_TEXT = 12, 12, 60
@@ -31,7 +31,7 @@ class _Row:
     bold: bool = False
 
 
-def add_table(pages: Pages, section: str, table: Table, meter: Meter, signed: bool = False) -> None:
+def add_table(pages: Pages, section: str, table: ReportTable, meter: Meter, signed: bool = False) -> None:
     texts = [
         [shown(value, column.kind) for value, column in zip(row, table.columns, strict=True)] for row in table.rows
     ]
@@ -43,14 +43,14 @@ def add_table(pages: Pages, section: str, table: Table, meter: Meter, signed: bo
     groups = _column_groups(least, pages.body.width())
     for at, group in enumerate(groups):
         widths = _shared([least[each] for each in group], [wanted[each] for each in group], pages.body.width())
-        part = _Part(pages, table, group, widths, size)
+        part = _ColumnGroup(pages, table, group, widths, size)
         share = meter.part(at / len(groups), (at + 1) / len(groups))
         rows = [part.row(number, row) for number, row in enumerate(share.over(texts, len(texts)))]
         title = table.title if len(groups) == 1 else _("{title} (part {part})", title=table.title, part=at + 1)
         part.add(section, title, rows, signed and at == len(groups) - 1)
 
 
-def _widths(pages: Pages, table: Table, texts: list[list[str]], size: int) -> tuple[list[float], list[float]]:
+def _widths(pages: Pages, table: ReportTable, texts: list[list[str]], size: int) -> tuple[list[float], list[float]]:
     """What each column cannot do without, and what it would like."""
     least, wanted = [], []
     for at, column in enumerate(table.columns):
@@ -85,10 +85,10 @@ def _shared(least: list[float], wanted: list[float], room: float) -> list[float]
     return [low + (high - low) * share for low, high in zip(least, wanted, strict=True)]
 
 
-class _Part:
+class _ColumnGroup:
     """The columns that share a page."""
 
-    def __init__(self, pages: Pages, table: Table, columns: list[int], widths: list[float], size: int) -> None:
+    def __init__(self, pages: Pages, table: ReportTable, columns: list[int], widths: list[float], size: int) -> None:
         self._pages, self._table, self._columns, self._widths, self._size = pages, table, columns, widths, size
         self._edges = list(accumulate(widths, initial=pages.body.left()))
         self._heading = self._row([column.heading for column in table.columns], style.HEADING_FILL, True, most=5)

@@ -7,18 +7,18 @@ from hmp_desktop.report.cautions import MOST_LINES
 from hmp_desktop.report.content import Report
 from hmp_desktop.report.excel.charts import add_charts
 from hmp_desktop.report.excel.grid import add_grid
-from hmp_desktop.report.excel.page import BREACH, FLAG_FILL, HEADING_FILL, INK, Book, Look
+from hmp_desktop.report.excel.page import BREACH, FLAG_FILL, HEADING_FILL, INK, ReportBook, CellStyle
 from hmp_desktop.report.excel.tables import add_table
 from hmp_desktop.report.occupancy import occupancy
 from hmp_desktop.report.paper import Paper
 from hmp_desktop.report.progress import Meter
 from hmp_desktop.report.schedule import schedule
 from hmp_desktop.report.summary import signatures
-from hmp_desktop.report.table import Table
+from hmp_desktop.report.table import ReportTable
 
 
 def write_report_book(report: Report, path: Path, paper: Paper, meter: Meter) -> None:
-    book = Book(paper, report.stamp)
+    book = ReportBook(paper, report.stamp)
     _add_summary(book, report)
     add_table(book, _("Schedule"), schedule(report.extract), meter.part(0, 0.25), signatures())
     add_table(book, _("By month"), report.counts.by_month(), meter.part(0.25, 0.26))
@@ -32,28 +32,28 @@ def write_report_book(report: Report, path: Path, paper: Paper, meter: Meter) ->
     book.save(path)
 
 
-def write_table_book(table: Table, path: Path, meter: Meter) -> None:
-    book = Book("a4")
+def write_table_book(table: ReportTable, path: Path, meter: Meter) -> None:
+    book = ReportBook("a4")
     add_table(book, table.title, table, meter)
     book.save(path)
 
 
-def _add_summary(book: Book, report: Report) -> None:
+def _add_summary(book: ReportBook, report: Report) -> None:
     summary = report.summary
     page = book.new_page(_("Summary"), [31, 31, 31])
     page.sheet.page_setup.fitToHeight = 1
     page.head(report.title, report.extract.description, "")
     colour, fill = (INK, HEADING_FILL) if summary.sound else (BREACH, FLAG_FILL)
-    page.line(summary.verdict, Look(size=12, bold=True, colour=colour, fill=fill, align="center"))
+    page.line(summary.verdict, CellStyle(size=12, bold=True, colour=colour, fill=fill, align="center"))
     page.add(height=8)
-    boxed = Look(boxed=True)
+    boxed = CellStyle(boxed=True)
     for label, value in summary.figures:
-        look = Look(boxed=True, bold=True, align="right", number_format="#,##0" if isinstance(value, int) else "")
+        look = CellStyle(boxed=True, bold=True, align="right", number_format="#,##0" if isinstance(value, int) else "")
         page.add([(label, boxed), (None, boxed), (value, look)], 18)
         page.merge(1, 2)
     for topic in summary.topics:
         page.add(height=8)
-        page.line(topic.heading, Look(size=11, bold=True, colour=BREACH if topic.count else INK))
+        page.line(topic.heading, CellStyle(size=11, bold=True, colour=BREACH if topic.count else INK))
         for line in topic.first_lines(MOST_LINES // 2):
             page.line(line)
     page.sign(signatures())

@@ -11,7 +11,7 @@ from openpyxl.worksheet.pagebreak import Break
 
 from hmp_desktop.base.text import _
 from hmp_desktop.report.content import Report
-from hmp_desktop.report.excel.page import INK, Book, Look, Page
+from hmp_desktop.report.excel.page import INK, ReportBook, CellStyle, ReportSheet
 from hmp_desktop.report.excel.tables import HEADING_ROW
 from hmp_desktop.report.occupancy import LEADING_COLUMNS
 
@@ -20,7 +20,7 @@ _CHART_HEIGHT = 190
 _MOST_SINGLE_DAYS = 100
 
 
-def add_charts(book: Book, report: Report, figures: Page) -> None:
+def add_charts(book: ReportBook, report: Report, figures: ReportSheet) -> None:
     days = len(report.extract.loaded_days)
     if not report.gauges:
         return
@@ -30,8 +30,8 @@ def add_charts(book: Book, report: Report, figures: Page) -> None:
     for at, gauge in enumerate(report.gauges):
         if at and at % _CHARTS_A_PAGE == 0:
             page.sheet.row_breaks.append(Break(id=page.rows))
-        page.line(gauge.caption, Look(bold=True))
-        page.add([(None, Look())], _CHART_HEIGHT)
+        page.line(gauge.caption, CellStyle(bold=True))
+        page.add([(None, CellStyle())], _CHART_HEIGHT)
         chart = _chart(figures.sheet, LEADING_COLUMNS + 2 * at + 1, days, gauge.top)
         chart.anchor = TwoCellAnchor(_from=AnchorMarker(row=page.rows - 1), to=AnchorMarker(col=1, row=page.rows))
         page.sheet.add_chart(chart)

@@ -12,7 +12,7 @@ from hmp_desktop.domain.ten_days import third_of_month
 from hmp_desktop.domain.trains import Train
 from hmp_desktop.report.content import Report
 from hmp_desktop.report.excel import page as inks
-from hmp_desktop.report.excel.page import HEADING, LINE_HEIGHT, NOTE, Book, Cell, Look, Page, lines_of
+from hmp_desktop.report.excel.page import HEADING, LINE_HEIGHT, NOTE, ReportBook, SheetCell, CellStyle, ReportSheet, lines_of
 from hmp_desktop.report.excel.tables import fits, too_large
 from hmp_desktop.report.extract import Extract
 from hmp_desktop.report.periods import ten_day_periods
@@ -21,8 +21,8 @@ from hmp_desktop.report.table import sentences, width_of
 from hmp_desktop.workbook.schema import FLEET
 
 _MOST_SINGLE_DAYS = 62
-_SLOT = Look(align="center", boxed=True, wrap=False, number_format="d")
-_NAME = Look(align="center", boxed=True)
+_SLOT = CellStyle(align="center", boxed=True, wrap=False, number_format="d")
+_NAME = CellStyle(align="center", boxed=True)
 _LEVELS = {
     "iii": replace(_SLOT, fill="A5CBEE"),
     "iv": replace(_SLOT, fill="4F8FD0", colour="000000"),
@@ -35,7 +35,7 @@ _UNDATED = replace(_SLOT, colour=inks.MUTED)
 Slot = tuple[date, date]
 
 
-def add_grid(book: Book, report: Report, meter: Meter) -> None:
+def add_grid(book: ReportBook, report: Report, meter: Meter) -> None:
     extract, model = report.extract, report.extract.model
     if not extract.trains:
         return
@@ -68,10 +68,10 @@ def _slots(extract: Extract) -> list[Slot]:
     return [(first + timedelta(day),) * 2 for day in range(len(extract.days))]
 
 
-def _add_headings(page: Page, slots: list[Slot], extract: Extract) -> None:
+def _add_headings(page: ReportSheet, slots: list[Slot], extract: Extract) -> None:
     small = replace(HEADING, size=9, wrap=False)
     months = [(month, len(list(each))) for month, each in groupby(first.replace(day=1) for first, _last in slots)]
-    cells: list[Cell] = [(FLEET["name"].heading(), HEADING), (FLEET["level"].heading(), HEADING)]
+    cells: list[SheetCell] = [(FLEET["name"].heading(), HEADING), (FLEET["level"].heading(), HEADING)]
     for month, count in months:
         # A month of one or two narrow columns has no room for its year.
         cells += [
@@ -100,9 +100,9 @@ def _level_shown(train: Train, extract: Extract) -> str:
     return level_name(stays.get("planned", next(iter(stays.values()))).level)
 
 
-def _stays(train: Train, extract: Extract, starts: list[int]) -> list[Cell]:
+def _stays(train: Train, extract: Extract, starts: list[int]) -> list[SheetCell]:
     """The first cell of a stay holds its delivery and the last its return: real dates, which show their day."""
-    cells: list[Cell] = [(None, _SLOT)] * len(starts)
+    cells: list[SheetCell] = [(None, _SLOT)] * len(starts)
     for kind, stay in sorted(extract.stays(train), key=lambda each: each[0] == "planned"):
         first, last = (bisect_right(starts, day) - 1 for day in (max(stay.delivery, starts[0]), stay.back))
         if kind != "carried-over" and not train.row.delivery_date:

@@ -32,7 +32,7 @@ _TALLEST_ROW = 409
 
 
 @dataclass(frozen=True, slots=True)
-class Look:
+class CellStyle:
     size: int = 10
     bold: bool = False
     colour: str = INK
@@ -44,28 +44,28 @@ class Look:
     number_format: str = ""
 
 
-PLAIN = Look()
-HEADING = Look(bold=True, fill=HEADING_FILL, align="center", boxed=True)
-NOTE = Look(size=9, colour=MUTED)
-Cell = tuple[Value, Look] | None
+PLAIN = CellStyle()
+HEADING = CellStyle(bold=True, fill=HEADING_FILL, align="center", boxed=True)
+NOTE = CellStyle(size=9, colour=MUTED)
+SheetCell = tuple[Value, CellStyle] | None
 Shape = Literal["table", "list", "grid"]
 """A table lies on its side when it is wide. A long list shrinks to stay upright, and a grid always lies."""
 
 
-class Book(xlsx.XlsxFile):
+class ReportBook(xlsx.XlsxFile):
     """The project's own writer, with a report's looks."""
 
     def __init__(self, paper: Paper, footer: str = "") -> None:
         super().__init__()
         self.paper, self.footer = paper, footer
-        self._pages: list[Page] = []
-        self._looks: dict[Look, int] = {}
+        self._pages: list[ReportSheet] = []
+        self._looks: dict[CellStyle, int] = {}
 
-    def new_page(self, name: str, widths: Sequence[float], frozen: str = "", shape: Shape = "table") -> "Page":
-        self._pages.append(Page(self, self.add_sheet(name), widths, frozen, shape))
+    def new_page(self, name: str, widths: Sequence[float], frozen: str = "", shape: Shape = "table") -> "ReportSheet":
+        self._pages.append(ReportSheet(self, self.add_sheet(name), widths, frozen, shape))
         return self._pages[-1]
 
-    def cell(self, value: Value, look: Look) -> str:
+    def cell(self, value: Value, look: CellStyle) -> str:
         """A cell's XML after its address."""
         if isinstance(value, Kept):
             code = value.number_format
@@ -82,16 +82,16 @@ class Book(xlsx.XlsxFile):
             self.fill(page.sheet, page.rows, page.columns, page.xml)
         super().save(path)
 
-    def _style_of(self, look: Look) -> int:
+    def _style_of(self, look: CellStyle) -> int:
         if (style := self._looks.get(look)) is None:
             style = self._looks[look] = _styled(StyledCell(self._pages[0].sheet, row=1, column=1), look).style_id
         return style
 
 
-class Page:
+class ReportSheet:
     """A sheet, filled from the top."""
 
-    def __init__(self, book: Book, sheet: Any, widths: Sequence[float], frozen: str, shape: Shape) -> None:
+    def __init__(self, book: ReportBook, sheet: Any, widths: Sequence[float], frozen: str, shape: Shape) -> None:
         self.sheet, self.columns = sheet, len(widths)
         self.xml: list[str] = []
         self._book, self._widths = book, widths
@@ -106,7 +106,7 @@ class Page:
     def rows(self) -> int:
         return len(self.xml)
 
-    def add(self, cells: Iterable[Cell] = (), height: float = 6) -> None:
+    def add(self, cells: Iterable[SheetCell] = (), height: float = 6) -> None:
         contents = (self._book.cell(*cell) if cell else "" for cell in cells)
         size = f' ht="{min(height, _TALLEST_ROW)}" customHeight="1"'
         self.xml.append(xlsx.row_xml(self.rows, enumerate(contents), size))
@@ -117,7 +117,7 @@ class Page:
             corners = get_column_letter(first), self.rows, get_column_letter(last), self.rows + rows - 1
             self.sheet.merged_cells.add("{}{}:{}{}".format(*corners))
 
-    def line(self, text: str, look: Look = PLAIN) -> None:
+    def line(self, text: str, look: CellStyle = PLAIN) -> None:
         """Text across the first printed page. Excel does not fit a merged row to its text, so we do."""
         last, width = self._across()
         lines = lines_of(text, width * 10 / look.size * (0.9 if look.bold else 1))
@@ -126,10 +126,10 @@ class Page:
 
     def head(self, title: str, subtitle: str, warning: str) -> None:
         """Always three rows, so that a table starts in the same place whatever it has to say."""
-        self.line(title, Look(size=16, bold=True, align="center"))
-        self.line(subtitle, Look(colour=MUTED, align="center"))
+        self.line(title, CellStyle(size=16, bold=True, align="center"))
+        self.line(subtitle, CellStyle(colour=MUTED, align="center"))
         if warning:
-            self.line(warning, Look(bold=True, colour=BREACH, align="center"))
+            self.line(warning, CellStyle(bold=True, colour=BREACH, align="center"))
         else:
             self.add(height=6)
 
@@ -140,12 +140,12 @@ class Page:
         self.add(height=14)
         if last < len(roles) or width < 28 * len(roles):
             for blank, day in zip(blanks, dates, strict=True):
-                self.add([(f"{blank}   {day}", Look(wrap=False))], 30)
+                self.add([(f"{blank}   {day}", CellStyle(wrap=False))], 30)
             return
         starts = self._shares(len(roles), last, width)
         for texts in (blanks, dates):
             cells = dict(zip(starts, texts, strict=True))
-            self.add([(cells[at], Look(wrap=False)) if at in cells else None for at in range(last)], 30)
+            self.add([(cells[at], CellStyle(wrap=False)) if at in cells else None for at in range(last)], 30)
 
     def _shares(self, count: int, last: int, width: float) -> list[int]:
         """The columns, from 0, that come nearest to cutting the page into equal parts."""
@@ -194,7 +194,7 @@ def lines_of(text: str, width: float) -> int:
     return sum(1 if each <= room else math.ceil(each * 1.1 / room) for each in widths)
 
 
-def _styled(cell: Any, look: Look) -> Any:
+def _styled(cell: Any, look: CellStyle) -> Any:
     cell.font = Font(
         name="宋体" if language() == "zh" else "Arial", size=look.size, bold=look.bold, color="FF" + look.colour
     )

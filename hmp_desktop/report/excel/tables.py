@@ -11,19 +11,19 @@ from openpyxl.utils import get_column_letter
 from hmp_desktop.base.text import Message
 from hmp_desktop.domain.problems import BadInput, Problem
 from hmp_desktop.domain.project import Kept
-from hmp_desktop.report.excel.page import FLAG_FILL, HEADING, LINE_HEIGHT, NOTE, Book, Look, Page, lines_of
+from hmp_desktop.report.excel.page import FLAG_FILL, HEADING, LINE_HEIGHT, NOTE, ReportBook, CellStyle, ReportSheet, lines_of
 from hmp_desktop.report.progress import Meter
-from hmp_desktop.report.table import Kind, Table, Value, shown, width_of
+from hmp_desktop.report.table import ColumnKind, ReportTable, Value, shown, width_of
 
 HEADING_ROW = 4
 
-_LOOKS: dict[Kind, Look] = {
-    "text": Look(boxed=True, indent=1),
-    "label": Look(boxed=True, align="center"),
-    "number": Look(boxed=True, align="right", number_format="#,##0_ "),
-    "count": Look(boxed=True, align="center", number_format="0"),
-    "date": Look(boxed=True, align="center", number_format="yyyy-mm-dd"),
-    "month": Look(boxed=True, align="center", number_format="yyyy-mm"),
+_LOOKS: dict[ColumnKind, CellStyle] = {
+    "text": CellStyle(boxed=True, indent=1),
+    "label": CellStyle(boxed=True, align="center"),
+    "number": CellStyle(boxed=True, align="right", number_format="#,##0_ "),
+    "count": CellStyle(boxed=True, align="center", number_format="0"),
+    "date": CellStyle(boxed=True, align="center", number_format="yyyy-mm-dd"),
+    "month": CellStyle(boxed=True, align="center", number_format="yyyy-mm"),
 }
 _NARROWEST_TABLE = 76
 _MOST_ROWS_ON_ONE_PAGE = 56
@@ -42,7 +42,7 @@ def too_large(sheet: str) -> Message:
     )
 
 
-def add_table(book: Book, name: str, table: Table, meter: Meter, signatures: Sequence[str] = ()) -> Page:
+def add_table(book: ReportBook, name: str, table: ReportTable, meter: Meter, signatures: Sequence[str] = ()) -> ReportSheet:
     if not fits(len(table.rows), len(table.columns)):
         raise BadInput([Problem("too-large", too_large(name))])
     widths = _widths(table)
@@ -68,19 +68,19 @@ def add_table(book: Book, name: str, table: Table, meter: Meter, signatures: Seq
     # A blank row, so that sorting and filtering leave alone what follows.
     page.add(height=6)
     for note in table.notes if table.rows else filter(None, (table.if_empty, *table.notes)):
-        page.line(note, NOTE if table.rows else Look(align="center"))
+        page.line(note, NOTE if table.rows else CellStyle(align="center"))
     if signatures:
         page.sign(signatures)
     return page
 
 
-def _cell(value: Value, look: Look) -> tuple[Value, Look]:
+def _cell(value: Value, look: CellStyle) -> tuple[Value, CellStyle]:
     if isinstance(value, Decimal) and value % 1:
         return value, replace(look, number_format="#,##0.0##_ ")
     return value, look
 
 
-def _widths(table: Table) -> list[float]:
+def _widths(table: ReportTable) -> list[float]:
     widths = []
     for at, column in enumerate(table.columns):
         longest = max((_width_in_excel(value, column.kind) for value in {row[at] for row in table.rows}), default=0)
@@ -98,7 +98,7 @@ def _widths(table: Table) -> list[float]:
     return [round(width * stretch, 1) for width in widths]
 
 
-def _width_in_excel(value: Value, kind: Kind) -> int:
+def _width_in_excel(value: Value, kind: ColumnKind) -> int:
     """A date or number in the planner's own format may need more room than on paper, and shows ### without it."""
     width = width_of(shown(value, kind))
     if not isinstance(value, Kept) or value.number_format == "General":

@@ -17,24 +17,24 @@ _PAPER_KEY = "report/paper"
 
 
 @dataclass(frozen=True)
-class Choices:
+class ReportChoices:
     scope: Scope
     language: str
     paper: Paper
 
 
-def usual_choices(settings: QSettings) -> Choices:
-    return Choices(Scope(), language(), "a3" if settings.value(_PAPER_KEY) == "a3" else "a4")
+def usual_choices(settings: QSettings) -> ReportChoices:
+    return ReportChoices(Scope(), language(), "a3" if settings.value(_PAPER_KEY) == "a3" else "a4")
 
 
-def remember(choices: Choices, settings: QSettings) -> None:
+def remember(choices: ReportChoices, settings: QSettings) -> None:
     settings.setValue(_PAPER_KEY, choices.paper)
 
 
-class ChoicesForm(QWidget):
+class ReportChoicesForm(QWidget):
     changed = Signal()
 
-    def __init__(self, model: Model, choices: Choices) -> None:
+    def __init__(self, model: Model, choices: ReportChoices) -> None:
         super().__init__()
         self._form = QFormLayout(self)
         self._form.setContentsMargins(0, 0, 0, 0)
@@ -51,9 +51,9 @@ class ChoicesForm(QWidget):
         self.last = self._day(_("Last day"), scope.last or model.date_of(model.horizon))
         self.ranged.toggled.connect(self.changed)
 
-    def choices(self) -> Choices:
+    def choices(self) -> ReportChoices:
         first, last = (date_in(edit) if self.ranged.isChecked() else None for edit in (self.first, self.last))
-        return Choices(
+        return ReportChoices(
             Scope(first, last, self.workshop.currentData()), self.language.currentData(), self.paper.currentData()
         )
 

@@ -9,14 +9,14 @@ from hmp_desktop.domain.problems import errors
 from hmp_desktop.ui.context import AppContext
 
 if TYPE_CHECKING:
-    from hmp_desktop.ui.exporting.choices import Choices
+    from hmp_desktop.ui.exporting.choices import ReportChoices
 
 
 class ReportCommands(QObject):
     def __init__(self, context: AppContext) -> None:
         super().__init__(context.window)
         self._context = context
-        self._choices: Choices | None = None
+        self._choices: ReportChoices | None = None
         add, group = context.actions.add, "file/export"
         export = add("export", group, _("&Export Report…"), self._export, shortcuts=["Ctrl+E"], icon="export")
         export.setIconText(_("Export"))

@@ -4,7 +4,7 @@ from hmp_desktop.document.document import Document
 from hmp_desktop.report.content import Order
 from hmp_desktop.report.progress import Meter
 from hmp_desktop.report.summary import Proof, proof_seconds
-from hmp_desktop.ui.exporting.choices import Choices
+from hmp_desktop.ui.exporting.choices import ReportChoices
 
 
 class Orders:
@@ -16,7 +16,7 @@ class Orders:
         if result and (result.lower_bound_km is not None or result.proved_infeasible):
             self._proof = Proof(result.lower_bound_km, result.proved_infeasible)
 
-    def order(self, choices: Choices) -> Order:
+    def order(self, choices: ReportChoices) -> Order:
         return Order(self._document.evaluation, choices.scope, choices.language, choices.paper, self._prove)
 
     def _prove(self, meter: Meter) -> Proof:

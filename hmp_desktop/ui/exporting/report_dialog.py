@@ -16,7 +16,7 @@ from hmp_desktop.report.content import Order
 from hmp_desktop.report.progress import Meter
 from hmp_desktop.ui.context import AppContext
 from hmp_desktop.ui.controls import push_button
-from hmp_desktop.ui.exporting.choices import Choices, ChoicesForm
+from hmp_desktop.ui.exporting.choices import ReportChoices, ReportChoicesForm
 from hmp_desktop.ui.exporting.form_dialog import edit_form
 from hmp_desktop.ui.exporting.orders import Orders
 from hmp_desktop.ui.exporting.page_view import PageView
@@ -27,7 +27,7 @@ _PAUSE_MS = 150
 
 
 class ReportDialog(QDialog):
-    def __init__(self, context: AppContext, choices: Choices, printing: bool) -> None:
+    def __init__(self, context: AppContext, choices: ReportChoices, printing: bool) -> None:
         super().__init__(context.window)
         self.setWindowTitle(_("Print preview") if printing else _("Export a report"))
         self.wanted = PRINT if printing else ".pdf"
@@ -35,7 +35,7 @@ class ReportDialog(QDialog):
         self._context, self._orders = context, Orders(context.document)
         self._job: Job | None = None
         self._pause = QTimer(self, singleShot=True, interval=_PAUSE_MS)
-        self.form, self.view = ChoicesForm(context.document.model, choices), PageView()
+        self.form, self.view = ReportChoicesForm(context.document.model, choices), PageView()
         self.edit_form = push_button(_("Schedule &Form…"), self._edit_form)
         texts = {
             ".pdf": _("Save as P&DF…"),
@@ -65,7 +65,7 @@ class ReportDialog(QDialog):
         """0 while the pages are not ready."""
         return len(self.view.pages.pages) if self.view.pages else 0
 
-    def choices(self) -> Choices:
+    def choices(self) -> ReportChoices:
         return self.form.choices()
 
     def order(self) -> Order:

@@ -6,7 +6,7 @@ from hmp_desktop.base.text import _
 from hmp_desktop.domain.evaluate import Evaluation
 from hmp_desktop.domain.rolling.approval import approval_of
 from hmp_desktop.report.changes import exception_table
-from hmp_desktop.report.table import Table, shown
+from hmp_desktop.report.table import ReportTable, shown
 from hmp_desktop.ui.context import AppContext
 from hmp_desktop.ui.plain import plain_label
 from hmp_desktop.ui.table.listing import Cell, ListTable
@@ -16,7 +16,7 @@ from hmp_desktop.ui.updating.panel import export, fit_dialog
 def show_exceptions(context: AppContext, preview: Evaluation | None = None) -> None:
     evaluation = preview or context.document.evaluation
 
-    def show(table: Table) -> None:
+    def show(table: ReportTable) -> None:
         if context.ask.run(ExceptionsDialog(context, table, preview is not None)):
             export(context, table)
 
@@ -27,7 +27,7 @@ def show_exceptions(context: AppContext, preview: Evaluation | None = None) -> N
 
 
 class ExceptionsDialog(QDialog):
-    def __init__(self, context: AppContext, table: Table, previewed: bool) -> None:
+    def __init__(self, context: AppContext, table: ReportTable, previewed: bool) -> None:
         super().__init__(context.window)
         self.setWindowTitle(table.title)
         self.table = ListTable(table.title, [column.heading for column in table.columns], len(table.columns) - 1)

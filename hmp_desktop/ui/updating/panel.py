@@ -21,7 +21,7 @@ from hmp_desktop.document.document import Document
 from hmp_desktop.domain import edits
 from hmp_desktop.domain.evaluate import Evaluation
 from hmp_desktop.domain.validate import RANGES
-from hmp_desktop.report.table import Table
+from hmp_desktop.report.table import ReportTable
 from hmp_desktop.ui.context import AppContext
 from hmp_desktop.ui.plain import plain_label, plain_tip
 from hmp_desktop.workbook import schema
@@ -149,7 +149,7 @@ def button(text: str, run: Callable[[], object]) -> QPushButton:
     return made
 
 
-def export(context: AppContext, table: Table) -> None:
+def export(context: AppContext, table: ReportTable) -> None:
     from hmp_desktop.ui.exports import export_table
 
     export_table(context, table)

@@ -14,8 +14,6 @@ from hmp_desktop.report.table import ReportColumn, ReportTable, TableRow, senten
 from hmp_desktop.report.wording import dates_text, days_text, km_text, trains_text, unused_km, verdict_text
 
 
-
-
 def comparison_text(comparison: Comparison) -> str:
     counts = _(
         "Moved: {moved:,}. Added: {added:,}. Removed: {removed:,}.",
@@ -111,7 +109,11 @@ def exception_table(evaluation: Evaluation, approval: Approval) -> ReportTable:
         else:
             reason = _("Its row has an error.") if train.errors else _("It was taken out of the plan.")
         rows.append((dropped.train.name, level_name(dropped.written.level), dropped.day, "", None, reason))
-    dates = ReportColumn(_("Approved date"), "date"), ReportColumn(_("Allowed days")), ReportColumn(_("New date"), "date")
+    dates = (
+        ReportColumn(_("Approved date"), "date"),
+        ReportColumn(_("Allowed days")),
+        ReportColumn(_("New date"), "date"),
+    )
     return ReportTable(
         _("Exceptions to the approved plan"),
         (*_train_columns(), *dates, ReportColumn(_("Reason"))),

@@ -39,7 +39,12 @@ class DeliveryCounts:
         ]
         rows.append((_("Total"), None, None, None, *self._by_level(self._firsts)))
         period = ReportColumn(_("Month"), "month"), ReportColumn(_("Ten-day period"), "label")
-        columns = (*period, ReportColumn(_("First day"), "date"), ReportColumn(_("Last day"), "date"), *self._level_columns())
+        columns = (
+            *period,
+            ReportColumn(_("First day"), "date"),
+            ReportColumn(_("Last day"), "date"),
+            *self._level_columns(),
+        )
         return self._table(_("Deliveries by ten-day period"), columns, rows)
 
     @property
@@ -59,4 +64,6 @@ class DeliveryCounts:
     def _table(self, title: str, columns: tuple[ReportColumn, ...], rows: list[tuple[Value, ...]]) -> ReportTable:
         undated = len(self._extract.undated)
         notes = (_("Not counted, for want of a delivery date: {count:,}.", count=undated),) if undated else ()
-        return ReportTable(title, columns, rows, self._extract.description, notes, warning_of(self._extract), has_total=True)
+        return ReportTable(
+            title, columns, rows, self._extract.description, notes, warning_of(self._extract), has_total=True
+        )

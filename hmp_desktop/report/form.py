@@ -81,7 +81,9 @@ FIELDS = {
     "last_return": FormField(FLEET["last_return"].heading, "date", lambda line: line.train.last_return),
     "depot_due_date": FormField(FLEET["depot_due_date"].heading, "date", lambda line: line.train.depot_due_date),
     "depot_lapse_date": FormField(FLEET["depot_lapse_date"].heading, "date", lambda line: line.train.depot_lapse_date),
-    "pinned": FormField(FLEET["pinned"].heading, "label", lambda line: FLEET["pinned"].format(line.option.visit.pinned)),
+    "pinned": FormField(
+        FLEET["pinned"].heading, "label", lambda line: FLEET["pinned"].format(line.option.visit.pinned)
+    ),
     "remarks": FormField(FLEET["remarks"].heading, "text", lambda line: line.remarks),
     "blank": FormField(lambda: _("To fill in by hand"), "text", lambda line: None),
 }

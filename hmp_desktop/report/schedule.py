@@ -7,7 +7,7 @@ from hmp_desktop.domain.project import FormColumn, Kept
 from hmp_desktop.domain.visits import VisitId
 from hmp_desktop.report.extract import Extract
 from hmp_desktop.report.form import FIELDS, ScheduleLine, field_of, form_of, title_of, usual_heading
-from hmp_desktop.report.table import ReportColumn, ColumnKind, ReportTable, Value, shown, width_of
+from hmp_desktop.report.table import ColumnKind, ReportColumn, ReportTable, Value, shown, width_of
 from hmp_desktop.report.wording import breaches_text, limit_title, trains_text
 
 _LONGEST_LABEL = 22

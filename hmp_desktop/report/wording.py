@@ -135,7 +135,9 @@ def peak_text(evaluation: Evaluation, days: range | None = None) -> str:
     size = [size for start, size in fleet_sizes(model.project) if start <= day][-1]
     share = f"{peak / max(size, 1):.1%}"
     if model.project.settings.count_by == "units":
-        return plural("At most {count} unit away ({share})", "At most {count:,} units away ({share})", peak, share=share)
+        return plural(
+            "At most {count} unit away ({share})", "At most {count:,} units away ({share})", peak, share=share
+        )
     return plural("At most {count} train away ({share})", "At most {count:,} trains away ({share})", peak, share=share)
 
 

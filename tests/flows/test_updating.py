@@ -8,10 +8,10 @@ from PySide6.QtCore import QPoint, Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QLabel
 
+from hmp_desktop.advice.repair import repair
 from hmp_desktop.domain import edits
 from hmp_desktop.domain.project import Period
 from hmp_desktop.domain.rolling import versions
-from hmp_desktop.advice.repair import repair
 from hmp_desktop.ui.advice.pages import repair_page
 from hmp_desktop.ui.updating.version_commands import restore_version
 from tests.cases import DAY0, day, judged, project, train
@@ -166,7 +166,7 @@ def test_any_two_versions_are_compared_and_their_changes_exported(context, plann
     assert (document.baseline.name, texts(panel.changes)) == ("One track", [["A", "2027-01-12", "9 days sooner"]])
     QTest.keyClick(panel.new, Qt.Key.Key_End)
     assert document.shown.plan.tolist() == [20, 25]
-    assert texts(panel.figures)[:2] == [["Mileage loss (km)", "10,000", "-5,000"], ["Breaches", "0", "0"]]
+    assert texts(panel.figures)[:2] == [["Unused km", "20,000", "5,000"], ["Breaches", "0", "0"]]
     click(panel.export_button)
     settle(context)
     assert rows_of(tmp_path / "changes.csv") == [["B", "III", "2027-01-11", "2027-01-26", "15 days later"]]

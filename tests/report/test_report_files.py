@@ -72,7 +72,9 @@ def test_csv_has_a_bom_and_no_formula(tmp_path):
 
 def test_any_table_is_written_safely(tmp_path):
     rows = [(" =1", -5, day(0)), ("＝1\0", Decimal("1200.5"), None), ("\tx", Kept(7, "0000"), Kept("-x"))]
-    table = ReportTable("a/b: [c]", (ReportColumn("=Train"), ReportColumn("km", "number"), ReportColumn("Day", "date")), rows)
+    table = ReportTable(
+        "a/b: [c]", (ReportColumn("=Train"), ReportColumn("km", "number"), ReportColumn("Day", "date")), rows
+    )
     write_table(table, tmp_path / "list.csv")
     lines = [["'=Train", "km", "Day"], ["' =1", "-5", "2027-01-01"], ["'＝1", "1200.5", ""], ["'\tx", "0007", "'-x"]]
     assert csv_rows(tmp_path / "list.csv") == lines

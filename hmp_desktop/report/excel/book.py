@@ -7,7 +7,7 @@ from hmp_desktop.report.cautions import MOST_LINES
 from hmp_desktop.report.content import Report
 from hmp_desktop.report.excel.charts import add_charts
 from hmp_desktop.report.excel.grid import add_grid
-from hmp_desktop.report.excel.page import BREACH, FLAG_FILL, HEADING_FILL, INK, ReportBook, CellStyle
+from hmp_desktop.report.excel.page import BREACH, FLAG_FILL, HEADING_FILL, INK, CellStyle, ReportBook
 from hmp_desktop.report.excel.tables import add_table
 from hmp_desktop.report.occupancy import occupancy
 from hmp_desktop.report.paper import Paper

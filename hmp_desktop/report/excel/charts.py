@@ -11,7 +11,7 @@ from openpyxl.worksheet.pagebreak import Break
 
 from hmp_desktop.base.text import _
 from hmp_desktop.report.content import Report
-from hmp_desktop.report.excel.page import INK, ReportBook, CellStyle, ReportSheet
+from hmp_desktop.report.excel.page import INK, CellStyle, ReportBook, ReportSheet
 from hmp_desktop.report.excel.tables import HEADING_ROW
 from hmp_desktop.report.occupancy import LEADING_COLUMNS
 

@@ -12,7 +12,16 @@ from hmp_desktop.domain.ten_days import third_of_month
 from hmp_desktop.domain.trains import Train
 from hmp_desktop.report.content import Report
 from hmp_desktop.report.excel import page as inks
-from hmp_desktop.report.excel.page import HEADING, LINE_HEIGHT, NOTE, ReportBook, SheetCell, CellStyle, ReportSheet, lines_of
+from hmp_desktop.report.excel.page import (
+    HEADING,
+    LINE_HEIGHT,
+    NOTE,
+    CellStyle,
+    ReportBook,
+    ReportSheet,
+    SheetCell,
+    lines_of,
+)
 from hmp_desktop.report.excel.tables import fits, too_large
 from hmp_desktop.report.extract import Extract
 from hmp_desktop.report.periods import ten_day_periods

@@ -11,7 +11,16 @@ from openpyxl.utils import get_column_letter
 from hmp_desktop.base.text import Message
 from hmp_desktop.domain.problems import BadInput, Problem
 from hmp_desktop.domain.project import Kept
-from hmp_desktop.report.excel.page import FLAG_FILL, HEADING, LINE_HEIGHT, NOTE, ReportBook, CellStyle, ReportSheet, lines_of
+from hmp_desktop.report.excel.page import (
+    FLAG_FILL,
+    HEADING,
+    LINE_HEIGHT,
+    NOTE,
+    CellStyle,
+    ReportBook,
+    ReportSheet,
+    lines_of,
+)
 from hmp_desktop.report.progress import Meter
 from hmp_desktop.report.table import ColumnKind, ReportTable, Value, shown, width_of
 
@@ -42,7 +51,9 @@ def too_large(sheet: str) -> Message:
     )
 
 
-def add_table(book: ReportBook, name: str, table: ReportTable, meter: Meter, signatures: Sequence[str] = ()) -> ReportSheet:
+def add_table(
+    book: ReportBook, name: str, table: ReportTable, meter: Meter, signatures: Sequence[str] = ()
+) -> ReportSheet:
     if not fits(len(table.rows), len(table.columns)):
         raise BadInput([Problem("too-large", too_large(name))])
     widths = _widths(table)

@@ -151,6 +151,11 @@ def _replace_keeping_access_list(temporary: Path, target: Path) -> bool:
     if sys.platform == "win32":
         import ctypes
 
+        try:
+            # ReplaceFileW may leave temporary files of its own when it fails, so it is not tried on a file in use.
+            os.rename(target, target)
+        except OSError:
+            return False
         replace_file = ctypes.windll.kernel32.ReplaceFileW
         return bool(replace_file(str(target), str(temporary), None, _IGNORE_MERGE_ERRORS, None, None))
     return False

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from hmp_desktop.base.text import _
 from hmp_desktop.document.document import Document, Place, judged_edit
 from hmp_desktop.document.jobs import Jobs
+from hmp_desktop.domain.cautions import cautions_of
 from hmp_desktop.domain.evaluate import Evaluation, evaluate
 from hmp_desktop.domain.model import Model, build_model
 from hmp_desktop.domain.project import Project
@@ -50,12 +51,18 @@ class LargeEdits:
     ) -> None:
         model = self._document.model
 
+        def work() -> Evaluation:
+            judged = judge(project, model)
+            # They are remembered, so the window finds them ready.
+            cautions_of(judged)
+            return judged
+
         def finish(judged: Evaluation) -> None:
             use(judged)
             if then:
                 then()
 
-        self.work_out(_trains_affected(model.project, project), lambda: judge(project, model), finish)
+        self.work_out(_trains_affected(model.project, project), work, finish)
 
 
 def _judged_as_it_is(project: Project, before: Model) -> Evaluation:

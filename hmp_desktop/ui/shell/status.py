@@ -91,7 +91,7 @@ class Status(QObject):
         parts = [_("{trains} due", trains=wording.trains_text(len(model.planned)))]
         if plan.options and not unplanned:
             parts += [_("{count:,} with no date", count=undated)] if undated else []
-            parts.append(_("Unused: {km:,} km", km=sum(max(option.unused_km, 0) for option in plan.options)))
+            parts.append(_("Unused: {km:,} km", km=wording.unused_km(plan.options)))
         if baseline := document.baseline:
             parts.append(_against(baseline, plan))
         self.figures.setText("   |   ".join(parts))

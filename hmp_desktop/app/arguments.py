@@ -7,7 +7,7 @@ from datetime import date
 from hmp_desktop import __version__
 from hmp_desktop.base.text import LANGUAGES, N_, _, set_language, translate
 
-COMMANDS = ("demo", "solve", "check", "import", "export", "compare")
+COMMANDS = ("demo", "solve", "check", "import", "update", "export", "compare")
 _USAGE = "hmp [FILE] | hmp {" + ",".join(COMMANDS) + "} ..."
 
 # What argparse says by itself.
@@ -70,12 +70,14 @@ def _parser() -> argparse.ArgumentParser:
     command("check", _("score the dates as they stand"), source)
     text = _("turn a mileage report or a hand-made plan into a project")
     _import_flags(command("import", text, ("table", "TABLE"), output=workbook))
+    text = _("do the month's work: take in a mileage report, forecast, re-plan with few changes and set km targets")
+    _update_flags(command("update", text, ("project", "PROJECT"), ("report", "REPORT"), output=workbook))
     _export_flags(command("export", _("write a report"), source, output=_("a .pdf, .xlsx or .csv file")))
     command("compare", _("list what changed between two plans"), ("old", "OLD"), ("new", "NEW"))
     return parser
 
 
-def _solve_flags(parser: argparse.ArgumentParser) -> None:
+def _search_flags(parser: argparse.ArgumentParser) -> None:
     flag = parser.add_argument
     flag("--seconds", type=_seconds, default=10.0, metavar="S", help=_("the time for the search (default: 10)"))
     flag(
@@ -85,6 +87,11 @@ def _solve_flags(parser: argparse.ArgumentParser) -> None:
         help=_("search for N iterations, whatever the time, and get the same plan on every run"),
     )
     flag("--seed", type=_seed, default=0, metavar="N", help=_("another number gives another search"))
+
+
+def _solve_flags(parser: argparse.ArgumentParser) -> None:
+    _search_flags(parser)
+    flag = parser.add_argument
     flag("--method", choices=("auto", "anneal", "paper", "exact"), default="auto", help=_("default: auto"))
     flag("--repair", action="store_true", help=_("move as few trains as possible from the dates in IN"))
 
@@ -95,6 +102,13 @@ def _import_flags(parser: argparse.ArgumentParser) -> None:
     flag("--start", type=_day, metavar="DATE", help=_("the first day of the plan"))
     flag("--end", type=_day, metavar="DATE", help=_("the last day of the plan"))
     _report_flags(parser, pace="cautious")
+
+
+def _update_flags(parser: argparse.ArgumentParser) -> None:
+    text = _("the new Plan start (default: the day after the newest reading)")
+    parser.add_argument("--start", type=_day, metavar="DATE", help=text)
+    _report_flags(parser, pace="forecast")
+    _search_flags(parser)
 
 
 def _report_flags(parser: argparse.ArgumentParser, pace: str) -> None:
@@ -108,6 +122,8 @@ def _report_flags(parser: argparse.ArgumentParser, pace: str) -> None:
     text = _("set up an unknown type from a similar one")
     flag("--like", action="append", default=[], metavar="TYPE=SIMILAR", help=text)
     flag("--sheet", metavar="NAME", help=_("the sheet to read, if not the one that is found"))
+    text = _("remove the trains that the report lacks, or shows as scrapped or transferred")
+    flag("--remove-missing", action="store_true", help=text)
 
 
 def _export_flags(parser: argparse.ArgumentParser) -> None:

@@ -4,6 +4,8 @@ import gc
 import sys
 import time
 from argparse import Namespace
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 
@@ -27,11 +29,17 @@ _DOUBTS_SHOWN = 3
 
 
 def run(args: Namespace) -> int:
-    # A large report makes a million small objects and no cycles: looking for cycles only slows it down.
+    with collector_paused():
+        return _import(args)
+
+
+@contextmanager
+def collector_paused() -> Iterator[None]:
+    """A large report makes a million small objects and no cycles: looking for cycles only slows it down."""
     collecting = gc.isenabled()
     gc.disable()
     try:
-        return _import(args)
+        yield
     finally:
         if collecting:
             gc.enable()
@@ -39,9 +47,10 @@ def run(args: Namespace) -> int:
 
 def _import(args: Namespace) -> int:
     table, target = Path(args.table), Path(args.output)
-    choices = Choices(pace=args.pace, start=args.start, end=args.end, like=_similar_types(args.like))
+    like = similar_types(args.like)
+    choices = Choices(pace=args.pace, start=args.start, end=args.end, like=like, remove_missing=args.remove_missing)
     source = open_source(table, args.sheet)
-    _refuse_to_destroy(table, target)
+    refuse_to_destroy(table, target)
     into = read_workbook(Path(args.into)) if args.into else None
     outcome = import_table(source, into.project if into else None, choices)
     if outcome.problems:
@@ -55,7 +64,7 @@ def _import(args: Namespace) -> int:
     if into:
         output.print_warnings((*into.warnings, *not_copied(into)), str(args.into))
     print_doubts(outcome, source)
-    output.print_warnings(_of_the_project(outcome), str(target))
+    output.print_warnings(problems_of_the_project(outcome), str(target))
     changed = None
     if into and outcome.kind == "report":
         changed = changes(build_model(into.project), outcome.model, outcome.missing)
@@ -69,7 +78,7 @@ def _import(args: Namespace) -> int:
     return 0
 
 
-def _similar_types(pairs: list[str]) -> dict[str, str]:
+def similar_types(pairs: list[str]) -> dict[str, str]:
     split = [pair.partition("=") for pair in pairs]
     for new, sign, similar in split:
         if not (new and similar):
@@ -78,7 +87,7 @@ def _similar_types(pairs: list[str]) -> dict[str, str]:
     return {new: similar for new, _sign, similar in split}
 
 
-def _refuse_to_destroy(table: Path, target: Path) -> None:
+def refuse_to_destroy(table: Path, target: Path) -> None:
     if target.exists() and target.samefile(table):
         cause = Message("This is the table that is being imported. Give the project another name.")
         raise BadInput([Problem("same-file", cause)], str(target))
@@ -122,7 +131,7 @@ def _placed(doubts: tuple[Doubt, ...], outcome: Outcome, source: Source) -> list
     ]
 
 
-def _of_the_project(outcome: Outcome) -> list[Problem]:
+def problems_of_the_project(outcome: Outcome) -> list[Problem]:
     """A half-finished project can be imported into, but the planner should know that it will not solve yet."""
     problems = outcome.model.problems
     names = {train.id: train.name for train in outcome.project.fleet} if errors(problems) else {}

@@ -37,7 +37,7 @@ def solve_workbook(
     check_target(target)
     check_writable(target)
     model = open_model(source, copied=True)
-    with _progress_bar() as on_progress, _stop_on_interrupt() as should_stop:
+    with progress_bar() as on_progress, stop_on_interrupt() as should_stop:
         result, advice = solve_and_advise(
             model, parameters, on_progress, should_stop, search=repair if repairs else solve
         )
@@ -53,7 +53,7 @@ def solve_workbook(
 
 
 @contextmanager
-def _progress_bar() -> Iterator[OnProgress]:
+def progress_bar() -> Iterator[OnProgress]:
     """On standard error, and only where that is a terminal."""
     with tqdm(
         total=100, disable=None, leave=False, ascii=" #", bar_format="{percentage:3.0f}% |{bar:24}| {desc}"
@@ -72,7 +72,7 @@ def _progress_bar() -> Iterator[OnProgress]:
 
 
 @contextmanager
-def _stop_on_interrupt() -> Iterator[ShouldStop]:
+def stop_on_interrupt() -> Iterator[ShouldStop]:
     """The first Ctrl+C is Stop, which keeps the best plan; a second one ends the program."""
     stop = threading.Event()
 

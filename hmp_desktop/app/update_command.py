@@ -1,0 +1,91 @@
+"""hmp update: the month's work in one step, from the mileage report to the new dates and km targets."""
+
+from argparse import Namespace
+from pathlib import Path
+
+from hmp_desktop.advice.advise import solve_and_advise
+from hmp_desktop.app import import_command, output
+from hmp_desktop.app.advice_output import advice_json, advice_lines
+from hmp_desktop.app.solve_command import progress_bar, stop_on_interrupt
+from hmp_desktop.app.workbooks import not_copied
+from hmp_desktop.base.files import check_writable
+from hmp_desktop.base.text import _, plural
+from hmp_desktop.domain.evaluate import evaluate
+from hmp_desktop.domain.forecast.service_days import learnt_service_days
+from hmp_desktop.domain.problems import BadInput, errors
+from hmp_desktop.importer.importing import Choices
+from hmp_desktop.importer.summary import changes_line, outcome_line
+from hmp_desktop.importer.table.source import open_source
+from hmp_desktop.monthly.month import Month, MovedDate, finish_month
+from hmp_desktop.monthly.replanning import replan_month
+from hmp_desktop.monthly.report import TakenReport, take_report
+from hmp_desktop.monthly.wording import moved_line, reason_text, service_days_text
+from hmp_desktop.report.changes import left_approval_text
+from hmp_desktop.report.wording import frozen_text
+from hmp_desktop.solver.search import SearchParameters
+from hmp_desktop.workbook.read import read_workbook
+from hmp_desktop.workbook.write import write_workbook
+
+_MOVES_SHOWN = 20
+
+
+def run(args: Namespace) -> int:
+    report, target = Path(args.report), Path(args.output)
+    like = import_command.similar_types(args.like)
+    choices = Choices(pace=args.pace, start=args.start, like=like, remove_missing=args.remove_missing)
+    source = open_source(report, args.sheet)
+    import_command.refuse_to_destroy(report, target)
+    check_writable(target)
+    with import_command.collector_paused():
+        loaded = read_workbook(Path(args.project))
+        taken = take_report(source, loaded.project, choices)
+    if taken.outcome.problems:
+        raise source.refusal(*taken.outcome.problems)
+    if found := errors(taken.model.problems):
+        raise BadInput((*loaded.locate(found), *loaded.warnings), str(args.project))
+    output.print_warnings((*loaded.warnings, *not_copied(loaded)), str(args.project))
+    import_command.print_doubts(taken.outcome, source)
+    output.print_warnings(import_command.problems_of_the_project(taken.outcome), str(target))
+
+    parameters = SearchParameters(args.seconds, args.seed, iterations=args.iterations)
+    with progress_bar() as on_progress, stop_on_interrupt() as should_stop:
+        result, advice = solve_and_advise(taken.model, parameters, on_progress, should_stop, search=replan_month)
+    with import_command.collector_paused():
+        month = finish_month(taken, result)
+        write_workbook(month.project, target)
+        if args.json:
+            of_import = import_command.import_json(taken.outcome, taken.changes)
+            output.print_json({**output.plan_json(result), **advice_json(advice), **of_import, **_month_json(month)})
+        else:
+            print(*_lines(taken, month), *advice_lines(advice), _("The plan is saved as:"), target, sep="\n")
+    return 0 if result.evaluation.feasible else 1
+
+
+def _month_json(month: Month) -> dict[str, object]:
+    learnt = [
+        {"type": rule.type, "level": rule.level, "in_rules": rule.service_days, "learnt": days, "visits": visits}
+        for rule, days, visits in learnt_service_days(month.project)
+    ]
+    return {"moved": [_moved_json(each) for each in month.moved], "service_days": learnt}
+
+
+def _moved_json(moved: MovedDate) -> dict[str, object]:
+    dates = {"old": moved.old.isoformat(), "new": moved.new.isoformat()}
+    return {"train": moved.train, "visit": moved.visit, **dates, "reason": reason_text(moved), "cause": moved.cause}
+
+
+def _lines(taken: TakenReport, month: Month) -> list[str]:
+    outcome, model, moved = taken.outcome, taken.model, month.moved
+    lines = [outcome_line(outcome), *outcome.account.lines(), changes_line(taken.changes)]
+    lines.append(_("The plan now starts on {day}.", day=model.day0))
+    lines += output.plan_lines(month.result)
+    if not model.unplanned:
+        lines.append(plural("{count:,} date moved.", "{count:,} dates moved.", len(moved)))
+        lines += [f"  - {moved_line(each)}" for each in moved[:_MOVES_SHOWN]]
+    if len(moved) > _MOVES_SHOWN:
+        lines.append("  - " + _("and {count:,} more; --json lists them all", count=len(moved) - _MOVES_SHOWN))
+    lines += [frozen_text(model), left_approval_text(evaluate(model), month.result.evaluation)]
+    if model.terms.settings.steering:
+        lines.append(_("The km targets for the dispatchers are in the sheet Km targets."))
+    lines += map(service_days_text, learnt_service_days(month.project))
+    return [line for line in lines if line]

@@ -68,6 +68,11 @@ def random_below(bits: Any, count: int) -> Any:
 
 
 @inner
+def has_choice_of_workshop(tables: KernelTables) -> bool:
+    return len(tables.sites) > len(tables.visits)
+
+
+@inner
 def span_count(tables: KernelTables, visit: int) -> Any:
     return U(tables.visits[U(visit), SPAN_COUNT])
 
@@ -78,9 +83,9 @@ def span_row(tables: KernelTables, option: int, nth: Any) -> Any:
 
 
 @inner
-def cells_of(tables: KernelTables, option: int, nth: Any) -> tuple[int, int]:
-    """The begin and the end of the option's nth span."""
-    spans, row = tables.spans, span_row(tables, option, nth)
+def cells_of(tables: KernelTables, option: int, row: Any) -> tuple[int, int]:
+    """The begin and the end of one of the option's spans."""
+    spans = tables.spans
     begin = tables.options[U(option), U(spans[row, BEGIN_FROM])] + spans[row, BEGIN]
     end = tables.options[U(option), U(spans[row, END_FROM])] + spans[row, END]
     floor, ceiling = spans[row, FLOOR], spans[row, CEILING]
@@ -89,9 +94,11 @@ def cells_of(tables: KernelTables, option: int, nth: Any) -> tuple[int, int]:
 
 @inner
 def shift_of(tables: KernelTables, move: Move, nth: Any) -> Shift:
-    a, b = cells_of(tables, move[1], nth)
-    c, d = cells_of(tables, move[2], nth)
-    return a, b, c, d, np.int64(tables.spans[span_row(tables, move[1], nth), SIZE])
+    row, new_row = span_row(tables, move[1], nth), span_row(tables, move[2], nth)
+    a, b = cells_of(tables, move[1], row)
+    # With one workshop for each visit the row is the same, and need not be read again.
+    c, d = cells_of(tables, move[2], new_row) if has_choice_of_workshop(tables) else cells_of(tables, move[2], row)
+    return a, b, c, d, np.int64(tables.spans[row, SIZE])
 
 
 @inner

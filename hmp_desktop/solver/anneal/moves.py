@@ -18,6 +18,7 @@ from hmp_desktop.solver.anneal.common import (
     U,
     Walk,
     changed_cells,
+    has_choice_of_workshop,
     keep_if_best,
     random_below,
     random_bits,
@@ -241,7 +242,7 @@ def _propose_pair(tables: KernelTables, chosen: Array, i: int, j: int, bits: Any
     day_i, day_j = options[U(old_i), DELIVERY], options[U(old_j), DELIVERY]
     longer = (options[U(old_j), BACK] - day_j) - (options[U(old_i), BACK] - day_i)
     site_i, site_j = np.int64(options[U(old_i), SITE]), np.int64(options[U(old_j), SITE])
-    if len(tables.sites) > len(tables.visits) and _bit(bits, 18):
+    if has_choice_of_workshop(tables) and _bit(bits, 18):
         site_i, site_j = _site_like(tables, i, site_i, site_j), _site_like(tables, j, site_j, site_i)
     new_i = _option_on(tables, site_i, day_j + longer * _bit(bits, 16))
     new_j = _option_on(tables, site_j, day_i - longer * _bit(bits, 17))

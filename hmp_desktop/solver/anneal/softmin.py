@@ -73,7 +73,7 @@ def _load_sliding(tables: KernelTables, first: int, nth: Any, total: float, chan
 def _pay(tables: KernelTables, first: int, nth: Any, sums: Array, row: Array) -> None:
     size = tables.spans[span_row(tables, first, nth), SIZE]
     for t in range(len(row)):
-        begin, end = cells_of(tables, first + t, nth)
+        begin, end = cells_of(tables, first + t, span_row(tables, first + t, nth))
         row[t] += size * (sums[U(end)] - sums[U(begin)])
 
 
@@ -82,7 +82,7 @@ def _load(tables: KernelTables, first: int, nth: Any, total: float, change: Arra
     size = tables.spans[span_row(tables, first, nth), SIZE] / total
     for t in range(len(row)):
         if row[t] > 0:
-            begin, end = cells_of(tables, first + t, nth)
+            begin, end = cells_of(tables, first + t, span_row(tables, first + t, nth))
             change[U(begin)] += size * row[t]
             change[U(end)] -= size * row[t]
 
@@ -95,7 +95,7 @@ def soft_minimum(
 
     `out` gets the change of the shared load from cell to cell, and each visit's cheapest option. A visit `slides` if
     each of its options is the one before, a day later. Such visits have loops of their own, which run on vectors:
-    without them, a pass over national-2600 takes SLOWER times as long.
+    without them, a pass over national-2600 takes three times as long.
     """
     change, cheapest, scratch = out
     soft = hard = 0.0

@@ -13,7 +13,7 @@ from benchmarks.common import (
     references,
 )
 from hmp_desktop.base import child
-from hmp_desktop.solver.search import METHODS, Method, Options
+from hmp_desktop.solver.search import METHODS, Method, SearchParameters
 from hmp_desktop.solver.solve import solve, warm_up
 
 HEADINGS = (
@@ -27,7 +27,7 @@ def measure(name: str, method: Method, seeds: int, share: float) -> tuple[object
     model, known = load_model(name), references()[name]
     warm_up()
     seconds = share * budget_seconds(len(model.planned))
-    results = [solve(model, Options(seconds, seed, method)) for seed in range(seeds)]
+    results = [solve(model, SearchParameters(seconds, seed, method)) for seed in range(seeds)]
     km = [result.evaluation.unused_km for result in results if result.evaluation.feasible]
     percents = [percent_above(each, known.best_known_km) for each in km if known.best_known_km]
     bounds = [result.lower_bound_km for result in results if result.lower_bound_km]

@@ -1,6 +1,6 @@
-"""The 0-1 model that the general solvers are given, made from the Model's arrays and from none of our solver's code.
+"""The 0-1 model that the general solvers are given, made from the table of options and from none of our solver's code.
 
-There is one variable for each train and day. A limit has rows only on the days when it can bind. The load of long
+There is one variable for each option. A limit has rows only on the days when it can bind. The load of long
 spans is a variable of its own, written as its change from one such day to the next: two entries a span, not one a day.
 """
 
@@ -8,8 +8,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hmp_desktop.domain.limits import Ints
-from hmp_desktop.domain.model import Model, Plan
+from hmp_desktop.domain.arrays import Ints
+from hmp_desktop.domain.options import OptionTable
+from hmp_desktop.domain.spans import Spans
 
 SHORT_SPAN = 3
 """Up to this many days, an entry for each day is as sparse as a load variable."""
@@ -19,9 +20,8 @@ SHORT_SPAN = 3
 class Formulation:
     """Minimise cost·x over whole x in 0..upper, with row_lower <= A x <= row_upper. A is stored by rows."""
 
-    train: Ints
-    """With `day`, what each 0-1 column means. The load columns come after them."""
-    day: Ints
+    visit: Ints
+    """Of each 0-1 column, which is an option of the table. The load columns come after them."""
     cost: Ints
     upper: Ints
     row_lower: Ints
@@ -30,8 +30,8 @@ class Formulation:
     column: Ints
     value: Ints
 
-    def plan(self, solution) -> Plan:
-        return self.day[np.asarray(solution)[: len(self.day)] > 0.5]
+    def chosen(self, solution) -> Ints:
+        return np.flatnonzero(np.asarray(solution)[: len(self.visit)] > 0.5)
 
 
 def _ranges(first: Ints, stop: Ints) -> tuple[Ints, Ints]:
@@ -40,24 +40,19 @@ def _ranges(first: Ints, stop: Ints) -> tuple[Ints, Ints]:
     return source, np.arange(len(source)) - np.cumsum(stop - first)[source] + stop[source]
 
 
-def formulate(model: Model) -> Formulation:
-    spans, trains = model.spans, len(model.planned)
-    train, day = _ranges(model.first, model.last + 1)
+def formulate(table: OptionTable) -> Formulation:
+    model, options, visits = table.model, np.arange(len(table)), len(table.visits)
+    spans = table.spans(options)
     free = np.maximum(model.room - model.carried_load, 0)
-    entries = [(train, np.arange(len(day)), np.ones_like(day))]
-    upper, row_lower, row_upper = [np.ones_like(day)], [np.ones(trains, int)], [np.ones(trains, int)]
+    entries = [(table.visit, options, np.ones_like(options))]
+    upper, row_lower, row_upper = [np.ones_like(options)], [np.ones(visits, int)], [np.ones(visits, int)]
     for limit in range(len(model.limits)):
-        own = np.flatnonzero(spans.limit == limit)
-        binding = np.flatnonzero(_most_load(model, own) > free[limit])
+        own = spans.where(spans.limit == limit)
+        binding = np.flatnonzero(_most_load(table, own) > free[limit])
         if not len(binding):
             continue
-        source, column = _ranges(*(np.searchsorted(train, spans.owner[own], side) for side in ("left", "right")))
-        span = own[source]
-        size, room, rows = spans.size[span], free[limit, binding], sum(map(len, row_upper))
-        first, stop = (
-            np.searchsorted(binding, np.clip(day[column] + offset[span], 0, spans.clip[span]))
-            for offset in (spans.begin, spans.stop)
-        )
+        column, size, room, rows = own.owner, own.size, free[limit, binding], sum(map(len, row_upper))
+        first, stop = np.searchsorted(binding, own.begin), np.searchsorted(binding, own.end)
         if (stop - first).max() <= SHORT_SPAN:
             source, row = _ranges(first, stop)
             entries.append((rows + row, column[source], size[source]))
@@ -75,18 +70,20 @@ def formulate(model: Model) -> Formulation:
 
     columns, rows = sum(map(len, upper)), sum(map(len, row_upper))
     cost = np.zeros(columns, np.int64)
-    cost[: len(day)] = np.maximum(model.window_end[train] - day, 0) * model.km_per_day[train]
+    cost[options] = table.cost
     bounds = map(np.concatenate, (upper, row_lower, row_upper))
-    return Formulation(train, day, cost, *bounds, *_by_rows(entries, rows, columns))
+    return Formulation(table.visit, cost, *bounds, *_by_rows(entries, rows, columns))
 
 
-def _most_load(model: Model, own: Ints) -> Ints:
-    """What these spans would put on each day if all that can reach it did."""
-    spans, owner = model.spans, model.spans.owner[own]
-    change = np.zeros(model.days + 1, np.int64)
-    np.add.at(change, np.clip(model.first[owner] + spans.begin[own], 0, spans.clip[own]), spans.size[own])
-    np.add.at(change, np.clip(model.last[owner] + spans.stop[own], 0, spans.clip[own]), -spans.size[own])
-    return change.cumsum()[:-1]
+def _most_load(table: OptionTable, spans: Spans) -> Ints:
+    """What these spans of one limit would put on each day if every visit that can reach it did."""
+    days = table.model.days
+    stays, first, stay = np.unique(2 * table.visit[spans.owner] + spans.of_follow_up, return_index=True, return_inverse=True)
+    begin, end = np.full(len(stays), days), np.zeros(len(stays), np.int64)
+    np.minimum.at(begin, stay, spans.begin)
+    np.maximum.at(end, stay, spans.end)
+    sizes = spans.size[first]
+    return (np.bincount(begin, sizes, days + 1) - np.bincount(end, sizes, days + 1)).cumsum()[:-1]
 
 
 def _by_rows(entries: list[tuple[Ints, Ints, Ints]], rows: int, columns: int) -> tuple[Ints, Ints, Ints]:

@@ -16,7 +16,10 @@ import numpy as np
 
 from hmp_desktop.domain.evaluate import evaluate
 from hmp_desktop.domain.limits import fleet_size
-from hmp_desktop.domain.model import Model, Plan, build_model
+from hmp_desktop.domain.model import Model, build_model
+from hmp_desktop.domain.options import option_table
+from hmp_desktop.domain.spans import Spans
+from hmp_desktop.domain.visits import Choice, Plan
 from hmp_desktop.domain.project import Capacity, FleetRow, Period, Project, Rule, Settings
 
 START = date(2027, 3, 8)
@@ -95,7 +98,7 @@ def generate(shape: Shape) -> Project:
 
 
 def generate_with_plan(shape: Shape) -> tuple[Project, Plan]:
-    """The project, whose only dates are its pins, and the hidden plan, with one day for each Fleet row."""
+    """The project, whose only dates are its pins, and the hidden plan."""
     chance = random.Random(shape.seed)
     rules = _rules(shape, chance)
     trains, evenly = _trains(shape, rules, chance)
@@ -111,8 +114,8 @@ def generate_with_plan(shape: Shape) -> tuple[Project, Plan]:
     rushes = _rushes(model)
     plan = _levelled(model, evenly, rushes)
     fleet = tuple(
-        replace(train, pinned=True, delivery_date=model.date_of(day)) if chance.random() < shape.pinned else train
-        for train, day in zip(trains, plan, strict=True)
+        replace(train, pinned=True, delivery_date=model.date_of(choice.day)) if chance.random() < shape.pinned else train
+        for train, choice in zip(trains, plan.values(), strict=True)
     )
     return replace(_with_limits(model, plan, rushes, shape.slack), fleet=fleet), plan
 
@@ -141,7 +144,7 @@ def _rules(shape: Shape, chance: random.Random) -> tuple[Rule, ...]:
     )
 
 
-def _trains(shape: Shape, rules: tuple[Rule, ...], chance: random.Random) -> tuple[tuple[FleetRow, ...], Plan]:
+def _trains(shape: Shape, rules: tuple[Rule, ...], chance: random.Random) -> tuple[tuple[FleetRow, ...], list[int]]:
     """The fleet, and evenly spread deliveries that keep to its windows and its spacing."""
     book = {(rule.type, rule.level): rule for rule in rules}
     types, workshops = _type_names(shape), _workshop_names(shape)
@@ -173,7 +176,7 @@ def _trains(shape: Shape, rules: tuple[Rule, ...], chance: random.Random) -> tup
             train = replace(train, last_level=last.level, last_delivery=START - timedelta(ago))
         trains.append(train)
         days.append(day)
-    return tuple(trains), np.array(days, np.int64)
+    return tuple(trains), days
 
 
 def _halls(shape: Shape) -> tuple[Capacity, ...]:
@@ -204,33 +207,34 @@ def _rushes(model: Model) -> list[tuple[Period, slice]]:
     ]
 
 
-def _levelled(model: Model, plan: Plan, rushes: list[tuple[Period, slice]]) -> Plan:
+def _levelled(model: Model, days: list[int], rushes: list[tuple[Period, slice]]) -> Plan:
     """Move each train in turn to the emptiest days of its window, sparing the rushes and keeping the spacing."""
-    plan, spans = plan.copy(), model.spans
-    load = evaluate(model, plan).load.astype(float)
+    table = option_table(model)
+    chosen = table.nearest({visit.id: Choice(day) for visit, day in zip(table.visits, days, strict=True)})
+    load = evaluate(table.model, table.plan(chosen)).load.astype(float)
     weight = np.ones_like(load) / np.maximum(load.mean(axis=1, keepdims=True), 1)
     weight[[limit.kind == "spacing" for limit in model.limits]] = 1e7
-    for _period, days in rushes:
-        weight[0, days] *= 3
-    order = list(range(len(plan)))
+    for _period, rush_days in rushes:
+        weight[0, rush_days] *= 3
+    order = list(range(len(chosen)))
     random.Random(0).shuffle(order)
-    for train in order * 3:
-        own = slice(spans.pointer[train], spans.pointer[train + 1])
-        choices = np.arange(model.first[train], model.last[train] + 1)
-        first = np.minimum(choices + spans.begin[own, None], spans.clip[own, None])
-        stop = np.minimum(choices + spans.stop[own, None], spans.clip[own, None])
-        limits, sizes, at = spans.limit[own], spans.size[own], plan[train] - choices[0]
-        for limit, begin, end, size in zip(limits, first[:, at], stop[:, at], sizes, strict=True):
-            load[limit, begin:end] -= size
-        crowding = np.zeros((len(limits), model.days + 1))
+    for visit in order * 3:
+        first, end = table.pointer[visit : visit + 2]
+        spans = table.spans(np.arange(first, end))
+        limits, rows = np.unique(spans.limit, return_inverse=True)
+        _add(load, spans.where(spans.owner == chosen[visit] - first), -1)
+        crowding = np.zeros((len(limits), load.shape[1] + 1))
         np.cumsum(load[limits] * weight[limits], axis=1, out=crowding[:, 1:])
-        rows = np.arange(len(limits))[:, None]
         # Rounded, so that the last bit of a float cannot give another fleet on another machine.
-        at = (crowding[rows, stop] - crowding[rows, first]).sum(axis=0).round(3).argmin()
-        for limit, begin, end, size in zip(limits, first[:, at], stop[:, at], sizes, strict=True):
-            load[limit, begin:end] += size
-        plan[train] = choices[at]
-    return plan
+        best = np.bincount(spans.owner, crowding[rows, spans.end] - crowding[rows, spans.begin]).round(3).argmin()
+        _add(load, spans.where(spans.owner == best), 1)
+        chosen[visit] = first + best
+    return table.plan(chosen)
+
+
+def _add(load: np.ndarray, spans: Spans, sign: int) -> None:
+    for limit, begin, end, size in zip(spans.limit, spans.begin, spans.end, spans.size, strict=True):
+        load[limit, begin:end] += sign * size
 
 
 def _with_limits(model: Model, plan: Plan, rushes: list[tuple[Period, slice]], slack: float) -> Project:

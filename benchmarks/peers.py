@@ -15,6 +15,7 @@ from benchmarks.runs import Run
 from hmp_desktop.base import child
 from hmp_desktop.domain.evaluate import evaluate
 from hmp_desktop.domain.model import Model
+from hmp_desktop.domain.options import option_table
 
 GRACE_SECONDS = 2
 """A peer that overruns its time limit by this much is ended."""
@@ -24,7 +25,7 @@ def _start_clock(form: Formulation):
     """Returns the function with which a peer hands in a solution."""
     child.send(None)
     started = time.perf_counter()
-    return lambda solution: child.send((time.perf_counter() - started, form.plan(solution)))
+    return lambda solution: child.send((time.perf_counter() - started, form.chosen(solution)))
 
 
 def highs(form: Formulation, seconds: float) -> bool:
@@ -35,7 +36,7 @@ def highs(form: Formulation, seconds: float) -> bool:
     # Km are whole, so a gap under 1 is a proof.
     for name, value in {**options, "mip_rel_gap": 0.0, "mip_abs_gap": 0.99}.items():
         solver.setOptionValue(name, value)
-    columns, choices = len(form.cost), len(form.day)
+    columns, choices = len(form.cost), len(form.visit)
     solver.addVars(columns, np.zeros(columns), form.upper)
     solver.changeColsCost(columns, np.arange(columns), form.cost)
     solver.changeColsIntegrality(choices, np.arange(choices), np.ones(choices, np.uint8))
@@ -53,9 +54,9 @@ def cp_sat(form: Formulation, seconds: float, workers: int) -> bool:
     from ortools.sat.python import cp_model
 
     model, weighted_sum = cp_model.CpModel(), cp_model.LinearExpr.weighted_sum
-    variables = [model.new_bool_var("") for _ in form.day]
-    variables += [model.new_int_var(0, upper, "") for upper in form.upper[len(form.day) :].tolist()]
-    trains = int(form.train[-1]) + 1
+    variables = [model.new_bool_var("") for _ in form.visit]
+    variables += [model.new_int_var(0, upper, "") for upper in form.upper[len(form.visit) :].tolist()]
+    trains = int(form.visit[-1]) + 1
     for row, (start, stop) in enumerate(pairwise(form.row_start)):
         terms = [variables[column] for column in form.column[start:stop]]
         if row < trains:
@@ -85,15 +86,15 @@ PEERS = {
 
 
 def run_peer(peer: str, model: Model, seconds: float) -> Run:
-    run, started = Run(), float("inf")
+    run, started, table = Run(), float("inf"), option_table(model)
 
     def hear(message) -> None:
         nonlocal started
         if message is None:
             started = time.perf_counter()
             return
-        at, plan = message
-        evaluation = evaluate(model, plan)
+        at, chosen = message
+        evaluation = evaluate(model, table.plan(chosen))
         if not evaluation.feasible:
             raise AssertionError(f"{peer} gave a plan that breaks a limit, so its formulation is wrong")
         if at <= seconds:
@@ -105,7 +106,7 @@ def run_peer(peer: str, model: Model, seconds: float) -> Run:
     function, *settings = PEERS[peer]
     child.end_kept()
     try:
-        run.proved = child.run(function, formulate(model), seconds, *settings, should_stop=overran, on_partial=hear)
+        run.proved = child.run(function, formulate(table), seconds, *settings, should_stop=overran, on_partial=hear)
     except child.Interrupted:
         run.proved = False
     run.seconds = min(time.perf_counter() - started, seconds)

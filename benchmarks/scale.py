@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from benchmarks.common import load_model, machine, markdown_table, peak_memory_mb, percent_above
 from hmp_desktop.base import child
-from hmp_desktop.solver.search import Options, Progress
+from hmp_desktop.solver.search import SearchParameters, Progress
 from hmp_desktop.solver.solve import solve, warm_up
 
 CLOSE_PERCENT = 1.0
@@ -32,7 +32,7 @@ def measure(trains: int, seed: int, most_seconds: float) -> Measured:
             percent = percent_above(progress.best_km, progress.lower_bound_km)
 
     began = time.perf_counter()
-    solve(model, Options(most_seconds, seed), note, lambda: percent is not None and percent <= CLOSE_PERCENT)
+    solve(model, SearchParameters(most_seconds, seed), note, lambda: percent is not None and percent <= CLOSE_PERCENT)
     return Measured(time.perf_counter() - began, percent, peak_memory_mb())
 
 

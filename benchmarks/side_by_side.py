@@ -17,16 +17,16 @@ from benchmarks.runs import Journal, Run
 from benchmarks.targets import Contest, misses, report, time_to_final, verdicts
 from hmp_desktop.domain.evaluate import evaluate
 from hmp_desktop.domain.model import Model
-from hmp_desktop.solver.search import Options, Progress
+from hmp_desktop.solver.search import SearchParameters, Progress
 from hmp_desktop.solver.solve import solve, warm_up
 
 LOOSE_FLEETS = ("loose-40", "loose-150")
 
 
-def run_ours(model: Model, options: Options, until_feasible: bool = False) -> Run:
+def run_ours(model: Model, parameters: SearchParameters, until_feasible: bool = False) -> Run:
     # Compiling, and starting child processes, are no part of the figure.
     warm_up()
-    solve(load_model("wide-8"), Options(seconds=0.1, method=options.method))
+    solve(load_model("wide-8"), SearchParameters(seconds=0.1, method=parameters.method))
     seen = []
 
     def hear(progress: Progress) -> None:
@@ -34,7 +34,7 @@ def run_ours(model: Model, options: Options, until_feasible: bool = False) -> Ru
             seen.append((time.perf_counter() - started, progress.best_plan))
 
     started = time.perf_counter()
-    result = solve(model, options, on_progress=hear, should_stop=lambda: until_feasible and bool(seen))
+    result = solve(model, parameters, on_progress=hear, should_stop=lambda: until_feasible and bool(seen))
     run = Run(seconds=time.perf_counter() - started, proved=result.proved_optimal or result.proved_infeasible)
     for seconds, plan in [*seen, (run.seconds, result.evaluation.plan)]:
         if (evaluation := evaluate(model, plan)).feasible:
@@ -53,25 +53,25 @@ class Match:
 
     def in_full(self) -> Contest:
         contest, seeds = self._contest, range(self._args.seeds)
-        contest.ours = [self._ours(Options(contest.seconds, seed)) for seed in seeds]
-        contest.paper = self._ours(Options(contest.seconds, method="paper"))
+        contest.ours = [self._ours(SearchParameters(contest.seconds, seed)) for seed in seeds]
+        contest.paper = self._ours(SearchParameters(contest.seconds, method="paper"))
         contest.peers = self._peers()
         if (peer := contest.better_peer) and not contest.quick_proof:
             for times in (10, 30):
-                contest.sooner[times] = [self._ours(Options(time_to_final(peer) / times, seed)) for seed in seeds]
+                contest.sooner[times] = [self._ours(SearchParameters(time_to_final(peer) / times, seed)) for seed in seeds]
         return contest
 
     def for_a_plan(self) -> Contest:
         contest = self._contest
-        contest.ours = [self._ours(Options(contest.seconds), until_feasible=not self._args.all_peers)]
+        contest.ours = [self._ours(SearchParameters(contest.seconds), until_feasible=not self._args.all_peers)]
         if self._args.all_peers or not contest.ours[0].steps:
             contest.peers = self._peers()
         return contest
 
-    def _ours(self, options: Options, until_feasible: bool = False) -> Run:
-        name = f"{self._contest.fleet}, {options.method}, {options.seconds:.3g} s, seed {options.seed}"
+    def _ours(self, parameters: SearchParameters, until_feasible: bool = False) -> Run:
+        name = f"{self._contest.fleet}, {parameters.method}, {parameters.seconds:.3g} s, seed {parameters.seed}"
         name += ", until feasible" if until_feasible else ""
-        return self._journal.run(name, partial(run_ours, self._model, options, until_feasible))
+        return self._journal.run(name, partial(run_ours, self._model, parameters, until_feasible))
 
     def _peers(self) -> dict[str, Run]:
         fleet, seconds = self._contest.fleet, self._args.peer_seconds

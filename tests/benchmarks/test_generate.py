@@ -15,7 +15,7 @@ def test_the_hidden_plan_is_feasible_and_keeps_the_pins(name):
     assert {problem.code for problem in model.problems} <= {"tiny-km"}
     assert len(model.planned) == SUITE[name].trains
     assert evaluate(model, plan).feasible
-    assert (plan == model.written_plan)[model.pinned].all()
+    assert all(plan[each.id] == each.choice for each in evaluate(model).options if each.visit.pinned)
 
 
 def test_the_seed_alone_decides_the_fleet():

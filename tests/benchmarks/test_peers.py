@@ -1,5 +1,3 @@
-from itertools import product
-
 import numpy as np
 import pytest
 
@@ -8,17 +6,14 @@ from benchmarks.generate import Shape, generate
 from benchmarks.peers import run_peer
 from benchmarks.runs import Journal, Run
 from benchmarks.targets import Contest, misses, report, verdicts
-from hmp_desktop.domain.evaluate import evaluate
 from hmp_desktop.domain.model import build_model
+from hmp_desktop.domain.options import option_table
+from tests.solver.tiny_fleets import every_plan
 
 
 def tiny_model(seed):
     extras = {"spacing": 1 + seed % 5, "count_units": True, "shared_halls": True, "pinned": 0.1}
     return build_model(generate(Shape(3, seed, slack=0, days=12, window_scale=0.07, stay_scale=0.3, **extras)))
-
-
-def every_plan(model):
-    return [evaluate(model, np.array(days)) for days in product(*map(range, model.first, model.last + 1))]
 
 
 def admits(form, solution):
@@ -27,7 +22,7 @@ def admits(form, solution):
         entries = slice(*form.row_start[row : row + 2])
         columns, values = form.column[entries], form.value[entries]
         total = solution[columns] @ values
-        if columns[-1] >= len(form.day):
+        if columns[-1] >= len(form.visit):
             solution[columns[-1]] = total
         elif not low <= total <= high:
             return False
@@ -37,10 +32,11 @@ def admits(form, solution):
 @pytest.mark.parametrize("seed", range(5))
 def test_the_peers_model_admits_just_the_feasible_plans_at_their_km(seed):
     model = tiny_model(seed)
-    form = formulate(model)
+    table = option_table(model)
+    form = formulate(table)
     for evaluation in every_plan(model):
         solution = np.zeros_like(form.cost)
-        solution[: len(form.day)] = form.day == evaluation.plan[form.train]
+        solution[table.nearest(evaluation.plan)] = 1
         assert admits(form, solution) == evaluation.feasible
         assert solution @ form.cost == evaluation.unused_km
 

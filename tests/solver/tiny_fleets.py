@@ -2,19 +2,94 @@
 
 import itertools
 import random
+from dataclasses import replace
 from decimal import Decimal
-
-import numpy as np
+from functools import cache
 
 from hmp_desktop.domain.evaluate import evaluate
 from hmp_desktop.domain.model import build_model
-from hmp_desktop.domain.project import Capacity, Period, Rule
+from hmp_desktop.domain.project import Capacity, Period, Rule, Service, Workshop
+from hmp_desktop.domain.visits import Choice
 from tests.cases import day, project, train
 
 
 def tiny_model(seed, dated=False):
     """Pins, carried-over visits, follow-ups, units, transfers, spacing and a lapsed train all turn up."""
+    return _sound(_tiny_project(random.Random(seed), dated, trains=4))
+
+
+def workshop_model(seed):
+    """All of that, and a choice of workshop, prices, days off, firm limits, parking, steering, risk and a freeze."""
     pick = random.Random(seed)
+    case = _tiny_project(pick, dated=True, trains=3)
+    services = [
+        Service(workshop="Base", price=1_000, last=pick.choice([None, None, day(9)])),
+        Service(
+            workshop="Plant",
+            levels=pick.choice([(), (), ("IV",)]),
+            service_days=pick.choice([None, 2, 5]),
+            price=pick.choice([1_000, 1_000, 9_000]),
+        ),
+    ]
+    workshops = [
+        Workshop(name="Base", rest_days=pick.choice([(), (6,), (5, 6)])),
+        Workshop(name="Plant", transfer_days=pick.choice([0, 0, 1]), days_between_deliveries=pick.choice([None, 3])),
+    ]
+    capacity = [Capacity(name=name, workshops=(name,), places=1, firm=pick.random() < 0.4) for name in ("Base", "Plant")]
+    closed = pick.randint(0, 14)
+    capacity.append(Capacity(name="Plant", first=day(closed), last=day(closed + 4), places=0, firm=pick.random() < 0.5))
+    calendar = [replace(case.calendar[0], firm=pick.random() < 0.4)]
+    if pick.random() < 0.3:
+        calendar.append(Period(name="Show", first=day(8), last=day(9), trains_in_service=("T1",)))
+    settings = replace(
+        case.settings,
+        cost_per_km=10,
+        freeze_days=pick.choice([None, None, 6]),
+        **pick.choice([{}, {}, {}, {"parking_days": 2}, {"steering": Decimal("0.1")}, {"caution": "normal"}]),
+    )
+    tables = {"services": services, "workshops": workshops, "capacity": capacity, "calendar": calendar}
+    return _sound(replace(case, settings=settings, **{name: tuple(rows) for name, rows in tables.items()}))
+
+
+def any_tiny_model(seed):
+    return workshop_model(seed) if seed % 2 else tiny_model(seed)
+
+
+def every_plan(model):
+    """Judged. The choices are listed here, and not taken from the table of options that the solvers read."""
+    visits = [each.written[0].id for each in model.planned]
+    choices = [_choices(model, each) for each in model.planned]
+    return [evaluate(model, dict(zip(visits, plan, strict=True))) for plan in itertools.product(*choices)]
+
+
+@cache
+def best_plan(seed):
+    """Of any_tiny_model."""
+    return min(every_plan(any_tiny_model(seed)), key=lambda evaluation: evaluation.rank)
+
+
+def _choices(model, planned):
+    """Each day in the window at each workshop; if there are any, only those offered, and of those the working days."""
+    written = planned.written[0]
+    if written.visit.held:
+        return [written.choice]
+    choices = []
+    for workshop in written.visit.offers.workshops or [written.workshop]:
+        window = planned.window_at(planned.due, workshop)
+        last = max(model.last_day_of_queue, window.earliest) if window.lapsed else window.latest
+        choices += [Choice(number, workshop) for number in range(window.earliest, last + 1)]
+    choices = [each for each in choices if written.visit.offers.at(each.workshop, each.day)] or choices
+    working_days = model.terms.workshops.working_days
+    return [each for each in choices if working_days(each.workshop).works_on(each.day)] or choices
+
+
+def _sound(case):
+    model = build_model(case)
+    model.require_sound()
+    return model
+
+
+def _tiny_project(pick, dated, trains):
     rules = [
         Rule(
             type="*",
@@ -27,7 +102,7 @@ def tiny_model(seed, dated=False):
         for level, days in (("III", pick.randint(0, 3)), ("IV", pick.randint(2, 7)))
     ]
     fleet = []
-    for number in range(4):
+    for number in range(trains):
         due = pick.randint(1, 16)
         values = {
             "level": pick.choice(["III", "IV"]),
@@ -47,7 +122,7 @@ def tiny_model(seed, dated=False):
             due = -4
         fleet.append(train(f"T{number}", due, **values))
     rush = pick.randint(0, 12)
-    case = project(
+    return project(
         *fleet,
         rules=rules,
         calendar=[Period(name="Rush", first=day(rush), last=day(rush + 3), rate=Decimal(pick.choice(["0.25", "0.5"])))],
@@ -56,12 +131,3 @@ def tiny_model(seed, dated=False):
         deliveries_per_day=1,
         days_between_deliveries=pick.choice([None, 2]),
     )
-    model = build_model(case)
-    model.require_sound()
-    return model
-
-
-def every_plan(model):
-    """Judged."""
-    days = [range(first, last + 1) for first, last in zip(model.first, model.last, strict=True)]
-    return [evaluate(model, np.array(plan)) for plan in itertools.product(*days)]

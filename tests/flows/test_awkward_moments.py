@@ -58,7 +58,7 @@ def test_undo_and_redo_lead_to_the_cell_and_name_the_step(fleet):
 
 def test_a_click_on_a_tab_puts_the_keys_in_its_cells(fleet):
     bar = fleet.context.window.workspace.tables.tabBar()
-    QTest.mouseClick(bar, Qt.MouseButton.LeftButton, pos=bar.tabRect(1).center())
+    QTest.mouseClick(bar, Qt.MouseButton.LeftButton, pos=bar.tabRect(2).center())
     assert fleet.context.areas.part("calendar").view.hasFocus()
 
 
@@ -103,8 +103,8 @@ def test_coming_back_to_a_file_that_was_changed_offers_the_new_version(context, 
 
 
 def test_breaches_are_not_counted_before_there_is_a_plan(context):
-    pinned = train("P", 40, on=40, pinned=True)
-    hand = Hand(context, project(train("A"), train("B"), train("C"), pinned, deliveries_per_day=1))
+    pinned, hall = train("P", 40, on=40, pinned=True), Capacity(name="Hall", places=9)
+    hand = Hand(context, project(train("A"), train("B"), train("C"), pinned, deliveries_per_day=1, capacity=[hall]))
     panel, tabs = context.areas.part("problems"), context.window.workspace.panels
     assert (tabs.tabText(1), context.window.status.verdict.text()) == ("Needs attention", "Not planned yet")
     kind, where, what = (cell.text for cell in panel.entries[0])

@@ -153,12 +153,14 @@ from PySide6.QtWidgets import QApplication
 from hmp_desktop.document.document import Document
 from hmp_desktop.document.recovery import Recovery
 from hmp_desktop.document.storage import read_project
-from hmp_desktop.domain import edits
+from hmp_desktop.domain.evaluate import evaluate
+from hmp_desktop.domain.plan_edits import with_plan
 
 application, document = QApplication([]), Document()
 recovery, opened = Recovery(document, document), read_project(Path(sys.argv[1]))
 document.open(opened.model, Path(sys.argv[1]), stamp=opened.stamp)
-document.edit(edits.with_plan(document.model, document.model.written_plan + 3), "move")
+later = {visit: choice._replace(day=choice.day + 3) for visit, choice in document.evaluation.plan.items()}
+document.edit(with_plan(evaluate(document.model, later)), "move")
 timer = QTimer(interval=20)
 timer.timeout.connect(lambda: recovery.copy.exists() and print("kept", flush=True))
 timer.start()

@@ -11,6 +11,18 @@ from tests.cases import day, judged, project, train
 from tests.ui.sheets import Sheet, paste, press, type_text
 
 TEXTS = ("3", "IV", "1200", "2027/2/3", "2027-01-15", "yes", "5%", "CRH2A", "=1+1", "nonsense")
+TABLES = (
+    "fleet",
+    "fleet",
+    "fleet",
+    "calendar",
+    "capacity",
+    "rules",
+    "settings",
+    "workshops",
+    "services",
+    "later_visits",
+)
 KEYS = (
     *("Del", "Ctrl+D", "Ctrl+X", "Ctrl+C", "Ctrl+V", "Ctrl++", "Ctrl+-", "Ctrl+A"),
     *("Shift+Down", "Shift+Right", "Ctrl+Shift+Up", "Ctrl+End", "Return", "PgDown"),
@@ -38,7 +50,7 @@ def act(sheet, chance):
         press(*chance.choices(KEYS, k=2))
     elif roll < 0.86:
         sheet.view.heading_clicked(column)
-    elif roll < 0.92 and sheet.table != "settings":
+    elif roll < 0.92 and hasattr(sheet.pane, "filter_box"):
         sheet.pane.filter_box.setText(chance.choice(("", "1", "iii")))
     else:
         chance.choice((history.undo, history.redo, sheet.context.action("add-rushes").trigger))()
@@ -49,12 +61,12 @@ def test_undoing_everything_restores_the_start(context, seed):
     chance, first, document = random.Random(seed), start(), context.document
     document.open(first)
     for _step in range(100):
-        sheet = Sheet(context, chance.choice(("fleet", "fleet", "fleet", "calendar", "capacity", "rules", "settings")))
+        sheet = Sheet(context, chance.choice(TABLES))
         act(sheet, chance)
         if sheet.table != "settings" and sheet.pane.isVisible():
             shown = [sheet.model.row_at(row) for row in range(sheet.model.filled_rows())]
             assert {id(row) for row in shown} <= {id(row) for row in sheet.rows}
-            assert sheet.model.order.filtered or len(shown) == len(sheet.rows)
+            assert sheet.model.order.filtered or len(shown) == len(sheet.model.listed(sheet.rows))
         assert document.evaluation.rank == judged(document.project).rank
     last, steps = document.project, document.undo_stack.index()
     assert steps > 10

@@ -186,6 +186,7 @@ def _text(wrap: bool = True) -> QLabel:
 
 def _scrolling(page: QWidget) -> QScrollArea:
     area = QScrollArea(widgetResizable=True)
+    area.setAccessibleName(_("Selected visit"))
     area.setFrameShape(QFrame.Shape.NoFrame)
     area.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
     area.setWidget(page)

@@ -31,10 +31,6 @@ class Rank(NamedTuple):
     window_excess: int
     cost: int
 
-    @property
-    def fits(self) -> bool:
-        return not (self.limit_excess or self.window_excess)
-
 
 @dataclass(frozen=True, eq=False)
 class ChainTable:
@@ -70,6 +66,24 @@ class ChainTable:
         return bool(self.arrays.visits[:, [at.MOVE_KM, at.LEAVE_KM]].any())
 
     @cached_property
+    def costs_more_than_score(self) -> bool:
+        return self.charged or bool(self.arrays.options[:, at.RISK].any())
+
+    @cached_property
+    def movable(self) -> Ints:
+        """The visits that have a choice."""
+        visits = self.arrays.visits
+        choice = (visits[:, at.FIRST] < visits[:, at.LAST]) | (visits[:, at.END_LANE] > visits[:, at.FIRST_LANE] + 1)
+        return np.flatnonzero(choice)
+
+    @cached_property
+    def never_offered(self) -> int:
+        """How many first visits have only options that their workshop does not offer."""
+        arrays = self.arrays
+        lanes = arrays.lanes[arrays.visits[arrays.trains[:, at.FIRST_VISIT], at.FIRST_LANE]]
+        return int((arrays.options[lanes[:, at.OFFSET] + lanes[:, at.LANE_FIRST], at.FAULT] == at.NOT_OFFERED).sum())
+
+    @cached_property
     def longest_chain(self) -> int:
         return int((self.arrays.trains[:, at.END_VISIT] - self.arrays.trains[:, at.FIRST_VISIT]).max())
 
@@ -87,6 +101,40 @@ class ChainTable:
             if choice := plan.get(visit):
                 wishes[place] = choice.day - self.first_day, codes.get(choice.workshop, at.ANY_WORKSHOP)
         return wishes
+
+    def chains_of(self, options: Ints) -> Ints:
+        """A plan as [train, visit]."""
+        trains = self.arrays.trains
+        places = trains[:, [at.FIRST_VISIT]] + np.arange(self.longest_chain)
+        return np.where(places < trains[:, [at.END_VISIT]], options[np.minimum(places, len(options) - 1)], at.UNPLANNED)
+
+    def options_of(self, chains: Ints) -> Ints:
+        """The reverse of `chains_of`."""
+        trains = self.arrays.trains
+        return chains[np.arange(self.longest_chain) < trains[:, [at.END_VISIT]] - trains[:, [at.FIRST_VISIT]]]
+
+    def penalty_km(self, options: Ints) -> int:
+        """What a MovePenalty charges a plan."""
+        planned = np.flatnonzero(options != at.UNPLANNED)
+        return int(self._charges(planned, options[planned], at.MOVE_KM, at.LEAVE_KM).sum()) if self.charged else 0
+
+    def unweighed_km(self, trains: Ints, chains: Ints) -> Ints:
+        """By how much a MovePenalty charges each of these chains more than the search weighs it."""
+        chain, place = np.nonzero(chains != at.UNPLANNED)
+        choices = self.arrays.trains[trains[chain], at.FIRST_VISIT] + place, chains[chain, place]
+        more = self._charges(*choices, at.MOVE_KM, at.LEAVE_KM) - self._charges(*choices, at.MOVE_WEIGHT, at.LEAVE_WEIGHT)
+        return np.bincount(chain, more, len(chains)).astype(np.int64)
+
+    def _charges(self, visits: Ints, options: Ints, moving: int, leaving: int) -> Ints:
+        rows, (day, workshop) = self.arrays.visits[visits].T, self.arrays.options[options][:, [at.DAY, at.WORKSHOP]].T
+        elsewhere = (rows[at.ANCHOR_WORKSHOP] != at.ANY_WORKSHOP) & (rows[at.ANCHOR_WORKSHOP] != workshop)
+        left = (day < rows[at.TOLERATED_FROM]) | (day > rows[at.TOLERATED_TO])
+        return ((day != rows[at.ANCHOR_DAY]) | elsewhere) * rows[moving] + left * rows[leaving]
+
+    def stays_of(self, options: Ints) -> Ints:
+        """An unplanned visit has the stay after the last."""
+        stays = np.where(options == at.UNPLANNED, len(self.arrays.pointer) - 1, self.arrays.options[options, at.STAY])
+        return stays.astype(np.int32)
 
     def spans_of(self, options: Ints) -> tuple[Ints, Ints]:
         """For each span of these options: the place of its option among them, and the span."""

@@ -80,8 +80,11 @@ class Walker:
         return self._walk.best.copy()
 
     @property
-    def overloaded(self) -> Ints:
-        return np.flatnonzero(self._cells.over > 0)
+    def chain_costs(self) -> Floats:
+        """Of each train, as the search weighs them. NaN if it is further outside its windows than it must be."""
+        trains = self.table.arrays.trains
+        sums = self._walk.state[trains[:, at.END_VISIT] - 1]
+        return np.where(sums[:, moves.OUTSIDE] > trains[:, at.LEAST_OUTSIDE], np.nan, sums[:, moves.WEIGHT])
 
     @property
     def prices(self) -> Floats:

@@ -13,16 +13,13 @@ if not os.environ.get("NUMBA_CACHE_DIR"):
 from numba import njit, types
 from numba.extending import intrinsic
 
-__all__ = ["inner", "intrinsic", "kernel", "njit", "subroutine", "types"]
+__all__ = ["inner", "intrinsic", "kernel", "njit", "types"]
 
 # Kernels allocate nothing, so they need no reference counts, which would cost more than a move does.
 _OPTIONS = {"nogil": True, "fastmath": True, "error_model": "numpy", "_nrt": False}
 
 inner = njit(forceinline=True, no_cpython_wrapper=True, no_cfunc_wrapper=True, **_OPTIONS)
 """For a function that only kernels call."""
-
-subroutine = njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, **_OPTIONS)
-"""The same for a long function with several callers, which would be slow to compile into each."""
 
 
 def kernel(function: Callable[..., Any]) -> Any:

@@ -17,7 +17,7 @@ from hmp_desktop.solver.chains import layout as at
 from hmp_desktop.solver.chains import links
 from hmp_desktop.solver.chains.links import Array
 from hmp_desktop.solver.chains.reach import QUEUE_DAYS
-from hmp_desktop.solver.jit import inner, kernel, subroutine
+from hmp_desktop.solver.jit import inner, kernel
 
 # Columns of Walk.state: a visit's option, the counters after it, its window, and the sums of the chain up to it.
 OPTION, RETURN, KM, RESET_IV, RESET_V, START, END, NOT_OFFERED, OUTSIDE, COST, WEIGHT, STATE_COLUMNS = range(12)
@@ -72,7 +72,7 @@ def _below(seed: Array, count: int) -> int:
     return np.int64(((seed[0] >> U(32)) * U(count)) >> U(32))
 
 
-@subroutine
+@inner
 def _nearest(arrays: at.Arrays, visit: int, start: int, end: int, day: int, workshop: int) -> int:
     """The option nearest to a wish among the best that the window has: sound ones on allowed days, if any."""
     visits, lanes, options = arrays.visits, arrays.lanes, arrays.options
@@ -97,7 +97,7 @@ def _nearest(arrays: at.Arrays, visit: int, start: int, end: int, day: int, work
     return lanes[lane, at.OFFSET] + min(max(start, lanes[lane, at.LANE_FIRST]), lanes[lane, at.LANE_LAST])
 
 
-@subroutine
+@inner
 def _follow(arrays: at.Arrays, walk: Walk, train: int, since: int) -> None:
     """Fill `trial` with the chain nearest to the wishes, from this visit on. The visits before it stay."""
     visits, options, state, trial = arrays.visits, arrays.options, walk.state, walk.trial
@@ -153,7 +153,7 @@ def _rent(arrays: at.Arrays, rents: Array, option: int) -> float:
     return total
 
 
-@subroutine
+@inner
 def _guess(arrays: at.Arrays, walk: Walk, rents: Array, train: int, since: int, heavy: float) -> tuple[float, float]:
     """The change in the train's own cost, and in its rent at the standing prices, which spares most moves a pricing."""
     last, state, trial, rent = arrays.trains[train, at.END_VISIT] - 1, walk.state, walk.trial, 0.0
@@ -183,7 +183,7 @@ def _add(cells: Cells, tally: Array, begin: int, end: int, size: int, counted: b
     return np.float64(rise) * size
 
 
-@subroutine
+@inner
 def _shift(arrays: at.Arrays, cells: Cells, tally: Array, old: Array, new: Array, visits: Any, counted: bool) -> float:
     """Move the load of these visits from the old state to the new. Days that both stays take are left alone."""
     spans, rise = arrays.spans, 0.0
@@ -208,7 +208,7 @@ def _shift(arrays: at.Arrays, cells: Cells, tally: Array, old: Array, new: Array
     return rise
 
 
-@subroutine
+@inner
 def _take(arrays: at.Arrays, walk: Walk, cells: Cells, train: int, since: int) -> None:
     """Make the trial chain the train's own."""
     stop, state, trial, tally = arrays.trains[train, at.END_VISIT], walk.state, walk.trial, walk.tally
@@ -260,7 +260,7 @@ def _reprice(cells: Cells, setting: Array) -> None:
         cells.rents[cell + 1] = total
 
 
-@subroutine
+@inner
 def _wish(arrays: at.Arrays, walk: Walk, visit: int, day: int, workshop: int) -> int:
     """Wish this for one visit. Those before and after it stay, or go along. Gives the first visit that may change."""
     train, state, wishes, options = arrays.visits[visit, at.TRAIN], walk.state, walk.wishes, arrays.options

@@ -26,7 +26,7 @@ class Cooling:
     stiffness: tuple[float, float]
     step: tuple[float, float]
     """The share of its stiffness by which a unit of overload raises a cell's price in a round."""
-    sieve: float
+    sieve: tuple[float, float]
     """A move that costs more at the standing prices is not priced in full."""
     cap: float = 3_000
     """The most that a unit of excess costs."""
@@ -115,9 +115,9 @@ class Walker:
         sweeps = max(1, round(max(_MOVES_A_ROUND, len(table.room) / 15) / len(active)))
         sweeps = min(sweeps, max(int(count / len(active) / 20), 1))
         rounds = np.zeros((max(round(count / sweeps / len(active)), 1), 6))
-        for column, ends in enumerate((cooling.heat, cooling.stiffness, cooling.step)):
+        for column, ends in enumerate((cooling.heat, cooling.stiffness, cooling.step, cooling.sieve)):
             rounds[:, column] = np.geomspace(*ends, len(rounds)) * (1 if column == moves.STEP else unit)
-        rounds[:, moves.SIEVE :] = cooling.sieve * unit, cooling.cap * unit, HEAVY_DAYS * unit
+        rounds[:, moves.CAP :] = cooling.cap * unit, HEAVY_DAYS * unit
         at_once = max(_MOVES_A_CALL // (sweeps * len(active)), 1)
         for first in range(0, len(rounds), at_once):
             options = walk.state[active, moves.OPTION]

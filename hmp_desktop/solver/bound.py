@@ -11,7 +11,7 @@ from hmp_desktop.domain.evaluate import evaluate
 from hmp_desktop.domain.model import Model
 from hmp_desktop.domain.options import option_table
 from hmp_desktop.domain.trains import Train
-from hmp_desktop.solver.dual import CAP_DAYS, EXCESS_SMOOTHINGS, LagrangianDual, SoftMinimum, halvings
+from hmp_desktop.solver.dual import CAP_DAYS, EXCESS_SMOOTHINGS, LagrangianDual, SoftMinimum, halvings, shape_of
 from hmp_desktop.solver.reduced import reduce_table
 from hmp_desktop.solver.search import ShouldStop
 from hmp_desktop.solver.subset import OptionSubset, all_options
@@ -46,10 +46,12 @@ def quick_bound(model: Model, seconds: float, should_stop: ShouldStop | None = N
     km, prices = problem.fixed.objective_km, None
     if len(problem.room) and problem.option_count <= _MOST_OPTIONS:
         options, unit = all_options(problem), problem.day_km
-        dual = LagrangianDual(problem, soft_minimum_of(options, problem.tables.costs), CAP_DAYS * unit)
+        dual = LagrangianDual(shape_of(problem), soft_minimum_of(options, problem.tables.costs), CAP_DAYS * unit)
         dual.maximise(halvings(8 * unit, unit / 16), over)
         if problem.rank(table.nearest(evaluate(model).plan)).limit_excess:
-            of_excess = LagrangianDual(problem, soft_minimum_of(options, 0), 1.0).maximise(EXCESS_SMOOTHINGS, over)
+            of_excess = LagrangianDual(shape_of(problem), soft_minimum_of(options, 0), 1.0).maximise(
+                EXCESS_SMOOTHINGS, over
+            )
             if of_excess.bound > 0:
                 return QuickBound(proved_infeasible=True)
         km, prices = km + math.ceil(max(dual.bound, 0)), problem.by_limit_and_day(dual.bound_prices)

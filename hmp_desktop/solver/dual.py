@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hmp_desktop.domain.arrays import Floats
+from hmp_desktop.domain.arrays import Floats, Ints
 from hmp_desktop.solver.reduced import ReducedProblem
 from hmp_desktop.solver.search import ShouldStop
 
@@ -25,7 +25,6 @@ FIRM_WEIGHT = 100
 
 _MOST_OPTIONS = 40_000_000
 """With more, one pass would outlast a stop."""
-_MOST_STEPS = 150
 _STALL_STEPS, _STALL = 8, 2e-3
 """A smoothing is left when so many steps have gained less than this share of it for each visit."""
 _MEMORY = 8
@@ -40,6 +39,27 @@ EXCESS_SMOOTHINGS = halvings(1, 0.002)
 
 
 @dataclass(frozen=True, eq=False)
+class DualShape:
+    """What the dual needs to know of a problem."""
+
+    room: Ints
+    firm_gap: Ints
+    scale: Floats
+    """For each cell, about how far its price must move to change its load."""
+    choosers: int
+    """How many visits, or trains, each choose one option."""
+    options: int
+    spans: int
+
+
+def shape_of(problem: ReducedProblem) -> DualShape:
+    scale = problem.room_shape[1] / problem.price_response
+    return DualShape(
+        problem.room, problem.firm_gap, scale, problem.size, problem.option_count, len(problem.reach.owner)
+    )
+
+
+@dataclass(frozen=True, eq=False)
 class _Point:
     prices: Floats
     value: float
@@ -49,13 +69,13 @@ class _Point:
 class LagrangianDual:
     """With a cap, prices stay finite where no plan fits, and the bound is on cost + cap × excess."""
 
-    def __init__(self, problem: ReducedProblem, soft_minimum: SoftMinimum, cap: float) -> None:
-        self._soft_minimum, self._room = soft_minimum, problem.room.astype(float)
-        self._cap = cap * np.where(problem.firm_gap == 0, FIRM_WEIGHT, 1.0)
-        self._scale = problem.room_shape[1] / problem.price_response
-        self._visits, self._too_large = problem.size, problem.option_count > _MOST_OPTIONS
-        self._rounding = 1e-13 * len(problem.reach.owner)
-        self.prices = self.bound_prices = np.zeros(len(problem.room))
+    def __init__(self, shape: DualShape, soft_minimum: SoftMinimum, cap: float, most_steps: int = 150) -> None:
+        """`most_steps` holds for each smoothing."""
+        self._soft_minimum, self._room, self._most_steps = soft_minimum, shape.room.astype(float), most_steps
+        self._cap = cap * np.where(shape.firm_gap == 0, FIRM_WEIGHT, 1.0)
+        self._scale, self._visits = shape.scale, shape.choosers
+        self._too_large, self._rounding = shape.options > _MOST_OPTIONS, 1e-13 * shape.spans
+        self.prices = self.bound_prices = np.zeros(len(shape.room))
         self.bound = -math.inf
         """The best so far, less more than floating point can have added to it."""
         self.passes = 0
@@ -67,7 +87,7 @@ class LagrangianDual:
             here = self._point_at(self.prices, smoothing)
             values, least_gain = [here.value], _STALL * smoothing * self._visits
             steps, gradient_steps = np.zeros((2, _MEMORY, len(self.prices)))
-            for step in range(_MOST_STEPS):
+            for step in range(self._most_steps):
                 order = np.arange(max(step - _MEMORY, 0), step) % _MEMORY
                 direction = self._direction(here, steps, gradient_steps, order, smoothing)
                 there = self._line_search(here, direction, smoothing, should_stop)

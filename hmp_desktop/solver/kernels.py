@@ -2,38 +2,45 @@
 
 import contextlib
 import hashlib
-import importlib
 import sys
 import threading
 from collections.abc import Callable
 from concurrent.futures import Future
 from pathlib import Path
+from typing import Literal, get_args
 
 from hmp_desktop.base import child
 from hmp_desktop.solver.search import ShouldStop
 
+Package = Literal["anneal", "chains"]
+"""Of kernels: those for one visit of each train, and those for plans of several years. Each has its own cache."""
+
 _lock = threading.Lock()
-_loading: Future[None] | None = None
+_loading: dict[Package, Future[None]] = {}
 
 
-def warm_up(should_stop: ShouldStop | None = None) -> bool:
+def warm_up(should_stop: ShouldStop | None = None, only: Package | None = None) -> bool:
     """Wait until the kernels are ready, or False on a stop; the work then goes on. Any thread may call this."""
-    global _loading
+    return all(_wait_for(package, should_stop) for package in ([only] if only else get_args(Package)))
+
+
+def are_ready(package: Package) -> bool:
+    loading = _loading.get(package)
+    return loading is not None and loading.done() and not loading.exception()
+
+
+def _wait_for(package: Package, should_stop: ShouldStop | None) -> bool:
     with _lock:
-        if _loading is None or (_loading.done() and _loading.exception()):
-            _loading = Future()
-            threading.Thread(target=_get_ready, args=(_loading,), name="kernels", daemon=True).start()
-        loading = _loading
+        loading = _loading.get(package)
+        if loading is None or (loading.done() and loading.exception()):
+            loading = _loading[package] = Future()
+            threading.Thread(target=_get_ready, args=(package, loading), name="kernels", daemon=True).start()
     while True:
         with contextlib.suppress(TimeoutError):
             loading.result(0.02)
             return True
         if should_stop and should_stop():
             return False
-
-
-def are_ready() -> bool:
-    return _loading is not None and _loading.done() and not _loading.exception()
 
 
 def load(cache_path: str | None, call_kernels: Callable[[], object]) -> None:
@@ -46,7 +53,7 @@ def load(cache_path: str | None, call_kernels: Callable[[], object]) -> None:
     # Damaged machine code could end the process, so nothing is loaded that is not as it was left.
     if _read(record) != _fingerprint(folder):
         _clear(folder)
-        _compile_elsewhere()
+        _compile_elsewhere(call_kernels)
     try:
         call_kernels()
     except Exception:
@@ -57,28 +64,28 @@ def load(cache_path: str | None, call_kernels: Callable[[], object]) -> None:
             record.write_bytes(fingerprint)
 
 
-def _get_ready(loading: Future[None]) -> None:
+def _get_ready(package: Package, loading: Future[None]) -> None:
     try:
-        from hmp_desktop.solver.anneal.moves import anneal
+        if package == "anneal":
+            from hmp_desktop.solver.anneal import first_calls, moves
+            from hmp_desktop.solver.workers import methods  # noqa: F401 (so that no search waits for it)
 
-        load(anneal.stats.cache_path, _call_every_kernel)
-        importlib.import_module("hmp_desktop.solver.workers.methods")
+            load(moves.anneal.stats.cache_path, first_calls.call_every_kernel)
+        else:
+            from hmp_desktop.solver.chains.first_calls import call_every_kernel
+            from hmp_desktop.solver.chains.moves import anneal
+
+            load(anneal.stats.cache_path, call_every_kernel)
         loading.set_result(None)
     except BaseException as error:
         loading.set_exception(error)
 
 
-def _compile_elsewhere() -> None:
+def _compile_elsewhere(call_kernels: Callable[[], object]) -> None:
     """If that fails, this process compiles."""
     with contextlib.suppress(Exception):
-        child.run(_call_every_kernel)
+        child.run(call_kernels)
     child.end_kept()
-
-
-def _call_every_kernel() -> None:
-    from hmp_desktop.solver.anneal.first_calls import call_every_kernel
-
-    call_every_kernel()
 
 
 def _cached(folder: Path) -> list[Path]:
@@ -88,8 +95,10 @@ def _cached(folder: Path) -> list[Path]:
 def _fingerprint(folder: Path) -> bytes:
     """Of the cache and of all that is compiled into it. numba itself sees only a change in a kernel's own file."""
     here = Path(__file__).parent
-    jitted = [path for path in sorted((here / "anneal").glob("*.py")) if b"solver.jit import" in _read(path)]
-    return hashlib.sha256(b"".join(map(_read, [here / "layout.py", *jitted, *_cached(folder)]))).hexdigest().encode()
+    sources = [path for package in get_args(Package) for path in sorted((here / package).glob("*.py"))]
+    jitted = [path for path in sources if b"solver.jit import" in _read(path)]
+    layouts = [here / "layout.py", here / "chains" / "layout.py"]
+    return hashlib.sha256(b"".join(map(_read, [*layouts, *jitted, *_cached(folder)]))).hexdigest().encode()
 
 
 def _read(path: Path) -> bytes:

@@ -13,6 +13,7 @@ from hmp_desktop.solver.kernels import are_ready, warm_up
 from hmp_desktop.solver.reduced import reduce_table
 from hmp_desktop.solver.search import MovePenalty, OnProgress, Progress, Result, SearchParameters, ShouldStop
 from hmp_desktop.solver.subset import all_options
+from hmp_desktop.solver.threads import run_workers
 from hmp_desktop.solver.workers.state import SharedSearchState
 from hmp_desktop.solver.workers.whole import solve_whole
 
@@ -39,19 +40,19 @@ def solve_table(
     problem = reduce_table(table, penalty)
     state = SharedSearchState(table, problem, table.nearest(evaluate(table.model, start).plan), parameters, clock)
     _offer_own_best(state)
-    if not state.over() and not are_ready():
+    if not state.over() and not are_ready("anneal"):
         with clock.paused():
             on_progress(Progress("preparing"))
-            state.stopped = not warm_up(should_stop)
+            state.stopped = not warm_up(should_stop, "anneal")
     if state.stopped or state.over():
         return state.result()
     if parameters.method == "exact":
         _give_head_start(state, should_stop)
-        state.watch([partial(solve_whole, state)], on_progress, should_stop)
+        run_workers(state, [partial(solve_whole, state)], on_progress, should_stop)
     else:
         from hmp_desktop.solver.workers.methods import workers_of
 
-        state.watch(workers_of(state), on_progress, should_stop)
+        run_workers(state, workers_of(state), on_progress, should_stop)
     return state.result()
 
 

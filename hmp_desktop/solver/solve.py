@@ -11,6 +11,8 @@ from hmp_desktop.domain.model import Model
 from hmp_desktop.domain.options import OptionTable, option_table
 from hmp_desktop.domain.visits import Plan
 from hmp_desktop.solver.bound import unused_and_score_bounds
+from hmp_desktop.solver.chains.reach import has_later_visits
+from hmp_desktop.solver.chains.solve import solve_chains
 from hmp_desktop.solver.kernels import warm_up
 from hmp_desktop.solver.search import MovePenalty, OnProgress, Restriction, Result, SearchParameters, ShouldStop
 from hmp_desktop.solver.single import solve_table
@@ -34,6 +36,8 @@ def solve(
     """
     model.require_sound()
     began = time.perf_counter()
+    if has_later_visits(model, restriction, start):
+        return solve_chains(model, parameters, on_progress, should_stop, penalty, start, restriction, began)
     table = restricted_table(model, restriction, start)
     result = solve_table(table, parameters, on_progress, should_stop, penalty, start, began)
     unused, score = unused_and_score_bounds(model, result.objective_bound_km)

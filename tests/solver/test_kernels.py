@@ -54,7 +54,7 @@ def toy(tmp_path, monkeypatch):
     monkeypatch.syspath_prepend(tmp_path)
     monkeypatch.delitem(sys.modules, "toy", raising=False)
     monkeypatch.setattr("numba.config.CACHE_DIR", str(tmp_path / "cache"))
-    monkeypatch.setattr(kernels, "_compile_elsewhere", lambda: None)
+    monkeypatch.setattr(kernels, "_compile_elsewhere", lambda call_kernels: None)
 
     def ready():
         double = jit.kernel(__import__("toy").double)
@@ -86,13 +86,13 @@ def test_kernels_work_where_no_folder_can_be_written(toy, monkeypatch):
 
 def test_a_stop_is_heard_while_the_kernels_compile_and_two_callers_share_the_work(monkeypatch):
     may_end, loads = threading.Event(), []
-    monkeypatch.setattr(kernels, "_loading", None)
+    monkeypatch.setattr(kernels, "_loading", {})
     monkeypatch.setattr(kernels, "load", lambda *_: loads.append(may_end.wait()))
-    other = threading.Thread(target=kernels.warm_up)
+    other = threading.Thread(target=kernels.warm_up, args=(None, "anneal"))
     other.start()
     seen = []
     result = solve(tiny_model(0), Options(), seen.append, lambda: True)
     may_end.set()
     other.join()
     assert result.stopped and [progress.stage for progress in seen] == ["preparing"]
-    assert kernels.are_ready() and len(loads) == 1
+    assert kernels.are_ready("anneal") and len(loads) == 1

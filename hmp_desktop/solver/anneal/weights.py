@@ -6,7 +6,7 @@ import numpy as np
 
 from hmp_desktop.domain.arrays import Floats, Ints
 from hmp_desktop.solver.anneal.softmin import soft_minimum
-from hmp_desktop.solver.dual import CAP_DAYS, EXCESS_SMOOTHINGS, LagrangianDual, halvings
+from hmp_desktop.solver.dual import CAP_DAYS, EXCESS_SMOOTHINGS, LagrangianDual, halvings, shape_of
 from hmp_desktop.solver.layout import BACK, SITE
 from hmp_desktop.solver.reduced import ReducedProblem
 from hmp_desktop.solver.search import ShouldStop
@@ -61,11 +61,11 @@ def priced(problem: ReducedProblem, should_stop: ShouldStop) -> tuple[SearchWeig
     """Also the dual, which can go on to a closer bound, and each visit's cheapest option at the prices."""
     weights = unpriced(problem)
     passes = JittedSoftMinimum(problem, weights.costs)
-    dual = LagrangianDual(problem, passes, weights.cap)
+    dual = LagrangianDual(shape_of(problem), passes, weights.cap)
     dual.maximise(halvings(8 * weights.coarsest, weights.unit / 4), should_stop)
     return replace(weights, prices=dual.prices), dual, passes.cheapest.copy()
 
 
 def dual_of_excess(problem: ReducedProblem, should_stop: ShouldStop) -> LagrangianDual:
     passes = JittedSoftMinimum(problem, np.zeros(len(problem.visit)))
-    return LagrangianDual(problem, passes, 1.0).maximise(EXCESS_SMOOTHINGS, should_stop)
+    return LagrangianDual(shape_of(problem), passes, 1.0).maximise(EXCESS_SMOOTHINGS, should_stop)

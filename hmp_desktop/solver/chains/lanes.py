@@ -10,7 +10,7 @@ from hmp_desktop.domain.model import Model
 from hmp_desktop.domain.options import option_table
 from hmp_desktop.domain.spans import BACK, DELIVERY, STOP
 from hmp_desktop.domain.trains import Train
-from hmp_desktop.domain.visits import Choice, Option, Pattern, Visit, VisitId
+from hmp_desktop.domain.visits import Pattern, Plan, Visit, VisitId
 from hmp_desktop.solver.chains import layout as at
 from hmp_desktop.solver.chains.reach import Reach
 from hmp_desktop.solver.search import DayRange
@@ -33,12 +33,10 @@ class _Shared:
 class Lanes:
     """Visits are added one by one. Each gets back its FIRST_LANE, END_LANE, FIRST and LAST."""
 
-    def __init__(
-        self, model: Model, held: Mapping[VisitId, Choice], allowed: Mapping[VisitId, DayRange], last_day: int
-    ) -> None:
+    def __init__(self, model: Model, held: Plan, allowed: Mapping[VisitId, DayRange], last_day: int) -> None:
         self.workshops: dict[str, int] = {}
         self._held, self._allowed, self._last_day = held, allowed, last_day
-        self._firsts = option_table(model)
+        self._firsts = option_table(model, held)
         self._patterns = {pattern: place for place, pattern in enumerate(self._firsts.patterns)}
         self._blocks: list[Ints | _Shared] = []
         self._shared: dict[object, int] = {}
@@ -50,10 +48,6 @@ class Lanes:
 
     def add_first(self, place: int, train: Train) -> tuple[int, int, int, int]:
         table, visit, since = self._firsts, self._firsts.visits[place], len(self._lanes)
-        if visit.id in self._held:
-            assert train.due is not None
-            self._add_only(train.option(visit, train.due, self._held[visit.id], train.resets))
-            return self._added(since)
         rows = np.arange(table.pointer[place], table.pointer[place + 1])
         if allowed := self._allowed.get(visit.id):
             inside = (table.delivery[rows] >= allowed.first) & (table.delivery[rows] <= allowed.last)
@@ -119,7 +113,11 @@ class Lanes:
         shapes = np.split(np.column_stack(columns), patterns.pointer[1:-1])
         alike: dict[bytes, int] = {}
         key = np.array([alike.setdefault(shape.tobytes(), len(alike)) for shape in shapes])[rows[:, at.STAY]]
-        for figure in (rows[:, at.DAY] - rows[:, _STOP], rows[:, at.RETURN] - rows[:, at.DAY], rows[:, at.DAY] - first_day):
+        for figure in (
+            rows[:, at.DAY] - rows[:, _STOP],
+            rows[:, at.RETURN] - rows[:, at.DAY],
+            rows[:, at.DAY] - first_day,
+        ):
             key = key * (int(figure.max()) + 1) + figure
         _keys, example, stay = np.unique(key, return_index=True, return_inverse=True)
         placed = patterns.placed(rows[example, at.STAY], rows[example][:, [_STOP, at.DAY, at.RETURN]])
@@ -131,12 +129,6 @@ class Lanes:
     def _added(self, since: int) -> tuple[int, int, int, int]:
         lanes = self._lanes[since:]
         return since, len(self._lanes), min(lane[0] for lane in lanes), max(lane[1] for lane in lanes)
-
-    def _add_only(self, option: Option) -> None:
-        days = option.stay[1:]
-        figures = (0 if option.offered else at.NOT_OFFERED), option.objective_km, option.km, option.days_outside
-        risk = option.objective_km - option.score_km
-        self._add_block(option.stay.pattern, self._block(option.stay.pattern, np.array(days)[:, None], *figures, risk))
 
     def _add_block(self, pattern: Pattern, block: Ints) -> None:
         first = int(block[0, at.DAY])

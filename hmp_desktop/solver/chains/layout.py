@@ -34,6 +34,10 @@ SOUND, DAY_OFF, NOT_OFFERED, GAP = range(4)
 # Columns of `spans`. A cell is one limit on one day.
 BEGIN, END, SIZE = range(3)
 
+NO_CAP = 10**12
+"""In km: a cycle that the rule does not have, or the reset of a counter that is not known."""
+QUEUE_DAYS = 60
+"""How long a later visit may wait for a place, if its window ends before the train is back from the visit before."""
 ANY_WORKSHOP = -1
 UNPLANNED = -1
 """In a plan, which is an array with an option for each visit."""

@@ -11,12 +11,13 @@ from hmp_desktop.solver.chains import layout as at
 from hmp_desktop.solver.chains import paths
 from hmp_desktop.solver.chains.bounder import Bounder
 from hmp_desktop.solver.chains.pricer import ALL_COSTS
-from hmp_desktop.solver.chains.standing import Best, Standing
+from hmp_desktop.solver.chains.state import ChainSearchState
 from hmp_desktop.solver.chains.table import ChainTable
-from hmp_desktop.solver.chains.walker import Walker
+from hmp_desktop.solver.chains.walker import ChainWalker
 from hmp_desktop.solver.exact import highs
 from hmp_desktop.solver.exact.matrix import Matrix, MatrixWriter
 from hmp_desktop.solver.search import ShouldStop
+from hmp_desktop.solver.solution import Solution
 
 _MOST_CHAINS = 30_000
 _MOST_TRAINS = 30
@@ -26,52 +27,56 @@ _NODES = 200
 """With iterations, this limits HiGHS instead of the clock."""
 
 
-def settle_by_listing(standing: Standing, bounder: Bounder, walker: Walker, should_stop: ShouldStop) -> bool:
-    """A chain that costs more than its train's cheapest by the whole gap is in no better plan. False if too many are left."""
-    table, best, trains = standing.table, standing.best, len(bounder.least)
+def settle_by_listing(state: ChainSearchState, bounder: Bounder, walker: ChainWalker, should_stop: ShouldStop) -> bool:
+    """A chain that costs more than its train's cheapest by the whole gap is in no better plan.
+
+    False if too many others are left."""
+    table, best, trains = state.table, state.best, len(bounder.least)
     if trains > _MOST_TRAINS or bounder.bound == -math.inf:
         return False
-    fits = standing.fits(best.rank)
-    gap = best.rank.cost - int(bounder.bound) if fits else paths.NO_CHAIN // 8
+    fits = state.fits(best.rank)
+    gap = best.rank.objective_km - int(bounder.bound) if fits else paths.NO_CHAIN // 8
     slots = _MOST_CHAINS // trains
     listed = bounder.pricer.price(bounder.bound_prices, ALL_COSTS, bounder.least, gap, slots, True, should_stop)
     if listed is None or not listed.complete:
         return False
     costs = listed.costs + table.unweighed_km(listed.trains, listed.chains)
-    bound = _pick(standing, walker, listed.trains, listed.chains, costs, should_stop)
+    bound = _pick(state, walker, listed.trains, listed.chains, costs, should_stop)
     if bound > 0:
-        bound = min(bound, best.rank.cost) if fits else bound
-        standing.prove(bound, 0 if table.costs_more_than_score else bound)
+        bound = min(bound, best.rank.objective_km) if fits else bound
+        state.prove(bound, 0 if table.costs_more_than_score else bound)
     return True
 
 
-def pick_from_pool(standing: Standing, bounder: Bounder, walker: Walker, should_stop: ShouldStop) -> None:
+def pick_from_pool(state: ChainSearchState, bounder: Bounder, walker: ChainWalker, should_stop: ShouldStop) -> None:
     """The best plan of the chains that the bound has met. It proves nothing."""
-    pool, chains = bounder.pool, standing.table.chains_of(standing.best.options)
-    walker.stand_on(standing.best.options)
+    pool, chains = bounder.pool, state.table.chains_of(state.best.chosen)
+    walker.stand_on(state.best.chosen)
     sound = np.flatnonzero(~np.isnan(walker.chain_costs))
     columns = (sound, pool.trains), (chains[sound], pool.chains), (walker.chain_costs[sound], pool.costs)
     trains, chains, costs = map(np.concatenate, columns)
-    _pick(standing, walker, trains, chains, costs + standing.table.unweighed_km(trains, chains), should_stop)
+    _pick(state, walker, trains, chains, costs + state.table.unweighed_km(trains, chains), should_stop)
 
 
-def _pick(standing: Standing, walker: Walker, trains: Ints, chains: Ints, costs: Ints, should_stop: ShouldStop) -> float:
+def _pick(
+    state: ChainSearchState, walker: ChainWalker, trains: Ints, chains: Ints, costs: Ints, should_stop: ShouldStop
+) -> float:
     """Offers what HiGHS finds, and gives its bound among these chains."""
-    table, bound = standing.table, -math.inf
+    table, bound = state.table, -math.inf
     if len(np.unique(trains)) < len(table.arrays.trains):
         return math.inf
 
-    def hear(found: highs.Found) -> None:
+    def hear(found: highs.MipNews) -> None:
         nonlocal bound
         bound = max(bound, found.bound)
         if found.ones is not None:
             picked = found.ones[found.ones < len(trains)]
             walker.stand_on(table.options_of(chains[picked[trains[picked].argsort()]]))
-            standing.offer(Best(walker.rank, walker.options))
+            state.offer(Solution(walker.rank, walker.options))
 
     matrix = _program(table, trains, chains, costs)
-    settings = {} if standing.parameters.iterations is None else {"mip_max_nodes": _NODES}
-    if len(matrix.value) <= _ENTRIES_IN_PROCESS:
+    settings = {} if state.parameters.iterations is None else {"mip_max_nodes": _NODES}
+    if len(matrix.rows.value) <= _ENTRIES_IN_PROCESS:
         hear(highs.run_mip(matrix, settings, None, hear, should_stop))
     else:
         with contextlib.suppress(child.Interrupted, child.ChildDied):
@@ -83,14 +88,14 @@ def _program(table: ChainTable, trains: Ints, chains: Ints, costs: Ints) -> Matr
     """The cells are cut into stretches wherever a span begins or ends. A stretch's load is that of the one before,
     plus what begins and less what ends, so a span has two entries however long it is."""
     writer = MatrixWriter()
-    picks = writer.columns(costs, 1, whole=True)
-    writer.enter(writer.rows(np.ones(len(table.arrays.trains)), equal=True)[trains], picks, 1)
+    picks = writer.add_columns(costs, 1, whole=True)
+    writer.enter(writer.add_rows(np.ones(len(table.arrays.trains)), equal=True)[trains], picks, 1)
     chain = np.nonzero(chains != at.UNPLANNED)[0]
     owner, spans = table.spans_of(chains[chains != at.UNPLANNED])
     cuts = np.unique(np.append(spans[:, [at.BEGIN, at.END]], 0))
     room = np.minimum.reduceat(np.append(table.room, 0), cuts)
-    loads = writer.columns(np.zeros(len(cuts)), np.minimum(room, spans[:, at.SIZE].sum()), whole=False)
-    rows = writer.rows(np.zeros(len(cuts)), equal=True)
+    loads = writer.add_columns(np.zeros(len(cuts)), np.minimum(room, spans[:, at.SIZE].sum()), whole=False)
+    rows = writer.add_rows(np.zeros(len(cuts)), equal=True)
     writer.enter(rows, loads, -1)
     writer.enter(rows[1:], loads[:-1], 1)
     for edge, sign in ((at.BEGIN, 1), (at.END, -1)):

@@ -15,16 +15,16 @@ import numpy as np
 from hmp_desktop.domain.arrays import NO_LIMIT
 from hmp_desktop.solver.chains import layout as at
 from hmp_desktop.solver.chains import links
+from hmp_desktop.solver.chains.layout import QUEUE_DAYS
 from hmp_desktop.solver.chains.links import Array
-from hmp_desktop.solver.chains.reach import QUEUE_DAYS
 from hmp_desktop.solver.jit import inner, kernel
 
-# Columns of Walk.state: a visit's option, the counters after it, its window, and the sums of the chain up to it.
+# Columns of ChainWalk.state: a visit's option, the counters after it, its window, and the sums of the chain up to it.
 OPTION, RETURN, KM, RESET_IV, RESET_V, START, END, NOT_OFFERED, OUTSIDE, COST, WEIGHT, STATE_COLUMNS = range(12)
-# Places in Walk.tally. It begins with the rank, and that of the best plan follows.
+# Places in ChainWalk.tally. It begins with the rank, and that of the best plan follows.
 BEST, UNSAVED, ACCEPTED, TALLIES = 4, 8, 9, 10
 # Columns of `rounds`.
-HEAT, STIFFNESS, STEP, SIEVE, CAP, HEAVY = range(6)
+TEMPERATURE, STIFFNESS, STEP, SIEVE, CAP, HEAVY = range(6)
 
 _FIRM_CAP = 30
 """How many times dearer firm excess can become than other excess."""
@@ -34,7 +34,7 @@ _STIFFNESS_BY_PRICE, _SLOWER_FALL = 0.05, 0.5
 U = np.uint64
 
 
-class Walk(NamedTuple):
+class ChainWalk(NamedTuple):
     """Where a search stands."""
 
     state: Array
@@ -50,10 +50,10 @@ class Walk(NamedTuple):
     seed: Array
 
 
-class Cells(NamedTuple):
+class ChainCells(NamedTuple):
     over: Array
     """The load less the room."""
-    give: Array
+    firm_gap: Array
     price: Array
     stiffness: Array
     cap: Array
@@ -98,7 +98,7 @@ def _nearest(arrays: at.Arrays, visit: int, start: int, end: int, day: int, work
 
 
 @inner
-def _follow(arrays: at.Arrays, walk: Walk, train: int, since: int) -> None:
+def _follow(arrays: at.Arrays, walk: ChainWalk, train: int, since: int) -> None:
     """Fill `trial` with the chain nearest to the wishes, from this visit on. The visits before it stay."""
     visits, options, state, trial = arrays.visits, arrays.options, walk.state, walk.trial
     first, units = arrays.trains[train, at.FIRST_VISIT], arrays.trains[train, at.UNITS]
@@ -154,7 +154,9 @@ def _rent(arrays: at.Arrays, rents: Array, option: int) -> float:
 
 
 @inner
-def _guess(arrays: at.Arrays, walk: Walk, rents: Array, train: int, since: int, heavy: float) -> tuple[float, float]:
+def _guess(
+    arrays: at.Arrays, walk: ChainWalk, rents: Array, train: int, since: int, heavy: float
+) -> tuple[float, float]:
     """The change in the train's own cost, and in its rent at the standing prices, which spares most moves a pricing."""
     last, state, trial, rent = arrays.trains[train, at.END_VISIT] - 1, walk.state, walk.trial, 0.0
     for visit in range(since, last + 1):
@@ -165,13 +167,13 @@ def _guess(arrays: at.Arrays, walk: Walk, rents: Array, train: int, since: int, 
 
 
 @inner
-def _add(cells: Cells, tally: Array, begin: int, end: int, size: int, counted: bool) -> float:
+def _add(cells: ChainCells, tally: Array, begin: int, end: int, size: int, counted: bool) -> float:
     """Put a load on cells. It counts the change in excess, or else gives the rise in penalty."""
     over, rise = cells.over, np.float32(0)
     if counted:
         for cell in range(U(begin), U(end)):
-            before, give = over[cell], cells.give[cell]
-            tally[0] += max(before + size - give, 0) - max(before - give, 0)
+            before, firm_gap = over[cell], cells.firm_gap[cell]
+            tally[0] += max(before + size - firm_gap, 0) - max(before - firm_gap, 0)
             tally[1] += max(before + size, 0) - max(before, 0)
             over[cell] = before + size
         return 0.0
@@ -184,7 +186,9 @@ def _add(cells: Cells, tally: Array, begin: int, end: int, size: int, counted: b
 
 
 @inner
-def _shift(arrays: at.Arrays, cells: Cells, tally: Array, old: Array, new: Array, visits: Any, counted: bool) -> float:
+def _shift(
+    arrays: at.Arrays, cells: ChainCells, tally: Array, old: Array, new: Array, visits: Any, counted: bool
+) -> float:
     """Move the load of these visits from the old state to the new. Days that both stays take are left alone."""
     spans, rise = arrays.spans, 0.0
     for visit in range(visits[0], visits[1]):
@@ -209,7 +213,7 @@ def _shift(arrays: at.Arrays, cells: Cells, tally: Array, old: Array, new: Array
 
 
 @inner
-def _take(arrays: at.Arrays, walk: Walk, cells: Cells, train: int, since: int) -> None:
+def _take(arrays: at.Arrays, walk: ChainWalk, cells: ChainCells, train: int, since: int) -> None:
     """Make the trial chain the train's own."""
     stop, state, trial, tally = arrays.trains[train, at.END_VISIT], walk.state, walk.trial, walk.tally
     _shift(arrays, cells, tally, state, trial, (since, stop), since >= 0)
@@ -224,7 +228,7 @@ def _take(arrays: at.Arrays, walk: Walk, cells: Cells, train: int, since: int) -
 
 
 @inner
-def _keep_if_best(arrays: at.Arrays, walk: Walk) -> None:
+def _keep_if_best(arrays: at.Arrays, walk: ChainWalk) -> None:
     tally = walk.tally
     for part in range(BEST):
         if tally[part] > tally[BEST + part]:
@@ -242,7 +246,7 @@ def _keep_if_best(arrays: at.Arrays, walk: Walk) -> None:
 
 
 @inner
-def _reprice(cells: Cells, setting: Array) -> None:
+def _reprice(cells: ChainCells, setting: Array) -> None:
     over, price, grudge = cells.over, cells.price, cells.grudge
     base, step, cap = np.float32(setting[STIFFNESS]), np.float32(setting[STEP]), np.float32(setting[CAP])
     for cell in range(len(over)):
@@ -251,7 +255,7 @@ def _reprice(cells: Cells, setting: Array) -> None:
         grudge[cell] = grown if over[cell] > 0 else faded
         stiffness = (base * cells.firmness[cell] + np.float32(_STIFFNESS_BY_PRICE) * price[cell]) * grudge[cell]
         push = np.float32(over[cell]) * np.float32(1 if over[cell] > 0 else _SLOWER_FALL)
-        most = cap * np.float32(_FIRM_CAP) if over[cell] >= cells.give[cell] else cap
+        most = cap * np.float32(_FIRM_CAP) if over[cell] >= cells.firm_gap[cell] else cap
         price[cell] = min(max(price[cell] + step * stiffness * push, np.float32(0)), most)
         cells.stiffness[cell], cells.cap[cell] = stiffness, most
     total = 0.0
@@ -261,7 +265,7 @@ def _reprice(cells: Cells, setting: Array) -> None:
 
 
 @inner
-def _wish(arrays: at.Arrays, walk: Walk, visit: int, day: int, workshop: int) -> int:
+def _wish(arrays: at.Arrays, walk: ChainWalk, visit: int, day: int, workshop: int) -> int:
     """Wish this for one visit. Those before and after it stay, or go along. Gives the first visit that may change."""
     train, state, wishes, options = arrays.visits[visit, at.TRAIN], walk.state, walk.wishes, arrays.options
     first, luck = arrays.trains[train, at.FIRST_VISIT], _below(walk.seed, 24)
@@ -281,7 +285,7 @@ def _wish(arrays: at.Arrays, walk: Walk, visit: int, day: int, workshop: int) ->
 
 
 @inner
-def _wish_alone(arrays: at.Arrays, walk: Walk, visit: int, kind: int) -> tuple[int, int]:
+def _wish_alone(arrays: at.Arrays, walk: ChainWalk, visit: int, kind: int) -> tuple[int, int]:
     """A day and a workshop for a visit: near its own, or anywhere."""
     visits, seed, row = arrays.visits, walk.seed, walk.state[visit]
     day, workshop = arrays.options[row[OPTION], at.DAY], arrays.options[row[OPTION], at.WORKSHOP]
@@ -301,7 +305,7 @@ def _wish_alone(arrays: at.Arrays, walk: Walk, visit: int, kind: int) -> tuple[i
 
 
 @inner
-def _wish_known(arrays: at.Arrays, walk: Walk, train: int, chain: Array) -> int:
+def _wish_known(arrays: at.Arrays, walk: ChainWalk, train: int, chain: Array) -> int:
     first = arrays.trains[train, at.FIRST_VISIT]
     for place in range(arrays.trains[train, at.END_VISIT] - first):
         known = chain[place] != at.UNPLANNED
@@ -311,7 +315,9 @@ def _wish_known(arrays: at.Arrays, walk: Walk, train: int, chain: Array) -> int:
 
 
 @inner
-def _propose(arrays: at.Arrays, walk: Walk, active: Array, place: int, reach: int, known: Array) -> tuple[int, int]:
+def _propose(
+    arrays: at.Arrays, walk: ChainWalk, active: Array, place: int, reach: int, known: Array
+) -> tuple[int, int]:
     """The first visit that may change of one train, and of another or -1."""
     visits, options, state, seed = arrays.visits, arrays.options, walk.state, walk.seed
     visit, kind = active[place], _below(seed, 100)
@@ -335,7 +341,7 @@ def _propose(arrays: at.Arrays, walk: Walk, active: Array, place: int, reach: in
 
 
 @inner
-def _try(arrays: at.Arrays, walk: Walk, cells: Cells, setting: Array, move: tuple[int, int]) -> None:
+def _try(arrays: at.Arrays, walk: ChainWalk, cells: ChainCells, setting: Array, move: tuple[int, int]) -> None:
     count, own, rent = 1 + (move[1] >= 0), 0.0, 0.0
     for turn in range(count):
         train = arrays.visits[move[turn], at.TRAIN]
@@ -350,8 +356,8 @@ def _try(arrays: at.Arrays, walk: Walk, cells: Cells, setting: Array, move: tupl
         visits = since, arrays.trains[arrays.visits[since, at.TRAIN], at.END_VISIT]
         old, new = (walk.state, walk.trial) if turn < count else (walk.trial, walk.state)
         own += _shift(arrays, cells, walk.tally, old, new, visits, since < 0) * (turn < count)
-    heat = setting[HEAT]
-    if own <= 0 or (own < 10 * heat and math.exp(-own / heat) * 65536 > _below(walk.seed, 65536)):
+    temperature = setting[TEMPERATURE]
+    if own <= 0 or (own < 10 * temperature and math.exp(-own / temperature) * 65536 > _below(walk.seed, 65536)):
         for turn in range(count):
             _take(arrays, walk, cells, arrays.visits[move[turn], at.TRAIN], move[turn])
         _keep_if_best(arrays, walk)
@@ -359,7 +365,7 @@ def _try(arrays: at.Arrays, walk: Walk, cells: Cells, setting: Array, move: tupl
 
 
 @kernel
-def settle(arrays: at.Arrays, walk: Walk, cells: Cells, trains: Array) -> None:
+def settle(arrays: at.Arrays, walk: ChainWalk, cells: ChainCells, trains: Array) -> None:
     """Give these trains the chains nearest to their wishes."""
     for place in range(len(trains)):
         first = arrays.trains[trains[place], at.FIRST_VISIT]
@@ -369,7 +375,14 @@ def settle(arrays: at.Arrays, walk: Walk, cells: Cells, trains: Array) -> None:
 
 @kernel
 def anneal(
-    arrays: at.Arrays, walk: Walk, cells: Cells, active: Array, reach: int, known: Array, rounds: Array, sweeps: int
+    arrays: at.Arrays,
+    walk: ChainWalk,
+    cells: ChainCells,
+    active: Array,
+    reach: int,
+    known: Array,
+    rounds: Array,
+    sweeps: int,
 ) -> None:
     """For each row of `rounds`, update the prices and then sweep over the active visits, which are in order of day.
 

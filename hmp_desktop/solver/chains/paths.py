@@ -1,8 +1,8 @@
 """Jitted: each train's cheapest chains at given prices, by a shortest path with labels. All arithmetic is whole.
 
-A label is a chain up to one visit. Of two labels on the same option, the cheaper one with fewer km on its cycle counters
-can do all that the other can, but for one thing: more km make a capped window open sooner. So every capped window is
-taken to open as soon as it can after any history. The least cost found is then a lower bound on the train's own.
+A label is a chain up to one visit. Of two labels on the same option, the cheaper one with fewer km on its cycle
+counters can do all that the other can, but for one thing: more km make a capped window open sooner. So every capped
+window is taken to open as soon as it can after any history. The least cost found is then a lower bound.
 """
 
 from typing import NamedTuple
@@ -11,13 +11,14 @@ import numpy as np
 
 from hmp_desktop.solver.chains import layout as at
 from hmp_desktop.solver.chains import links
+from hmp_desktop.solver.chains.layout import NO_CAP
 from hmp_desktop.solver.chains.links import Array
-from hmp_desktop.solver.chains.reach import NO_CAP
 from hmp_desktop.solver.jit import inner, kernel
 
 NO_CHAIN = 1 << 60
 
-# Columns of Scratch.labels. From KEY on they concern the window of the next visit, and NEXT links those that open together.
+# Columns of Scratch.labels. From KEY on they concern the window of the next visit. KEY is the cost with the return's
+# part of the next score, a SPARE is how late a counter was reset, and NEXT links the labels that open on one day.
 COST, PARENT, OPTION, RETURN, KM, RESET_IV, RESET_V, KEY, START, END, SPARE_IV, SPARE_V, NEXT, LABEL_COLUMNS = range(14)
 
 
@@ -71,14 +72,19 @@ def _soonest_start(arrays: at.Arrays, train: int, visit: int, back: int, start: 
     row = arrays.visits[visit]
     if row[at.SHORTEST_RUN] == row[at.LEAST_RUN]:
         return start
-    soonest_end = links.last_day_within(arrays, train, back, row[at.SHORTEST_RUN] + row[at.MOST_RUN] - row[at.LEAST_RUN] - 1)
+    soonest_end = links.last_day_within(
+        arrays, train, back, row[at.SHORTEST_RUN] + row[at.MOST_RUN] - row[at.LEAST_RUN] - 1
+    )
     return min(start, links.opening(arrays, train, back, row[at.SHORTEST_RUN], min(end, soonest_end)))
 
 
 @inner
 def _least_between(arrays: at.Arrays, costs: Array, visit: int, first: int, last: int) -> int:
     least = NO_CHAIN
-    for day in range(np.uint64(max(first, arrays.visits[visit, at.FIRST])), np.uint64(max(min(last, arrays.visits[visit, at.LAST]) + 1, 0))):
+    for day in range(
+        np.uint64(max(first, arrays.visits[visit, at.FIRST])),
+        np.uint64(max(min(last, arrays.visits[visit, at.LAST]) + 1, 0)),
+    ):
         least = min(least, costs[day])
     return least
 
@@ -98,7 +104,9 @@ def _look_ahead(arrays: at.Arrays, pricing: Pricing, scratch: Scratch, train: in
                 option = lanes[lane, at.OFFSET] + day
                 if options[option, at.FAULT] == at.SOUND:
                     cost = _option_cost(arrays, pricing, visit, option) - per_km * links.pace_km(arrays, train, day)
-                    cost += scratch.from_return[visit + 1 - first, options[option, at.RETURN]] if visit + 1 < stop else 0
+                    cost += (
+                        scratch.from_return[visit + 1 - first, options[option, at.RETURN]] if visit + 1 < stop else 0
+                    )
                     delivered[day] = min(delivered[day], cost)
         soonest, latest = NO_CHAIN, 0
         for lane in range(visits[visit - 1, at.FIRST_LANE], visits[visit - 1, at.END_LANE]):
@@ -109,7 +117,9 @@ def _look_ahead(arrays: at.Arrays, pricing: Pricing, scratch: Scratch, train: in
             start, end = links.window(arrays, train, visit, (back, np.int64(0), np.int64(NO_CAP), np.int64(NO_CAP)))
             cost = 0
             if links.is_planned(arrays, train, start, end):
-                cost = _least_between(arrays, delivered, visit, _soonest_start(arrays, train, visit, back, start, end), end)
+                cost = _least_between(
+                    arrays, delivered, visit, _soonest_start(arrays, train, visit, back, start, end), end
+                )
                 cost += per_km * (visits[visit, at.FULL_RUN] + links.pace_km(arrays, train, back))
             scratch.from_return[visit - first, back] = min(max(cost, 0), NO_CHAIN)
 
@@ -151,7 +161,9 @@ def _add(labels: Array, label: int, cost: int, parent: int, option: int, counter
 
 
 @inner
-def _keep(arrays: at.Arrays, pricing: Pricing, labels: Array, found: Found, train: int, chain: tuple[int, int, int]) -> None:
+def _keep(
+    arrays: at.Arrays, pricing: Pricing, labels: Array, found: Found, train: int, chain: tuple[int, int, int]
+) -> None:
     """`chain` is its last label, its length, and how many chains came before it."""
     label, length, slot = chain
     slots = found.costs.shape[1]
@@ -219,7 +231,10 @@ def _first_labels(arrays: at.Arrays, pricing: Pricing, labels: Array, train: int
     for lane in range(arrays.visits[visit, at.FIRST_LANE], arrays.visits[visit, at.END_LANE]):
         for day in range(lanes[lane, at.LANE_FIRST], lanes[lane, at.LANE_LAST] + 1):
             option = lanes[lane, at.OFFSET] + day
-            if options[option, at.FAULT] != at.GAP and options[option, at.OUTSIDE] == arrays.trains[train, at.LEAST_OUTSIDE]:
+            if (
+                options[option, at.FAULT] != at.GAP
+                and options[option, at.OUTSIDE] == arrays.trains[train, at.LEAST_OUTSIDE]
+            ):
                 if count == len(labels):
                     return -1
                 before = links.first_counters(arrays, train)
@@ -231,7 +246,7 @@ def _first_labels(arrays: at.Arrays, pricing: Pricing, labels: Array, train: int
 
 @inner
 def _queue(arrays: at.Arrays, pricing: Pricing, scratch: Scratch, visit: int, label: int, most: int) -> bool:
-    """Set a label to open with the window of this visit, unless it is too dear. False if its chain ends before it."""
+    """Set a label to open with this visit's window, unless it is too dear. False if its chain ends before it."""
     visits, row, train = arrays.visits, scratch.labels[label], arrays.visits[visit, at.TRAIN]
     start, end = links.window(arrays, train, visit, (row[RETURN], row[KM], row[RESET_IV], row[RESET_V]))
     if not links.is_planned(arrays, train, start, end):
@@ -240,7 +255,9 @@ def _queue(arrays: at.Arrays, pricing: Pricing, scratch: Scratch, visit: int, la
     opens, pace = max(opens, visits[visit, at.FIRST]), links.pace_km(arrays, train, row[RETURN])
     per_km, resets = pricing.km * arrays.trains[train, at.UNITS], visits[visit, at.RESETS]
     row[KEY], row[START], row[END] = row[COST] + per_km * pace, start, end
-    ahead = _least_between(arrays, scratch.from_delivery[visit - arrays.trains[train, at.FIRST_VISIT]], visit, opens, end)
+    ahead = _least_between(
+        arrays, scratch.from_delivery[visit - arrays.trains[train, at.FIRST_VISIT]], visit, opens, end
+    )
     if ahead < NO_CHAIN // 2 and row[KEY] + per_km * visits[visit, at.FULL_RUN] + ahead <= most:
         row[SPARE_IV] = min(row[RESET_IV] - row[KM] + pace, visits[visit, at.IV_MATTERS]) * (resets == at.NO_RESET)
         row[SPARE_V] = min(row[RESET_V] - row[KM] + pace, visits[visit, at.V_MATTERS]) * (resets != at.LEVEL_V)
@@ -249,7 +266,9 @@ def _queue(arrays: at.Arrays, pricing: Pricing, scratch: Scratch, visit: int, la
 
 
 @kernel
-def cheapest(arrays: at.Arrays, pricing: Pricing, scratch: Scratch, found: Found, first_train: int, end_train: int) -> None:
+def cheapest(
+    arrays: at.Arrays, pricing: Pricing, scratch: Scratch, found: Found, first_train: int, end_train: int
+) -> None:
     """Among the chains of these trains whose later visits keep to their windows, on days that are offered and worked."""
     labels, visits = scratch.labels, arrays.visits
     for train in range(first_train, end_train):
@@ -273,20 +292,25 @@ def cheapest(arrays: at.Arrays, pricing: Pricing, scratch: Scratch, found: Found
 
 
 @kernel
-def stay_rents(pointer: Array, spans: Array, sums: Array, rents: Array) -> None:
+def stay_rents(pointer: Array, spans: Array, price_sums: Array, rents: Array) -> None:
     """From the running sum of the prices."""
     for stay in range(len(rents)):
         rent = 0.0
         for s in range(np.uint64(pointer[stay]), np.uint64(pointer[stay + 1])):
-            rent += spans[s, at.SIZE] * (sums[np.uint64(spans[s, at.END])] - sums[np.uint64(spans[s, at.BEGIN])])
+            rent += spans[s, at.SIZE] * (
+                price_sums[np.uint64(spans[s, at.END])] - price_sums[np.uint64(spans[s, at.BEGIN])]
+            )
         rents[stay] = rent
 
 
 @kernel
-def spread(pool: tuple[Array, Array, Array], rents: Array, heat: float, values: Array, shares: Array) -> tuple[float, float]:
+def spread(
+    pool: tuple[Array, Array, Array], rents: Array, smoothing: float, values: Array, shares: Array
+) -> tuple[float, float]:
     """Spread each train over its known chains, by how cheap they are. Gives the softened least cost and the least.
 
-    `pool` is a pointer by train, the chains' stays, and their costs. It fills the chains' values and the stays' shares."""
+    `pool` is a pointer by train, the chains' stays, and their costs. It fills the chains' values and the stays'
+    shares."""
     pointer, stays, costs = pool
     soft = hard = 0.0
     for train in range(len(pointer) - 1):
@@ -297,14 +321,14 @@ def spread(pool: tuple[Array, Array, Array], rents: Array, heat: float, values: 
                 value += rents[np.uint64(stays[chain, place])]
             values[chain], least = value, min(least, value)
         for chain in range(np.uint64(pointer[train]), np.uint64(pointer[train + 1])):
-            if values[chain] < least + 15 * heat:
-                total += np.exp((least - values[chain]) / heat)
+            if values[chain] < least + 15 * smoothing:
+                total += np.exp((least - values[chain]) / smoothing)
         for chain in range(np.uint64(pointer[train]), np.uint64(pointer[train + 1])):
-            if values[chain] < least + 15 * heat:
-                share = np.exp((least - values[chain]) / heat) / total
+            if values[chain] < least + 15 * smoothing:
+                share = np.exp((least - values[chain]) / smoothing) / total
                 for place in range(stays.shape[1]):
                     shares[np.uint64(stays[chain, place])] += share
-        soft, hard = soft + least - heat * np.log(total), hard + least
+        soft, hard = soft + least - smoothing * np.log(total), hard + least
     return soft, hard
 
 

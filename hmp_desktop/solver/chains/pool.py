@@ -16,11 +16,11 @@ class Pool:
         self._mixer = np.random.default_rng(0).integers(1 << 62, size=table.longest_chain)
         self._keep(np.arange(len(chains)), chains, costs)
 
-    def rents(self, sums: Floats) -> Floats:
+    def rents(self, price_sums: Floats) -> Floats:
         """Of each stay, from the running sum of the prices. One more, which is 0, stands for an unplanned visit."""
         arrays = self._table.arrays
         rents = np.zeros(len(arrays.pointer))
-        paths.stay_rents(arrays.pointer, arrays.spans, sums, rents[:-1])
+        paths.stay_rents(arrays.pointer, arrays.spans, price_sums, rents[:-1])
         return rents
 
     def values(self, rents: Floats) -> Floats:
@@ -29,13 +29,13 @@ class Pool:
     def least(self, values: Floats) -> Floats:
         return np.minimum.reduceat(values, self._pointer[:-1])
 
-    def spread(self, sums: Floats, heat: float) -> tuple[float, float, Floats]:
-        """As ascent.Spread."""
-        arrays, rents, change = self._table.arrays, self.rents(sums), np.zeros(len(sums))
+    def spread(self, price_sums: Floats, smoothing: float) -> tuple[float, float, Floats]:
+        """As dual.SoftMinimum."""
+        arrays, rents, change = self._table.arrays, self.rents(price_sums), np.zeros(len(price_sums))
         shares, pool = np.zeros(len(rents)), (self._pointer, self._stays, self.costs)
-        soft, hard = paths.spread(pool, rents, float(heat), np.empty(len(self.costs)), shares)
+        soft, hard = paths.spread(pool, rents, float(smoothing), np.empty(len(self.costs)), shares)
         paths.stay_loads(arrays.pointer, arrays.spans, shares, change)
-        return soft, hard, change
+        return soft, hard, change[:-1].cumsum()
 
     def add(self, trains: Ints, chains: Ints, costs: Floats, rents: Floats, most: int) -> None:
         """Each train keeps so many of its chains at most: the cheapest at these rents."""
@@ -49,10 +49,10 @@ class Pool:
         kept = order[place < most]
         self._keep(trains[kept], chains[kept], costs[kept])
 
-    def sample(self, rents: Floats, heat: float, count: int) -> Ints:
+    def sample(self, rents: Floats, smoothing: float, count: int) -> Ints:
         """[train, any, visit]: so many chains of each train, each about as often as its share in the spread."""
         values = self.values(rents)
-        weights = np.exp((self.least(values)[self.trains] - values) / heat)
+        weights = np.exp((self.least(values)[self.trains] - values) / smoothing)
         shares = weights / np.add.reduceat(weights, self._pointer[:-1])[self.trains]
         marks = np.arange(len(self._pointer) - 1)[:, None] + (np.arange(count) + 0.5) / count
         return self.chains[shares.cumsum().searchsorted(marks)]

@@ -40,7 +40,7 @@ class Priced(NamedTuple):
     complete: bool
 
 
-class Pricer:
+class ChainPricer:
     def __init__(self, table: ChainTable) -> None:
         self._table = table
         labels = np.empty((_LABELS, paths.LABEL_COLUMNS), np.int64)
@@ -50,13 +50,20 @@ class Pricer:
 
     def rents(self, prices: Ints) -> Ints:
         """Of each stay. One more, which is 0, stands for an unplanned visit."""
-        arrays, sums = self._table.arrays, np.concatenate(([0], prices.cumsum()))
+        arrays, price_sums = self._table.arrays, np.concatenate(([0], prices.cumsum()))
         spans = arrays.spans
-        of_spans = spans[:, at.SIZE] * (sums[spans[:, at.END]] - sums[spans[:, at.BEGIN]])
+        of_spans = spans[:, at.SIZE] * (price_sums[spans[:, at.END]] - price_sums[spans[:, at.BEGIN]])
         return np.append(np.diff(np.concatenate(([0], of_spans.cumsum()))[arrays.pointer]), 0)
 
     def price(
-        self, prices: Ints, counted: Counted, most: Floats, margin: int, slots: int, every_chain: bool, should_stop: ShouldStop
+        self,
+        prices: Ints,
+        counted: Counted,
+        most: Floats,
+        margin: int,
+        slots: int,
+        every_chain: bool,
+        should_stop: ShouldStop,
     ) -> Priced | None:
         """Up to `slots` chains of each train, within the margin of its cheapest. Chains that cost more than a train's
         `most` and the margin are not looked for. None on a stop."""

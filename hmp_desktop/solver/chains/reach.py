@@ -1,19 +1,17 @@
 """Which later visits some plan could reach, and on which days. No plan that keeps to the windows reaches more."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from typing import NamedTuple
 
+from hmp_desktop.domain.evaluate import evaluate
 from hmp_desktop.domain.model import Model
 from hmp_desktop.domain.odometer import exact
 from hmp_desktop.domain.project import name_key
 from hmp_desktop.domain.trains import Train
-from hmp_desktop.domain.visits import Choice, Visit, VisitId
-
-NO_CAP = 10**12
-"""In km: a cycle that the rule does not have, or the reset of a counter that is not known."""
-QUEUE_DAYS = 60
-"""How long a later visit may wait for a place, if its window ends before the train is back from the visit before."""
+from hmp_desktop.domain.visits import Plan, Visit
+from hmp_desktop.solver.chains.layout import NO_CAP, QUEUE_DAYS
+from hmp_desktop.solver.search import Restriction
 
 
 class Runs(NamedTuple):
@@ -35,11 +33,18 @@ class Reach(NamedTuple):
     """With `first`, its delivery days."""
 
 
-def has_later_visits(model: Model) -> bool:
+def has_later_visits(model: Model, restriction: Restriction | None = None, start: Plan | None = None) -> bool:
     """False only if no plan that a solver may choose gives any train a second visit."""
     if not model.terms.plans_later_visits:
         return False
-    return any(len(train.written) > 1 or next(later_visits(model, train, {}), None) for train in model.planned)
+    if any(len(train.written) > 1 for train in model.planned):
+        return True
+    held = held_choices(restriction, evaluate(model, start).plan) if restriction else {}
+    return any(next(later_visits(model, train, held), None) for train in model.planned)
+
+
+def held_choices(restriction: Restriction, start: Plan) -> Plan:
+    return {visit: start[visit] for visit in restriction.held if visit in start}
 
 
 def runs_of(visit: Visit) -> Runs:
@@ -49,7 +54,7 @@ def runs_of(visit: Visit) -> Runs:
     return Runs(math.ceil(interval - early), (interval + late) // 1, math.ceil(cycle - early), (cycle + late) // 1)
 
 
-def later_visits(model: Model, train: Train, held: Mapping[VisitId, Choice]) -> Iterator[Reach]:
+def later_visits(model: Model, train: Train, held: Plan) -> Iterator[Reach]:
     """Each comes soonest if the one before came back soonest with the most km on its counters."""
     due, window, plan_end, visit = train.due, train.window, model.terms.plan_end, train.visit(1)
     assert due is not None and window is not None and plan_end is not None and visit is not None
@@ -92,7 +97,7 @@ def later_visits(model: Model, train: Train, held: Mapping[VisitId, Choice]) -> 
             v = min(v, ahead + runs.most_in_cycle)
 
 
-def _held_day(visit: Visit, held: Mapping[VisitId, Choice]) -> int | None:
+def _held_day(visit: Visit, held: Plan) -> int | None:
     if visit.id in held:
         return held[visit.id].day
     return visit.written_day if visit.held else None
@@ -103,7 +108,9 @@ def _returns(train: Train, visit: Visit, first: int, last: int) -> tuple[int, in
     stays = {(offer.workshop, train.service_days(visit, offer)) for offer in visit.offers}
     # A held visit can be at a workshop that has no offer for it.
     elsewhere = visit.offers.for_stay(visit.written_workshop, first)
-    stays |= {(elsewhere.workshop, train.service_days(visit, elsewhere))} if visit.written_workshop or not stays else set()
+    stays |= (
+        {(elsewhere.workshop, train.service_days(visit, elsewhere))} if visit.written_workshop or not stays else set()
+    )
     calendars = [(train.terms.workshops.working_days(workshop), days) for workshop, days in stays]
     soonest = min(working.return_day(first, days) for working, days in calendars)
     return soonest, max(working.return_day(last, days) for working, days in calendars)

@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 
@@ -15,21 +14,13 @@ from hmp_desktop.domain.trains import Train
 from hmp_desktop.domain.visits import Choice, Plan, Visit, VisitId
 from hmp_desktop.solver.chains import layout as at
 from hmp_desktop.solver.chains.lanes import Lanes
-from hmp_desktop.solver.chains.reach import NO_CAP, Reach, later_visits
+from hmp_desktop.solver.chains.layout import NO_CAP
+from hmp_desktop.solver.chains.reach import Reach, held_choices, later_visits
 from hmp_desktop.solver.search import DayRange, MovePenalty, Restriction
 
 HEAVY_DAYS = 100
 """What outranks km weighs about this many days of a train's mileage in the search."""
 _ANY_DAY = DayRange(-NO_LIMIT, NO_LIMIT)
-
-
-class Rank(NamedTuple):
-    """As the judge's Rank, with a MovePenalty in the cost, and without the excess that no plan can avoid."""
-
-    firm_excess: int
-    limit_excess: int
-    window_excess: int
-    cost: int
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,7 +36,7 @@ class ChainTable:
     """The places in Model.limits of those that can bind. Each has a row of cells."""
     room: Ints
     """Of each cell, after the carried-over visits. It is never less than held first visits take."""
-    give: Ints
+    firm_gap: Ints
     """By how much a cell can be overloaded before the excess is firm."""
     fixed_excess: int
     """What carried-over visits and held first visits cause by themselves."""
@@ -58,7 +49,7 @@ class ChainTable:
 
     @cached_property
     def day_km(self) -> int:
-        """What a day costs a typical train: the unit of heats and prices."""
+        """What a day costs a typical train: the unit of smoothings and prices."""
         return _day_km(self.model)
 
     @cached_property
@@ -122,7 +113,9 @@ class ChainTable:
         """By how much a MovePenalty charges each of these chains more than the search weighs it."""
         chain, place = np.nonzero(chains != at.UNPLANNED)
         choices = self.arrays.trains[trains[chain], at.FIRST_VISIT] + place, chains[chain, place]
-        more = self._charges(*choices, at.MOVE_KM, at.LEAVE_KM) - self._charges(*choices, at.MOVE_WEIGHT, at.LEAVE_WEIGHT)
+        more = self._charges(*choices, at.MOVE_KM, at.LEAVE_KM) - self._charges(
+            *choices, at.MOVE_WEIGHT, at.LEAVE_WEIGHT
+        )
         return np.bincount(chain, more, len(chains)).astype(np.int64)
 
     def _charges(self, visits: Ints, options: Ints, moving: int, leaving: int) -> Ints:
@@ -153,7 +146,7 @@ class ChainTable:
 
 def chain_table(model: Model, start: Plan, penalty: MovePenalty | None, restriction: Restriction) -> ChainTable:
     """`start` names every visit that it reaches."""
-    held = {visit: start[visit] for visit in restriction.held if visit in start}
+    held = held_choices(restriction, start)
     later = [list(later_visits(model, train, held)) for train in model.planned]
     last_day = min(sizes.MAX_DAYS, max(sizes.MAX_LIMIT_DAYS // len(model.limits), model.days))
     complete = all(reach.last <= last_day for each in later for reach in each)
@@ -186,7 +179,9 @@ def chain_table(model: Model, start: Plan, penalty: MovePenalty | None, restrict
     limits = np.flatnonzero((model.room < NO_LIMIT).any(axis=1) | (np.arange(len(model.limits)) == 0))
     pace_table = np.array([pace.km_by_each(days) for pace in paces], np.int32)
     arrays = at.Arrays(trains, visit_table, *lanes.arrays(model, first_day, limits), pace_table)
-    for row, (first, end) in zip(trains, visit_table[trains[:, at.FIRST_VISIT]][:, [at.FIRST_LANE, at.END_LANE]], strict=True):
+    for row, (first, end) in zip(
+        trains, visit_table[trains[:, at.FIRST_VISIT]][:, [at.FIRST_LANE, at.END_LANE]], strict=True
+    ):
         own = arrays.lanes[first:end]
         row[at.LEAST_OUTSIDE] = arrays.options[own[:, at.OFFSET] + own[:, at.LANE_FIRST], at.OUTSIDE].min()
     cells = _cells(model, arrays, first_day, limits)
@@ -236,7 +231,7 @@ def _charges(visit: Visit, penalty: MovePenalty | None, lanes: Lanes, heavy: int
 
 
 def _cells(model: Model, arrays: at.Arrays, first_day: int, limits: Ints) -> tuple[Ints, Ints, int]:
-    """The room, the give and the fixed excess."""
+    """The room, the firm gap and the fixed excess."""
 
     def left(room: Ints) -> Ints:
         before_day_0 = (0, 0), (-first_day, 0)
@@ -249,8 +244,10 @@ def _cells(model: Model, arrays: at.Arrays, first_day: int, limits: Ints) -> tup
     owner, place = ranges(np.diff(arrays.pointer)[stays])
     fixed = _load(arrays.spans[arrays.pointer[stays][owner] + place], len(room))
     raised = np.maximum(room, fixed)
-    give = np.full(len(room), NO_LIMIT) if model.firm_room is None else np.maximum(left(model.firm_room) - raised, 0)
-    return raised, give, int((raised - room).sum())
+    firm_gap = (
+        np.full(len(room), NO_LIMIT) if model.firm_room is None else np.maximum(left(model.firm_room) - raised, 0)
+    )
+    return raised, firm_gap, int((raised - room).sum())
 
 
 def _load(spans: Ints, cells: int) -> Ints:

@@ -6,9 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from hmp_desktop.domain.arrays import NO_LIMIT, Floats, Ints
+from hmp_desktop.domain.evaluate import Rank
 from hmp_desktop.solver.chains import layout as at
 from hmp_desktop.solver.chains import moves
-from hmp_desktop.solver.chains.table import HEAVY_DAYS, ChainTable, Rank
+from hmp_desktop.solver.chains.table import HEAVY_DAYS, ChainTable
 
 _MOVES_A_ROUND = 1_000
 """Between two updates of the prices, at least."""
@@ -19,10 +20,10 @@ _SWAP_DAYS = 60
 
 
 @dataclass(frozen=True)
-class Cooling:
+class ChainCooling:
     """Each pair runs geometrically from its first figure to its second. All but `step` are in days of mileage."""
 
-    heat: tuple[float, float]
+    temperature: tuple[float, float]
     stiffness: tuple[float, float]
     step: tuple[float, float]
     """The share of its stiffness by which a unit of overload raises a cell's price in a round."""
@@ -33,7 +34,7 @@ class Cooling:
 
 
 @dataclass(frozen=True, eq=False)
-class Guide:
+class PriceGuide:
     """What the bound has learnt."""
 
     prices: Floats
@@ -41,26 +42,26 @@ class Guide:
     """[train, any, visit]: some of each train's cheapest chains at these prices."""
 
 
-def no_guide(table: ChainTable) -> Guide:
-    return Guide(np.zeros(len(table.room)), np.zeros((len(table.arrays.trains), 0, table.longest_chain), np.int32))
+def no_guide(table: ChainTable) -> PriceGuide:
+    return PriceGuide(np.zeros(len(table.room)), np.zeros((len(table.arrays.trains), 0, table.longest_chain), np.int32))
 
 
-class Walker:
+class ChainWalker:
     """The same seed and runs give the same plan, however the time goes."""
 
     def __init__(self, table: ChainTable, seed: int) -> None:
         self.table = table
         self.moves = 0
-        self.heat = self.acceptance = 0.0
+        self.temperature = self.acceptance = 0.0
         visits, trains, cells = len(table.visit_ids), len(table.arrays.trains), len(table.room)
         state, trial = np.zeros((2, visits, moves.STATE_COLUMNS), np.int64)
         state[:, moves.OPTION] = at.UNPLANNED
         lists = np.zeros((visits, 2), np.int64), np.zeros(visits, np.int64), np.zeros(trains, np.int64)
         tallies = np.zeros(trains, np.bool_), np.zeros(moves.TALLIES, np.int64), np.array([seed], np.uint64)
-        self._walk = moves.Walk(state, trial, *lists, *tallies)
-        loads = (-table.room).astype(np.int32), table.give.astype(np.int32)
+        self._walk = moves.ChainWalk(state, trial, *lists, *tallies)
+        loads = (-table.room).astype(np.int32), table.firm_gap.astype(np.int32)
         reals = np.zeros((4, cells), np.float32)
-        self._cells = moves.Cells(*loads, *reals, firmness_of(table).astype(np.float32), np.zeros(cells + 1))
+        self._cells = moves.ChainCells(*loads, *reals, firmness_of(table).astype(np.float32), np.zeros(cells + 1))
 
     @property
     def rank(self) -> Rank:
@@ -83,8 +84,8 @@ class Walker:
     def chain_costs(self) -> Floats:
         """Of each train, as the search weighs them. NaN if it is further outside its windows than it must be."""
         trains = self.table.arrays.trains
-        sums = self._walk.state[trains[:, at.END_VISIT] - 1]
-        return np.where(sums[:, moves.OUTSIDE] > trains[:, at.LEAST_OUTSIDE], np.nan, sums[:, moves.WEIGHT])
+        totals = self._walk.state[trains[:, at.END_VISIT] - 1]
+        return np.where(totals[:, moves.OUTSIDE] > trains[:, at.LEAST_OUTSIDE], np.nan, totals[:, moves.WEIGHT])
 
     @property
     def prices(self) -> Floats:
@@ -93,7 +94,7 @@ class Walker:
     @property
     def energy(self) -> float:
         """The km, and the overloads at their prices."""
-        return self.rank.cost + float((self._cells.price * np.maximum(self._cells.over, 0)).sum())
+        return self.rank.objective_km + float((self._cells.price * np.maximum(self._cells.over, 0)).sum())
 
     def stand_near(self, wishes: Ints) -> None:
         """`wishes` is as ChainTable.wishes_of gives it."""
@@ -108,14 +109,16 @@ class Walker:
         wishes[options == at.UNPLANNED] = NO_LIMIT, at.ANY_WORKSHOP
         self.stand_near(wishes)
 
-    def run(self, cooling: Cooling, guide: Guide, active: Ints, count: float, pause: Callable[[], bool]) -> None:
-        """About `count` moves of the active visits. `pause` is called now and then, and True ends the run."""
+    def run(
+        self, cooling: ChainCooling, guide: PriceGuide, active: Ints, count: float, pause: Callable[[int], bool]
+    ) -> None:
+        """About `count` moves of the active visits. `pause` hears of each batch of them, and True ends the run."""
         table, walk, unit = self.table, self._walk, self.table.day_km
         self._cells.price[:], self._cells.grudge[:] = guide.prices, 1
         sweeps = max(1, round(max(_MOVES_A_ROUND, len(table.room) / 15) / len(active)))
         sweeps = min(sweeps, max(int(count / len(active) / 20), 1))
         rounds = np.zeros((max(round(count / sweeps / len(active)), 1), 6))
-        for column, ends in enumerate((cooling.heat, cooling.stiffness, cooling.step, cooling.sieve)):
+        for column, ends in enumerate((cooling.temperature, cooling.stiffness, cooling.step, cooling.sieve)):
             rounds[:, column] = np.geomspace(*ends, len(rounds)) * (1 if column == moves.STEP else unit)
         rounds[:, moves.CAP :] = cooling.cap * unit, HEAVY_DAYS * unit
         at_once = max(_MOVES_A_CALL // (sweeps * len(active)), 1)
@@ -128,9 +131,9 @@ class Walker:
             part, accepted = rounds[first : first + at_once], int(walk.tally[moves.ACCEPTED])
             moves.anneal(table.arrays, walk, self._cells, active[order], reach, guide.chains, part, sweeps)
             made = len(part) * sweeps * len(active)
-            self.moves, self.heat = self.moves + made, float(part[-1, moves.HEAT])
+            self.moves, self.temperature = self.moves + made, float(part[-1, moves.TEMPERATURE])
             self.acceptance = (int(walk.tally[moves.ACCEPTED]) - accepted) / made
-            if pause():
+            if pause(made):
                 break
 
 

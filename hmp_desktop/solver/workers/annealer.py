@@ -6,9 +6,10 @@ from hmp_desktop.domain.arrays import Floats, Ints
 from hmp_desktop.solver.anneal.markov import AnnealingRun, Cooling, MarkovChain
 from hmp_desktop.solver.anneal.weights import SearchWeights
 from hmp_desktop.solver.clock import MOVES_A_SECOND
+from hmp_desktop.solver.solution import Solution
 from hmp_desktop.solver.workers.pricer import Pricer
 from hmp_desktop.solver.workers.slices import pick_slice
-from hmp_desktop.solver.workers.state import SharedSearchState, Solution
+from hmp_desktop.solver.workers.state import SharedSearchState
 
 _GREEDY = Cooling(temperature=(0.1, 0.05), stiffness=(0.5, 100), step=(0.3, 0.3), cutoff=1e9)
 _WHOLE = Cooling(temperature=(0.08, 0.05), stiffness=(0.08, 20), step=(0.15, 0.03), cutoff=6)

@@ -1,22 +1,18 @@
 """Who does what, on how many threads, in each method that anneals."""
 
-import os
 from collections.abc import Callable
 from functools import partial
 
 import numpy as np
 
 from hmp_desktop.solver.anneal.paper import PaperAnnealer, betas_of
+from hmp_desktop.solver.threads import Worker, cores
 from hmp_desktop.solver.workers.annealer import Annealer
 from hmp_desktop.solver.workers.polisher import Polisher
 from hmp_desktop.solver.workers.pricer import Pricer
 from hmp_desktop.solver.workers.prover import Prover
 from hmp_desktop.solver.workers.state import SharedSearchState
 
-Worker = Callable[[], None]
-
-_MOST_WORKERS = 8
-"""More would mostly wait for the interpreter's lock, and make a window wait with them."""
 _TRIAL_SECONDS, _TRIAL_SHARE = 0.4, 0.15
 """The whole tree has the longer of these to itself, and keeps its thread if by then it has closed this much:"""
 _PROMISING = 0.4
@@ -25,11 +21,6 @@ _HOPEFUL_SHARE, _FAINT_SHARE = 20.0, 0.3
 _SECONDS_IF_IDLE = 0.1
 _MOVES_A_TURN = 10_000
 """The least work that a turn counts as."""
-
-
-def cores() -> int:
-    count = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    return min(count, _MOST_WORKERS)
 
 
 def workers_of(state: SharedSearchState) -> list[Worker]:

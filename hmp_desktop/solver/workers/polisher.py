@@ -7,10 +7,11 @@ import numpy as np
 from hmp_desktop.solver.branch.relaxation import Unsolved
 from hmp_desktop.solver.branch.subproblem import SubproblemSearch
 from hmp_desktop.solver.layout import COST, SITE
+from hmp_desktop.solver.solution import Solution
 from hmp_desktop.solver.subset import OptionSubset, options_around
 from hmp_desktop.solver.workers.pricer import Pricer
 from hmp_desktop.solver.workers.slices import pick_slice
-from hmp_desktop.solver.workers.state import SharedSearchState, Solution
+from hmp_desktop.solver.workers.state import SharedSearchState
 
 _MOST_OPTIONS = 300_000
 _SLICE_VISITS, _SLICE_NODES, _SLICE_OPTIONS = (25, 70), 20, 2_000

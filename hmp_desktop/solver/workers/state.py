@@ -1,21 +1,18 @@
 """What the workers of one solve share: the clock, the best plans so far, and what is proved."""
 
 import threading
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from functools import cached_property
-from typing import NamedTuple, Protocol
+from functools import partial
+from typing import Protocol
 
 from hmp_desktop.domain.arrays import Floats, Ints
 from hmp_desktop.domain.evaluate import Rank, evaluate
 from hmp_desktop.domain.options import OptionTable
-from hmp_desktop.domain.visits import Choice, VisitId
 from hmp_desktop.solver.clock import SearchClock
 from hmp_desktop.solver.proofs import NO_BREACH, ProvedBounds
 from hmp_desktop.solver.reduced import ReducedProblem
-from hmp_desktop.solver.search import OnProgress, Progress, Result, SearchParameters, ShouldStop
+from hmp_desktop.solver.search import Progress, Result, SearchParameters
+from hmp_desktop.solver.solution import LazyPlan, Solution
 
-_SECONDS_A_REPORT = 0.1
-_SECONDS_A_LOOK = 0.01
 _SHARE_IF_IMPOSSIBLE = 0.6
 """Where no plan fits, the rest of the time is for saying why."""
 _ELITE = 12
@@ -31,31 +28,6 @@ class Watched(Protocol):
 
     @property
     def energy(self) -> float: ...
-
-
-class Solution(NamedTuple):
-    rank: Rank
-    chosen: Ints
-
-
-class _LazyPlan(Mapping[VisitId, Choice]):
-    """Most reports of progress are never drawn, and the plan of a large fleet takes milliseconds to write out."""
-
-    def __init__(self, table: OptionTable, chosen: Ints) -> None:
-        self._table, self._chosen = table, chosen
-
-    @cached_property
-    def _plan(self) -> dict[VisitId, Choice]:
-        return self._table.plan(self._chosen)
-
-    def __getitem__(self, visit: VisitId) -> Choice:
-        return self._plan[visit]
-
-    def __iter__(self) -> Iterator[VisitId]:
-        return iter(self._plan)
-
-    def __len__(self) -> int:
-        return len(self._chosen)
 
 
 class SharedSearchState:
@@ -111,38 +83,6 @@ class SharedSearchState:
         self.bounds.prove_nothing_fits()
         self.end_if_settled()
 
-    def watch(self, workers: Sequence[Callable[[], None]], on_progress: OnProgress, should_stop: ShouldStop) -> None:
-        """Run each worker on a thread of its own until all return. The callbacks are called on this thread."""
-        errors: list[BaseException] = []
-
-        def work(worker: Callable[[], None]) -> None:
-            try:
-                worker()
-            except BaseException as error:
-                errors.append(error)
-                self.end()
-
-        threads = [threading.Thread(target=work, args=(worker,), name="search", daemon=True) for worker in workers]
-        for thread in threads:
-            thread.start()
-        try:
-            reported = 0.0
-            while working := [thread for thread in threads if thread.is_alive()]:
-                if not self.over() and should_stop():
-                    self.stopped = True
-                    self.end()
-                if self.clock.seconds >= reported + _SECONDS_A_REPORT:
-                    reported = self.clock.seconds
-                    on_progress(self.progress())
-                working[0].join(_SECONDS_A_LOOK)
-        finally:
-            self.end()
-            for thread in threads:
-                thread.join()
-        if errors:
-            raise errors[0]
-        on_progress(self.progress())
-
     def progress(self) -> Progress:
         fixed, (rank, chosen) = self.problem.fixed, self.best
         best_km, allowance = int(self.table.cost[chosen].sum()), self.clock.allowance()
@@ -150,7 +90,7 @@ class SharedSearchState:
         return Progress(
             stage="searching",
             seconds=self.clock.seconds,
-            best_plan=_LazyPlan(self.table, chosen),
+            best_plan=LazyPlan(partial(self.table.plan, chosen)),
             energy=fixed.objective_km + shown.energy if shown else best_km,
             best_km=best_km,
             temperature=shown.temperature if shown else None,

@@ -9,13 +9,13 @@ from hmp_desktop.domain.evaluate import evaluate
 from hmp_desktop.domain.model import build_model
 from hmp_desktop.domain.project import FleetRow, Project, Rule, Settings
 from hmp_desktop.solver.chains.pool import Pool
-from hmp_desktop.solver.chains.pricer import ALL_COSTS, Pricer
+from hmp_desktop.solver.chains.pricer import ALL_COSTS, ChainPricer
 from hmp_desktop.solver.chains.table import chain_table
-from hmp_desktop.solver.chains.walker import Cooling, Walker, no_guide
+from hmp_desktop.solver.chains.walker import ChainCooling, ChainWalker, no_guide
 from hmp_desktop.solver.search import Restriction
 
 
-def rehearse() -> None:
+def call_every_kernel() -> None:
     day = date(2030, 1, 1)
     fleet = (FleetRow(name="A", type="A", daily_km=1, level="III", next_level="III", due_date=day),)
     rule = Rule(type="*", level="III", interval_km=9, early_km=1, late_km=2, service_days=1)
@@ -25,15 +25,17 @@ def rehearse() -> None:
     model = build_model(Project(fleet=fleet, rules=(rule,), settings=settings))
     start = evaluate(model).plan
     table = chain_table(model, start, None, Restriction())
-    walker, sums = Walker(table, 0), np.zeros(len(table.room) + 1)
+    walker, price_sums = ChainWalker(table, 0), np.zeros(len(table.room) + 1)
     pool = Pool(table, np.zeros((1, table.longest_chain), np.int64), np.zeros(1))
     calls = (
         lambda: walker.stand_near(table.wishes_of(start)),
-        lambda: walker.run(Cooling((1, 1), (1, 1), (1, 1), 1), no_guide(table), table.movable, 1, bool),
-        lambda: Pricer(table).price(np.zeros(len(table.room), np.int64), ALL_COSTS, np.zeros(1), 0, 1, False, bool),
-        lambda: pool.rents(sums),
-        lambda: pool.spread(sums, 1),
-        lambda: pool.spread(sums, 1),
+        lambda: walker.run(ChainCooling((1, 1), (1, 1), (1, 1), (1, 1)), no_guide(table), table.movable, 1, bool),
+        lambda: ChainPricer(table).price(
+            np.zeros(len(table.room), np.int64), ALL_COSTS, np.zeros(1), 0, 1, False, bool
+        ),
+        lambda: pool.rents(price_sums),
+        lambda: pool.spread(price_sums, 1),
+        lambda: pool.spread(price_sums, 1),
     )
     for call in calls:
         # On a full disk, a kernel is compiled and then fails to be saved. It works from then on.

@@ -8,9 +8,10 @@ from hmp_desktop.advice.changes import Proposal
 from hmp_desktop.advice.conflict import Conflict
 from hmp_desktop.advice.explain import conflicts_of
 from hmp_desktop.advice.remedies import remedies_for
+from hmp_desktop.advice.shortfall import Shortfall, shortfalls
 from hmp_desktop.domain.evaluate import Evaluation
 from hmp_desktop.domain.model import Model
-from hmp_desktop.solver.search import OnProgress, Result, SearchParameters, ShouldStop
+from hmp_desktop.solver.search import MovePenalty, OnProgress, Result, SearchParameters, ShouldStop
 from hmp_desktop.solver.solve import solve, warm_up
 
 _CLOSING_SECONDS = 0.1
@@ -22,6 +23,7 @@ class Advice:
     conflicts: tuple[Conflict, ...] = ()
     """Any one of them proves that no plan is feasible."""
     remedies: tuple[Proposal, ...] = ()
+    shortfalls: tuple[Shortfall, ...] = ()
 
 
 def advise(
@@ -30,16 +32,25 @@ def advise(
     should_stop: ShouldStop | None = None,
     on_conflicts: Callable[[Advice], None] | None = None,
     solved: Result | None = None,
+    penalty: MovePenalty | None = None,
 ) -> Advice:
     """For a plan with breaches, best the one of least excess. `on_conflicts` hears the first half early.
-    `solved` lends its proof and its prices."""
+    `solved` lends its proof and its prices. With a penalty, the plans of the remedies move few visits."""
     if evaluation.feasible:
         return Advice()
     budget = Budget(seconds, should_stop)
     conflicts = tuple(conflicts_of(evaluation, budget.part(0.35), solved))
     if on_conflicts:
-        on_conflicts(Advice(conflicts))
-    return Advice(conflicts, tuple(remedies_for(evaluation, conflicts, budget)))
+        on_conflicts(Advice(conflicts, (), _shortfalls(evaluation, 0, should_stop)))
+    short = _shortfalls(evaluation, 0.2 * budget.left, should_stop)
+    remedies = tuple(remedies_for(evaluation, conflicts, budget, penalty))
+    return Advice(conflicts, remedies, short)
+
+
+def _shortfalls(evaluation: Evaluation, seconds: float, should_stop: ShouldStop | None) -> tuple[Shortfall, ...]:
+    """Only where later visits take part in an overload, since the proofs of conflicts leave those out."""
+    with_later_visits = any(visit.number > 1 for breach in evaluation.breaches for visit in breach.visit_ids)
+    return shortfalls(evaluation, seconds, should_stop) if with_later_visits else ()
 
 
 def solve_and_advise(

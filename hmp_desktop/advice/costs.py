@@ -15,6 +15,7 @@ from hmp_desktop.domain.arrays import NO_LIMIT, Floats, runs
 from hmp_desktop.domain.evaluate import Evaluation, evaluate
 from hmp_desktop.domain.model import Model
 from hmp_desktop.domain.problems import errors
+from hmp_desktop.report.wording import unused_km
 from hmp_desktop.solver.bound import quick_bound
 from hmp_desktop.solver.search import Restriction, Result, SearchParameters, ShouldStop
 from hmp_desktop.solver.solve import solve
@@ -27,9 +28,11 @@ _MONTHS = 3
 class Saving:
     proposal: Proposal
     km: int
-    """Of the score, against the best plan known under today's limits."""
+    """Fewer left unused than in the best plan known under today's limits."""
+    confirmed: bool
+    """Its plan beats the bound on every plan under today's limits. If not, it may only be a luckier search."""
     sure_km: int
-    """Against the bound on every plan under today's limits. If it is 0, `km` may only be a luckier search."""
+    """Against that bound. 0 where the search weighs more than unused km, so that the bound is not on those."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,7 +52,7 @@ def limit_costs(
     """It takes about eight times `seconds_each`. The largest saving comes first."""
     model, budget = evaluation.model, Budget(math.inf, should_stop)
     solved = solve(model, SearchParameters(2 * seconds_each), None, should_stop, start=evaluation.plan)
-    today, bound = solved.evaluation, solved.score_bound_km or 0
+    today, bound = solved.evaluation, solved.objective_bound_km or 0
     if today.limit_excess:
         return Costs(today)
     # A lapsed train would take any new room to go in sooner, which is not measured in km.
@@ -118,9 +121,11 @@ def _periods(model: Model, limit: int, prices: Floats) -> Iterator[Stretch]:
 
 
 def _costs(today: Evaluation, bound: int, proposals: list[Proposal], finished: bool) -> Costs:
-    savings = [
-        Saving(each, today.score_km - km, max(min(bound, today.score_km) - km, 0))
-        for each in proposals
-        if (km := each.evaluation.score_km) < today.score_km
-    ]
+    savings, today_km = [], unused_km(today.options)
+    for proposal in proposals:
+        plan, km = proposal.evaluation, unused_km(proposal.evaluation.options)
+        if km < today_km and plan.objective_km < today.objective_km:
+            weighs_km_alone = (plan.objective_km, today.objective_km) == (km, today_km)
+            sure_km = max(bound - km, 0) if weighs_km_alone else 0
+            savings.append(Saving(proposal, today_km - km, plan.objective_km < bound, sure_km))
     return Costs(today, tuple(sorted(savings, key=lambda each: -each.km)), finished)

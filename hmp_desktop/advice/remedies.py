@@ -9,13 +9,16 @@ from hmp_desktop.advice.conflict import Conflict
 from hmp_desktop.advice.ideas import Ideas
 from hmp_desktop.advice.trials import fits, seconds_for_a_trial, tried
 from hmp_desktop.domain.evaluate import Evaluation
+from hmp_desktop.solver.search import MovePenalty
 
 _MOST_REMEDIES = 6
 _KEPT_FOR_ROOM = 2
 """Of these places, so that a planner who can change nothing else still sees what a higher limit would take."""
 
 
-def remedies_for(evaluation: Evaluation, conflicts: Sequence[Conflict], budget: Budget) -> list[Proposal]:
+def remedies_for(
+    evaluation: Evaluation, conflicts: Sequence[Conflict], budget: Budget, penalty: MovePenalty | None = None
+) -> list[Proposal]:
     """Those that raise no limit come first. Each has a plan that keeps every limit; only lapsed trains may still be
     late in it. With no time left there is still the one that needs no search: room for the plan as it stands."""
     seconds = seconds_for_a_trial(evaluation)
@@ -27,7 +30,7 @@ def remedies_for(evaluation: Evaluation, conflicts: Sequence[Conflict], budget: 
         if not trying.over():
             found.append(idea(trying.part(1 / min(len(to_try) - nth, 4), 3 * seconds)))
     best = _smallest([each for each in found if each and each.evaluation.rank[:3] < evaluation.rank[:3]])
-    return [_polished(remedy, budget.part(1 / (len(best) - nth), seconds)) for nth, remedy in enumerate(best)]
+    return [_polished(remedy, budget.part(1 / (len(best) - nth), seconds), penalty) for nth, remedy in enumerate(best)]
 
 
 def added_room(remedy: Proposal) -> int:
@@ -36,10 +39,12 @@ def added_room(remedy: Proposal) -> int:
     return sum(by * (length.days + 1) for by, length in dated)
 
 
-def _polished(remedy: Proposal, budget: Budget) -> Proposal:
+def _polished(remedy: Proposal, budget: Budget, penalty: MovePenalty | None) -> Proposal:
     first = remedy.evaluation
-    better = tried(first.model, first.plan, budget, "best")
-    return replace(remedy, evaluation=better) if fits(better) and better.rank < first.rank else remedy
+    better = tried(first.model, first.plan, budget, "best", penalty)
+    return (
+        replace(remedy, evaluation=better) if fits(better) and better.window_excess <= first.window_excess else remedy
+    )
 
 
 def _smallest(found: list[Proposal]) -> list[Proposal]:

@@ -10,7 +10,15 @@ from hmp_desktop.advice.trials import RELUCTANCE_KM
 from hmp_desktop.domain.evaluate import Evaluation, evaluate
 from hmp_desktop.domain.model import Model
 from hmp_desktop.domain.visits import Choice, Option, VisitId
-from hmp_desktop.solver.search import MovePenalty, OnProgress, Progress, Restriction, Result, SearchParameters, ShouldStop
+from hmp_desktop.solver.search import (
+    MovePenalty,
+    OnProgress,
+    Progress,
+    Restriction,
+    Result,
+    SearchParameters,
+    ShouldStop,
+)
 from hmp_desktop.solver.solve import solve
 
 

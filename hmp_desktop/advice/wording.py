@@ -4,8 +4,10 @@ from collections.abc import Sequence
 from datetime import date
 from decimal import Decimal
 
+from hmp_desktop.advice.advise import Advice
 from hmp_desktop.advice.changes import Proposal, ProposedChange
 from hmp_desktop.advice.conflict import Conflict
+from hmp_desktop.advice.costs import Saving
 from hmp_desktop.advice.shortfall import Shortfall
 from hmp_desktop.advice.stretches import Stretch, override_on, period_name
 from hmp_desktop.base.text import _, listing, plural
@@ -14,6 +16,7 @@ from hmp_desktop.domain.model import Model
 from hmp_desktop.domain.project import Number, Project
 from hmp_desktop.domain.terms import cost_of
 from hmp_desktop.domain.visits import VisitId
+from hmp_desktop.report.wording import unused_km
 
 _MOST_NAMES = 8
 
@@ -52,8 +55,14 @@ def conflict_text(conflict: Conflict) -> str:
     return _("{text} Trains ({count:,}): {trains}.", text=text, count=len(conflict.visits), trains=names)
 
 
-def no_conflict_text() -> str:
-    return _("It is not proved that no plan fits: a longer solve may find one.")
+def cause_lines(advice: Advice, project: Project) -> list[str]:
+    """What is proved, and then what the best plan lacks. None if a plan fits as things are."""
+    lines = [conflict_text(conflict) for conflict in advice.conflicts]
+    if all(remedy.changes for remedy in advice.remedies):
+        lines += [shortfall_text(each, project) for each in advice.shortfalls]
+        if not advice.conflicts:
+            lines.append(_("It is not proved that no plan fits: a longer solve may find one."))
+    return lines
 
 
 def changes_text(changes: Sequence[ProposedChange], project: Project, most: int = 0) -> str:
@@ -100,7 +109,7 @@ def remedy_text(remedy: Proposal) -> str:
 def outcome_text(remedy: Proposal) -> str:
     evaluation = remedy.evaluation
     if evaluation.feasible:
-        return _("A plan then keeps every limit, and leaves {km:,} km unused.", km=evaluation.unused_km)
+        return _("A plan then keeps every limit, and leaves {km:,} km unused.", km=unused_km(evaluation.options))
     late = [evaluation.delivery(option) for option in evaluation.options if option.days_outside]
     trains = _names([f"{each.train} ({each.delivery})" for each in late], 4)
     return _("A plan then keeps every limit, and the lapsed trains go in: {trains}.", trains=trains)
@@ -124,7 +133,8 @@ def visit_name(train: str, number: int) -> str:
     return train if number == 1 else _("{train} (visit {number})", train=train, number=number)
 
 
-def saving_text(proposal: Proposal, km: int, sure_km: int) -> str:
+def saving_text(saving: Saving) -> str:
+    proposal, km, sure_km = saving.proposal, saving.km, saving.sure_km
     project = proposal.evaluation.model.project
     amount = _("{km:,} km", km=rounded_down(km))
     if cost := cost_of(rounded_down(km), project.settings):
@@ -134,6 +144,8 @@ def saving_text(proposal: Proposal, km: int, sure_km: int) -> str:
         return _("{change}: this saves at least {amount}.", **values)
     if sure_km:
         return _("{change}: this saves about {amount}, and at least {sure:,} km.", **values)
+    if saving.confirmed:
+        return _("{change}: this saves about {amount}.", **values)
     return _("{change}: not confirmed. The plan is {amount} better, but a longer solve alone might do that.", **values)
 
 

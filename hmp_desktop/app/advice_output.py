@@ -23,12 +23,10 @@ def advice_json(advice: Advice | None) -> dict[str, Any]:
     }
 
 
-def advice_lines(advice: Advice | None) -> list[str]:
-    lines = []
+def advice_lines(advice: Advice | None, project: Project) -> list[str]:
+    lines = wording.cause_lines(advice, project) if advice else []
     if advice and advice.conflicts:
-        lines += [_("Why no plan fits:"), *(f"  - {wording.conflict_text(each)}" for each in advice.conflicts)]
-    elif advice and all(remedy.changes for remedy in advice.remedies):
-        lines.append(wording.no_conflict_text())
+        lines = [_("Why no plan fits:"), *(f"  - {line}" for line in lines)]
     if advice and advice.remedies:
         lines += [
             _("Remedies, each checked by solving:"),

@@ -47,7 +47,7 @@ def solve_workbook(
     else:
         before, after = evaluate(model), result.evaluation
         remarks = change_text(before, after), frozen_text(model), left_approval_text(before, after)
-        lines = *output.plan_lines(result), *remarks, *advice_lines(advice)
+        lines = *output.plan_lines(result), *remarks, *advice_lines(advice, model.project)
         print(*filter(None, lines), _("The plan is saved as:"), target, sep="\n")
     return 0 if result.evaluation.feasible else 1
 

@@ -19,7 +19,7 @@ Needs = Literal["nothing", "idle", "project", "editing"]
 _MENUS = {
     "file": (N_("&File"), ("open", "save", "import", "export", "quit")),
     "edit": (N_("&Edit"), ("undo", "clipboard", "rows", "find", "data")),
-    "plan": (N_("&Plan"), ("solve", "trains", "advice", "calendar")),
+    "plan": (N_("&Plan"), ("solve", "trains", "calendar")),
     "update": (N_("&Update"), ("readings", "replan", "versions", "lists")),
     "view": (N_("&View"), ("views", "timeline", "zoom", "areas", "look")),
     "help": (N_("&Help"), ("guide", "examples", "about")),
@@ -57,8 +57,8 @@ class Actions(QObject):
         needs: Needs = "editing",
         when: Callable[[], bool] | None = None,
     ) -> QAction:
-        """Add a command to a group such as "file/export". `when` is asked again whenever the project, the
-        selection or the lock changes, and on refresh()."""
+        """Add a command to a group such as "file/export", or with a blank one to no menu. `when` is asked again
+        whenever the project, the selection or the lock changes, and on refresh()."""
         action = self.by_key[key] = QAction(text, self._window)
         action.setObjectName(key)
         action.setShortcuts([QKeySequence(shortcut) for shortcut in shortcuts])
@@ -69,8 +69,9 @@ class Actions(QObject):
         # Saving or solving without the cell being typed in would look as if it had been taken.
         waits = needs != "nothing" and not group.startswith(("edit/", "view/"))
         action.triggered.connect(lambda: (not waits or self.finish_typing()) and run())
-        menu, end = self._group_ends[group]
-        menu.insertAction(end, action)
+        if group:
+            menu, end = self._group_ends[group]
+            menu.insertAction(end, action)
         self._conditions.append((action, needs, when))
         self.refresh()
         return action

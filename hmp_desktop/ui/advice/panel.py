@@ -1,4 +1,4 @@
-"""The Advice panel: reasons on the left, and on the right what can be applied."""
+"""The Advice section: reasons on the left, and on the right what can be applied."""
 
 from collections.abc import Sequence
 
@@ -10,24 +10,22 @@ from PySide6.QtWidgets import (
     QHBoxLayout,
     QLabel,
     QScrollArea,
-    QStackedWidget,
     QToolButton,
     QVBoxLayout,
     QWidget,
 )
 
 from hmp_desktop.base.text import _
-from hmp_desktop.ui.advice.pages import Offer, Page, move_headings
+from hmp_desktop.ui.advice.pages import AdvicePage, Suggestion
 from hmp_desktop.ui.controls import set_bold
 from hmp_desktop.ui.plain import plain_label
-from hmp_desktop.ui.table.listing import ListTable
 
 
-class OfferRow(QWidget):
-    def __init__(self, offer: Offer) -> None:
+class SuggestionRow(QWidget):
+    def __init__(self, suggestion: Suggestion) -> None:
         super().__init__()
-        self.offer = offer
-        self.label = _sentence(offer.text)
+        self.suggestion = suggestion
+        self.label = _sentence(suggestion.text)
         self.preview, self.apply = _button(_("Preview")), _button(_("Apply"))
         self.preview.setCheckable(True)
         row = QHBoxLayout(self)
@@ -37,7 +35,7 @@ class OfferRow(QWidget):
         self._buttons.setSpacing(3)
         row.addLayout(self._buttons)
         for button in (self.preview, self.apply):
-            button.setAccessibleDescription(offer.text)
+            button.setAccessibleDescription(suggestion.text)
             button.setMinimumWidth(max(button.sizeHint().width(), 4 * self.fontMetrics().height() - 8))
             self._buttons.addWidget(button)
 
@@ -46,16 +44,16 @@ class OfferRow(QWidget):
         self._buttons.setDirection(QBoxLayout.Direction.TopToBottom if narrow else QBoxLayout.Direction.LeftToRight)
 
 
-class Panel(QWidget):
+class AdvicePanel(QWidget):
     preview_wanted = Signal(object)
-    """An offer, or None."""
+    """A suggestion, or None."""
     apply_wanted = Signal(object)
-    trains_picked = Signal(object)
+    visits_picked = Signal(object)
 
     def __init__(self) -> None:
         super().__init__()
-        self.page: Page | None = None
-        self.rows: list[OfferRow] = []
+        self.page: AdvicePage | None = None
+        self.rows: list[SuggestionRow] = []
         self.title, self.text = plain_label(wrap=True), _sentence("")
         set_bold(self.title)
         self.select, self.copy, self.back = (
@@ -65,37 +63,30 @@ class Panel(QWidget):
         )
         self.select.clicked.connect(self._select)
         self.copy.clicked.connect(self._copy)
-        self.moves = ListTable(_("Trains that the repair moves"), move_headings(), stretch=0)
-        self.moves.picked.connect(self.trains_picked)
-        self._offers = _scrolling(_("Proposed changes"), [])
-        self._side = QStackedWidget()
-        self._side.addWidget(self._offers)
-        self._side.addWidget(self.moves)
+        self._suggestions = _scrolling(_("Proposed changes"), [])
         self._lay_out()
 
-    def show_page(self, page: Page | None) -> None:
+    def show_page(self, page: AdvicePage | None) -> None:
         self.page = page
         if page is None:
             return
         self.title.setText(page.title)
         self.text.setText("\n".join(page.paragraphs))
-        self.select.setVisible(bool(page.train_ids))
-        self.moves.set_rows([row for _id, row in page.moves], [train_id for train_id, _row in page.moves])
-        self.rows = [] if page.moves else [OfferRow(offer) for offer in page.offers]
+        self.select.setVisible(bool(page.visits))
+        self.rows = [SuggestionRow(suggestion) for suggestion in page.suggestions]
         for row in self.rows:
             row.preview.clicked.connect(self._preview)
             row.apply.clicked.connect(self._apply)
         # The old rows go later: one of their buttons may be what led here.
-        self._offers.takeWidget().deleteLater()
-        self._offers.setWidget(_column([part for row in self.rows for part in (_rule(), row)][1:]))
-        # Reasons that name trains are long; the others leave the width to the offers.
-        self._halves.setStretch(1, 3 if page.train_ids or page.moves else 5)
-        self._side.setCurrentIndex(bool(page.moves))
-        self._side.setVisible(bool(page.offers))
+        self._suggestions.takeWidget().deleteLater()
+        self._suggestions.setWidget(_column([part for row in self.rows for part in (_rule(), row)][1:]))
+        # Reasons that name trains are long; the others leave the width to the suggestions.
+        self._halves.setStretch(1, 3 if page.visits else 5)
+        self._suggestions.setVisible(bool(page.suggestions))
 
-    def mark_previewed(self, offer: Offer | None) -> None:
+    def mark_previewed(self, suggestion: Suggestion | None) -> None:
         for row in self.rows:
-            row.preview.setChecked(row.offer is offer)
+            row.preview.setChecked(row.suggestion is suggestion)
 
     def _lay_out(self) -> None:
         buttons = QHBoxLayout()
@@ -110,22 +101,23 @@ class Panel(QWidget):
         both = self._halves = QHBoxLayout(self)
         both.setContentsMargins(0, 0, 0, 0)
         both.addLayout(reasons, 2)
-        both.addWidget(self._side, 3)
+        both.addWidget(self._suggestions, 3)
 
     def _preview(self, on: bool) -> None:
-        self.preview_wanted.emit(next(row.offer for row in self.rows if row.preview is self.sender()) if on else None)
+        self.preview_wanted.emit(
+            next(row.suggestion for row in self.rows if row.preview is self.sender()) if on else None
+        )
 
     def _apply(self) -> None:
-        self.apply_wanted.emit(next(row.offer for row in self.rows if row.apply is self.sender()))
+        self.apply_wanted.emit(next(row.suggestion for row in self.rows if row.apply is self.sender()))
 
     def _select(self) -> None:
         if self.page:
-            self.trains_picked.emit(self.page.train_ids)
+            self.visits_picked.emit(self.page.visits)
 
     def _copy(self) -> None:
         if page := self.page:
-            moves = ("\t".join("" if cell is None else str(cell) for cell in row) for _id, row in page.moves)
-            lines = [page.title, *page.paragraphs, *(row.offer.text for row in self.rows), *moves]
+            lines = [page.title, *page.paragraphs, *(row.suggestion.text for row in self.rows)]
             QGuiApplication.clipboard().setText("\n".join(lines))
 
 

@@ -15,7 +15,7 @@ from PySide6.QtWidgets import (
 )
 
 from hmp_desktop.base.text import N_, _, translate
-from hmp_desktop.solver.search import METHODS, SearchParameters, PaperParameters
+from hmp_desktop.solver.search import METHODS, PaperParameters, SearchParameters
 
 _METHODS = {
     "auto": N_("Automatic (recommended)"),

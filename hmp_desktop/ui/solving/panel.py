@@ -1,4 +1,4 @@
-"""The Solving panel: the result in plain words, and the live plots while a solve runs."""
+"""The Solving panel: the live plots while a solve runs; then the result, what it would move, and the other ways."""
 
 from dataclasses import replace
 
@@ -6,28 +6,37 @@ from PySide6.QtCore import Qt, QTimer, Signal
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QCheckBox, QHBoxLayout, QProgressBar, QPushButton, QScrollArea, QVBoxLayout, QWidget
 
-from hmp_desktop.base.text import _
+from hmp_desktop.base.text import _, plural
 from hmp_desktop.domain.problems import errors
 from hmp_desktop.report import wording
 from hmp_desktop.solver.search import Progress, Result
 from hmp_desktop.ui.context import AppContext
 from hmp_desktop.ui.controls import set_bold
 from hmp_desktop.ui.plain import plain_label
+from hmp_desktop.ui.solving.choices import OtherWays
+from hmp_desktop.ui.solving.found import FoundPlan
 from hmp_desktop.ui.solving.live_view import History, LiveView
+from hmp_desktop.ui.table.listing import ListTable
 
 _ADVANCED_HEIGHT = 310
 
 
 class SolvingPanel(QWidget):
     settings_wanted = Signal()
+    way_wanted = Signal(str)
+    all_free_wanted = Signal()
 
     def __init__(self, context: AppContext) -> None:
         super().__init__()
         self._context = context
         self._history = History()
         self._progress: Progress | None = None
-        self._remarks: list[str] = []
-        self.view = LiveView()
+        self._found: FoundPlan | None = None
+        self._is_waiting = False
+        self.view, self.ways = LiveView(), OtherWays()
+        self.ways.chosen.connect(self._choose)
+        self.moves = ListTable(_("Dates that would change"), [], stretch=0)
+        self.moves.picked.connect(context.document.select_visits)
         self.verdict, self.words = plain_label(wrap=True), plain_label(wrap=True)
         set_bold(self.verdict)
         self.words.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
@@ -47,7 +56,6 @@ class SolvingPanel(QWidget):
         self._soon.timeout.connect(self._refresh)
         document = context.document
         document.opened.connect(self._forget_history)
-        document.changed.connect(self._forget_remarks)
         for signal in (document.changed, document.preview_changed, document.result_changed):
             signal.connect(self._refresh_soon)
 
@@ -67,15 +75,27 @@ class SolvingPanel(QWidget):
             self.bar.setValue(min(int(progress.seconds * 10), self.bar.maximum()))
         self._refresh_soon()
 
-    def end(self, result: Result | None, remarks: list[str]) -> None:
+    def end(self, result: Result | None) -> None:
         if result:
             _firm, excess, _outside, km = result.evaluation.rank
             last = Progress("searching", result.seconds, best_km=km, best_excess=excess)
-            self._history.add(replace(last, lower_bound_km=result.lower_bound_km))
-        self._progress, self._remarks = None, remarks
+            self._history.add(replace(last, lower_bound_km=result.objective_bound_km))
+        self._progress = None
         self._context.areas.shrink_back()
+        self._refresh_soon()
+
+    def show_found(self, found: FoundPlan | None, is_waiting: bool) -> None:
+        self._found, self._is_waiting = found, is_waiting
+        moves = found.moves if found and is_waiting else {}
+        self.moves.set_rows(list(moves.values()), list(moves))
+        if found is None:
+            self._refresh_soon()
+            return
+        self.moves.set_headings(found.headings)
+        if is_waiting:
+            self._context.areas.bring_forward("solving")
         self._refresh()
-        if result and not self.isVisible():
+        if not self.isVisible():
             self._context.say(self._lines()[0])
 
     def showEvent(self, event: QShowEvent) -> None:
@@ -94,19 +114,21 @@ class SolvingPanel(QWidget):
         scroll.setFrameShape(QScrollArea.Shape.NoFrame)
         scroll.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         scroll.setWidget(text)
+        row = QHBoxLayout()
+        row.addWidget(scroll, 4)
+        row.addWidget(self.moves, 4)
+        row.addWidget(self.view, 6)
         foot = QHBoxLayout()
-        foot.addWidget(self.plots)
-        foot.addWidget(self.advanced)
-        foot.addWidget(self.settings)
+        foot.addWidget(self.ways)
         foot.addWidget(self.bar, 1)
         foot.addStretch()
-        left = QVBoxLayout()
-        left.addWidget(scroll, 1)
-        left.addLayout(foot)
-        row = QHBoxLayout(self)
-        row.setContentsMargins(8, 6, 6, 4)
-        row.addLayout(left, 3)
-        row.addWidget(self.view, 5)
+        for switch in (self.plots, self.advanced, self.settings):
+            foot.addWidget(switch)
+        whole = QVBoxLayout(self)
+        whole.setContentsMargins(8, 4, 6, 2)
+        whole.setSpacing(2)
+        whole.addLayout(row, 1)
+        whole.addLayout(foot)
 
     def _show_advanced(self, shown: bool) -> None:
         self.view.show_advanced(shown)
@@ -117,25 +139,35 @@ class SolvingPanel(QWidget):
     def _forget_history(self) -> None:
         self._history, self._progress = History(), None
 
-    def _forget_remarks(self) -> None:
-        self._remarks = []
+    def _choose(self, key: str) -> None:
+        if key in ("remedies", "limit-costs"):
+            self._context.action(key).trigger()
+        elif key == "all free":
+            self.all_free_wanted.emit()
+        else:
+            self.way_wanted.emit(key)
 
     def _refresh_soon(self) -> None:
         if not self._soon.isActive():
             self._soon.start()
 
     def _refresh(self) -> None:
-        if self.isVisible():
-            first, *rest = self._lines()
-            self.verdict.setText(first)
-            self.words.setText("\n".join(filter(None, rest)))
-            self.bar.setVisible(self._progress is not None)
-            self.plots.setVisible(self._progress is None)
-            self.view.setVisible(self._progress is not None or self.plots.isChecked() or self.advanced.isChecked())
-            self.view.draw(self._history, self._context.document.shown)
+        if not self.isVisible():
+            return
+        document, running = self._context.document, self._progress is not None
+        first, *rest = self._lines()
+        self.verdict.setText(first)
+        self.words.setText("\n".join(filter(None, rest)))
+        self.bar.setVisible(running)
+        self.plots.setVisible(not running)
+        self.ways.setVisible(not running)
+        self.ways.offer(document.evaluation, document.shown, bool(self._found and self._found.blocked_by_placed))
+        self.moves.setVisible(self._is_waiting)
+        self.view.setVisible(running or self.plots.isChecked() or self.advanced.isChecked())
+        self.view.draw(self._history, document.shown)
 
     def _lines(self) -> list[str]:
-        document, progress = self._context.document, self._progress
+        document, progress, found = self._context.document, self._progress, self._found
         plan, model = document.shown, document.shown.model
         if progress:
             lines = wording.summary_lines(plan, progress.lower_bound_km) if progress.best_plan is not None else []
@@ -145,6 +177,15 @@ class SolvingPanel(QWidget):
         if model.unplanned and not document.preview:
             hint = _("Press Solve (F5) to find a delivery date for every train.")
             return [_("Not planned yet"), hint, wording.due_days_text(model)]
-        result = document.result if model is document.model else None
-        proofs = (result.lower_bound_km, result.proved_infeasible) if result else ()
-        return [*wording.summary_lines(plan, *proofs), *self._remarks]
+        result = document.result if model.project is document.project else None
+        if found and self._is_waiting and (found.result.objective_bound_km is not None or not result):
+            result = found.result
+        proofs = (result.objective_bound_km, result.proved_infeasible) if result else ()
+        verdict, *figures = wording.summary_lines(plan, *proofs)
+        cautions = wording.caution_lines(plan)
+        if cautions:
+            counted = plural("{count} caution", "{count:,} cautions", len(cautions))
+            verdict = _("{verdict} Mind the {cautions} below.", verdict=verdict, cautions=counted)
+        # While a plan waits, the bar says what it changes.
+        said = ["" if self._is_waiting else found.summary, *found.remarks] if found else []
+        return [verdict, *said, *figures, *cautions]

@@ -65,10 +65,10 @@ def repair_row(name: str, count: int, seconds_each: float, exact_seconds: float)
         seconds.append(result.seconds)
         if result.evaluation.feasible:
             moves.append(len(moved_visits(result.evaluation)))
-        if exact_seconds and len(solved.planned) <= MOST_TRAINS_FOR_EXACT:
-            if (fewest := moves_by_highs(dragged, visit, exact_seconds)) is not None:
-                compared += 1
-                as_few += result.evaluation.feasible and moves[-1] <= fewest
+        is_small = len(solved.planned) <= MOST_TRAINS_FOR_EXACT
+        if exact_seconds and is_small and (fewest := moves_by_highs(dragged, visit, exact_seconds)) is not None:
+            compared += 1
+            as_few += result.evaluation.feasible and moves[-1] <= fewest
     figures = statistics.median(seconds), max(seconds), f"{min(moves, default=0)} to {max(moves, default=0)}"
     return [name, count, len(moves), *figures, f"{as_few} of {compared}" if compared else None]
 

@@ -9,10 +9,11 @@ from hmp_desktop.advice.conflict import Conflict
 from hmp_desktop.advice.explain import conflicts_of
 from hmp_desktop.advice.remedies import remedies_for
 from hmp_desktop.advice.shortfall import Shortfall, shortfalls
+from hmp_desktop.advice.trials import prepare
 from hmp_desktop.domain.evaluate import Evaluation
 from hmp_desktop.domain.model import Model
 from hmp_desktop.solver.search import MovePenalty, OnProgress, Result, SearchParameters, ShouldStop
-from hmp_desktop.solver.solve import solve, warm_up
+from hmp_desktop.solver.solve import solve
 
 _CLOSING_SECONDS = 0.1
 """Kept back for the step that is under way when the time runs out."""
@@ -66,7 +67,7 @@ def solve_and_advise(
         return result, None
     seconds = parameters.seconds - result.seconds - _CLOSING_SECONDS
     if seconds > 0:
-        warm_up(should_stop)
+        prepare(model, should_stop)
     budget = Budget(seconds)
     advice = advise(result.evaluation, budget.left, should_stop, None, result)
     proved = result.proved_infeasible or bool(advice.conflicts)

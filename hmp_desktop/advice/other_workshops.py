@@ -12,6 +12,7 @@ from hmp_desktop.domain.model import Model, build_model
 from hmp_desktop.domain.options import option_table
 from hmp_desktop.domain.problems import errors
 from hmp_desktop.domain.project import Service
+from hmp_desktop.solver.chains.reach import has_later_visits
 from hmp_desktop.solver.search import SearchParameters
 from hmp_desktop.solver.single import solve_table
 
@@ -39,7 +40,7 @@ def with_free_workshops(best: Evaluation, train_ids: frozenset[int]) -> Model | 
 def tried_elsewhere(best: Evaluation, free: Model, budget: Budget) -> tuple[Evaluation, dict[int, str]]:
     """The plan, and by train id the workshop of each train that left its own. As few as possible do."""
     own = {train.id: best.model.terms.workshops.spelling(train.row.workshop) for train in best.model.planned}
-    if free.terms.plans_later_visits or budget.over():
+    if has_later_visits(free) or budget.over():
         found = tried(free, best.plan, budget)
     else:
         table = option_table(free)

@@ -11,11 +11,17 @@ from hmp_desktop.domain.arrays import Ints, frozen
 from hmp_desktop.domain.evaluate import Evaluation, evaluate
 from hmp_desktop.domain.model import Model
 from hmp_desktop.domain.visits import Plan
-from hmp_desktop.solver.search import MovePenalty, Restriction, SearchParameters
-from hmp_desktop.solver.solve import solve
+from hmp_desktop.solver.chains.reach import has_later_visits
+from hmp_desktop.solver.search import MovePenalty, Restriction, SearchParameters, ShouldStop
+from hmp_desktop.solver.solve import solve, warm_up
 
 RELUCTANCE_KM = 10**8
 """More than any plan could gain by a move."""
+
+
+def prepare(model: Model, should_stop: ShouldStop | None) -> None:
+    """Compile what the trials will need, before their clock starts."""
+    warm_up(should_stop, "chains" if has_later_visits(model) else "anneal")
 
 
 def seconds_for_a_trial(evaluation: Evaluation) -> float:

@@ -10,6 +10,7 @@ from pathlib import Path
 from tqdm import tqdm
 
 from hmp_desktop.advice.advise import solve_and_advise
+from hmp_desktop.advice.changes import project_with
 from hmp_desktop.advice.repair import repair
 from hmp_desktop.app import output
 from hmp_desktop.app.advice_output import advice_json, advice_lines
@@ -17,7 +18,6 @@ from hmp_desktop.app.workbooks import check_target, open_model
 from hmp_desktop.base.files import check_writable
 from hmp_desktop.base.text import _
 from hmp_desktop.domain.evaluate import evaluate
-from hmp_desktop.domain.plan_edits import with_plan
 from hmp_desktop.report.changes import left_approval_text
 from hmp_desktop.report.wording import change_text, frozen_text, km_text, stage_text
 from hmp_desktop.solver.search import OnProgress, Progress, SearchParameters, ShouldStop
@@ -41,7 +41,7 @@ def solve_workbook(
         result, advice = solve_and_advise(
             model, parameters, on_progress, should_stop, search=repair if repairs else solve
         )
-    write_workbook(with_plan(result.evaluation), target)
+    write_workbook(project_with(result.evaluation), target)
     if as_json:
         output.print_json({**output.plan_json(result), **advice_json(advice)})
     else:

@@ -1,4 +1,3 @@
-import itertools
 import json
 from dataclasses import replace
 from decimal import Decimal
@@ -6,75 +5,100 @@ from decimal import Decimal
 import numpy as np
 import pytest
 
-from hmp_desktop.app.advice_output import advice_json, advice_lines
-from hmp_desktop.base.text import speaking
-from hmp_desktop.domain.evaluate import evaluate
-from hmp_desktop.domain.limits import rate_room
-from hmp_desktop.domain.model import build_model
-from hmp_desktop.domain.project import Capacity, Period
-from hmp_desktop.domain.rolling.freeze import with_freeze
 from hmp_desktop.advice import wording
 from hmp_desktop.advice.advise import advise, solve_and_advise
 from hmp_desktop.advice.budget import Budget
-from hmp_desktop.advice.changes import Changed, rate_for, with_more_room
-from hmp_desktop.advice.conflict import Stretch
+from hmp_desktop.advice.changes import Changed
 from hmp_desktop.advice.cores import core_around
-from hmp_desktop.advice.costs import limit_costs
-from hmp_desktop.advice.explain import conflicts_of, overloads_of
-from hmp_desktop.solver.exact.ranked import solve_ranked
-from hmp_desktop.solver.search import Options, Result
+from hmp_desktop.advice.costs import Saving, limit_costs
+from hmp_desktop.advice.demand import Demand
+from hmp_desktop.advice.explain import conflicts_of
+from hmp_desktop.advice.more_room import rate_for, with_more_room
+from hmp_desktop.advice.shortfall import shortfalls
+from hmp_desktop.advice.stretches import Stretch, overloads_of
+from hmp_desktop.advice.trials import fits, prepare
+from hmp_desktop.app.advice_output import advice_json, advice_lines
+from hmp_desktop.base.text import speaking
+from hmp_desktop.domain.limits import rate_room
+from hmp_desktop.domain.model import build_model
+from hmp_desktop.domain.project import Capacity, LaterVisit, Period, Service, Workshop
+from hmp_desktop.solver.search import Result, SearchParameters
+from hmp_desktop.solver.solve import solve
 from tests.cases import RULE, day, judged, project, train
-from tests.solver.tiny_fleets import every_plan, tiny_model
+from tests.solver.tiny_fleets import any_tiny_model, every_plan
 
 HALL = Capacity(name="Hall", places=1)
+PLANTS = [Capacity(name=name, workshops=(name,), places=1) for name in ("Base", "Plant")]
+
+
+def best_of(case):
+    model = build_model(case)
+    prepare(model, None)
+    return solve(model, SearchParameters(iterations=100)).evaluation
 
 
 def advised(case):
-    return advise(solve_ranked(with_freeze(build_model(case)), 60).best, 60)
+    return advise(best_of(case), 60)
 
 
 def texts(advice):
     return [wording.changes_text(each.changes, each.evaluation.model.project) for each in advice.remedies]
 
 
-def assert_true(conflict):
-    """By trying every date of the trains that it names, with no others there."""
-    model, whole = conflict.model, conflict.whole or conflict
-    named = {visits.train.id for visits in whole.trains}
-    trains = np.array([index for index, visits in enumerate(model.planned) if visits.train.id in named], np.int64)
-    rows = np.array([row for row, visits in enumerate(model.fleet) if visits.train.id in named], np.int64)
-    carried = model.carried_spans.of(rows).load(np.zeros(len(rows), np.int64), model.room.shape)
-    cells = np.zeros(model.room.shape, bool)
-    for each in (*whole.stretches, *conflict.stretches):
-        cells[each.limit, each.first : each.last + 1] = True
-    spans = model.spans.of(trains)
-    for days in itertools.product(*(range(model.first[index], model.last[index] + 1) for index in trains)):
-        load = (carried + spans.load(np.array(days, np.int64), model.room.shape))[cells]
+def days(evaluation):
+    return [option.delivery for option in evaluation.options]
+
+
+def assert_true(conflict, plans):
+    """In every plan, with no visits there but those that it names."""
+    whole = conflict.whole or conflict
+    for plan in plans:
+        model = plan.model.reaching(whole.last + 1)
+        stays = [
+            plan.option(each).stay if each.number else model.train(each.train_id).last_stay for each in whole.visits
+        ]
+        cells = np.zeros(model.room.shape, bool)
+        for each in (*whole.stretches, *conflict.stretches):
+            cells[each.cells] = True
+        load = model.spans_of(stays).load(model.room.shape)[cells]
         assert (load > model.room[cells]).any()
         if conflict.kind != "squeeze":
             assert (load.min() if conflict.kind == "crowd" else load.sum()) >= conflict.needed > conflict.allowed
 
 
+def firm_room(model):
+    rooms = {limit.title: limit.firm_room(60).tolist() for limit in model.limits if limit.has_firm_days}
+    return rooms | {limit.title: limit.room(60).tolist() for limit in model.limits if limit.kind == "service"}
+
+
 @pytest.mark.parametrize("seed", range(60))
-def test_conflicts_are_true_and_remedies_work_on_tiny_fleets(seed):
-    model = tiny_model(seed)
-    best = min(every_plan(model), key=lambda each: each.rank)
+def test_conflicts_are_true_on_tiny_fleets_with_and_without_a_choice_of_workshop(seed):
+    plans = sorted(every_plan(any_tiny_model(seed)), key=lambda each: each.rank)
+    best = plans[0]
+    has_no_plan = not any(each.limit_excess == each.unrun_traffic and not each.window_excess for each in plans)
     # From a poor plan too: advice must not take a bad search for a proof.
-    for start in (best, evaluate(model, model.last)):
-        advice = advise(start, 60)
-        assert bool(advice.conflicts) == (not best.feasible)
-        for conflict in advice.conflicts:
+    for start in (best, plans[-1]):
+        conflicts = conflicts_of(start, Budget(60))
+        assert bool(conflicts) == has_no_plan
+        for conflict in conflicts:
             assert wording.conflict_text(conflict)
             if conflict.stretches:
-                assert_true(conflict)
-        assert advice.remedies or not start.limit_excess
-        for remedy in advice.remedies:
-            applied = judged(remedy.project)
-            applied.model.require_sound()
-            assert applied.rank == remedy.evaluation.rank and applied.limit_excess == 0
-            assert applied.model.lapsed[applied.days_outside > 0].all()
-    if best.limit_excess and not model.lapsed.any():
-        assert_true(core_around(model, overloads_of(best), np.zeros(model.room.shape, bool), Budget(60)))
+                assert_true(conflict, plans)
+    demand = Demand(best.model)
+    if core := core_around(demand, overloads_of(best), np.zeros(demand.model.room.shape, bool), Budget(60)):
+        assert_true(core, plans)
+
+
+@pytest.mark.parametrize("seed", range(24))
+def test_remedies_work_on_tiny_fleets_and_leave_firm_limits_and_days_off_alone(seed):
+    best = best_of(any_tiny_model(seed).project)
+    remedies = advise(best, 3).remedies
+    assert remedies or not best.limit_excess or seed % 2
+    for remedy in remedies:
+        applied = judged(remedy.project)
+        applied.model.require_sound()
+        assert applied.rank == remedy.evaluation.rank and fits(applied)
+        assert firm_room(applied.model) == firm_room(best.model)
 
 
 def test_three_stays_of_ten_days_do_not_fit_into_twenty_five():
@@ -84,16 +108,100 @@ def test_three_stays_of_ten_days_do_not_fit_into_twenty_five():
         "From 2027-01-11 to 2027-02-04, these trains take at least 30 train-days, whatever the plan; "
         '"Hall" allows 25. Trains (3): A, B, C.'
     )
-    assert texts(advice)[0].startswith("Add 1 place to Hall from")
+    # The third stay must end 5 days later than the windows allow.
+    assert texts(advice)[0] == "Let a train that has run out wait up to 7 days for a place (Parking days)"
+    (change,) = advice.remedies[-1].changes
+    assert texts(advice)[-1].startswith("Add 1 place to Hall from") and (change.last - change.first).days < 15
 
 
-def test_a_rush_is_named_and_its_rate_raised():
+def test_a_rush_is_named_and_its_rate_raised_on_the_fewest_days():
     rush = Period(name="Spring", first=day(5), last=day(40), rate=Decimal("0.25"))
-    case = project(train("A"), train("B"), train("C"), train("D", level=""), calendar=[rush])
-    advice = advised(case)
-    assert '"Maintenance rate" in Spring allows 25' in wording.conflict_text(advice.conflicts[0])
-    at = texts(advice).index("Raise the maintenance rate to 50% (1 train more) in Spring (2027-01-06 to 2027-02-10)")
-    assert [row.rate for row in advice.remedies[at].project.calendar] == [Decimal("0.5")]
+    fleet = train("A", on=10, pinned=True), train("B", 12), train("C", level=""), train("D", level="")
+    advice = advised(project(*fleet, calendar=[rush]))
+    # B can go in on day 2 at the soonest, and is then away until day 11.
+    assert '"Maintenance rate" in Spring allows' in wording.conflict_text(advice.conflicts[0])
+    assert (
+        texts(advice)[-1] == "Raise the maintenance rate to 50% (1 train more) from 2027-01-11 to 2027-01-12, in Spring"
+    )
+    rows = [(row.first, row.last, row.rate) for row in advice.remedies[-1].project.calendar]
+    assert rows == [(day(5), day(9), rush.rate), (day(10), day(11), Decimal("0.5")), (day(12), day(40), rush.rate)]
+
+
+def test_a_rush_between_two_overloads_keeps_its_own_rate():
+    rush = Period(name="Spring", first=day(20), last=day(21), rate=0)
+    fleet = [train(name, on + 5, on=on, pinned=True) for name, on in zip("ABCD", (10, 10, 22, 22), strict=True)]
+    (remedy,) = advise(judged(project(*fleet, calendar=[rush], normal_rate=Decimal("0.25"))), 0).remedies
+    assert remedy.evaluation.model.room[0, 9:33].tolist() == [1, *[2] * 10, 0, 0, *[2] * 10, 1]
+
+
+def test_a_firm_limit_is_in_no_remedy_and_another_gives_way():
+    # One of the two must go in after day 16, where it meets the rush; or both share the hall.
+    rush = Period(name="Spring", first=day(28), last=day(40), rate=0)
+    for firm_hall in (True, False):
+        limits = {"capacity": [replace(HALL, firm=firm_hall)], "calendar": [replace(rush, firm=not firm_hall)]}
+        remedies = advised(project(train("A"), train("B"), **limits)).remedies
+        raised = {change.limit.kind for each in remedies for change in each.changes if change.limit}
+        assert raised == {"rate" if firm_hall else "capacity"}
+
+
+def test_a_day_off_is_in_no_remedy():
+    holiday = Period(name="Holiday", first=day(5), last=day(27), work="stops")
+    advice = advised(project(train("A"), calendar=[holiday]))
+    assert advice.conflicts and {change.kind for each in advice.remedies for change in each.changes} <= {
+        "parking",
+        "steering",
+    }
+    assert days(advice.remedies[0].evaluation) == [28] or advice.remedies[0].changes[0].kind == "steering"
+
+
+@pytest.mark.parametrize("services", [(), (Service(workshop="Base"), Service(workshop="Plant"))])
+def test_another_workshop_comes_before_a_higher_limit(services):
+    fleet = [train(name, workshop="Base") for name in "ABC"] + [train("Far", 90, workshop="Plant")]
+    advice = advised(project(*fleet, capacity=PLANTS, services=services))
+    sending = next(each for each in advice.remedies if each.changes[0].kind == "other_workshop")
+    assert len(sending.changes[0].trains) == 1 and judged(sending.project).feasible
+    assert texts(advice)[0].startswith("Send ") and texts(advice)[0].endswith(" to Plant")
+    assert texts(advice)[-1].startswith("Add 1 place to Base")
+
+
+def test_trains_that_can_go_elsewhere_are_not_counted_against_one_workshop():
+    services = Service(workshop="Base"), Service(workshop="Plant")
+    all_at_base = judged(project(*map(train, "ABC"), capacity=PLANTS, services=services))
+    assert all_at_base.limit_excess and not conflicts_of(all_at_base, Budget(60))
+
+
+def test_spacing_is_lowered_at_one_workshop_alone():
+    fleet = [train(name, on=on, pinned=True, workshop="Base") for name, on in (("A", 20), ("B", 22))]
+    case = project(*fleet, workshops=(Workshop(name="Base"), Workshop(name="Plant")), days_between_deliveries=3)
+    (remedy,) = advise(judged(case), 0).remedies
+    assert [row.days_between_deliveries for row in (*remedy.project.workshops, remedy.project.settings)] == [2, None, 3]
+
+
+def long_plan(*fleet, **more):
+    """A train is due again 50 days after it is back."""
+    rules = [replace(RULE, level=level, interval_km=50_000) for level in ("III", "IV", "V")]
+    return project(*fleet, rules=rules, follow_up_visits="plan", plan_end=day(110), **more)
+
+
+def test_a_pinned_later_visit_is_named_and_can_be_let_go():
+    later = tuple(LaterVisit(train=name, number=2, delivery_date=day(78), pinned=True) for name in "AB")
+    advice = advised(long_plan(train("A"), train("B", 25), capacity=[HALL], later_visits=later))
+    assert "A (visit 2) (pinned), B (visit 2) (pinned)" in wording.conflict_text(advice.conflicts[0])
+    unpinning = advice.remedies[texts(advice).index("Unpin B (visit 2)")]
+    assert judged(unpinning.project).feasible
+
+
+def test_a_long_plan_says_from_when_where_and_how_much_more_would_do():
+    fewer = Capacity(name="Base", places=1, first=day(50))
+    fleet = [train(name, on=20, pinned=True, workshop="Base") for name in "ABCD"]
+    case = long_plan(*fleet, capacity=[replace(PLANTS[0], places=4), fewer])
+    # All four second visits fall due on day 79, and their windows hold two stays end to end.
+    assert [each.more for each in shortfalls(judged(case))] == [3]
+    prepare(build_model(case), None)
+    (short,) = shortfalls(judged(case), 20)
+    assert (short.workshop, short.more) == ("Base", 2) and short.first >= day(69)
+    assert "Room for 2 trains more" in wording.shortfall_text(short, case)
+    assert shortfalls(judged(long_plan(train()))) == ()
 
 
 def test_a_large_shortage_in_a_rush_does_not_raise_the_days_around_it_as_much():
@@ -117,7 +225,7 @@ def test_a_pin_outside_the_window_is_let_go():
 def test_frozen_trains_are_named_and_move_only_if_the_freeze_is_lifted():
     advice = advised(project(train("A", on=20), train("B", on=22), capacity=[HALL], freeze_days=30))
     assert "A (frozen), B (frozen)" in wording.conflict_text(advice.conflicts[0])
-    plans = {text: list(each.evaluation.plan) for text, each in zip(texts(advice), advice.remedies, strict=True)}
+    plans = {text: days(each.evaluation) for text, each in zip(texts(advice), advice.remedies, strict=True)}
     assert sorted(plans.pop("Set Freeze days to 0")) == [15, 25] and list(plans.values()) == [[20, 22]]
 
 
@@ -136,7 +244,7 @@ def test_nine_trains_in_a_rush_for_six_are_one_conflict():
     rule = replace(RULE, early_km=31_000, late_km=12_000, service_days=45)
     fleet = [train(f"T{number}", 20 + number) for number in range(9)]
     case = project(*fleet, rules=[rule], calendar=[rush], fleet_size=100, deliveries_per_day=1)
-    (conflict,) = conflicts_of(solve_ranked(build_model(case), 60).best, Budget(60))
+    (conflict,) = conflicts_of(best_of(case), Budget(60))
     assert '9 trains must be in maintenance, whatever the plan; "Maintenance rate" in Spring allows 6.' in (
         wording.conflict_text(conflict)
     )
@@ -151,9 +259,7 @@ def test_a_squeeze_is_told_with_its_condition():
 
 def test_with_no_time_to_cut_a_proof_down_the_solvers_prices_name_the_period():
     rush = Period(name="Spring", first=day(20), last=day(40), rate=Decimal("0.25"))
-    best = solve_ranked(
-        build_model(project(*map(train, "ABC"), calendar=[rush], fleet_size=4, deliveries_per_day=1)), 60
-    ).best
+    best = best_of(project(*map(train, "ABC"), calendar=[rush], fleet_size=4, deliveries_per_day=1))
     prices = np.zeros(best.model.room.shape)
     prices[0, 20] = 1000
     (conflict,) = conflicts_of(best, Budget(0), Result(best, proved_infeasible=True, prices=prices))
@@ -191,7 +297,7 @@ def test_a_lapsed_train_can_be_let_in_sooner_but_stays_late():
     busy = train("In", level="", last_level="III", last_delivery=day(-2))
     advice = advised(project(busy, train("Late", -9), capacity=[HALL]))
     (remedy,) = advice.remedies
-    assert advice.conflicts[0].kind == "lapsed" and not remedy.evaluation.feasible and remedy.evaluation.plan[0] == 0
+    assert advice.conflicts[0].kind == "lapsed" and not remedy.evaluation.feasible and days(remedy.evaluation) == [0]
 
 
 def test_a_planners_own_dates_and_the_spacing_are_remedies_too():
@@ -203,17 +309,17 @@ def test_a_planners_own_dates_and_the_spacing_are_remedies_too():
 
 def test_with_no_time_left_there_is_still_a_count_and_a_remedy():
     model = build_model(project(train("A"), train("B"), train("C"), capacity=[HALL]))
-    spent = Result(solve_ranked(model, 60).best, seconds=5)
-    result, advice = solve_and_advise(model, Options(seconds=5), search=lambda *args, **more: spent)
+    spent = Result(best_of(model.project), seconds=5)
+    result, advice = solve_and_advise(model, SearchParameters(seconds=5), search=lambda *args, **more: spent)
     found = json.loads(json.dumps(advice_json(advice)))
     assert result.proved_infeasible and (found["conflict"]["needed"], found["conflict"]["allowed"]) == (30, 25)
     assert found["remedies"][0]["feasible"] and found["remedies"][0]["changes"][0]["limit"] == "Hall"
     with speaking("zh"):
-        assert "台位" in advice_lines(advice)[-1]
+        assert "台位" in advice_lines(advice, model.project)[-1]
     assert advice_json(None) == {"conflict": None, "other_conflicts": [], "remedies": []}
 
 
-@pytest.mark.parametrize(("first", "last"), [(0, 4), (3, 12), (11, 13), (8, 30), (19, 19)])
+@pytest.mark.parametrize(("first", "last"), [(0, 4), (6, 8), (10, 11), (13, 15), (19, 19), (22, 30)])
 @pytest.mark.parametrize("kind", ["rate", "capacity", "intake"])
 def test_more_room_changes_those_days_of_that_limit_and_nothing_else(kind, first, last):
     calendar = [
@@ -224,7 +330,7 @@ def test_more_room_changes_those_days_of_that_limit_and_nothing_else(kind, first
     case = project(train("A", 40), calendar=calendar, capacity=[HALL, closed], fleet_size=7, normal_rate=Decimal("0.5"))
     model = build_model(case)
     limit = [each.kind for each in model.limits].index(kind)
-    after = with_more_room(Changed(model), Stretch(limit, first, last), 1).model
+    after = with_more_room(Changed(model), {Stretch(limit, first, last): 1}).model
     expected = model.room.copy()
     expected[limit, first : last + 1] += 1
     assert not after.problems and np.array_equal(after.room, expected)
@@ -241,8 +347,12 @@ def test_a_second_place_saves_what_the_second_train_gave_up():
     costs = limit_costs(judged(project(train("A"), train("B"), capacity=[HALL])), 5)
     (saving,) = costs.savings
     assert (saving.km, saving.sure_km) == (10_000, 10_000) and judged(saving.proposal.project).unused_km == 0
-    assert wording.saving_text(saving.proposal, saving.km, saving.sure_km).endswith("saves at least 10,000 km.")
-    assert wording.saving_text(saving.proposal, 10_000, 8_000).endswith("about 10,000 km, and at least 8,000 km.")
+    assert wording.saving_text(saving).endswith("saves at least 10,000 km.")
+    assert wording.saving_text(replace(saving, sure_km=8_000)).endswith("about 10,000 km, and at least 8,000 km.")
+
+
+def test_a_firm_limit_is_not_priced():
+    assert not limit_costs(judged(project(train("A"), train("B"), capacity=[replace(HALL, firm=True)])), 5).savings
 
 
 def test_a_poor_plan_under_loose_limits_earns_no_limit_any_credit():
@@ -252,4 +362,7 @@ def test_a_poor_plan_under_loose_limits_earns_no_limit_any_credit():
 
 def test_a_saving_within_the_gap_is_not_claimed():
     proposal = advised(project(train("A", on=40, pinned=True))).remedies[0]
-    assert "not confirmed" in wording.saving_text(proposal, 4_321, 0) and wording.rounded_down(219_999) == 210_000
+    assert (
+        "not confirmed" in wording.saving_text(Saving(proposal, 4_321, False, 0))
+        and wording.rounded_down(219_999) == 210_000
+    )

@@ -1,92 +1,104 @@
-import numpy as np
+from pathlib import Path
+
 import pytest
 
+import hmp_desktop as hmp
+from hmp_desktop.advice.repair import keepable, moved_visits, repair
+from hmp_desktop.domain.evaluate import evaluate
 from hmp_desktop.domain.model import build_model
-from hmp_desktop.domain.project import Capacity
-from hmp_desktop.advice import repair as repairing
-from hmp_desktop.advice.fewest_moves import priced_moves
-from hmp_desktop.advice.moving import Moving, keepable
-from hmp_desktop.advice.repair import repair
-from hmp_desktop.advice.restarts import Restarts
-from hmp_desktop.solver.search import Options
-from tests.cases import project, train
-from tests.solver.tiny_fleets import every_plan, tiny_model
+from hmp_desktop.domain.project import Capacity, LaterVisit, Service
+from hmp_desktop.domain.visits import VisitId
+from hmp_desktop.solver.search import SearchParameters
+from tests.advice.test_advice import PLANTS, days, long_plan
+from tests.cases import day, project, train
+from tests.solver.tiny_fleets import every_plan, tiny_model, workshop_model
 
-AMPLE = Options(seconds=120)
+AMPLE = SearchParameters(iterations=200)
+HALL = [Capacity(name="Hall", places=1)]
 
 
 def hall(*fleet):
-    return build_model(project(*fleet, capacity=[Capacity(name="Hall", places=1)]))
+    return build_model(project(*fleet, capacity=HALL))
 
 
-def held_first(seed):
-    model = tiny_model(seed, dated=True)
-    keep = [model.planned[seed % len(model.planned)].train.id]
-    return model, keep, Moving(model.holding(keepable(model, keep), model.written_plan))
+def repaired(model, *kept):
+    return repair(model, AMPLE, keep=[VisitId(each.id) for each in kept])
 
 
-@pytest.mark.parametrize("seed", range(50))
+def rank(plan):
+    excess = plan.firm_excess, plan.limit_excess - plan.unrun_traffic
+    return *excess, plan.window_excess, len(moved_visits(plan)), plan.objective_km
+
+
+@pytest.mark.parametrize("seed", range(60))
 def test_a_repair_ranks_as_the_best_of_all_plans(seed):
-    model, keep, moving = held_first(seed)
-    assert moving.rank(repair(model, AMPLE, keep).evaluation) == min(map(moving.rank, every_plan(moving.model)))
-
-
-def test_the_kernel_alone_finds_the_fewest_moves_wherever_a_plan_fits():
-    for seed in range(25):
-        moving = held_first(seed)[2]
-        restarts = Restarts(moving, seed)
-        found = min(moving.rank(restarts.run(300, None, bool, harder)) for harder in (1, 8, 64, 64))
-        best = min(map(moving.rank, every_plan(moving.model)))
-        assert found[:3] == best[:3] or found >= best > (moving.fixed_excess + 1,), seed
+    model = workshop_model(seed) if seed % 2 else tiny_model(seed, dated=True)
+    standing = evaluate(model)
+    kept = keepable(standing, [standing.options[seed % len(standing.options)].id])
+    allowed = [plan for plan in every_plan(model) if all(plan.plan[each] == standing.plan[each] for each in kept)]
+    assert rank(repair(model, AMPLE, keep=kept).evaluation) == min(map(rank, allowed))
 
 
 def test_the_train_just_placed_stays_and_the_other_moves():
     a, b = train("A", 20, on=20), train("B", 30, on=25)
-    assert list(repair(hall(a, b), AMPLE, [a.id]).evaluation.plan) == [20, 35]
-    assert list(repair(hall(a, b), AMPLE, [b.id]).evaluation.plan) == [15, 25]
+    assert days(repaired(hall(a, b), a).evaluation) == [20, 35]
+    assert days(repaired(hall(a, b), b).evaluation) == [15, 25]
 
 
 def test_a_lapsed_train_is_not_held_back_to_save_a_move():
     fleet = train("Late", -9, on=0), train("B", 10, on=9), train("C", 20, on=19)
-    assert list(repair(hall(*fleet), AMPLE).evaluation.plan) == [0, 15, 25]
+    assert days(repair(hall(*fleet), AMPLE).evaluation) == [0, 15, 25]
 
 
-def test_nor_do_the_priced_searches_hold_it_back():
-    case = project(train("A", 0, on=5), train("Late", -9), capacity=[Capacity(name="Hall", places=1)])
-    moving, best = Moving(build_model(case)), np.array([0, 10])
-    priced = priced_moves(moving, moving.choices, 60, bool)
-    assert list(priced.fewer_km(best, 60, bool)) == list(priced.fewer_moves(best, 9, 60, bool)) == [0, 10]
+def test_lapsed_trains_wait_no_longer_than_they_must_and_every_run_is_the_same():
+    model = build_model(hmp.read(Path(__file__).parent / "repair-lapsed.xlsx"))
+    first, second = (repair(model, SearchParameters(iterations=1_000)).evaluation for _run in range(2))
+    # 81 days is the least, by the exact solver.
+    assert first.rank[:3] == (0, 0, 81) and first.plan == second.plan
+
+
+def test_one_move_to_another_workshop_beats_two_moves_in_time():
+    fleet = [train(name, 25, on=on, planned_workshop="Base") for name, on in (("A", 15), ("B", 20), ("C", 25))]
+    services = Service(workshop="Base"), Service(workshop="Plant")
+    plan = repaired(build_model(project(*fleet, capacity=PLANTS, services=services))).evaluation
+    assert plan.feasible and [(each.visit.train.name, each.workshop) for each in moved_visits(plan)] == [("B", "Plant")]
+
+
+def test_a_later_visit_is_repaired_around_the_one_just_placed():
+    a, b = train("A", on=15), train("B", on=25)
+    later = tuple(LaterVisit(train=name, number=2, delivery_date=day(on)) for name, on in (("A", 74), ("B", 80)))
+    model = build_model(long_plan(a, b, capacity=HALL, later_visits=later))
+    assert days(repair(model, AMPLE, keep=[VisitId(b.id, 2)]).evaluation) == [15, 70, 25, 80]
 
 
 def test_filling_a_blank_is_no_move():
     result = repair(hall(train("A", 20, on=22), train("B", 22)), AMPLE)
-    assert list(result.evaluation.plan) == [22, 12] and result.proved_fewest
+    assert days(result.evaluation) == [22, 12]
 
 
 def test_a_feasible_plan_is_left_alone_however_poor():
-    assert list(repair(hall(train("A", 20, on=10)), AMPLE).evaluation.plan) == [10]
+    assert days(repair(hall(train("A", 20, on=10)), AMPLE).evaluation) == [10]
 
 
 def test_a_train_outside_its_window_is_not_kept_there():
     late = train("A", 20, on=40)
-    assert list(repair(hall(late), AMPLE, [late.id]).evaluation.plan) == [25]
+    assert days(repaired(hall(late), late).evaluation) == [25]
 
 
 def test_a_date_that_leaves_no_room_is_no_proof_about_the_fleet():
     a = train("A", 20, on=17)
-    result = repair(hall(a, train("B", 20, on=25)), AMPLE, [a.id])
-    assert result.blocked and not result.proved_infeasible and result.evaluation.limit_excess == 2
+    result = repaired(hall(a, train("B", 20, on=25)), a)
+    assert not result.proved_infeasible and result.evaluation.limit_excess == 2
 
 
-def test_a_chain_of_moves_is_found_and_proved_without_the_whole_exact_model(monkeypatch):
-    monkeypatch.setattr(repairing, "_SMALL", 0)
+def test_a_chain_of_moves_is_found():
     # Back to back, each on the last day of its window: the last one comes a day sooner and pushes all the others.
     fleet = [train(name, 15 + 10 * n, on=20 + 10 * n) for n, name in enumerate("ABCD")] + [train("E", 55, on=59)]
-    result = repair(hall(*fleet), Options(seconds=20), [fleet[-1].id])
-    assert list(result.evaluation.plan) == [19, 29, 39, 49, 59] and result.proved_fewest
+    result = repair(hall(*fleet), SearchParameters(seconds=20), keep=[VisitId(fleet[-1].id)])
+    assert days(result.evaluation) == [19, 29, 39, 49, 59]
 
 
 def test_a_stopped_repair_is_no_worse_than_the_start():
     model = hall(train("A", 20, on=20), train("B", 20, on=20))
     result = repair(model, AMPLE, should_stop=lambda: True)
-    assert result.stopped and np.array_equal(result.evaluation.plan, model.written_plan)
+    assert result.stopped and days(result.evaluation) == [20, 20]

@@ -5,12 +5,12 @@ from collections.abc import Callable
 from hmp_desktop.advice.advise import Advice, advise
 from hmp_desktop.advice.changes import Proposal
 from hmp_desktop.advice.costs import limit_costs
-from hmp_desktop.advice.trials import seconds_for_a_trial
+from hmp_desktop.advice.trials import prepare, seconds_for_a_trial
 from hmp_desktop.base.text import _
 from hmp_desktop.domain.evaluate import Evaluation
 from hmp_desktop.monthly.replanning import move_penalty
 from hmp_desktop.solver.search import Result, SearchParameters, ShouldStop
-from hmp_desktop.solver.solve import solve, warm_up
+from hmp_desktop.solver.solve import solve
 from hmp_desktop.ui.advice.pages import AdvicePage, advice_page, costs_page
 
 Tell = Callable[[AdvicePage], None]
@@ -29,7 +29,7 @@ def find_remedies(
     def tell_conflicts(advice: Advice) -> None:
         tell(advice_page(now, advice, finished=False))
 
-    warm_up(should_stop)
+    prepare(now.model, should_stop)
     advice = advise(result.evaluation, min(20 * seconds, 60), should_stop, tell_conflicts, result, penalty)
     return advice_page(now, advice, finished=not should_stop())
 

@@ -51,7 +51,7 @@ def test_from_the_sample_report_to_a_solved_plan(context, importing):
     importing("import-report", SAMPLES / "depot-report.xls", button="import_and_solve")
     document = context.document
     assert (len(document.project.fleet), document.path, document.unsaved) == (17, None, True)
-    assert document.model.dated.all() and document.evaluation.feasible
+    assert not document.model.unplanned and document.evaluation.feasible
 
 
 def test_period_pace_and_corrections_are_chosen_before_importing(context, importing, qtbot, settle):
@@ -101,7 +101,8 @@ def test_another_interval_is_asked_about(context, importing, qtbot, tmp_path):
         qtbot.keyClick(dialog.types.intervals["CRH5A"], Qt.Key.Key_Down)
 
     importing("import-report", report(tmp_path, row(due_km=3_720_000)), work)
-    assert context.document.model.planned[0].window.due_km.km == 3_600_000
+    assert [rule.interval_km for rule in context.document.project.rules] == [1_200_000] * 3
+    assert train(context, "CRH5A-1").due_km is None
 
 
 def test_an_update_is_previewed_and_is_one_undo_step(context, importing, sample, qtbot):

@@ -56,8 +56,8 @@ def train_of(outcome, name="CRH5A-1"):
 
 def window_of(outcome, name="CRH5A-1"):
     """Its first, due and last day."""
-    window = outcome.model.visits_of(train_of(outcome, name).id).window
-    return tuple(map(outcome.model.date_of, (window.start, window.due, window.end)))
+    train = outcome.model.train(train_of(outcome, name).id)
+    return tuple(map(outcome.model.date_of, (train.window.start, train.due.day, train.window.end)))
 
 
 def kinds(outcome, name="CRH5A-1"):

@@ -9,6 +9,8 @@ import pytest
 from hmp_desktop.domain import edits
 from hmp_desktop.domain.model import build_model
 from hmp_desktop.domain.problems import errors
+from hmp_desktop.domain.odometer import due_km
+from hmp_desktop.domain.rulebook import Rulebook
 from hmp_desktop.solver.search import SearchParameters
 from hmp_desktop.solver.solve import solve
 from tests.importer.reports import SAMPLES, imported, kinds, train_of, window_of
@@ -31,15 +33,15 @@ def test_each_form_gives_the_expected_reading(form):
         if row["state"] == "workshop":
             assert (train.last_level, train.level) == (row["level"], "III")
             assert train.last_delivery == train.reading_date + timedelta(1)
-            assert train.id not in outcome.model.index_of
+            assert not outcome.model.train(train.id).planned
             continue
         assert (train.last_level, str(train.last_return or ""), train.level) == (
             row["last_level"],
             row["last_return"],
             row["level"],
         )
-        due_km = outcome.model.visits_of(train.id).window.due_km
-        assert (due_km.uncapped_km, due_km.km) == (int(row["due_km"]), int(row["capped_due_km"]))
+        due = due_km(train, Rulebook(outcome.project.rules).find(train.type, train.level))
+        assert (due.uncapped_km, due.km) == (int(row["due_km"]), int(row["capped_due_km"]))
         assert str(window_of(outcome, name)[1]) == row["capped_due_date"]
     settings = outcome.project.settings
     assert (settings.plan_start, settings.plan_end) == (date(2027, 3, 10), date(2028, 3, 9))
@@ -55,7 +57,7 @@ def test_the_cautious_pace_is_the_smallest_that_ends_each_window_by_the_lapse_da
     for train in running:
         assert train.daily_km > train.own_daily_km
         assert window_of(outcome, train.name)[2] <= train.depot_lapse_date
-        assert model.date_of(model.visits_of(train.id).window.end) > train.depot_lapse_date
+        assert model.date_of(model.train(train.id).window.end) > train.depot_lapse_date
 
 
 def test_at_their_own_pace_the_trains_are_warned_of_the_lapse_date():

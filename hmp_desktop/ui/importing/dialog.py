@@ -147,7 +147,7 @@ class ImportDialog(QDialog):
     def _show_outcome(self, outcome: Outcome) -> None:
         shown = [train for train in outcome.model.trains if train.name in outcome.rows]
         row = partial(preview.plan_row if self._is_plan else preview.report_row, outcome.model)
-        self.trains.set_rows(LazyRows(shown, row), [visits.train.name for visits in shown])
+        self.trains.set_rows(LazyRows(shown, row), [train.name for train in shown])
         self.types.show_outcome(outcome)
 
     def _allow(self, allowed: bool) -> None:

@@ -77,7 +77,8 @@ class ImportCommands(QObject):
             # With no path, saving asks for a name, so the report is never written over.
             context.document.open(outcome.model, unsaved=True)
             if outcome.project.settings.steering is None:
-                context.large_edits.edit(with_steering_asked(context.ask, outcome.project), _("Set Steering"))
+                answered = with_steering_asked(context.ask, outcome.project)
+                context.large_edits.edit(answered or outcome.project, _("Set Steering"))
         context.say(outcome_line(outcome))
         if any(not doubt.checked for doubt in outcome.doubts):
             context.areas.bring_forward("problems")

@@ -30,7 +30,10 @@ class Opening(QObject):
 
         if self._context.may_leave():
             project = self._context.jobs.wait_for("", partial(new_project, date.today()))
-            self._context.document.open(with_steering_asked(self._context.ask, with_defaults(project)))
+            answered = with_steering_asked(self._context.ask, with_defaults(project))
+            if answered is None:
+                return
+            self._context.document.open(answered)
             self._context.areas.bring_forward("fleet")
             self._context.say(
                 _("Type or paste your trains, then check Fleet size in Settings and the other values marked “?”.")

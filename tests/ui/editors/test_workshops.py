@@ -83,6 +83,9 @@ def test_the_mileage_factor_of_a_picked_period_is_typed_under_the_strip(context)
 
 
 def test_a_new_project_asks_how_far_the_depot_can_steer(context, planner):
+    planner.steering = None
+    context.action("new").trigger()
+    assert not context.document.is_open
     planner.steering = "steer"
     context.action("new").trigger()
     settings = context.document.project.settings

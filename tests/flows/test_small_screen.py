@@ -64,7 +64,7 @@ def test_a_notice_moves_no_row_from_under_the_pointer(context):
     before = hand.canvas.mapToGlobal(QPoint()), hand.canvas.size()
     hand.drag("A", 2)
     laid_out()
-    assert context.areas.part("advice-bar").isVisible()
+    assert context.areas.part("solving-bar").isVisible()
     assert (hand.canvas.mapToGlobal(QPoint()), hand.canvas.size()) == before
 
 

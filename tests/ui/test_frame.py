@@ -9,10 +9,11 @@ from PySide6.QtWidgets import QApplication, QFileDialog, QLabel, QMenu
 
 from hmp_desktop.base.text import set_language
 from hmp_desktop.document import document, large_edits
+from hmp_desktop.domain.edits import insert_rows
 from hmp_desktop.drawing.timeline import ROW_HEIGHT
 from hmp_desktop.ui.access_keys import assign_access_keys, key_of
 from hmp_desktop.ui.ask import Ask
-from tests.cases import project, train
+from tests.cases import day, project, train
 from tests.ui.sheets import Sheet, paste, press, three_trains, type_text
 
 
@@ -149,3 +150,12 @@ def test_a_caution_stands_beside_the_verdict_and_in_the_list(context):
     status, lines = context.window.status, context.areas.part("problems").entries
     assert status.verdict.text() == "Keeps every limit · 1 caution" and "Unused: 5,000 km" in status.figures.text()
     assert lines[0][0].text == "Not checked" and "No Capacity row" in lines[0][2].text
+
+
+def test_adding_trains_is_blamed_for_new_breaches_only(context):
+    document, banner = context.document, context.areas.part("solving-bar")
+    document.open(project(train("A", on=20), train("B", on=20), deliveries_per_day=1))
+    document.edit(insert_rows(document.project, "fleet", [train("C", 60)]), "Add")
+    assert not banner.isVisible()
+    document.edit(insert_rows(document.project, "fleet", [train("D", 60)]), "Add")
+    assert banner.label.text() == f"This edit breaks a limit: Deliveries per day, {day(60)}."

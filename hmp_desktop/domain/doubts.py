@@ -18,7 +18,7 @@ _TOPICS = {
     N_("Rows that cannot be planned"): "unplannable row-unused split-number",
     N_(
         "Parts of the file that were not read"
-    ): "unread-block other-table hidden-sheet other-sheets no-train unread-column",
+    ): "unread-block other-table hidden-sheet other-sheets no-train no-reading unread-column",
     N_("Columns that could mean the same"): "rival-column",
     N_("How the table was understood"): (
         "no-day no-types no-paces no-reading-dates date-order time-zone ten-thousands miles hidden-rows"

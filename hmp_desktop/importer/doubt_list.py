@@ -15,6 +15,7 @@ OF_A_PLAN = frozenset(
 _SAME_WHATEVER_WAS_FOUND = frozenset(
     ("overrun", "hidden-rows", "date-order", "time-zone", "lapse-early", "due-from-depot", "no-odometer", "no-train")
 )
+_SAME_WHATEVER_WAS_FOUND |= {"rival-column"}
 _SAME_BY_WHAT_WAS_TAKEN = frozenset(("overdue", "kept-typed", "unread-block", "other-table", "hidden-sheet"))
 _PACES = topic_of("slow-start")
 

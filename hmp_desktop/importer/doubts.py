@@ -20,6 +20,7 @@ _WORDING = {
     "other-table": N_("This table is not read with the others; import it by itself. It begins: {found}."),
     "hidden-sheet": N_("This sheet is hidden, and is not read. It begins: {found}."),
     "split-number": N_("The commas in {found} split it over several cells, so the row is left out."),
+    "no-reading": N_("No table of the file gives a reading for this train, so its row is left out."),
     "struck-row": N_("The row is struck out, and is left out."),
     "struck-cell": N_("{field} is struck out, so {found} is not used."),
     "time-zone": N_("Times of another zone are turned into China's (UTC+8): {found} is read as {taken}."),

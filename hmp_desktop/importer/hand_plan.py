@@ -16,16 +16,15 @@ from hmp_desktop.workbook.cells import CellError, ErrorCell, as_text, parse_date
 
 _LITERALS = re.compile(r'"[^"]*"|\[[^\]]*\]|\\.')
 
-_BETWEEN_TRAINS = " ?[/、,;+&] ?"
-_SEVERAL = re.compile(rf"(?:[\w-]*\d{{4}}{_BETWEEN_TRAINS})+[\w-]*\d{{4}}", re.ASCII)
-
 
 def one_train_each(entries: list[Entry]) -> list[Entry]:
     """A row may send several trains, as 7032/7666."""
     return [
         replace(entry, name=names.tidy(name))
         for entry in entries
-        for name in (re.split(_BETWEEN_TRAINS, entry.name) if _SEVERAL.fullmatch(entry.name) else [entry.name])
+        for name in (
+            re.split(names.BETWEEN_TRAINS, entry.name) if names.SEVERAL.fullmatch(entry.name) else [entry.name]
+        )
     ]
 
 

@@ -23,14 +23,15 @@ _SPACE_AFTER_QUOTE = re.compile(r'(?<=[^",;\n]")[ \t]+(?=[,;]|\r?$)', re.MULTILI
 def decode(data: bytes) -> tuple[str, str] | None:
     """The text and its encoding, or None if this is no text. UTF-8 goes first: GB18030 would misread it."""
     encodings = [name for mark, name in _MARKS if data.startswith(mark)]
-    if not encodings and b"\0" in (start := data[:4096]):
+    if not encodings and 100 * (start := data[:4096]).count(0) > len(start):
         encodings = ["utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"]
     for encoding in encodings or ("utf-8", "gb18030"):
         try:
             text = data.decode(encoding)
         except UnicodeError:
             continue
-        if not any(control in text[:4096] for control in "\0\1\2\3\4\5\6"):
+        # A stray control character in a cell does not make a picture of the file.
+        if 100 * sum(map(text[:4096].count, "\0\1\2\3\4\5\6")) <= len(text[:4096]):
             return text.removeprefix("\ufeff"), encoding.removesuffix("-sig")
     return None
 

@@ -8,8 +8,8 @@ import pytest
 
 from hmp_desktop.domain import edits
 from hmp_desktop.domain.model import build_model
-from hmp_desktop.domain.problems import errors
 from hmp_desktop.domain.odometer import due_km
+from hmp_desktop.domain.problems import errors
 from hmp_desktop.domain.rulebook import Rulebook
 from hmp_desktop.solver.search import SearchParameters
 from hmp_desktop.solver.solve import solve

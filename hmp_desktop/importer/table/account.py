@@ -55,6 +55,9 @@ class UnreadBlock:
 
     def may_hold_trains(self) -> bool:
         """Otherwise it is a title, a note or a signature."""
+        if self.left == self.right and all(text.isdigit() and len(text) < 4 for text in self.texts()):
+            # Row numbers without a heading.
+            return False
         figures = sum(contents.shape(text) in ("number", "date") for text in self.texts())
         return figures > 1 or bool(self.train_numbers())
 

@@ -50,13 +50,13 @@ def is_train_name(cell: Cell) -> bool:
     if isinstance(cell, float):
         return 0 < cell < 100_000 and cell.is_integer()
     text = names.tidy(as_text(cell))
-    return bool(_TRAIN_NAME.fullmatch(text)) and not _TYPE.fullmatch(text)
+    return bool(_TRAIN_NAME.fullmatch(text) or names.SEVERAL.fullmatch(text)) and not _TYPE.fullmatch(text)
 
 
 def is_train_number(cell: Cell) -> bool:
     """Surer than is_train_name: 7010 or CRH5A-7105, but not 1 or A7."""
     text = names.tidy(as_text(cell))
-    return bool(_NUMBER.fullmatch(text) or names.type_in(text))
+    return bool(_NUMBER.fullmatch(text) or names.type_in(text) or names.SEVERAL.fullmatch(text))
 
 
 def contradicts(cell: Cell, kind: str) -> bool:

@@ -13,7 +13,8 @@ from hmp_desktop.workbook.cells import CellError, parse_date
 from hmp_desktop.workbook.grid import GridSheet
 
 _DATE_IN_TEXT = re.compile(r"(?<!\d)(20\d\d ?[-/.年] ?\d\d? ?[-/.月] ?\d\d?|20\d{6})(?!\d)")
-TELL_THE_DUE_DAY = frozenset(("total_km", "km_since", "due_date"))
+_TELL_THE_LAST_VISIT = frozenset(("km_at_last_return", "km_since", "due_km", "last_return"))
+_TELL_THE_DUE_DAY = frozenset(("total_km", "km_since", "due_date"))
 """A report needs one of these columns."""
 
 
@@ -69,7 +70,16 @@ class FoundTable:
 
     @property
     def has_readings(self) -> bool:
-        return "name" in self.columns and bool(self.columns.keys() & TELL_THE_DUE_DAY)
+        return "name" in self.columns and bool(self.columns.keys() & _TELL_THE_DUE_DAY)
+
+    @property
+    def tells_the_last_visit(self) -> bool:
+        return "name" in self.columns and bool(self.columns.keys() & _TELL_THE_LAST_VISIT)
+
+    @property
+    def has_bare_readings(self) -> bool:
+        """No more than each train's odometer."""
+        return "total_km" in self.columns and not self.tells_the_last_visit
 
     @property
     def has_deliveries(self) -> bool:

@@ -55,7 +55,7 @@ _PATTERNS = (
         "actual_delivery",
         "^(本次)?实际(送修|入厂|入修|扣修)(日期?|时间)?$|^actual(delivery|start)(date)?$|^deliveredon$",
     ),
-    ("total_km", "^(截至本月|本月[末底]|上月[末底]).{0,3}(累计|总).*(公里|里程)|^[本上]月总累计"),
+    ("total_km", "^(截至)?[本当]月[末底]?(累计|总).*(公里|里程)"),
     (
         "",
         "剩余|距.*(到期|下次|失修)|本月|当月|上月|本年|当年|年度|^[年月周]累计|当日.*(公里|里程)|最早|最晚|最迟|实际送修|[一二12]级修|镟|探伤",
@@ -91,7 +91,7 @@ _IN_MILES = re.compile(r"英里|哩|(?<![a-z])(miles?|mi)(?![a-z])", re.IGNORECA
 KM_PER_MILE = Decimal("1.609344")
 _BRACKETS = re.compile(r"[(\[【].*?[)\]】]|/?[万萬](公里|km)$")
 # An earlier plan's date, or the figure of one level only.
-_SECOND_BEST = re.compile("^原|^上月|调整前|变更前|^(old|original)|[三四五345]级")
+_SECOND_BEST = re.compile("^原|^[本当]月|调整前|变更前|^(old|original)|[三四五345]级")
 _SIMPLIFIED = str.maketrans(
     "車組號編時間總計級後數據統過讀劃畫廠預屬運檢", "车组号编时间总计级后数据统过读划划厂预属运检"
 )

@@ -127,8 +127,9 @@ def _rows_of(extent: _Extent, reader: HeadingReader) -> tuple[int, ...]:
     rows = fitting or rows
     while extent.followed and rows and not _holds_figures(lines[rows[-1]], table):
         cells = lines[rows[-1]]
-        has_date = any(contents.shape(cells[place]) == "date" for place in shapes)
-        if has_date and cells[trains] != "" and not reader.field_of(cells[trains]):
+        has_values = any(cells[place] not in ("", cells[trains]) for place in shapes)
+        is_label = reader.field_of(cells[trains]) or any(sign in as_text(cells[trains]) for sign in ":：")
+        if has_values and cells[trains] != "" and not is_label:
             break
         rows.pop()
     return tuple(rows)
@@ -151,7 +152,12 @@ def _is_out_of_step(cells: list[Cell], table: FoundTable, shapes: dict[int, str]
 
 
 def _is_another_table(lines: list[list[Cell]], table: FoundTable, shapes: dict[int, str]) -> bool:
-    """Whether rows after an empty one begin with headings that are not known, or leave every needed column blank."""
+    """Whether rows after an empty one begin with unknown headings, are wider, or leave every needed column blank."""
+    after = table.span.stop
+    if after < len(lines[0]) and table.sheet.rows[table.heading_row + 1][after] == "":
+        is_wider = all(contents.shape(line[after]) in ("number", "date") and line[after - 1] != "" for line in lines)
+        if is_wider and table.sheet.rows[table.heading_row][after] == "" and not split_number(lines[0], table):
+            return True
     if not any(line[place] != "" for line in lines for place in shapes):
         return len(lines) > 1
     first = [lines[0][place] for place in table.places if lines[0][place] != ""]
@@ -177,7 +183,9 @@ def _title_rows(sheet: GridSheet, stop: int, places: range, earliest: int) -> ra
     """The rows just above a heading that name no train."""
     start = stop
     while start > max(earliest, stop - _MOST_TITLE_ROWS):
-        if any(map(contents.is_train_name, sheet.rows[start - 1][places.start : places.stop])):
+        cells = sheet.rows[start - 1][places.start : places.stop]
+        figures = sum(contents.shape(cell) in ("number", "date") for cell in cells)
+        if any(map(contents.is_train_number, cells)) or (figures > 1 and any(map(contents.is_train_name, cells))):
             break
         start -= 1
     return range(start, stop)

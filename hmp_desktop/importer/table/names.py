@@ -12,6 +12,11 @@ _TYPE_AND_NUMBER = re.compile(r"(CRH?\d\S*?)(?:[-_ —–]+(\d+[A-Z]?)|(?<=\D)(\
 # 7010号, 7010#, CRH380B型: the words add nothing to the name.
 _WORDED = re.compile(r"[#第]?(CRH?\d[!-~]*?|\d+) ?(?:型?动?车组?|型|号[车列]?|列|#)?", re.IGNORECASE)
 _NUMBER = re.compile(r"(\d+)$")
+# 8102(报废): the remark is no part of the name.
+_WITH_REMARK = re.compile(r"(.*\d{4}号?) ?\(([^()\d]*[^()\d]{2})\)")
+_STATUS_WORD = re.compile("报废|退役|转配|调出|封存|在修|scrapped|retired|transferred|stored", re.IGNORECASE)
+BETWEEN_TRAINS = " ?[/、,;+&] ?"
+SEVERAL = re.compile(rf"(?:[\w-]{{0,20}}\d{{4}}{BETWEEN_TRAINS})+[\w-]{{0,20}}\d{{4}}", re.ASCII)
 _SEPARATORS = str.maketrans("", "", "-_ —–")
 
 
@@ -23,9 +28,16 @@ def tidy(text: str) -> str:
     text = " ".join((text if text.isascii() else unicodedata.normalize("NFKC", text)).split())
     if re.fullmatch(r"\d{1,3}([,. ]\d{3})+", text):
         return re.sub(r"\D", "", text)
+    if (remarked := _WITH_REMARK.fullmatch(text)) and _STATUS_WORD.search(remarked[2]):
+        text = remarked[1]
     if worded := _WORDED.fullmatch(text):
         text = worded[1]
     return text.upper() if re.match(r"crh? ?\d", text, re.IGNORECASE) else text
+
+
+def remark_in(text: str) -> str:
+    match = _WITH_REMARK.fullmatch(unicodedata.normalize("NFKC", text)) if text[-1:] in (")", "）") else None
+    return match[2] if match else ""
 
 
 def type_in(name: str) -> str:

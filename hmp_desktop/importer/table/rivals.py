@@ -12,6 +12,8 @@ _MONTH_NAMES = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "
 _MONTH = re.compile(
     rf"(?<!\d)(1[0-2]|0?[1-9])月|20\d\d[-/.](1[0-2]|0?[1-9])|\b({'|'.join(_MONTH_NAMES)})", re.IGNORECASE
 )
+_THIS_MONTH = re.compile("[本当]月")
+_MOST_KM_OF_A_MONTH = 200_000
 _YEAR = re.compile(r"(?<!\d)20\d\d(?!\d)")
 # Of two such dates the earlier is the delivery, not the hand-back; of two limits the earlier is the safe one.
 _LOWER_WINS = frozenset(("delivery_date", "actual_delivery", "last_delivery", "due_date", "depot_lapse_date", "due_km"))
@@ -32,7 +34,16 @@ def with_rivals_settled(table: FoundTable) -> FoundTable:
     for field, place in table.columns.items():
         if rivals := rivals_of(table, field):
             columns[field] = _winner(table, field, [place, *rivals])
+    if "total_km" in columns and _is_km_of_a_month(table, columns["total_km"]):
+        del columns["total_km"]
     return replace(table, columns=columns)
+
+
+def _is_km_of_a_month(table: FoundTable, place: int) -> bool:
+    """本月累计走行公里 is the odometer at one depot, and the km since the first of the month at another."""
+    if not _THIS_MONTH.search(table.headings[place]):
+        return False
+    return all((km or 0) < _MOST_KM_OF_A_MONTH for km in _figures(table, place, "total_km"))
 
 
 def figure(cell: Cell, field: str) -> int | Decimal | None:

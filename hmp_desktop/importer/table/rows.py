@@ -241,9 +241,18 @@ def _scale_ten_thousands(entries: list[Entry], findings: Findings) -> None:
         findings.note("ten-thousands", findings.heading(entries[0].table, "total_km"))
 
 
+def _numbers_the_columns(cells: list[Cell]) -> bool:
+    """Official forms have a row of 1, 2, 3 or 甲, 乙, 1, 2 below their headings."""
+    texts = [text.strip("()（）") for text in map(as_text, cells) if text and text not in ("甲", "乙", "丙", "栏次")]
+    return len(texts) > 2 and texts == [str(number + 1) for number in range(len(texts))]
+
+
 def _names_a_train(entry: Entry, findings: Findings) -> bool:
     span, name = entry.table.span, entry.values.get("name", "")
     cells = entry.cells[span.start : span.stop]
+    if entry.row == entry.table.rows[0] and _numbers_the_columns(cells):
+        findings.note("note-row", findings.cell(entry, "name"), "1, 2, 3…")
+        return False
     if _PLAIN_NAME.fullmatch(name) and not entry.faults and not _TOTALS.search(as_text(cells[0]) + entry.type):
         return True
     texts = [text for text in map(as_text, cells) if text]

@@ -41,7 +41,15 @@ def tables_to_read(source: Source, kind: Kind) -> list[FoundTable]:
     fitting = [table for table in source.wanted if (table.has_deliveries if kind == "plan" else table.has_readings)]
     if not fitting:
         raise _lack_of_columns(source, kind)
-    return _in_view(source, fitting)
+    if kind == "report" and any(table.has_bare_readings for table in fitting):
+        # The odometers may be in one table, and the last visits in another.
+        fitting = [
+            table
+            for table in source.wanted
+            if table.has_readings or (table.tells_the_last_visit and not table.has_deliveries)
+        ]
+    in_view = _in_view(source, fitting)
+    return in_view if kind == "plan" or any(table.has_readings for table in in_view) else fitting
 
 
 def _in_view(source: Source, tables: list[FoundTable]) -> list[FoundTable]:

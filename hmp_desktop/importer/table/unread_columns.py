@@ -19,16 +19,19 @@ def note_unread_columns(findings: Findings, is_plan: bool) -> None:
     told: set[tuple[str, str]] = set()
     for table in findings.tables:
         contested = set()
-        for field, used in table.columns.items():
-            for place in rivals.rivals_of(table, field):
-                contested.add(place)
-                matters = not (is_plan and field in _ONLY_READ_IN_A_REPORT) and field != "remarks"
-                if matters and (field, table.headings[place]) not in told and _is_in_doubt(table, field, place):
-                    told.add((field, table.headings[place]))
-                    cell = findings.address(table, table.heading_row, place)
-                    taken = f"“{table.headings[used]}” ({findings.heading(table, field)})"
-                    days = _days_apart(table, field, place)
-                    findings.note("rival-column", cell, table.headings[place], taken, name=field, days=days)
+        for field in table.columns:
+            places = rivals.rivals_of(table, field)
+            contested.update(places)
+            matters = not (is_plan and field in _ONLY_READ_IN_A_REPORT) and field != "remarks"
+            used = table.headings[table.columns[field]]
+            in_doubt = [place for place in places if matters and _is_in_doubt(table, field, place)]
+            if in_doubt and (field, used) not in told:
+                told.add((field, used))
+                # Of a year's columns, one for each month, only the runner-up is a real rival.
+                days, place = min((_days_apart(table, field, place), place) for place in in_doubt)
+                cell = findings.address(table, table.heading_row, place)
+                taken = f"“{used}” ({findings.heading(table, field)})"
+                findings.note("rival-column", cell, table.headings[place], taken, name=field, days=days)
         for place, heading in table.headings.items():
             is_spare = heading and place not in contested and place not in table.columns.values()
             if is_spare and ("", heading) not in told and _may_be_needed(table, place, is_plan):

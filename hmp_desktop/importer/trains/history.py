@@ -4,14 +4,8 @@ from dataclasses import replace
 
 from hmp_desktop.domain.project import OdometerReading, Project, name_key
 from hmp_desktop.importer.table.findings import Entry
-from hmp_desktop.importer.table.found_table import FoundTable
 
-_TELL_THE_VISIT = frozenset(("km_at_last_return", "km_since", "due_km", "last_return"))
 LAST_VISIT_FIELDS = ("level", "last_level", "last_return", "km_at_last_return", "due_km", "depot_lapse_date")
-
-
-def has_bare_readings(table: FoundTable) -> bool:
-    return "total_km" in table.columns and not table.columns.keys() & _TELL_THE_VISIT
 
 
 def with_older_readings(project: Project, older: list[Entry]) -> Project:
@@ -33,7 +27,7 @@ def add_known_history(entries: list[Entry], project: Project) -> None:
     known = {train.name: train for train in project.fleet}
     for entry in entries:
         train = known.get(entry.name)
-        if not (train and has_bare_readings(entry.table)):
+        if not (train and entry.table.has_bare_readings):
             continue
         if name_key(entry.values.get("level", train.level)) == name_key(train.level):
             for name in LAST_VISIT_FIELDS:

@@ -16,7 +16,7 @@ def days_of_readings(entries: list[Entry], start: date | None, findings: Finding
     days = _days_of_dated_tables(entries, findings)
     undated: dict[FoundTable, list[Entry]] = {}
     for entry in entries:
-        if entry.table not in days and entry.values.keys() & READINGS:
+        if entry.table not in days and entry.table.has_readings and entry.values.keys() & READINGS:
             undated.setdefault(entry.table, []).append(entry)
     days |= {table: table.stated_date for table in undated if table.stated_date}
     newest, told = max(days.values(), default=None), set()

@@ -6,7 +6,7 @@ from datetime import date
 from hmp_desktop.importer.table import names
 from hmp_desktop.importer.table.findings import Entry, Findings
 from hmp_desktop.importer.table.found_table import FoundTable
-from hmp_desktop.importer.trains.history import LAST_VISIT_FIELDS, has_bare_readings
+from hmp_desktop.importer.trains.history import LAST_VISIT_FIELDS
 
 
 def without_repeats(entries: list[Entry], findings: Findings) -> tuple[list[Entry], list[Entry]]:
@@ -32,20 +32,24 @@ def without_repeats(entries: list[Entry], findings: Findings) -> tuple[list[Entr
         is_older = "total_km" in entry.values and _day(entry) < _day(used) and "reading_date" in entry.values
         if is_older and (is_log or entry.table is not used.table):
             history.append(entry)
-        else:
+        elif entry.table.has_readings:
             kind = "duplicate" if _agree(entry, used) else "duplicate-differs"
             findings.add(entry, kind, "name", None, findings.cell(used, "name"))
-    _note_only_in_older_tables(list(kept.values()), history, findings)
-    return list(kept.values()), history
+    current = [entry for entry in kept.values() if entry.table.has_readings]
+    for entry in kept.values():
+        if not entry.table.has_readings:
+            findings.add(entry, "no-reading", "name")
+    _note_only_in_older_tables(current, history, findings)
+    return current, history
 
 
 def _day(entry: Entry) -> date:
     return entry.values.get("reading_date", date.min)
 
 
-def _freshness(entry: Entry) -> tuple[date, object, int]:
+def _freshness(entry: Entry) -> tuple[bool, date, object, int]:
     """The newer reading; of one day's, the higher and so the safer figure, then the fuller row."""
-    return _day(entry), entry.values.get("total_km", 0), len(entry.values)
+    return entry.table.has_readings, _day(entry), entry.values.get("total_km", 0), len(entry.values)
 
 
 def _agree(one: Entry, other: Entry) -> bool:
@@ -56,7 +60,7 @@ def _agree(one: Entry, other: Entry) -> bool:
 def _hand_on_last_visit(older: Entry, newer: Entry) -> None:
     """A newer list of bare readings does not undo what the full report beside it says of the last visit."""
     same_level = newer.values.get("level") in (None, older.values.get("level"))
-    if has_bare_readings(newer.table) and same_level and not newer.values.keys() & {"due_km", "km_at_last_return"}:
+    if newer.table.has_bare_readings and same_level and not newer.values.keys() & {"due_km", "km_at_last_return"}:
         for name in LAST_VISIT_FIELDS:
             if name in older.values:
                 newer.values.setdefault(name, older.values[name])

@@ -14,7 +14,6 @@ from hmp_desktop.domain.rulebook import Rulebook
 from hmp_desktop.importer import presets
 from hmp_desktop.importer.table.findings import Entry, Findings
 from hmp_desktop.importer.table.found_table import FoundTable
-from hmp_desktop.importer.trains.history import has_bare_readings
 from hmp_desktop.importer.trains.statuses import status_columns
 from hmp_desktop.workbook.cells import as_text
 
@@ -45,7 +44,7 @@ class States:
 
     def reading_of(self, entry: Entry, train: FleetRow) -> Reading:
         went, day = entry.values.get("actual_delivery"), self._days.get(entry.table)
-        bare = has_bare_readings(entry.table)
+        bare = entry.table.has_bare_readings
         if went and train.last_return and went <= train.last_return:
             # The date has stayed in the report since the train came back.
             if train.last_level and not bare and (train.last_return - went).days <= ONE_VISIT_DAYS:

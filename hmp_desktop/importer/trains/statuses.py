@@ -8,6 +8,7 @@ from typing import Literal
 
 from hmp_desktop.domain.edits import changed, marked
 from hmp_desktop.domain.project import FleetRow, Project
+from hmp_desktop.importer.table import names
 from hmp_desktop.importer.table.findings import Entry, Findings
 from hmp_desktop.importer.table.found_table import FoundTable
 from hmp_desktop.workbook.cells import as_text
@@ -23,7 +24,7 @@ _WHEN = r"(?:于?[\d\s./年月日-]*起?)"
 _SAYS_LEFT, _SAYS_STORED = (
     re.compile(
         rf"{_WHEN}已经?{_WHEN}({words})(?![入进来自]).*"
-        rf"|{_WHEN}(长期|临时)?({words})(中|车|[至到给].*|[ ,，(（].*|{_WHEN})",
+        rf"|{_WHEN}(长期|临时)?({words})(中|动?车组?|[至到给].*|[ ,，(（].*|{_WHEN})",
         re.IGNORECASE,
     )
     for words in (_LEFT, _STORED)
@@ -52,9 +53,14 @@ def without_departed(entries: list[Entry], project: Project, findings: Findings)
     """The entries of the trains that stay, with the stored ones marked, and the names of those that have left."""
     known = {train.name for train in project.fleet}
     columns = {table: status_columns(table) for table in findings.tables}
+    rows: dict[FoundTable, set[int]] = {}
+    for entry in entries:
+        rows.setdefault(entry.table, set()).add(entry.row)
+    groups = {table: _groups_of_rows(table, of_trains) for table, of_trains in rows.items()}
     staying, departed = [], set()
     for entry in entries:
-        said = {status_of(text): (place, text) for place, text in _words_of(entry, columns[entry.table])}
+        words = _words_of(entry, columns[entry.table], groups[entry.table][entry.row])
+        said = {status_of(text): (place, text) for place, text in words}
         status = next((each for each in ("left", "stored", "unclear") if each in said), None)
         if status:
             place, text = said[status]
@@ -73,12 +79,36 @@ def without_departed(entries: list[Entry], project: Project, findings: Findings)
     return staying, departed
 
 
-def _words_of(entry: Entry, status_places: list[int]) -> Iterator[tuple[int, str]]:
-    columns = entry.table.columns
-    others = [columns[name] for name in (*entry.faults, "level") if name in columns and name not in entry.corrected]
-    for place in (*status_places, *others):
-        if isinstance(cell := entry.cells[place], str) and cell and (entry.row, place) not in entry.table.sheet.struck:
-            yield place, as_text(cell)
+def _words_of(entry: Entry, status_places: list[int], group: str) -> Iterator[tuple[int, str]]:
+    """The texts that speak of its status, with their columns. Outside a column for that, only a plain word counts."""
+    table, trains = entry.table, entry.table.place_of("name")
+    if group:
+        yield trains, group
+    # The word may be jotted beside the table.
+    beside = table.span.stop < len(entry.cells) and table.sheet.rows[table.heading_row][table.span.stop] == ""
+    corrected = {table.columns.get(name) for name in entry.corrected}
+    for place in range(table.span.start, table.span.stop + beside):
+        cell = entry.cells[place]
+        if isinstance(cell, str) and _MENTIONS.search(cell):
+            text = names.remark_in(as_text(cell)) if place == trains else as_text(cell)
+            counts = status_of(text) in (
+                ("left", "stored", "unclear") if place in status_places else ("left", "stored")
+            )
+            if counts and place not in corrected and (entry.row, place) not in table.sheet.struck:
+                yield place, text
+
+
+def _groups_of_rows(table: FoundTable, rows_of_trains: set[int]) -> dict[int, str]:
+    """By row, the label above it that gives a status: a line within the table, its title, or the sheet's name."""
+    label = next((text for text in (table.title, table.sheet.name) if status_of(text) in ("left", "stored")), "")
+    groups = {}
+    for row in table.rows:
+        if row in rows_of_trains:
+            groups[row] = label
+        elif len(texts := set(table.sheet.rows[row][table.span.start : table.span.stop]) - {""}) == 1:
+            text = as_text(texts.pop())
+            label = text if status_of(text) in ("left", "stored") else ""
+    return groups
 
 
 def with_statuses(project: Project, entries: list[Entry], departed: set[str]) -> Project:

@@ -14,8 +14,7 @@ OF_A_PLAN = frozenset(
 # In these kinds `found` is a figure that runs on from month to month, while the question stays the same.
 _SAME_WHATEVER_WAS_FOUND = frozenset(
     ("overrun", "hidden-rows", "date-order", "time-zone", "lapse-early", "due-from-depot", "no-odometer", "no-train")
-)
-_SAME_WHATEVER_WAS_FOUND |= {"rival-column"}
+) | {"rival-column"}
 _SAME_BY_WHAT_WAS_TAKEN = frozenset(("overdue", "kept-typed", "unread-block", "other-table", "hidden-sheet"))
 _PACES = topic_of("slow-start")
 

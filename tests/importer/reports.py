@@ -4,6 +4,8 @@ import csv
 from datetime import date, timedelta
 from pathlib import Path
 
+import openpyxl
+
 from hmp_desktop.importer.importing import Choices, import_table
 from hmp_desktop.importer.table.source import open_source
 
@@ -23,6 +25,7 @@ HEADINGS = {
     "due": "到期日期",
     "lapse": "失修日期",
 }
+KEYS = list(HEADINGS)[:10]
 
 
 def on(days):
@@ -44,6 +47,23 @@ def table(folder, rows, name="table.csv"):
 
 def report(folder, *rows):
     return table(folder, [HEADINGS.values(), *([each.get(key) for key in HEADINGS] for each in rows)], "report.csv")
+
+
+def block(*rows, keys=KEYS, headed=True):
+    return [[HEADINGS[key] for key in keys]] * headed + [[each.get(key) for key in keys] for each in rows]
+
+
+def book(folder, change=None, **sheets):
+    made = openpyxl.Workbook()
+    made.remove(made.active)
+    for name, rows in sheets.items():
+        sheet = made.create_sheet(name)
+        for cells in rows:
+            sheet.append(cells)
+    if change:
+        change(made)
+    made.save(folder / "book.xlsx")
+    return folder / "book.xlsx"
 
 
 def imported(path, into=None, **choices):

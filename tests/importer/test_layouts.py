@@ -13,10 +13,9 @@ from hmp_desktop.domain.problems import BadInput
 from hmp_desktop.importer.doubts import doubt_text
 from hmp_desktop.importer.importing import import_table
 from hmp_desktop.importer.table.source import open_source
-from tests.importer.reports import HEADINGS, imported, on, report, row, table, train_of, window_of
+from tests.importer.reports import HEADINGS, KEYS, block, book, imported, on, report, row, table, train_of, window_of
 
 USUAL = (on(40), on(100), on(160))
-KEYS = list(HEADINGS)[:10]
 # The three rows of each heading. None is the rest of a merged cell.
 STACKS = {
     "last": ("上次高级修", "修程", None),
@@ -25,23 +24,6 @@ STACKS = {
     "level": ("下次高级修", "修程", None),
     "due_km": ("下次高级修", "到期", "走行公里"),
 }
-
-
-def block(*rows, keys=KEYS, headed=True):
-    return [[HEADINGS[key] for key in keys]] * headed + [[each.get(key) for key in keys] for each in rows]
-
-
-def book(folder, change=None, **sheets):
-    made = openpyxl.Workbook()
-    made.remove(made.active)
-    for name, rows in sheets.items():
-        sheet = made.create_sheet(name)
-        for cells in rows:
-            sheet.append(cells)
-    if change:
-        change(made)
-    made.save(folder / "book.xlsx")
-    return folder / "book.xlsx"
 
 
 def listed(outcome):
@@ -291,3 +273,33 @@ def test_a_number_that_its_commas_split(tmp_path):
 def test_an_unrelated_form_is_not_called_a_plan(tmp_path, rows):
     with pytest.raises(BadInput, match="No column was found"):
         imported(table(tmp_path, rows))
+
+
+def test_odometers_in_one_table_and_last_visits_in_another(tmp_path):
+    visits = block(row(1), row(2), keys=["number", "last", "back", "at_return", "level", "due_km"])
+    outcome = imported(book(tmp_path, 修程=visits, 里程=block(row(1), keys=KEYS[:4])))
+    assert (window_of(outcome), listed(outcome)) == (USUAL, [("no-reading", "修程!A3")])
+
+
+def test_numbered_columns_and_rows_are_no_trains(tmp_path):
+    headings, cells = block(row())
+    outcome = imported(book(tmp_path, S=[[None, *headings], [None, *range(1, 11)], [1, *cells]]))
+    assert (list(totals(outcome)), outcome.doubts) == (["CRH5A-1"], ())
+
+
+def test_the_last_row_of_a_plan_is_not_taken_for_the_next_title(tmp_path):
+    project = imported(report(tmp_path, row(7001), row(7002), row(7003))).project
+    headings = ["车组号", "送修日期"]
+    assert (
+        imported(table(tmp_path, [headings, ["7001/7002", "6月中旬"], headings, [7003, on(90)]]), project).trains == 3
+    )
+
+
+def test_this_months_total_is_an_odometer_only_if_it_is_large(tmp_path):
+    def update(km):
+        rows = [["车组号", "更新时间", "上月累计走行公里", "本月累计走行公里"], [1, on(30), 3_400_000, km]]
+        return imported(table(tmp_path, rows), imported(report(tmp_path, row())).project)
+
+    assert train_of(update(3_460_000)).total_km == 3_460_000
+    with pytest.raises(BadInput, match="No column was found"):
+        update(60_000)

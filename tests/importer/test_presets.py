@@ -91,7 +91,7 @@ def test_three_trains_typed_into_the_template_fit():
         for month in (4, 5, 6)
     )
     model = build_model(replace(new_project(date(2026, 12, 31)), fleet=fleet))
-    assert evaluate(model, model.written_plan).feasible
+    assert evaluate(model).feasible
 
 
 @pytest.mark.parametrize("count", [1, 3, 70, 150])
@@ -100,4 +100,5 @@ def test_the_assumed_limits_let_a_clumped_fleet_in(tmp_path, monkeypatch, count)
     rng = random.Random(count)
     rows = [row(number + 1, since=rng.randrange(900_000, 1_150_000)) for number in range(count)]
     model = imported(report(tmp_path, *rows)).model
-    assert evaluate(model, sizing._levelled(model)).feasible
+    table = sizing.option_table(model)
+    assert evaluate(model, table.plan(sizing._levelled(table))).feasible

@@ -9,7 +9,7 @@ from hmp_desktop.domain.doubts import confirm_doubts, group_doubts
 from hmp_desktop.domain.project import Doubt, OdometerReading
 from hmp_desktop.importer.doubts import ORDER
 from hmp_desktop.importer.trains.statuses import status_of
-from tests.importer.reports import HEADINGS, SAMPLES, imported, kinds, on, report, row, table, train_of
+from tests.importer.reports import HEADINGS, SAMPLES, block, book, imported, kinds, on, report, row, table, train_of
 
 
 @pytest.fixture
@@ -139,3 +139,17 @@ def test_every_kind_has_a_topic_and_those_that_move_a_date_come_first():
     assert "Other doubts" not in {group.topic for group in groups}
     assert groups[0].line().endswith("A date changes by up to 7 days.")
     assert groups[1].title == "Rows that cannot be planned"
+
+
+@pytest.mark.parametrize("where", ["name", "any column", "beside", "line above", "sheet"])
+def test_a_status_wherever_it_is_written(tmp_path, where):
+    headings, running, stored = block(row(7001), row(7002, at_return=2_410_000))
+    sheets = {
+        "name": {"S": [headings, running, [stored[0], "7002（封存）", *stored[2:]]]},
+        "any column": {"S": [[*headings, "去向"], running, [*stored, "已封存"]]},
+        "beside": {"S": [headings, running, [*stored, "封存"]]},
+        "line above": {"S": [headings, ["封存车"], stored, ["运用车"], running]},
+        "sheet": {"运用": [headings, running], "封存": [headings, stored]},
+    }
+    fleet = imported(book(tmp_path, **sheets[where])).project.fleet
+    assert {train.name: train.stored for train in fleet} == {"CRH5A-7001": False, "CRH5A-7002": True}

@@ -19,7 +19,9 @@ def cautious(train: FleetRow, rule: Rule) -> FleetRow:
     if train.due_date:
         days, km = (lapse - train.due_date).days, late_km
     elif train.reading_date and train.total_km is not None and (due_at := due_km(train, rule)):
-        days, km = (lapse - train.reading_date).days, exact(due_at.km - train.total_km) + late_km
+        # Until a return that is later than the reading, the odometer stands still.
+        running_from = max(train.reading_date, train.last_return or train.reading_date)
+        days, km = (lapse - running_from).days, exact(due_at.km - train.total_km) + late_km
     else:
         return train
     if km // pace <= days:

@@ -40,7 +40,7 @@ def identify(entries: list[Entry], project: Project, findings: Findings) -> None
             (given,) = elsewhere
         entry.type = given or (known.type if known else "") or (above if has_types else "") or usual()
         entry.name = known.name if known else names.full_name(entry.type if given or has_types else "", number)
-        if not (given or known or "type" in entry.faults):
+        if not (given or known or "type" in entry.faults) and table.has_readings:
             if has_types:
                 findings.add(entry, "blank", "type", None, entry.type)
             untyped = None if has_types else entry.type

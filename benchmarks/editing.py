@@ -21,6 +21,10 @@ from PySide6.QtWidgets import QApplication
 
 from benchmarks.common import FLEETS, ROOT, load_fleet, machine, markdown_table, peak_memory_mb
 from hmp_desktop.domain import edits
+from hmp_desktop.domain.evaluate import evaluate
+from hmp_desktop.domain.model import build_model
+from hmp_desktop.domain.plan_edits import with_plan
+from hmp_desktop.domain.project import Project
 from hmp_desktop.ui.main_window import MainWindow
 from hmp_desktop.ui.shell.look import Look
 from hmp_desktop.ui.timeline.hits import row_top
@@ -62,32 +66,46 @@ class Bench:
         QApplication.processEvents()
         return 1000 * (self.clock() - start)
 
-    def grab(self, every_train: bool = False) -> QPoint:
-        """Select the train with the widest window, and give a point on its bar."""
-        model = self.document.model
-        index = int(((model.window_end - model.window_start) * ~model.pinned).argmax())
-        train_id = model.planned[index].train.id
+    def grab(self, number: int = 1, every_train: bool = False) -> QPoint:
+        """Select the visit of this number that can go earliest, and give a point on its bar."""
+        options = [each for each in self.document.evaluation.options if each.visit.number == number]
+        options = [each for each in options if not each.visit.pinned]
+        option = max(options, key=lambda each: (len(each.visit.offers) > 1, each.delivery - each.window.earliest))
         self.scene.fit()
-        self.document.select([train_id])
-        self.scene.reveal(train_id, centred=True)
+        self.document.select_visits([option.id])
+        self.scene.reveal(option.id, centred=True)
         if every_train:
             # All that have room to move, since one at the end of its window would hold the rest.
-            roomy = (model.written_plan - model.window_start >= 20).nonzero()[0].tolist()
-            self.document.select([train_id, *(model.planned[each].train.id for each in roomy)])
+            roomy = [each.id for each in options if each.delivery - each.window.earliest >= 20]
+            self.document.select_visits([option.id, *roomy])
         QApplication.processEvents()
-        x = self.scene.viewport.scale.x(model.written_plan[index] + model.service_days[index] / 2)
-        return QPoint(round(x), row_top(self.scene, self.scene.row_of[train_id]) + 9)
+        x = self.scene.viewport.scale.x((option.delivery + option.back) / 2)
+        return QPoint(round(x), row_top(self.scene, self.scene.row_of_visit(option.id)) + 9)
 
-    def drags(self, every_train: bool = False) -> Iterator[float]:
-        at = self.grab(every_train)
+    def drags(self, at: QPoint, elsewhere: bool = False) -> Iterator[float]:
+        """With `elsewhere`, over another workshop that can take the visit."""
         QTest.mousePress(self.canvas, LEFT, PLAIN, at)
-        shifts = set()
-        for offset in [*range(-4, -24, -2), *range(-20, -4, 2)] * 5:
-            yield self.ms(lambda offset=offset: QTest.mouseMove(self.canvas, at + QPoint(offset, 0)))
+        QTest.mouseMove(self.canvas, at - QPoint(5, 0))
+        if elsewhere:
+            targets = self.canvas.gesture.targets
+            at.setY(next(top for name, top in targets.heading_tops().items() if not targets.refusal(name)) + 9)
+            QTest.mouseMove(self.canvas, at)
+        QApplication.processEvents()
+        shifts, pixels_a_day = set(), self.scene.viewport.scale.day_width
+        for days in [*range(2, 20, 2), *range(20, 2, -2)] * 5:
+            point = at - QPoint(round(days * max(pixels_a_day, 0.5)), 0)
+            yield self.ms(lambda point=point: QTest.mouseMove(self.canvas, point))
             shifts.add(self.scene.chart.shift)
         QTest.keyClick(self.canvas, Qt.Key.Key_Escape)
         QTest.mouseRelease(self.canvas, LEFT, PLAIN, at)
         assert len(shifts) > 3, "the bar did not follow the pointer"
+
+    def pick(self) -> float:
+        """A click on a bar, which works out its free days and fills the panel."""
+        at = self.grab()
+        self.document.select([])
+        QApplication.processEvents()
+        return self.ms(lambda: QTest.mouseClick(self.canvas, LEFT, PLAIN, at))
 
     def wheel(self, modifier: Qt.KeyboardModifier, notches: list[int]) -> Iterator[float]:
         at = QPointF(self.grab())
@@ -118,10 +136,18 @@ class Bench:
 
     def all(self) -> Iterator[tuple[str, list[float]]]:
         there_and_back = ([-1] * 10 + [1] * 10) * 3
-        for lanes, view in ((False, ""), (True, ", by place")):
-            self.scene.arrange(lanes=lanes)
-            yield f"drag step{view}", list(self.drags())
-            yield f"drag step, most of the fleet{view}", list(self.drags(every_train=True))
+        terms = self.document.model.terms
+        for arrangement, view in (("train", ""), ("workshop", ", by workshop"), ("place", ", by place")):
+            if arrangement == "workshop" and not self.scene.has_workshops:
+                continue
+            self.scene.arrange(view=arrangement)
+            yield f"drag step{view}", list(self.drags(self.grab()))
+            if terms.plans_later_visits:
+                yield f"drag step, visit 2{view}", list(self.drags(self.grab(number=2)))
+            if arrangement == "workshop" and terms.workshops.has_services:
+                yield "drag step, over another workshop", list(self.drags(self.grab(), elsewhere=True))
+            yield f"drag step, most of the fleet{view}", list(self.drags(self.grab(every_train=True)))
+            yield f"select{view}", [self.pick() for _round in range(7)]
             yield f"scroll rows{view}", list(self.wheel(PLAIN, there_and_back))
             yield f"scroll dates{view}", list(self.wheel(SHIFT, there_and_back))
             yield f"zoom{view}", list(self.wheel(CTRL, [-notch for notch in there_and_back]))
@@ -139,6 +165,11 @@ def opening_ms(path: Path, cpu: bool) -> float:
         return 1000 * (cpu_seconds if cpu else time.perf_counter() - start)
 
 
+def _dated(project: Project) -> Project:
+    """Every visit on the day on which it is shown. Such a plan is overloaded, and so the slowest kind to draw."""
+    return with_plan(evaluate(build_model(project)))
+
+
 def measure(name: str, folder: Path, cpu: bool) -> Iterator[tuple[str, list[float]]]:
     project, path = load_fleet(name), FLEETS / f"{name}.xlsx"
     if not path.exists():
@@ -149,7 +180,8 @@ def measure(name: str, folder: Path, cpu: bool) -> Iterator[tuple[str, list[floa
     window.furnish()
     window.resize(1366, 728)
     window.show()
-    window.context.document.open(project)
+    window.context.document.open(_dated(project))
+    window.context.areas.bring_forward("train")
     QTest.qWaitForWindowExposed(window)
     yield from Bench(window, time.thread_time if cpu else time.perf_counter).all()
     window.context.document.undo_stack.setClean()
@@ -158,7 +190,7 @@ def measure(name: str, folder: Path, cpu: bool) -> Iterator[tuple[str, list[floa
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("fleets", nargs="*", default=["national-2600", "scaled-26000"])
+    parser.add_argument("fleets", nargs="*", default=["long-720", "national-2600", "scaled-26000"])
     parser.add_argument("--cpu", action="store_true", help="count processor time, for a machine that is busy")
     args = parser.parse_args()
     if sys.platform == "linux" and not os.environ.get("DISPLAY"):
@@ -170,8 +202,15 @@ def main() -> None:
         columns = [dict(measure(name, Path(folder), args.cpu)) for name in args.fleets]
     headings = ["ms", *(f"{name}, {figure}" for name in args.fleets for figure in ("median", "worst"))]
     rows = [
-        [step, *(figure(column[step]) for column in columns for figure in (statistics.median, max))]
-        for step in columns[0]
+        [
+            step,
+            *(
+                figure(column[step]) if step in column else ""
+                for column in columns
+                for figure in (statistics.median, max)
+            ),
+        ]
+        for step in dict.fromkeys(step for column in columns for step in column)
     ]
     print(machine("PySide6-Essentials"), f"drawn on {app.platformName()}", f"peak {peak_memory_mb():,.0f} MB", sep=", ")
     print(markdown_table(headings, rows))

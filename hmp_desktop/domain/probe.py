@@ -10,7 +10,7 @@ from hmp_desktop.domain.arrays import NO_LIMIT, Bools, Ints, runs
 from hmp_desktop.domain.evaluate import Evaluation, evaluate
 from hmp_desktop.domain.plan_edits import with_plan
 from hmp_desktop.domain.project import Project
-from hmp_desktop.domain.spans import Spans, stay_arrays
+from hmp_desktop.domain.spans import stay_arrays
 from hmp_desktop.domain.visits import Choice, Option, VisitId
 
 _MOST_CHAINS_FOR_FREE_DAYS = 1_500
@@ -30,7 +30,7 @@ class Move:
         for option in filter(None, map(evaluation.option, sorted(visits))):
             self.moved.setdefault(option.visit.train.id, []).append(option)
         self._chains: dict[tuple[int, int], tuple[Option, ...]] = {}
-        self._last_load: tuple[int, Ints] | None = None
+        self._last_loads: tuple[int, Ints, Bools] | None = None
 
         ranges = np.array([self._shifts_in_window(options[0]) for options in self.moved.values()]).reshape(-1, 2)
         self._inside = int(ranges[:, 0].max(initial=-NO_LIMIT)), int(ranges[:, 1].min(initial=NO_LIMIT))
@@ -90,12 +90,7 @@ class Move:
         return with_plan(evaluate(self.evaluation.model, plan), only=plan)
 
     def load(self, shift: int) -> Ints:
-        if self._last_load is None or self._last_load[0] != shift:
-            load = self.others.copy()
-            for spans in self._spans(shift):
-                load += spans.load(load.shape)
-            self._last_load = shift, load
-        return self._last_load[1]
+        return self._loads(shift)[0]
 
     def unused_change_km(self, shift: int) -> int:
         """Of the visits that were taken."""
@@ -107,15 +102,14 @@ class Move:
 
     @cached_property
     def blocked(self) -> Bools:
-        """[limit, shift - least]: whether a moved train would stand on an overloaded day."""
+        """[limit, shift - least]: see `blockers`."""
         model, shifts = self.evaluation.model, range(self.least, self.most + 1)
         if len(self.moved) != 1:
-            loads = map(self.load, shifts)
-            return np.array([((load > model.room) & (load > self.others)).any(axis=1) for load in loads]).T
+            return np.array([self.overloaded_days(shift).any(axis=1) for shift in shifts]).T
         # One train's stays do not overlap, so each needs only its own size left on its days.
         (train_id,) = self.moved
         if self._reworked:
-            chains = [self.options_of(train_id, shift) for shift in shifts]
+            chains = [self._affected(train_id, shift) for shift in shifts]
             spans = model.spans_of([option.stay for options in chains for option in options])
             column = np.repeat(np.arange(len(shifts)), list(map(len, chains)))[spans.owner]
         else:
@@ -165,14 +159,34 @@ class Move:
         return {limit: self._stretches(flags) for limit, flags in enumerate(self.blocked) if flags.any()}
 
     def blockers(self, shift: int) -> list[int]:
-        """The limits on whose overloaded days a moved train would stand."""
-        load = self.load(shift)
-        return np.flatnonzero(((load > self.evaluation.model.room) & (load > self.others)).any(axis=1)).tolist()
+        """The limits on whose overloaded days a visit would stand that was taken, or that had to follow."""
+        return np.flatnonzero(self.overloaded_days(shift).any(axis=1)).tolist()
 
-    def overloaded_days(self, limit: int, shift: int) -> Bools:
-        """The days on which the moved trains would be part of an overload of this limit."""
-        load = self.load(shift)[limit]
-        return (load > self.others[limit]) & (load > self.evaluation.model.room[limit])
+    def overloaded_days(self, shift: int) -> Bools:
+        """[limit, day]: those overloaded days."""
+        return self._loads(shift)[1]
+
+    def _affected(self, train_id: int, shift: int) -> list[Option]:
+        """A visit that stays where it is has no bearing on whether a day is free, even if it is in breach."""
+        taken = [option.id for option in self.moved[train_id]]
+        standing = {option.stay for option in self.evaluation.options_of(train_id)}
+        return [each for each in self.options_of(train_id, shift) if each.id in taken or each.stay not in standing]
+
+    def _loads(self, shift: int) -> tuple[Ints, Bools]:
+        """The whole load, and the overloaded days of the affected visits. A drag asks for one shift many times."""
+        if self._last_loads is None or self._last_loads[0] != shift:
+            model, shape = self.evaluation.model, self.others.shape
+            affected = np.zeros(shape, np.int64)
+            if len(self._patterns):
+                affected += self._pattern_spans.placed(self._patterns, self._days + shift).load(shape)
+            changed = {each.id for train_id in self._reworked for each in self._affected(train_id, shift)}
+            load = self.others + affected
+            if options := [each for train_id in self._reworked for each in self.options_of(train_id, shift)]:
+                spans = model.spans_of([option.stay for option in options])
+                load += spans.load(shape)
+                affected += spans.where(np.array([each.id in changed for each in options])[spans.owner]).load(shape)
+            self._last_loads = shift, load, (load > model.room) & (affected > 0)
+        return self._last_loads[1:]
 
     def _shifts_in_window(self, option: Option) -> tuple[int, int]:
         """A lapsed visit has no window, so any day on which it can queue will do."""
@@ -190,12 +204,6 @@ class Move:
             return False
         steady = len(due.odometer.pace.days) == 1 and not due.is_steered_or_parked
         return steady and terms.workshops.working_days(option.workshop).always
-
-    def _spans(self, shift: int) -> list[Spans]:
-        spans = [self._pattern_spans.placed(self._patterns, self._days + shift)] if len(self._patterns) else []
-        if stays := [option.stay for train_id in self._reworked for option in self.options_of(train_id, shift)]:
-            spans.append(self.evaluation.model.spans_of(stays))
-        return spans
 
     def _stretches(self, flags: Bools) -> list[tuple[int, int]]:
         return [(first + self.least, stop + self.least) for first, stop in runs(flags)]
@@ -257,7 +265,7 @@ def _obstacle(move: Move, option: Option, limit: int, blocked: Bools) -> Obstacl
     evaluation, first_day, train_id = move.evaluation, option.delivery + move.least, option.visit.train.id
     deliveries = tuple((first_day + first, first_day + stop - 1) for first, stop in runs(blocked))
     shift = deliveries[0][0] - option.delivery
-    first, stop = runs(move.overloaded_days(limit, shift))[0]
+    first, stop = runs(move.overloaded_days(shift)[limit])[0]
     others = tuple(each for each in trains_on(evaluation, limit, first, stop - 1) if each != train_id)
     stay = move.options_of(train_id, shift)[option.visit.number - 1].stay
     held = max(stay.back + stay.pattern.transfer_days, stay.delivery + evaluation.model.limits[limit].held_days)

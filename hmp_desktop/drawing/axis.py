@@ -1,5 +1,7 @@
 """The date axis, and what lies behind every row: rush bands, grid lines and today."""
 
+import re
+
 from PySide6.QtCore import QRectF
 from PySide6.QtGui import QPainter
 
@@ -11,6 +13,9 @@ from hmp_desktop.drawing.scale import Scale, Tick
 from hmp_desktop.drawing.theme import blend
 
 AXIS_HEIGHT = 36
+_MOST_OVERHANG = 36
+_YEAR = re.compile(r"(?<!\d)20\d\d(?!\d)\s*年?")
+"""In a rush's name. The axis tells the year anyway."""
 
 
 def paint_axis(painter: QPainter, rect: QRectF, chart: Chart, scale: Scale) -> None:
@@ -62,22 +67,26 @@ def _ticks(painter: QPainter, scale: Scale) -> list[Tick]:
 
 def _paint_period_names(painter: QPainter, rect: QRectF, chart: Chart, scale: Scale) -> None:
     theme = chart.theme
-    periods = rushes_in(chart.model, scale.days)
-    bands = [(days_rect(scale, first, stop, rect.top() + 1, rect.height() - 1), row) for first, stop, row in periods]
-    for band, _period in bands:
+    rushes = rushes_in(chart.model, scale.days)
+    bands = [days_rect(scale, first, stop, rect.top() + 1, rect.height() - 1) for first, stop, _row in rushes]
+    for band in bands:
         painter.fillRect(band, theme.rush)
-    names = [(band.intersected(rect), period.name, theme.caution) for band, period in bands]
+    names = [
+        (band.intersected(rect), row.name, theme.caution) for band, (*_days, row) in zip(bands, rushes, strict=True)
+    ]
     if chart.today and (today := chart.model.day_of(chart.today)) in scale.days:
         names.insert(0, (days_rect(scale, today, today + 1, rect.top(), rect.height()), _("Today"), theme.accent))
-    # A name may overhang a narrow band, but never another name: the longer period has the first claim.
+    # A name may overhang a narrow band a little, but never another name: the longer period has the first claim.
     taken: list[tuple[float, float]] = []
     for band, name, colour in names:
         middle = band.center().x()
         low = max([rect.left(), *(right for left, right in taken if left <= middle)])
         high = min([rect.right(), *(left for left, _right in taken if left > middle)])
+        if text_width(painter, name) > band.width():
+            name = _YEAR.sub("", name).strip() or name
         wanted = text_width(painter, name) + 8
-        width = min(wanted, max(band.width(), 190), high - low)
-        if low < band.right() and low <= middle + 8 and width >= min(wanted, 50):
+        width = min(wanted, band.width() + 2 * _MOST_OVERHANG, high - low)
+        if low < band.right() and low <= middle + 8 and (width == wanted or min(band.width(), width) >= 50):
             left = min(max(middle - width / 2, low), high - width)
             taken.append((left, left + width))
             write(painter, QRectF(left + 2, rect.top(), width - 4, rect.height()), name, colour, CENTRE)

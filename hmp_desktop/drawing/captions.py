@@ -44,11 +44,8 @@ def _text(chart: Chart, bar: Bar) -> str:
 
 
 def _place(scale: Scale, bar: Bar, rect: QRectF, width: float, free: tuple[float, float]) -> float | None:
-    """After the bar and the end of its window, else before the bar. None if neither side has room."""
-    assert bar.option is not None
-    after, whisker = rect.right() + _GAP, scale.x(bar.option.window.end + 1)
-    if rect.right() < whisker < after + width:
-        after = whisker + _GAP
+    """After the bar, else before it. None if neither side has room."""
+    after = rect.right() + _GAP
     if after + width <= free[1]:
         return after
     before = min(rect.left(), scale.x(bar.stay.stop)) - _GAP - width

@@ -143,7 +143,7 @@ def _outermost(overloads: tuple[Overload, ...]) -> Iterator[Overload]:
 
 
 def paint_window(painter: QPainter, left: float, right: float, y: float, colour: QColor) -> None:
-    for rect in (QRectF(left, y, right - left, 1), QRectF(left, y - 4, 1, 7), QRectF(right - 1, y - 4, 1, 7)):
+    for rect in (QRectF(left, y, right - left, 1), QRectF(left, y - 2, 1, 5), QRectF(right - 1, y - 2, 1, 5)):
         painter.fillRect(rect, colour)
 
 
@@ -151,7 +151,7 @@ def paint_opened_days(painter: QPainter, left: float, right: float, y: float, co
     """The days that steering and parking add to a window."""
     painter.fillRect(QRectF(left, y, right - left, 1), QBrush(colour, Qt.BrushStyle.Dense4Pattern))
     for x in (left, right - 1):
-        painter.fillRect(QRectF(x, y - 2, 1, 5), colour)
+        painter.fillRect(QRectF(x, y - 1, 1, 3), colour)
 
 
 def paint_wait(painter: QPainter, rect: QRectF, theme: Theme) -> None:

@@ -21,8 +21,6 @@ from hmp_desktop.drawing.scale import Scale
 from hmp_desktop.drawing.theme import blend
 
 ROW_HEIGHT = 22
-_NARROWEST_DAY_OFF = 2.5
-"""Pixels. In a view of years the weekly rest days would only grey the lanes."""
 _BAR_TOP, _BAR_HEIGHT, _WINDOW_LINE = 3, 13, 18
 
 
@@ -51,6 +49,9 @@ def paint_timeline(
         for line, top in shown:
             _paint_name(painter, QRectF(body.left(), top, body.width(), ROW_HEIGHT), chart, scale, line)
     paint_axis(painter, QRectF(rect.left(), rect.top(), rect.width(), AXIS_HEIGHT), chart, scale)
+    if heading := _heading_scrolled_away(lines, first):
+        corner = QRectF(rect.left() + 8, rect.top() + 1, scale.left - rect.left() - 10, AXIS_HEIGHT / 2)
+        write(painter, corner, heading.workshop or heading.text, chart.theme.accent)
 
 
 def bar_rect(scale: Scale, stay: Stay, top: float, in_lane: bool = False) -> QRectF:
@@ -70,12 +71,20 @@ def paint_lifted(painter: QPainter, chart: Chart, scale: Scale, top: float) -> N
             marks.paint_selected(painter, rect, chart.theme)
 
 
+def _heading_scrolled_away(lines: Sequence[Line], first: int) -> Heading | None:
+    """Of the topmost lane in view, which its own label does not explain."""
+    if first >= len(lines) or not isinstance(lines[first], Lane):
+        return None
+    return next((line for row in range(first, -1, -1) if isinstance(line := lines[row], Heading)), None)
+
+
 def _paint_days_off(painter: QPainter, chart: Chart, scale: Scale, shown: list[tuple[Line, float]]) -> None:
-    days = scale.days
+    # In a view of a year or more, the weekly rest days would only grey the lanes.
+    days, fewest_days = scale.days, 1 if scale.day_width >= 3 else max(3, 1 / scale.day_width)
     for workshop, rows in groupby(shown, key=lambda row: row[0].workshop if isinstance(row[0], Lane) else None):
         tops = [top for _line, top in rows]
         for first, stop in () if workshop is None else days_off(chart.model, workshop):
-            if first < days.stop and stop > days.start and (stop - first) * scale.day_width >= _NARROWEST_DAY_OFF:
+            if first < days.stop and stop > days.start and stop - first >= fewest_days:
                 marks.paint_day_off(
                     painter, days_rect(scale, first, stop, tops[0], len(tops) * ROW_HEIGHT), chart.theme
                 )

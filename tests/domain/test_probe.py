@@ -66,7 +66,9 @@ def test_every_shift_agrees_with_the_judge(seed):
         for shift in range(move.least, min(move.most, 40) + 1):
             after = evaluate(before.model, move.plan(shift))
             days = before.model.days
-            broken = {breach.limit_index for breach in after.breaches if ids & set(breach.train_ids)}
+            stayed = {(option.id, option.stay) for option in before.options if option not in taken}
+            affected = {each.id for each in after.options if each.id[0] in ids and (each.id, each.stay) not in stayed}
+            broken = {breach.limit_index for breach in after.breaches if affected & set(breach.visit_ids)}
             assert all(move.options_of(train_id, shift) == after.options_of(train_id) for train_id in ids)
             assert np.array_equal(move.load(shift), after.load[:, :days])
             moved = [(option, after.option(option.id)) for option in taken]
@@ -77,7 +79,7 @@ def test_every_shift_agrees_with_the_judge(seed):
                 set(move.blockers(shift)) == broken - {None} == set(np.flatnonzero(move.blocked[:, shift - move.least]))
             )
             assert move.free[shift - move.least] == move.is_free(shift)
-            assert broken or move.is_free(shift)
+            assert move.is_free(shift) or ids & after.trains_in_breach
             if move.is_free(shift):
                 assert all(new.offered and (new.window.lapsed or not new.days_outside) for _old, new in moved if new)
         written = judged(move.project(move.least))

@@ -12,7 +12,7 @@ from hmp_desktop.domain.visits import Option
 from hmp_desktop.domain.windows import Due
 
 _SPREADS_FOR_80_PERCENT = 1.28
-_DAYS_OF_READINGS = 366
+_DAYS_OF_READINGS = 190
 _POINTS = 120
 
 Point = tuple[int, float]
@@ -60,7 +60,7 @@ def _forecast(due: Due, days: Ints) -> Floats:
 
 
 def _readings(model: Model, train: Train) -> list[Point]:
-    """Those of the last year."""
+    """Those of the last half year."""
     key = name_key(train.name)
     rows: list[OdometerReading | FleetRow] = [row for row in model.project.readings if name_key(row.train) == key]
     rows.append(train.row)

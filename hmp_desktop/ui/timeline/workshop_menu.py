@@ -33,13 +33,14 @@ class WorkshopMenu(QMenu):
         evaluation, model = self._document.evaluation, self._document.model
         is_own = workshop == option.workshop
         if not is_own and (reason := refusal(model, option, workshop)):
-            self.addAction(plain_action(f"{workshop}\t{reason}")).setEnabled(False)
+            self.addAction(plain_action(_("{name}: {value}", name=workshop, value=reason))).setEnabled(False)
             return
         move = Move(evaluation, [option.id], None if is_own else workshop)
         shift = 0 if is_own else _best_shift(move, option)
         after = move.options_of(option.id.train_id, shift)[option.id.number - 1]
         facts = days_between(model, after.delivery, after.back), price_text(after), day_verdict(move, shift)
-        action = self.addAction(plain_action(f"{workshop}\t{' · '.join(filter(None, facts))}"))
+        text = _("{name}: {value}", name=workshop, value=" · ".join(filter(None, facts)))
+        action = self.addAction(plain_action(text))
         action.setCheckable(True)
         action.setChecked(is_own)
         action.triggered.connect(partial(self._send, move, shift))

@@ -82,8 +82,9 @@ class Bench:
         x = self.scene.viewport.scale.x((option.delivery + option.back) / 2)
         return QPoint(round(x), row_top(self.scene, self.scene.row_of_visit(option.id)) + 9)
 
-    def drags(self, at: QPoint, elsewhere: bool = False) -> Iterator[float]:
-        """With `elsewhere`, over another workshop that can take the visit."""
+    def drags(self, at: QPoint, elsewhere: bool = False, rounds: int = 5) -> Iterator[float]:
+        """With `elsewhere`, over another workshop that can take the visit. A move of many visits remembers the
+        days that it has been on, so only its first round is a fair measure."""
         QTest.mousePress(self.canvas, LEFT, PLAIN, at)
         QTest.mouseMove(self.canvas, at - QPoint(5, 0))
         if elsewhere:
@@ -92,10 +93,12 @@ class Bench:
             QTest.mouseMove(self.canvas, at)
         QApplication.processEvents()
         shifts, pixels_a_day = set(), self.scene.viewport.scale.day_width
-        for days in [*range(2, 20, 2), *range(20, 2, -2)] * 5:
-            point = at - QPoint(round(days * max(pixels_a_day, 0.5)), 0)
-            yield self.ms(lambda point=point: QTest.mouseMove(self.canvas, point))
-            shifts.add(self.scene.chart.shift)
+        for days in [*range(2, 21), *range(19, 2, -1)] * rounds if rounds > 1 else range(2, 21):
+            point, before = at - QPoint(round(days * max(pixels_a_day, 0.5)), 0), self.scene.chart.shift
+            taken = self.ms(lambda point=point: QTest.mouseMove(self.canvas, point))
+            if self.scene.chart.shift != before:
+                shifts.add(self.scene.chart.shift)
+                yield taken
         QTest.keyClick(self.canvas, Qt.Key.Key_Escape)
         QTest.mouseRelease(self.canvas, LEFT, PLAIN, at)
         assert len(shifts) > 3, "the bar did not follow the pointer"
@@ -146,7 +149,7 @@ class Bench:
                 yield f"drag step, visit 2{view}", list(self.drags(self.grab(number=2)))
             if arrangement == "workshop" and terms.workshops.has_services:
                 yield "drag step, over another workshop", list(self.drags(self.grab(), elsewhere=True))
-            yield f"drag step, most of the fleet{view}", list(self.drags(self.grab(every_train=True)))
+            yield f"drag step, most of the fleet{view}", list(self.drags(self.grab(every_train=True), rounds=1))
             yield f"select{view}", [self.pick() for _round in range(7)]
             yield f"scroll rows{view}", list(self.wheel(PLAIN, there_and_back))
             yield f"scroll dates{view}", list(self.wheel(SHIFT, there_and_back))

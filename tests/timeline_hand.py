@@ -52,6 +52,11 @@ class Hand:
     def on_bar(self, name, shift=0):
         return self.at(name, self.option(name).delivery + 2 + shift)
 
+    def under(self, workshop, name, shift=0):
+        """The point in the workshop's first lane that lies below or above the visit's bar."""
+        row = next(row for row, line in enumerate(self.scene.lines) if line.workshop == workshop) + 1
+        return QPoint(self.on_bar(name, shift).x(), row_top(self.scene, row) + 9)
+
     def click(self, name, modifiers=PLAIN):
         QTest.mouseClick(self.canvas, LEFT, modifiers, self.on_bar(name))
 
@@ -87,6 +92,10 @@ class Hand:
     def choose(self, menu, text):
         menu.aboutToShow.emit()
         next(action for action in menu.actions() if action.text() == text).trigger()
+
+    def entries(self, menu):
+        menu.aboutToShow.emit()
+        return {action.text().replace("&", ""): action for action in menu.actions()}
 
     def tip(self, point):
         return "\n".join(self.canvas.tip(QPointF(point)))

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 
@@ -209,6 +209,12 @@ class Move:
         return [(first + self.least, stop + self.least) for first, stop in runs(flags)]
 
 
+@lru_cache(maxsize=1)
+def move_alone(evaluation: Evaluation, visit: VisitId) -> Move:
+    """The timeline and the panel both ask about the selected visit, and its free days are worked out once."""
+    return Move(evaluation, [visit])
+
+
 @dataclass(frozen=True, slots=True)
 class Obstacle:
     """One limit that stands in the way of later deliveries."""
@@ -242,7 +248,7 @@ class Later:
 
 
 def why_not_later(evaluation: Evaluation, option: Option) -> Later:
-    move, day = Move(evaluation, [option.id]), option.delivery
+    move, day = move_alone(evaluation, option.id), option.delivery
     shifts = np.arange(move.least, move.most + 1)
     ahead = (shifts > 0) & (shifts + day >= option.window.earliest) & (shifts + day <= option.window.latest)
     free = shifts[ahead & move.free]
@@ -296,11 +302,3 @@ def pace_needed(option: Option, day: int) -> PaceNeeded:
     daily_km = km_left // max(day - due.running_from, 1) if km_left >= 0 else None
     parked_days = max(day - due.odometer.last_day_within(due.limit_km), 0)
     return PaceNeeded(daily_km, parked_days, due.time_limit is not None and day > due.time_limit)
-
-
-def steered_daily_km(option: Option) -> int | None:
-    """The mean km a day, from now until it stops, that bring a steered train to its odometer at delivery."""
-    due, days = option.due, option.stay.stop - option.due.running_from
-    if not due.steering or days <= 0:
-        return None
-    return max(option.km - due.odometer.km_on(due.running_from), 0) // days

@@ -1,11 +1,12 @@
 """The date axis, and what lies behind every row: rush bands, grid lines and today."""
 
 import re
+from functools import lru_cache
 
 from PySide6.QtCore import QRectF
 from PySide6.QtGui import QPainter
 
-from hmp_desktop.base.text import _
+from hmp_desktop.base.text import _, language
 from hmp_desktop.drawing.calendar_days import rushes_in
 from hmp_desktop.drawing.chart import Chart
 from hmp_desktop.drawing.marks import CENTRE, RIGHT, bold, clipped, days_rect, text_width, write
@@ -62,7 +63,12 @@ def paint_backdrop(painter: QPainter, top: float, height: float, chart: Chart, s
 
 
 def _ticks(painter: QPainter, scale: Scale) -> list[Tick]:
-    return scale.ticks(text_width(painter, "0000") + 4)
+    return _known_ticks(scale, text_width(painter, "0000") + 4, language())
+
+
+@lru_cache(maxsize=4)
+def _known_ticks(scale: Scale, label_width: float, _language: str) -> list[Tick]:
+    return scale.ticks(label_width)
 
 
 def _paint_period_names(painter: QPainter, rect: QRectF, chart: Chart, scale: Scale) -> None:

@@ -1,6 +1,7 @@
 """What a picture of a plan shows. Every look-up is made for one train at a time, so only visible rows cost anything."""
 
 from bisect import bisect_right
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from functools import cached_property
@@ -109,6 +110,16 @@ class Chart:
             return Bar("follow-up", after, visit, None, self._overloaded(options[0].stay, of_follow_up=True))
         return None
 
+    def may_touch(self, visit: VisitId, stretches: Sequence[Days]) -> bool:
+        """A quick test, which errs towards yes: whether the visit's bar is on any of these days or counts on them."""
+        options = self.options_of(visit.train_id)
+        if not 0 < visit.number <= len(options):
+            return True
+        stay = options[visit.number - 1].stay
+        margin = max(stay.pattern.transfer_days, self._most_held_days)
+        first, last = stay.stop - margin, stay.back + margin
+        return any(begin <= last and end > first for begin, end in stretches)
+
     def stay_in(self, other: Evaluation | None, option: Option) -> Stay | None:
         """The same visit's stay in another plan, in the days of this one. It must be of the same level."""
         if other is None:
@@ -144,6 +155,10 @@ class Chart:
         if limit not in self._overloads:
             self._overloads[limit] = runs(self.over[limit])
         return self._overloads[limit]
+
+    @cached_property
+    def _most_held_days(self) -> int:
+        return max(limit.held_days for limit in self.model.limits)
 
     @cached_property
     def _limits_overloaded(self) -> frozenset[int]:

@@ -16,6 +16,8 @@ LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
 RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
 CENTRE = Qt.AlignmentFlag.AlignCenter
 ICON_WIDTH = 13
+_NARROWEST_ROUNDED_BAR = 30
+"""Round corners are slow to draw, and a view of years has hundreds of narrow bars."""
 UNCLIPPED = int(Qt.TextFlag.TextDontClip)
 _SMOOTH = QPainter.RenderHint.Antialiasing
 
@@ -104,7 +106,7 @@ def paint_bar(painter: QPainter, rect: QRectF, bar: Bar, theme: Theme, scale: Sc
         fill, pen = blend(colour, theme.paper, 0.4), QPen(theme.muted, 1, Qt.PenStyle.DashLine)
     else:
         fill, pen = colour, None
-    if pen or bar.in_breach:
+    if pen or bar.in_breach or rect.width() < _NARROWEST_ROUNDED_BAR:
         painter.fillRect(rect, fill)
     else:
         box(painter, rect, fill, None)
@@ -118,19 +120,26 @@ def paint_bar(painter: QPainter, rect: QRectF, bar: Bar, theme: Theme, scale: Sc
         frame(painter, rect, pen)
 
     room = rect.adjusted(max(scale.left - rect.left(), 0) + 3, 0, -1, 0)
-    for label in _labels(name, bar.stay.level):
-        if (width := text_width(painter, label)) <= room.width():
-            if bar.in_breach:
-                painter.fillRect(QRectF(room.left(), rect.top() + 2, width + 1, rect.height() - 4), fill)
-            painter.setPen(ink_on(fill))
-            painter.drawText(room, int(LEFT) | UNCLIPPED, label)
-            break
+    label, width = _fullest_label(painter, name, bar.stay.level, room.width())
+    if label:
+        if bar.in_breach:
+            painter.fillRect(QRectF(room.left(), rect.top() + 2, width + 1, rect.height() - 4), fill)
+        painter.setPen(ink_on(fill))
+        painter.drawText(room, int(LEFT) | UNCLIPPED, label)
 
 
-def _labels(name: str, level: str) -> tuple[str, ...]:
-    """The fullest first."""
+def _fullest_label(painter: QPainter, name: str, level: str, room: float) -> tuple[str, int]:
+    """And its width. Blank if not even the level's numeral fits."""
     word, number = level_name(level), name.rpartition("-")[2]
-    return (f"{name} {word}", f"{number} {word}", f"{number} {level}", number, level) if name else (word, level)
+    shortest_first = (
+        (level, number, f"{number} {level}", f"{number} {word}", f"{name} {word}") if name else (level, word)
+    )
+    fitting = "", 0
+    for label in shortest_first:
+        if (width := text_width(painter, label)) > room:
+            break
+        fitting = (label, width) if label.strip() else fitting
+    return fitting
 
 
 def _outermost(overloads: tuple[Overload, ...]) -> Iterator[Overload]:

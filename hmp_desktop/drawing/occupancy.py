@@ -1,10 +1,11 @@
 """The daily load of one limit against its room, on the timeline's date axis."""
 
 import numpy as np
-from PySide6.QtCore import QPointF, QRectF, Qt
+import shiboken6
+from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QBrush, QPainter, QPen, QPolygonF
 
-from hmp_desktop.domain.arrays import NO_LIMIT, Ints, runs
+from hmp_desktop.domain.arrays import NO_LIMIT, Floats, Ints, runs
 from hmp_desktop.drawing.axis import paint_backdrop
 from hmp_desktop.drawing.chart import Chart
 from hmp_desktop.drawing.marks import RIGHT, clipped, days_rect, write
@@ -23,11 +24,11 @@ def paint_occupancy(painter: QPainter, rect: QRectF, chart: Chart, scale: Scale,
     peak = int(max(load.max(), chart.evaluation.load[limit].max(), 0 if baseline is None else baseline.max(initial=0)))
     unit = (plot.height() - _HEADROOM) / max(peak, most_room, 1)
 
-    def steps(values: Ints) -> list[QPointF]:
+    def steps(values: Ints) -> Floats:
         return _steps(values, scale, plot, unit)
 
-    def fill(top: list[QPointF], bottom: list[QPointF], *brushes: QBrush) -> None:
-        area = QPolygonF(top + bottom[::-1])
+    def fill(top: Floats, bottom: Floats, *brushes: QBrush) -> None:
+        area = _polygon(np.concatenate((top, bottom[::-1])))
         for brush in brushes:
             painter.setBrush(brush)
             painter.drawPolygon(area)
@@ -44,10 +45,10 @@ def paint_occupancy(painter: QPainter, rect: QRectF, chart: Chart, scale: Scale,
         if chart.move is not None:
             fill(steps(np.minimum(load - chart.move.others[limit], room)), floor, QBrush(theme.accent))
         painter.setPen(QPen(theme.text, 1))
-        painter.drawPolyline(QPolygonF(steps(room)))
+        painter.drawPolyline(_polygon(steps(room)))
         if baseline is not None:
             painter.setPen(QPen(theme.caution, 1, Qt.PenStyle.DashLine))
-            painter.drawPolyline(QPolygonF(steps(baseline)))
+            painter.drawPolyline(_polygon(steps(baseline)))
     painter.fillRect(QRectF(plot.left(), plot.bottom(), plot.width(), 1), theme.grid)
     painter.fillRect(QRectF(plot.left() - 1, rect.top(), 1, rect.height()), theme.grid)
     taken: list[float] = []
@@ -63,17 +64,17 @@ def paint_overloads(painter: QPainter, rect: QRectF, chart: Chart, scale: Scale)
     painter.fillRect(rect, chart.theme.paper)
     with clipped(painter, QRectF(scale.left, rect.top(), scale.right - scale.left, rect.height())):
         painter.fillRect(rect, chart.theme.stripe)
-        for first, stop in runs(chart.over.max(axis=0)):
-            if first < scale.days.stop and stop > scale.days.start:
-                days = days_rect(scale, first, stop, rect.top() + 3, rect.height() - 6, least=2)
-                painter.fillRect(days, chart.theme.breach)
+        start = max(scale.days.start, 0)
+        for first, stop in runs(chart.over[:, start : max(scale.days.stop, 0)].any(axis=0)):
+            days = days_rect(scale, start + first, start + stop, rect.top() + 3, rect.height() - 6, least=2)
+            painter.fillRect(days, chart.theme.breach)
 
 
-def _steps(values: Ints, scale: Scale, plot: QRectF, unit: float) -> list[QPointF]:
-    """A stepped line with corners only where the value changes. Out of range, it runs outside the plot."""
+def _steps(values: Ints, scale: Scale, plot: QRectF, unit: float) -> Floats:
+    """The corners of a stepped line, as [corner, x | y]. Out of range, it runs outside the plot."""
     first, stop = max(scale.days.start, 0), min(scale.days.stop, len(values))
     if first >= stop:
-        return []
+        return np.zeros((0, 2))
     xs = np.rint(scale.x(first) + np.arange(stop - first + 1) * scale.day_width)
     # Where several days share a pixel the highest shows, so that no peak is lost.
     starts = np.flatnonzero(np.diff(xs[:-1], prepend=-np.inf))
@@ -81,4 +82,14 @@ def _steps(values: Ints, scale: Scale, plot: QRectF, unit: float) -> list[QPoint
     ys = np.rint(np.clip(plot.bottom() - heights * unit, plot.top() - 2, plot.bottom() + 2))
     changes = np.flatnonzero(np.diff(ys, prepend=np.inf))
     corners_x = np.repeat(np.append(xs[starts[changes]], xs[-1]), 2)[1:-1]
-    return list(map(QPointF, corners_x.tolist(), np.repeat(ys[changes], 2).tolist()))
+    return np.column_stack((corners_x, np.repeat(ys[changes], 2)))
+
+
+def _polygon(corners: Floats) -> QPolygonF:
+    """Written straight into Qt's memory, as pyqtgraph does: a QPointF for each corner would slow a drag."""
+    polygon = QPolygonF()
+    polygon.resize(len(corners))
+    if len(corners):
+        memory = shiboken6.VoidPtr(polygon.data(), corners.size * 8, True)
+        np.frombuffer(memory, np.float64).reshape(-1, 2)[:] = corners  # type: ignore[call-overload]
+    return polygon

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from itertools import groupby
 
 from PySide6.QtCore import QRectF
-from PySide6.QtGui import QPainter
+from PySide6.QtGui import QPainter, QRegion
 
 from hmp_desktop.base.text import _
 from hmp_desktop.domain.trains import Train
@@ -12,7 +12,7 @@ from hmp_desktop.domain.visits import Option, Stay
 from hmp_desktop.domain.windows import Due, Window
 from hmp_desktop.drawing import marks
 from hmp_desktop.drawing.axis import AXIS_HEIGHT, paint_axis, paint_backdrop
-from hmp_desktop.drawing.calendar_days import days_in_service, days_off
+from hmp_desktop.drawing.calendar_days import Days, days_in_service, days_off
 from hmp_desktop.drawing.captions import paint_captions
 from hmp_desktop.drawing.chart import Bar, Chart
 from hmp_desktop.drawing.marks import bold, clipped, days_rect, text_width, write
@@ -25,33 +25,57 @@ _BAR_TOP, _BAR_HEIGHT, _WINDOW_LINE = 3, 13, 18
 
 
 def paint_timeline(
-    painter: QPainter, rect: QRectF, chart: Chart, scale: Scale, lines: Sequence[Line], scrolled: float = 0
+    painter: QPainter,
+    rect: QRectF,
+    chart: Chart,
+    scale: Scale,
+    lines: Sequence[Line],
+    scrolled: float = 0,
+    only: QRegion | None = None,
 ) -> None:
-    """The axis, then as many lines as fit. Names stand between the left of `rect` and that of the scale."""
+    """The axis, then as many lines as fit. Names stand between the left of `rect` and that of the scale.
+    If the painter is clipped to a region, giving it as `only` saves the work on what lies outside."""
     body = rect.adjusted(0, AXIS_HEIGHT, 0, 0)
     plot = QRectF(scale.left, body.top(), scale.right - scale.left, body.height())
-    first = int(scrolled // ROW_HEIGHT)
-    shown = [
-        (line, body.top() + number * ROW_HEIGHT - scrolled)
-        for number, line in enumerate(lines[first : int((scrolled + body.height() - 1) // ROW_HEIGHT) + 1], first)
+    only = QRegion(rect.toAlignedRect()) if only is None else only
+    in_view = lines_in_view(rect, lines, scrolled)
+    # A selected bar's outline and an arrow reach a little into the rows above and below.
+    parts = [
+        only.intersected(QRectF(rect.left(), top - 2, rect.width(), ROW_HEIGHT + 4).toAlignedRect())
+        for _line, top in in_view
     ]
+    shown = [(line, top, part) for (line, top), part in zip(in_view, parts, strict=True) if not part.isEmpty()]
     painter.fillRect(body, chart.theme.paper)
     with clipped(painter, plot):
         paint_backdrop(painter, plot.top(), plot.height(), chart, scale)
-        _paint_days_off(painter, chart, scale, shown)
-        for line, top in shown:
+        _paint_days_off(painter, chart, scale, in_view)
+        for line, top, part in shown:
             if isinstance(line, Lane):
-                _paint_lane(painter, chart, scale, line, top)
+                _paint_lane(painter, chart, scale, line, top, _days_under(part, scale))
             elif isinstance(line, int):
                 _paint_train(painter, chart, scale, chart.model.train(line), top)
     with clipped(painter, body):
         painter.fillRect(QRectF(scale.left - 1, body.top(), 1, body.height()), chart.theme.grid)
-        for line, top in shown:
+        for line, top, _part in shown:
             _paint_name(painter, QRectF(body.left(), top, body.width(), ROW_HEIGHT), chart, scale, line)
-    paint_axis(painter, QRectF(rect.left(), rect.top(), rect.width(), AXIS_HEIGHT), chart, scale)
-    if heading := _heading_scrolled_away(lines, first):
-        corner = QRectF(rect.left() + 8, rect.top() + 1, scale.left - rect.left() - 10, AXIS_HEIGHT / 2)
-        write(painter, corner, heading.workshop or heading.text, chart.theme.accent)
+    if only.boundingRect().top() < body.top():
+        paint_axis(painter, QRectF(rect.left(), rect.top(), rect.width(), AXIS_HEIGHT), chart, scale)
+        if heading := _heading_scrolled_away(lines, int(scrolled // ROW_HEIGHT)):
+            corner = QRectF(rect.left() + 8, rect.top() + 1, scale.left - rect.left() - 10, AXIS_HEIGHT / 2)
+            write(painter, corner, heading.workshop or heading.text, chart.theme.accent)
+
+
+def lines_in_view(rect: QRectF, lines: Sequence[Line], scrolled: float) -> list[tuple[Line, float]]:
+    """Each with its top."""
+    first, last = int(scrolled // ROW_HEIGHT), int((scrolled + rect.height() - AXIS_HEIGHT - 1) // ROW_HEIGHT)
+    top = rect.top() + AXIS_HEIGHT - scrolled
+    return [(line, top + number * ROW_HEIGHT) for number, line in enumerate(lines[first : last + 1], first)]
+
+
+def _days_under(region: QRegion, scale: Scale) -> list[Days]:
+    """With room on both sides for a pin, and for a bar that is drawn wider than its days."""
+    edges = {(rect.left() - 8, rect.right() + 8) for rect in region}  # type: ignore[attr-defined]
+    return [(scale.day_at(left), scale.day_at(right) + 1) for left, right in edges]
 
 
 def bar_rect(scale: Scale, stay: Stay, top: float, in_lane: bool = False) -> QRectF:
@@ -175,7 +199,7 @@ def _paint_free_days(
         marks.paint_free(painter, days_rect(scale, day + first, day + stop, reach.top(), reach.height()), chart.theme)
 
 
-def _paint_lane(painter: QPainter, chart: Chart, scale: Scale, lane: Lane, top: float) -> None:
+def _paint_lane(painter: QPainter, chart: Chart, scale: Scale, lane: Lane, top: float, days: list[Days]) -> None:
     theme, model = chart.theme, chart.model
     line = QRectF(scale.left, top + ROW_HEIGHT - 1, scale.right - scale.left, 1)
     painter.fillRect(line, blend(theme.grid, theme.paper, 0.5))
@@ -190,7 +214,9 @@ def _paint_lane(painter: QPainter, chart: Chart, scale: Scale, lane: Lane, top: 
         (visit,) = chart.selection
         if visit in lane.stays and (taken := chart.taken(visit.train_id)):
             _paint_free_days(painter, chart, scale, taken, top)
-    for visit in sorted(lane.stays, key=lambda visit: visit in chart.selection):
+    # A selected visit has marks far from its bar.
+    needed = (visit for visit in lane.stays if visit in chart.selection or chart.may_touch(visit, days))
+    for visit in sorted(needed, key=lambda visit: visit in chart.selection):
         if visit == chart.lifted and (was := chart.evaluation.option(visit)):
             marks.paint_former_place(painter, bar_rect(scale, was.stay, top, in_lane=True), theme)
         elif bar := chart.bar(visit):

@@ -4,9 +4,10 @@ from hmp_desktop.base.text import _, listing
 from hmp_desktop.domain.evaluate import Evaluation
 from hmp_desktop.domain.model import Model
 from hmp_desktop.domain.odometer import DueKm, whole_km
-from hmp_desktop.domain.probe import Later, Obstacle, pace_needed, steered_daily_km
+from hmp_desktop.domain.probe import Later, Obstacle, pace_needed
 from hmp_desktop.domain.project import Rule
 from hmp_desktop.domain.rulebook import level_name
+from hmp_desktop.domain.steering import daily_km_needed
 from hmp_desktop.domain.visits import Option
 from hmp_desktop.report.wording import dates_text, days_text, km_text, km_with_cost
 
@@ -36,7 +37,7 @@ def cycle_sentence(rule: Rule, due: DueKm) -> str:
 
 def what_it_takes(option: Option) -> str:
     """The pace and the wait that this date asks for. Blank for a train that is neither steered nor parked."""
-    daily_km, parked = steered_daily_km(option), option.delivery - option.stay.stop
+    daily_km, parked = daily_km_needed(option), option.delivery - option.stay.stop
     if option.days_outside or (daily_km is None and not parked):
         return ""
     if daily_km is None:

@@ -2,18 +2,15 @@
 
 import random
 from dataclasses import replace
-from decimal import Decimal
 
 import numpy as np
 import pytest
 
 from hmp_desktop.domain.evaluate import evaluate
-from hmp_desktop.domain.plan_edits import with_pins, with_plan
 from hmp_desktop.domain.probe import Move, Obstacle, PaceNeeded, pace_needed, trains_on, why_not_later
-from hmp_desktop.domain.project import Capacity, Period, Service, Workshop
-from hmp_desktop.domain.visits import Choice
+from hmp_desktop.domain.project import Capacity, Period
 from tests.cases import RULE, day, judged, project, train
-from tests.long_cases import long_plan
+from tests.long_cases import long_plan, random_plan
 
 ONE_PLACE = [Capacity(name="Hall", places=1)]
 
@@ -26,34 +23,6 @@ def move_of(case, count=1):
 def later_of(case):
     evaluation = judged(case)
     return why_not_later(evaluation, evaluation.options[0])
-
-
-def random_plan(seed):
-    """The bits of the seed switch on later visits, workshops, steering with parking, and a season."""
-    chance = random.Random(seed)
-    later, workshops, steering, season = (seed >> bit & 1 for bit in range(4))
-    fleet = [
-        train(
-            f"T{number}", due=chance.randint(-12, 60), units=chance.choice([1, 2]), transfer_days=chance.choice([0, 2])
-        )
-        for number in range(7)
-    ]
-    rules = [replace(RULE, level=level, interval_km=40_000) for level in ("III", "IV", "V")]
-    calendar = [Period(name="Rush", first=day(30), last=day(40), rate=Decimal("0.3"))]
-    calendar += [Period(name="Season", first=day(15), last=day(50), mileage_factor=Decimal("1.3"))] * season
-    settings = {"count_by": chance.choice(["trains", "units"]), "days_between_deliveries": chance.choice([1, 3])}
-    settings |= {"follow_up_visits": "plan", "plan_end": day(130)} if later else {}
-    settings |= {"steering": Decimal("0.2"), "parking_days": 4} if steering else {}
-    case = project(*fleet, rules=rules, calendar=calendar, capacity=[Capacity(name="Hall", places=3)], **settings)
-    if workshops:
-        services = Service(workshop="Base"), Service(workshop="Plant", service_days=6, first=day(20), last=day(90))
-        case = replace(case, services=services, workshops=(Workshop(name="Base", rest_days=(6,)),))
-    # Some dates lie outside their windows, some later visits have none, and some visits are pinned.
-    evaluation = judged(case)
-    dated = [option for option in evaluation.options if chance.random() < 0.8]
-    plan = {option.id: Choice(option.delivery + chance.choice([0, -3, -6, 2, 14])) for option in dated}
-    evaluation = judged(with_plan(evaluate(evaluation.model, plan), only=plan))
-    return judged(with_pins(evaluation, [option.id for option in chance.sample(evaluation.options, 2)], True))
 
 
 @pytest.mark.parametrize("seed", range(16))

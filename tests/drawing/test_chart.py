@@ -1,7 +1,9 @@
 """What the pictures show, apart from how they are painted."""
 
+import random
 from dataclasses import replace
 from datetime import date
+from itertools import pairwise
 
 import pytest
 
@@ -12,11 +14,12 @@ from hmp_desktop.domain.evaluate import evaluate
 from hmp_desktop.domain.project import Capacity
 from hmp_desktop.domain.visits import Choice, VisitId
 from hmp_desktop.drawing.chart import Chart
-from hmp_desktop.drawing.lanes import place_lines
+from hmp_desktop.drawing.lanes import place_lines, workshop_lines
 from hmp_desktop.drawing.packing import Seating
 from hmp_desktop.drawing.rows import Filter, Heading, Lane, train_lines
 from hmp_desktop.drawing.scale import Scale
 from tests.cases import DAY0, RULE, day, judged, project, train
+from tests.long_cases import long_plan, three_workshops
 
 RULES = [RULE, replace(RULE, level="IV")]
 FLEET = project(
@@ -130,3 +133,44 @@ def test_month_names_follow_the_language():
     with speaking("zh"):
         tick = Scale(DAY0, 0, 1.5, 0, 800).ticks(32)[2]
     assert (tick.day, tick.label) == (59, "3月")
+
+
+def test_by_workshop_each_stay_is_in_the_lanes_of_its_own_workshop():
+    only_iii = Capacity(name="III at Base", places=1, levels=("III",), workshops=("Base",))
+    case = three_workshops(train("A", on=12), train("B", on=14, planned_workshop="Plant"), capacity=[only_iii])
+    lines = named(case, workshop_lines(judged(replace(case, capacity=(case.capacity[0], only_iii)))))
+    assert lines == [
+        "Base · 2 places",
+        ("Base hall 1", ["A"]),
+        ("Base hall 2", []),
+        "Plant",
+        ("", ["B"]),
+        "Works",
+        ("", []),
+    ]
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_a_closure_takes_a_lane_and_only_an_overload_needs_a_further_one(seed):
+    chance = random.Random(seed)
+    fleet = [train(f"T{number}", due=due, on=due) for number, due in enumerate(chance.sample(range(90), 12))]
+    closed = Capacity(name="Hall", places=2, first=day(30), last=day(60))
+    evaluation = judged(project(*fleet, capacity=[Capacity(name="Hall", places=4), closed]))
+    lanes = [line for line in place_lines(evaluation) if isinstance(line, Lane)]
+    assert [days for lane in lanes for days in lane.closed] == [(30, 61)] * 2
+    if evaluation.feasible:
+        assert len(lanes) == 4
+        for lane in lanes:
+            stays = [(each.delivery, each.back + 1) for each in map(evaluation.option, lane.stays)]
+            assert all(one[1] <= other[0] for one, other in pairwise(sorted([*stays, *lane.closed])))
+
+
+def test_a_row_has_every_visit_and_the_filter_finds_a_later_one():
+    evaluation = judged(long_plan(on=20, second=70))
+    train_id = evaluation.model.trains[0].id
+    assert [(bar.stay.level, bar.stay.delivery) for bar in Chart(evaluation).bars(train_id)] == [
+        ("III", 20),
+        ("IV", 70),
+    ]
+    assert train_lines(evaluation, only=Filter(level="IV", month=date(2027, 3, 1))) == [train_id]
+    assert train_lines(evaluation, only=Filter(level="III", month=date(2027, 3, 1))) == []

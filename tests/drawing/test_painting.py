@@ -10,12 +10,15 @@ from hmp_desktop.domain.probe import Move
 from hmp_desktop.domain.project import Capacity, Period
 from hmp_desktop.drawing.axis import AXIS_HEIGHT
 from hmp_desktop.drawing.chart import Chart
+from hmp_desktop.drawing.lanes import place_lines, workshop_lines
 from hmp_desktop.drawing.occupancy import paint_occupancy, paint_overloads
+from hmp_desktop.drawing.repainting import changed_region
 from hmp_desktop.drawing.rows import train_lines
 from hmp_desktop.drawing.scale import Scale
-from hmp_desktop.drawing.theme import DARK, LIGHT
-from hmp_desktop.drawing.timeline import paint_timeline
+from hmp_desktop.drawing.theme import DARK, LIGHT, blend
+from hmp_desktop.drawing.timeline import ROW_HEIGHT, paint_timeline
 from tests.cases import DAY0, day, judged, project, train
+from tests.long_cases import random_plan, three_workshops
 
 pytestmark = pytest.mark.usefixtures("qapp")
 
@@ -95,3 +98,67 @@ def test_a_baseline_adds_a_curve_to_the_occupancy():
     image = picture(paint_occupancy, chart, 0)
     top = [x for x in range(100, 600) if image.pixelColor(x, 8) == LIGHT.caution]
     assert 340 <= min(top) < 350 and 430 < max(top) <= 440
+
+
+def lanes(case, lines_of=workshop_lines):
+    evaluation = judged(case)
+    return picture(paint_timeline, Chart(evaluation), lines_of(evaluation), height=300)
+
+
+def row_y(row):
+    return AXIS_HEIGHT + row * ROW_HEIGHT + 1
+
+
+def test_days_off_show_in_their_workshop_s_lanes_alone_and_no_such_period_is_a_rush():
+    calendar = [
+        Period(name="Holiday", first=day(40), last=day(41), work="stops", workshops=("Plant",)),
+        Period(name="Audit", first=day(43), last=day(43), deliveries_per_day=0, workshops=("Plant",)),
+        Period(name="Season", first=day(25), last=day(48), mileage_factor=2),
+    ]
+    image, grey = lanes(three_workshops(train(on=12), calendar=calendar)), blend(LIGHT.muted, LIGHT.paper, 0.11)
+    assert [days_in(image, grey, row_y(row)) for row in (1, 4, 7)] == [list(range(2, 50, 7)), [40, 41, 43], []]
+    assert days_in(image, LIGHT.rush, 2) == []
+    assert days_in(image, LIGHT.paper, 295) == list(range(50))
+
+
+@pytest.mark.parametrize("lines_of", [workshop_lines, place_lines])
+def test_a_closed_place_is_drawn_in_one_lane(lines_of):
+    closed = Capacity(name="Plant hall", places=1, workshops=("Plant",), first=day(30), last=day(34))
+    image = lanes(three_workshops(train(on=12), capacity=[closed]), lines_of)
+    marked = [set(range(50)) - set(days_in(image, LIGHT.paper, row_y(row))) for row in (4, 5)]
+    assert marked == [set(), set(range(30, 35))]
+
+
+def test_a_selected_stay_s_shading_hides_no_neighbour():
+    evaluation = judged(project(train("A", on=10), train("B", due=30, on=20), capacity=ONE_PLACE))
+    selection = frozenset({evaluation.options[0].id})
+    chart = Chart(evaluation, selection=selection, move=Move(evaluation, selection))
+    image = picture(paint_timeline, chart, place_lines(evaluation))
+    assert set(range(21, 30)) <= set(days_in(image, LIGHT.level_iii, row_y(1) + 2))
+
+
+def test_the_wait_of_a_parked_train_and_the_days_that_parking_opens_are_drawn():
+    image = rows(Chart(judged(project(train(on=29), parking_days=6))))
+    assert days_in(image, LIGHT.caution, AXIS_HEIGHT + 9) == [25, 26, 27, 28]
+    dotted = [x for x in range(100, 600) if image.pixelColor(x, AXIS_HEIGHT + 18) == LIGHT.accent]
+    assert (SCALE.day_at(min(dotted)), SCALE.day_at(max(dotted))) == (26, 31)
+
+
+@pytest.mark.parametrize("lines_of", [train_lines, workshop_lines, place_lines])
+@pytest.mark.parametrize("seed", [0, 3, 7])
+def test_repainting_what_a_drag_changed_gives_the_whole_picture(seed, lines_of):
+    evaluation = random_plan(seed)
+    option = max(
+        evaluation.options, key=lambda each: (each.visit.number == 1, each.window.latest - each.window.earliest)
+    )
+    move, lines, scale = Move(evaluation, [option.id]), lines_of(evaluation), Scale.fitting(DAY0, 0, 160, 100, 600)
+    before = Chart(evaluation, selection=frozenset({option.id}), move=move)
+    image = picture(paint_timeline, before, lines, scale=scale, height=400)
+    for shift in (move.least, move.least + 3, 0, move.most):
+        after = replace(before, shift=shift, origin=evaluation if shift else None)
+        region = changed_region(before, after, QRectF(image.rect()), scale, lines, 0)
+        with QPainter(image) as painter:
+            painter.setClipRegion(region)
+            paint_timeline(painter, QRectF(image.rect()), after, scale, lines, 0, region)
+        assert image == picture(paint_timeline, after, lines, scale=scale, height=400)
+        before = after

@@ -7,10 +7,12 @@ import pytest
 
 from hmp_desktop.domain import edits
 from hmp_desktop.domain.probe import why_not_later
-from hmp_desktop.domain.project import Capacity, Period
+from hmp_desktop.domain.project import Capacity, OdometerReading, Period
+from hmp_desktop.report.train_facts import train_facts
 from hmp_desktop.report.train_sentences import later_sentences, outside_window
 from hmp_desktop.ui.inspector.window_steps import window_steps
 from tests.cases import RULE, day, judged, project, train
+from tests.long_cases import long_plan, three_workshops
 
 TIMED = {"rules": [replace(RULE, interval_days=122)]}
 BLOCKED = project(train("A", on=12), train("<b>B", due=30, on=28), capacity=[Capacity(name="Hall", places=1)])
@@ -107,3 +109,62 @@ def test_a_late_date_typed_into_fleet_is_answered_at_once(context):
     document.select([train_id])
     document.edit(edits.set_cells(BLOCKED, "fleet", {train_id: {"delivery_date": day(37)}}), "type")
     assert "park for 12 days" in context.window.statusBar().currentMessage()
+
+
+READ = {"due": None, "total_km": 580_000, "reading_date": day(0), "due_km": 600_000}
+
+
+def facts(case, number=1):
+    evaluation = judged(case)
+    return dict(train_facts(evaluation, evaluation.model.trains[0], evaluation.options[number - 1]))
+
+
+def test_a_visit_s_facts():
+    case = three_workshops(train(on=28, depot_lapse_date=day(272), **READ), steering=Decimal("0.2"))
+    assert facts(case) == {
+        "Delivery to return": "2027-01-29 to 2027-02-09",
+        "Workshop": "Base · 100,000 yuan",
+        "Delivery window": "2027-01-11 to 2027-01-26",
+        "With steering": "2027-01-10 to 2027-02-01",
+        "Depot's last day": "2027-09-30; ours is 247 days earlier",
+        "This date takes": "892 km a day from now",
+        "Expected odometer": "605,000 km",
+        "Km left unused": "0 km",
+        "Chance of running out first": f"{judged(case).risk(judged(case).options[0]):.0%}",
+    }
+
+
+def test_km_left_unused_are_never_negative():
+    assert [facts(project(train(on=on)))["Km left unused"] for on in (20, 25, 40)] == ["5,000 km", "0 km", "0 km"]
+
+
+def test_a_later_visit_s_window_follows_from_the_visit_before():
+    evaluation = judged(long_plan(on=20, second=70))
+    assert window_steps(evaluation.model, evaluation.model.trains[0], evaluation.options[1])[:2] == [
+        "It is due 40,000 km after the visit before, which ends on 2027-01-30.",
+        "At 1,000 km a day, the 40,000 km to go make it due on 2027-03-11.",
+    ]
+
+
+def test_why_not_later_names_days_off_and_a_pinned_later_visit():
+    assert why(three_workshops(train(due=18, on=22))) == ["The workshop does not work on 2027-01-24."]
+    assert why(long_plan(on=20, second=59, pinned=True)) == [
+        "Visit 2 is held on 2027-03-01, which would be outside its window."
+    ]
+
+
+def test_the_chart_shows_readings_band_target_and_limit(context):
+    case = project(train("A", on=33, **READ), train("B"), steering=Decimal("0.2"), parking_days=4)
+    readings = [OdometerReading(train=name, reading_date=day(-30), total_km=552_000) for name in ("a", "B")]
+    document, chart = context.document, context.areas.part("train").chart
+    document.open(replace(case, readings=tuple(readings)))
+    context.areas.bring_forward("train")
+    document.select([case.fleet[0].id])
+    plot = chart.plot
+    assert list(zip(*plot.readings.getData(), strict=True)) == [(-30, 552_000), (0, 580_000)]
+    assert list(zip(*plot.target.getData(), strict=True))[-2:] == [(31, 605_000), (33, 605_000)]
+    assert plot.limit.value() == 605_000
+    assert plot.low.getData()[1][-1] < plot.forecast.getData()[1][-1] < plot.high.getData()[1][-1]
+    assert chart.isVisible() and chart.height() <= context.areas.part("train").height()
+    document.select([case.fleet[1].id])
+    assert not chart.isVisible()

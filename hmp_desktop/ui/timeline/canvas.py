@@ -9,8 +9,11 @@ from hmp_desktop.base.text import _
 from hmp_desktop.domain.visits import VisitId
 from hmp_desktop.drawing import marks
 from hmp_desktop.drawing.axis import AXIS_HEIGHT
+from hmp_desktop.drawing.chart import Chart
+from hmp_desktop.drawing.repainting import changed_region
 from hmp_desktop.drawing.rows import Heading
 from hmp_desktop.drawing.timeline import ROW_HEIGHT, paint_timeline
+from hmp_desktop.ui.timeline.card import DragCard
 from hmp_desktop.ui.timeline.commands import Commands
 from hmp_desktop.ui.timeline.gestures import Box, Drag, Gesture, Pan
 from hmp_desktop.ui.timeline.hits import Hit, hit_at
@@ -45,7 +48,9 @@ class Canvas(Surface):
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.setMinimumHeight(AXIS_HEIGHT + 2 * ROW_HEIGHT)
         self.viewport.down.valueChanged.connect(self.redraw)
+        self.card = DragCard(scene, self)
         scene.interrupted.connect(self._let_go)
+        scene.dragged.connect(self._repaint_changes)
 
     def tip(self, point: QPointF) -> list[str]:
         return [] if self._press else row_tip(self.scene, point)
@@ -53,7 +58,9 @@ class Canvas(Surface):
     def paintEvent(self, event: QPaintEvent) -> None:
         scene, view = self.scene, QRectF(self.rect())
         with QPainter(self) as painter:
-            paint_timeline(painter, view, scene.chart, self.viewport.scale, scene.lines, self.viewport.scrolled)
+            paint_timeline(
+                painter, view, scene.chart, self.viewport.scale, scene.lines, self.viewport.scrolled, event.region()
+            )
             if not scene.lines:
                 filtered = bool(scene.chart.model.trains) and scene.is_filtered
                 note = _("No train passes the filter.") if filtered else _("Trains show here once Fleet has some.")
@@ -86,6 +93,7 @@ class Canvas(Surface):
             return
         if self.gesture is None and (point - press.point).manhattanLength() >= _START_DISTANCE:
             self.gesture = self._begin(press)
+            self.update()
             self._beat.start()
         self._follow()
 
@@ -147,7 +155,7 @@ class Canvas(Surface):
             return Box(scene, start, press.selection, adds=bool(press.modifiers))
         if move := self._commands.movable(hit.visit):
             self.setCursor(Qt.CursorShape.ClosedHandCursor)
-            return Drag(scene, start, self._commands, move, hit.visit)
+            return Drag(scene, start, self._commands, move, hit.visit, self.card)
         self.setCursor(Qt.CursorShape.ForbiddenCursor)
         return Gesture(scene, start)
 
@@ -173,9 +181,21 @@ class Canvas(Surface):
             self.scene.select(())
 
     def _follow(self) -> None:
-        if self.gesture:
-            self.gesture.follow(self._pointer)
+        if isinstance(gesture := self.gesture, Drag):
+            was_over = gesture.pointed_top
+            gesture.follow(self._pointer)
+            for top in {was_over, gesture.pointed_top}:
+                if top is not None:
+                    self.update(0, round(top) - 1, self.width(), ROW_HEIGHT + 2)
+        elif gesture:
+            gesture.follow(self._pointer)
             self.update()
+
+    def _repaint_changes(self, before: Chart) -> None:
+        scene, viewport = self.scene, self.viewport
+        self.update(
+            changed_region(before, scene.chart, QRectF(self.rect()), viewport.scale, scene.lines, viewport.scrolled)
+        )
 
     def _scroll_at_edge(self) -> None:
         before = self.viewport.scale, self.viewport.scrolled
@@ -193,5 +213,6 @@ class Canvas(Surface):
     def _let_go(self) -> None:
         self._press = self.gesture = None
         self._beat.stop()
+        self.card.hide()
         self.unsetCursor()
         self.update()

@@ -1,84 +1,136 @@
 """The card that follows a drag: the date, what it costs, what it breaks, and the window day by day."""
 
-from PySide6.QtCore import QRectF
-from PySide6.QtGui import QColor, QPainter, QPen
+from PySide6.QtCore import QRectF, Qt
+from PySide6.QtGui import QFontMetrics, QPainter, QPaintEvent, QPen
+from PySide6.QtWidgets import QWidget
 
 from hmp_desktop.domain.visits import VisitId
 from hmp_desktop.drawing import marks
-from hmp_desktop.drawing.chart import Chart
 from hmp_desktop.drawing.free_days import LINE_HEIGHT, free_day_lines, paint_free_days
 from hmp_desktop.drawing.scale import Scale
-from hmp_desktop.drawing.theme import Theme
 from hmp_desktop.drawing.timeline import ROW_HEIGHT
-from hmp_desktop.ui.timeline.move_summary import move_summary
+from hmp_desktop.ui.timeline.move_summary import MoveSummary, move_summary
+from hmp_desktop.ui.timeline.scene import Scene
+from hmp_desktop.ui.timeline.surface import use_chart_font
 
 _TEXT_HEIGHT, _PADDING, _GAP, _LEAST_WIDTH = 17, 7, 4, 330
 
 
-def paint_card(painter: QPainter, view: QRectF, chart: Chart, scale: Scale, visit: VisitId, row_top: float) -> None:
-    """Below the grabbed train's row if there is room, else above; never over it."""
-    move, theme, option = chart.move, chart.theme, chart.evaluation.option(visit)
-    assert move is not None and option is not None
-    day, lines = option.delivery, free_day_lines(move) if move.knows_free_days else []
-    where, change, verdict, is_free, notes = move_summary(move, visit, chart.shift)
-    note = " · ".join(notes)
-    if len(chart.selection) > 1 and not where.startswith(chart.model.date_of(day + chart.shift).isoformat()):
-        where = f"{chart.model.date_of(day + chart.shift)} · {where}"
-    below, above = view.bottom() - row_top - ROW_HEIGHT - _GAP, row_top - view.top() - _GAP
-    heading, days_height = (3 if note else 2) * _TEXT_HEIGHT + _PADDING, LINE_HEIGHT * (len(lines) + 1) + _PADDING
-    # With little room the line of dates goes first, then all the days.
-    fitting = (each for each in (days_height, days_height - LINE_HEIGHT) if heading + each <= max(below, above))
-    height = heading + (next(fitting, 0) if lines else 0)
-    with marks.bold(painter):
-        names = max((marks.text_width(painter, title) for title, _stretches in lines), default=0) + _PADDING + 8
-        where_width = marks.text_width(painter, where) + 10
-    texts = max(where_width + marks.text_width(painter, change), marks.text_width(painter, verdict) + 16)
-    texts = max(texts, marks.text_width(painter, note))
-    left = max(max(scale.x(day + move.least), scale.left) - names, view.left() + 2)
-    right = max(scale.x(day + move.most + 1) + _PADDING, left + max(texts + 2 * _PADDING, _LEAST_WIDTH))
-    right = min(right, view.right() - 2)
-    left = max(min(left, right - texts - 2 * _PADDING), view.left() + 2)
-    top = row_top + ROW_HEIGHT + _GAP if height <= below or below >= above else row_top - _GAP - height
-    card = QRectF(round(left), top, round(right - left), height)
+class DragCard(QWidget):
+    """A widget of its own, so that the rows under it need not be drawn again at each step."""
 
-    _paint_paper(painter, card, theme)
-    text = QRectF(card.left() + _PADDING, top + 3, card.width() - 2 * _PADDING, _TEXT_HEIGHT)
-    with marks.bold(painter):
-        marks.write(painter, text, where, theme.text)
-    marks.write(painter, text.adjusted(where_width, 0, 0, 0), change, theme.text)
-    text.translate(0, _TEXT_HEIGHT)
-    if is_free:
-        marks.write(painter, text, verdict, theme.accent)
-    else:
-        marks.paint_warning(painter, text.left() + 6, text.center().y(), theme)
-        marks.write(painter, text.adjusted(16, 0, 0, 0), verdict, theme.breach)
-    marks.write(painter, text.translated(0, _TEXT_HEIGHT), note, theme.text)
-    if height > heading:
+    def __init__(self, scene: Scene, canvas: QWidget) -> None:
+        super().__init__(canvas)
+        self._scene, self._canvas = scene, canvas
+        self.summary = MoveSummary("", "", "", False, ())
+        self._day = self._names_width = 0
+        self._day_lines, self._shows_dates = 0, False
+        use_chart_font(self)
+        self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
+        self.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents)
+        self.hide()
+
+    def show_move(self, visit: VisitId, row_top: float) -> None:
+        """Of the scene's move, by the grabbed visit."""
+        chart, scale = self._scene.chart, self._scene.viewport.scale
+        move, option = chart.move, chart.evaluation.option(visit)
+        assert move is not None and option is not None
+        self._day, summary = option.delivery, move_summary(move, visit, chart.shift)
+        if not summary.where.startswith(date := chart.model.date_of(self._day + chart.shift).isoformat()):
+            summary = summary._replace(where=f"{date} · {summary.where}")
+        self.summary = summary
+        titles = [title for title, _stretches in free_day_lines(move)] if move.knows_free_days else []
+        self._names_width = max(map(self._bold_width, titles), default=0) + _PADDING + 8
+
+        # With little room the line of dates goes first, then all the days.
+        spare = max(self._room_beside(row_top)) - self._text_height - _PADDING
+        self._day_lines = len(titles) if LINE_HEIGHT * len(titles) <= spare else 0
+        self._shows_dates = bool(titles) and LINE_HEIGHT * (len(titles) + 1) <= spare
+        days_height = LINE_HEIGHT * (self._day_lines + self._shows_dates) + _PADDING if self._day_lines else 0
+
+        left = max(max(scale.x(self._day + move.least), scale.left) - self._names_width, 2)
+        width = max(scale.x(self._day + move.most + 1) + _PADDING - left, self._text_width, _LEAST_WIDTH)
+        # It does not shrink during a drag, or its days would slide about under the eye.
+        width = max(min(width, max(self._canvas.width() - 2 - left, self._text_width)), self.isVisible() * self.width())
+        self._place(left, width, self._text_height + days_height, row_top)
+
+    def show_refusal(self, reason: str, x: float, row_top: float) -> None:
+        """Over a workshop that cannot take the visit."""
+        self.summary, self._day_lines = MoveSummary("", "", reason, False, ()), 0
+        self._place(x - self._text_width / 2, self._text_width, self._text_height, row_top)
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        theme, summary, card = self._scene.chart.theme, self.summary, QRectF(self.rect())
+        text = QRectF(_PADDING, 3, card.width() - 2 * _PADDING, _TEXT_HEIGHT)
+        with QPainter(self) as painter:
+            painter.fillRect(card, theme.paper)
+            marks.frame(painter, card, QPen(theme.muted, 1))
+            if summary.where:
+                with marks.bold(painter):
+                    marks.write(painter, text, summary.where, theme.text)
+                marks.write(
+                    painter, text.adjusted(self._bold_width(summary.where) + 10, 0, 0, 0), summary.change, theme.text
+                )
+                text.translate(0, _TEXT_HEIGHT)
+            if summary.is_free:
+                marks.write(painter, text, summary.verdict, theme.accent)
+            else:
+                marks.paint_warning(painter, text.left() + 6, text.center().y(), theme)
+                marks.write(painter, text.adjusted(16, 0, 0, 0), summary.verdict, theme.breach)
+            marks.write(painter, text.translated(0, _TEXT_HEIGHT), self._note, theme.text)
+            if self._day_lines:
+                self._paint_days(painter)
+
+    @property
+    def _note(self) -> str:
+        return " · ".join(self.summary.notes)
+
+    @property
+    def _text_height(self) -> int:
+        return (1 + bool(self.summary.where) + bool(self._note)) * _TEXT_HEIGHT + _PADDING
+
+    @property
+    def _text_width(self) -> int:
+        summary, width = self.summary, self.fontMetrics().horizontalAdvance
+        first_line = self._bold_width(summary.where) + 10 + width(summary.change)
+        return max(first_line, width(summary.verdict) + 16, width(self._note)) + 2 * _PADDING + 2
+
+    def _bold_width(self, text: str) -> int:
+        font = self.font()
+        font.setBold(True)
+        return QFontMetrics(font).horizontalAdvance(text)
+
+    def _room_beside(self, row_top: float) -> tuple[float, float]:
+        """Below and above."""
+        return self._canvas.height() - row_top - ROW_HEIGHT - _GAP, row_top - _GAP
+
+    def _place(self, left: float, width: float, height: int, row_top: float) -> None:
+        """Below the row if there is room, else above; never over it."""
+        below, above = self._room_beside(row_top)
+        top = row_top + ROW_HEIGHT + _GAP if height <= below or below >= above else row_top - _GAP - height
+        width = min(width, self._canvas.width() - 4)
+        left = max(min(left, self._canvas.width() - 2 - width), 2)
+        self.setGeometry(round(left), round(top), round(width), height)
+        self.show()
+        self.update()
+
+    def _paint_days(self, painter: QPainter) -> None:
+        chart, theme = self._scene.chart, self._scene.chart.theme
+        if (move := chart.move) is None:
+            return
+        # In the canvas's coordinates, so that days can lie right under those of the timeline.
+        card, scale = QRectF(self.geometry()), self._scene.viewport.scale
+        painter.translate(-card.topLeft())
+        top, width = card.top() + self._text_height + 1, card.width() - 2 * _PADDING
+        days = QRectF(card.left() + _PADDING, top, width, LINE_HEIGHT * self._day_lines)
+        first, last = self._day + move.least, self._day + move.most
+        own = days_scale(scale, first, last, card.left() + self._names_width, days.right())
         with marks.clipped(painter, card.adjusted(1, 1, -1, -1)):
-            days = QRectF(text.left(), top + heading + 1, text.width(), LINE_HEIGHT * len(lines))
-            first, last = day + move.least, day + move.most
-            own = days_scale(scale, first, last, card.left() + names, days.right())
-            paint_free_days(painter, days, theme, own, move, day, chart.shift)
-            if height == heading + days_height and own is not scale:
+            paint_free_days(painter, days, theme, own, move, self._day, chart.shift)
+            if self._shows_dates and own is not scale:
                 ends = QRectF(own.left, days.bottom(), own.right - own.left, LINE_HEIGHT)
                 for end, side in ((first, marks.LEFT), (last, marks.RIGHT)):
                     marks.write(painter, ends, own.date_of(end).isoformat(), theme.muted, side)
-
-
-def paint_refusal(painter: QPainter, view: QRectF, theme: Theme, reason: str, x: float, row_top: float) -> None:
-    """In the card's place, over a workshop that cannot take the visit."""
-    width, height = min(marks.text_width(painter, reason) + 2 * _PADDING + 18, view.width() - 4), _TEXT_HEIGHT + 8
-    below = row_top + ROW_HEIGHT + _GAP
-    top = below if below + height <= view.bottom() else row_top - _GAP - height
-    card = QRectF(round(min(max(x - width / 2, 2), view.right() - width - 2)), top, width, height)
-    _paint_paper(painter, card, theme)
-    marks.paint_warning(painter, card.left() + _PADDING + 6, card.center().y(), theme)
-    marks.write(painter, card.adjusted(_PADDING + 16, 0, 0, 0), reason, theme.breach)
-
-
-def _paint_paper(painter: QPainter, card: QRectF, theme: Theme) -> None:
-    marks.box(painter, card.adjusted(-1, 0, 1, 2), QColor(0, 0, 0, 36), None, 6)
-    marks.box(painter, card, theme.paper, QPen(theme.muted, 1), 5)
 
 
 def days_scale(scale: Scale, first: int, last: int, left: float, right: float) -> Scale:

@@ -59,7 +59,7 @@ class Commands:
         if len(visits) == 1 and self._scene.arrangement.lanes and visits[0].train_id in self._scene.row_of:
             # With no place left it goes to a lane of its own, which may be far below.
             self._scene.viewport.reveal_row(self._scene.row_of_visit(visits[0]))
-        self._context.say(" · ".join(summary.lines))
+        self._context.say(" · ".join(summary.with_traffic(move.evaluation, self._document.evaluation).lines))
 
     def nudge(self, days: int) -> None:
         if move := self.movable():

@@ -8,10 +8,10 @@ from PySide6.QtWidgets import QCheckBox, QDialog, QDialogButtonBox, QHBoxLayout,
 
 from hmp_desktop.base.text import _
 from hmp_desktop.domain import sizes
-from hmp_desktop.domain.evaluate import Evaluation
+from hmp_desktop.domain.evaluate import Evaluation, evaluate
 from hmp_desktop.domain.model import build_model
 from hmp_desktop.domain.plan_edits import with_visit_cells
-from hmp_desktop.domain.probe import Move
+from hmp_desktop.domain.probe import Move, move_alone
 from hmp_desktop.domain.problems import errors
 from hmp_desktop.domain.project import Project
 from hmp_desktop.domain.visits import Option
@@ -35,7 +35,7 @@ class DateDialog(QDialog):
         model = evaluation.model
         self.project: Project | None = None
         """With the typed date, while that can be taken."""
-        self._before, self._option, self._move = evaluation, option, Move(evaluation, [option.id])
+        self._before, self._option, self._move = evaluation, option, move_alone(evaluation, option.id)
         self.entry = QLineEdit(model.date_of(option.delivery).isoformat())
         self.entry.setAccessibleName(_("Delivery date"))
         self.entry.setMaximumWidth(170)
@@ -98,7 +98,7 @@ class DateDialog(QDialog):
             return _("With no date, the train is left to the solver.")
         self.days.show_day(before.day_of(typed))
         after = self._move.options_of(visit.train_id, shift)[visit.number - 1]
-        summary = move_summary(self._move, visit, shift)
+        summary = move_summary(self._move, visit, shift).with_traffic(self._before, evaluate(model))
         back = _("{name}: {value}", name=_("Return date"), value=before.date_of(after.back))
         lines = f"{back} · {summary.change}", summary.verdict, outside_window(before, after), " · ".join(summary.notes)
         return "\n".join(filter(None, lines))

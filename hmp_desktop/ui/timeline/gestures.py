@@ -8,7 +8,7 @@ from hmp_desktop.domain.visits import VisitId
 from hmp_desktop.drawing import marks
 from hmp_desktop.drawing.axis import AXIS_HEIGHT
 from hmp_desktop.drawing.timeline import paint_lifted
-from hmp_desktop.ui.timeline.card import paint_card, paint_refusal
+from hmp_desktop.ui.timeline.card import DragCard
 from hmp_desktop.ui.timeline.commands import Commands
 from hmp_desktop.ui.timeline.hits import row_at, row_top, visits_in_box
 from hmp_desktop.ui.timeline.scene import Scene
@@ -43,26 +43,34 @@ class Gesture:
 class Drag(Gesture):
     """Across, it shifts the selection. In the view by workshop, a single visit can also go up or down to another."""
 
-    def __init__(self, scene: Scene, start: QPointF, commands: Commands, move: Move, visit: VisitId) -> None:
+    def __init__(
+        self, scene: Scene, start: QPointF, commands: Commands, move: Move, visit: VisitId, card: DragCard
+    ) -> None:
         super().__init__(scene, start)
+        self._card = card
         self._commands, self._visit, self._row = commands, visit, row_at(scene, start.y())
         self._in_place = self._move = move
         self._shift, self._refusal = 0, ""
-        self._pointed_top: float | None = None
+        self.pointed_top: float | None = None
         """Of the row under the pointer, while that belongs to another workshop."""
         option = move.evaluation.option(visit)
         may_leave = scene.arrangement.view == "workshop" and scene.document.selection == {visit}
         self.targets = WorkshopTargets(scene, option) if option and may_leave else None
 
     def follow(self, point: QPointF) -> None:
-        self._move, self._refusal, self._pointed_top = self._in_place, "", None
+        self._move, self._refusal, self.pointed_top = self._in_place, "", None
         if self.targets and (target := self.targets.at(point.y())):
-            workshop, self._pointed_top = target
+            workshop, self.pointed_top = target
             self._refusal = self.targets.refusal(workshop)
             self._move = self._in_place if self._refusal else self.targets.move_to(workshop)
         days = round(self.viewport.scale.position(point.x()) - self.start_day)
         self._shift = 0 if self._refusal else self._move.within_reach(days)
         self.scene.show_move(self._move, self._shift, None if self._move is self._in_place else self._visit)
+        top = row_top(self.scene, self._row) if self.pointed_top is None else self.pointed_top
+        if self._refusal:
+            self._card.show_refusal(self._refusal, point.x(), top)
+        else:
+            self._card.show_move(self._visit, top)
 
     def scroll_at_edge(self, point: QPointF, view: QRectF) -> None:
         push, scale = self.push_across(point), self.viewport.scale
@@ -82,15 +90,10 @@ class Drag(Gesture):
         self.scene.show_move(self._in_place, 0)
 
     def paint(self, painter: QPainter, view: QRectF) -> None:
-        chart, scale = self.scene.chart, self.viewport.scale
-        top = row_top(self.scene, self._row) if self._pointed_top is None else self._pointed_top
         if self.targets:
             self.targets.paint(painter, view)
-        paint_lifted(painter, chart, scale, top)
-        if self._refusal:
-            paint_refusal(painter, view, chart.theme, self._refusal, scale.x(self.start_day), top)
-        else:
-            paint_card(painter, view, chart, scale, self._visit, top)
+        if self.pointed_top is not None:
+            paint_lifted(painter, self.scene.chart, self.viewport.scale, self.pointed_top)
 
 
 class Box(Gesture):

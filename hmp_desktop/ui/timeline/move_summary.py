@@ -4,11 +4,12 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from hmp_desktop.base.text import _, listing
+from hmp_desktop.domain.evaluate import Evaluation
 from hmp_desktop.domain.probe import Move
 from hmp_desktop.domain.visits import Option, VisitId
 from hmp_desktop.report.train_facts import price_text, selection_title
 from hmp_desktop.report.train_sentences import misplaced_sentence, unused_change, what_it_takes
-from hmp_desktop.report.wording import days_text
+from hmp_desktop.report.wording import days_text, km_text
 
 
 class MoveSummary(NamedTuple):
@@ -22,6 +23,14 @@ class MoveSummary(NamedTuple):
     @property
     def lines(self) -> list[str]:
         return [self.where, self.change, self.verdict, *self.notes]
+
+    def with_traffic(self, before: Evaluation, after: Evaluation) -> "MoveSummary":
+        """The traffic of a whole type is too much work for each step of a drag, so it is judged once, afterwards."""
+        more = sum(each.km for each in after.unrun_traffic) - sum(each.km for each in before.unrun_traffic)
+        if more <= 0:
+            return self
+        traffic = _("The other trains cannot take up {km} of the traffic", km=km_text(more))
+        return self._replace(verdict=traffic if self.is_free else f"{self.verdict} · {traffic}", is_free=False)
 
 
 def move_summary(move: Move, visit: VisitId, shift: int) -> MoveSummary:
@@ -47,7 +56,7 @@ def day_verdict(move: Move, shift: int) -> str:
                 return _("The workshop does not work on this day")
         return _("Breaks {limits}", limits=listing((model.limits[limit].title for limit in blockers), most=2))
     if not misplaced:
-        return _("Keeps every limit")
+        return _("Keeps every daily limit") if model.terms.settings.steering else _("Keeps every limit")
     was_taken = any(misplaced[0].id == option.id for option in move.moved[misplaced[0].id.train_id])
     return _("Outside the window") if was_taken else misplaced_sentence(model, misplaced[0])
 

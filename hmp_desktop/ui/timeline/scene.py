@@ -11,7 +11,7 @@ from PySide6.QtCore import QObject, Signal
 from hmp_desktop.document.document import Document
 from hmp_desktop.domain import sizes
 from hmp_desktop.domain.evaluate import Evaluation
-from hmp_desktop.domain.probe import Move
+from hmp_desktop.domain.probe import Move, move_alone
 from hmp_desktop.domain.visits import VisitId
 from hmp_desktop.drawing.chart import Chart, plan_days
 from hmp_desktop.drawing.lanes import place_lines, workshop_lines
@@ -42,6 +42,8 @@ class Arrangement:
 
 class Scene(QObject):
     changed = Signal()
+    dragged = Signal(object)
+    """In the place of `changed`, for a step of a drag. It gives the chart from before the step."""
     arranged = Signal()
     interrupted = Signal()
     """The plan, the selection or the lock changed by another hand: a gesture under way must end."""
@@ -99,7 +101,7 @@ class Scene(QObject):
         if (move, shift, lifted) != (chart.move, chart.shift, chart.lifted):
             origin = chart.evaluation if move.changes(shift) else None
             self._chart = replace(chart, move=move, shift=shift, lifted=lifted, origin=origin)
-            self.changed.emit()
+            self.dragged.emit(chart)
 
     def arrange(self, **choices: Any) -> None:
         self.arrangement = replace(self.arrangement, **choices)
@@ -154,6 +156,8 @@ class Scene(QObject):
         evaluation = self.document.evaluation
         shown = (evaluation.option(visit) for visit in self.document.selection if visit.train_id in self.row_of)
         visits = [option.id for option in shown if option and not option.visit.pinned]
+        if len(visits) == 1:
+            return move_alone(evaluation, visits[0])
         return Move(evaluation, visits) if visits else None
 
     def _redraw(self) -> None:

@@ -30,6 +30,7 @@ class Strip(Surface):
         menu.aboutToShow.connect(self._fill_menu)
         self.chooser = _Chooser(self, menu)
         self.viewport.panned.connect(self.place_chooser)
+        scene.dragged.connect(self._follow_drag)
 
     @property
     def limit(self) -> int:
@@ -87,6 +88,9 @@ class Strip(Surface):
             limit = self.limit if self.limit in broken else broken[0]
             self.choose(limit)
             self.scene.document.select_visits(self.scene.chart.evaluation.visits_on(limit, day, day))
+
+    def _follow_drag(self) -> None:
+        self.update()
 
     def _overload_at(self, point: QPointF) -> tuple[int, list[int]]:
         """The day pointed at and its broken limits. A day may be a pixel wide, so an overload close by counts."""

@@ -33,7 +33,8 @@ class WorkshopMenu(QMenu):
         evaluation, model = self._document.evaluation, self._document.model
         is_own = workshop == option.workshop
         if not is_own and (reason := refusal(model, option, workshop)):
-            self.addAction(plain_action(_("{name}: {value}", name=workshop, value=reason))).setEnabled(False)
+            text = reason if reason.startswith(workshop) else _("{name}: {value}", name=workshop, value=reason)
+            self.addAction(plain_action(text)).setEnabled(False)
             return
         move = Move(evaluation, [option.id], None if is_own else workshop)
         shift = 0 if is_own else _best_shift(move, option)

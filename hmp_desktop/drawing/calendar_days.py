@@ -2,7 +2,8 @@
 
 from weakref import WeakKeyDictionary
 
-from hmp_desktop.domain.arrays import runs
+from hmp_desktop.domain.arrays import Ints, runs
+from hmp_desktop.domain.limits import Limit
 from hmp_desktop.domain.model import Model
 from hmp_desktop.domain.project import Period, name_key
 from hmp_desktop.domain.trains import Train
@@ -30,12 +31,17 @@ def rushes_in(model: Model, days: range) -> list[tuple[int, int, Period]]:
     ]
 
 
+def room_as_drawn(model: Model, limit: Limit) -> Ints:
+    """The model's days end with the last stay, but a picture may go on."""
+    return limit.room(model.days + 366)
+
+
 def days_off(model: Model, workshop: str) -> list[Days]:
     """The days on which the workshop does not work, or for which the Calendar gives it no deliveries."""
     known = _days_off.setdefault(model, {})
     if workshop not in known:
-        intakes = (at for at, limit in enumerate(model.limits) if limit.kind == "intake" and limit.workshop == workshop)
-        known[workshop] = [days for at in intakes for days in runs(model.room[at] == 0)]
+        intakes = (limit for limit in model.limits if limit.kind == "intake" and limit.workshop == workshop)
+        known[workshop] = [days for limit in intakes for days in runs(room_as_drawn(model, limit) == 0)]
     return known[workshop]
 
 

@@ -9,6 +9,7 @@ from hmp_desktop.domain.limits import Limit
 from hmp_desktop.domain.model import Model
 from hmp_desktop.domain.project import name_key
 from hmp_desktop.domain.visits import VisitId
+from hmp_desktop.drawing.calendar_days import room_as_drawn
 from hmp_desktop.drawing.packing import Claim, Closure, Seating, lanes_shown, packed
 from hmp_desktop.drawing.rows import Heading, Lane, Line
 
@@ -113,7 +114,7 @@ def _stays_by_workshop(evaluation: Evaluation) -> dict[str, list[Claim]]:
 
 def _places(model: Model, limit: int, stays: list[Claim], seats: Seating, named: bool = False) -> list[Lane]:
     """The lanes of one Capacity row. With `named`, each bears the row's name."""
-    room, places = model.room[limit], _most_places(model, limit)
+    room, places = room_as_drawn(model, model.limits[limit]), _most_places(model, limit)
     missing = range(int(room.min()), lanes_shown(places, len(stays)))
     closures = [Closure(first, stop, lane) for lane in missing for first, stop in runs(room <= lane)]
     workshop, lanes = _only_workshop(model, model.limits[limit]), []

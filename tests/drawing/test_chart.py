@@ -64,7 +64,7 @@ def test_sorting_and_filtering(choices, expected):
 
 def test_groups_join_spellings_and_put_blanks_last():
     lines = named(FLEET, train_lines(judged(FLEET), group_by="workshop"))
-    assert lines == ["north · 2 trains", "T2", "T10", "(blank) · 2 trains", "T9", "T1"]
+    assert lines == ["North · 2 trains", "T2", "T10", "(blank) · 2 trains", "T9", "T1"]
 
 
 def test_lanes_show_who_has_no_place_and_who_is_in_no_row():

@@ -7,7 +7,7 @@ from datetime import date
 from hmp_desktop import __version__
 from hmp_desktop.base.text import LANGUAGES, N_, _, set_language, translate
 
-COMMANDS = ("demo", "solve", "check", "import", "export", "compare")
+COMMANDS = ("demo", "solve", "check", "import", "update", "export", "compare")
 _USAGE = "hmp [FILE] | hmp {" + ",".join(COMMANDS) + "} ..."
 
 # What argparse says by itself.
@@ -70,15 +70,28 @@ def _parser() -> argparse.ArgumentParser:
     command("check", _("score the dates as they stand"), source)
     text = _("turn a mileage report or a hand-made plan into a project")
     _import_flags(command("import", text, ("table", "TABLE"), output=workbook))
+    text = _("do the month's work: take in a mileage report, forecast, re-plan with few changes and set km targets")
+    _update_flags(command("update", text, ("project", "PROJECT"), ("report", "REPORT"), output=workbook))
     _export_flags(command("export", _("write a report"), source, output=_("a .pdf, .xlsx or .csv file")))
     command("compare", _("list what changed between two plans"), ("old", "OLD"), ("new", "NEW"))
     return parser
 
 
-def _solve_flags(parser: argparse.ArgumentParser) -> None:
+def _search_flags(parser: argparse.ArgumentParser) -> None:
     flag = parser.add_argument
     flag("--seconds", type=_seconds, default=10.0, metavar="S", help=_("the time for the search (default: 10)"))
+    flag(
+        "--iterations",
+        type=_iterations,
+        metavar="N",
+        help=_("search for N iterations, whatever the time, and get the same plan on every run"),
+    )
     flag("--seed", type=_seed, default=0, metavar="N", help=_("another number gives another search"))
+
+
+def _solve_flags(parser: argparse.ArgumentParser) -> None:
+    _search_flags(parser)
+    flag = parser.add_argument
     flag("--method", choices=("auto", "anneal", "paper", "exact"), default="auto", help=_("default: auto"))
     flag("--repair", action="store_true", help=_("move as few trains as possible from the dates in IN"))
 
@@ -88,11 +101,29 @@ def _import_flags(parser: argparse.ArgumentParser) -> None:
     flag("--into", metavar="PROJECT", help=_("the project to update, whose rules and limits are kept"))
     flag("--start", type=_day, metavar="DATE", help=_("the first day of the plan"))
     flag("--end", type=_day, metavar="DATE", help=_("the last day of the plan"))
-    text = _("cautious (the default) ends no window after the depot's lapse date; own takes each train's own pace")
-    flag("--pace", choices=("cautious", "own"), default="cautious", help=text)
+    _report_flags(parser, pace="cautious")
+
+
+def _update_flags(parser: argparse.ArgumentParser) -> None:
+    text = _("the new Plan start (default: the day after the newest reading)")
+    parser.add_argument("--start", type=_day, metavar="DATE", help=text)
+    _report_flags(parser, pace="forecast")
+    _search_flags(parser)
+
+
+def _report_flags(parser: argparse.ArgumentParser, pace: str) -> None:
+    flag = parser.add_argument
+    text = _(
+        "forecast works out each pace from all readings; cautious ends no window after the depot's lapse date; own "
+        "takes each train's own pace (default: {pace})",
+        pace=pace,
+    )
+    flag("--pace", choices=("forecast", "cautious", "own"), default=pace, help=text)
     text = _("set up an unknown type from a similar one")
     flag("--like", action="append", default=[], metavar="TYPE=SIMILAR", help=text)
     flag("--sheet", metavar="NAME", help=_("the sheet to read, if not the one that is found"))
+    text = _("remove the trains that the report lacks, or shows as scrapped or transferred")
+    flag("--remove-missing", action="store_true", help=text)
 
 
 def _export_flags(parser: argparse.ArgumentParser) -> None:
@@ -117,6 +148,12 @@ def _seed(text: str) -> int:
         return int(text)
     except ValueError:
         raise argparse.ArgumentTypeError(_("“{text}” is not a whole number", text=text)) from None
+
+
+def _iterations(text: str) -> int:
+    if (number := _seed(text)) < 1:
+        raise argparse.ArgumentTypeError(_("The number of iterations must be 1 or more"))
+    return number
 
 
 def _day(text: str) -> date | None:

@@ -1,25 +1,22 @@
 """The date axis, and what lies behind every row: rush bands, grid lines and today."""
 
+import re
+from functools import lru_cache
+
 from PySide6.QtCore import QRectF
 from PySide6.QtGui import QPainter
 
-from hmp_desktop.base.text import _
-from hmp_desktop.domain.model import Model
-from hmp_desktop.domain.project import Period
+from hmp_desktop.base.text import _, language
+from hmp_desktop.drawing.calendar_days import rushes_in
 from hmp_desktop.drawing.chart import Chart
 from hmp_desktop.drawing.marks import CENTRE, RIGHT, bold, clipped, days_rect, text_width, write
 from hmp_desktop.drawing.scale import Scale, Tick
 from hmp_desktop.drawing.theme import blend
 
 AXIS_HEIGHT = 36
-
-
-def periods_in(model: Model, days: range) -> list[tuple[int, int, Period]]:
-    """The Calendar rows that touch these days, longest first, each with its first day and the day after its last."""
-    rows = model.project.calendar
-    dated = [(model.day_of(row.first), model.day_of(row.last) + 1, row) for row in rows if row.first and row.last]
-    touching = (each for each in dated if max(each[0], days.start) < min(each[1], days.stop))
-    return sorted(touching, key=lambda each: each[0] - each[1])
+_MOST_OVERHANG = 36
+_YEAR = re.compile(r"(?<!\d)20\d\d(?!\d)\s*年?")
+"""In a rush's name. The axis tells the year anyway."""
 
 
 def paint_axis(painter: QPainter, rect: QRectF, chart: Chart, scale: Scale) -> None:
@@ -56,7 +53,7 @@ def paint_backdrop(painter: QPainter, top: float, height: float, chart: Chart, s
     if days.start < 0:
         painter.fillRect(days_rect(scale, days.start, 0, top, height), theme.window)
     band = blend(theme.rush, theme.paper, 0.55)
-    for first, stop, period in periods_in(chart.model, days):
+    for first, stop, period in rushes_in(chart.model, days):
         painter.fillRect(days_rect(scale, first, stop, top, height), theme.rush if period.rate is None else band)
     faint = blend(theme.grid, theme.paper, 0.5)
     for tick in _ticks(painter, scale):
@@ -66,27 +63,36 @@ def paint_backdrop(painter: QPainter, top: float, height: float, chart: Chart, s
 
 
 def _ticks(painter: QPainter, scale: Scale) -> list[Tick]:
-    return scale.ticks(text_width(painter, "0000") + 4)
+    return _known_ticks(scale, text_width(painter, "0000") + 4, language())
+
+
+@lru_cache(maxsize=4)
+def _known_ticks(scale: Scale, label_width: float, _language: str) -> list[Tick]:
+    return scale.ticks(label_width)
 
 
 def _paint_period_names(painter: QPainter, rect: QRectF, chart: Chart, scale: Scale) -> None:
     theme = chart.theme
-    periods = periods_in(chart.model, scale.days)
-    bands = [(days_rect(scale, first, stop, rect.top() + 1, rect.height() - 1), row) for first, stop, row in periods]
-    for band, _period in bands:
+    rushes = rushes_in(chart.model, scale.days)
+    bands = [days_rect(scale, first, stop, rect.top() + 1, rect.height() - 1) for first, stop, _row in rushes]
+    for band in bands:
         painter.fillRect(band, theme.rush)
-    names = [(band.intersected(rect), period.name, theme.caution) for band, period in bands]
+    names = [
+        (band.intersected(rect), row.name, theme.caution) for band, (*_days, row) in zip(bands, rushes, strict=True)
+    ]
     if chart.today and (today := chart.model.day_of(chart.today)) in scale.days:
         names.insert(0, (days_rect(scale, today, today + 1, rect.top(), rect.height()), _("Today"), theme.accent))
-    # A name may overhang a narrow band, but never another name: the longer period has the first claim.
+    # A name may overhang a narrow band a little, but never another name: the longer period has the first claim.
     taken: list[tuple[float, float]] = []
     for band, name, colour in names:
         middle = band.center().x()
         low = max([rect.left(), *(right for left, right in taken if left <= middle)])
         high = min([rect.right(), *(left for left, _right in taken if left > middle)])
+        if text_width(painter, name) > band.width():
+            name = _YEAR.sub("", name).strip() or name
         wanted = text_width(painter, name) + 8
-        width = min(wanted, max(band.width(), 190), high - low)
-        if low < band.right() and low <= middle + 8 and width >= min(wanted, 50):
+        width = min(wanted, band.width() + 2 * _MOST_OVERHANG, high - low)
+        if low < band.right() and low <= middle + 8 and (width == wanted or min(band.width(), width) >= 50):
             left = min(max(middle - width / 2, low), high - width)
             taken.append((left, left + width))
             write(painter, QRectF(left + 2, rect.top(), width - 4, rect.height()), name, colour, CENTRE)

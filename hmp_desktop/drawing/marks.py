@@ -16,6 +16,8 @@ LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
 RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
 CENTRE = Qt.AlignmentFlag.AlignCenter
 ICON_WIDTH = 13
+_NARROWEST_ROUNDED_BAR = 30
+"""Round corners are slow to draw, and a view of years has hundreds of narrow bars."""
 UNCLIPPED = int(Qt.TextFlag.TextDontClip)
 _SMOOTH = QPainter.RenderHint.Antialiasing
 
@@ -104,7 +106,7 @@ def paint_bar(painter: QPainter, rect: QRectF, bar: Bar, theme: Theme, scale: Sc
         fill, pen = blend(colour, theme.paper, 0.4), QPen(theme.muted, 1, Qt.PenStyle.DashLine)
     else:
         fill, pen = colour, None
-    if pen or bar.in_breach:
+    if pen or bar.in_breach or rect.width() < _NARROWEST_ROUNDED_BAR:
         painter.fillRect(rect, fill)
     else:
         box(painter, rect, fill, None)
@@ -118,19 +120,26 @@ def paint_bar(painter: QPainter, rect: QRectF, bar: Bar, theme: Theme, scale: Sc
         frame(painter, rect, pen)
 
     room = rect.adjusted(max(scale.left - rect.left(), 0) + 3, 0, -1, 0)
-    for label in _labels(name, bar.stay.level):
-        if (width := text_width(painter, label)) <= room.width():
-            if bar.in_breach:
-                painter.fillRect(QRectF(room.left(), rect.top() + 2, width + 1, rect.height() - 4), fill)
-            painter.setPen(ink_on(fill))
-            painter.drawText(room, int(LEFT) | UNCLIPPED, label)
-            break
+    label, width = _fullest_label(painter, name, bar.stay.level, room.width())
+    if label:
+        if bar.in_breach:
+            painter.fillRect(QRectF(room.left(), rect.top() + 2, width + 1, rect.height() - 4), fill)
+        painter.setPen(ink_on(fill))
+        painter.drawText(room, int(LEFT) | UNCLIPPED, label)
 
 
-def _labels(name: str, level: str) -> tuple[str, ...]:
-    """The fullest first."""
+def _fullest_label(painter: QPainter, name: str, level: str, room: float) -> tuple[str, int]:
+    """And its width. Blank if not even the level's numeral fits."""
     word, number = level_name(level), name.rpartition("-")[2]
-    return (f"{name} {word}", f"{number} {word}", f"{number} {level}", number, level) if name else (word, level)
+    shortest_first = (
+        (level, number, f"{number} {level}", f"{number} {word}", f"{name} {word}") if name else (level, word)
+    )
+    fitting = "", 0
+    for label in shortest_first:
+        if (width := text_width(painter, label)) > room:
+            break
+        fitting = (label, width) if label.strip() else fitting
+    return fitting
 
 
 def _outermost(overloads: tuple[Overload, ...]) -> Iterator[Overload]:
@@ -143,7 +152,7 @@ def _outermost(overloads: tuple[Overload, ...]) -> Iterator[Overload]:
 
 
 def paint_window(painter: QPainter, left: float, right: float, y: float, colour: QColor) -> None:
-    for rect in (QRectF(left, y, right - left, 1), QRectF(left, y - 4, 1, 7), QRectF(right - 1, y - 4, 1, 7)):
+    for rect in (QRectF(left, y, right - left, 1), QRectF(left, y - 2, 1, 5), QRectF(right - 1, y - 2, 1, 5)):
         painter.fillRect(rect, colour)
 
 
@@ -151,7 +160,7 @@ def paint_opened_days(painter: QPainter, left: float, right: float, y: float, co
     """The days that steering and parking add to a window."""
     painter.fillRect(QRectF(left, y, right - left, 1), QBrush(colour, Qt.BrushStyle.Dense4Pattern))
     for x in (left, right - 1):
-        painter.fillRect(QRectF(x, y - 2, 1, 5), colour)
+        painter.fillRect(QRectF(x, y - 1, 1, 3), colour)
 
 
 def paint_wait(painter: QPainter, rect: QRectF, theme: Theme) -> None:
@@ -173,10 +182,14 @@ def paint_selected(painter: QPainter, rect: QRectF, theme: Theme) -> None:
     box(painter, rect.adjusted(-1.5, -1.5, 1.5, 1.5), None, QPen(theme.text, 2), 3.5)
 
 
+def paint_former_place(painter: QPainter, rect: QRectF, theme: Theme) -> None:
+    frame(painter, rect, QPen(theme.muted, 1, Qt.PenStyle.DotLine))
+
+
 def paint_origin(painter: QPainter, was: QRectF, now: QRectF, theme: Theme) -> None:
     """The outline of where a bar was, and an arrow to where it is."""
     y, forward = now.top() - 1, 1 if now.left() > was.left() else -1
-    frame(painter, was, QPen(theme.muted, 1, Qt.PenStyle.DotLine))
+    paint_former_place(painter, was, theme)
     painter.setPen(QPen(theme.caution, 1))
     painter.drawLine(QLineF(was.left(), y, now.left(), y))
     painter.fillRect(QRectF(was.left(), y - 1, 2, 4), theme.caution)
@@ -197,6 +210,23 @@ def paint_warning(painter: QPainter, x: float, y: float, theme: Theme) -> None:
 def paint_free(painter: QPainter, rect: QRectF, theme: Theme) -> None:
     painter.fillRect(rect, blend(theme.accent, theme.paper, 0.3))
     painter.fillRect(QRectF(rect.left(), rect.bottom() - 3, rect.width(), 3), theme.accent)
+
+
+def paint_day_off(painter: QPainter, rect: QRectF, theme: Theme) -> None:
+    painter.fillRect(rect, blend(theme.muted, theme.paper, 0.11))
+
+
+def paint_closed(painter: QPainter, rect: QRectF, theme: Theme) -> None:
+    painter.fillRect(rect, blend(theme.muted, theme.paper, 0.11))
+    painter.fillRect(rect, QBrush(blend(theme.muted, theme.paper, 0.45), Qt.BrushStyle.Dense6Pattern))
+
+
+def paint_in_service(painter: QPainter, rect: QRectF, theme: Theme) -> None:
+    """Days on which a train must run: a bracket over them."""
+    painter.fillRect(rect, blend(theme.accent, theme.paper, 0.1))
+    painter.fillRect(QRectF(rect.left(), rect.top(), rect.width(), 2), theme.accent)
+    for x in (rect.left(), rect.right() - 1):
+        painter.fillRect(QRectF(x, rect.top(), 1, rect.height()), theme.accent)
 
 
 def paint_blocked(painter: QPainter, rect: QRectF, theme: Theme) -> None:

@@ -1,9 +1,10 @@
 """The rows of the timeline, on any QPainter. Sizes are pixels at 96 dpi: on paper, scale the painter."""
 
 from collections.abc import Sequence
+from itertools import groupby
 
 from PySide6.QtCore import QRectF
-from PySide6.QtGui import QPainter
+from PySide6.QtGui import QPainter, QRegion
 
 from hmp_desktop.base.text import _
 from hmp_desktop.domain.trains import Train
@@ -11,9 +12,10 @@ from hmp_desktop.domain.visits import Option, Stay
 from hmp_desktop.domain.windows import Due, Window
 from hmp_desktop.drawing import marks
 from hmp_desktop.drawing.axis import AXIS_HEIGHT, paint_axis, paint_backdrop
+from hmp_desktop.drawing.calendar_days import Days, days_in_service, days_off
 from hmp_desktop.drawing.captions import paint_captions
 from hmp_desktop.drawing.chart import Bar, Chart
-from hmp_desktop.drawing.marks import bold, clipped, days_rect, write
+from hmp_desktop.drawing.marks import bold, clipped, days_rect, text_width, write
 from hmp_desktop.drawing.rows import Heading, Lane, Line
 from hmp_desktop.drawing.scale import Scale
 from hmp_desktop.drawing.theme import blend
@@ -23,29 +25,57 @@ _BAR_TOP, _BAR_HEIGHT, _WINDOW_LINE = 3, 13, 18
 
 
 def paint_timeline(
-    painter: QPainter, rect: QRectF, chart: Chart, scale: Scale, lines: Sequence[Line], scrolled: float = 0
+    painter: QPainter,
+    rect: QRectF,
+    chart: Chart,
+    scale: Scale,
+    lines: Sequence[Line],
+    scrolled: float = 0,
+    only: QRegion | None = None,
 ) -> None:
-    """The axis, then as many lines as fit. Names stand between the left of `rect` and that of the scale."""
+    """The axis, then as many lines as fit. Names stand between the left of `rect` and that of the scale.
+    If the painter is clipped to a region, giving it as `only` saves the work on what lies outside."""
     body = rect.adjusted(0, AXIS_HEIGHT, 0, 0)
     plot = QRectF(scale.left, body.top(), scale.right - scale.left, body.height())
-    first = int(scrolled // ROW_HEIGHT)
-    shown = [
-        (line, body.top() + number * ROW_HEIGHT - scrolled)
-        for number, line in enumerate(lines[first : int((scrolled + body.height() - 1) // ROW_HEIGHT) + 1], first)
+    only = QRegion(rect.toAlignedRect()) if only is None else only
+    in_view = lines_in_view(rect, lines, scrolled)
+    # A selected bar's outline and an arrow reach a little into the rows above and below.
+    parts = [
+        only.intersected(QRectF(rect.left(), top - 2, rect.width(), ROW_HEIGHT + 4).toAlignedRect())
+        for _line, top in in_view
     ]
+    shown = [(line, top, part) for (line, top), part in zip(in_view, parts, strict=True) if not part.isEmpty()]
     painter.fillRect(body, chart.theme.paper)
     with clipped(painter, plot):
         paint_backdrop(painter, plot.top(), plot.height(), chart, scale)
-        for line, top in shown:
+        _paint_days_off(painter, chart, scale, in_view)
+        for line, top, part in shown:
             if isinstance(line, Lane):
-                _paint_lane(painter, chart, scale, line, top)
+                _paint_lane(painter, chart, scale, line, top, _days_under(part, scale))
             elif isinstance(line, int):
                 _paint_train(painter, chart, scale, chart.model.train(line), top)
     with clipped(painter, body):
         painter.fillRect(QRectF(scale.left - 1, body.top(), 1, body.height()), chart.theme.grid)
-        for line, top in shown:
+        for line, top, _part in shown:
             _paint_name(painter, QRectF(body.left(), top, body.width(), ROW_HEIGHT), chart, scale, line)
-    paint_axis(painter, QRectF(rect.left(), rect.top(), rect.width(), AXIS_HEIGHT), chart, scale)
+    if only.boundingRect().top() < body.top():
+        paint_axis(painter, QRectF(rect.left(), rect.top(), rect.width(), AXIS_HEIGHT), chart, scale)
+        if heading := _heading_scrolled_away(lines, int(scrolled // ROW_HEIGHT)):
+            corner = QRectF(rect.left() + 8, rect.top() + 1, scale.left - rect.left() - 10, AXIS_HEIGHT / 2)
+            write(painter, corner, heading.workshop or heading.text, chart.theme.accent)
+
+
+def lines_in_view(rect: QRectF, lines: Sequence[Line], scrolled: float) -> list[tuple[Line, float]]:
+    """Each with its top."""
+    first, last = int(scrolled // ROW_HEIGHT), int((scrolled + rect.height() - AXIS_HEIGHT - 1) // ROW_HEIGHT)
+    top = rect.top() + AXIS_HEIGHT - scrolled
+    return [(line, top + number * ROW_HEIGHT) for number, line in enumerate(lines[first : last + 1], first)]
+
+
+def _days_under(region: QRegion, scale: Scale) -> list[Days]:
+    """With room on both sides for a pin, and for a bar that is drawn wider than its days."""
+    edges = {(rect.left() - 8, rect.right() + 8) for rect in region}  # type: ignore[attr-defined]
+    return [(scale.day_at(left), scale.day_at(right) + 1) for left, right in edges]
 
 
 def bar_rect(scale: Scale, stay: Stay, top: float, in_lane: bool = False) -> QRectF:
@@ -53,6 +83,35 @@ def bar_rect(scale: Scale, stay: Stay, top: float, in_lane: bool = False) -> QRe
     rect = days_rect(scale, stay.delivery, stay.back + 1, top + _BAR_TOP, height, least=4)
     # In a lane, one stay may follow another without a day between.
     return rect.adjusted(0, 0, -1, 0) if in_lane else rect
+
+
+def paint_lifted(painter: QPainter, chart: Chart, scale: Scale, top: float) -> None:
+    """The visit that is being dragged over another workshop, in the row that the pointer is on."""
+    if chart.lifted and (bar := chart.bar(chart.lifted)) and (taken := chart.taken(bar.id.train_id)):
+        with clipped(painter, QRectF(scale.left, top - 1, scale.right - scale.left, ROW_HEIGHT + 2)):
+            _paint_free_days(painter, chart, scale, taken, top + ROW_HEIGHT - 5, height=4)
+            rect = bar_rect(scale, bar.stay, top, in_lane=True)
+            marks.paint_bar(painter, rect, bar, chart.theme, scale, taken.visit.train.name or " ")
+            marks.paint_selected(painter, rect, chart.theme)
+
+
+def _heading_scrolled_away(lines: Sequence[Line], first: int) -> Heading | None:
+    """Of the topmost lane in view, which its own label does not explain."""
+    if first >= len(lines) or not isinstance(lines[first], Lane):
+        return None
+    return next((line for row in range(first, -1, -1) if isinstance(line := lines[row], Heading)), None)
+
+
+def _paint_days_off(painter: QPainter, chart: Chart, scale: Scale, shown: list[tuple[Line, float]]) -> None:
+    # In a view of a year or more, the weekly rest days would only grey the lanes.
+    days, fewest_days = scale.days, 1 if scale.day_width >= 3 else max(3, 1 / scale.day_width)
+    for workshop, rows in groupby(shown, key=lambda row: row[0].workshop if isinstance(row[0], Lane) else None):
+        tops = [top for _line, top in rows]
+        for first, stop in () if workshop is None else days_off(chart.model, workshop):
+            if first < days.stop and stop > days.start and stop - first >= fewest_days:
+                marks.paint_day_off(
+                    painter, days_rect(scale, first, stop, tops[0], len(tops) * ROW_HEIGHT), chart.theme
+                )
 
 
 def _paint_name(painter: QPainter, row: QRectF, chart: Chart, scale: Scale, line: Line) -> None:
@@ -81,6 +140,8 @@ def _paint_train(painter: QPainter, chart: Chart, scale: Scale, train: Train, to
             painter.fillRect(QRectF(row.left(), y, row.width(), 1), blend(theme.accent, theme.paper, 0.3))
     if taken := chart.taken(train.id):
         _paint_free_days(painter, chart, scale, taken, top)
+    for first, stop in days_in_service(chart.model, train):
+        marks.paint_in_service(painter, days_rect(scale, first, stop, top + 1, _WINDOW_LINE - 2, least=3), theme)
     bars = [(bar, bar_rect(scale, bar.stay, top)) for bar in chart.bars(train.id)]
     for bar, rect in bars:
         _paint_stay(painter, chart, scale, bar, rect)
@@ -126,27 +187,39 @@ def _paint_stay(painter: QPainter, chart: Chart, scale: Scale, bar: Bar, rect: Q
         marks.paint_selected(painter, rect, theme)
 
 
-def _paint_free_days(painter: QPainter, chart: Chart, scale: Scale, taken: Option, top: float) -> None:
+def _paint_free_days(
+    painter: QPainter, chart: Chart, scale: Scale, taken: Option, top: float, height: int = ROW_HEIGHT - 1
+) -> None:
     move, day = chart.move, taken.delivery
     if move is None or not move.knows_free_days:
         return
-    reach = days_rect(scale, day + move.least, day + move.most + 1, top + 1, ROW_HEIGHT - 1)
+    reach = days_rect(scale, day + move.least, day + move.most + 1, top + 1, height)
     marks.paint_blocked(painter, reach, chart.theme)
     for first, stop in move.free_shifts:
         marks.paint_free(painter, days_rect(scale, day + first, day + stop, reach.top(), reach.height()), chart.theme)
 
 
-def _paint_lane(painter: QPainter, chart: Chart, scale: Scale, lane: Lane, top: float) -> None:
+def _paint_lane(painter: QPainter, chart: Chart, scale: Scale, lane: Lane, top: float, days: list[Days]) -> None:
     theme, model = chart.theme, chart.model
     line = QRectF(scale.left, top + ROW_HEIGHT - 1, scale.right - scale.left, 1)
     painter.fillRect(line, blend(theme.grid, theme.paper, 0.5))
+    for first, stop in lane.closed:
+        closed = days_rect(scale, first, stop, top, ROW_HEIGHT - 1)
+        marks.paint_closed(painter, closed, theme)
+        room = closed.adjusted(max(scale.left - closed.left(), 0), 0, min(scale.right - closed.right(), 0), 0)
+        if text_width(painter, _("closed")) + 8 <= room.width():
+            write(painter, room, _("closed"), theme.muted, marks.CENTRE)
     # The shading goes under every bar of the lane, so that it hides no neighbour.
-    if len(chart.selection) == 1:
+    if len(chart.selection) == 1 and not chart.lifted:
         (visit,) = chart.selection
         if visit in lane.stays and (taken := chart.taken(visit.train_id)):
             _paint_free_days(painter, chart, scale, taken, top)
-    for visit in sorted(lane.stays, key=lambda visit: visit in chart.selection):
-        if bar := chart.bar(visit):
+    # A selected visit has marks far from its bar.
+    needed = (visit for visit in lane.stays if visit in chart.selection or chart.may_touch(visit, days))
+    for visit in sorted(needed, key=lambda visit: visit in chart.selection):
+        if visit == chart.lifted and (was := chart.evaluation.option(visit)):
+            marks.paint_former_place(painter, bar_rect(scale, was.stay, top, in_lane=True), theme)
+        elif bar := chart.bar(visit):
             rect = bar_rect(scale, bar.stay, top, in_lane=True)
             _paint_stay(painter, chart, scale, bar, rect, model.train(visit.train_id).name or " ")
             if bar.pinned:

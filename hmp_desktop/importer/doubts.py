@@ -20,6 +20,7 @@ _WORDING = {
     "other-table": N_("This table is not read with the others; import it by itself. It begins: {found}."),
     "hidden-sheet": N_("This sheet is hidden, and is not read. It begins: {found}."),
     "split-number": N_("The commas in {found} split it over several cells, so the row is left out."),
+    "no-reading": N_("No table of the file gives a reading for this train, so its row is left out."),
     "struck-row": N_("The row is struck out, and is left out."),
     "struck-cell": N_("{field} is struck out, so {found} is not used."),
     "time-zone": N_("Times of another zone are turned into China's (UTC+8): {found} is read as {taken}."),
@@ -53,6 +54,8 @@ _WORDING = {
     "return-ahead": N_("Its return, {found}, is later than the report. Until then it is taken to be in the workshop."),
     "overrun": N_("It should have been back on {found}, but the report shows no return. Expected on {taken}."),
     "stopped-pinned": N_("No reading since {found}: it may be in the workshop already. Its pin on {taken} stays."),
+    "gone": N_("Its planned date has come and its odometer has stopped: taken to be in the workshop since {taken}."),
+    "seen-running": N_("It was in the workshop, but has run on to {found} km. Its return is taken as {taken}."),
     "never-went": N_(
         "It was taken to be in the workshop since {found}, but is running. Level {taken} is planned again."
     ),

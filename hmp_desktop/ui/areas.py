@@ -1,14 +1,16 @@
 """The window's layout: tables on the left, the timeline or another view in the centre, four panels below it."""
 
 from PySide6.QtCore import QByteArray, QSettings, Qt, Signal
-from PySide6.QtWidgets import QSplitter, QStackedWidget, QTabBar, QWidget
+from PySide6.QtWidgets import QScrollArea, QSplitter, QStackedWidget, QTabBar, QTabWidget, QWidget
 
 from hmp_desktop.base.text import _
 from hmp_desktop.ui.context import Area
+from hmp_desktop.ui.controls import named
 from hmp_desktop.ui.sections import Sections
 from hmp_desktop.ui.tabs import Drawer, Tabs
 
 _TABLES_SHARE, _PANELS_SHARE = 0.36, 0.27
+_WIDTH_FOR_A_TRAINS_DATES = 436
 _LEAST_HEIGHT_FOR_PANELS = 640
 
 
@@ -23,7 +25,7 @@ class Workspace(QSplitter):
         self._widgets: dict[str, QWidget] = {}
         self._size_before_enlarging: tuple[list[int], bool] | None = None
         self._views = QStackedWidget()
-        self.view_tabs = QTabBar(autoHide=True, drawBase=False, accessibleName=_("Views"))
+        self.view_tabs = named(QTabBar(autoHide=True, drawBase=False), _("Views"))
         """The window puts these in the toolbar, where they take no height from the timeline."""
         self.view_tabs.currentChanged.connect(self._show_view)
         titles = {
@@ -60,7 +62,7 @@ class Workspace(QSplitter):
             self.view_tabs.addTab(title)
         elif area == "tables":
             self.tables.addTab(widget, title)
-        else:
+        elif area != "within a table tab":
             self._sections[area].add(title, widget)
 
     def part(self, key: str) -> QWidget:
@@ -76,9 +78,9 @@ class Workspace(QSplitter):
         elif self._views.indexOf(widget) >= 0:
             self.show_areas(tables, True, panels)
             self.view_tabs.setCurrentIndex(self._views.indexOf(widget))
-        elif self.tables.indexOf(widget) >= 0:
+        elif self.tables.isAncestorOf(widget):
             self.show_areas(True, plan, panels)
-            self.tables.setCurrentWidget(widget)
+            _uncover(widget)
 
     def put_away(self, key: str) -> None:
         if panel := self._panel_of(self._widgets[key]):
@@ -136,7 +138,8 @@ class Workspace(QSplitter):
     def reset_layout(self) -> None:
         self.show_areas()
         width, height = self.window().width(), self.window().height()
-        self.setSizes([int(width * _TABLES_SHARE), int(width * (1 - _TABLES_SHARE))])
+        tables = min(max(int(width * _TABLES_SHARE), _WIDTH_FOR_A_TRAINS_DATES), int(width * 0.4))
+        self.setSizes([tables, width - tables])
         self.plan.setSizes([int(height * (1 - _PANELS_SHARE)), int(height * _PANELS_SHARE)])
         self.show_areas(panels=height >= _LEAST_HEIGHT_FOR_PANELS)
 
@@ -173,7 +176,22 @@ class Workspace(QSplitter):
 
     def _show_view(self, index: int) -> None:
         self._views.setCurrentIndex(index)
-        self._views.setFocusProxy(self._views.currentWidget())
+        if view := self._views.currentWidget():
+            self._views.setFocusProxy(view)
 
     def _panel_of(self, section: QWidget) -> Sections | None:
         return next((panel for panel in self._sections.values() if panel.holds(section)), None)
+
+
+def _uncover(widget: QWidget) -> None:
+    """Turn every tab and stack around it to its page, and scroll to it."""
+    page = widget
+    while holder := page.parentWidget():
+        if isinstance(holder, QStackedWidget):
+            tabs = holder.parentWidget()
+            (tabs if isinstance(tabs, QTabWidget) else holder).setCurrentWidget(page)
+        elif isinstance(holder, QScrollArea):
+            holder.ensureWidgetVisible(widget, 0, 0)
+        elif isinstance(holder, Workspace):
+            return
+        page = holder

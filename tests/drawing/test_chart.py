@@ -1,7 +1,9 @@
 """What the pictures show, apart from how they are painted."""
 
+import random
 from dataclasses import replace
 from datetime import date
+from itertools import pairwise
 
 import pytest
 
@@ -12,10 +14,12 @@ from hmp_desktop.domain.evaluate import evaluate
 from hmp_desktop.domain.project import Capacity
 from hmp_desktop.domain.visits import Choice, VisitId
 from hmp_desktop.drawing.chart import Chart
-from hmp_desktop.drawing.lanes import Seating, lane_lines
+from hmp_desktop.drawing.lanes import place_lines, workshop_lines
+from hmp_desktop.drawing.packing import Seating
 from hmp_desktop.drawing.rows import Filter, Heading, Lane, train_lines
 from hmp_desktop.drawing.scale import Scale
 from tests.cases import DAY0, RULE, day, judged, project, train
+from tests.long_cases import long_plan, three_workshops
 
 RULES = [RULE, replace(RULE, level="IV")]
 FLEET = project(
@@ -60,16 +64,16 @@ def test_sorting_and_filtering(choices, expected):
 
 def test_groups_join_spellings_and_put_blanks_last():
     lines = named(FLEET, train_lines(judged(FLEET), group_by="workshop"))
-    assert lines == ["north · 2 trains", "T2", "T10", "(blank) · 2 trains", "T9", "T1"]
+    assert lines == ["North · 2 trains", "T2", "T10", "(blank) · 2 trains", "T9", "T1"]
 
 
 def test_lanes_show_who_has_no_place_and_who_is_in_no_row():
-    assert named(FLEET, lane_lines(judged(FLEET))) == [
+    assert named(FLEET, place_lines(judged(FLEET))) == [
         "Hall · 1 place",
         ("Place 1", ["T2"]),
         ("No place left", ["T10"]),
-        "In no Capacity row · 1 train",
-        ("Place 1", ["T9"]),
+        "In no Capacity row · 1 visit",
+        ("", ["T9"]),
     ]
 
 
@@ -80,7 +84,7 @@ def test_lanes_are_as_many_as_the_peak_load_even_after_repacking(count_units):
     for end in ("start", "end"):
         evaluation = evaluate(model, {VisitId(each.id): Choice(getattr(each.window, end)) for each in model.planned})
         seats.lanes.clear()
-        lanes = [line for line in lane_lines(evaluation, seats=seats) if isinstance(line, Lane)]
+        lanes = [line for line in place_lines(evaluation, seats=seats) if isinstance(line, Lane)]
         halls = [at for at, limit in enumerate(model.limits) if limit.kind == "capacity"]
         over = sum(max(evaluation.load[at].max() - model.limits[at].usual_room, 0) for at in halls)
         assert sum(lane.over for lane in lanes) == over > 0
@@ -88,9 +92,9 @@ def test_lanes_are_as_many_as_the_peak_load_even_after_repacking(count_units):
 
 def test_a_stay_keeps_its_lane_when_another_leaves():
     case, seats = project(train("A", on=12), train("B", on=14), capacity=[Capacity(name="Hall", places=2)]), Seating()
-    before = lane_lines(judged(case), seats=seats)
+    before = place_lines(judged(case), seats=seats)
     moved = edits.set_cells(case, "fleet", {case.fleet[0].id: {"delivery_date": day(25)}})
-    assert lane_lines(judged(moved), seats=seats) == before
+    assert place_lines(judged(moved), seats=seats) == before
 
 
 def test_a_bar_is_in_breach_exactly_when_the_judge_says_so():
@@ -129,3 +133,44 @@ def test_month_names_follow_the_language():
     with speaking("zh"):
         tick = Scale(DAY0, 0, 1.5, 0, 800).ticks(32)[2]
     assert (tick.day, tick.label) == (59, "3月")
+
+
+def test_by_workshop_each_stay_is_in_the_lanes_of_its_own_workshop():
+    only_iii = Capacity(name="III at Base", places=1, levels=("III",), workshops=("Base",))
+    case = three_workshops(train("A", on=12), train("B", on=14, planned_workshop="Plant"), capacity=[only_iii])
+    lines = named(case, workshop_lines(judged(replace(case, capacity=(case.capacity[0], only_iii)))))
+    assert lines == [
+        "Base · 2 places",
+        ("Base hall 1", ["A"]),
+        ("Base hall 2", []),
+        "Plant",
+        ("", ["B"]),
+        "Works",
+        ("", []),
+    ]
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_a_closure_takes_a_lane_and_only_an_overload_needs_a_further_one(seed):
+    chance = random.Random(seed)
+    fleet = [train(f"T{number}", due=due, on=due) for number, due in enumerate(chance.sample(range(90), 12))]
+    closed = Capacity(name="Hall", places=2, first=day(30), last=day(60))
+    evaluation = judged(project(*fleet, capacity=[Capacity(name="Hall", places=4), closed]))
+    lanes = [line for line in place_lines(evaluation) if isinstance(line, Lane)]
+    assert [days for lane in lanes for days in lane.closed] == [(30, 61)] * 2
+    if evaluation.feasible:
+        assert len(lanes) == 4
+        for lane in lanes:
+            stays = [(each.delivery, each.back + 1) for each in map(evaluation.option, lane.stays)]
+            assert all(one[1] <= other[0] for one, other in pairwise(sorted([*stays, *lane.closed])))
+
+
+def test_a_row_has_every_visit_and_the_filter_finds_a_later_one():
+    evaluation = judged(long_plan(on=20, second=70))
+    train_id = evaluation.model.trains[0].id
+    assert [(bar.stay.level, bar.stay.delivery) for bar in Chart(evaluation).bars(train_id)] == [
+        ("III", 20),
+        ("IV", 70),
+    ]
+    assert train_lines(evaluation, only=Filter(level="IV", month=date(2027, 3, 1))) == [train_id]
+    assert train_lines(evaluation, only=Filter(level="III", month=date(2027, 3, 1))) == []

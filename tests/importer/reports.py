@@ -4,6 +4,8 @@ import csv
 from datetime import date, timedelta
 from pathlib import Path
 
+import openpyxl
+
 from hmp_desktop.importer.importing import Choices, import_table
 from hmp_desktop.importer.table.source import open_source
 
@@ -23,6 +25,7 @@ HEADINGS = {
     "due": "到期日期",
     "lapse": "失修日期",
 }
+KEYS = list(HEADINGS)[:10]
 
 
 def on(days):
@@ -46,6 +49,23 @@ def report(folder, *rows):
     return table(folder, [HEADINGS.values(), *([each.get(key) for key in HEADINGS] for each in rows)], "report.csv")
 
 
+def block(*rows, keys=KEYS, headed=True):
+    return [[HEADINGS[key] for key in keys]] * headed + [[each.get(key) for key in keys] for each in rows]
+
+
+def book(folder, change=None, **sheets):
+    made = openpyxl.Workbook()
+    made.remove(made.active)
+    for name, rows in sheets.items():
+        sheet = made.create_sheet(name)
+        for cells in rows:
+            sheet.append(cells)
+    if change:
+        change(made)
+    made.save(folder / "book.xlsx")
+    return folder / "book.xlsx"
+
+
 def imported(path, into=None, **choices):
     return import_table(open_source(path), into, Choices(**choices))
 
@@ -56,8 +76,8 @@ def train_of(outcome, name="CRH5A-1"):
 
 def window_of(outcome, name="CRH5A-1"):
     """Its first, due and last day."""
-    window = outcome.model.visits_of(train_of(outcome, name).id).window
-    return tuple(map(outcome.model.date_of, (window.start, window.due, window.end)))
+    train = outcome.model.train(train_of(outcome, name).id)
+    return tuple(map(outcome.model.date_of, (train.window.start, train.due.day, train.window.end)))
 
 
 def kinds(outcome, name="CRH5A-1"):

@@ -11,8 +11,8 @@ from hmp_desktop.base.text import Message, listing
 from hmp_desktop.domain import sizes
 from hmp_desktop.domain.odometer import whole_km
 from hmp_desktop.domain.validate import RANGES
-from hmp_desktop.importer.table import headings, names
-from hmp_desktop.importer.table.date_order import first_in_another_zone, put_year_first
+from hmp_desktop.importer.table import contents, headings, names
+from hmp_desktop.importer.table.date_order import day_if_shifted, put_year_first
 from hmp_desktop.importer.table.findings import Entry, Findings
 from hmp_desktop.importer.table.found_table import FoundTable
 from hmp_desktop.importer.table.source import TableKey
@@ -58,8 +58,6 @@ def read_entries(findings: Findings, corrections: Corrections) -> list[Entry]:
     dates = [cells for columns in shown for name, cells in columns.items() if headings.COLUMNS[name].kind == "date"]
     if example := put_year_first(dates):
         findings.note("date-order", "", *example)
-    if example := first_in_another_zone(dates):
-        findings.note("time-zone", "", *example, days=1)
     fixes: dict[tuple[TableKey, int], dict[str, str]] = {}
     for (row_key, name), text in corrections.items():
         fixes.setdefault(row_key, {})[name] = text
@@ -72,6 +70,7 @@ def read_entries(findings: Findings, corrections: Corrections) -> list[Entry]:
     _refuse_unreadable_columns(entries, findings)
     if hidden := [entry for entry in entries if entry.row in entry.table.sheet.hidden_rows]:
         findings.note("hidden-rows", findings.cell(hidden[0], "name"), len(hidden))
+    _note_other_time_zone(entries, findings)
     if table_in_miles := next(filter(_is_in_miles, tables), None):
         findings.note("miles", findings.heading(table_in_miles, "total_km"))
     return entries
@@ -123,6 +122,15 @@ def _is_struck_out(entry: Entry, findings: Findings) -> bool:
             entry.faults.pop(name, None)
             entry.struck |= {name}
     return False
+
+
+def _note_other_time_zone(entries: list[Entry], findings: Findings) -> None:
+    """Once, at the first cell whose day it changes."""
+    for entry in entries:
+        for name, place in entry.table.columns.items():
+            if day := day_if_shifted(cell := entry.cells[place]):
+                findings.note("time-zone", findings.cell(entry, name), cell, day, days=1)
+                return
 
 
 def _refuse_split_numbers(entries: list[Entry], findings: Findings) -> None:
@@ -233,15 +241,24 @@ def _scale_ten_thousands(entries: list[Entry], findings: Findings) -> None:
         findings.note("ten-thousands", findings.heading(entries[0].table, "total_km"))
 
 
+def _numbers_the_columns(cells: list[Cell]) -> bool:
+    """Official forms have a row of 1, 2, 3 or 甲, 乙, 1, 2 below their headings."""
+    texts = [text.strip("()（）") for text in map(as_text, cells) if text and text not in ("甲", "乙", "丙", "栏次")]
+    return len(texts) > 2 and texts == [str(number + 1) for number in range(len(texts))]
+
+
 def _names_a_train(entry: Entry, findings: Findings) -> bool:
     span, name = entry.table.span, entry.values.get("name", "")
     cells = entry.cells[span.start : span.stop]
+    if entry.row == entry.table.rows[0] and _numbers_the_columns(cells):
+        findings.note("note-row", findings.cell(entry, "name"), "1, 2, 3…")
+        return False
     if _PLAIN_NAME.fullmatch(name) and not entry.faults and not _TOTALS.search(as_text(cells[0]) + entry.type):
         return True
     texts = [text for text in map(as_text, cells) if text]
     if not texts:
         return False
-    labels = (texts[0], entry.name, entry.type)
+    labels = (entry.name, entry.type) if contents.is_train_number(name) else (texts[0], entry.name, entry.type)
     if label := next((text for text in labels if _TOTALS.search(text)), None):
         findings.note("totals-row", findings.cell(entry, "name"), label)
         return False

@@ -1,11 +1,14 @@
 """A column that planning may need, and that is not read, must not go unnoticed: the dates would be wrong in silence."""
 
+import re
+
 from hmp_desktop.importer.presets import presets
 from hmp_desktop.importer.table import contents, headings, names, rivals
 from hmp_desktop.importer.table.findings import Findings
 from hmp_desktop.importer.table.found_table import FoundTable
 from hmp_desktop.workbook.cells import as_text
 
+_NAMES_A_MEASURE = re.compile("公里|里程|走行|天|年|km|mile|day|year", re.IGNORECASE)
 _DATES = frozenset(("reading_date", "last_return", "depot_lapse_date"))
 _ODOMETERS = frozenset(("total_km", "km_at_last_return", "due_km"))
 _ONLY_READ_IN_A_REPORT = _DATES | _ODOMETERS | {"km_since", "due_date", "last_level", "daily_km"}
@@ -16,16 +19,19 @@ def note_unread_columns(findings: Findings, is_plan: bool) -> None:
     told: set[tuple[str, str]] = set()
     for table in findings.tables:
         contested = set()
-        for field, used in table.columns.items():
-            for place in rivals.rivals_of(table, field):
-                contested.add(place)
-                matters = not (is_plan and field in _ONLY_READ_IN_A_REPORT) and field != "remarks"
-                if matters and (field, table.headings[place]) not in told and _is_in_doubt(table, field, place):
-                    told.add((field, table.headings[place]))
-                    cell = findings.address(table, table.heading_row, place)
-                    taken = f"“{table.headings[used]}” ({findings.heading(table, field)})"
-                    days = _days_apart(table, field, place)
-                    findings.note("rival-column", cell, table.headings[place], taken, name=field, days=days)
+        for field in table.columns:
+            places = rivals.rivals_of(table, field)
+            contested.update(places)
+            matters = not (is_plan and field in _ONLY_READ_IN_A_REPORT) and field != "remarks"
+            used = table.headings[table.columns[field]]
+            in_doubt = [place for place in places if matters and _is_in_doubt(table, field, place)]
+            if in_doubt and (field, used) not in told:
+                told.add((field, used))
+                # Of a year's columns, one for each month, only the runner-up is a real rival.
+                days, place = min((_days_apart(table, field, place), place) for place in in_doubt)
+                cell = findings.address(table, table.heading_row, place)
+                taken = f"“{used}” ({findings.heading(table, field)})"
+                findings.note("rival-column", cell, table.headings[place], taken, name=field, days=days)
         for place, heading in table.headings.items():
             is_spare = heading and place not in contested and place not in table.columns.values()
             if is_spare and ("", heading) not in told and _may_be_needed(table, place, is_plan):
@@ -59,7 +65,8 @@ def _days_apart(table: FoundTable, field: str, place: int) -> int:
 
 def _may_be_needed(table: FoundTable, place: int, is_plan: bool) -> bool:
     sample, columns = table.sample, table.columns.keys()
-    if not table.meanings[place].field and contents.holds_other_trains(sample, place, table.place_of("name")):
+    is_unknown = not (table.meanings[place].field or _NAMES_A_MEASURE.search(table.headings[place]))
+    if is_unknown and contents.holds_other_trains(sample, place, table.place_of("name")):
         return not headings.is_row_number(table.headings[place])
     if is_plan:
         return False

@@ -9,13 +9,13 @@ from typing import Any
 
 from PySide6.QtGui import QShowEvent
 
-from hmp_desktop.base.text import _
+from hmp_desktop.base.text import _, listing
 from hmp_desktop.domain.project import FleetRow, Row, name_key
 from hmp_desktop.domain.visits import Option, VisitId
 from hmp_desktop.report.train_sentences import outside_window
 from hmp_desktop.ui.context import AppContext
 from hmp_desktop.ui.table.clipboard import Block
-from hmp_desktop.ui.table.editing import Refusal, Refused
+from hmp_desktop.ui.table.editing import Entry, Refusal, Refused
 from hmp_desktop.ui.table.fields import Computed, Field
 from hmp_desktop.ui.table.marks import Flag, problem_flag
 from hmp_desktop.ui.table.model import Cell
@@ -25,7 +25,21 @@ from hmp_desktop.workbook.cells import clean
 
 
 class FleetModel(SheetModel):
-    leading = ("name", "level", "delivery_date", "start", "end", "due", "return", "pinned")
+    leading = (
+        "name",
+        "level",
+        "delivery_date",
+        "planned_workshop",
+        "start",
+        "end",
+        "earliest",
+        "latest",
+        "unused",
+        "risk",
+        "due",
+        "return",
+        "pinned",
+    )
 
     def __init__(self, context: AppContext) -> None:
         day = partial(Computed, kind="date")
@@ -62,12 +76,42 @@ class FleetModel(SheetModel):
                 self._unused_km,
             ),
         ]
+        computed += [
+            day(
+                "earliest",
+                _("Earliest with steering"),
+                _("The first day on which the train can be delivered, if dispatchers give it longer runs."),
+                value=partial(self._window_day, "earliest"),
+            ),
+            day(
+                "latest",
+                _("Latest with steering or parking"),
+                _("The last day on which the train can be delivered, if it is given shorter runs or is parked."),
+                value=partial(self._window_day, "latest"),
+            ),
+            Computed(
+                "risk",
+                _("Risk (%)"),
+                _("The chance that the train reaches its km limit before its Delivery date."),
+                "whole",
+                self._risk,
+            ),
+        ]
         super().__init__(context, "fleet", computed)
         self._judged = context.document.shown
 
     def refresh(self, opened: bool = False) -> None:
         self._judged = self.document.shown
         super().refresh(opened)
+
+    def all_fields(self) -> list[Field]:
+        settings = self.document.project.settings
+        applies = {
+            "earliest": settings.steering,
+            "latest": settings.steering or settings.parking_days,
+            "risk": settings.caution,
+        }
+        return [field for field in super().all_fields() if applies.get(field.key, True)]
 
     def show_preview(self) -> None:
         """Rows keep their order while a search moves the dates."""
@@ -76,16 +120,38 @@ class FleetModel(SheetModel):
 
     def rows_for(self, fields: Sequence[Field | None], block: Block, top: int) -> Sequence[int]:
         """By name, where names come along: a list in another order must not rename the trains under it."""
-        column = next((place for place, field in enumerate(fields) if field and field.key == "name"), None)
-        if column is None:
+        if not any(field and field.key == "name" for field in fields):
             return super().rows_for(fields, block, top)
+        names = self._full_names(fields, block)
         shown = {name_key(name): row for row, name in enumerate(self.texts(0, range(self.filled_rows()))) if name}
         hidden = {name_key(name) for name in self.fields[0].texts(self.rows) if name} - shown.keys()
-        names = [clean(cells[column]) if column < len(cells) else "" for cells in block]
         if unseen := [name for name in names if name_key(name) in hidden]:
             raise Refused([Refusal(name, "", _("A filter hides this train. Clear it first.")) for name in unseen])
         new_rows = count(self.filled_rows())
         return [shown.pop(key) if key in shown else next(new_rows) for key in map(name_key, names)]
+
+    def named_entries(self, block: Block, row: int, column: int) -> list[Entry] | None:
+        """A train that was found by its name or number keeps the name that it has."""
+        entries = super().named_entries(block, row, column)
+        if entries is None:
+            return None
+        return [(at, field, text) for at, field, text in entries if field.key != "name" or not self.row_at(at)]
+
+    def _full_names(self, fields: Sequence[Field | None], block: Block) -> list[str]:
+        """A report gives 5019 for CRH380B-5019. As in an import, the number finds the train."""
+        from hmp_desktop.importer.table.names import Finder
+
+        finder, names = Finder(self.document.project.fleet), []
+        for cells in block:
+            texts = {field.key: clean(text) for field, text in zip(fields, cells, strict=False) if field}
+            name = texts.get("name", "")
+            known = finder.by_name(name) if name else None
+            found = [known] if known else finder.by_number(name, texts.get("type", ""))
+            if len(found) > 1:
+                trains = listing(train.name for train in found)
+                raise Refused([Refusal(name, "", _("Several trains have this number: {trains}.", trains=trains))])
+            names.append(found[0].name if found else name)
+        return names
 
     def cell(self, row: int, column: int) -> Cell:
         cell = super().cell(row, column)
@@ -122,7 +188,7 @@ class FleetModel(SheetModel):
         if train is None or train.due is None or train.window is None:
             return None
         window = option.window if (option := self._option(row)) else train.window
-        return model.date_of({"due": train.due.day, "start": window.start, "end": window.end}[name])
+        return model.date_of(train.due.day if name == "due" else getattr(window, name))
 
     def _delivery(self, row: Row) -> date | None:
         option = self._option(row)
@@ -131,6 +197,10 @@ class FleetModel(SheetModel):
     def _return(self, row: Row) -> date | None:
         option = self._option(row)
         return self._judged.model.date_of(option.back) if option else None
+
+    def _risk(self, row: Row) -> int | None:
+        option = self._option(row)
+        return round(100 * self._judged.risk(option)) if option else None
 
     def _unused_km(self, row: Row) -> int | None:
         option = self._option(row)

@@ -10,6 +10,7 @@ from hmp_desktop.base.text import _
 from hmp_desktop.domain.problems import BadInput
 from hmp_desktop.ui.context import AppContext
 from hmp_desktop.ui.importing.purpose import Purpose
+from hmp_desktop.ui.steering_question import with_steering_asked
 
 if TYPE_CHECKING:
     from hmp_desktop.ui.importing.trial import Trial
@@ -23,7 +24,7 @@ class ImportCommands(QObject):
 
     def choose_file(self, purpose: Purpose) -> None:
         title = _("Choose the hand-made plan") if purpose == "plan" else _("Choose the mileage report")
-        kinds = f"{_('Spreadsheets')} (*.xlsx *.xlsm *.xls *.ods *.et *.csv *.txt);;{_('All files')} (*)"
+        kinds = f"{_('Spreadsheets')} (*.xlsx *.xlsm *.xls *.ods *.et *.csv *.tsv *.txt *.htm *.html *.mht *.xml);;{_('All files')} (*)"
         if path := self._context.ask.open_file(title, kinds):
             self.import_file(path, purpose)
 
@@ -75,8 +76,11 @@ class ImportCommands(QObject):
         else:
             # With no path, saving asks for a name, so the report is never written over.
             context.document.open(outcome.model, unsaved=True)
+            if outcome.project.settings.steering is None:
+                answered = with_steering_asked(context.ask, outcome.project)
+                context.large_edits.edit(answered or outcome.project, _("Set Steering"))
         context.say(outcome_line(outcome))
         if any(not doubt.checked for doubt in outcome.doubts):
             context.areas.bring_forward("problems")
-        if solve:
+        if solve and context.finish_typing():
             context.action("solve").trigger()

@@ -12,8 +12,10 @@ from hmp_desktop.document.recovery import LeftBehind, Recovery, left_behind
 from hmp_desktop.document.storage import Opened, read_project
 from hmp_desktop.domain.model import build_model
 from hmp_desktop.domain.problems import BadInput, errors
+from hmp_desktop.domain.rolling.defaults import with_defaults
 from hmp_desktop.ui.context import AppContext
 from hmp_desktop.ui.shell.saving import project_name
+from hmp_desktop.ui.steering_question import with_steering_asked
 from hmp_desktop.workbook.examples import example_path
 
 
@@ -27,7 +29,11 @@ class Opening(QObject):
         from hmp_desktop.importer.template import new_project
 
         if self._context.may_leave():
-            self._context.document.open(self._context.jobs.wait_for("", partial(new_project, date.today())))
+            project = self._context.jobs.wait_for("", partial(new_project, date.today()))
+            answered = with_steering_asked(self._context.ask, with_defaults(project))
+            if answered is None:
+                return
+            self._context.document.open(answered)
             self._context.areas.bring_forward("fleet")
             self._context.say(
                 _("Type or paste your trains, then check Fleet size in Settings and the other values marked “?”.")

@@ -185,6 +185,8 @@ def _import_report(
     model = _with_limits(_with_own_columns(_without_trains(project, gone), read.own_columns), into)
 
     explained = gone | {doubt.train for doubt in findings.doubts if doubt.kind in ("left-kept", "struck-row")}
+    split = {names.number_in(doubt.train) for doubt in findings.doubts if doubt.kind == "split-number"}
+    explained |= {name for name in missing if names.number_in(name) in split}
     doubts = [doubt for doubt in findings.doubts if doubt.train not in update.passed_over | gone]
     doubts += [_placed(note, findings, rows) for note in update.notes]
     doubts += [Doubt(train=name, kind="missing", source=source.path.name) for name in missing if name not in explained]

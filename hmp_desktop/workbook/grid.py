@@ -7,6 +7,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Literal
+from xml.etree.ElementTree import ParseError
 from zipfile import ZipFile
 
 from python_calamine import CalamineWorkbook, PasswordError, SheetTypeEnum, SheetVisibleEnum
@@ -21,10 +22,16 @@ from hmp_desktop.workbook.scan.findings import Scan, SheetScan
 from hmp_desktop.workbook.scan.ods import scan_ods
 from hmp_desktop.workbook.scan.xlsx import WORKBOOK, Package, scan_xlsx, sheet_names
 from hmp_desktop.workbook.scan.xlsx_styles import GENERAL
+from hmp_desktop.workbook.web.html_tables import pages_of_archive, read_html
+from hmp_desktop.workbook.web.xml_spreadsheet import read_xml_spreadsheet
 
-FileKind = Literal["xlsx", "xls", "ods", "csv"]
+FileKind = Literal["xlsx", "xls", "ods", "csv", "html", "xml"]
 
 _ZIP, _COMPOUND = b"PK\3\4", b"\xd0\xcf\x11\xe0"
+_EXCEL_2_TO_4 = re.compile(b"\x09[\0\2\4][\4\6]\0..[\x10\0][\0\1]", re.DOTALL)
+_MARKUP = re.compile(r"\s*<(\?|!|[a-z][\w:]*(\s[^<>]*)?/?>\s*<|html|head|body|table|style|div|h\d|p>)", re.IGNORECASE)
+_WEB_ARCHIVE = re.compile(r"\s*([\w-]+:.*\n){0,5}mime-version:", re.IGNORECASE)
+_XML_WORKBOOK = re.compile(r"<(\w+:)?Workbook[\s>]")
 _CHILD_SECONDS = 120
 _ROWS_PER_MESSAGE = 1000
 # A format that says more than the number does: the cell shows 60万, 5% or 0207, and holds 60, 5 or 207.
@@ -36,7 +43,6 @@ _TELLING_FORMAT = re.compile(
 )
 
 _DAMAGED = Message("The file is damaged or incomplete. Try to open it in Excel and save it again as .xlsx.")
-_ENCRYPTED = Message("The file is protected by a password. Save a copy without one in Excel.")
 
 
 @dataclass(frozen=True)
@@ -132,18 +138,33 @@ def _read_bytes(path: Path) -> bytes:
 
 
 def _read_text(data: bytes, name: str) -> Grid:
-    decoded = None if data.startswith(b"%PDF") else delimited.decode(data)
+    if data.startswith(b"%PDF"):
+        cause = Message("This is a PDF file, not a spreadsheet. Ask for the table as .xlsx.")
+        raise limits.refusal("not-a-spreadsheet", cause)
+    if _EXCEL_2_TO_4.match(data):
+        cause = Message("This file has the format of Excel 4 or older. Open it in Excel and save it as .xlsx.")
+        raise limits.refusal("not-a-spreadsheet", cause)
+    decoded = delimited.decode(data)
     if decoded is None:
         cause = Message("This is not a spreadsheet. The program reads .xlsx, .xls, .ods and CSV files.")
-        pdf = Message("This is a PDF file, not a spreadsheet. Ask for the table as .xlsx.")
-        raise limits.refusal("not-a-spreadsheet", pdf if data.startswith(b"%PDF") else cause)
+        raise limits.refusal("not-a-spreadsheet", cause)
     text, encoding = decoded
     if not text.strip():
         raise limits.refusal("not-a-spreadsheet", Message("The file is empty."))
-    if re.match(r"\s*(<(\?xml|!doctype|!--|html|head|meta|body|table|style|div)|mime-version:)", text, re.IGNORECASE):
-        cause = Message("This is a web page (HTML or XML), not a workbook. Open it in Excel and save it as .xlsx.")
-        raise limits.refusal("not-a-spreadsheet", cause)
+    if _WEB_ARCHIVE.match(text):
+        return _read_markup(pages_of_archive(data), name, encoding)
+    if _MARKUP.match(text):
+        return _read_markup(text, name, encoding)
     return Grid((_sheet(name, delimited.read_rows(text), SheetScan()),), "csv", encoding)
+
+
+def _read_markup(text: str, name: str, encoding: str) -> Grid:
+    kind: FileKind = "xml" if _XML_WORKBOOK.search(text, 0, 4096) else "html"
+    try:
+        built = read_xml_spreadsheet(text) if kind == "xml" else [read_html(text, name)]
+    except (ValueError, ParseError) as error:
+        raise limits.refusal("damaged", _DAMAGED) from error
+    return Grid(tuple(_sheet(each.name, each.rows, each.scan, each.hidden) for each in built), kind, encoding)
 
 
 def _read_spreadsheet(data: bytes, most_rows: Mapping[str, int]) -> Grid:
@@ -156,11 +177,13 @@ def _read_spreadsheet(data: bytes, most_rows: Mapping[str, int]) -> Grid:
         if WORKBOOK in package.names:
             return _with_values(data, "xlsx", scan_xlsx(package, most_rows))
         if b"opendocument.spreadsheet" in package.read("mimetype"):
+            if b"encryption-data" in package.read("META-INF/manifest.xml"):
+                raise PasswordError
             return _read_in_child(data, "ods")
     except (BadInput, KeyboardInterrupt, SystemExit):
         raise
     except PasswordError:
-        raise limits.refusal("encrypted", _ENCRYPTED) from None
+        raise limits.password_refusal() from None
     except (MemoryError, child.Interrupted):
         raise limits.refusal("too-large", Message("The file is too large to open on this computer.")) from None
     except BaseException as error:  # Damage shows as any error at all, and a panic in calamine is no Exception.
@@ -233,6 +256,7 @@ def _sheet(name: str, rows: list[list[Cell]], scan: SheetScan, hidden: bool = Fa
         for top, left, bottom, right in scan.merged
         if top <= min(bottom, height - 1) and left <= min(right, width - 1)
     )
+    limits.check_cell_count(name, sum((bottom + 1 - top) * (right + 1 - left) for top, left, bottom, right in merged))
     for top, left, bottom, right in merged:
         for cells in rows[top : bottom + 1]:
             cells[left : right + 1] = [rows[top][left]] * (right + 1 - left)

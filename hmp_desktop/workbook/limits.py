@@ -20,6 +20,10 @@ def refusal(code: str, cause: Message, sheet: str = "", cells: tuple[str, ...] =
     return BadInput([Problem(code, cause, sheet=sheet, cells=cells, found=found)])
 
 
+def password_refusal() -> BadInput:
+    return refusal("encrypted", Message("The file is protected by a password. Save a copy without one in Excel."))
+
+
 def check_file(size: int) -> None:
     if size > MAX_FILE_BYTES:
         cause = Message(
@@ -48,6 +52,13 @@ def check_rows(sheet: str, count: int, most: int) -> None:
             Message("There are more than {most:,} rows, the most that the program takes.", most=most),
             sheet,
         )
+
+
+def check_cell_count(sheet: str, count: int) -> None:
+    """For cells that are merged or empty, and so cost time though no filled cell lies far out."""
+    if count > MAX_SHEET_CELLS:
+        cause = Message("The sheet spans more than {most:,} cells, which is too large.", most=MAX_SHEET_CELLS)
+        raise refusal("too-large", cause, sheet)
 
 
 def check_rectangle(sheet: str, lowest: tuple[int, int], rightmost: tuple[int, int], cells_before: int = 0) -> int:

@@ -85,7 +85,9 @@ def test_a_child_that_dies_is_a_message(monkeypatch):
     [
         (b"", "empty"),
         (b"\xef\xbb\xbf <html><table>", "web page"),
-        (b'<?xml version="1.0"?><Workbook>', "web page"),
+        (b'<?xml version="1.0"?><Workbook>', "damaged"),
+        (b"\x09\x04\x06\0\0\0\x10\0\0\0", "Excel 4 or older"),
+        (b"\x09\0\x04\0\2\0\x10\0", "Excel 4 or older"),
         (b"%PDF-1.7", "PDF"),
         (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR\0\0\0\1\0\0\0\1", "not a spreadsheet"),
         ((DATA / "awkward.xlsx").read_bytes()[:2000], "damaged"),

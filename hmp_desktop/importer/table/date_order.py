@@ -1,7 +1,8 @@
-"""What only all the dates of a file together can tell: the order of day and month, and another time zone."""
+"""Dates that are not what they seem: those with the year last, and those of another time zone."""
 
 import re
 from collections.abc import Sequence
+from datetime import date
 
 from hmp_desktop.workbook.cells import Cell, CellError, parse_date
 
@@ -33,14 +34,10 @@ def put_year_first(columns: Sequence[list[Cell]]) -> tuple[str, str] | None:
     return example
 
 
-def first_in_another_zone(columns: Sequence[list[Cell]]) -> tuple[str, str] | None:
-    """A time whose day in China is not the day that is written, and that day."""
-    for cell in (cell for cells in columns for cell in cells):
-        if isinstance(cell, str) and (match := _WITH_ZONE.fullmatch(cell)):
-            try:
-                day, written = parse_date(cell), parse_date(match[1])
-            except CellError:
-                continue
-            if day != written:
-                return cell.strip(), str(day)
-    return None
+def day_if_shifted(cell: Cell) -> date | None:
+    """The day in China of a time with a zone, if that is not the day that is written."""
+    match = _WITH_ZONE.fullmatch(cell) if isinstance(cell, str) and len(cell) > 16 else None
+    try:
+        return day if match and (day := parse_date(cell)) != parse_date(match[1]) else None
+    except CellError:
+        return None

@@ -12,7 +12,7 @@ from hmp_desktop.domain import sizes
 from hmp_desktop.domain.odometer import whole_km
 from hmp_desktop.domain.validate import RANGES
 from hmp_desktop.importer.table import headings, names
-from hmp_desktop.importer.table.date_order import first_in_another_zone, put_year_first
+from hmp_desktop.importer.table.date_order import day_if_shifted, put_year_first
 from hmp_desktop.importer.table.findings import Entry, Findings
 from hmp_desktop.importer.table.found_table import FoundTable
 from hmp_desktop.importer.table.source import TableKey
@@ -58,8 +58,6 @@ def read_entries(findings: Findings, corrections: Corrections) -> list[Entry]:
     dates = [cells for columns in shown for name, cells in columns.items() if headings.COLUMNS[name].kind == "date"]
     if example := put_year_first(dates):
         findings.note("date-order", "", *example)
-    if example := first_in_another_zone(dates):
-        findings.note("time-zone", "", *example, days=1)
     fixes: dict[tuple[TableKey, int], dict[str, str]] = {}
     for (row_key, name), text in corrections.items():
         fixes.setdefault(row_key, {})[name] = text
@@ -72,6 +70,7 @@ def read_entries(findings: Findings, corrections: Corrections) -> list[Entry]:
     _refuse_unreadable_columns(entries, findings)
     if hidden := [entry for entry in entries if entry.row in entry.table.sheet.hidden_rows]:
         findings.note("hidden-rows", findings.cell(hidden[0], "name"), len(hidden))
+    _note_other_time_zone(entries, findings)
     if table_in_miles := next(filter(_is_in_miles, tables), None):
         findings.note("miles", findings.heading(table_in_miles, "total_km"))
     return entries
@@ -123,6 +122,15 @@ def _is_struck_out(entry: Entry, findings: Findings) -> bool:
             entry.faults.pop(name, None)
             entry.struck |= {name}
     return False
+
+
+def _note_other_time_zone(entries: list[Entry], findings: Findings) -> None:
+    """Once, at the first cell whose day it changes."""
+    for entry in entries:
+        for name, place in entry.table.columns.items():
+            if day := day_if_shifted(cell := entry.cells[place]):
+                findings.note("time-zone", findings.cell(entry, name), cell, day, days=1)
+                return
 
 
 def _refuse_split_numbers(entries: list[Entry], findings: Findings) -> None:

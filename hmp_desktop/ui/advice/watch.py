@@ -13,7 +13,7 @@ _MOST_PLACED = 30
 
 
 @dataclass(frozen=True)
-class Broken:
+class ErrorCell:
     placed: frozenset[int]
     """Train ids."""
     before: tuple[int, int]
@@ -24,10 +24,10 @@ class Watch:
     def __init__(self, evaluation: Evaluation) -> None:
         self._last = evaluation
         # An undo changes dates too, but places nothing: it gets back the state that went with its project.
-        self._history: deque[tuple[Project, Broken | None]] = deque([(evaluation.model.project, None)], maxlen=100)
+        self._history: deque[tuple[Project, ErrorCell | None]] = deque([(evaluation.model.project, None)], maxlen=100)
 
     @property
-    def broken(self) -> Broken | None:
+    def broken(self) -> ErrorCell | None:
         return self._history[-1][1]
 
     def dismiss(self) -> None:
@@ -38,8 +38,8 @@ class Watch:
         self._history.append((now.model.project, known[-1] if known else self._after_edit(now)))
         self._last = now
 
-    def _after_edit(self, now: Evaluation) -> Broken | None:
-        broken = self.broken or Broken(frozenset(), self._last.rank[:2])
+    def _after_edit(self, now: Evaluation) -> ErrorCell | None:
+        broken = self.broken or ErrorCell(frozenset(), self._last.rank[:2])
         # A lapsed train that waits longer, so that a limit is kept, is no harm done.
         outside = now.window_excess > broken.before[1] and now.days_outside[~now.model.lapsed].any()
         if not (now.rank[:2] > broken.before or outside) or not self._last.model.dated.any():
@@ -50,7 +50,7 @@ class Watch:
         return replace(broken, placed=placed if len(placed) <= _MOST_PLACED else frozenset()) if placed else broken
 
 
-def broken_text(broken: Broken, evaluation: Evaluation) -> str:
+def broken_text(broken: ErrorCell, evaluation: Evaluation) -> str:
     breaches, model = evaluation.breaches, evaluation.model
     breach = next((each for each in breaches if broken.placed.intersection(each.train_ids)), breaches[0])
     where = _(

@@ -23,7 +23,7 @@ class ImportCommands(QObject):
 
     def choose_file(self, purpose: Purpose) -> None:
         title = _("Choose the hand-made plan") if purpose == "plan" else _("Choose the mileage report")
-        kinds = f"{_('Spreadsheets')} (*.xlsx *.xlsm *.xls *.ods *.et *.csv *.txt);;{_('All files')} (*)"
+        kinds = f"{_('Spreadsheets')} (*.xlsx *.xlsm *.xls *.ods *.et *.csv *.tsv *.txt *.htm *.html *.mht *.xml);;{_('All files')} (*)"
         if path := self._context.ask.open_file(title, kinds):
             self.import_file(path, purpose)
 

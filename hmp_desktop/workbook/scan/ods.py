@@ -1,4 +1,4 @@
-"""Scans an .ods file for its size, error cells, hidden rows, merged cells and the date system."""
+"""Scans an .ods file for its size, error cells, hidden, struck-out and merged cells and the date system."""
 
 from typing import IO
 from xml.parsers import expat
@@ -8,6 +8,7 @@ from hmp_desktop.workbook.cells import ErrorCell
 from hmp_desktop.workbook.scan.findings import Scan, SheetScan
 
 _CELLS = ("table:table-cell", "table:covered-table-cell")
+_MOST_REPEATS = 1000
 
 
 def scan_ods(content: IO[bytes]) -> Scan:
@@ -19,6 +20,8 @@ class _Scanner:
         self._scan = Scan()
         self._parser = expat.ParserCreate()
         self._cell_count = 0
+        self._style = ""
+        self._struck_styles: set[str] = set()
         self._start_sheet("")
 
     def read(self, content: IO[bytes]) -> Scan:
@@ -30,6 +33,7 @@ class _Scanner:
     def _start_sheet(self, name: str) -> None:
         self._name, self._sheet = name, SheetScan()
         self._rows, self._column = range(0), 0
+        self._column_styles: list[str] = []
         self._lowest = self._rightmost = (0, 0)
 
     def _check_size(self) -> None:
@@ -42,7 +46,13 @@ class _Scanner:
             self._rows = range(self._rows.stop, self._rows.stop + int(attributes.get("table:number-rows-repeated", 1)))
             self._column = 0
             if attributes.get("table:visibility", "visible") != "visible":
-                self._sheet.hidden_rows.update(self._rows[:1000])
+                self._sheet.hidden_rows.update(self._rows[:_MOST_REPEATS])
+        elif tag == "table:table-column":
+            self._columns(attributes)
+        elif tag == "style:style":
+            self._style = attributes.get("style:name", "")
+        elif tag == "style:text-properties" and attributes.get("style:text-line-through-style", "none") != "none":
+            self._struck_styles.add(self._style)
         elif tag == "table:table":
             self._check_size()
             self._start_sheet(attributes.get("table:name", ""))
@@ -50,6 +60,13 @@ class _Scanner:
             limits.check_sheets(len(self._scan.sheets))
         elif tag == "table:null-date":
             self._scan.date1904 = attributes.get("table:date-value", "").startswith("1904")
+
+    def _columns(self, attributes: dict[str, str]) -> None:
+        first = len(self._column_styles)
+        count = min(int(attributes.get("table:number-columns-repeated", 1)), _MOST_REPEATS - first)
+        self._column_styles += [attributes.get("table:default-cell-style-name", "")] * count
+        if attributes.get("table:visibility", "visible") != "visible":
+            self._sheet.hidden_columns.update(range(first, first + count))
 
     def _cell(self, attributes: dict[str, str]) -> None:
         row, column = self._rows.start, self._column
@@ -59,6 +76,8 @@ class _Scanner:
             self._lowest = (self._rows.stop - 1, column)
             if self._column - 1 > self._rightmost[1]:
                 self._rightmost = (row, self._column - 1)
+            if self._struck_styles:
+                self._note_struck(row, range(column, min(self._column, _MOST_REPEATS)), attributes)
             if attributes.get("calcext:value-type") == "error":
                 self._await_error(row, column)
             elif not has_value:
@@ -66,6 +85,12 @@ class _Scanner:
         if "table:number-rows-spanned" in attributes or "table:number-columns-spanned" in attributes:
             height, width = (int(attributes.get(f"table:number-{side}-spanned", 1)) for side in ("rows", "columns"))
             self._sheet.merged.append((row, column, row + height - 1, column + width - 1))
+
+    def _note_struck(self, row: int, columns: range, attributes: dict[str, str]) -> None:
+        for column in columns:
+            of_column = self._column_styles[column] if column < len(self._column_styles) else ""
+            if attributes.get("table:style-name", of_column) in self._struck_styles:
+                self._sheet.struck.add((row, column))
 
     def _await_error(self, row: int, column: int) -> None:
         """The error's name is the next text in the file."""

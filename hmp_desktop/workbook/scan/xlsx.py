@@ -1,7 +1,6 @@
 """Scans an .xlsx file before calamine reads it: its size, its broken cells, and what a save would not keep."""
 
 import posixpath
-import re
 from collections.abc import Mapping
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
@@ -11,10 +10,9 @@ from hmp_desktop.domain.project import name_key
 from hmp_desktop.workbook import limits, losses
 from hmp_desktop.workbook.scan.findings import Scan
 from hmp_desktop.workbook.scan.xlsx_sheet import SheetScanner
-from hmp_desktop.workbook.scan.xlsx_styles import is_coloured_text, read_styles
+from hmp_desktop.workbook.scan.xlsx_styles import TRUE, is_coloured_text, is_struck_text, read_styles
 
 WORKBOOK = "xl/workbook.xml"
-_TRUE = ("1", "true")
 _FILE_PARTS = {
     "vbaproject": losses.MACROS,
     "externallinks/": losses.LINKS,
@@ -61,6 +59,7 @@ def scan_xlsx(package: Package, most_rows: Mapping[str, int]) -> Scan:
     scan = Scan(date1904=_flag(workbook, "workbookPr", "date1904"))
     styles = read_styles(package.tree("xl/styles.xml"))
     never_calculated = _flag(workbook, "calcPr", "fullCalcOnLoad")
+    struck_texts = _formatted_texts(package, scan.losses)
     parts = package.related(WORKBOOK)
     sheets = workbook.findall("{*}sheets/{*}sheet")
     limits.check_sheets(len(sheets))
@@ -71,7 +70,7 @@ def scan_xlsx(package: Package, most_rows: Mapping[str, int]) -> Scan:
         if kind != "worksheet":
             scan.losses.add(losses.CHARTS if kind == "chartsheet" else losses.MACROS, name)
             continue
-        scanner = SheetScanner(name, styles, scan.losses, never_calculated)
+        scanner = SheetScanner(name, styles, struck_texts, scan.losses, never_calculated)
         with package.archive.open(package.names[part.lower()]) as file:
             scanner.read(file, cell_count, most_rows.get(name_key(name), limits.MAX_SHEET_CELLS))
         scan.sheets[name], cell_count = scanner.scan, scanner.cell_count
@@ -85,19 +84,19 @@ def _workbook(package: Package) -> Element:
 
 
 def _flag(workbook: Element, tag: str, attribute: str) -> bool:
-    return any(each.get(attribute) in _TRUE for each in workbook.iterfind("{*}" + tag))
+    return any(each.get(attribute) in TRUE for each in workbook.iterfind("{*}" + tag))
 
 
 def _attachments(package: Package, sheet_part: str, sheet: str, found: losses.Losses) -> None:
     for kind, part in package.related(sheet_part).values():
         if kind in _SHEET_PARTS:
             found.add(_SHEET_PARTS[kind], sheet)
-            for cell in re.findall(rb'<(?:\w+:)?comment [^>]*?\bref="(\w+)"', package.read(part)):
-                found.add(losses.COMMENTS, sheet, cell.decode())
-        elif kind == "drawing":
-            drawing = package.read(part)
+            if kind == "comments" and (comments := package.tree(part)) is not None:
+                for comment in comments.iterfind(".//{*}comment"):
+                    found.add(losses.COMMENTS, sheet, comment.get("ref"))
+        elif kind == "drawing" and (drawing := package.tree(part)) is not None:
             for tag, loss in _DRAWN.items():
-                if re.search(rb"<(?:\w+:)?%s[ >]" % tag.encode(), drawing):
+                if drawing.find(".//{*}" + tag) is not None:
                     found.add(loss, sheet)
 
 
@@ -106,11 +105,21 @@ def _whole_file(package: Package, workbook: Element, found: losses.Losses) -> No
         if any(marker in name for name in package.names):
             found.add(loss)
     for each in workbook.iterfind("{*}definedNames/{*}definedName"):
-        if not each.get("name", "").startswith("_xl") and each.get("hidden") not in _TRUE:
+        if not each.get("name", "").startswith("_xl") and each.get("hidden") not in TRUE:
             found.add(losses.NAMES, cell=each.get("name"))
     if _flag(workbook, "workbookProtection", "lockStructure"):
         found.add(losses.PROTECTION)
-    # Part of a cell's text may have a colour of its own.
-    for font in set(re.findall(rb"<rPr>.*?</rPr>", package.read("xl/sharedStrings.xml"))):
-        if is_coloured_text(ElementTree.fromstring(font)):
+
+
+def _formatted_texts(package: Package, found: losses.Losses) -> set[str]:
+    """Parts of a text may have fonts of their own. Gives the numbers of the texts that are wholly struck out."""
+    data = package.read("xl/sharedStrings.xml")
+    struck = set()
+    for number, text in enumerate(ElementTree.fromstring(data) if b"rPr" in data else ()):
+        runs = [run for run in text.iterfind("{*}r") if run.findtext("{*}t", "").strip()]
+        fonts = [run.find("{*}rPr") for run in runs]
+        if any(font is not None and is_coloured_text(font) for font in fonts):
             found.add(losses.COLOURS)
+        if fonts and all(map(is_struck_text, fonts)):
+            struck.add(str(number))
+    return struck

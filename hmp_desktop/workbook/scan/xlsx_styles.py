@@ -6,6 +6,7 @@ from xml.etree.ElementTree import Element
 from hmp_desktop.workbook import looks
 
 GENERAL = "General"
+TRUE = ("1", "true")
 _CHINESE_MONTH, _CHINESE_DAY = 'yyyy"年"m"月"', 'm"月"d"日"'
 # fmt: off
 BUILT_IN_FORMATS = {
@@ -32,9 +33,14 @@ _WHITE = {"theme": ("0",), "indexed": ("1", "9", "64", "65")}
 
 @dataclass(frozen=True, slots=True)
 class Style:
-    number_format: str = GENERAL
+    number_format: str = ""
+    """Empty for General."""
     coloured: bool = False
     emphasised: bool = False
+    struck: bool = False
+
+
+PLAIN = Style()
 
 
 def read_styles(root: Element | None) -> list[Style]:
@@ -42,10 +48,12 @@ def read_styles(root: Element | None) -> list[Style]:
         return []
     formats = {str(number): code for number, code in BUILT_IN_FORMATS.items()}
     for each in root.iterfind("{*}numFmts/{*}numFmt"):
-        formats[each.get("numFmtId", "")] = each.get("formatCode", GENERAL)
+        code = each.get("formatCode", "")
+        formats[each.get("numFmtId", "")] = "" if code.lower() == "general" else code
     fonts = root.findall("{*}fonts/{*}font")
     coloured_fonts = {str(n) for n, font in enumerate(fonts) if n and is_coloured_text(font)}
     emphatic_fonts = {str(n) for n, font in enumerate(fonts) if n and is_emphatic_text(font)}
+    struck_fonts = {str(n) for n, font in enumerate(fonts) if is_struck_text(font)}
     fills = {str(n) for n, fill in enumerate(root.iterfind("{*}fills/{*}fill")) if _is_coloured_fill(fill)}
     borders = {
         str(n)
@@ -54,9 +62,10 @@ def read_styles(root: Element | None) -> list[Style]:
     }
     return [
         Style(
-            formats.get(style.get("numFmtId", ""), GENERAL),
+            formats.get(style.get("numFmtId", ""), ""),
             coloured=style.get("fillId") in fills or style.get("fontId") in coloured_fonts,
             emphasised=style.get("borderId") in borders or style.get("fontId") in emphatic_fonts,
+            struck=style.get("fontId") in struck_fonts,
         )
         for style in root.iterfind("{*}cellXfs/{*}xf")
     ]
@@ -67,8 +76,16 @@ def is_coloured_text(font: Element) -> bool:
 
 
 def is_emphatic_text(font: Element) -> bool:
-    marks = (font.find("{*}" + tag) for tag in ("b", "i", "u", "strike"))
-    return any(mark is not None and mark.get("val") not in ("0", "false", "none") for mark in marks)
+    return any(_has_mark(font, tag) for tag in ("b", "i", "u", "strike"))
+
+
+def is_struck_text(font: Element | None) -> bool:
+    return font is not None and _has_mark(font, "strike")
+
+
+def _has_mark(font: Element, tag: str) -> bool:
+    mark = font.find("{*}" + tag)
+    return mark is not None and mark.get("val") not in ("0", "false", "none")
 
 
 def _is_coloured_fill(fill: Element) -> bool:

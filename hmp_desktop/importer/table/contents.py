@@ -101,7 +101,8 @@ def holds_odometers(sample: Rows, place: int) -> bool:
 def holds_other_trains(sample: Rows, place: int, trains: int) -> bool:
     """Whether the column names trains in the manner of the column `trains`, and some that the latter lacks."""
     own, other = ({names.tidy(as_text(row[at])) for row in sample} - {""} for at in (trains, place))
-    alike = {name for name in other if names.type_in(name) or name[:-2] in {each[:-2] for each in own if len(each) > 3}}
+    series = {(len(name), name[0]) for name in own if len(name) > 3}
+    alike = {name for name in other if names.type_in(name) or (name.isdigit() and (len(name), name[0]) in series)}
     known = set(map(names.number_in, own))
     return 2 * len(alike) > len(other) and any(names.number_in(name) not in known for name in alike)
 

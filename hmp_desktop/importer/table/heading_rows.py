@@ -66,32 +66,31 @@ class HeadingReader:
         """The columns, cut at each empty one and before each further column of trains."""
         lines = self._sheet.rows[row : row + MOST_ROWS + 1]
         for filled, group in groupby(places, lambda place: any(line[place] != "" for line in lines)):
-            if not filled:
+            run, cells = self._without_neighbours(list(group), lines) if filled else [], lines[0]
+            if not run:
                 continue
-            run, cells = list(group), lines[0]
             start, stop = run[0], run[-1] + 1
             trains = [place for place in run if self.field_of(cells[place]) == "name"]
             for before, here, after in zip(trains, trains[1:], [*trains[2:], stop], strict=False):
-                cut = here
-                while cut - 1 > before and self._belongs_right(
-                    cells[cut - 1], cells[start : cut - 1], cells[cut:after]
-                ):
-                    cut -= 1
+                keys = [self.field_of(cell) or heading_key(cell) for cell in cells[start:after]]
+                cut = start + _cut_between(keys, before - start, here - start)
                 yield range(start, cut)
                 start = cut
             yield range(start, stop)
 
-    def _belongs_right(self, cell: Cell, left: list[Cell], right: list[Cell]) -> bool:
-        """Whether a heading that stands between two columns of trains goes with the right one."""
-
-        def key(heading: Cell) -> str:
-            return self.field_of(heading) or heading_key(heading)
-
-        if key(cell) in map(key, left):
-            # With three tables, the right one's cells run on into the headings of the third.
-            return bool(key(cell))
-        leads = key(cell) == "type" or headings.is_row_number(as_text(cell))
-        return leads and key(cell) not in map(key, right)
+    def _without_neighbours(self, run: list[int], lines: list[list[Cell]]) -> list[int]:
+        """Without a block of trains right beside the headings, or a table that begins there a row or two lower."""
+        known = [place for place in run if self.field_of(lines[0][place])]
+        if not known:
+            return []
+        lower = [place for line in lines[1:] for place in run if self.field_of(line[place]) == "name"]
+        trains = [place for place in known if self.field_of(lines[0][place]) == "name"]
+        # In these lines the table has no train of its own yet.
+        heading = [lines[0], *(line for line in lines[1:3] if trains and all(line[place] == "" for place in trains))]
+        foreign = lower + [place for line in heading for place in run if contents.is_train_number(line[place])]
+        first = known[0] if any(place < known[0] for place in foreign) else run[0]
+        last = known[-1] if any(place > known[-1] for place in foreign) else run[-1]
+        return list(range(first, last + 1))
 
     def _goes_on_below(self, row: int, lower: int, places: range) -> bool:
         if lower >= len(self._sheet.rows):
@@ -117,7 +116,7 @@ class HeadingReader:
         return len(texts) > 1 or (len(texts) == 1 and cells[0] == "")
 
     def _table(self, rows: range, places: range) -> FoundTable:
-        lines = [[" ".join(as_text(self._sheet.rows[row][place]).split()) for place in places] for row in rows]
+        lines = [[_heading_text(self._sheet.rows[row][place]) for place in places] for row in rows]
         stacks = dict(zip(places, _stacks(lines), strict=True))
         texts = {place: " ".join(stack) for place, stack in stacks.items()}
         meanings = {place: headings.meaning_of_stack(stack) for place, stack in stacks.items()}
@@ -126,6 +125,23 @@ class HeadingReader:
         return FoundTable(
             self._sheet, self._sheet_index, rows, texts, meanings, columns, matched_by_planner=bool(remembered)
         )
+
+
+def _cut_between(keys: list[str], left_trains: int, right_trains: int) -> int:
+    """Where the right one of two tables begins, if nothing parts them. `keys` stand for their headings."""
+    cut = right_trains
+    while cut - 1 > left_trains and (key := keys[cut - 1]):
+        leads = (key == "type" or headings.is_row_number(key)) and key not in keys[cut:]
+        if not (leads or key in keys[: cut - 1]):
+            break
+        cut -= 1
+    # An earlier cut is better only if it leaves fewer headings twice in one table.
+    return max(range(cut, left_trains, -1), key=lambda place: len(set(keys[:place])) + len(set(keys[place:])))
+
+
+def _heading_text(cell: Cell) -> str:
+    """A train's number is no heading, but a cell of some block beside the table."""
+    return "" if contents.is_train_number(cell) else " ".join(as_text(cell).split())
 
 
 def _stacks(lines: list[list[str]]) -> Iterator[tuple[str, ...]]:

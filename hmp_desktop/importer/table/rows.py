@@ -11,7 +11,7 @@ from hmp_desktop.base.text import Message, listing
 from hmp_desktop.domain import sizes
 from hmp_desktop.domain.odometer import whole_km
 from hmp_desktop.domain.validate import RANGES
-from hmp_desktop.importer.table import headings, names
+from hmp_desktop.importer.table import contents, headings, names
 from hmp_desktop.importer.table.date_order import day_if_shifted, put_year_first
 from hmp_desktop.importer.table.findings import Entry, Findings
 from hmp_desktop.importer.table.found_table import FoundTable
@@ -249,7 +249,7 @@ def _names_a_train(entry: Entry, findings: Findings) -> bool:
     texts = [text for text in map(as_text, cells) if text]
     if not texts:
         return False
-    labels = (texts[0], entry.name, entry.type)
+    labels = (entry.name, entry.type) if contents.is_train_number(name) else (texts[0], entry.name, entry.type)
     if label := next((text for text in labels if _TOTALS.search(text)), None):
         findings.note("totals-row", findings.cell(entry, "name"), label)
         return False

@@ -1,11 +1,14 @@
 """A column that planning may need, and that is not read, must not go unnoticed: the dates would be wrong in silence."""
 
+import re
+
 from hmp_desktop.importer.presets import presets
 from hmp_desktop.importer.table import contents, headings, names, rivals
 from hmp_desktop.importer.table.findings import Findings
 from hmp_desktop.importer.table.found_table import FoundTable
 from hmp_desktop.workbook.cells import as_text
 
+_NAMES_A_MEASURE = re.compile("公里|里程|走行|天|年|km|mile|day|year", re.IGNORECASE)
 _DATES = frozenset(("reading_date", "last_return", "depot_lapse_date"))
 _ODOMETERS = frozenset(("total_km", "km_at_last_return", "due_km"))
 _ONLY_READ_IN_A_REPORT = _DATES | _ODOMETERS | {"km_since", "due_date", "last_level", "daily_km"}
@@ -59,7 +62,8 @@ def _days_apart(table: FoundTable, field: str, place: int) -> int:
 
 def _may_be_needed(table: FoundTable, place: int, is_plan: bool) -> bool:
     sample, columns = table.sample, table.columns.keys()
-    if not table.meanings[place].field and contents.holds_other_trains(sample, place, table.place_of("name")):
+    is_unknown = not (table.meanings[place].field or _NAMES_A_MEASURE.search(table.headings[place]))
+    if is_unknown and contents.holds_other_trains(sample, place, table.place_of("name")):
         return not headings.is_row_number(table.headings[place])
     if is_plan:
         return False

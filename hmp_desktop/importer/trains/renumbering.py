@@ -23,7 +23,7 @@ def with_renumbered(entries: list[Entry], project: Project, findings: Findings) 
     certain = [(entry, train) for entry in new for train in missing if _same_return(entry, train)]
     certain = _one_to_one([pair for pair in certain if pair in fitting] or certain)
     # Half a fleet does not change its numbers at once, but two depots' trains may well look alike.
-    if 2 * len(missing) > len(project.fleet) and len(missing) > 1:
+    if len(certain) > max(len(entries) - len(new), 1):
         fitting, certain = certain, []
     new_names = {train.name: entry.name for entry, train in certain}
     for entry, train in certain:

@@ -51,6 +51,7 @@ class SheetScanner:
         self._row_count = 0
         self._cell: Attributes | None = None
         self._formula: str | None = None
+        self._unstruck_parts = 0
 
     def read(self, file: IO[bytes], cells_before: int, most_rows: int) -> None:
         """Raises BadInput as soon as the sheet is seen to be too large."""
@@ -70,6 +71,8 @@ class SheetScanner:
             self._cell_content(tag)
         elif tag == "row":
             self._start_row(attributes)
+        elif tag in ("r", "strike"):
+            self._part_of_text(tag, attributes)
         elif tag != "t":
             self._feature(tag, attributes)
 
@@ -87,7 +90,7 @@ class SheetScanner:
             self._row, self._column = int(place[len(letters) :].lstrip("$")) - 1, _column_of(letters)
         else:
             self._column += 1
-        self._cell, self._formula = attributes, None
+        self._cell, self._formula, self._unstruck_parts = attributes, None, 0
         if style := self._styles.get(attributes.get("s", "")):
             if style.coloured:
                 self._losses.add(losses.COLOURS, self._name, (self._row, self._column))
@@ -116,6 +119,16 @@ class SheetScanner:
                 self._await_text(self._take_value)
             else:
                 self.scan.broken.pop(cell, None)
+
+    def _part_of_text(self, tag: str, attributes: Attributes) -> None:
+        """A text within the sheet may have parts with fonts of their own. It is struck out if they all are."""
+        if tag == "r":
+            self._unstruck_parts += 1
+            self.scan.struck.discard((self._row, self._column))
+        elif attributes.get("val", "1") in TRUE:
+            self._unstruck_parts -= 1
+            if not self._unstruck_parts:
+                self.scan.struck.add((self._row, self._column))
 
     def _take_formula(self, formula: str) -> None:
         assert self._cell is not None

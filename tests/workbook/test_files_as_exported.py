@@ -1,0 +1,162 @@
+"""Files from web systems and other programs, and the marks that a planner puts on a sheet."""
+
+import base64
+import shutil
+from datetime import date, datetime
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from openpyxl.cell.rich_text import CellRichText, TextBlock
+from openpyxl.cell.text import InlineFont
+
+from hmp_desktop.domain.problems import BadInput
+from hmp_desktop.workbook.cells import ErrorCell, parse_date
+from hmp_desktop.workbook.grid import read_grid
+from tests.workbook.books import DATA, patch, save
+
+PAGE = """<!DOCTYPE html><html xmlns:x="urn:schemas-microsoft-com:office:excel"><head><title>no cell</title>
+<style>.gone {text-decoration: line-through}</style><script>if (a<b) write("<td>x")</script></head><body>
+<h1>走行
+公里</h1><table><col><col style="display:none">
+<tr><th rowspan=2>车组号<th colspan="2">上次<br>高级修
+<tr><th>修程<th>R&amp;D
+<tr><td style="mso-number-format:'\\@'">&nbsp;0207<td class=gone>三级修<td>#N/A
+<tr style="display: none"><td><s>="8102"</s><td><s>旧</s>新<![if x]><td>1,200
+</table><p>制表</body></html>"""
+PAGE_ROWS = [
+    ["走行 公里", "", ""],
+    ["车组号", "上次\n高级修", "上次\n高级修"],
+    ["车组号", "修程", "R&D"],
+    ["0207", "三级修", ErrorCell("#N/A")],
+    ["8102", "旧新", "1,200"],
+    ["制表", "", ""],
+]
+XML = """ <?xml version="1.0" encoding="GB2312"?><Workbook xmlns="urn:schemas-microsoft-com:office:spreadsheet"
+xmlns:ss="urn:schemas-microsoft-com:office:spreadsheet"><Styles><Style ss:ID="x"><Font ss:StrikeThrough="1"/></Style>
+</Styles><Worksheet ss:Name="一"><Table><Column ss:Index="2" ss:Hidden="1"/>
+<Row><Cell ss:MergeAcross="1"><Data ss:Type="String">R&D</Data></Cell><Cell ss:Formula="=RC[-1]"/></Row>
+<Row ss:Index="3"><Cell ss:Index="2"><Data ss:Type="DateTime">2027-03-01T08:30:00.000</Data></Cell>
+<Cell ss:StyleID="x"><Data ss:Type="Number">7</Data></Cell></Row></Table></Worksheet><Worksheet ss:Name="二"><Table/>
+<WorksheetOptions xmlns="urn:x"><Visible>SheetHidden</Visible></WorksheetOptions></Worksheet></Workbook>"""
+
+
+@pytest.fixture
+def read(tmp_path):
+    def run(content, encoding="utf-8"):
+        (tmp_path / "export.xls").write_bytes(content.encode(encoding))
+        return read_grid(tmp_path / "export.xls")
+
+    return run
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "gb18030", "utf-16"])
+def test_an_html_page(read, encoding):
+    (sheet,) = read(PAGE, encoding).sheets
+    assert sheet.rows == PAGE_ROWS
+    assert (sheet.hidden_columns, sheet.hidden_rows, sheet.struck) == ({1}, {4}, {(3, 1), (4, 0)})
+
+
+def test_a_web_archive(read):
+    body = base64.encodebytes(PAGE.encode("gb18030")).decode()
+    head = 'MIME-Version: 1.0\nContent-Type: multipart/related; boundary="b"\n\n--b\n'
+    archive = f"{head}Content-Type: text/html\nContent-Transfer-Encoding: base64\n\n{body}\n--b--\n"
+    assert read(archive).sheets[0].rows == PAGE_ROWS
+
+
+def test_a_table_within_a_table_that_lays_out_the_page(read):
+    page = "<table><tr><td>title<tr><td><table><caption>c</caption><tr><td>a<td>b</table></table>"
+    assert read(page).sheets[0].rows == [["title", ""], ["c", ""], ["a", "b"]]
+
+
+def test_xml_spreadsheet(read):
+    first, second = read(XML, "gb18030").sheets
+    assert first.rows == [["R&D", "R&D", ErrorCell("=RC[-1]")], ["", "", ""], ["", datetime(2027, 3, 1, 8, 30), 7]]
+    assert (first.hidden, second.hidden, second.name) == (False, True, "二")
+    assert (first.hidden_columns, first.struck) == ({1}, {(2, 2)})
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        XML.replace('ss:Index="3"', 'ss:Index="999999999"'),
+        "<table>" + "<tr><td colspan=1000 rowspan=9999>x" * 6000,
+    ],
+    ids=["xml", "html"],
+)
+def test_a_small_file_cannot_ask_for_a_huge_sheet(read, content):
+    with pytest.raises(BadInput, match="too large"):
+        read(content)
+
+
+def test_damaged_markup_gives_a_sheet_or_a_refusal(read):
+    pieces = st.sampled_from(["", "<", ">", '"', "&#", "<![", "</table>", "<table>", "<td rowspan=-1>", "9" * 30, "-"])
+
+    @given(st.sampled_from([PAGE, XML]), st.lists(st.tuples(st.integers(10, 700), st.integers(0, 9), pieces)))
+    def check(text, changes):
+        for place, length, piece in changes:
+            text = text[:place] + piece + text[place + length :]
+        try:
+            sheets = read(text).sheets
+        except BadInput as error:
+            assert error.problems
+        else:
+            assert all(len(set(map(len, sheet.rows))) <= 1 for sheet in sheets)
+
+    check()
+
+
+@pytest.mark.parametrize("form", ['="{}"', '"=""{}"""', "'{}", "`{}", "{}\t", "\t{}", '"{}\t"', '"\t{}"', '"{}"\t'])
+@pytest.mark.parametrize("separator", ",;")
+def test_csv_values_that_are_forced_to_text(read, form, separator):
+    rows = [["0207", "2027-03-01"], ["8101", "1500000"]] * 3
+    lines = [f"车组号{separator}日期", *(separator.join(map(form.format, row)) for row in rows)]
+    assert read("\r\n".join(lines)).sheets[0].rows[1:] == rows
+
+
+def test_our_own_escaped_text_reads_back_and_other_apostrophes_stay(read):
+    assert read("a,b,c\n'=1+1,'-2,'tis\n").sheets[0].rows[1] == ["=1+1", "-2", "'tis"]
+
+
+@pytest.mark.parametrize("kind", ["xlsx", "xls", "ods"])
+def test_hidden_columns_and_struck_cells(kind):
+    """LibreOffice saved the others from the .xlsx file."""
+    sheet = read_grid(DATA / f"marked.{kind}").sheets[0]
+    assert (sheet.hidden_columns, sheet.struck) == ({1}, {(2, 0), (2, 2), (3, 2)})
+    assert sheet.rows[1] == [8101, 1, date(2027, 6, 10)]
+
+
+def test_a_text_whose_every_part_is_struck(tmp_path):
+    struck = TextBlock(InlineFont(strike=True), "8101")
+    path = save(tmp_path / "t.xlsx", {"S": [[CellRichText(struck), CellRichText(struck, "8102")]]})
+    assert read_grid(path).sheets[0].struck == {(0, 0)}
+
+
+def test_an_xls_formula_that_was_never_calculated():
+    assert read_grid(DATA / "uncalculated.xls").sheets[0].rows[1][9].is_formula
+
+
+def test_a_password_is_named_in_each_format(tmp_path):
+    ods = shutil.copy(DATA / "marked.ods", tmp_path / "locked.ods")
+    patch(ods, "META-INF/manifest.xml", lambda xml: xml.replace("/>", "/><manifest:encryption-data/>", 1))
+    # The record after the first becomes the one that announces encryption.
+    (tmp_path / "locked.xls").write_bytes((DATA / "marked.xls").read_bytes().replace(b"\xe1\0\2\0", b"\x2f\0\2\0", 1))
+    for path in (ods, tmp_path / "locked.xls"):
+        with pytest.raises(BadInput, match="password"):
+            read_grid(path)
+
+
+@pytest.mark.parametrize(
+    ("text", "day"),
+    [
+        ("2027-06-09T16:00:00.000Z", 10),
+        ("2027-06-09T15:59:59Z", 9),
+        ("2027-06-09 23:00:00+08:00", 9),
+        ("2027-06-09T11:00-05:00", 10),
+        ("2027-06-09T00:30:00+0900", 8),
+        ("2027-06-09 16:00:00 UTC", 10),
+        ("2027-06-09 23:00:00", 9),
+    ],
+)
+def test_a_time_with_a_zone_gives_the_day_in_china(text, day):
+    assert parse_date(text) == date(2027, 6, day)

@@ -22,6 +22,7 @@ from hmp_desktop.solver.solve import solve
 
 _MOST_TRIED = 5
 _MONTHS = 3
+_SHIFT_DAYS = 10
 
 
 @dataclass(frozen=True, eq=False)
@@ -105,6 +106,8 @@ def _periods(model: Model, limit: int, prices: Floats) -> Iterator[Stretch]:
         return
     months = (np.datetime64(model.day0) + np.arange(model.days)).astype("datetime64[M]").astype(np.int64)
     row = setting_rows(model, limit)
+    # With one more place the stays shift, and then need it on the days around the dear ones too.
+    nearby = np.convolve(prices, np.ones(2 * _SHIFT_DAYS + 1))[_SHIFT_DAYS:-_SHIFT_DAYS]
     for number in np.unique(row[prices > 0]):
         ((first, stop),) = runs(row == number)
         if override_on(model, limit, first) and stop - first <= 31 * _MONTHS:
@@ -115,7 +118,7 @@ def _periods(model: Model, limit: int, prices: Floats) -> Iterator[Stretch]:
             # The dearest few months, and the dearest beside those. Of equals, the shortest.
             for _best in range(2):
                 if spans:
-                    begin, end = max(spans, key=lambda span: (round(prices[slice(*span)].sum()), span[0] - span[1]))
+                    begin, end = max(spans, key=lambda span: (round(nearby[slice(*span)].sum()), span[0] - span[1]))
                     spans = [(a, b) for a, b in spans if b <= begin or a >= end]
                     yield Stretch(limit, begin, end - 1)
 

@@ -47,7 +47,7 @@ def tried_elsewhere(best: Evaluation, free: Model, budget: Budget) -> tuple[Eval
         own_names = np.array([own[visit.train.id] for visit in table.visits])[table.visit]
         names = np.array([pattern.workshop for pattern in table.patterns])[table.pattern]
         table = replace(table, cost=table.cost + RELUCTANCE_KM * ((own_names != "") & (names != own_names)))
-        result = solve_table(table, SearchParameters(budget.left), None, budget.stopped, best.plan)
+        result = solve_table(table, SearchParameters(budget.left), None, budget.stopped, start=best.plan)
         found = evaluate(free, result.evaluation.plan)
     elsewhere = (each for each in reversed(found.options) if own[each.id.train_id] not in ("", each.workshop))
     return found, {option.id.train_id: option.workshop for option in elsewhere}

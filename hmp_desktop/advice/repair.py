@@ -127,6 +127,7 @@ def keepable(standing: Evaluation, visits: Collection[VisitId]) -> frozenset[Vis
     for option in filter(None, map(standing.option, visits)):
         window = option.window
         allowed = option.delivery >= window.earliest if window.lapsed else not option.days_outside
-        if option.visit.written_day is not None and option.offered and allowed:
+        is_worked = standing.model.terms.workshops.working_days(option.workshop).works_on(option.delivery)
+        if option.visit.written_day is not None and option.offered and allowed and is_worked:
             kept.add(option.id)
     return frozenset(kept)

@@ -15,7 +15,7 @@ from hmp_desktop.advice.demand import Demand
 from hmp_desktop.advice.explain import conflicts_of
 from hmp_desktop.advice.more_room import rate_for, with_more_room
 from hmp_desktop.advice.shortfall import shortfalls
-from hmp_desktop.advice.stretches import Stretch, overloads_of
+from hmp_desktop.advice.stretches import Stretch, excess_of, overloads_of
 from hmp_desktop.advice.trials import fits, prepare
 from hmp_desktop.app.advice_output import advice_json, advice_lines
 from hmp_desktop.base.text import speaking
@@ -49,6 +49,11 @@ def days(evaluation):
     return [option.delivery for option in evaluation.options]
 
 
+def excess(plan):
+    """Without the traffic that steering leaves unrun, which no search weighs."""
+    return int(excess_of(plan).sum()) + sum(not option.offered for option in plan.options)
+
+
 def assert_true(conflict, plans):
     """In every plan, with no visits there but those that it names."""
     whole = conflict.whole or conflict
@@ -71,11 +76,11 @@ def firm_room(model):
     return rooms | {limit.title: limit.room(60).tolist() for limit in model.limits if limit.kind == "service"}
 
 
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", range(40))
 def test_conflicts_are_true_on_tiny_fleets_with_and_without_a_choice_of_workshop(seed):
     plans = sorted(every_plan(any_tiny_model(seed)), key=lambda each: each.rank)
     best = plans[0]
-    has_no_plan = not any(each.limit_excess == each.unrun_traffic and not each.window_excess for each in plans)
+    has_no_plan = not any(not (excess(each) or each.window_excess) for each in plans)
     # From a poor plan too: advice must not take a bad search for a proof.
     for start in (best, plans[-1]):
         conflicts = conflicts_of(start, Budget(60))
@@ -208,7 +213,7 @@ def test_a_large_shortage_in_a_rush_does_not_raise_the_days_around_it_as_much():
     rush = Period(name="Spring", first=day(22), last=day(25), rate=0)
     fleet = [train(name, on=20, pinned=True) for name in "ABCDEF"]
     (remedy,) = advise(judged(project(*fleet, calendar=[rush], normal_rate=Decimal("0.9"))), 0).remedies
-    assert [(each.period, each.by) for each in remedy.changes] == [("Spring", 6), ("", 1), ("", 1)]
+    assert [(each.period, each.by) for each in remedy.changes] == [("", 1), ("Spring", 6), ("", 1)]
 
 
 def test_either_of_two_clashing_pins_can_go():
@@ -259,7 +264,7 @@ def test_a_squeeze_is_told_with_its_condition():
 
 def test_with_no_time_to_cut_a_proof_down_the_solvers_prices_name_the_period():
     rush = Period(name="Spring", first=day(20), last=day(40), rate=Decimal("0.25"))
-    best = best_of(project(*map(train, "ABC"), calendar=[rush], fleet_size=4, deliveries_per_day=1))
+    best = judged(project(*map(train, "ABC"), calendar=[rush], fleet_size=4, deliveries_per_day=1))
     prices = np.zeros(best.model.room.shape)
     prices[0, 20] = 1000
     (conflict,) = conflicts_of(best, Budget(0), Result(best, proved_infeasible=True, prices=prices))

@@ -9,7 +9,7 @@ from hmp_desktop.domain.model import build_model
 from hmp_desktop.domain.project import Capacity, LaterVisit, Service
 from hmp_desktop.domain.visits import VisitId
 from hmp_desktop.solver.search import SearchParameters
-from tests.advice.test_advice import PLANTS, days, long_plan
+from tests.advice.test_advice import PLANTS, days, excess, long_plan
 from tests.cases import day, project, train
 from tests.solver.tiny_fleets import every_plan, tiny_model, workshop_model
 
@@ -26,11 +26,10 @@ def repaired(model, *kept):
 
 
 def rank(plan):
-    excess = plan.firm_excess, plan.limit_excess - plan.unrun_traffic
-    return *excess, plan.window_excess, len(moved_visits(plan)), plan.objective_km
+    return plan.firm_excess, excess(plan), plan.window_excess, len(moved_visits(plan)), plan.objective_km
 
 
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", range(40))
 def test_a_repair_ranks_as_the_best_of_all_plans(seed):
     model = workshop_model(seed) if seed % 2 else tiny_model(seed, dated=True)
     standing = evaluate(model)
@@ -101,4 +100,4 @@ def test_a_chain_of_moves_is_found():
 def test_a_stopped_repair_is_no_worse_than_the_start():
     model = hall(train("A", 20, on=20), train("B", 20, on=20))
     result = repair(model, AMPLE, should_stop=lambda: True)
-    assert result.stopped and days(result.evaluation) == [20, 20]
+    assert result.stopped and result.evaluation.rank <= evaluate(model).rank

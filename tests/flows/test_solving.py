@@ -36,11 +36,8 @@ def test_f5_plans_every_train_in_one_undo_step_and_says_how_good_it_is(context, 
     settle(context)
     panel = context.areas.part("solving")
     assert dates(context) == [day(25), day(15)]
-    assert (
-        "feasible" in panel.verdict.text()
-        and "gains 5,000 km" in panel.words.text()
-        and "10,000 yuan" in panel.words.text()
-    )
+    assert "feasible" in panel.verdict.text() and "10,000 km in all" in panel.words.text()
+    assert "best possible, if the trains run as forecast" in panel.words.text()
     qtbot.keyClick(context.window, Qt.Key.Key_Z, Qt.KeyboardModifier.ControlModifier)
     assert dates(context) == [None, None] and not context.document.unsaved
 
@@ -51,6 +48,7 @@ def test_solving_a_selection_moves_nothing_else(context, settle):
     allow(context, 1)
     context.action("solve-selection").trigger()
     settle(context)
+    context.areas.part("solving-bar").buttons[0].click()
     assert dates(context) == [day(22), day(12), None] and context.document.result is None
 
 
@@ -61,6 +59,7 @@ def test_with_nothing_to_move_a_solve_returns_and_leaves_no_step(context, settle
     context.action("solve").trigger()
     settle(context)
     assert context.document.undo_stack.count() == 0
+    assert ("Nothing can move" in context.areas.part("solving").words.text()) == bool(fleet)
 
 
 def test_stop_keeps_the_best_plan_and_the_plots_have_followed(running, qtbot, settle):
@@ -78,7 +77,7 @@ def test_stop_keeps_the_best_plan_and_the_plots_have_followed(running, qtbot, se
     qtbot.waitUntil(lambda: not context.document.locked, timeout=60_000)
     assert (
         context.document.evaluation.rank <= seen
-        and context.document.model.dated.all()
+        and not context.document.evaluation.undated
         and context.document.preview is None
     )
     assert np.array_equal(

@@ -6,6 +6,8 @@ from datetime import date
 
 from hmp_desktop import __version__
 from hmp_desktop.base.text import LANGUAGES, N_, _, set_language, translate
+from hmp_desktop.domain import sizes
+from hmp_desktop.report.parts import PARTS, Part, parts_named
 
 COMMANDS = ("demo", "solve", "check", "import", "update", "export", "compare")
 _USAGE = "hmp [FILE] | hmp {" + ",".join(COMMANDS) + "} ..."
@@ -128,10 +130,29 @@ def _report_flags(parser: argparse.ArgumentParser, pace: str) -> None:
 
 def _export_flags(parser: argparse.ArgumentParser) -> None:
     flag = parser.add_argument
+    text = _("the year of the report, or all (default for a PDF: the year for signature)")
+    flag("--year", type=_year, metavar="YEAR", help=text)
+    text = _("what the report holds, with commas between: {parts}", parts=", ".join(("usual", "all", *PARTS)))
+    flag("--parts", type=_parts, metavar="PARTS", help=text)
     flag("--from", dest="first", type=_day, metavar="DATE", help=_("the first day of the report"))
     flag("--to", dest="last", type=_day, metavar="DATE", help=_("the last day of the report"))
     flag("--workshop", metavar="NAME", help=_("report on this workshop alone"))
     flag("--paper", type=str.lower, choices=("a4", "a3"), default="a4", help=_("default: a4"))
+
+
+def _year(text: str) -> int | str:
+    if text.lower() == "all":
+        return "all"
+    if text.isascii() and text.isdigit() and len(text) == 4 and sizes.FIRST_YEAR <= int(text) <= sizes.LAST_YEAR:
+        return int(text)
+    raise argparse.ArgumentTypeError(_("give a year such as 2027, or all"))
+
+
+def _parts(text: str) -> tuple[Part, ...]:
+    try:
+        return parts_named(word.strip() for word in text.lower().replace("，", ",").split(","))
+    except KeyError:
+        raise argparse.ArgumentTypeError(_("choose from: {parts}", parts=", ".join(("usual", "all", *PARTS)))) from None
 
 
 def _seconds(text: str) -> float:

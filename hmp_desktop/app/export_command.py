@@ -2,47 +2,82 @@
 
 import sys
 from argparse import Namespace
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
 from tqdm import tqdm
 
 from hmp_desktop.app.workbooks import open_model
-from hmp_desktop.base.text import _, language
-from hmp_desktop.domain.evaluate import evaluate
+from hmp_desktop.base.text import Message, _, language
+from hmp_desktop.domain.evaluate import Evaluation, evaluate
 from hmp_desktop.domain.model import Model
+from hmp_desktop.domain.problems import BadInput, Problem
 from hmp_desktop.report.content import Order, Report
-from hmp_desktop.report.extract import Scope
+from hmp_desktop.report.extract import Scope, near_year_scope, year_scope
 from hmp_desktop.report.files import export
 from hmp_desktop.report.paper import Paper
 from hmp_desktop.report.progress import Meter
 from hmp_desktop.report.schedule import warning_of
 from hmp_desktop.report.summary import Proof, proof_seconds
+from hmp_desktop.report.wording import caution_lines
 
 
 def run(args: Namespace) -> int:
     model, output = open_model(Path(args.input)), Path(args.output)
-    scope = Scope(args.first, args.last, args.workshop or "")
-    order = Order(evaluate(model), scope, args.lang or language(), args.paper, partial(_prove, model))
+    order = Order(
+        evaluate(model),
+        _scope(args, model),
+        args.lang or language(),
+        args.paper,
+        args.parts,
+        partial(_prove, model),
+        _explain,
+    )
     extract = order.extract()
     with tqdm(total=1.0, disable=None, leave=False, delay=1, bar_format="{percentage:3.0f}% |{bar}|") as bar:
-        export(order, output, _write_pdf, Meter(lambda fraction: bar.update(fraction - bar.n)))
+        warnings = export(order, output, _write_pdf, Meter(lambda fraction: bar.update(fraction - bar.n)))
     empty = "" if extract.chosen else _("No delivery falls within this report.")
-    for warning in filter(None, (warning_of(extract), empty)):
+    if args.parts and output.suffix.lower() == ".csv":
+        warnings.append(_("A CSV file holds the schedule alone. For other parts, write an .xlsx or a .pdf."))
+    for warning in filter(None, (warning_of(extract), empty, *warnings)):
         print(_("Warning: {text}", text=warning), file=sys.stderr)
+    for caution in caution_lines(order.evaluation):
+        print(caution, file=sys.stderr)
     print(_("Exported to {path}", path=output))
     return 0
+
+
+def _scope(args: Namespace, model: Model) -> Scope:
+    if args.year and (args.first or args.last):
+        raise BadInput([Problem("two-periods", Message("Give either --year, or --from and --to."))])
+    suffix = Path(args.output).suffix.lower()
+    # The files that other programs read hold the whole plan unless less is asked for.
+    for_people = suffix == ".pdf" or (suffix == ".xlsx" and args.parts)
+    if isinstance(args.year, int):
+        scope = year_scope(args.year)
+    elif for_people and not (args.year or args.first or args.last):
+        scope = near_year_scope(model)
+    else:
+        scope = Scope(args.first, args.last)
+    return replace(scope, workshop=args.workshop or "")
+
+
+def _explain(evaluation: Evaluation) -> list[str]:
+    from hmp_desktop.advice.wording import shortfall_lines
+
+    return shortfall_lines(evaluation)
 
 
 def _prove(model: Model, meter: Meter) -> Proof:
     from hmp_desktop.solver.bound import quick_bound
 
     bound = quick_bound(model, proof_seconds(model))
-    return Proof(bound.km, bound.proved_infeasible)
+    return Proof(bound.objective_bound_km, bound.proved_infeasible)
 
 
-def _write_pdf(report: Report, path: Path, paper: Paper, meter: Meter) -> None:
+def _write_pdf(report: Report, path: Path, paper: Paper, meter: Meter) -> list[str]:
     from hmp_desktop.drawing.pdf.output import start_qt, write_pdf
 
     start_qt()
-    write_pdf(report, path, paper, meter)
+    return write_pdf(report, path, paper, meter)

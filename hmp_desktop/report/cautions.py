@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 from hmp_desktop.base.text import _, listing
+from hmp_desktop.domain.cautions import cautions_of
 from hmp_desktop.domain.edits import assumed_values
 from hmp_desktop.domain.evaluate import Breach
 from hmp_desktop.domain.project import FleetRow, Row, Rule, name_key
@@ -39,6 +40,8 @@ def topics(extract: Extract) -> list[Topic]:
     evaluation, breaches = extract.evaluation, extract.breaches
     lines = [wording.breach_text(breach, evaluation, _NAMES_ON_FIRST_PAGE) for breach in breaches[:MOST_LINES]]
     found = [Topic(_("Breaches"), tuple(lines or [_no_breach(extract)]), len(breaches), _("Breaches"))]
+    if cautions := tuple(caution.text for caution in cautions_of(evaluation)):
+        found.append(Topic(_("Cautions"), cautions))
     has_lapse_dates = any(train.row.depot_lapse_date for train in extract.model.planned)
     if_none = [
         _("None.") if has_lapse_dates else _("Not checked: the project holds no lapse dates."),

@@ -1,15 +1,17 @@
-"""The lists that go out when a plan changes: for the workshop, for the bureau and for the dispatchers."""
+"""The lists that go out when a plan changes: for the workshop and for the bureau."""
 
-from collections.abc import Sequence
+from datetime import date
 
 from hmp_desktop.base.text import _, listing
 from hmp_desktop.domain.evaluate import Evaluation
 from hmp_desktop.domain.probe import Move
+from hmp_desktop.domain.rolling import versions
 from hmp_desktop.domain.rolling.approval import Approval, allowed_days, approval_of, reason_for
 from hmp_desktop.domain.rolling.compare import Change, Comparison
-from hmp_desktop.domain.rolling.margin import PaceLimit
+from hmp_desktop.domain.rolling.identity import dated_visits
 from hmp_desktop.domain.rulebook import level_name
 from hmp_desktop.domain.visits import Option
+from hmp_desktop.report.extract import near_year_scope
 from hmp_desktop.report.table import ReportColumn, ReportTable, TableRow, sentences
 from hmp_desktop.report.wording import dates_text, days_text, km_text, trains_text, unused_km, verdict_text
 
@@ -93,13 +95,15 @@ def change_table(comparison: Comparison, old_name: str, new_name: str, new: Eval
 
 
 def exception_table(evaluation: Evaluation, approval: Approval) -> ReportTable:
+    """For the bureau to sign: each visit that left its approved days, was added or was dropped."""
     model, rows = evaluation.model, list[TableRow]()
-    tolerance = model.project.settings.tolerance_days
-    for option in sorted(approval.exceptions(evaluation), key=lambda option: option.delivery):
+    settings = model.project.settings
+    listed = {option.id: option for option in (*approval.exceptions(evaluation), *_added_visits(evaluation))}
+    for option in sorted(listed.values(), key=lambda option: option.delivery):
         approved = model.date_of(approval.days[option.id].day) if option.id in approval.days else None
-        allowed = dates_text(*allowed_days(approved, tolerance)) if approved else ""
+        allowed = dates_text(*allowed_days(approved, settings.tolerance_days)) if approved else ""
         cells = approved, allowed, model.date_of(option.delivery), reason_text(evaluation, approval, option)
-        rows.append((option.visit.train.name, level_name(option.visit.level), *cells))
+        rows.append((option.visit.train.name, level_name(option.visit.level), option.workshop, *cells))
     for dropped in approval.dropped:
         train = model.train(dropped.now.train_id) if dropped.now else None
         if train is None:
@@ -108,20 +112,36 @@ def exception_table(evaluation: Evaluation, approval: Approval) -> ReportTable:
             reason = _("Its window now opens on {day}, after Plan end.", day=model.date_of(train.window.start))
         else:
             reason = _("Its row has an error.") if train.errors else _("It was taken out of the plan.")
-        rows.append((dropped.train.name, level_name(dropped.written.level), dropped.day, "", None, reason))
-    dates = (
+        workshop = dropped.written.planned_workshop or dropped.train.workshop
+        rows.append((dropped.train.name, level_name(dropped.written.level), workshop, dropped.day, "", None, reason))
+    columns = (
+        *_train_columns(),
+        ReportColumn(_("Workshop"), "label"),
         ReportColumn(_("Approved date"), "date"),
         ReportColumn(_("Allowed days")),
         ReportColumn(_("New date"), "date"),
+        ReportColumn(_("Reason")),
     )
+    if not any(row[2] for row in rows):
+        columns, rows = columns[:2] + columns[3:], [row[:2] + row[3:] for row in rows]
+    about = settings.bureau, settings.depot, _("Made on {day}", day=date.today())
     return ReportTable(
         _("Exceptions to the approved plan"),
-        (*_train_columns(), *dates, ReportColumn(_("Reason"))),
+        columns,
         rows,
-        subtitle=tolerance_text(approval.name, tolerance),
+        subtitle=" · ".join(filter(None, (*about, tolerance_text(approval.name, settings.tolerance_days)))),
         warning=_warning(evaluation),
         if_empty=_("Every delivery is within its tolerance."),
+        signed=True,
     )
+
+
+def _added_visits(evaluation: Evaluation) -> list[Option]:
+    """All that the approved version lacks, even after its last day. Of a long plan, those of the near year."""
+    model, version = evaluation.model, versions.approved(evaluation.model.project)
+    known = {each.now for each in dated_visits(version.project, model.project)} if version else set()
+    last = near_year_scope(model).last or date.max
+    return [each for each in evaluation.options if each.id not in known and model.date_of(each.delivery) <= last]
 
 
 def tolerance_text(name: str, tolerance_days: int | None) -> str:
@@ -154,32 +174,6 @@ def reason_text(evaluation: Evaluation, approval: Approval, option: Option) -> s
         "pinned": _("The planner pinned it to this day."),
         "undated": _("It has no date yet, and is shown on its due day."),
     }[reason.cause]
-
-
-def pace_table(limits: Sequence[PaceLimit], evaluation: Evaluation, only_over: bool) -> ReportTable:
-    return ReportTable(
-        _("Trains running over their daily km limit") if only_over else _("Daily km limits"),
-        pace_columns(),
-        [pace_row(limit) for limit in limits],
-        notes=(
-            _("A train that averages no more than its limit, from the day given, reaches its delivery within its km."),
-            _("The latest month is the time between its last two readings."),
-        ),
-        warning=_warning(evaluation),
-        flagged=frozenset(place for place, limit in enumerate(limits) if limit.is_over),
-        if_empty=_("No train ran over its limit.") if only_over else _("No train is due in this plan."),
-    )
-
-
-def pace_columns() -> tuple[ReportColumn, ...]:
-    paces = _("Limit (km/day)"), _("Latest month (km/day)"), _("Over by"), _("Km left")
-    dates = ReportColumn(_("Delivery date"), "date"), ReportColumn(_("Counted from"), "date")
-    return ReportColumn(_("Train")), dates[0], *(ReportColumn(heading, "number") for heading in paces), dates[1]
-
-
-def pace_row(limit: PaceLimit) -> TableRow:
-    paces = limit.most_daily_km, limit.recent_daily_km, limit.over_by or None
-    return limit.train.name, limit.delivery, *paces, limit.km_left, limit.counted_from
 
 
 def _train_columns() -> tuple[ReportColumn, ...]:

@@ -10,10 +10,12 @@ from hmp_desktop.base.text import Message, _, listing
 from hmp_desktop.domain.arrays import NO_LIMIT
 from hmp_desktop.domain.evaluate import Breach, Evaluation
 from hmp_desktop.domain.limits import Limit
+from hmp_desktop.domain.model import Model
 from hmp_desktop.domain.name_lists import among
 from hmp_desktop.domain.names import ProjectNames
 from hmp_desktop.domain.problems import BadInput, Problem
 from hmp_desktop.domain.project import Project, name_key
+from hmp_desktop.domain.rolling.approval import end_of_near_year
 from hmp_desktop.domain.trains import Train
 from hmp_desktop.domain.visits import Option, Stay
 
@@ -31,6 +33,15 @@ class Scope:
         return not self.workshop or name_key(workshop) == name_key(self.workshop)
 
 
+def year_scope(year: int) -> Scope:
+    return Scope(date(year, 1, 1), date(year, 12, 31))
+
+
+def near_year_scope(model: Model) -> Scope:
+    """What an approval covers: the near year of a plan of several years, and all of any other."""
+    return Scope(last=end_of_near_year(model.day0)) if model.terms.plans_later_visits else Scope()
+
+
 def workshops_of(project: Project) -> list[str]:
     return sorted(filter(None, ProjectNames(project).spellings.values()))
 
@@ -42,10 +53,6 @@ class Extract:
         self.evaluation, self.model, self.project = evaluation, evaluation.model, evaluation.model.project
         self.model.require_sound()
         self.scope = _checked(scope, self.project)
-
-    @property
-    def whole(self) -> bool:
-        return self.scope == Scope()
 
     @cached_property
     def chosen(self) -> list[Option]:
@@ -103,6 +110,12 @@ class Extract:
         first = max(first, model.day_of(scope.first)) if scope.first else first
         last = min(last, model.day_of(scope.last)) if scope.last else last
         return range(first, last + 1)
+
+    @property
+    def planned_days(self) -> range:
+        """The days covered, up to the last return of a planned visit. Only follow-up visits come after it."""
+        last = max((option.back for option in self.evaluation.options), default=self.days.stop)
+        return range(self.days.start, min(self.days.stop, last + 1))
 
     @property
     def loaded_days(self) -> range:

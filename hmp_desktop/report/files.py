@@ -1,7 +1,7 @@
 """Reports into files. A report never replaces a project, and a failure or a cancel leaves the old file whole."""
 
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import AbstractContextManager, contextmanager, nullcontext
+from contextlib import contextmanager, nullcontext
 from pathlib import Path
 
 from hmp_desktop.base.files import SaveError, replacing
@@ -17,7 +17,8 @@ from hmp_desktop.workbook.read import is_project
 REPORT_SUFFIXES = (".pdf", ".xlsx", ".csv")
 TABLE_SUFFIXES = (".xlsx", ".csv")
 
-PdfWriter = Callable[[Report, Path, Paper, Meter], None]
+PdfWriter = Callable[[Report, Path, Paper, Meter], list[str]]
+"""It returns its warnings."""
 
 
 def _check_target(path: Path, suffixes: Sequence[str]) -> None:
@@ -48,18 +49,18 @@ def write_table(table: ReportTable, path: Path, meter: Meter = UNWATCHED) -> Non
             write_table_book(table, temporary, meter)
 
 
-def _wording_for(path: Path) -> AbstractContextManager[None]:
-    return nullcontext() if path.suffix.lower() == ".pdf" else wording_of_release_1()
+def export(order: Order, path: Path, write_pdf: PdfWriter, meter: Meter = UNWATCHED) -> list[str]:
+    """Write the report that the name's suffix asks for, and return any warnings. PDF needs Qt, so its writer comes
+    from a layer above."""
+    suffix = path.suffix.lower()
+    with report_file(path, REPORT_SUFFIXES, meter) as temporary, speaking(order.language):
+        if suffix == ".pdf":
+            return write_pdf(order.report(meter), temporary, order.paper, meter)
+        with wording_of_release_1() if suffix == ".csv" or order.parts is None else nullcontext():
+            if suffix == ".csv":
+                write_csv(bare_schedule(order.extract()), temporary, meter)
+            else:
+                from hmp_desktop.report.excel.book import write_report_book
 
-
-def export(order: Order, path: Path, write_pdf: PdfWriter, meter: Meter = UNWATCHED) -> None:
-    """Write the report that the name's suffix asks for. PDF needs Qt, so its writer comes from a layer above."""
-    with report_file(path, REPORT_SUFFIXES, meter) as temporary, speaking(order.language), _wording_for(path):
-        if path.suffix.lower() == ".csv":
-            write_csv(bare_schedule(order.extract()), temporary, meter)
-        elif path.suffix.lower() == ".pdf":
-            write_pdf(order.report(meter), temporary, order.paper, meter)
-        else:
-            from hmp_desktop.report.excel.book import write_report_book
-
-            write_report_book(order.report(meter), temporary, order.paper, meter)
+                write_report_book(order.report(meter), temporary, order.paper, meter)
+    return []

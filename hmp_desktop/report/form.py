@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from datetime import date
 from typing import NamedTuple
 
-from hmp_desktop.base.text import LANGUAGES, _, speaking
+from hmp_desktop.base.text import LANGUAGES, _, speaking, wording_of_release_1
 from hmp_desktop.domain.edits import set_settings
 from hmp_desktop.domain.evaluate import Delivery
 from hmp_desktop.domain.project import FleetRow, FormColumn, Project, name_key
@@ -39,6 +39,8 @@ class FormField:
     value: Callable[[ScheduleLine], Value]
     needs_date: bool = False
     """Blank for a train that has no delivery date yet."""
+    next_visit_only: bool = False
+    """Blank for a later visit, of which it would be untrue."""
 
 
 def _km_left(option: Option) -> int:
@@ -74,20 +76,45 @@ FIELDS = {
     "km_left": FormField(lambda: _("Km left to the limit"), "number", lambda line: _km_left(line.option), True),
     "mileage_loss": FormField(lambda: _("Mileage loss (km)"), "number", lambda line: line.option.loss_km, True),
     "unused_km": FormField(lambda: _("Unused km"), "number", lambda line: line.option.unused_km, True),
+    "price": FormField(lambda: _("Price (yuan)"), "number", lambda line: line.option.price),
     "daily_km": FormField(FLEET["daily_km"].heading, "number", lambda line: line.option.due.odometer.pace.daily_km),
     "total_km": FormField(FLEET["total_km"].heading, "number", lambda line: line.train.total_km),
     "reading_date": FormField(FLEET["reading_date"].heading, "date", lambda line: line.train.reading_date),
-    "last_level": FormField(FLEET["last_level"].heading, "label", lambda line: level_name(line.train.last_level)),
-    "last_return": FormField(FLEET["last_return"].heading, "date", lambda line: line.train.last_return),
-    "depot_due_date": FormField(FLEET["depot_due_date"].heading, "date", lambda line: line.train.depot_due_date),
-    "depot_lapse_date": FormField(FLEET["depot_lapse_date"].heading, "date", lambda line: line.train.depot_lapse_date),
+    "last_level": FormField(
+        FLEET["last_level"].heading, "label", lambda line: level_name(line.train.last_level), next_visit_only=True
+    ),
+    "last_return": FormField(
+        FLEET["last_return"].heading, "date", lambda line: line.train.last_return, next_visit_only=True
+    ),
+    "depot_due_date": FormField(
+        FLEET["depot_due_date"].heading, "date", lambda line: line.train.depot_due_date, next_visit_only=True
+    ),
+    "depot_lapse_date": FormField(
+        FLEET["depot_lapse_date"].heading, "date", lambda line: line.train.depot_lapse_date, next_visit_only=True
+    ),
     "pinned": FormField(
         FLEET["pinned"].heading, "label", lambda line: FLEET["pinned"].format(line.option.visit.pinned)
     ),
     "remarks": FormField(FLEET["remarks"].heading, "text", lambda line: line.remarks),
     "blank": FormField(lambda: _("To fill in by hand"), "text", lambda line: None),
 }
-USUAL = ("number", "train", "type", "level", "workshop", "delivery", "return", "due", "odometer", "km_left", "remarks")
+USUAL = (
+    "number",
+    "train",
+    "type",
+    "level",
+    "workshop",
+    "delivery",
+    "return",
+    "due",
+    "odometer",
+    "unused_km",
+    "remarks",
+)
+RELEASED = tuple("km_left" if content == "unused_km" else content for content in USUAL)
+"""The usual form of the files that other programs read."""
+RETIRED = ("km_left", "mileage_loss")
+"""Other km figures than the one that planners see. A saved form may hold them, but they are not offered."""
 
 
 def usual_title() -> str:
@@ -103,16 +130,18 @@ def contents_of(project: Project) -> list[str]:
     return [*FIELDS, *(OWN + heading for table, heading in project.own_columns if table == "fleet")]
 
 
-def form_of(project: Project) -> list[FormColumn]:
+def form_of(project: Project, usual: tuple[str, ...] = USUAL) -> list[FormColumn]:
     """The form in force, with each content as its key: in Excel, a planner may have typed a heading instead."""
     keys = {name_key(usual_heading(content)): content for content in contents_of(project)[len(FIELDS) :]}
+    with speaking("zh"), wording_of_release_1():
+        keys |= {name_key(usual_heading(content)): content for content in FIELDS}
     for code in LANGUAGES:
         with speaking(code):
             keys |= {name_key(usual_heading(content)): content for content in FIELDS}
     keys |= {name_key(content): content for content in contents_of(project)}
     filled = [column for column in project.form if column.content or column.heading]
     columns = [replace(column, content=keys.get(name_key(column.content), column.content)) for column in filled]
-    return columns or [FormColumn(content=content) for content in USUAL]
+    return columns or [FormColumn(content=content) for content in usual]
 
 
 def with_form(project: Project, title: str, columns: Iterable[FormColumn]) -> Project:

@@ -11,8 +11,8 @@ from hmp_desktop.domain.limits import Limit
 from hmp_desktop.domain.name_lists import among
 from hmp_desktop.report.extract import Extract
 from hmp_desktop.report.schedule import warning_of
-from hmp_desktop.report.table import ReportColumn, ReportTable, Value, sentences
-from hmp_desktop.report.wording import days_text, trains_text
+from hmp_desktop.report.table import ReportColumn, ReportTable, Value, clauses, sentences
+from hmp_desktop.report.wording import days_text, peak_text, trains_text
 
 LEADING_COLUMNS = 2
 """The date and its periods. Each limit then has two: what is in use, and the limit."""
@@ -29,6 +29,8 @@ class Gauge:
     over: bool
     top: int
     """The most that is in use or allowed on any day."""
+    prints: bool
+    """A chart of deliveries day by day looks like a bar code, so only the rate and the places go on paper."""
 
 
 def gauges(extract: Extract) -> list[Gauge]:
@@ -42,13 +44,18 @@ def gauges(extract: Extract) -> list[Gauge]:
         heading = _whose(_("Out of service"), limit, extract) if limit.kind == "rate" else title
         peak, over = int(load.max()), int((load > room).sum())
         most = plural("{count} unit", "{count:,} units", peak) if in_units else trains_text(peak)
-        if over:
+        if limit.kind == "rate":
+            peak_away = peak_text(extract.evaluation, extract.loaded_days)
+            verdict = _("over the limit on {days}", days=days_text(over)) if over else _("never over the limit")
+            caption = _("{label}: {values}", label=title, values=clauses((peak_away, verdict)))
+        elif over:
             caption = _(
                 "{limit}: peak of {most}; over the limit on {days}", limit=title, most=most, days=days_text(over)
             )
         else:
             caption = _("{limit}: peak of {most}; never over the limit", limit=title, most=most)
-        found.append(Gauge(index, heading, caption, over > 0, max(peak, int(room[room < NO_LIMIT].max()))))
+        top = max(peak, int(room[room < NO_LIMIT].max()))
+        found.append(Gauge(index, heading, caption, over > 0, top, limit.kind in ("rate", "capacity")))
     return found
 
 
@@ -90,7 +97,7 @@ def occupancy(extract: Extract) -> ReportTable:
 def counting_notes(extract: Extract) -> tuple[str, ...]:
     settings = extract.project.settings
     notes = [_("Visits carried over from before the plan are counted.")]
-    if settings.follow_up_visits != "warn":
+    if settings.follow_up_visits not in ("warn", "plan"):
         notes.append(_("So are follow-up visits."))
     if settings.count_by == "units":
         notes.append(_("Rate and capacity count 8-car units."))

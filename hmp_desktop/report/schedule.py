@@ -6,15 +6,24 @@ from hmp_desktop.base.text import _, listing
 from hmp_desktop.domain.project import FormColumn, Kept
 from hmp_desktop.domain.visits import VisitId
 from hmp_desktop.report.extract import Extract
-from hmp_desktop.report.form import FIELDS, ScheduleLine, field_of, form_of, title_of, usual_heading
-from hmp_desktop.report.table import ColumnKind, ReportColumn, ReportTable, Value, shown, width_of
+from hmp_desktop.report.form import (
+    FIELDS,
+    RELEASED,
+    FormField,
+    ScheduleLine,
+    field_of,
+    form_of,
+    title_of,
+    usual_heading,
+)
+from hmp_desktop.report.table import ColumnKind, ReportColumn, ReportTable, Value, clauses, shown, width_of
 from hmp_desktop.report.wording import breaches_text, limit_title, trains_text
 
 _LONGEST_LABEL = 22
 
 
-def schedule(extract: Extract) -> ReportTable:
-    return _table(extract, form_of(extract.project), list(_lines(extract)))
+def released_schedule(extract: Extract) -> ReportTable:
+    return _table(extract, form_of(extract.project, RELEASED), list(_lines(extract)))
 
 
 def paper_schedule(extract: Extract) -> ReportTable:
@@ -29,12 +38,12 @@ def paper_schedule(extract: Extract) -> ReportTable:
 
 def bare_schedule(extract: Extract) -> ReportTable:
     """For a file that has room for nothing but the rows: whatever is wrong with the plan is said in Remarks."""
-    form, lines, warning = form_of(extract.project), list(_lines(extract)), warning_of(extract)
+    form, lines, warning = form_of(extract.project, RELEASED), list(_lines(extract)), warning_of(extract)
     if (warning or extract.after_lapse) and all(column.content != "remarks" for column in form):
         form.append(FormColumn(content="remarks"))
     listed = {line.option.id for line in lines}
     if lines and any(listed.isdisjoint(breach.visit_ids) for breach in extract.evaluation.breaches):
-        lines[0] = lines[0]._replace(remarks=_joined([lines[0].remarks, warning]))
+        lines[0] = lines[0]._replace(remarks=clauses([lines[0].remarks, warning]))
     return _table(extract, form, lines)
 
 
@@ -52,13 +61,7 @@ def warning_of(extract: Extract) -> str:
 def _table(extract: Extract, form: list[FormColumn], lines: list[ScheduleLine]) -> ReportTable:
     fields = [field_of(column.content) for column in form]
     headings = [column.heading or usual_heading(column.content) for column in form]
-    rows = [
-        tuple(
-            field.value(line) if line.option.visit.written_day is not None or not field.needs_date else None
-            for field in fields
-        )
-        for line in lines
-    ]
+    rows = [tuple(_value(field, line) for field in fields) for line in lines]
     kinds = [
         field.kind if column.content in FIELDS else _own_kind([row[at] for row in rows if row[at] is not None])
         for at, (column, field) in enumerate(zip(form, fields, strict=True))
@@ -71,11 +74,19 @@ def _table(extract: Extract, form: list[FormColumn], lines: list[ScheduleLine]) 
         columns=tuple(map(ReportColumn, headings, kinds)),
         rows=rows,
         subtitle=extract.description,
-        notes=tuple(_notes({column.content for column in form}, lines)) if rows else (),
+        notes=tuple(_notes({column.content for column in form}, lines, extract)) if rows else (),
         warning=warning_of(extract),
         flagged=frozenset(flagged),
         if_empty=_("No delivery falls within this report."),
+        signed=True,
     )
+
+
+def _value(field: FormField, line: ScheduleLine) -> Value:
+    visit = line.option.visit
+    if (field.needs_date and visit.written_day is None) or (field.next_visit_only and visit.number > 1):
+        return None
+    return field.value(line)
 
 
 def _own_kind(values: list[Value]) -> ColumnKind:
@@ -85,10 +96,14 @@ def _own_kind(values: list[Value]) -> ColumnKind:
     return "text" if any(width_of(shown(value)) > _LONGEST_LABEL for value in values) else "label"
 
 
-def _notes(contents: set[str], lines: list[ScheduleLine]) -> Iterator[str]:
+def _notes(contents: set[str], lines: list[ScheduleLine], extract: Extract) -> Iterator[str]:
     if "return" in contents:
         yield _("The return date is the last day in maintenance.")
-    if contents & {"odometer", "km_left"}:
+    if "unused_km" in contents:
+        yield _("Unused km are what a train could still have run within its window. A 16-car train counts twice.")
+    if "odometer" in contents and extract.project.settings.steering:
+        yield _("The km at delivery hold if the train keeps to its km targets.")
+    elif "km_left" in contents:
         yield _("Km are projected at each train's daily km. The limit is the target mileage plus the Late km.")
     if "odometer" in contents and any(field_of("odometer").value(line) is None for line in lines):
         yield _("The projected km is blank where a train has neither an odometer reading nor a Due km.")
@@ -109,14 +124,10 @@ def _lines(extract: Extract) -> Iterator[ScheduleLine]:
             "" if dated else _("No delivery date yet"),
             _("Breach: {limits}", limits=listing(limits)) if limits else "",
             _("After the depot's lapse date, {day}", day=train.depot_lapse_date) if visit.id in after_lapse else "",
+            _("Parked from {day}", day=model.date_of(option.stay.stop))
+            if dated and option.stay.stop < option.delivery
+            else "",
             _("Date pinned") if visit.pinned else "",
             train.remarks,
         ]
-        yield ScheduleLine(number, option, evaluation.delivery(option), _joined(remarks))
-
-
-def _joined(remarks: list[str]) -> str:
-    text = ""
-    for remark in filter(None, remarks):
-        text = _("{first}; {second}", first=text, second=remark) if text else remark
-    return text
+        yield ScheduleLine(number, option, evaluation.delivery(option), clauses(remarks))

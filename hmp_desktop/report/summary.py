@@ -1,4 +1,4 @@
-"""The first page: the verdict, the figures, and all that stands against signing."""
+"""The summary: the verdict, the figures, and all that stands against signing."""
 
 from collections import Counter
 from collections.abc import Iterator
@@ -23,7 +23,7 @@ _MOST_LEVELS = 5
 class Proof:
     """What is proved of all plans for the project."""
 
-    lower_bound_km: int | None = None
+    objective_bound_km: int | None = None
     infeasible: bool = False
 
 
@@ -40,7 +40,7 @@ def summary(extract: Extract, proof: Proof) -> Summary:
     evaluation, finished = extract.evaluation, not extract.evaluation.undated
     verdict = wording.verdict_text(evaluation, proof.infeasible) if finished else warning_of(extract)
     mileage = Topic(_("Mileage of the whole plan"), tuple(filter(None, _mileage_lines(extract, proof))))
-    figures = (*_counts(extract), *_mileage_figures(extract))
+    figures = (*_counts(extract), *_km_figures(extract))
     return Summary(verdict, finished and evaluation.feasible, figures, (mileage, *topics(extract)))
 
 
@@ -49,8 +49,9 @@ def proof_seconds(model: Model) -> float:
     return min(0.4 + len(model.planned) / 600, 6.0)
 
 
-def signatures() -> tuple[str, ...]:
-    return _("Prepared by"), _("Checked by"), _("Approved by")
+def released_figures(extract: Extract) -> tuple[tuple[str, Value], ...]:
+    """Of the workbook that other programs read. It keeps the mileage loss, which planners are no longer shown."""
+    return *_counts(extract), *_released_km_figures(extract)
 
 
 def _mileage_lines(extract: Extract, proof: Proof) -> Iterator[str]:
@@ -65,13 +66,11 @@ def _mileage_lines(extract: Extract, proof: Proof) -> Iterator[str]:
     yield wording.unused_text(evaluation.options)
     yield wording.hand_made_text(evaluation)
     if evaluation.feasible:
-        yield wording.gap_text(evaluation, proof.lower_bound_km) or _(
+        yield wording.gap_text(evaluation, proof.objective_bound_km) or _(
             "How far it is from the best possible is not known."
         )
     else:
         yield _("A plan that breaks a limit is not compared with the best possible.")
-    if evaluation.cost is None:
-        yield _("No cost is given: Settings has no cost per km.")
 
 
 def _counts(extract: Extract) -> Iterator[tuple[str, Value]]:
@@ -88,7 +87,14 @@ def _counts(extract: Extract) -> Iterator[tuple[str, Value]]:
         yield _("Final return"), max(each.return_date for each in deliveries)
 
 
-def _mileage_figures(extract: Extract) -> Iterator[tuple[str, Value]]:
+def _km_figures(extract: Extract) -> Iterator[tuple[str, Value]]:
+    if extract.dated:
+        km = wording.unused_km(extract.dated)
+        yield _("Unused km"), km
+        yield _("Unused km per visit"), round(km / len(extract.dated))
+
+
+def _released_km_figures(extract: Extract) -> Iterator[tuple[str, Value]]:
     """Of the deliveries that the report lists."""
     evaluation, dated = extract.evaluation, extract.dated
     if not dated:

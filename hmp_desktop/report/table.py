@@ -7,7 +7,7 @@ from datetime import date, datetime, time
 from decimal import Decimal
 from typing import Literal
 
-from hmp_desktop.base.text import language
+from hmp_desktop.base.text import _, language
 from hmp_desktop.domain.project import Kept
 
 Value = str | int | Decimal | date | Kept | None
@@ -38,7 +38,20 @@ class ReportTable:
     """The rows that need attention. Their text must say why: the tint alone does not."""
     has_total: bool = False
     """Whether the last row is a total."""
+    subtotals: frozenset[int] = frozenset()
+    """Other rows that stand out like a total."""
     if_empty: str = ""
+    signed: bool = False
+    """Whether lines for signatures follow it."""
+    below: "ReportTable | None" = None
+    """A second table on the same sheet."""
+
+    def is_total(self, row: int) -> bool:
+        return row in self.subtotals or (self.has_total and row == len(self.rows) - 1)
+
+
+def signatures() -> tuple[str, ...]:
+    return _("Prepared by"), _("Checked by"), _("Approved by")
 
 
 def shown(value: Value, kind: ColumnKind = "text") -> str:
@@ -55,6 +68,11 @@ def shown(value: Value, kind: ColumnKind = "text") -> str:
 def sentences(texts: Iterable[str]) -> str:
     """Chinese puts no space after a full stop."""
     return ("" if language() == "zh" else " ").join(texts)
+
+
+def clauses(texts: Iterable[str]) -> str:
+    """Those that are not blank, joined by semicolons."""
+    return ("；" if language() == "zh" else "; ").join(filter(None, texts))
 
 
 def width_of(text: str) -> int:

@@ -14,7 +14,7 @@ from hmp_desktop.drawing.chart import Chart
 from hmp_desktop.drawing.legend import paint_legend
 from hmp_desktop.drawing.marks import CENTRE
 from hmp_desktop.drawing.occupancy import paint_occupancy
-from hmp_desktop.drawing.pdf.pages import BODY, SMALLEST, WARNING, Block, Pages
+from hmp_desktop.drawing.pdf.pages import SMALL, SMALLEST, WARNING, Block, Pages
 from hmp_desktop.drawing.scale import Scale
 from hmp_desktop.drawing.theme import LIGHT
 from hmp_desktop.drawing.timeline import ROW_HEIGHT, paint_timeline
@@ -28,13 +28,13 @@ from hmp_desktop.report.wording import dates_text
 _NARROWEST_DAY = 1.6
 """A third of a millimetre. A plan too long for that goes on more pages."""
 _WIDEST_NAMES, _FIGURES_WIDTH = 300, 64
-_LOWEST_CHART, _HIGHEST_CHART = 170, 330
+_LOWEST_CHART, _HIGHEST_CHART = 78, 330
 _ABOVE_LEGEND = 10
 
 
-def add_timeline(pages: Pages, meter: Meter) -> None:
+def add_train_rows(pages: Pages, meter: Meter) -> None:
     extract, body = pages.report.extract, pages.body
-    trains = extract.trains
+    trains, title = extract.trains, _("Timeline, train by train")
     if not trains:
         return
     # A delivery date printed where its bar ends would be taken for the return, so both dates have a column.
@@ -52,7 +52,9 @@ def add_timeline(pages: Pages, meter: Meter) -> None:
         paint_timeline(painter, rect, chart, scale, ids)
         paint_legend(painter, body.adjusted(0, rect.height() + _ABOVE_LEGEND, 0, 0), chart)
         painter.fillRect(QRectF(right, rect.top(), 0.8, rect.height()), LIGHT.grid)
-        for row, texts in enumerate((headings, *(_dates(extract, extract.model.train(train)) for train in ids))):
+        for row, texts in enumerate(
+            (headings, *(_dates(extract, extract.model.train(train), scale.days) for train in ids))
+        ):
             bottom = body.top() + AXIS_HEIGHT + row * ROW_HEIGHT
             for at, text in enumerate(texts):
                 cell = QRectF(right + at * column, bottom - ROW_HEIGHT, column, ROW_HEIGHT)
@@ -61,33 +63,35 @@ def add_timeline(pages: Pages, meter: Meter) -> None:
             painter.fillRect(QRectF(body.left(), bottom, body.width(), 0.4), LIGHT.grid)
 
     stays = [(train.id, [stay for _kind, stay in extract.stays(train)]) for train in trains]
-    for days in _stretches(extract.days, right - left):
+    for days in stretches(extract.days, right - left):
         meter.reach(0)
         scale = Scale.fitting(extract.model.day0, days[0], days[-1], left, right)
         ids = [train for train, own in stays if any(s.delivery < days.stop and s.back >= days.start for s in own)]
-        a_page = _even_share(len(ids) or 1, most_rows)
+        a_page = even_share(len(ids) or 1, most_rows)
         for at in range(0, len(ids), a_page):
-            pages.new_page(_("Timeline"), _dated(_("Timeline"), extract, days))
+            pages.new_page(title, dated_title(title, extract, days))
             pages.add(partial(paint, scale, ids[at : at + a_page]))
 
 
-def _dates(extract: Extract, train: Train) -> list[str]:
-    """Of the planned stay, as in the schedule, or else of the one carried over."""
-    stays = dict(extract.stays(train))
-    stay = stays.get("planned") if train.row.delivery_date else None
-    stay = stay or stays.get("carried-over")
+def _dates(extract: Extract, train: Train, days: range) -> list[str]:
+    """Of the first dated visit on these days, as in the schedule, or else of the one carried over."""
+    dated = [option.stay for option in extract.evaluation.options_of(train.id) if option.visit.written_day is not None]
+    shown = [stay for _kind, stay in extract.stays(train) if stay.delivery < days.stop and stay.back >= days.start]
+    stay = next((each for each in (*dated, train.last_stay) if each in shown), None)
     return [extract.model.date_of(day).isoformat() for day in (stay.delivery, stay.back)] if stay else []
 
 
 def add_occupancy(pages: Pages, meter: Meter) -> None:
-    extract, gauges, body = pages.report.extract, pages.report.gauges, pages.body
-    if not gauges:
+    extract, body = pages.report.extract, pages.body
+    gauges = [gauge for gauge in pages.report.gauges if gauge.prints]
+    days = range(extract.loaded_days.start, extract.planned_days.stop)
+    if not (gauges and days):
         return
     chart, title = Chart(extract.evaluation), _("Occupancy against the limits")
     key = _("The area is what is in use, the line is the limit, and hatching is what is over.")
-    note = pages.block(sentences((key, *counting_notes(extract))), body.width(), 13, colour=LIGHT.muted)
+    note = pages.block(sentences((key, *counting_notes(extract))), body.width(), SMALL, colour=LIGHT.muted)
     room = body.height() - note.height - AXIS_HEIGHT
-    a_page = _even_share(len(gauges), int(room // _LOWEST_CHART))
+    a_page = even_share(len(gauges), int(room // _LOWEST_CHART))
     height = min(room / a_page, _HIGHEST_CHART)
 
     def paint(scale: Scale, rect: QRectF, limit: int | None, painter: QPainter) -> None:
@@ -98,33 +102,33 @@ def add_occupancy(pages: Pages, meter: Meter) -> None:
             paint_occupancy(painter, rect, chart, scale, limit)
 
     left = body.left() + _FIGURES_WIDTH
-    for days in _stretches(extract.loaded_days, body.right() - left):
-        meter.reach(0)
-        scale = Scale.fitting(extract.model.day0, days[0], days[-1], left, body.right())
-        for at, gauge in enumerate(gauges):
-            if at % a_page == 0:
-                pages.new_page(title, _dated(title, extract, days))
-                pages.add(partial(paint, scale, QRectF(body.left(), body.top(), body.width(), AXIS_HEIGHT), None))
-                pages.place(note, body.left(), body.bottom() - note.height, body.width())
-            top = body.top() + AXIS_HEIGHT + at % a_page * height
-            caption = pages.block(gauge.caption, body.right() - left, BODY, True, WARNING if gauge.over else None, 1)
-            below = pages.place(caption, left, top + 6, body.right() - left)
-            pages.add(
-                partial(paint, scale, QRectF(body.left(), below, body.width(), top + height - below - 6), gauge.index)
-            )
+    scale = Scale.fitting(extract.model.day0, days[0], days[-1], left, body.right())
+    for at, gauge in enumerate(meter.over(gauges, len(gauges))):
+        if at % a_page == 0:
+            pages.new_page(_("Load"), dated_title(title, extract, days))
+            pages.add(partial(paint, scale, QRectF(body.left(), body.top(), body.width(), AXIS_HEIGHT), None))
+            pages.place(note, body.left(), body.bottom() - note.height, body.width())
+        top = body.top() + AXIS_HEIGHT + at % a_page * height
+        caption = pages.block(gauge.caption, body.right() - left, SMALL, True, WARNING if gauge.over else None, 1)
+        below = pages.place(caption, left, top + 4, body.right() - left)
+        pages.add(
+            partial(paint, scale, QRectF(body.left(), below, body.width(), top + height - below - 4), gauge.index)
+        )
 
 
-def _dated(title: str, extract: Extract, days: range) -> str:
+def dated_title(title: str, extract: Extract, days: range) -> str:
     return f"{title} · {dates_text(extract.model.date_of(days[0]), extract.model.date_of(days[-1]))}"
 
 
-def _even_share(count: int, most: int) -> int:
+def even_share(count: int, most: int) -> int:
     """How many to a page, if the fewest pages are to be filled alike."""
     return math.ceil(count / math.ceil(count / most))
 
 
-def _stretches(days: range, width: float) -> Iterator[range]:
-    length = _even_share(len(days), int(width / _NARROWEST_DAY))
+def stretches(days: range, width: float) -> Iterator[range]:
+    if not days:
+        return iter(())
+    length = even_share(len(days), int(width / _NARROWEST_DAY))
     return (days[at : at + length] for at in range(0, len(days), length))
 
 

@@ -5,10 +5,11 @@ from collections.abc import Iterable
 
 from PySide6.QtGui import QFont, QFontDatabase, QFontMetricsF, QGuiApplication, QTextLayout, QTextOption
 
-from hmp_desktop.base.text import Message
-from hmp_desktop.domain.problems import BadInput, Problem
-
 _PREFERRED = ("Microsoft YaHei", "DengXian", "SimSun", "SimHei", "WenQuanYi Micro Hei", "Noto Sans CJK SC")
+
+
+def has_chinese_font() -> bool:
+    return bool(QFontDatabase.families(QFontDatabase.WritingSystem.SimplifiedChinese))
 
 
 def report_family() -> str:
@@ -57,16 +58,8 @@ class Typesetter:
             lines[most - 1 :] = [lines[most - 1][:-2] + "…"]
         return lines
 
-    def require_glyphs(self) -> None:
-        letters = sorted(letter for letter in self.letters if _has_ink(letter))
-        if missing := [letter for letter in letters if not _has_glyph(self.font(12), letter)]:
-            named = [f"{letter} (U+{ord(letter):04X})" for letter in sorted(missing, key=str.isalpha, reverse=True)]
-            cause = Message(
-                "No font on this computer can print {letters}. Install a font that has these characters, such as "
-                "Microsoft YaHei or WenQuanYi Micro Hei for Chinese, or export to Excel.",
-                letters=", ".join(named[:4]) + " …" * (len(named) > 4),
-            )
-            raise BadInput([Problem("missing-font", cause)])
+    def missing_letters(self) -> list[str]:
+        return sorted(letter for letter in self.letters if _has_ink(letter) and not _has_glyph(self.font(12), letter))
 
     def _face(self, size: int, bold: bool) -> tuple[QFont, QFontMetricsF]:
         if (size, bold) not in self._fonts:

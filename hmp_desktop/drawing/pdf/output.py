@@ -10,15 +10,20 @@ from PySide6.QtWidgets import QApplication
 
 from hmp_desktop import __version__
 from hmp_desktop.base.text import _
-from hmp_desktop.drawing.pdf.charts import add_occupancy, add_timeline
+from hmp_desktop.drawing.pdf.charts import add_occupancy, add_train_rows
+from hmp_desktop.drawing.pdf.glyphs import glyph_warnings
+from hmp_desktop.drawing.pdf.overview import add_overview
 from hmp_desktop.drawing.pdf.pages import BODY, Pages, page_size
 from hmp_desktop.drawing.pdf.searchable import searchable
+from hmp_desktop.drawing.pdf.signature import add_signed_schedule
 from hmp_desktop.drawing.pdf.summary import add_summary
 from hmp_desktop.drawing.pdf.tables import add_table
+from hmp_desktop.drawing.pdf.years import add_years
+from hmp_desktop.report.appendices import tables_of
 from hmp_desktop.report.content import Report
 from hmp_desktop.report.paper import Paper
+from hmp_desktop.report.parts import USUAL_PARTS, Part
 from hmp_desktop.report.progress import UNWATCHED, Meter
-from hmp_desktop.report.schedule import paper_schedule
 
 
 def start_qt() -> None:
@@ -28,22 +33,38 @@ def start_qt() -> None:
 
 
 def lay_out(report: Report, paper: Paper, meter: Meter = UNWATCHED) -> Pages:
-    """Raises BadInput if no font has some character of the report."""
-    pages = Pages(report, paper)
+    """Raises BadInput if the report's words have no font."""
+    pages, project, parts = Pages(report, paper), report.extract.project, report.parts or USUAL_PARTS
     pages.type.note(name for name, _days in report.extract.periods)
-    pages.type.note({rule.level for rule in report.extract.project.rules})
-    add_summary(pages)
-    add_timeline(pages, meter.part(0, 0.1))
-    add_occupancy(pages, meter.part(0.1, 0.15))
-    if report.extract.dated:
-        by_month = report.counts.by_month()
-        add_table(pages, by_month.title, by_month, meter.part(0.15, 0.2))
-    add_table(pages, _("Schedule"), paper_schedule(report.extract), meter.part(0.2, 0.9), signed=True)
-    for table in (report.breaches, report.points_to_check):
-        if table.rows:
-            add_table(pages, table.title, table, meter.part(0.9, 0.9))
-    pages.type.require_glyphs()
+    pages.type.note({rule.level for rule in project.rules})
+    for at, part in enumerate(parts):
+        _add_part(pages, part, meter.part(at / len(parts), (at + 1) / len(parts)))
+    if not pages.pages:
+        pages.new_page(report.title, report.title)
+        body = pages.body
+        pages.place(
+            pages.block(_("No delivery falls within this report."), body.width()), body.left(), body.top(), body.width()
+        )
+    pages.warnings = glyph_warnings(pages.type.missing_letters(), project)
     return pages
+
+
+def _add_part(pages: Pages, part: Part, meter: Meter) -> None:
+    drawn = {
+        "schedule": add_signed_schedule,
+        "timeline": add_overview,
+        "load": add_occupancy,
+        "years": add_years,
+        "trains": add_train_rows,
+    }
+    if part in drawn:
+        drawn[part](pages, meter)
+    elif part == "summary":
+        add_summary(pages)
+    else:
+        tables = tables_of(part, pages.report.extract)
+        for at, (name, table) in enumerate(tables):
+            add_table(pages, name, table, meter.part(at / len(tables), (at + 1) / len(tables)))
 
 
 def paint_pages(
@@ -71,7 +92,7 @@ def paint_pages(
         painter.end()
 
 
-def write_pdf(report: Report, path: Path, paper: Paper, meter: Meter) -> None:
+def write_pdf(report: Report, path: Path, paper: Paper, meter: Meter) -> list[str]:
     pages = lay_out(report, paper, meter.part(0, 0.2))
     # Through memory, because QPdfWriter says nothing when a disk fills up.
     buffer = QBuffer()
@@ -83,3 +104,4 @@ def write_pdf(report: Report, path: Path, paper: Paper, meter: Meter) -> None:
     paint_pages(pages, writer, range(len(pages.pages)), meter.part(0.2, 1))
     font = QRawFont.fromFont(pages.type.font(BODY))
     path.write_bytes(searchable(bytes(buffer.data().data()), font, pages.type.letters))
+    return pages.warnings

@@ -13,11 +13,11 @@ from hmp_desktop.drawing.pdf.fonts import Typesetter
 from hmp_desktop.drawing.theme import LIGHT
 from hmp_desktop.report.content import Report
 from hmp_desktop.report.paper import Paper
-from hmp_desktop.report.summary import signatures
+from hmp_desktop.report.table import signatures
 
 UNITS_PER_INCH = 120
-SMALLEST, BODY, LARGE, TITLE = 12, 15, 20, 32
-"""Sizes of type, in units: 7.2, 9, 12 and 19 points."""
+SMALLEST, SMALL, BODY, LARGE, TITLE = 12, 13, 15, 20, 30
+"""Sizes of type, in units: 7.2, 7.8, 9, 12 and 18 points."""
 SIGNATURES_HEIGHT = 92
 HEADING_FILL, FLAG_FILL, RULE = QColor("#dce6f2"), QColor("#fbe3d6"), QColor("#8b96a3")
 WARNING = QColor("#b23c0c")
@@ -50,9 +50,19 @@ class Block:
 
 
 @dataclass(frozen=True)
+class Inset:
+    """Something whose height is known before its place is."""
+
+    height: float
+    place: Callable[[float], None]
+    """Adds it to the last page, given its top."""
+
+
+@dataclass(frozen=True)
 class PdfPage:
     section: str
     heading: Block | None
+    subtitle: Block
     paintings: list[Painting]
 
 
@@ -63,14 +73,14 @@ class Pages:
         self.report, self.paper, self.type = report, paper, Typesetter()
         self.size: QSizeF = page_size(paper).size(QPageSize.Unit.Inch).transposed() * UNITS_PER_INCH
         self.enlargement = math.sqrt(2) if paper == "a3" else 1.0
-        """Against A4. The first page has no more to say on larger paper, so it says it larger."""
+        """Against A4. The summary has no more to say on larger paper, so it says it larger."""
         self.frame = QRectF(0, 0, self.size.width(), self.size.height()).adjusted(_MARGIN, _MARGIN, -_MARGIN, -_MARGIN)
         self.body = self.frame.adjusted(0, _HEAD, 0, -_FOOT)
         self.pages: list[PdfPage] = []
+        self.warnings: list[str] = []
         self._language = language()
         half = self.frame.width() / 2
-        self._scope = self.block(report.extract.description, half * 1.2, 13, colour=LIGHT.muted, most=1)
-        self._warning = self.block(report.warning, half * 0.75, 13, True, WARNING, most=1)
+        self._warning = self.block(report.warning, half * 0.75, SMALL, True, WARNING, most=1)
         self._foot = self.block(f"{report.title} · {report.stamp}", half * 1.7, SMALLEST, colour=LIGHT.muted, most=1)
 
     def block(
@@ -84,10 +94,12 @@ class Pages:
     ) -> Block:
         return Block(self.type.lines(text, width, size, bold, most), size, bold, colour)
 
-    def new_page(self, section: str, heading: str = "") -> None:
+    def new_page(self, section: str, heading: str = "", subtitle: str = "") -> None:
         """With no heading, the page has its whole frame to itself."""
         block = self.block(heading, self.frame.width(), LARGE, True, most=1) if heading else None
-        self.pages.append(PdfPage(section, block, []))
+        width = self.frame.width() * (0.6 if self.report.warning else 1)
+        below = self.block(subtitle or self.report.extract.description, width, SMALL, colour=LIGHT.muted, most=1)
+        self.pages.append(PdfPage(section, block, below, []))
 
     def add(self, painting: Painting) -> None:
         self.pages[-1].paintings.append(painting)
@@ -137,7 +149,7 @@ class Pages:
         painter.translate(-self.size.width() / 2, -self.size.height() / 2)
         with speaking(self._language):
             if page.heading:
-                self._paint_head(painter, page.heading)
+                self._paint_head(painter, page.heading, page.subtitle)
             for painting in page.paintings:
                 painting(painter)
             foot = QRectF(self.frame.left(), self.frame.bottom() - 14, self.frame.width(), 18)
@@ -146,8 +158,8 @@ class Pages:
             self.write(painter, Block([count], SMALLEST, colour=LIGHT.muted), foot, RIGHT)
         painter.restore()
 
-    def _paint_head(self, painter: QPainter, heading: Block) -> None:
+    def _paint_head(self, painter: QPainter, heading: Block, subtitle: Block) -> None:
         left, top, width = self.frame.left(), self.frame.top(), self.frame.width()
         self.write(painter, heading, QRectF(left, top, width, 28))
-        self.write(painter, self._scope, QRectF(left, top + 30, width, 20))
+        self.write(painter, subtitle, QRectF(left, top + 30, width, 20))
         self.write(painter, self._warning, QRectF(left, top + 30, width, 20), RIGHT)

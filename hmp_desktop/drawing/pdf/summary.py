@@ -1,11 +1,11 @@
-"""The first page: the verdict, the figures on the left, the cautions on the right, and lines for signatures."""
+"""The summary page: the verdict, the figures on the left and the findings on the right."""
 
 from PySide6.QtCore import QRectF
 
 from hmp_desktop.base.text import _
 from hmp_desktop.drawing.marks import CENTRE, RIGHT
 from hmp_desktop.drawing.pdf import pages as style
-from hmp_desktop.drawing.pdf.pages import BODY, LARGE, SIGNATURES_HEIGHT, SMALLEST, TITLE, WARNING, Block, Pages
+from hmp_desktop.drawing.pdf.pages import BODY, LARGE, SMALLEST, TITLE, WARNING, Block, Pages
 from hmp_desktop.drawing.theme import LIGHT
 from hmp_desktop.report.cautions import MOST_LINES
 from hmp_desktop.report.table import shown
@@ -22,10 +22,9 @@ def add_summary(pages: Pages) -> None:
     )
     scope = pages.block(report.extract.description, width, _grown(pages, BODY), colour=LIGHT.muted, most=2)
     top = _add_verdict(pages, pages.place(scope, left, top + 4, width, CENTRE) + _GAP) + 22
-    room = QRectF(left, top, width, pages.body.bottom() - SIGNATURES_HEIGHT - top)
+    room = QRectF(left, top, width, pages.body.bottom() - top)
     _add_figures(pages, room.adjusted(0, 0, -width * 0.63, 0))
     _add_topics(pages, room.adjusted(width * 0.4, 0, 0, 0))
-    pages.sign()
 
 
 def _grown(pages: Pages, size: int) -> int:

@@ -1,7 +1,7 @@
 """A table over as many pages as it needs: whole rows, repeated headings, and never below the smallest type."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from itertools import accumulate
 
@@ -11,15 +11,16 @@ from PySide6.QtGui import QColor, QPainter
 from hmp_desktop.base.text import _
 from hmp_desktop.drawing.marks import CENTRE, LEFT, RIGHT
 from hmp_desktop.drawing.pdf import pages as style
-from hmp_desktop.drawing.pdf.pages import BODY, SIGNATURES_HEIGHT, SMALLEST, Block, Pages, line_height
+from hmp_desktop.drawing.pdf.pages import BODY, SIGNATURES_HEIGHT, SMALL, SMALLEST, Block, Inset, Pages, line_height
 from hmp_desktop.drawing.theme import LIGHT
 from hmp_desktop.report.progress import Meter
-from hmp_desktop.report.table import ReportTable, shown
+from hmp_desktop.report.table import ReportTable, sentences, shown
 
 _PADDING = 7
 _WIDEST_LABEL, _NARROWEST_TEXT, _WIDEST_TEXT = 12, 12, 60
 """In ems. Longer text wraps."""
 _REPEATED_COLUMNS = 2
+_FEW_PAGES = 3.3
 _ALIGN = {"text": LEFT, "number": RIGHT}
 
 
@@ -31,23 +32,88 @@ class _Row:
     bold: bool = False
 
 
-def add_table(pages: Pages, section: str, table: ReportTable, meter: Meter, signed: bool = False) -> None:
-    texts = [
-        [shown(value, column.kind) for value, column in zip(row, table.columns, strict=True)] for row in table.rows
-    ]
-    for size in range(BODY, SMALLEST - 1, -1):
+def add_table(
+    pages: Pages,
+    section: str,
+    table: ReportTable,
+    meter: Meter,
+    opening: Inset | None = None,
+    closing: Inset | None = None,
+) -> float:
+    """From a new page, whose heading an `opening` replaces. `closing` follows the notes. Gives the bottom of it all."""
+    texts, body = _texts(table), pages.body
+    extra = sum(inset.height for inset in (opening, closing) if inset)
+    for size in range(_largest_size(len(texts), extra, body.height()), SMALLEST - 1, -1):
         least, wanted = _widths(pages, table, texts, size)
         meter.reach(0)
-        if sum(least) <= pages.body.width():
+        if sum(least) <= body.width():
             break
-    groups = _column_groups(least, pages.body.width())
+    groups = _column_groups(least, body.width())
     for at, group in enumerate(groups):
-        widths = _shared([least[each] for each in group], [wanted[each] for each in group], pages.body.width())
-        part = _ColumnGroup(pages, table, group, widths, size)
+        widths = _shared([least[each] for each in group], [wanted[each] for each in group], body.width())
+        columns = _ColumnGroup(pages, table, group, widths, size)
         share = meter.part(at / len(groups), (at + 1) / len(groups))
-        rows = [part.row(number, row) for number, row in enumerate(share.over(texts, len(texts)))]
+        rows = [columns.row(number, row) for number, row in enumerate(share.over(texts, len(texts)))]
         title = table.title if len(groups) == 1 else _("{title} (part {part})", title=table.title, part=at + 1)
-        part.add(section, title, rows, signed and at == len(groups) - 1)
+        ending = _ending(pages, table, closing, is_last=at == len(groups) - 1)
+        bottom = columns.add(section, title, rows, None if at else opening, ending)
+    return _add_below(pages, section, table, table.below, bottom, meter) if table.below else bottom
+
+
+def small_table(pages: Pages, table: ReportTable, width: float) -> Inset:
+    """One that stays whole, at the left of the page."""
+    texts = _texts(table)
+    least, wanted = _widths(pages, table, texts, SMALL)
+    widths = _shared(least, wanted if sum(least) < width else least, width)
+    columns = _ColumnGroup(pages, table, list(range(len(widths))), widths, SMALL)
+    return columns.inset([columns.row(number, row) for number, row in enumerate(texts)])
+
+
+def _add_below(pages: Pages, section: str, table: ReportTable, below: ReportTable, top: float, meter: Meter) -> float:
+    body = pages.body
+    title, rows = pages.block(below.title, body.width(), BODY, True), small_table(pages, below, body.width())
+    top += 12
+    if top + title.height + rows.height > body.bottom():
+        return add_table(pages, section, replace(below, title=f"{table.title} · {below.title}"), meter.part(1, 1))
+    rows.place(pages.place(title, body.left(), top, body.width()))
+    return top + title.height + rows.height
+
+
+def _texts(table: ReportTable) -> list[list[str]]:
+    return [[shown(value, column.kind) for value, column in zip(row, table.columns, strict=True)] for row in table.rows]
+
+
+def _row_height(lines: int, size: int) -> float:
+    """Smaller type is chosen to save pages, so its rows stand closer too."""
+    return lines * line_height(size) + {SMALLEST: 1, SMALL: 3}.get(size, 6)
+
+
+def _largest_size(rows: int, extra: float, page_height: float) -> int:
+    """A depot's schedule shrinks to stay within a few pages."""
+    for size in range(BODY, SMALLEST, -1):
+        if rows * _row_height(1, size) + extra <= _FEW_PAGES * page_height:
+            return size
+    return SMALLEST
+
+
+def _ending(pages: Pages, table: ReportTable, closing: Inset | None, is_last: bool) -> Inset:
+    body, signed = pages.body, table.signed and is_last
+    closing = closing if is_last else None
+    notes = [pages.block(sentences(table.notes), body.width(), SMALL, colour=LIGHT.muted)] if table.notes else []
+    if not table.rows:
+        notes.insert(0, pages.block(table.if_empty, body.width()))
+
+    def place(top: float) -> None:
+        top += 6
+        for note in notes:
+            top = pages.place(note, body.left(), top, body.width())
+        if closing:
+            closing.place(top)
+        if signed:
+            pages.sign()
+
+    height = 6 + sum(note.height for note in notes) + (closing.height if closing else 0)
+    return Inset(height + SIGNATURES_HEIGHT * signed, place)
 
 
 def _widths(pages: Pages, table: ReportTable, texts: list[list[str]], size: int) -> tuple[list[float], list[float]]:
@@ -79,7 +145,7 @@ def _column_groups(widths: list[float], room: float) -> list[list[int]]:
 
 
 def _shared(least: list[float], wanted: list[float], room: float) -> list[float]:
-    if sum(wanted) <= room:
+    if sum(wanted) <= room or wanted == least:
         return [width * room / sum(wanted) for width in wanted]
     share = (room - sum(least)) / (sum(wanted) - sum(least))
     return [low + (high - low) * share for low, high in zip(least, wanted, strict=True)]
@@ -94,54 +160,57 @@ class _ColumnGroup:
         self._heading = self._row([column.heading for column in table.columns], style.HEADING_FILL, True, most=5)
 
     def row(self, number: int, texts: list[str]) -> _Row:
-        if self._table.has_total and number == len(self._table.rows) - 1:
+        if self._table.is_total(number):
             return self._row(texts, style.HEADING_FILL, True)
         return self._row(texts, style.FLAG_FILL if number in self._table.flagged else None)
 
-    def add(self, section: str, title: str, rows: list[_Row], signed: bool) -> None:
+    def inset(self, rows: list[_Row]) -> Inset:
+        rows = [self._heading, *rows]
+        return Inset(sum(row.height for row in rows), lambda top: self._pages.add(partial(self._paint, rows, top)))
+
+    def add(self, section: str, title: str, rows: list[_Row], opening: Inset | None, ending: Inset) -> float:
         pages, body = self._pages, self._pages.body
-        notes = [pages.block(note, body.width(), 13, colour=LIGHT.muted) for note in self._table.notes]
-        if not rows:
-            notes.insert(0, pages.block(self._table.if_empty, body.width()))
-        ending = 8 + sum(note.height for note in notes) + SIGNATURES_HEIGHT * signed
-        for page_rows in _paged(rows, body.height() - self._heading.height, ending):
-            pages.new_page(section, title)
-            pages.add(partial(self._paint, [self._heading, *page_rows]))
-        top = body.top() + self._heading.height + sum(row.height for row in page_rows) + 8
-        for note in notes:
-            top = pages.place(note, body.left(), top, body.width())
-        if signed:
-            pages.sign()
+        first_top = pages.frame.top() + opening.height if opening else body.top()
+        room = body.height() - self._heading.height
+        for at, page_rows in enumerate(_paged(rows, room, first_top - body.top(), ending.height)):
+            if opening and at == 0:
+                pages.new_page(section)
+                opening.place(pages.frame.top())
+            else:
+                pages.new_page(section, title, self._table.subtitle)
+            top, part = body.top() if at else first_top, self.inset(page_rows)
+            part.place(top)
+        ending.place(top + part.height)
+        return top + part.height + ending.height
 
     def _row(self, texts: Sequence[str], fill: QColor | None, bold: bool = False, most: int = 24) -> _Row:
         cells = [
             self._pages.type.lines(texts[column], width - 2 * _PADDING, self._size, bold, most)
             for column, width in zip(self._columns, self._widths, strict=True)
         ]
-        return _Row(cells, max(map(len, cells)) * line_height(self._size) + 6, fill, bold)
+        return _Row(cells, _row_height(max(map(len, cells)), self._size), fill, bold)
 
-    def _paint(self, rows: list[_Row], painter: QPainter) -> None:
-        body = self._pages.body
-        tops = list(accumulate((row.height for row in rows), initial=body.top()))
+    def _paint(self, rows: list[_Row], first_top: float, painter: QPainter) -> None:
+        table_left, table_width = self._edges[0], sum(self._widths)
+        tops = list(accumulate((row.height for row in rows), initial=first_top))
         aligns = [_ALIGN.get(self._table.columns[column].kind, CENTRE) for column in self._columns]
         for row, top in zip(rows, tops, strict=False):
             if row.fill:
-                painter.fillRect(QRectF(body.left(), top, body.width(), row.height), row.fill)
+                painter.fillRect(QRectF(table_left, top, table_width, row.height), row.fill)
             for lines, left, width, align in zip(row.cells, self._edges, self._widths, aligns, strict=False):
                 cell = QRectF(left + _PADDING, top, width - 2 * _PADDING, row.height)
                 self._pages.write(
                     painter, Block(lines, self._size, row.bold), cell, CENTRE if row is self._heading else align
                 )
         for top in tops:
-            painter.fillRect(QRectF(body.left(), top - 0.4, body.width(), 0.8), style.RULE)
+            painter.fillRect(QRectF(table_left, top - 0.4, table_width, 0.8), style.RULE)
         for edge in self._edges:
             painter.fillRect(QRectF(edge - 0.4, tops[0], 0.8, tops[-1] - tops[0]), style.RULE)
 
 
-def _paged(rows: list[_Row], room: float, ending: float) -> list[list[_Row]]:
-    """The last row goes with the notes and the signatures: nobody signs an empty page."""
+def _paged(rows: list[_Row], room: float, used: float, ending: float) -> list[list[_Row]]:
+    """The last row goes with the notes and the signatures: nobody signs an empty page. `used` is of the first page."""
     paged: list[list[_Row]] = [[]]
-    used = 0.0
     for at, row in enumerate(rows):
         if paged[-1] and used + row.height + ending * (at == len(rows) - 1) > room:
             paged.append([])

@@ -105,16 +105,18 @@ def _add_headings(page: ReportSheet, slots: list[Slot], extract: Extract) -> Non
 
 
 def _level_shown(train: Train, extract: Extract) -> str:
-    stays = dict(extract.stays(train))
-    return level_name(stays.get("planned", next(iter(stays.values()))).level)
+    stays = extract.stays(train)
+    planned = [stay for kind, stay in stays if kind == "planned"]
+    return " ".join(level_name(stay.level) for stay in planned or [stays[0][1]])
 
 
 def _stays(train: Train, extract: Extract, starts: list[int]) -> list[SheetCell]:
     """The first cell of a stay holds its delivery and the last its return: real dates, which show their day."""
     cells: list[SheetCell] = [(None, _SLOT)] * len(starts)
+    undated = [each.stay for each in extract.evaluation.options_of(train.id) if each.visit.written_day is None]
     for kind, stay in sorted(extract.stays(train), key=lambda each: each[0] == "planned"):
         first, last = (bisect_right(starts, day) - 1 for day in (max(stay.delivery, starts[0]), stay.back))
-        if kind != "carried-over" and not train.row.delivery_date:
+        if kind != "carried-over" and (not train.row.delivery_date or stay in undated):
             cells[first] = ("?", _UNDATED) if kind == "planned" else cells[first]
             continue
         look = _LEVELS.get(name_key(stay.level), _LEVELS["iv"]) if kind == "planned" else _OTHER_VISIT

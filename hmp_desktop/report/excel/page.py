@@ -10,12 +10,13 @@ from typing import Any, Literal
 from openpyxl.cell import Cell as StyledCell
 from openpyxl.styles import Alignment, Border, Font, PatternFill, Side
 from openpyxl.utils import get_column_letter
+from openpyxl.worksheet.pagebreak import Break
 from openpyxl.worksheet.properties import PageSetupProperties
 
 from hmp_desktop.base.text import _, language
 from hmp_desktop.domain.project import Kept
 from hmp_desktop.report.paper import Paper
-from hmp_desktop.report.table import Value, shown, width_of
+from hmp_desktop.report.table import Value, shown, signatures, width_of
 from hmp_desktop.workbook import xlsx
 from hmp_desktop.workbook.xmltext import xml_safe
 
@@ -25,6 +26,7 @@ LINE_HEIGHT = 14
 
 _DIGITS_ACROSS = {"a4": (92, 138), "a3": (138, 202)}
 """What fits between the margins at full size: upright, and on its side."""
+_POINTS_DOWN = {"a4": (748, 501), "a3": (1097, 748)}
 _SMALLEST_SCALE = 0.65
 _SMALLEST_GRID_SCALE = 0.58
 """Two months, day by day, then fit across A4."""
@@ -61,6 +63,10 @@ class ReportBook(xlsx.XlsxFile):
         self._pages: list[ReportSheet] = []
         self._looks: dict[CellStyle, int] = {}
 
+    @property
+    def is_empty(self) -> bool:
+        return not self._pages
+
     def new_page(self, name: str, widths: Sequence[float], frozen: str = "", shape: Shape = "table") -> "ReportSheet":
         self._pages.append(ReportSheet(self, self.add_sheet(name), widths, frozen, shape))
         return self._pages[-1]
@@ -92,8 +98,10 @@ class ReportSheet:
     """A sheet, filled from the top."""
 
     def __init__(self, book: ReportBook, sheet: Any, widths: Sequence[float], frozen: str, shape: Shape) -> None:
-        self.sheet, self.columns = sheet, len(widths)
+        self.sheet, self.columns, self.repeated_rows = sheet, len(widths), 0
         self.xml: list[str] = []
+        self._heights: list[float] = []
+        self._joined: set[int] = set()
         self._book, self._widths = book, widths
         self._smallest = _SMALLEST_GRID_SCALE if shape == "grid" else _SMALLEST_SCALE
         for column, width in enumerate(widths, 1):
@@ -109,6 +117,7 @@ class ReportSheet:
     def add(self, cells: Iterable[SheetCell] = (), height: float = 6) -> None:
         contents = (self._book.cell(*cell) if cell else "" for cell in cells)
         size = f' ht="{min(height, _TALLEST_ROW)}" customHeight="1"'
+        self._heights.append(min(height, _TALLEST_ROW))
         self.xml.append(xlsx.row_xml(self.rows, enumerate(contents), size))
 
     def merge(self, first: int, last: int, rows: int = 1) -> None:
@@ -133,7 +142,37 @@ class ReportSheet:
         else:
             self.add(height=6)
 
-    def sign(self, roles: Sequence[str]) -> None:
+    def keep_together(self, first_row: int) -> None:
+        """No page may end between this row, counted from 1, and the last so far."""
+        self._joined.update(range(first_row, self.rows))
+
+    def break_pages(self) -> None:
+        """Excel cannot keep rows together, so every break is set by hand, a little before its own would come."""
+        lying = self.sheet.page_setup.orientation == "landscape"
+        scale = max(min(_DIGITS_ACROSS[self._book.paper][lying] / sum(self._widths), 1), self._smallest)
+        room = _POINTS_DOWN[self._book.paper][lying] * 0.94 / scale
+        repeated = sum(self._heights[: self.repeated_rows])
+        used, group, last_end = 0.0, 0.0, 0
+        for row, height in enumerate(self._heights, 1):
+            group += height
+            if row not in self._joined:
+                if used + group > room and last_end > self.repeated_rows:
+                    self.sheet.row_breaks.append(Break(id=last_end))
+                    used = repeated
+                used, group, last_end = used + group, 0.0, row
+
+    def repeat_rows(self, count: int) -> None:
+        """On every printed page."""
+        self.repeated_rows, self.sheet.print_title_rows = count, f"1:{count}"
+
+    def print_only(self, rows: int, why: str) -> None:
+        if rows < self.rows:
+            self.sheet.print_area = f"A1:{get_column_letter(self._across()[0])}{rows}"
+            self.sheet.oddHeader.center.text, self.sheet.oddHeader.center.size = why, 9
+            self.sheet.page_margins.header = 0.3
+
+    def sign(self) -> None:
+        roles = signatures()
         blanks = [_("{role}: ______________", role=role) for role in roles]
         dates = [_("{role}: ______________", role=_("Date"))] * len(roles)
         last, width = self._across()

@@ -1,10 +1,11 @@
 """Any table as a sheet: real dates and numbers, a filter, and headings that stay in view and repeat in print."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from datetime import date
 from decimal import Decimal
+from itertools import zip_longest
 
 from openpyxl.utils import get_column_letter
 
@@ -52,37 +53,56 @@ def too_large(sheet: str) -> Message:
 
 
 def add_table(
-    book: ReportBook, name: str, table: ReportTable, meter: Meter, signatures: Sequence[str] = ()
+    book: ReportBook, name: str, table: ReportTable, meter: Meter, closing: Callable[[ReportSheet], None] | None = None
 ) -> ReportSheet:
+    """`closing` adds what stands between the notes and the signatures."""
     if not fits(len(table.rows), len(table.columns)):
         raise BadInput([Problem("too-large", too_large(name))])
     widths = _widths(table)
-    is_list = len(table.rows) > _MOST_ROWS_ON_ONE_PAGE and not signatures
+    if table.below:
+        widths = list(map(max, zip_longest(widths, _widths(table.below), fillvalue=0)))
+    is_list = len(table.rows) > _MOST_ROWS_ON_ONE_PAGE or bool(table.below)
     page = book.new_page(name, widths, f"A{HEADING_ROW + 1}", "list" if is_list else "table")
     page.head(table.title, table.subtitle, table.warning)
-    headings = [column.heading for column in table.columns]
-    # The filter's button takes a corner of each heading.
-    page.add([(text, HEADING) for text in headings], _height(headings, [width - 2 for width in widths]) + 4)
-    usual = [_LOOKS[column.kind] for column in table.columns]
-    flagged = [replace(look, fill=FLAG_FILL) for look in usual]
-    total = [replace(look, bold=True, fill=HEADING.fill) for look in usual]
-    for at, row in enumerate(meter.over(table.rows, len(table.rows))):
-        looks = total if table.has_total and at == len(table.rows) - 1 else flagged if at in table.flagged else usual
-        page.add(map(_cell, row, looks), _height(row, widths))
-    if table.rows and not table.has_total:
-        page.sheet.auto_filter.ref = f"A{HEADING_ROW}:{get_column_letter(len(widths))}{page.rows}"
+    _add_rows(page, table, widths, meter)
+    last_row = page.rows
+    if table.rows and not table.has_total and not table.subtotals:
+        page.sheet.auto_filter.ref = f"A{HEADING_ROW}:{get_column_letter(len(table.columns))}{last_row}"
     if table.has_total and len(table.rows) <= _MOST_ROWS_ON_ONE_PAGE:
         page.sheet.page_setup.fitToHeight = 1
-    page.sheet.print_title_rows = f"1:{HEADING_ROW}"
+    # The headings would be wrong above charts or a second table.
+    page.repeat_rows(HEADING_ROW - bool(table.below or table.subtotals))
     if not page.sheet.sheet_properties.pageSetUpPr.fitToPage:
         page.sheet.print_title_cols = "A:B"
     # A blank row, so that sorting and filtering leave alone what follows.
     page.add(height=6)
     for note in table.notes if table.rows else filter(None, (table.if_empty, *table.notes)):
         page.line(note, NOTE if table.rows else CellStyle(align="center"))
-    if signatures:
-        page.sign(signatures)
+    if table.below:
+        page.line(table.below.title, CellStyle(size=12, bold=True))
+        first_row = page.rows
+        _add_rows(page, table.below, widths, meter.part(1, 1))
+        page.keep_together(first_row)
+    if closing:
+        closing(page)
+    if table.signed:
+        page.sign()
+        page.keep_together(last_row)
+    if table.signed or table.below:
+        page.break_pages()
     return page
+
+
+def _add_rows(page: ReportSheet, table: ReportTable, widths: list[float], meter: Meter) -> None:
+    headings, widths = [column.heading for column in table.columns], widths[: len(table.columns)]
+    # The filter's button takes a corner of each heading.
+    page.add([(text, HEADING) for text in headings], _height(headings, [width - 2 for width in widths]) + 4)
+    usual = [_LOOKS[column.kind] for column in table.columns]
+    flagged = [replace(look, fill=FLAG_FILL) for look in usual]
+    total = [replace(look, bold=True, fill=HEADING.fill) for look in usual]
+    for at, row in enumerate(meter.over(table.rows, len(table.rows))):
+        looks = total if table.is_total(at) else flagged if at in table.flagged else usual
+        page.add(map(_cell, row, looks), _height(row, widths))
 
 
 def _cell(value: Value, look: CellStyle) -> tuple[Value, CellStyle]:

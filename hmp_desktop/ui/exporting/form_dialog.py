@@ -22,7 +22,7 @@ from PySide6.QtWidgets import (
 from hmp_desktop.base.text import _
 from hmp_desktop.domain.edits import changed
 from hmp_desktop.domain.project import FormColumn, Project
-from hmp_desktop.report.form import FIELDS, USUAL, contents_of, form_of, usual_heading, usual_title, with_form
+from hmp_desktop.report.form import FIELDS, RETIRED, USUAL, contents_of, form_of, usual_heading, usual_title, with_form
 from hmp_desktop.ui.context import AppContext
 from hmp_desktop.ui.controls import push_button
 from hmp_desktop.ui.plain import plain_label
@@ -102,7 +102,7 @@ class FormDialog(QDialog):
         # A form may have any number of columns to fill in by hand.
         taken, at = {column.content for column in self._columns} - {"blank"}, self.offered.currentRow()
         self.offered.clear()
-        for content in (each for each in contents_of(self._project) if each not in taken):
+        for content in (each for each in contents_of(self._project) if each not in (*taken, *RETIRED)):
             QListWidgetItem(_content_name(content), self.offered).setData(_CONTENT, content)
         self.offered.setCurrentRow(min(at, self.offered.count() - 1))
         self._enable()

@@ -1,0 +1,46 @@
+"""The parts of which a report is made. Their keys are the words of `--parts`."""
+
+from collections.abc import Iterable
+from typing import Literal, get_args
+
+from hmp_desktop.base.text import _
+
+Part = Literal[
+    "schedule",
+    "timeline",
+    "load",
+    "years",
+    "changes",
+    "workshops",
+    "dispatchers",
+    "trains",
+    "months",
+    "checks",
+    "summary",
+]
+PARTS: tuple[Part, ...] = get_args(Part)
+"""In the order in which they are printed."""
+USUAL_PARTS: tuple[Part, ...] = ("schedule", "timeline", "load")
+
+
+def parts_named(words: Iterable[str]) -> tuple[Part, ...]:
+    """Raises KeyError for a word that is neither a part, "usual" nor "all"."""
+    meanings: dict[str, tuple[Part, ...]] = {"all": PARTS, "usual": USUAL_PARTS, **{part: (part,) for part in PARTS}}
+    wanted = {part for word in words for part in meanings[word]}
+    return tuple(part for part in PARTS if part in wanted)
+
+
+def part_titles() -> dict[Part, str]:
+    return {
+        "schedule": _("Schedule for signature"),
+        "timeline": _("Timeline"),
+        "load": _("Load"),
+        "years": _("Years"),
+        "changes": _("Changes for the bureau"),
+        "workshops": _("A sheet for each workshop"),
+        "dispatchers": _("Sheet for the dispatchers"),
+        "trains": _("Timeline, train by train"),
+        "months": _("Deliveries by month"),
+        "checks": _("Breaches and points to check"),
+        "summary": _("Summary"),
+    }

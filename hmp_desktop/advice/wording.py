@@ -8,15 +8,17 @@ from hmp_desktop.advice.advise import Advice
 from hmp_desktop.advice.changes import Proposal, ProposedChange
 from hmp_desktop.advice.conflict import Conflict
 from hmp_desktop.advice.costs import Saving
-from hmp_desktop.advice.shortfall import Shortfall
+from hmp_desktop.advice.shortfall import Shortfall, shortfalls
 from hmp_desktop.advice.stretches import Stretch, override_on, period_name
 from hmp_desktop.base.text import _, listing, plural
+from hmp_desktop.domain.evaluate import Evaluation
 from hmp_desktop.domain.limits import Limit
 from hmp_desktop.domain.model import Model
 from hmp_desktop.domain.project import Number, Project
 from hmp_desktop.domain.terms import cost_of
 from hmp_desktop.domain.visits import VisitId
 from hmp_desktop.report.wording import unused_km
+from hmp_desktop.solver.search import ShouldStop
 
 _MOST_NAMES = 8
 
@@ -113,6 +115,13 @@ def outcome_text(remedy: Proposal) -> str:
     late = [evaluation.delivery(option) for option in evaluation.options if option.days_outside]
     trains = _names([f"{each.train} ({each.delivery})" for each in late], 4)
     return _("A plan then keeps every limit, and the lapsed trains go in: {trains}.", trains=trains)
+
+
+def shortfall_lines(evaluation: Evaluation, should_stop: ShouldStop | None = None) -> list[str]:
+    """It may search for two seconds. A plan that is not finished says nothing about what would fit."""
+    if evaluation.undated or not evaluation.limit_excess:
+        return []
+    return [shortfall_text(each, evaluation.model.project) for each in shortfalls(evaluation, 2, should_stop)]
 
 
 def shortfall_text(shortfall: Shortfall, project: Project) -> str:

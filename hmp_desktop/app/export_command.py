@@ -2,6 +2,7 @@
 
 import sys
 from argparse import Namespace
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -63,10 +64,10 @@ def _scope(args: Namespace, model: Model) -> Scope:
     return replace(scope, workshop=args.workshop or "")
 
 
-def _explain(evaluation: Evaluation) -> list[str]:
+def _explain(evaluation: Evaluation, should_stop: Callable[[], bool] | None) -> list[str]:
     from hmp_desktop.advice.wording import shortfall_lines
 
-    return shortfall_lines(evaluation)
+    return shortfall_lines(evaluation, should_stop)
 
 
 def _prove(model: Model, meter: Meter) -> Proof:

@@ -6,12 +6,11 @@ from hmp_desktop.base.text import _, listing
 from hmp_desktop.domain.evaluate import Evaluation
 from hmp_desktop.domain.probe import Move
 from hmp_desktop.domain.rolling import versions
-from hmp_desktop.domain.rolling.approval import Approval, allowed_days, approval_of, reason_for
+from hmp_desktop.domain.rolling.approval import Approval, allowed_days, approval_of, end_of_near_year, reason_for
 from hmp_desktop.domain.rolling.compare import Change, Comparison
 from hmp_desktop.domain.rolling.identity import dated_visits
 from hmp_desktop.domain.rulebook import level_name
 from hmp_desktop.domain.visits import Option
-from hmp_desktop.report.extract import near_year_scope
 from hmp_desktop.report.table import ReportColumn, ReportTable, TableRow, sentences
 from hmp_desktop.report.wording import dates_text, days_text, km_text, trains_text, unused_km, verdict_text
 
@@ -140,7 +139,7 @@ def _added_visits(evaluation: Evaluation) -> list[Option]:
     """All that the approved version lacks, even after its last day. Of a long plan, those of the near year."""
     model, version = evaluation.model, versions.approved(evaluation.model.project)
     known = {each.now for each in dated_visits(version.project, model.project)} if version else set()
-    last = near_year_scope(model).last or date.max
+    last = end_of_near_year(model.day0) if model.terms.plans_later_visits else date.max
     return [each for each in evaluation.options if each.id not in known and model.date_of(each.delivery) <= last]
 
 

@@ -42,7 +42,7 @@ class Report:
     @cached_property
     def shortfalls(self) -> Sequence[str]:
         explain = self._order.explain
-        return explain(self.extract.evaluation) if explain else ()
+        return explain(self.extract.evaluation, self._meter.should_stop) if explain else ()
 
 
 @dataclass(frozen=True)
@@ -57,7 +57,7 @@ class Order:
     """None gives the usual parts on paper, and in a workbook the sheets of the first release."""
     prove: Callable[[Meter], Proof] | None = None
     """Asked only for the summary: it may take seconds. Like `explain`, it comes from a layer above."""
-    explain: Callable[[Evaluation], Sequence[str]] | None = None
+    explain: Callable[[Evaluation, Callable[[], bool] | None], Sequence[str]] | None = None
     """Says what room is missing where the plan does not fit."""
 
     def extract(self) -> Extract:

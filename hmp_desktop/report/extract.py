@@ -38,8 +38,10 @@ def year_scope(year: int) -> Scope:
 
 
 def near_year_scope(model: Model) -> Scope:
-    """What an approval covers: the near year of a plan of several years, and all of any other."""
-    return Scope(last=end_of_near_year(model.day0)) if model.terms.plans_later_visits else Scope()
+    """The year for signature. A plan of one year is all of it, even where a delivery falls after Plan end."""
+    last, plan_end = end_of_near_year(model.day0), model.project.settings.plan_end
+    goes_on = any(model.date_of(option.delivery) > last for train in model.planned for option in train.written)
+    return Scope(last=last) if goes_on and (plan_end is None or plan_end > last) else Scope()
 
 
 def workshops_of(project: Project) -> list[str]:

@@ -88,12 +88,15 @@ def _by_name(project: Project, first: date, last: date) -> dict[tuple[Table, str
 def _limit_rows(project: Project, first: date, last: date) -> Iterator[LimitRow]:
     for table, fields in _FIELDS.items():
         for row in project.rows(table):
-            if isinstance(row, Period | Capacity | Service):
-                if (row.first or first) > last or (row.last or last) < first:
-                    continue
+            if isinstance(row, Period | Capacity | Service) and not _holds_between(row, first, last):
+                continue
             values = _filled(table, row, fields)
             if values or table in ("settings", "services"):
                 yield LimitRow(table, _name(row), values, _filled(table, row, _WHOM_IT_BINDS))
+
+
+def _holds_between(row: Period | Capacity | Service, first: date, last: date) -> bool:
+    return (row.first or first) <= last and (row.last or last) >= first
 
 
 def _filled(table: Table, row: Row, fields: tuple[str, ...]) -> dict[str, str]:

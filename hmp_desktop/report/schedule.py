@@ -100,7 +100,9 @@ def _notes(contents: set[str], lines: list[ScheduleLine], extract: Extract) -> I
     if "return" in contents:
         yield _("The return date is the last day in maintenance.")
     if "unused_km" in contents:
-        yield _("Unused km are what a train could still have run within its window. A 16-car train counts twice.")
+        yield _(
+            "Unused km are what a train could still have run within its window. They count once for each 8-car unit."
+        )
     if "odometer" in contents and extract.project.settings.steering:
         yield _("The km at delivery hold if the train keeps to its km targets.")
     elif "km_left" in contents:

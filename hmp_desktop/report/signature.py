@@ -39,9 +39,12 @@ def signed_page(extract: Extract) -> SignedPage:
     figures = [wording.unused_text(extract.dated)] if extract.dated else []
     if days and not extract.scope.workshop:
         figures.append(_("{text}.", text=wording.peak_text(evaluation, days)))
+    own = (option for option in evaluation.options if extract.scope.takes(option.workshop))
+    if later := sum(model.date_of(option.delivery) > last for option in own):
+        figures.append(_("Later visits, not listed here: {count:,}.", count=later))
     return SignedPage(
         names=_names(extract),
-        verdict=warning_of(extract) or wording.verdict_text(evaluation),
+        verdict=_verdict(extract),
         sound=not warning_of(extract),
         cautions=_cautions(extract),
         figures=sentences(figures),
@@ -49,6 +52,13 @@ def signed_page(extract: Extract) -> SignedPage:
         limits=tuple(limit_lines(extract.project, first, last)),
         changed_limits=_changed_limits(extract, max(first, model.day0), last),
     )
+
+
+def _verdict(extract: Extract) -> str:
+    warning = warning_of(extract)
+    if warning and not (extract.breaches or extract.undated):
+        return sentences((warning, _("The visits listed here are not affected.")))
+    return warning or wording.verdict_text(extract.evaluation)
 
 
 def _names(extract: Extract) -> tuple[str, ...]:

@@ -140,7 +140,7 @@ def _share_used(evaluation: Evaluation, options: list[Option]) -> str:
 
 
 def _allowed_km(evaluation: Evaluation, option: Option) -> int:
-    """From the visit before to the end of this one's window, times Units. By the rule, if that visit's km are unknown."""
+    """From the visit before to the end of this one's window, times Units. Else by the rule."""
     train, rule = evaluation.model.train(option.id.train_id), option.visit.rule
     before = evaluation.option(VisitId(train.id, option.id.number - 1))
     km_before = before.km if before else train.row.km_at_last_return if train.has_odometer else None

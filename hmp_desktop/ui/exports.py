@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 from hmp_desktop.base.files import SaveError
@@ -15,7 +16,8 @@ from hmp_desktop.report.progress import Cancelled, Meter
 from hmp_desktop.report.table import ReportTable
 from hmp_desktop.ui.context import AppContext
 
-Write = Callable[[Path, Meter], object]
+Write = Callable[[Path, Meter], list[str] | None]
+"""It returns its warnings, if it has any."""
 
 
 def export_report(context: AppContext, order: Order, suffix: str) -> None:
@@ -48,11 +50,17 @@ def save(context: AppContext, title: str, suffixes: tuple[str, ...], write: Writ
         context.jobs.start(
             _("Exporting {name}", name=path.name),
             lambda on_progress, should_stop: write(path, Meter(on_progress, should_stop)),
-            lambda _result: context.say(_("Exported to {path}", path=path)),
+            partial(done, path),
             on_failed=lambda error: failed(path, error),
             # It writes the plan as it stood, so the planner may go on editing.
             for_project=False,
         )
+
+    def done(path: Path, warnings: list[str] | None) -> None:
+        text = _("Exported to {path}", path=path)
+        context.say(text)
+        if warnings:
+            context.ask.error("\n".join((text, *warnings)))
 
     def failed(path: Path, error: BaseException) -> None:
         if isinstance(error, Cancelled):

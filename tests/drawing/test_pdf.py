@@ -9,9 +9,11 @@ from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QFontDatabase, QImage, QPainter, QPdfWriter
 
 from hmp_desktop.base.text import speaking
+from hmp_desktop.domain import edits
 from hmp_desktop.domain.edits import marked
 from hmp_desktop.domain.problems import BadInput
 from hmp_desktop.domain.project import Capacity, FormColumn, Period
+from hmp_desktop.drawing.pdf import glyphs
 from hmp_desktop.drawing.pdf.output import lay_out, paint_pages, write_pdf
 from hmp_desktop.drawing.pdf.pages import SMALLEST
 from hmp_desktop.drawing.pdf.searchable import searchable
@@ -19,6 +21,7 @@ from hmp_desktop.report.content import Order
 from hmp_desktop.report.extract import Scope
 from hmp_desktop.report.files import export
 from hmp_desktop.report.form import FIELDS, with_form
+from hmp_desktop.report.parts import PARTS
 from hmp_desktop.report.progress import UNWATCHED, Cancelled, Meter
 from tests.cases import day, judged, project, train
 from tests.report.plans import ODD_NAMES, crowded, exported, oddly_named, three_trains
@@ -45,13 +48,34 @@ def many(count, **values):
     return project(*(train(f"T{at:03}", due=10 + at, on=10 + at, **values) for at in range(count)))
 
 
-def test_a_report_has_its_parts_and_a_breach_shows_on_every_page(texts):
-    pages = texts(crowded())
-    starts = ["High-level", "Timeline", "Occupancy", "Deliveries by level", "High-level", "Breaches"]
+def test_the_usual_report_begins_with_the_page_for_signature(texts):
+    pages = texts(edits.set_settings(crowded(), bureau="North Bureau", depot="East Depot"))
+    starts = ["High-level", "Timeline", "Occupancy"]
     assert [page[: len(start)] for page, start in zip(pages, starts, strict=True)] == starts
-    assert all("not feasible" in page and f"Page {at} of 6" in page for at, page in enumerate(pages, 1))
-    assert "Approved by" in pages[0] and "Approved by" in pages[4]
-    assert "2027-01-09 2027-01-18" in pages[4]
+    assert all("not feasible" in page and f"Page {at} of 3" in page for at, page in enumerate(pages, 1))
+    wanted = ("North Bureau", "East Depot", "Year: 2027", "2027-01-09 2027-01-18", "Subtotals", "Hall (Places 1)")
+    assert all(text in pages[0] for text in (*wanted, "Approved by"))
+    assert "best possible" not in pages[0] and "Deliveries per day" not in pages[2]
+
+
+def test_every_part_is_printed_in_its_order():
+    pages = lay_out(Order(judged(crowded()), parts=PARTS).report(), "a4")
+    first = ["Schedule", "Timeline", "Load", "Years", "Changes for the bureau", "North", "South", "Dispatchers"]
+    last = ["Timeline, train by train", "By month", "By ten-day period", "Breaches", "Summary"]
+    assert [page.section for page in pages.pages] == first + last
+
+
+def test_cautions_stand_on_the_first_page_and_above_the_signatures(texts):
+    pages = texts(many(70), parts=("schedule",))
+    assert len(pages) > 2 and "Approved by" in pages[-1]
+    assert ["No Capacity row covers" in page for page in pages] == [True, *[False] * (len(pages) - 2), True]
+
+
+@pytest.mark.parametrize("count", [110, 150, 240])
+def test_a_depots_usual_report_has_at_most_six_pages(texts, count):
+    pages = texts(many(count))
+    assert len(pages) <= 6
+    assert re.findall(r"T\d{3}(?= CRH)", " ".join(pages)) == [f"T{at:03}" for at in range(count)]
 
 
 @pytest.mark.parametrize(("paper", "millimetres"), [("a4", (297, 210)), ("a3", (420, 297))])
@@ -61,32 +85,34 @@ def test_the_paper_is_as_asked(tmp_path, paper, millimetres):
 
 
 def test_no_row_is_cut_lost_or_repeated_and_every_page_has_the_headings(texts):
-    pages = texts(many(70))
+    pages = texts(many(70), parts=("schedule", "trains"))
     for heading, repeated in (("Timeline", "Feb"), ("Remarks", "Delivery date")):
         part = [page for page in pages if heading in page]
         assert len(part) > 1 and all(repeated in page for page in part)
-        assert re.findall(r"T\d{3}", " ".join(part)) == [f"T{at:03}" for at in range(70)]
+        assert re.findall(r"T\d{3}(?![,\d]| and)", " ".join(part)) == [f"T{at:03}" for at in range(70)]
 
 
 def test_a_long_plan_is_paged_by_dates_rather_than_shrunk(texts):
-    pages = texts(project(train("Soon", on=20), train("Later", due=590, on=590), train("Last", due=1990, on=1990)))
+    pages = texts(
+        project(train("Soon", on=20), train("Later", due=590, on=590), train("Last", due=1990, on=1990)),
+        parts=("trains",),
+    )
     timelines = [page for page in pages if page.startswith("Timeline")]
     assert len(timelines) >= 2 and "Last" not in timelines[0] and "Soon" not in timelines[-1]
 
 
-@pytest.mark.parametrize("count", [22, 24, 26, 28])
+@pytest.mark.parametrize("count", [14, 18, 22, 26, 44])
 def test_signatures_never_stand_on_a_page_without_a_row(texts, count):
-    last = texts(many(count))[-1]
+    last = texts(many(count), parts=("schedule",))[-1]
     assert "Approved by" in last and f"T{count - 1:03}" in last
 
 
 @pytest.mark.usefixtures("chinese_font")
 def test_chinese_and_odd_names_can_be_searched_in_tables_and_charts(texts):
     rush = Period(name="春运", first=day(2), last=day(30), rate=1)
-    pages = texts(replace(oddly_named(), calendar=(rush,)), language="zh")
-    assert "计划送修列数 8\n" in pages[0]
-    assert "春运" in pages[1] and "到期日期" in pages[1] and "车组号" in pages[-1]
-    assert all(name in pages[1] and name in pages[-1] for name in ODD_NAMES)
+    pages = texts(replace(oddly_named(), calendar=(rush,)), language="zh", parts=("schedule", "trains"))
+    assert "春运" in pages[1] and "到期日期" in pages[1] and "车组号" in pages[0]
+    assert all(name in pages[1] and name in pages[0] for name in ODD_NAMES)
 
 
 def test_a_glyph_shared_with_a_radical_or_a_tab_is_named_rightly():
@@ -98,11 +124,21 @@ def test_a_glyph_shared_with_a_radical_or_a_tab_is_named_rightly():
     assert searchable(written, SharingFont(), "月") == b"<0009> <000B> [<6708> <0020> <2F00> ]\n"
 
 
-def test_a_character_that_no_font_has_is_reported_and_nothing_is_written(tmp_path):
-    # A private-use character of the last plane, which no system font covers.
-    with pytest.raises(BadInput, match=r"No font.*U\+10FFF0"):
-        exported(project(train("\U0010fff0", on=20)), tmp_path / "report.pdf", write_pdf)
-    assert not list(tmp_path.iterdir())
+# A private-use character of the last plane, which no system font covers.
+NO_GLYPH = "\U0010fff0"
+
+
+def test_a_symbol_that_no_font_has_is_printed_with_a_warning_that_names_its_cell(tmp_path):
+    order = Order(judged(project(train("A", on=20, remarks=f"wheels {NO_GLYPH}"))))
+    warnings = export(order, tmp_path / "report.pdf", write_pdf)
+    assert "U+10FFF0" in warnings[0] and warnings[1] == "It stands in: Fleet · A · Remarks"
+    assert "wheels" in PdfReader(tmp_path / "report.pdf").pages[0].extract_text()
+
+
+def test_words_with_no_font_are_refused(monkeypatch):
+    monkeypatch.setattr(glyphs, "has_chinese_font", lambda: False)
+    with pytest.raises(BadInput, match="Install a font"):
+        glyphs.glyph_warnings(["车"], project())
 
 
 def worst_case():
@@ -120,7 +156,7 @@ def worst_case():
 )
 def test_nothing_is_drawn_in_the_margins_or_below_the_smallest_type(case, scope, monkeypatch):
     with speaking("en"):
-        pages = lay_out(Order(judged(case), scope).report(), "a4")
+        pages = lay_out(Order(judged(case), scope, parts=PARTS).report(), "a4")
     sizes, write = set(), pages.write
     monkeypatch.setattr(pages, "write", lambda *given: (sizes.add(given[1].size), write(*given)))
     blank = QImage(pages.size.toSize(), QImage.Format.Format_RGB32)
@@ -137,7 +173,9 @@ def test_nothing_is_drawn_in_the_margins_or_below_the_smallest_type(case, scope,
 
 
 def test_columns_that_do_not_fit_go_on_further_pages_beside_the_train(texts):
-    pages = texts(with_form(three_trains(), "", [FormColumn(content=content) for content in FIELDS]))
+    pages = texts(
+        with_form(three_trains(), "", [FormColumn(content=content) for content in FIELDS]), parts=("schedule",)
+    )
     assert "(part 2)" in pages[-1] and "No. Train" in pages[-1] and "new wheels" in pages[-1]
 
 
@@ -156,15 +194,17 @@ def test_a_device_that_will_not_begin_is_an_error(tmp_path):
 
 
 def test_the_timeline_gives_delivery_and_return_under_headings_and_no_date_at_a_bars_end(texts):
-    timeline = texts(three_trains())[1]
+    timeline = texts(three_trains(), parts=("trains",))[0]
     assert "Delivery date Return date" in timeline and "2027-01-09 2027-01-18" in timeline
     assert timeline.count("2027-01-09") == 1
 
 
-def test_the_first_page_grows_with_the_paper(tmp_path):
+def test_the_summary_grows_with_the_paper(tmp_path):
     def title_size(paper):
         sizes = []
-        page = PdfReader(exported(crowded(), tmp_path / "report.pdf", write_pdf, paper=paper)).pages[0]
+        page = PdfReader(
+            exported(crowded(), tmp_path / "report.pdf", write_pdf, paper=paper, parts=("summary",))
+        ).pages[0]
         page.extract_text(visitor_text=lambda text, _cm, _tm, _font, size: sizes.append(size * bool(text.strip())))
         return max(sizes)
 

@@ -15,20 +15,20 @@ from hmp_desktop.report.cautions import breach_table, points_to_check
 from hmp_desktop.report.counts import DeliveryCounts
 from hmp_desktop.report.form import FIELDS, USUAL, form_of, with_form
 from hmp_desktop.report.occupancy import gauges, occupancy
-from hmp_desktop.report.schedule import bare_schedule, paper_schedule, schedule
-from hmp_desktop.report.summary import Proof, summary
+from hmp_desktop.report.schedule import bare_schedule, paper_schedule, released_schedule
+from hmp_desktop.report.summary import Proof, released_figures, summary
 from hmp_desktop.report.table import shown
 from tests.cases import day, project, train
 from tests.report.plans import column, crowded, extract, three_trains
 
 
-def first_page(case, proof=None, **scope):
+def summary_page(case, proof=None, **scope):
     page = summary(extract(case, **scope), proof or Proof())
     return page, dict(page.figures), {topic.heading: " ".join(topic.lines) for topic in page.topics}
 
 
 def test_the_schedule_runs_in_delivery_order_and_ends_each_stay_on_its_last_day():
-    table = schedule(extract(three_trains()))
+    table = released_schedule(extract(three_trains()))
     assert column(table, "Train") == ["A", "B", "C"]
     assert column(table, "Delivery date") == [day(8), day(20), day(35)]
     assert column(table, "Return date") == [day(17), day(29), day(44)]
@@ -39,18 +39,18 @@ def test_the_schedule_runs_in_delivery_order_and_ends_each_stay_on_its_last_day(
 
 def test_the_odometer_is_projected_from_the_reading_or_else_from_the_due_km():
     read = train("A", due=None, on=18, total_km=579_500, reading_date=day(-2), due_km=600_000)
-    table = schedule(extract(project(read, train("B", on=23, due_km=600_000), train("C", on=24))))
+    table = released_schedule(extract(project(read, train("B", on=23, due_km=600_000), train("C", on=24))))
     assert column(table, "Projected km at delivery") == [599_500, 603_000, None]
     assert column(table, "Km left to the limit") == [5_500, 2_000, 1_000]
 
 
 def test_a_train_with_no_date_does_not_pass_as_planned():
     case = project(train("A", due=5), train("B", on=18))
-    table = schedule(extract(case))
+    table = released_schedule(extract(case))
     assert column(table, "Train") == ["B", "A"]
     assert (column(table, "Delivery date")[1], column(table, "Return date")[1]) == (None, None)
     assert column(table, "Remarks")[1] == "No delivery date yet"
-    page, figures, topics = first_page(case, Proof(0))
+    page, figures, topics = summary_page(case, Proof(0))
     assert not page.sound and page.verdict == table.warning == "Unfinished plan: no delivery date yet for 1 train."
     assert (figures["Deliveries planned"], figures["Unused km"]) == (1, 7_000)
     assert "best possible" not in topics["Mileage of the whole plan"]
@@ -68,7 +68,7 @@ def test_a_train_with_no_date_does_not_pass_as_planned():
     ],
 )
 def test_a_scope_takes_both_its_ends_and_one_workshop(scope, names):
-    assert column(schedule(extract(three_trains(), **scope)), "Train") == names
+    assert column(released_schedule(extract(three_trains(), **scope)), "Train") == names
 
 
 def test_a_stay_that_runs_into_the_range_is_in_its_pictures():
@@ -99,18 +99,18 @@ def test_deliveries_are_counted_by_month_and_by_ten_days():
         assert column(counts.by_ten_days(), "三级修") == [1, 0, 2, 1, 4]
 
 
-def test_a_breach_is_on_the_first_page_in_its_table_and_beside_its_trains():
-    page, _figures, topics = first_page(crowded(), Proof(0))
+def test_a_breach_is_on_the_summary_page_in_its_table_and_beside_its_trains():
+    page, _figures, topics = summary_page(crowded(), Proof(0))
     assert not page.sound and "Hall, 2027-01-14 to 2027-01-18" in topics["Breaches"]
     assert breach_table(extract(crowded())).rows == [("Hall", day(13), day(17), 2, 1, 5, "A, B")]
-    assert column(schedule(extract(crowded())), "Remarks") == ["Breach: Hall", "Breach: Hall", ""]
+    assert column(released_schedule(extract(crowded())), "Remarks") == ["Breach: Hall", "Breach: Hall", ""]
     table = occupancy(extract(crowded()))
     assert column(table, "Hall")[12:19] == [1, 2, 2, 2, 2, 2, 1]
     assert table.flagged == set(range(13, 18))
 
 
 def test_a_clean_part_of_a_broken_plan_says_that_the_plan_is_broken():
-    page, _figures, topics = first_page(crowded(), workshop="South")
+    page, _figures, topics = summary_page(crowded(), workshop="South")
     assert not page.sound and topics["Breaches"] == "None within this report; the whole plan has 1 breach."
     case = with_form(crowded(), "", [FormColumn(content="train")])
     assert bare_schedule(extract(case, workshop="South")).rows == [("C", "The plan is not feasible: it has 1 breach.")]
@@ -128,40 +128,40 @@ def test_a_workshop_sees_its_own_limits_and_periods():
     assert part.periods == []
 
 
-def test_the_first_page_gives_km_and_cost_against_the_hand_made_plan():
+def test_the_released_summary_gives_km_and_cost_against_the_hand_made_plan():
     case = three_trains(cost_per_km=Decimal("2.5"))
     theirs = replace(case, fleet=(train("A", on=5), train("C", on=30)))
     case = replace(case, versions=(Version("Ours", None, theirs, "hand-made"),))
-    figures = first_page(case)[1]
+    figures = dict(released_figures(extract(case)))
     assert (figures["Mileage gain against the due days (km)"], figures["Worth of the gain (yuan)"]) == (1_000, 2_500)
     assert figures["Saved against the hand-made plan (km)"] == 8_000
-    figures = first_page(case, last=day(10))[1]
+    figures = dict(released_figures(extract(case, last=day(10))))
     assert (figures["Mileage loss (km)"], figures["Cost of the loss (yuan)"]) == (2_000, 5_000)
     assert figures["Saved against the hand-made plan (yuan)"] == 7_500
 
 
 @pytest.mark.parametrize(("bound", "words"), [(None, "not known"), (7_000, "at most 50.0%"), (14_000, "proved")])
-def test_the_first_page_says_how_far_from_the_best_possible(bound, words):
-    assert words in first_page(three_trains(), Proof(bound))[2]["Mileage of the whole plan"]
+def test_the_summary_page_says_how_far_from_the_best_possible(bound, words):
+    assert words in summary_page(three_trains(), Proof(bound))[2]["Mileage of the whole plan"]
 
 
-def test_the_first_page_names_late_deliveries_and_assumed_values():
+def test_the_summary_page_names_late_deliveries_and_assumed_values():
     case = project(train("A", on=20, depot_lapse_date=day(20)), train("B", on=21, depot_lapse_date=day(20)))
     case = replace(case, settings=marked(case.settings, "assumed", normal_rate=1))
-    topics = first_page(case)[2]
+    topics = summary_page(case)[2]
     assert topics["Deliveries after the depot's lapse date"] == "B goes in on 2027-01-22; its lapse date is 2027-01-21."
     assert topics["Values still assumed"] == "Settings: Normal maintenance rate 100%"
     case = replace(case, fleet=tuple(marked(each, "assumed", units=1) for each in case.fleet))
-    assert first_page(case)[2]["Values still assumed"].endswith("Fleet: Units 1")
+    assert summary_page(case)[2]["Values still assumed"].endswith("Fleet: Units 1")
     assert points_to_check(extract(case)).rows[2] == ("Values still assumed", "Fleet · Units: 1 (for A, B)")
-    assert "Not checked" in first_page(three_trains())[2]["Deliveries after the depot's lapse date"]
+    assert "Not checked" in summary_page(three_trains())[2]["Deliveries after the depot's lapse date"]
 
 
 def test_the_form_sets_title_columns_order_and_headings():
     case = replace(project(train(on=20, own=(("Home", Kept("Wuhan")),))), own_columns=(("fleet", "Home"),))
     # The last three as a planner might type them in Excel.
     contents = [("return", "Back"), ("own:Home", ""), ("车组号", ""), ("home", "Depot"), ("gone", "")]
-    table = schedule(extract(with_form(case, "2027", [FormColumn(content=c, heading=h) for c, h in contents])))
+    table = released_schedule(extract(with_form(case, "2027", [FormColumn(content=c, heading=h) for c, h in contents])))
     assert [table.title, *(each.heading for each in table.columns)] == [
         "2027",
         "Back",
@@ -182,7 +182,7 @@ def test_the_usual_form_is_not_saved_and_leaves_empty_columns_off_the_paper():
 def test_no_column_gives_an_undated_train_a_figure_of_its_due_day():
     form = [FormColumn(content=content) for content in FIELDS]
     rows = [
-        schedule(extract(with_form(project(train(due=30, on=on, due_km=600_000)), "", form))).rows[0]
+        released_schedule(extract(with_form(project(train(due=30, on=on, due_km=600_000)), "", form))).rows[0]
         for on in (28, 34, None)
     ]
     moving = [undated for early, late, undated in zip(*rows, strict=True) if early != late]
@@ -200,15 +200,15 @@ def test_a_cell_of_the_planners_own_reads_as_in_excel(value, code, text):
 def test_a_proof_that_rests_on_pins_says_so():
     case = crowded()
     pinned = replace(case, fleet=tuple(replace(each, pinned=True) for each in case.fleet))
-    assert first_page(case, Proof(infeasible=True))[0].verdict.startswith("No plan can keep every limit. ")
-    assert "and every pinned date" in first_page(pinned, Proof(infeasible=True))[0].verdict
+    assert summary_page(case, Proof(infeasible=True))[0].verdict.startswith("No plan can keep every limit. ")
+    assert "and every pinned date" in summary_page(pinned, Proof(infeasible=True))[0].verdict
 
 
 def test_doubts_name_their_trains_and_a_workshop_sees_only_its_own():
     doubts = Doubt(train="A"), Doubt(train="A"), Doubt(train="B"), Doubt(train="C", checked=True)
     case = replace(three_trains(), doubts=doubts)
-    assert first_page(case)[2]["Doubts from the import"] == "Not yet checked: 3. Trains: A, B"
-    assert first_page(case, workshop="South")[2]["Doubts from the import"] == "Not yet checked: 1. Trains: B"
+    assert summary_page(case)[2]["Doubts from the import"] == "Not yet checked: 3. Trains: A, B"
+    assert summary_page(case, workshop="South")[2]["Doubts from the import"] == "Not yet checked: 1. Trains: B"
 
 
 @pytest.mark.parametrize(("workshops", "shared"), [((), True), (("North", "South"), True), (("north",), False)])
@@ -220,8 +220,8 @@ def test_a_workshop_is_told_when_a_count_takes_in_other_trains(workshops, shared
 
 
 def test_a_blank_odometer_is_explained():
-    assert "neither an odometer reading" in schedule(extract(three_trains())).notes[-1]
-    assert "neither" not in schedule(extract(project(train("A", due=10, on=8, due_km=600_000)))).notes[-1]
+    assert "neither an odometer reading" in released_schedule(extract(three_trains())).notes[-1]
+    assert "neither" not in released_schedule(extract(project(train("A", due=10, on=8, due_km=600_000)))).notes[-1]
 
 
 def test_chinese_sentences_have_no_spaces_between_them():

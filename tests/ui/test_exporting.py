@@ -3,22 +3,28 @@
 import os
 import threading
 from dataclasses import replace
+from datetime import date
 
 import pytest
 from pypdf import PdfReader
 from PySide6.QtCore import QDate, Qt
-from PySide6.QtGui import QGuiApplication, QImage
+from PySide6.QtGui import QGuiApplication, QImage, QPdfWriter
 from PySide6.QtPrintSupport import QPrinter
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QLabel, QMenu
 
 from hmp_desktop.base import files
 from hmp_desktop.domain.project import FormColumn
+from hmp_desktop.drawing.pdf.output import lay_out
+from hmp_desktop.report.content import Order
+from hmp_desktop.report.extract import Scope
+from hmp_desktop.report.progress import Cancelled, Meter
 from hmp_desktop.report.table import ReportColumn, ReportTable
 from hmp_desktop.solver.search import Result
 from hmp_desktop.ui import exports
+from hmp_desktop.ui.exporting.printing import PartlyPrinted, send_pages
 from hmp_desktop.ui.exports import export_table, file_name
-from tests.cases import project, train
+from tests.cases import judged, project, train
 from tests.report.plans import three_trains
 
 
@@ -50,7 +56,7 @@ def test_the_choices_reach_the_file_and_are_kept_for_next_time(run, context, tmp
         form = dialog.form
         form.language.setCurrentText("中文")
         form.workshop.setCurrentText("North")
-        form.ranged.setChecked(True)
+        form.year.setCurrentText("Other dates")
         form.first.setDate(QDate(2027, 2, 1))
         click(dialog.buttons[".csv"])
 
@@ -62,25 +68,51 @@ def test_the_choices_reach_the_file_and_are_kept_for_next_time(run, context, tmp
     assert (tmp_path / "second.csv").read_bytes() == (tmp_path / "first.csv").read_bytes()
 
 
-def test_the_first_page_uses_the_bound_of_the_last_solve(run, context, tmp_path):
-    context.document.set_result(Result(context.document.evaluation, lower_bound_km=12_600))
-    run("export", saving_as(".pdf"), tmp_path / "report.pdf")
-    assert "at most 10.0%" in PdfReader(tmp_path / "report.pdf").pages[0].extract_text()
+def test_the_summary_uses_the_bound_of_the_last_solve(run, context, tmp_path):
+    context.document.set_result(Result(context.document.evaluation, objective_bound_km=12_600))
+
+    def with_summary(dialog):
+        dialog.form.parts["summary"].setChecked(True)
+        click(dialog.buttons[".pdf"])
+
+    run("export", with_summary, tmp_path / "report.pdf")
+    assert "at most 10.0%" in PdfReader(tmp_path / "report.pdf").pages[-1].extract_text()
 
 
 def test_the_preview_turns_pages_and_refuses_a_backward_range(run, qtbot):
     def look(dialog):
         view = dialog.view
-        qtbot.waitUntil(lambda: dialog.page_count == 5, timeout=60_000)
+        qtbot.waitUntil(lambda: dialog.page_count == 3, timeout=60_000)
         first = view.paper.grab().toImage()
         click(view.forward)
         assert view.section.currentText() == "Timeline" and view.paper.grab().toImage() != first
-        dialog.form.ranged.setChecked(True)
+        dialog.form.year.setCurrentText("Other dates")
         dialog.form.last.setDate(QDate(2026, 1, 1))
         assert "before its first" in view.paper.message
         assert not any(button.isEnabled() for button in dialog.buttons.values())
 
     run("print-preview", look)
+
+
+def test_a_date_typed_over_another_is_the_date_typed(run):
+    def look(dialog):
+        dialog.form.year.setCurrentText("Other dates")
+        for edit, text in ((dialog.form.first, "2019-02-28"), (dialog.form.last, "2019-12-31")):
+            edit.setFocus()
+            QTest.keyClick(edit, Qt.Key.Key_A, Qt.KeyboardModifier.ControlModifier)
+            QTest.keyClicks(edit, text)
+        assert dialog.choices().scope == Scope(date(2019, 2, 28), date(2019, 12, 31))
+
+    run("export", look)
+
+
+@pytest.mark.parametrize(("called_back", "error"), [(True, Cancelled), (False, PartlyPrinted)])
+def test_a_cancelled_print_says_what_could_not_be_called_back(qapp, tmp_path, called_back, error):
+    printer, seen = QPdfWriter(str(tmp_path / "printed.pdf")), [0.0]
+    printer.abort = lambda: called_back
+    pages = lay_out(Order(judged(three_trains())).report(), "a4")
+    with pytest.raises(error, match=None if called_back else "2 of 3 pages"):
+        send_pages(pages, printer, [0, 1, 2], Meter(seen.append, lambda: seen[-1] > 0))
 
 
 def test_printing_sends_the_pages_that_were_asked_for(run, tmp_path):

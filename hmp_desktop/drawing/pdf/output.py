@@ -72,21 +72,24 @@ def paint_pages(
     device: QPagedPaintDevice,
     numbers: Sequence[int],
     meter: Meter,
-    give_up: Callable[[], object] | None = None,
+    give_up: Callable[[int], object] | None = None,
 ) -> None:
-    """Raises OSError if the device will not take them. `give_up` withdraws a job that is cut short."""
+    """Raises OSError if the device will not take them. If the job is cut short, `give_up` is told how many went."""
+    meter.reach(0)
     painter = QPainter()
     refusal = OSError(_("The printer did not take the pages. Check that it is connected and switched on."))
     if not painter.begin(device):
         raise refusal
+    sent = 0
     try:
         for at, number in enumerate(meter.over(numbers, len(numbers))):
             if at and not device.newPage():
                 raise refusal
             pages.paint(painter, number, QRectF(0, 0, device.width(), device.height()))
+            sent += 1
     except BaseException:
         if give_up:
-            give_up()
+            give_up(sent)
         raise
     finally:
         painter.end()

@@ -1,5 +1,6 @@
 """A table over as many pages as it needs: whole rows, repeated headings, and never below the smallest type."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
@@ -20,7 +21,11 @@ _PADDING = 7
 _WIDEST_LABEL, _NARROWEST_TEXT, _WIDEST_TEXT = 12, 12, 60
 """In ems. Longer text wraps."""
 _REPEATED_COLUMNS = 2
-_FEW_PAGES = 3.3
+_FEW_PAGES, _MOST_ROWS_ON_FEW_PAGES = 4, 350
+_LAYOUTS = ((BODY, 1), (BODY - 1, 1), (SMALL, 1), (SMALLEST, 1), (SMALLEST, 2))
+"""The size of type, and how many lists stand side by side if they fit."""
+_GUTTER = 16
+_ROWS_WITH_THE_ENDING = 3
 _ALIGN = {"text": LEFT, "number": RIGHT}
 
 
@@ -41,22 +46,22 @@ def add_table(
     closing: Inset | None = None,
 ) -> float:
     """From a new page, whose heading an `opening` replaces. `closing` follows the notes. Gives the bottom of it all."""
-    texts, body = _texts(table), pages.body
-    extra = sum(inset.height for inset in (opening, closing) if inset)
-    for size in range(_largest_size(len(texts), extra, body.height()), SMALLEST - 1, -1):
-        least, wanted = _widths(pages, table, texts, size)
+    texts = _texts(table)
+    ending, notes_alone = _ending(pages, table, closing, table.signed), _ending(pages, table, None, signed=False)
+    used = pages.frame.top() + opening.height - pages.body.top() if opening else 0
+    # A depot's schedule takes smaller type, and then two lists to a page, to stay within a few pages.
+    for size, across in _LAYOUTS if len(texts) <= _MOST_ROWS_ON_FEW_PAGES else _LAYOUTS[-1:]:
+        groups = _column_groups(pages, table, texts, size, across)
         meter.reach(0)
-        if sum(least) <= body.width():
+        if len(groups) == 1 and len(groups[0].paged(texts, used, ending.height, meter.part(0, 0))) <= _FEW_PAGES:
             break
-    groups = _column_groups(least, body.width())
     for at, group in enumerate(groups):
-        widths = _shared([least[each] for each in group], [wanted[each] for each in group], body.width())
-        columns = _ColumnGroup(pages, table, group, widths, size)
-        share = meter.part(at / len(groups), (at + 1) / len(groups))
-        rows = [columns.row(number, row) for number, row in enumerate(share.over(texts, len(texts)))]
         title = table.title if len(groups) == 1 else _("{title} (part {part})", title=table.title, part=at + 1)
-        ending = _ending(pages, table, closing, is_last=at == len(groups) - 1)
-        bottom = columns.add(section, title, rows, None if at else opening, ending)
+        own_ending = ending if group is groups[-1] else notes_alone
+        paged = group.paged(
+            texts, 0 if at else used, own_ending.height, meter.part(at / len(groups), (at + 1) / len(groups))
+        )
+        bottom = group.add(section, title, paged, None if at else opening, own_ending)
     return _add_below(pages, section, table, table.below, bottom, meter) if table.below else bottom
 
 
@@ -88,17 +93,8 @@ def _row_height(lines: int, size: int) -> float:
     return lines * line_height(size) + {SMALLEST: 1, SMALL: 3}.get(size, 6)
 
 
-def _largest_size(rows: int, extra: float, page_height: float) -> int:
-    """A depot's schedule shrinks to stay within a few pages."""
-    for size in range(BODY, SMALLEST, -1):
-        if rows * _row_height(1, size) + extra <= _FEW_PAGES * page_height:
-            return size
-    return SMALLEST
-
-
-def _ending(pages: Pages, table: ReportTable, closing: Inset | None, is_last: bool) -> Inset:
-    body, signed = pages.body, table.signed and is_last
-    closing = closing if is_last else None
+def _ending(pages: Pages, table: ReportTable, closing: Inset | None, signed: bool) -> Inset:
+    body = pages.body
     notes = [pages.block(sentences(table.notes), body.width(), SMALL, colour=LIGHT.muted)] if table.notes else []
     if not table.rows:
         notes.insert(0, pages.block(table.if_empty, body.width()))
@@ -134,14 +130,21 @@ def _widths(pages: Pages, table: ReportTable, texts: list[list[str]], size: int)
     return least, wanted
 
 
-def _column_groups(widths: list[float], room: float) -> list[list[int]]:
+def _column_groups(
+    pages: Pages, table: ReportTable, texts: list[list[str]], size: int, across: int
+) -> list["_ColumnGroup"]:
     """Columns that do not fit go on pages of their own, behind the first few again."""
+    least, wanted = _widths(pages, table, texts, size)
+    room = (pages.body.width() + _GUTTER) / across - _GUTTER
+    if sum(least) > room:
+        room, across = pages.body.width(), 1
     groups: list[list[int]] = [[]]
-    for at, width in enumerate(widths):
-        if sum(widths[each] for each in groups[-1]) + width > room:
+    for at, width in enumerate(least):
+        if sum(least[each] for each in groups[-1]) + width > room:
             groups.append(groups[0][:_REPEATED_COLUMNS])
         groups[-1].append(at)
-    return groups
+    widths = (_shared([least[at] for at in group], [wanted[at] for at in group], room) for group in groups)
+    return [_ColumnGroup(pages, table, group, own, size, across) for group, own in zip(groups, widths, strict=True)]
 
 
 def _shared(least: list[float], wanted: list[float], room: float) -> list[float]:
@@ -154,9 +157,11 @@ def _shared(least: list[float], wanted: list[float], room: float) -> list[float]
 class _ColumnGroup:
     """The columns that share a page."""
 
-    def __init__(self, pages: Pages, table: ReportTable, columns: list[int], widths: list[float], size: int) -> None:
+    def __init__(
+        self, pages: Pages, table: ReportTable, columns: list[int], widths: list[float], size: int, across: int = 1
+    ) -> None:
         self._pages, self._table, self._columns, self._widths, self._size = pages, table, columns, widths, size
-        self._edges = list(accumulate(widths, initial=pages.body.left()))
+        self._across = across
         self._heading = self._row([column.heading for column in table.columns], style.HEADING_FILL, True, most=5)
 
     def row(self, number: int, texts: list[str]) -> _Row:
@@ -164,24 +169,42 @@ class _ColumnGroup:
             return self._row(texts, style.HEADING_FILL, True)
         return self._row(texts, style.FLAG_FILL if number in self._table.flagged else None)
 
-    def inset(self, rows: list[_Row]) -> Inset:
-        rows = [self._heading, *rows]
-        return Inset(sum(row.height for row in rows), lambda top: self._pages.add(partial(self._paint, rows, top)))
+    def inset(self, rows: list[_Row], place_across: int = 0) -> Inset:
+        rows, left = [self._heading, *rows], self._pages.body.left() + place_across * (sum(self._widths) + _GUTTER)
+        return Inset(_height(rows), lambda top: self._pages.add(partial(self._paint, rows, left, top)))
 
-    def add(self, section: str, title: str, rows: list[_Row], opening: Inset | None, ending: Inset) -> float:
-        pages, body = self._pages, self._pages.body
-        first_top = pages.frame.top() + opening.height if opening else body.top()
-        room = body.height() - self._heading.height
-        for at, page_rows in enumerate(_paged(rows, room, first_top - body.top(), ending.height)):
+    def paged(self, texts: list[list[str]], used: float, ending: float, meter: Meter) -> list[list[list[_Row]]]:
+        """Each page's lists. `used` is of the first page. The last rows go with the ending: nobody signs an empty
+        page."""
+        rows = [self.row(number, row) for number, row in enumerate(meter.over(texts, len(texts)))]
+        room, paged = self._pages.body.height() - self._heading.height, []
+        while True:
+            share = math.ceil(len(rows) / self._across) or 1
+            lists = [rows[at : at + share] for at in range(0, len(rows) or 1, share)]
+            if max(map(_height, lists)) <= room - used - ending or len(rows) <= 1:
+                return [*paged, lists]
+            free = rows[: max(len(rows) - _ROWS_WITH_THE_ENDING, 1)]
+            lists = _filled(free, room - used, self._across)
+            paged.append(lists)
+            rows, used = rows[sum(map(len, lists)) :], 0
+
+    def add(
+        self, section: str, title: str, paged: list[list[list[_Row]]], opening: Inset | None, ending: Inset
+    ) -> float:
+        pages = self._pages
+        for at, lists in enumerate(paged):
+            top = pages.body.top()
             if opening and at == 0:
                 pages.new_page(section)
                 opening.place(pages.frame.top())
+                top = pages.frame.top() + opening.height
             else:
                 pages.new_page(section, title, self._table.subtitle)
-            top, part = body.top() if at else first_top, self.inset(page_rows)
-            part.place(top)
-        ending.place(top + part.height)
-        return top + part.height + ending.height
+            for place_across, rows in enumerate(lists):
+                self.inset(rows, place_across).place(top)
+        bottom = top + self._heading.height + max(map(_height, lists))
+        ending.place(bottom)
+        return bottom + ending.height
 
     def _row(self, texts: Sequence[str], fill: QColor | None, bold: bool = False, most: int = 24) -> _Row:
         cells = [
@@ -190,31 +213,38 @@ class _ColumnGroup:
         ]
         return _Row(cells, _row_height(max(map(len, cells)), self._size), fill, bold)
 
-    def _paint(self, rows: list[_Row], first_top: float, painter: QPainter) -> None:
-        table_left, table_width = self._edges[0], sum(self._widths)
+    def _paint(self, rows: list[_Row], table_left: float, first_top: float, painter: QPainter) -> None:
+        edges, table_width = list(accumulate(self._widths, initial=table_left)), sum(self._widths)
         tops = list(accumulate((row.height for row in rows), initial=first_top))
         aligns = [_ALIGN.get(self._table.columns[column].kind, CENTRE) for column in self._columns]
         for row, top in zip(rows, tops, strict=False):
             if row.fill:
                 painter.fillRect(QRectF(table_left, top, table_width, row.height), row.fill)
-            for lines, left, width, align in zip(row.cells, self._edges, self._widths, aligns, strict=False):
+            for lines, left, width, align in zip(row.cells, edges, self._widths, aligns, strict=False):
                 cell = QRectF(left + _PADDING, top, width - 2 * _PADDING, row.height)
                 self._pages.write(
                     painter, Block(lines, self._size, row.bold), cell, CENTRE if row is self._heading else align
                 )
         for top in tops:
             painter.fillRect(QRectF(table_left, top - 0.4, table_width, 0.8), style.RULE)
-        for edge in self._edges:
+        for edge in edges:
             painter.fillRect(QRectF(edge - 0.4, tops[0], 0.8, tops[-1] - tops[0]), style.RULE)
 
 
-def _paged(rows: list[_Row], room: float, used: float, ending: float) -> list[list[_Row]]:
-    """The last row goes with the notes and the signatures: nobody signs an empty page. `used` is of the first page."""
-    paged: list[list[_Row]] = [[]]
-    for at, row in enumerate(rows):
-        if paged[-1] and used + row.height + ending * (at == len(rows) - 1) > room:
-            paged.append([])
+def _height(rows: list[_Row]) -> float:
+    return sum(row.height for row in rows)
+
+
+def _filled(rows: list[_Row], room: float, across: int) -> list[list[_Row]]:
+    """The lists of one page, with as many of these rows as fit."""
+    lists: list[list[_Row]] = [[]]
+    used = 0.0
+    for row in rows:
+        if lists[-1] and used + row.height > room:
+            if len(lists) == across:
+                break
+            lists.append([])
             used = 0.0
-        paged[-1].append(row)
+        lists[-1].append(row)
         used += row.height
-    return paged
+    return lists

@@ -14,7 +14,7 @@ from hmp_desktop.report.excel.page import INK, CellStyle, ReportBook, ReportShee
 from hmp_desktop.report.excel.tables import HEADING_ROW
 from hmp_desktop.report.occupancy import LEADING_COLUMNS
 
-_CHART_HEIGHT = 150
+_CHART_HEIGHT = 135
 _MOST_SINGLE_DAYS = 100
 
 
@@ -22,7 +22,7 @@ def add_charts(book: ReportBook, report: Report, figures: ReportSheet) -> None:
     days = len(report.extract.loaded_days)
     if not report.gauges:
         return
-    page = book.new_page(_("Occupancy charts"), [92])
+    page = book.new_page(_("Occupancy charts"), [23] * 4)
     page.head(_("Occupancy against the limits"), report.extract.description, report.warning)
     page.repeat_rows(3)
     printed = page.rows

@@ -61,7 +61,7 @@ def add_table(
     widths = _widths(table)
     if table.below:
         widths = list(map(max, zip_longest(widths, _widths(table.below), fillvalue=0)))
-    is_list = len(table.rows) > _MOST_ROWS_ON_ONE_PAGE or bool(table.below)
+    is_list = len(table.rows) > _MOST_ROWS_ON_ONE_PAGE or bool(table.below or closing)
     page = book.new_page(name, widths, f"A{HEADING_ROW + 1}", "list" if is_list else "table")
     page.head(table.title, table.subtitle, table.warning)
     _add_rows(page, table, widths, meter)

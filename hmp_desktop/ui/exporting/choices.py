@@ -1,6 +1,6 @@
-"""What a report covers, and in which language and on which paper."""
+"""What a report covers, which parts it has, and in which language and on which paper."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 
 from PySide6.QtCore import QDate, QSettings, Signal
@@ -8,12 +8,15 @@ from PySide6.QtWidgets import QCheckBox, QComboBox, QDateEdit, QFormLayout, QWid
 
 from hmp_desktop.base.text import LANGUAGE_NAMES, _, language
 from hmp_desktop.domain.model import Model
-from hmp_desktop.report.extract import Scope, workshops_of
+from hmp_desktop.report.extract import Scope, near_year_scope, workshops_of, year_scope
 from hmp_desktop.report.paper import PAPERS, Paper
+from hmp_desktop.report.parts import USUAL_PARTS, Part, part_titles
 from hmp_desktop.ui.controls import date_box, date_in, named
+from hmp_desktop.ui.plain import plain_label
 from hmp_desktop.workbook.schema import FLEET
 
 _PAPER_KEY = "report/paper"
+_OTHER_DATES = "dates"
 
 
 @dataclass(frozen=True)
@@ -21,14 +24,27 @@ class ReportChoices:
     scope: Scope
     language: str
     paper: Paper
+    parts: tuple[Part, ...] = USUAL_PARTS
 
 
-def usual_choices(settings: QSettings) -> ReportChoices:
-    return ReportChoices(Scope(), language(), "a3" if settings.value(_PAPER_KEY) == "a3" else "a4")
+def usual_choices(model: Model, settings: QSettings) -> ReportChoices:
+    return ReportChoices(near_year_scope(model), language(), "a3" if settings.value(_PAPER_KEY) == "a3" else "a4")
 
 
 def remember(choices: ReportChoices, settings: QSettings) -> None:
     settings.setValue(_PAPER_KEY, choices.paper)
+
+
+def _periods(model: Model) -> dict[str, tuple[str, Scope]]:
+    """The name and the days of each period that is offered, the usual one first."""
+    periods, near_year = {}, near_year_scope(model)
+    if near_year.last:
+        periods["near"] = _("Up to {last}", last=near_year.last), near_year
+    periods["all"] = _("Whole plan"), Scope()
+    days = [option.delivery for train in model.planned for option in train.written]
+    for year in sorted({model.date_of(day).year for day in days}):
+        periods[str(year)] = str(year), year_scope(year)
+    return periods
 
 
 class ReportChoicesForm(QWidget):
@@ -38,27 +54,47 @@ class ReportChoicesForm(QWidget):
         super().__init__()
         self._form = QFormLayout(self)
         self._form.setContentsMargins(0, 0, 0, 0)
+        self._form.setVerticalSpacing(3)
         scope, workshops = choices.scope, {name: name for name in workshops_of(model.project)}
         self.language = self._box(_("Language"), LANGUAGE_NAMES, choices.language)
         self.paper = self._box(_("Paper"), {paper: paper.upper() for paper in PAPERS}, choices.paper)
         self.workshop = self._box(FLEET["workshop"].heading(), {"": _("All workshops"), **workshops}, scope.workshop)
         self._form.setRowVisible(self.workshop, bool(workshops))
-        self.ranged = QCheckBox(_("Only these delivery dates"))
-        self.ranged.setChecked(scope.first is not None)
-        self.ranged.setAccessibleName(self.ranged.text())
-        self._form.addRow(self.ranged)
+        self._periods = _periods(model)
+        names = {key: name for key, (name, _scope) in self._periods.items()}
+        days = replace(scope, workshop="")
+        chosen = next((key for key, (_name, each) in self._periods.items() if each == days), _OTHER_DATES)
+        self.year = self._box(_("Year"), {**names, _OTHER_DATES: _("Other dates")}, chosen)
         self.first = self._day(_("First day"), scope.first or model.day0)
         self.last = self._day(_("Last day"), scope.last or model.date_of(model.horizon))
-        self.ranged.toggled.connect(self.changed)
+        self._form.addRow(plain_label(_("Parts of the report")))
+        self.parts = {part: self._tick(title, part in choices.parts) for part, title in part_titles().items()}
+        self.year.currentIndexChanged.connect(self._show_dates)
+        self._show_dates()
 
     def choices(self) -> ReportChoices:
-        first, last = (date_in(edit) if self.ranged.isChecked() else None for edit in (self.first, self.last))
+        key = self.year.currentData()
+        days = Scope(date_in(self.first), date_in(self.last)) if key == _OTHER_DATES else self._periods[key][1]
         return ReportChoices(
-            Scope(first, last, self.workshop.currentData()), self.language.currentData(), self.paper.currentData()
+            replace(days, workshop=self.workshop.currentData()),
+            self.language.currentData(),
+            self.paper.currentData(),
+            tuple(part for part, box in self.parts.items() if box.isChecked()),
         )
 
+    def _show_dates(self) -> None:
+        for edit in (self.first, self.last):
+            self._form.setRowVisible(edit, self.year.currentData() == _OTHER_DATES)
+
+    def _tick(self, title: str, ticked: bool) -> QCheckBox:
+        box = named(QCheckBox(title), title)
+        box.setChecked(ticked)
+        box.toggled.connect(self.changed)
+        self._form.addRow(box)
+        return box
+
     def _box(self, label: str, items: dict[str, str], chosen: str) -> QComboBox:
-        box = named(QComboBox(minimumContentsLength=10), label)
+        box = named(QComboBox(minimumContentsLength=15), label)
         box.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
         for key, text in items.items():
             box.addItem(text, key)
@@ -70,8 +106,6 @@ class ReportChoicesForm(QWidget):
     def _day(self, label: str, day: date) -> QDateEdit:
         edit = named(date_box(), label)
         edit.setDate(QDate(day.year, day.month, day.day))
-        edit.setEnabled(self.ranged.isChecked())
-        self.ranged.toggled.connect(edit.setEnabled)
         edit.dateChanged.connect(self.changed)
         self._form.addRow(label, edit)
         return edit

@@ -46,7 +46,10 @@ class ReportCommands(QObject):
         from hmp_desktop.ui.exporting.printing import print_report
 
         if self._is_sound():
-            print_report(self._context, Orders(self._context.document).order(usual_choices(self._context.settings)))
+            context = self._context
+            print_report(
+                context, Orders(context.document).order(usual_choices(context.document.model, context.settings))
+            )
 
     def _choose(self, printing: bool) -> None:
         from hmp_desktop.ui.exporting.choices import remember, usual_choices
@@ -57,7 +60,9 @@ class ReportCommands(QObject):
         context = self._context
         if not self._is_sound():
             return
-        dialog = ReportDialog(context, self._choices or usual_choices(context.settings), printing)
+        dialog = ReportDialog(
+            context, self._choices or usual_choices(context.document.model, context.settings), printing
+        )
         accepted = context.ask.run(dialog)
         dialog.stop()
         self._choices = dialog.choices()

@@ -1,7 +1,6 @@
 """The report on a printer: the pages of the PDF, sent from behind the window."""
 
 from collections.abc import Callable
-from contextlib import ExitStack
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -13,7 +12,7 @@ from hmp_desktop.base.files import SaveError
 from hmp_desktop.base.text import _, speaking
 from hmp_desktop.domain.problems import BadInput
 from hmp_desktop.drawing.pdf.output import lay_out, paint_pages
-from hmp_desktop.drawing.pdf.pages import page_size
+from hmp_desktop.drawing.pdf.pages import Pages, page_size
 from hmp_desktop.report.content import Order
 from hmp_desktop.report.files import report_file
 from hmp_desktop.report.form import title_of
@@ -40,7 +39,7 @@ def print_report(context: AppContext, order: Order, page_count: int = 0) -> None
     context.jobs.start(
         _("Printing"),
         partial(_print, order, printer),
-        lambda _result: context.say(_("The report was sent to the printer.")),
+        partial(_printed, context),
         on_failed=partial(_failed, context),
         for_project=False,
     )
@@ -59,7 +58,7 @@ def page_numbers(printer: QPrinter, count: int) -> list[int]:
 
 def _print(
     order: Order, printer: QPrinter, on_progress: Callable[[float], None], should_stop: Callable[[], bool]
-) -> None:
+) -> list[str]:
     meter = Meter(on_progress, should_stop)
     with speaking(order.language):
         pages = lay_out(order.report(meter), order.paper, meter.part(0, 0.2))
@@ -68,18 +67,52 @@ def _print(
         raise OSError(
             _("The report ends on page {pages}, before the pages that you asked for.", pages=len(pages.pages))
         )
-    with ExitStack() as stack:
-        if printer.outputFormat() == QPrinter.OutputFormat.PdfFormat:
-            # Printing to a file takes the same care of the file in its way as an export does.
-            temporary = stack.enter_context(report_file(Path(printer.outputFileName()), (".pdf",), meter))
+    if printer.outputFormat() == QPrinter.OutputFormat.PdfFormat:
+        # Printing to a file takes the same care of the file in its way as an export does.
+        with report_file(Path(printer.outputFileName()), (".pdf",), meter) as temporary:
             printer.setOutputFileName(str(temporary))
-        paint_pages(pages, printer, numbers, meter.part(0.2, 1), give_up=printer.abort)
+            paint_pages(pages, printer, numbers, meter.part(0.2, 1))
+    else:
+        send_pages(pages, printer, numbers, meter.part(0.2, 1))
+    return pages.warnings
+
+
+class PartlyPrinted(Exception):
+    """Printing was cancelled, but some pages could not be called back."""
+
+
+def send_pages(pages: Pages, printer: QPrinter, numbers: list[int], meter: Meter) -> None:
+    gone = 0
+
+    def give_up(sent: int) -> None:
+        nonlocal gone
+        # On Windows abort() does nothing, and says so.
+        gone = 0 if printer.abort() else sent
+
+    try:
+        paint_pages(pages, printer, numbers, meter, give_up)
+    except Cancelled:
+        if not gone:
+            raise
+        text = _(
+            "Printing was stopped, but {sent:,} of {pages:,} pages had gone to the printer and may still come out.",
+            sent=gone,
+            pages=len(numbers),
+        )
+        raise PartlyPrinted(text) from None
+
+
+def _printed(context: AppContext, warnings: list[str]) -> None:
+    text = _("The report was sent to the printer.")
+    context.say(text)
+    if warnings:
+        context.ask.error("\n".join((text, *warnings)))
 
 
 def _failed(context: AppContext, error: BaseException) -> None:
     if isinstance(error, Cancelled):
         context.say(_("Printing was cancelled."))
-    elif isinstance(error, BadInput | SaveError | OSError):
+    elif isinstance(error, PartlyPrinted) or isinstance(error, PartlyPrinted | BadInput | SaveError | OSError):
         context.ask.error(str(error))
     else:
         raise error

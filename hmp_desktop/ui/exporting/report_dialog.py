@@ -5,7 +5,7 @@ from functools import partial
 
 from PySide6.QtCore import QSize, Qt, QTimer
 from PySide6.QtGui import QKeyEvent
-from PySide6.QtWidgets import QAbstractSpinBox, QDialog, QHBoxLayout, QVBoxLayout
+from PySide6.QtWidgets import QAbstractSpinBox, QDialog, QFrame, QGridLayout, QHBoxLayout, QScrollArea, QVBoxLayout
 
 from hmp_desktop.base.text import _, speaking
 from hmp_desktop.document.jobs import Job
@@ -15,7 +15,7 @@ from hmp_desktop.drawing.pdf.pages import Pages
 from hmp_desktop.report.content import Order
 from hmp_desktop.report.progress import Meter
 from hmp_desktop.ui.context import AppContext
-from hmp_desktop.ui.controls import push_button
+from hmp_desktop.ui.controls import named, push_button
 from hmp_desktop.ui.exporting.choices import ReportChoices, ReportChoicesForm
 from hmp_desktop.ui.exporting.form_dialog import edit_form
 from hmp_desktop.ui.exporting.orders import Orders
@@ -46,11 +46,15 @@ class ReportDialog(QDialog):
         self.buttons = {key: push_button(text, partial(self._finish, key)) for key, text in texts.items()}
         self.buttons[".csv"].setToolTip(_("The schedule alone, for another program to read."))
         side = QVBoxLayout()
-        side.addWidget(self.form)
-        side.addWidget(self.edit_form)
-        side.addStretch()
-        for button in (*self.buttons.values(), push_button(_("Close"), self.reject)):
-            side.addWidget(button)
+        area = named(QScrollArea(widgetResizable=True, frameShape=QFrame.Shape.NoFrame), _("Parts of the report"))
+        area.setWidget(self.form)
+        area.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        area.setMinimumWidth(self.form.sizeHint().width() + area.verticalScrollBar().sizeHint().width() + 12)
+        side.addWidget(area, 1)
+        grid = QGridLayout()
+        for at, button in enumerate((*self.buttons.values(), self.edit_form, push_button(_("Close"), self.reject))):
+            grid.addWidget(button, *divmod(at, 2))
+        side.addLayout(grid)
         layout = QHBoxLayout(self)
         layout.addLayout(side)
         layout.addWidget(self.view, 1)
@@ -101,7 +105,7 @@ class ReportDialog(QDialog):
         self.stop()
         try:
             self.order().extract()
-            fault = ""
+            fault = "" if self.choices().parts else _("Tick at least one part.")
         except BadInput as error:
             fault = str(error)
         self.view.show_message(fault or _("Laying out the pages…"))

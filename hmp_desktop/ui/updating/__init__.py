@@ -4,8 +4,7 @@ from functools import partial
 
 from hmp_desktop.base.text import _
 from hmp_desktop.domain.rolling import versions
-from hmp_desktop.domain.rolling.margin import pace_limits
-from hmp_desktop.report.changes import pace_table
+from hmp_desktop.report.dispatchers import dispatchers_table
 from hmp_desktop.ui.context import AppContext
 from hmp_desktop.ui.updating.exceptions_dialog import show_exceptions
 from hmp_desktop.ui.updating.panel import export
@@ -21,7 +20,7 @@ def install(context: AppContext) -> None:
     context.areas.add("changes", "versions", _("Versions"), compare)
 
     def export_pace_limits() -> None:
-        export(context, pace_table(pace_limits(document.evaluation), document.evaluation, False))
+        export(context, dispatchers_table(document.evaluation))
 
     def has_versions() -> bool:
         return bool(document.project.versions)

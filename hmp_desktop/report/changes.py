@@ -151,6 +151,8 @@ def tolerance_text(name: str, tolerance_days: int | None) -> str:
 
 def reason_text(evaluation: Evaluation, approval: Approval, option: Option) -> str:
     model, reason = evaluation.model, reason_for(evaluation, approval, option)
+    if reason.cause == "new" and not approval.needs_signature(option):
+        return _("Added after the approved period. It is listed for information.")
     if reason.cause == "full":
         limits = listing(model.limits[limit].title for limit in reason.limits)
         return _(

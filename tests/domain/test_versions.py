@@ -61,7 +61,7 @@ def test_restoring_never_undoes_what_has_happened():
     back = versions.restored(case, case.versions[0])
     assert [(each.level, each.delivery_date) for each in back.fleet] == [("IV", None), ("III", day(55))]
     assert (back.capacity, back.visits, back.settings.plan_start) == ((HALL,), case.visits, day(35))
-    assert reasons(back) == {}
+    assert approval_of(judged(back).model).count(judged(back)) == 0
 
 
 @pytest.mark.parametrize("start", [0, 1])
@@ -135,7 +135,10 @@ def test_the_freeze_is_the_reason_when_it_alone_keeps_a_train_from_its_period():
 
 def test_a_new_visit_is_an_exception_only_within_the_approved_time():
     case = now(signed(project(train(on=22))), train(on=22), train("B", on=20), train("C", due=90, on=90))
-    assert reasons(case) == {"B": "This visit is not in the approved plan."}
+    assert reasons(case) == {
+        "B": "This visit is not in the approved plan.",
+        "C": "Added after the approved period. It is listed for information.",
+    }
 
 
 def test_the_daily_limit_reaches_the_delivery_and_those_over_it_come_first():

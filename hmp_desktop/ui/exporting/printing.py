@@ -112,7 +112,7 @@ def _printed(context: AppContext, warnings: list[str]) -> None:
 def _failed(context: AppContext, error: BaseException) -> None:
     if isinstance(error, Cancelled):
         context.say(_("Printing was cancelled."))
-    elif isinstance(error, PartlyPrinted) or isinstance(error, PartlyPrinted | BadInput | SaveError | OSError):
+    elif isinstance(error, PartlyPrinted | BadInput | SaveError | OSError):
         context.ask.error(str(error))
     else:
         raise error

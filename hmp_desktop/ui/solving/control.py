@@ -150,12 +150,12 @@ class Solving(QObject):
         # The new dates are not the planner's own, so the next solve need not keep them.
         if self._document.evaluation is not before:
             self._watch.dismiss()
-        self._panel.show_found(found, is_waiting=False)
-        self._refresh_bar()
         # What is found for a part says nothing of the whole, and a re-plan must not wipe out a bound that still holds.
         is_whole = found.request.only_trains is None and not found.blocked_by_placed
         if is_whole and (result.objective_bound_km is not None or not result.evaluation.feasible):
             self._document.set_result(result)
+        self._panel.show_found(found, is_waiting=False)
+        self._refresh_bar()
 
     def _discard(self) -> None:
         self._document.set_preview(None)

@@ -5,7 +5,7 @@ from datetime import date
 import pytest
 from PySide6.QtCore import QDate, Qt
 
-from tests.importer.reports import HEADINGS, SAMPLES, imported, report, row, table
+from tests.importer.reports import HEADINGS, SAMPLES, block, book, imported, report, row, table
 
 
 @pytest.fixture
@@ -147,3 +147,42 @@ def test_the_panel_leads_to_a_cell_and_confirms(context, sample, qtbot):
     project = context.document.project
     assert [doubt.train for doubt in project.doubts if doubt.checked] == ["CRH5G-7032"]
     assert [(rule.type, rule.level) for rule in project.rules if not rule.mark("late_km")] == [("CRH5A", "III")]
+
+
+def test_the_sheet_shows_what_was_read_and_a_question_is_confirmed_once(context, importing, qtbot, settle, tmp_path):
+    pasted = [["局", "所", *cells] for cells in block(row(8003), headed=False)]
+    path = book(tmp_path, 东=block(row(8001)), 西=[*block(row(8002)), [], *pasted])
+
+    def work(dialog):
+        assert dialog.tabs.currentWidget() is dialog.doubts and "西!A4:L4" in dialog.status.text()
+        qtbot.keyClick(dialog.doubts.confirmed, Qt.Key.Key_Space)
+        settle(context)
+        assert dialog.tabs.tabText(dialog.tabs.currentIndex()) == "Questions (0)"
+        dialog.tabs.setCurrentWidget(dialog.sheets)
+        click_row(qtbot, dialog.sheets.parts, "西!A4:L4")
+        cells = dialog.sheets.cells.model()
+        told = [cells.index(*place).data(Qt.ItemDataRole.AccessibleDescriptionRole) for place in ((1, 1), (3, 3))]
+        assert told == ["Read as Train", "Not read"]
+        dialog.tabs.setCurrentWidget(dialog.columns)
+        qtbot.keyClick(dialog.columns.is_read, Qt.Key.Key_Space)
+
+    importing("import-report", path, work)
+    project = context.document.project
+    assert [each.name for each in project.fleet] == ["CRH5A-8002"]
+    assert [(doubt.kind, doubt.checked) for doubt in project.doubts] == [("unread-block", True)]
+
+
+def test_a_heading_row_is_chosen_by_hand(context, importing, qtbot, settle, tmp_path):
+    path = table(tmp_path, [["单位", "岚东所"], ["甲", "乙"], ["CRH5A-7001", "2027-06-01"]])
+
+    def work(dialog):
+        dialog.columns.heading_row.setValue(2)
+        settle(context)
+        for place, field in enumerate(("name", "due_date")):
+            combo = dialog.columns.matches[place]
+            combo.setCurrentIndex(combo.findData(field))
+            combo.activated.emit(combo.currentIndex())
+            settle(context)
+
+    importing("import-report", path, work)
+    assert [each.name for each in context.document.project.fleet] == ["CRH5A-7001"]

@@ -115,7 +115,8 @@ def test_bare_readings_update_running_trains_and_end_no_stay(tmp_path):
     after = imported(table(tmp_path, rows), before.project)
     assert (train_of(after).total_km, train_of(after).depot_lapse_date) == (3_460_000, on(170))
     assert window_of(after) == USUAL
-    assert (train_of(after, "CRH5A-2"), after.project.visits) == (train_of(before, "CRH5A-2"), ())
+    assert (train_of(after, "CRH5A-2").last_delivery, after.project.visits) == (on(-19), ())
+    assert kinds(after, "CRH5A-2") == {"workshop", "overrun"}
 
 
 @pytest.mark.parametrize(

@@ -13,6 +13,7 @@ from hmp_desktop.workbook.grid import GridSheet
 
 MOST_ROWS = 4
 """Of one heading: three of names, and one of units."""
+_WORD_FOR_TRAIN = re.compile("[车車列号號]|train|set|emu|unit|vehicle|fleet|name|number", re.IGNORECASE)
 # 车型：CRH380B and 注：车组号见下页 hold a heading's words, but are titles and notes.
 _LABELLED_TEXT = re.compile(r"^[^(（]*[:：].")
 
@@ -31,6 +32,12 @@ class HeadingReader:
         if self._remembered_names and heading_key(cell) in self._remembered_names:
             return "name"
         return headings.meaning(cell).field
+
+    def may_name_trains(self, cell: Cell) -> bool:
+        """A quick first look, for the many rows of a long sheet."""
+        if not isinstance(cell, str) or not 0 < len(cell) < 60:
+            return False
+        return bool(self._remembered_names or _WORD_FOR_TRAIN.search(cell)) and self.field_of(cell) == "name"
 
     def tables_at(self, row: int, places: range) -> list[FoundTable]:
         """The tables whose headings meet this row within these columns, as yet without their rows."""

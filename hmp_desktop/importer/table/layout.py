@@ -55,12 +55,14 @@ def find_tables(
 def _tables_starting(reader: HeadingReader, sheet: GridSheet, row: int, running: list[_Extent]) -> Iterator[FoundTable]:
     cells = sheet.rows[row]
     for places in _free_places(cells, row, running):
+        if row >= _ROWS_NEAR_THE_TOP and not any(map(reader.may_name_trains, cells[places.start : places.stop])):
+            continue
         fields = {reader.field_of(cells[place]) for place in places} - {""}
         if not fields or len({cells[place] for place in places} - {""}) < 2:
             continue
         if "name" not in fields:
-            # Headings that do not name the trains are believed near the top, or if many of them are known.
-            believable = len(fields) >= 3 or (not running and row < _ROWS_NEAR_THE_TOP)
+            # Headings that do not name the trains are believed if they are the first, or if many are known.
+            believable = len(fields) >= 3 or not running
             lower = (line[place] for line in sheet.rows[row + 1 : row + MOST_ROWS] for place in places)
             if not believable or "name" in map(reader.field_of, lower):
                 continue

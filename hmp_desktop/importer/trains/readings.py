@@ -93,7 +93,10 @@ class ReportReader:
             self._due(row, rule, odometer)
         for name in entry.faults:
             self._findings.fault(entry, name, row.values.get("total_km" if name == "km_since" else name))
-        if rule and "total_km" in row.values and "last_return" not in row.values and "last_return" not in entry.faults:
+        lacks_return = "last_return" not in row.values and "last_return" not in entry.faults
+        # A list of bare readings is not expected to tell what the project knows already.
+        is_expected = not (entry.table.has_bare_readings and entry.name in self._known)
+        if rule and "total_km" in row.values and lacks_return and is_expected:
             if "last_level" not in row.values and not odometer.at_return:
                 add(entry, "new", "daily_km", None, pace, at="last_level")
             elif "daily_km" not in entry.values:

@@ -2,13 +2,15 @@
 
 from PySide6.QtWidgets import QCheckBox, QVBoxLayout, QWidget
 
-from hmp_desktop.base.text import _
+from hmp_desktop.base.text import _, listing
 from hmp_desktop.domain.doubts import DoubtGroup, group_doubts
 from hmp_desktop.domain.project import Doubt
 from hmp_desktop.importer.doubts import doubt_text
 from hmp_desktop.importer.importing import Outcome
 from hmp_desktop.ui.importing.page import Asker
 from hmp_desktop.ui.table.listing import Cell, LazyRows, ListTable, Value
+
+_MOST_NAMES = 4
 
 
 class DoubtsPage(QWidget):
@@ -17,14 +19,16 @@ class DoubtsPage(QWidget):
         self._asker = asker
         self._groups: list[DoubtGroup] = []
         self._members: dict[tuple[str, ...], Doubt] = {}
-        self.questions = ListTable(_("Questions"), [_("Question"), _("Doubts"), _("Days at stake")], stretch=0)
+        self.questions = ListTable(
+            _("Questions"), [_("Question"), _("Doubts"), _("Days at stake"), _("Trains")], stretch=3
+        )
         self.table = ListTable(
             _("Doubts"), [_("Train"), _("Cell"), _("Days at stake"), _("What was found and assumed")], stretch=3
         )
         self.confirmed = QCheckBox(_("I have checked these, so do not ask again"))
         layout = QVBoxLayout(self)
-        layout.addWidget(self.questions, 1)
-        layout.addWidget(self.table, 1)
+        layout.addWidget(self.questions, 2)
+        layout.addWidget(self.table, 3)
         layout.addWidget(self.confirmed)
         self.questions.picked.connect(self._show_group)
         self.confirmed.clicked.connect(self._confirm)
@@ -52,9 +56,11 @@ class DoubtsPage(QWidget):
 
     def _show_group(self) -> None:
         groups = self._selected_groups()
-        doubts = (doubt for group in groups for doubt in group.doubts)
+        doubts = [doubt for group in groups for doubt in group.doubts]
         self._members = {(doubt.train, doubt.cell, doubt.field, doubt.kind, doubt.found): doubt for doubt in doubts}
         self.table.set_rows(LazyRows(list(self._members.values()), _doubt_row), list(self._members))
+        if doubts and not self.table.selected_keys():
+            self.table.selectRow(0)
         self.confirmed.setEnabled(bool(groups))
         self.confirmed.setChecked(bool(groups) and all(group.checked for group in groups))
 
@@ -66,7 +72,7 @@ class DoubtsPage(QWidget):
 
 def _question_row(group: DoubtGroup) -> list[Value]:
     title = Cell(group.title, tip=group.line(), icon="done" if group.checked else "warning")
-    return [title, len(group.doubts), group.days or None]
+    return [title, len(group.doubts), group.days or None, listing(group.trains, _MOST_NAMES)]
 
 
 def _doubt_row(doubt: Doubt) -> list[Value]:

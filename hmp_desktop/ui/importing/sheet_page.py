@@ -21,7 +21,8 @@ from hmp_desktop.workbook.grid import GridSheet
 
 _ROOT = QModelIndex()
 _LONGEST_TEXT = 60
-_ROWS_MEASURED = 30
+_ROWS_MEASURED = 10
+_MOST_MERGES_SHOWN = 500
 _WIDEST_COLUMN = 160
 _MOST_COLUMNS_MEASURED = 60
 
@@ -89,8 +90,6 @@ class SheetPage(QSplitter):
         self.cells.setTabKeyNavigation(False)
         self.cells.setWordWrap(False)
         self.cells.setHorizontalScrollMode(QAbstractItemView.ScrollMode.ScrollPerPixel)
-        self.cells.horizontalHeader().setResizeContentsPrecision(_ROWS_MEASURED)
-        self.cells.horizontalHeader().setMaximumSectionSize(_WIDEST_COLUMN)
         self.cells.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 6)
         right, top = QWidget(), QHBoxLayout()
         add_labelled(top, _("Sheet"), self.sheet)
@@ -101,7 +100,7 @@ class SheetPage(QSplitter):
         layout.addWidget(self.cells)
         self.addWidget(self.parts)
         self.addWidget(right)
-        self.setSizes([290, 730])
+        self.setSizes([270, 750])
         self.parts.picked.connect(self._go_to_part)
         self.sheet.activated.connect(self._show_sheet)
 
@@ -118,8 +117,19 @@ class SheetPage(QSplitter):
         self.cells.setModel(SheetModel(self._grid.sheets[index], tables, self))
         if before:
             before.deleteLater()
-        if self.cells.model().columnCount() <= _MOST_COLUMNS_MEASURED:
-            self.cells.resizeColumnsToContents()
+        self.cells.clearSpans()
+        for top, left, bottom, right in self._grid.sheets[index].merged[:_MOST_MERGES_SHOWN]:
+            if (top, left) != (bottom, right):
+                self.cells.setSpan(top, left, bottom + 1 - top, right + 1 - left)
+        self._fit_columns(self._grid.sheets[index], tables)
+
+    def _fit_columns(self, sheet: GridSheet, tables: list[FoundTable]) -> None:
+        """To the first rows of the tables, so that a long title widens nothing."""
+        first = [row for table in tables[:3] for row in (table.heading_row, *table.rows[:_ROWS_MEASURED])]
+        lines = [sheet.rows[row] for row in first] or sheet.rows[:_ROWS_MEASURED]
+        for column, cells in zip(range(_MOST_COLUMNS_MEASURED), zip(*lines, strict=True), strict=False):
+            widest = max(self.fontMetrics().horizontalAdvance(as_text(cell)[:_LONGEST_TEXT]) for cell in cells)
+            self.cells.setColumnWidth(column, min(widest + 16, _WIDEST_COLUMN) if widest else _WIDEST_COLUMN // 2)
 
     def _go_to_part(self) -> None:
         for place in self.parts.selected_keys()[:1]:

@@ -1,9 +1,12 @@
 """A window day by day: one line for the free days, and one for each limit that blocks some."""
 
+from dataclasses import replace
+
 from PySide6.QtCore import QRectF
 from PySide6.QtGui import QPainter
 
 from hmp_desktop.base.text import _
+from hmp_desktop.domain.limits import Limit
 from hmp_desktop.domain.probe import Move
 from hmp_desktop.drawing import marks
 from hmp_desktop.drawing.scale import Scale
@@ -17,11 +20,17 @@ FreeDayLines = list[tuple[str, list[tuple[int, int]]]]
 
 def free_day_lines(move: Move) -> FreeDayLines:
     limits = move.evaluation.model.limits
-    blocked = [(limits[limit].title, shifts) for limit, shifts in move.blocked_shifts.items()]
+    own = {move.workshop or options[0].workshop for options in move.moved.values()}
+    blocked = [(_short_title(limits[limit], own), shifts) for limit, shifts in move.blocked_shifts.items()]
     if len(blocked) > _MOST_LIMITS:
         rest = [stretch for _title, shifts in blocked[_MOST_LIMITS - 1 :] for stretch in shifts]
         blocked[_MOST_LIMITS - 1 :] = [(_("Other limits"), rest)]
     return [(_("Free days") if move.free_shifts else _("No free day"), move.free_shifts), *blocked]
+
+
+def _short_title(limit: Limit, own_workshops: set[str]) -> str:
+    """Without the workshop's name, where that can only be the visit's own."""
+    return replace(limit, workshop="").title if {limit.workshop} == own_workshops else limit.title
 
 
 def paint_free_days(

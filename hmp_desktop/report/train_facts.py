@@ -80,7 +80,7 @@ def _stay_facts(model: Model, train: Train, option: Option) -> Iterator[Fact]:
         days = _("{date}, pinned", date=days)
     elif option.visit.written_day is None and any(option is written for written in train.written):
         days = _("none yet; shown on {date}", date=model.date_of(option.delivery))
-    yield _("Delivery to return"), days
+    yield _("Delivery, return"), days
     if option.workshop or option.price is not None:
         yield _("Workshop"), " · ".join(filter(None, (option.workshop, price_text(option))))
 
@@ -97,7 +97,7 @@ def _window_facts(model: Model, window: Window) -> Iterator[Fact]:
 def opened_days_title(model: Model) -> str:
     settings = model.terms.settings
     if settings.steering and settings.parking_days:
-        return _("With steering and parking")
+        return _("Steered or parked")
     return _("With steering") if settings.steering else _("With parking")
 
 
@@ -120,8 +120,8 @@ def _km_facts(evaluation: Evaluation, train: Train, option: Option) -> Iterator[
     yield _("Km left unused"), km_text(option.unused_km)
     chance = _chance_text(evaluation.risk(option))
     if option.visit.number > 1:
-        chance = _("{chance}, unless it is re-planned", chance=chance)
-    yield _("Chance of running out first"), chance
+        chance = _("{chance}, unless re-planned", chance=chance)
+    yield _("Risk of running out"), chance
 
 
 def _chance_text(chance: float) -> str:

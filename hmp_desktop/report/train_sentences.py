@@ -43,7 +43,7 @@ def what_it_takes(option: Option) -> str:
     if daily_km is None:
         return _("parked for {days}", days=days_text(parked))
     if parked:
-        return _("{km} a day from now, then parked for {days}", km=km_text(daily_km), days=days_text(parked))
+        return _("{km} a day, then parked {days}", km=km_text(daily_km), days=days_text(parked))
     return _("{km} a day from now", km=km_text(daily_km))
 
 
@@ -59,6 +59,9 @@ def later_sentences(evaluation: Evaluation, option: Option, later: Later) -> lis
     said += filter(None, (outside_window(model, option), not_offered(model, option)))
     if option.delivery == option.window.latest:
         said.append(_("It goes on the last day of its window."))
+    if later.free_day is not None and not later.unused_change_km and not option.days_outside:
+        said.append(_("It could go as late as {date}, but that would save no km.", date=model.date_of(later.free_day)))
+        return said
     if later.free_day is not None:
         values = {"date": model.date_of(later.free_day), "change": unused_change(model, later.unused_change_km)}
         said.append(_("It could go later: {date} is free, with {change}.", **values))

@@ -122,7 +122,7 @@ def facts(case, number=1):
 def test_a_visit_s_facts():
     case = three_workshops(train(on=28, depot_lapse_date=day(272), **READ), steering=Decimal("0.2"))
     assert facts(case) == {
-        "Delivery to return": "2027-01-29 to 2027-02-09",
+        "Delivery, return": "2027-01-29 to 2027-02-09",
         "Workshop": "Base · 100,000 yuan",
         "Delivery window": "2027-01-11 to 2027-01-26",
         "With steering": "2027-01-10 to 2027-02-01",
@@ -130,7 +130,7 @@ def test_a_visit_s_facts():
         "This date takes": "892 km a day from now",
         "Expected odometer": "605,000 km",
         "Km left unused": "0 km",
-        "Chance of running out first": f"{judged(case).risk(judged(case).options[0]):.0%}",
+        "Risk of running out": f"{judged(case).risk(judged(case).options[0]):.0%}",
     }
 
 

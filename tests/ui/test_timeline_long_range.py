@@ -144,7 +144,7 @@ def test_a_drag_into_the_days_that_steering_and_parking_open_says_what_it_takes(
     hand.hold("A", 8)
     assert hand.canvas.card.summary.notes == ("It takes: 892 km a day from now",)
     hand.move_to(hand.on_bar("A", 19))
-    assert hand.canvas.card.summary.notes == ("It takes: 806 km a day from now, then parked for 4 days",)
+    assert hand.canvas.card.summary.notes == ("It takes: 806 km a day, then parked 4 days",)
     hand.release()
     assert (hand.day_of("A"), hand.document.evaluation.window_excess) == (35, 0)
 

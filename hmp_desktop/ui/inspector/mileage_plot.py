@@ -1,9 +1,12 @@
 """The selected train's readings, forecast band, target line and limit."""
 
+from collections.abc import Iterator
+from typing import NamedTuple
+
 import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QEvent, QRectF, QSize, Qt
-from PySide6.QtGui import QColor, QPainter, QPaintEvent
+from PySide6.QtGui import QColor, QPainter, QPaintEvent, QResizeEvent
 from PySide6.QtWidgets import QVBoxLayout, QWidget
 
 from hmp_desktop.base.text import _
@@ -15,7 +18,14 @@ from hmp_desktop.ui.plain import plain_tip
 from hmp_desktop.ui.plots import MonthAxis, Plot
 from hmp_desktop.ui.timeline.surface import use_chart_font
 
-_KEY_HEIGHT, _SAMPLE_WIDTH = 18, 12
+_KEY_HEIGHT, _KEY_GAP, _SAMPLE_WIDTH = 16, 7, 12
+
+
+class _KeyEntry(NamedTuple):
+    text: str
+    colour: QColor
+    width: int
+    height: int
 
 
 class MileagePlot(Plot):
@@ -63,7 +73,7 @@ class MileagePlot(Plot):
 
 
 class MileageChart(QWidget):
-    """The plot under a one-line key. A legend inside so low a plot would cover the curves."""
+    """The plot under its key. A legend inside so low a plot would cover the curves."""
 
     def __init__(self) -> None:
         super().__init__()
@@ -78,9 +88,8 @@ class MileageChart(QWidget):
                 )
             )
         )
-        layout = QVBoxLayout(self)
-        layout.setContentsMargins(0, _KEY_HEIGHT, 0, 0)
-        layout.addWidget(self.plot)
+        self._layout = QVBoxLayout(self)
+        self._layout.addWidget(self.plot)
 
     def sizeHint(self) -> QSize:
         return QSize(260, 100)
@@ -88,27 +97,44 @@ class MileageChart(QWidget):
     def draw(self, model: Model, mileage: Mileage) -> None:
         self._mileage = mileage
         self.plot.draw(model, mileage)
+        self._make_room_for_key()
         self.update()
 
     def changeEvent(self, event: QEvent) -> None:
         if event.type() == QEvent.Type.PaletteChange:
             self.plot.dress()
 
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self._make_room_for_key()
+
     def paintEvent(self, event: QPaintEvent) -> None:
-        theme, mileage = current_theme(), self._mileage
-        entries = [(_("Readings"), theme.text, 5, 5)] if mileage and mileage.readings else []
-        entries.append((_("Forecast"), _band_colour(theme), _SAMPLE_WIDTH, 9))
-        entries += [(_("Target"), theme.accent, _SAMPLE_WIDTH, 2)] if mileage and mileage.target else []
-        entries.append((_("Km limit"), theme.breach, _SAMPLE_WIDTH, 1))
+        theme = current_theme()
         with QPainter(self) as painter:
             painter.fillRect(self.rect(), theme.paper)
-            x = 6
-            for text, colour, width, height in entries:
-                sample = QRectF(x, (_KEY_HEIGHT - height) // 2 + 1, width, height)
-                marks.box(painter, sample, colour, None, radius=width / 2 if width == height else 0)
-                x += width + 3
-                marks.write(painter, QRectF(x, 1, self.width() - x, _KEY_HEIGHT), text, theme.muted)
-                x += marks.text_width(painter, text) + 8
+            for entry, x, y in self._key():
+                sample = QRectF(x, y + (_KEY_HEIGHT - entry.height) // 2 + 1, entry.width, entry.height)
+                marks.box(painter, sample, entry.colour, None, entry.width / 2 if entry.width == entry.height else 0)
+                marks.write(
+                    painter, QRectF(sample.right() + 3, y + 1, self.width(), _KEY_HEIGHT), entry.text, theme.muted
+                )
+
+    def _make_room_for_key(self) -> None:
+        self._layout.setContentsMargins(0, max(y for _entry, _x, y in self._key()) + _KEY_HEIGHT, 0, 0)
+
+    def _key(self) -> Iterator[tuple[_KeyEntry, int, int]]:
+        """Each entry with its place. A narrow chart gets two lines."""
+        theme, mileage = current_theme(), self._mileage
+        entries = [_KeyEntry(_("Readings"), theme.text, 5, 5)] if mileage and mileage.readings else []
+        entries.append(_KeyEntry(_("Forecast"), _band_colour(theme), _SAMPLE_WIDTH, 9))
+        entries += [_KeyEntry(_("Target"), theme.accent, _SAMPLE_WIDTH, 2)] if mileage and mileage.target else []
+        entries.append(_KeyEntry(_("Km limit"), theme.breach, _SAMPLE_WIDTH, 1))
+        x, y = _KEY_GAP, 0
+        for entry in entries:
+            width = entry.width + 3 + self.fontMetrics().horizontalAdvance(entry.text)
+            if x > _KEY_GAP and x + width > self.width():
+                x, y = _KEY_GAP, y + _KEY_HEIGHT
+            yield entry, x, y
+            x += width + _KEY_GAP
 
 
 def _band_colour(theme: Theme) -> QColor:

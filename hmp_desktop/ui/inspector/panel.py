@@ -9,6 +9,7 @@ from PySide6.QtWidgets import (
     QLabel,
     QPushButton,
     QScrollArea,
+    QSizePolicy,
     QVBoxLayout,
     QWidget,
 )
@@ -65,14 +66,15 @@ class VisitPanel(QWidget):
         self.go_later, self.select_others = QPushButton(), QPushButton(_("Select those in its way"))
         self.go_later.clicked.connect(self._go_later)
         self.select_others.clicked.connect(self._select_others)
+        for button in (self.go_later, self.select_others):
+            button.setSizePolicy(QSizePolicy.Policy.Fixed, QSizePolicy.Policy.Fixed)
         self.chart = MileageChart()
         self._has_chart = False
 
         # Each text scrolls by itself, so that the chart always fits the panel's height.
         self._facts_page = _column(self.title, self.facts)
         self._facts_area = _scrolling(self._facts_page)
-        buttons = _row(self.go_later, self.select_others)
-        why = _heading(_("Why not later?")), self.why, buttons
+        why = _heading(_("Why not later?")), self.why, self.go_later, self.select_others
         self._explanations = _scrolling(_column(*why, _heading(_("How its window follows")), self.steps))
         layout = QHBoxLayout(self)
         layout.setContentsMargins(8, 3, 3, 2)
@@ -137,10 +139,12 @@ class VisitPanel(QWidget):
         self._later = later = why_not_later(shown, option) if option else Later(None, ())
         self.why.setText(_points(later_sentences(shown, option, later) if option else [_("Not due in this plan")]))
         may_move = option is not None and not (document.locked or document.preview or option.visit.pinned)
-        self.go_later.setVisible(later.free_day is not None and may_move)
+        is_worth_it = later.unused_change_km < 0 or bool(option and option.days_outside)
+        self.go_later.setVisible(later.free_day is not None and may_move and is_worth_it)
         if later.free_day is not None:
             self.go_later.setText(_("Move to {date}", date=shown.model.date_of(later.free_day)))
-        self.select_others.setVisible(any(obstacle.train_ids for obstacle in later.obstacles))
+        in_its_way = any(obstacle.train_ids for obstacle in later.obstacles)
+        self.select_others.setVisible(in_its_way and (later.free_day is None or is_worth_it))
 
     def _go_later(self) -> None:
         evaluation = self._document.evaluation
@@ -193,19 +197,11 @@ def _scrolling(page: QWidget) -> QScrollArea:
     return area
 
 
-def _row(*widgets: QWidget) -> QWidget:
-    return _boxed(QHBoxLayout(), widgets, spacing=8)
-
-
 def _column(*widgets: QWidget) -> QWidget:
-    return _boxed(QVBoxLayout(), widgets, spacing=3)
-
-
-def _boxed(layout: QHBoxLayout | QVBoxLayout, widgets: tuple[QWidget, ...], spacing: int) -> QWidget:
     box = QWidget()
-    box.setLayout(layout)
+    layout = QVBoxLayout(box)
     layout.setContentsMargins(0, 0, 0, 0)
-    layout.setSpacing(spacing)
+    layout.setSpacing(3)
     for widget in widgets:
         layout.addWidget(widget)
     layout.addStretch()

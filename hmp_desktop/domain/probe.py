@@ -13,7 +13,7 @@ from hmp_desktop.domain.project import Project
 from hmp_desktop.domain.spans import stay_arrays
 from hmp_desktop.domain.visits import Choice, Option, VisitId
 
-_MOST_CHAINS_FOR_FREE_DAYS = 1_500
+_MOST_CHAINS_FOR_FREE_DAYS = 500
 """Trains that must be worked out one by one, times shifts. More would hold the window."""
 
 

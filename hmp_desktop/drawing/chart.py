@@ -11,7 +11,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from hmp_desktop.domain.arrays import Bools, Ints, runs
-from hmp_desktop.domain.evaluate import Evaluation
+from hmp_desktop.domain.evaluate import Breach, Evaluation
 from hmp_desktop.domain.model import Model
 from hmp_desktop.domain.probe import Move
 from hmp_desktop.domain.project import name_key
@@ -39,10 +39,12 @@ class Bar(NamedTuple):
     """Outside its window, or at a workshop that does not offer it."""
     undated: bool = False
     pinned: bool = False
+    short_of_traffic: bool = False
+    """It is away in a month whose traffic the other trains of its type cannot take up."""
 
     @property
     def in_breach(self) -> bool:
-        return self.misplaced or bool(self.overloaded)
+        return self.misplaced or self.short_of_traffic or bool(self.overloaded)
 
     @property
     def decided_by(self) -> VisitId:
@@ -104,7 +106,7 @@ class Chart:
         if visit.number <= len(options):
             option = options[visit.number - 1]
             misplaced = bool(option.days_outside) or not option.offered
-            states = misplaced, self._is_undated(option), option.visit.pinned
+            states = misplaced, self._is_undated(option), option.visit.pinned, visit in self._visits_short_of_traffic
             return Bar("planned", option.stay, visit, option, self._overloaded(option.stay), *states)
         if visit.number == 2 and options and (after := options[0].stay.follow_up):
             return Bar("follow-up", after, visit, None, self._overloaded(options[0].stay, of_follow_up=True))
@@ -155,6 +157,16 @@ class Chart:
         if limit not in self._overloads:
             self._overloads[limit] = runs(self.over[limit])
         return self._overloads[limit]
+
+    @cached_property
+    def traffic_breaches(self) -> list[Breach]:
+        """As judged before any drag."""
+        breaches = self.evaluation.breaches if self.evaluation.unrun_traffic else ()
+        return [breach for breach in breaches if breach.limit == "traffic" and breach.limit_index is None]
+
+    @cached_property
+    def _visits_short_of_traffic(self) -> frozenset[VisitId]:
+        return frozenset(visit for breach in self.traffic_breaches for visit in breach.visit_ids)
 
     @cached_property
     def _most_held_days(self) -> int:

@@ -8,7 +8,7 @@ from PySide6.QtGui import QBrush, QPainter, QPen, QPolygonF
 from hmp_desktop.domain.arrays import NO_LIMIT, Floats, Ints, runs
 from hmp_desktop.drawing.axis import paint_backdrop
 from hmp_desktop.drawing.chart import Chart
-from hmp_desktop.drawing.marks import RIGHT, clipped, days_rect, write
+from hmp_desktop.drawing.marks import RIGHT, clipped, days_rect, hatch, write
 from hmp_desktop.drawing.scale import Scale
 from hmp_desktop.drawing.theme import blend
 
@@ -40,8 +40,8 @@ def paint_occupancy(painter: QPainter, rect: QRectF, chart: Chart, scale: Scale,
         floor, within = steps(np.zeros_like(load)), steps(np.minimum(load, room))
         fill(within, floor, QBrush(blend(theme.level_iv, theme.paper, 0.45)))
         if chart.over[limit].any():
-            tint, hatch = blend(theme.breach, theme.paper, 0.45), QBrush(theme.breach, Qt.BrushStyle.BDiagPattern)
-            fill(steps(load), within, QBrush(tint), hatch)
+            tint, lines = blend(theme.breach, theme.paper, 0.45), QBrush(theme.breach, Qt.BrushStyle.BDiagPattern)
+            fill(steps(load), within, QBrush(tint), lines)
         if chart.move is not None:
             fill(steps(np.minimum(load - chart.move.others[limit], room)), floor, QBrush(theme.accent))
         painter.setPen(QPen(theme.text, 1))
@@ -60,10 +60,13 @@ def paint_occupancy(painter: QPainter, rect: QRectF, chart: Chart, scale: Scale,
 
 
 def paint_overloads(painter: QPainter, rect: QRectF, chart: Chart, scale: Scale) -> None:
-    """A ribbon that marks the days on which any limit is broken."""
+    """A ribbon that marks the days on which any limit is broken. Months with traffic that cannot be run are hatched."""
     painter.fillRect(rect, chart.theme.paper)
     with clipped(painter, QRectF(scale.left, rect.top(), scale.right - scale.left, rect.height())):
         painter.fillRect(rect, chart.theme.stripe)
+        for unrun in chart.evaluation.unrun_traffic:
+            days = days_rect(scale, unrun.first, unrun.last + 1, rect.top() + 3, rect.height() - 6, least=2)
+            hatch(painter, days, chart.theme.breach, chart.theme.paper)
         start = max(scale.days.start, 0)
         for first, stop in runs(chart.over[:, start : max(scale.days.stop, 0)].any(axis=0)):
             days = days_rect(scale, start + first, start + stop, rect.top() + 3, rect.height() - 6, least=2)

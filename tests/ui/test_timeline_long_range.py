@@ -6,13 +6,14 @@ from decimal import Decimal
 import pytest
 from PySide6.QtCore import QDate, QEvent, QPoint
 from PySide6.QtGui import QHelpEvent
+from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QToolTip
 
 from hmp_desktop.domain.evaluate import evaluate
 from hmp_desktop.domain.project import Capacity, Service
 from tests.cases import day, project, train
 from tests.long_cases import long_plan, three_workshops
-from tests.timeline_hand import CTRL, Hand
+from tests.timeline_hand import CTRL, LEFT, PLAIN, Hand
 
 
 @pytest.fixture
@@ -156,6 +157,18 @@ def test_a_drop_says_so_if_the_other_trains_cannot_take_up_the_traffic(context):
     assert not hand.document.evaluation.unrun_traffic
     hand.drag("A", -11)
     assert hand.document.evaluation.unrun_traffic and "cannot take up" in hand.said()
+    assert "cannot take up the traffic" in hand.tip(hand.on_bar("B"))
+    QTest.mouseClick(hand.pane.strip, LEFT, PLAIN, QPoint(hand.at("A", 5).x(), 8))
+    assert hand.selected() == ["A", "B", "C"]
+
+
+def test_a_double_click_on_the_dates_shows_that_year_and_then_the_plan(context):
+    hand = Hand(context, project(train("A", on=20), train("B", due=1800)))
+    whole = hand.viewport.scale
+    QTest.mouseDClick(hand.canvas, LEFT, PLAIN, QPoint(hand.at("A", 500).x(), 25))
+    assert 355 < hand.viewport.scale.days.start <= 365 and 731 <= hand.viewport.scale.days.stop < 740
+    QTest.mouseDClick(hand.canvas, LEFT, PLAIN, QPoint(300, 25))
+    assert hand.viewport.scale == whole
 
 
 def test_a_tooltip_closes_when_the_plan_changes(context, qtbot):

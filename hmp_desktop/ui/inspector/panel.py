@@ -136,8 +136,15 @@ class VisitPanel(QWidget):
         self.title.setText(train_title(train, option))
         self.facts.show_facts(train_facts(shown, train, option))
         self.steps.setText(_points(window_steps(shown.model, train, option)))
-        self._later = later = why_not_later(shown, option) if option else Later(None, ())
-        self.why.setText(_points(later_sentences(shown, option, later) if option else [_("Not due in this plan")]))
+        self._later = later = Later(None, ())
+        if option is None:
+            self.why.setText(_("Not due in this plan"))
+        elif document.locked and document.preview:
+            # A live search shows ten plans a second, and this answer takes too long to give for each.
+            self.why.setText(_("This is worked out when the search ends."))
+        else:
+            self._later = later = why_not_later(shown, option)
+            self.why.setText(_points(later_sentences(shown, option, later)))
         may_move = option is not None and not (document.locked or document.preview or option.visit.pinned)
         is_worth_it = later.unused_change_km < 0 or bool(option and option.days_outside)
         self.go_later.setVisible(later.free_day is not None and may_move and is_worth_it)

@@ -114,6 +114,8 @@ class Canvas(Surface):
         if event.button() == Qt.MouseButton.LeftButton and not event.modifiers() and visit:
             self._picker.pick(visit, event.modifiers())
             self._commands.ask_for_date()
+        elif event.button() == Qt.MouseButton.LeftButton and event.position().y() < AXIS_HEIGHT:
+            self.scene.fit_year_or_plan(self.viewport.scale.day_at(event.position().x()))
         else:
             self.mousePressEvent(event)
 

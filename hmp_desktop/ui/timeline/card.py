@@ -136,5 +136,5 @@ class DragCard(QWidget):
 def days_scale(scale: Scale, first: int, last: int, left: float, right: float) -> Scale:
     """The timeline's own, unless the card can show these days larger or needs the room for its names."""
     own = Scale.fitting(scale.day0, first, last, left, right)
-    covers_names = scale.left <= scale.x(first) < left - 9
+    covers_names = max(scale.x(first), scale.left) < left - 1
     return own if covers_names or own.day_width > 1.1 * scale.day_width else scale

@@ -143,5 +143,6 @@ def _hints() -> tuple[str, ...]:
         _("Left and Right move a day, with Shift a week. F2 takes an exact date. Ctrl+L pins."),
         _("Ctrl+Left and Ctrl+Right go through a train's visits. Ctrl+M sends one to another workshop."),
         _("The wheel scrolls rows, Shift+wheel scrolls dates, Ctrl+wheel zooms, Ctrl+0 fits the plan."),
+        _("A double click on the dates shows that year alone, and another shows the whole plan again."),
         _("Click an overloaded day in the occupancy chart to select the trains that cause it."),
     )

@@ -24,6 +24,7 @@ from hmp_desktop.ui.timeline.viewport import Viewport
 View = Literal["train", "workshop", "place"]
 
 _SPARE_DAYS = 30
+_MOST_DAYS_OF_A_YEAR_VIEW = 400
 _MOST_REPACKED_LIVE = 3_000
 """Trains. Packing more ten times a second would stall the window, so their stays slide within their lanes."""
 
@@ -112,6 +113,15 @@ class Scene(QObject):
 
     def fit(self) -> None:
         self.viewport.fit(*plan_days(self.document.shown))
+
+    def fit_year_or_plan(self, day: int) -> None:
+        """From a view of several years to this day's year, and from any closer view back to the whole plan."""
+        scale, model = self.viewport.scale, self.document.shown.model
+        if len(scale.days) <= _MOST_DAYS_OF_A_YEAR_VIEW:
+            self.fit()
+        else:
+            year = scale.date_of(day).year
+            self.viewport.fit(model.day_of(date(year, 1, 1)), model.day_of(date(year, 12, 31)))
 
     def fit_selection(self) -> None:
         """The windows and the stays of the selected visits."""

@@ -9,10 +9,12 @@ from PySide6.QtWidgets import QMenu, QToolButton, QWidget
 
 from hmp_desktop.base.text import _
 from hmp_desktop.domain.arrays import NO_LIMIT
+from hmp_desktop.domain.evaluate import Breach
 from hmp_desktop.drawing import marks
 from hmp_desktop.drawing.axis import AXIS_HEIGHT, paint_axis
 from hmp_desktop.drawing.occupancy import paint_occupancy, paint_overloads
 from hmp_desktop.drawing.scale import Scale
+from hmp_desktop.report.wording import breach_text
 from hmp_desktop.ui.plain import plain_action, plain_tip
 from hmp_desktop.ui.timeline.scene import Scene
 from hmp_desktop.ui.timeline.surface import Surface, use_chart_font
@@ -58,7 +60,7 @@ class Strip(Surface):
         with QPainter(self) as painter:
             ribbon = QRectF(0, 0, self.width(), RIBBON_HEIGHT)
             paint_overloads(painter, ribbon, chart, scale)
-            label = _("All overloads") if chart.over.any() else _("No overload")
+            label = _("All overloads") if chart.over.any() or chart.evaluation.unrun_traffic else _("No overload")
             marks.write(painter, QRectF(8, 1, scale.left - 10, RIBBON_HEIGHT), label, chart.theme.muted)
             paint_occupancy(painter, QRectF(self.rect()).adjusted(0, RIBBON_HEIGHT, 0, 0), chart, scale, self.limit)
             painter.fillRect(QRectF(0, 0, self.width(), 1), chart.theme.grid)
@@ -76,7 +78,9 @@ class Strip(Surface):
         baseline = chart.baseline_load(self.limit)
         if baseline is not None and day < len(baseline) and baseline[day] >= 0:
             lines.append(_("{name}: {value}", name=_("Occupancy in the baseline"), value=int(baseline[day])))
-        return [*lines, "", _("Click to select the trains that cause it.")] if broken else lines
+        traffic = self._traffic_on(day)
+        lines += (breach_text(breach, chart.evaluation, most_trains=2) for breach in traffic)
+        return [*lines, "", _("Click to select the trains that cause it.")] if broken or traffic else lines
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
         overloaded = self._overload_at(event.position())[1]
@@ -88,6 +92,12 @@ class Strip(Surface):
             limit = self.limit if self.limit in broken else broken[0]
             self.choose(limit)
             self.scene.document.select_visits(self.scene.chart.evaluation.visits_on(limit, day, day))
+        elif event.button() == Qt.MouseButton.LeftButton and (traffic := self._traffic_on(day)):
+            self.scene.document.select_visits(visit for breach in traffic for visit in breach.visit_ids)
+
+    def _traffic_on(self, day: int) -> list[Breach]:
+        date = self.viewport.scale.date_of(day)
+        return [breach for breach in self.scene.chart.traffic_breaches if breach.first <= date <= breach.last]
 
     def _follow_drag(self) -> None:
         self.update()

@@ -74,6 +74,8 @@ def _bar_remarks(chart: Chart, bar: Bar) -> list[str]:
         if (due := bar.option.due.by_rule) and due.capped:
             remarks.append(cycle_sentence(bar.option.visit.rule, due))
         remarks += filter(None, (outside_window(chart.model, bar.option), not_offered(chart.model, bar.option)))
+    if bar.short_of_traffic:
+        remarks.append(_("While it is away, the other trains of its type cannot take up the traffic."))
     if bar.kind == "carried-over":
         remarks.append(_("This visit is fixed: it comes from Last delivery in Fleet."))
     elif bar.kind == "follow-up":

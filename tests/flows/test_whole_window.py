@@ -80,7 +80,7 @@ def test_a_switch_of_language_keeps_the_work_and_its_history(qtbot, planner, usu
     new = MainWindow.in_use
     document = new.context.document
     assert (
-        new.context.action("solve").text() == "求解"
+        new.context.action("solve").text() == "自动排程"
         and QCoreApplication.translate("QPlatformTheme", "Cancel") == "取消"
     )
     assert (

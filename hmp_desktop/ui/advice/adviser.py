@@ -15,6 +15,9 @@ from hmp_desktop.ui.advice.panel import AdvicePanel
 from hmp_desktop.ui.context import AppContext
 from hmp_desktop.ui.notice import Command, Notice
 
+_HEIGHT = 290
+"""In pixels: enough to read a conflict and four remedies."""
+
 
 class Adviser(QObject):
     def __init__(self, context: AppContext) -> None:
@@ -71,6 +74,7 @@ class Adviser(QObject):
         self._job = self._context.jobs.start(name, find, self._finish, on_progress=self._show, on_failed=self._fail)
         self._panel.show_page(AdvicePage(_("{task}…", task=name)))
         self._context.areas.bring_forward("advice")
+        self._context.areas.make_room_below(_HEIGHT)
 
     def _show(self, page: AdvicePage) -> None:
         self._last = self._document.project, page

@@ -116,7 +116,7 @@ class SolvingPanel(QWidget):
         scroll.setWidget(text)
         row = QHBoxLayout()
         row.addWidget(scroll, 4)
-        row.addWidget(self.moves, 4)
+        row.addWidget(self.moves, 6)
         row.addWidget(self.view, 6)
         foot = QHBoxLayout()
         foot.addWidget(self.ways)

@@ -56,6 +56,9 @@ def search(
         result = with_patience(replan, _IDLE_SHARE * parameters.seconds, tell, should_stop)
     else:
         result = replan(tell, should_stop)
+    if standing.feasible and not standing.undated and result.evaluation.rank >= standing.rank:
+        # No date is changed for nothing.
+        result = replace(result, evaluation=standing)
     # A re-plan brings no new date into the frozen days, so what it proves need not hold for every plan.
     was_free = not held and not model.project.settings.freeze_days
     proved_infeasible = result.proved_infeasible and was_free

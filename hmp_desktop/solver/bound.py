@@ -60,10 +60,7 @@ def quick_bound(model: Model, seconds: float, should_stop: ShouldStop | None = N
 
 def unused_and_score_bounds(model: Model, objective_bound_km: int | None) -> tuple[int | None, int | None]:
     """A bound on the objective of every visit 1 holds for the unused km and the score, where those are the same."""
-    is_charged = model.terms.risk.is_charged or any(
-        train.due.is_steered_or_parked for train in model.planned if train.due
-    )
-    if objective_bound_km is None or is_charged:
+    if objective_bound_km is None or model.terms.risk.is_charged:
         return None, None
     return objective_bound_km if all(map(_scores_unused_km, model.planned)) else None, objective_bound_km
 

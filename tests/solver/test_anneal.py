@@ -8,128 +8,147 @@ import pytest
 from benchmarks.generate import Shape, generate
 from hmp_desktop.domain.evaluate import evaluate
 from hmp_desktop.domain.model import build_model
-from hmp_desktop.solver import columns, puzzle
-from hmp_desktop.solver.anneal import moves, paper_moves, spread, stance
-from hmp_desktop.solver.anneal.chain import Chain, Cooling, Run
-from hmp_desktop.solver.anneal.paper import PaperChain, betas_of
-from hmp_desktop.solver.bound import quick_bound, spread_over
+from hmp_desktop.domain.options import option_table
+from hmp_desktop.domain.project import Service, Workshop
+from hmp_desktop.solver.anneal import moves
+from hmp_desktop.solver.anneal.markov import AnnealingRun, Cooling, MarkovChain
+from hmp_desktop.solver.anneal.paper import PaperAnnealer, betas_of
+from hmp_desktop.solver.anneal.weights import JittedSoftMinimum, unpriced
+from hmp_desktop.solver.bound import quick_bound, soft_minimum_of
 from hmp_desktop.solver.exact.program import build_program
 from hmp_desktop.solver.exact.solving import solve_lp
 from hmp_desktop.solver.jit import njit
-from hmp_desktop.solver.puzzle import FIRST, LAST, puzzle_of
-from hmp_desktop.solver.search import PaperParameters, Staying
+from hmp_desktop.solver.reduced import reduce_table
+from hmp_desktop.solver.search import MovePenalty, PaperParameters
 from hmp_desktop.solver.solve import warm_up
-from tests.solver.tiny_fleets import tiny_model
+from hmp_desktop.solver.subset import all_options
+from tests.solver.tiny_fleets import any_tiny_model
 
-COOLING = Cooling(heat=(2, 0.1), stiffness=(0.1, 10), step=(0.1, 0.1), sieve=6)
+COOLING = Cooling(temperature=(2, 0.1), stiffness=(0.1, 10), step=(0.1, 0.1), cutoff=6)
+
+
+@pytest.fixture(scope="module", params=["own workshops", "a choice of workshop"])
+def table(request):
+    warm_up()
+    shape = Shape(40, 3, slack=0, days=500, shared_halls=True, count_units=True, spacing=3, workshops=2, pinned=0.1)
+    case = generate(shape)
+    if request.param == "a choice of workshop":
+        case = replace(
+            case,
+            fleet=tuple(row if row.pinned else replace(row, workshop="") for row in case.fleet),
+            services=(Service(workshop="Works 1"), Service(workshop="Works 2", service_days=20)),
+            workshops=(Workshop(name="Works 2", rest_days=(6,), transfer_days=2),),
+        )
+    return option_table(build_model(case))
 
 
 @pytest.fixture(scope="module")
-def mixed():
-    warm_up()
-    shape = Shape(40, 3, slack=0, days=500, shared_halls=True, count_units=True, spacing=3, workshops=2, pinned=0.1)
-    return puzzle_of(build_model(generate(shape)))
+def problem(table):
+    return reduce_table(table)
 
 
-def any_days(case, chance):
-    return chance.integers(case.trains[:, FIRST], case.trains[:, LAST] + 1)
+def any_plan(problem, random):
+    return random.integers(problem.pointer[:-1], problem.pointer[1:])
 
 
-def annealed(case, seed, pause=bool):
-    chain = Chain(case, seed)
-    chain.stand_on(case.days_of(case.model.written_plan))
-    chain.run(Run(stance.unpriced(case), COOLING, 30_000), np.arange(case.size), pause)
+def annealed(problem, seed):
+    chain = MarkovChain(problem, seed)
+    chain.stand_on(problem.pointer[:-1])
+    chain.run(AnnealingRun(unpriced(problem), COOLING, 30_000), problem.movable)
     return chain
 
 
-@pytest.mark.parametrize("module", [moves, paper_moves, spread])
-def test_the_kernels_name_the_columns_as_the_puzzle_does(module):
-    shared = [name for name in vars(module) if name.isupper() and hasattr(puzzle, name)]
-    assert len(shared) > 10
-    assert [getattr(module, name) for name in shared] == [getattr(puzzle, name) for name in shared]
+def paper_annealer(table, problem, parameters):
+    betas = betas_of(table.model.limits, parameters, problem.day_km)
+    return PaperAnnealer(problem, problem.pointer[:-1], parameters, betas, 1)
 
 
-def test_a_puzzle_ranks_as_the_judge_does(mixed):
-    chance = np.random.default_rng(0)
-    for case in (mixed, *(puzzle_of(tiny_model(seed)) for seed in range(40))):
+def test_a_reduced_problem_ranks_as_the_judge_does(table):
+    random = np.random.default_rng(0)
+    for each in (table, *(option_table(any_tiny_model(seed)) for seed in range(60))):
+        problem = reduce_table(each)
         for _ in range(5):
-            days = any_days(case, chance)
-            whole = np.add(case.rank(days), (case.fixed_excess, case.fixed_wait, case.fixed_km))
-            assert tuple(whole) == evaluate(case.model, case.plan_of(days)).rank
+            chosen = any_plan(problem, random)
+            assert tuple(np.add(problem.rank(chosen), problem.fixed)) == evaluate(each.model, each.plan(chosen)).rank
 
 
-def test_the_running_tally_matches_a_recount(mixed):
-    tiny = [tiny_model(seed, dated=True) for seed in range(20)]
-    for case in (mixed, *(puzzle_of(model, Staying(model.written_plan, 700, 3, 9, 1100)) for model in tiny)):
-        chain = annealed(case, 1)
-        assert (chain.rank, chain.best_rank) == (case.rank(chain.walk.day), case.rank(chain.walk.best))
+def test_the_running_tally_matches_a_recount(problem):
+    tiny = [any_tiny_model(seed) for seed in range(30)]
+    charged = [reduce_table(option_table(model), MovePenalty(evaluate(model).plan, 700)) for model in tiny]
+    for each in (problem, *(each for each in charged if each.size)):
+        chain = annealed(each, 1)
+        assert (chain.rank, chain.best_rank) == (each.rank(chain.walk.chosen), each.rank(chain.walk.best))
         assert chain.best_rank <= chain.rank
-        assert (chain.cells.over == case.load(chain.walk.day) - case.room).all()
+        assert (each.visit[chain.walk.chosen] == np.arange(len(chain.walk.chosen))).all()
+        assert (chain.walk.over == each.load(chain.walk.chosen) - each.room).all()
 
 
-def test_a_move_is_priced_as_a_recount_prices_it(mixed):
-    @njit
-    def price(trains, spans, cells, one, other):
-        return moves.price_one(trains, spans, cells, 1e30, one), moves.price_two(trains, spans, cells, 1e30, one, other)
+@njit
+def price(tables, penalties, one, other):
+    return moves.price_one(tables, penalties, one), moves.price_two(tables, penalties, one, other)
 
-    chain, chance = annealed(mixed, 2), np.random.default_rng(0)
-    days, cells = chain.walk.day, slice(len(mixed.room))
+
+def test_a_move_is_priced_as_a_recount_prices_it(problem):
+    chain, random = annealed(problem, 2), np.random.default_rng(0)
+    chosen, penalties, cells = chain.walk.chosen, chain.penalties, slice(len(problem.room))
+    penalties.cap[:] = 1e30
 
     def rise(*movers):
-        after = days.copy()
+        after = chosen.copy()
         after[list(movers)] = new[list(movers)]
-        level, change = chain.cells.level[cells].astype(float), mixed.load(after) - mixed.load(days)
-        return (chain.cells.stiffness[cells] * ((level + change).clip(0) ** 2 - level.clip(0) ** 2)).sum() / 2
+        level, change = penalties.level[cells].astype(float), problem.load(after) - problem.load(chosen)
+        return (penalties.stiffness[cells] * ((level + change).clip(0) ** 2 - level.clip(0) ** 2)).sum() / 2
 
     # Neighbours, as in the search: one train's stay is not priced together with another's follow-up.
-    for i in chance.integers(mixed.size - 1, size=200):
-        new = any_days(mixed, chance)
-        found = price(mixed.trains, mixed.spans, chain.cells, *((k, days[k], new[k]) for k in (i, i + 1)))
-        assert found == pytest.approx((rise(i), rise(i, i + 1)), rel=1e-4, abs=20)
+    by_day = problem.movable[problem.delivery[chosen[problem.movable]].argsort()]
+    for place in random.integers(problem.size - 1, size=200):
+        new, pair = any_plan(problem, random), by_day[place : place + 2]
+        found = price(problem.tables, penalties, *((visit, chosen[visit], new[visit]) for visit in pair))
+        assert found == pytest.approx((rise(pair[0]), rise(*pair)), rel=1e-4, abs=20)
 
 
-def test_the_same_seed_and_moves_give_the_same_days(mixed):
-    first, again, other = (annealed(mixed, seed).walk.day.tolist() for seed in (5, 5, 6))
+def test_the_same_seed_and_moves_give_the_same_plan(problem):
+    first, again, other = (annealed(problem, seed).walk.chosen.tolist() for seed in (5, 5, 6))
     assert first == again != other
 
 
-def test_the_jitted_spread_matches_numpy(mixed):
-    every, chance = columns.columns_of(mixed), np.random.default_rng(0)
-    rents = np.append(0, chance.exponential(300, len(mixed.room)).cumsum())
-    fast = stance.Spreader(mixed, stance.unpriced(mixed).costs)(rents, 2_000)
-    slow = spread_over(every, every.km)(rents, 2_000)
+def test_the_jitted_soft_minimum_matches_numpy(problem):
+    price_sums = np.append(0, np.random.default_rng(0).exponential(300, len(problem.room)).cumsum())
+    fast = JittedSoftMinimum(problem, unpriced(problem).costs)(price_sums, 2_000)
+    slow = soft_minimum_of(all_options(problem), problem.tables.costs)(price_sums, 2_000)
     assert fast[:2] == pytest.approx(slow[:2], rel=1e-6)
-    assert fast[2].cumsum() == pytest.approx(slow[2].cumsum(), abs=1e-3)
+    assert fast[2] == pytest.approx(slow[2], abs=1e-3)
 
 
-def test_the_bound_of_the_prices_is_just_under_the_lp(mixed):
-    lp = solve_lp(build_program(mixed.model), 60).bound
-    assert 0.995 * lp < quick_bound(mixed.model, 60).km <= lp + 1
+def test_the_bound_of_the_prices_is_just_under_the_lp(table, problem):
+    lp = solve_lp(build_program(all_options(problem), table.cost), 60).bound
+    assert 0.995 * lp < quick_bound(table.model, 60).score_bound_km <= lp + 1
 
 
-def test_the_papers_energy_is_km_and_a_beta_for_each_kind_of_excess(mixed):
+def test_the_papers_energy_is_km_and_a_beta_for_each_kind_of_excess(table, problem):
     parameters = PaperParameters(beta_rate=7, beta_intake=11, beta_capacity=13, cooling=0.5)
-    chain = PaperChain(mixed, mixed.trains[:, FIRST], parameters, 1)
-    chain.run()
-    betas = [{"rate": 7, "capacity": 13}.get(limit.kind, 11) for limit in mixed.model.limits]
-    assert betas_of(mixed, parameters).tolist() == betas
-    now = evaluate(mixed.model, mixed.plan_of(chain.day))
-    excess = (now.load - mixed.model.room).clip(0).sum(axis=1)
-    assert mixed.fixed_km + chain.energy == pytest.approx(now.unused_km + excess @ betas)
-    assert chain.best_rank == mixed.rank(chain.best)
+    annealer = paper_annealer(table, problem, parameters)
+    annealer.run()
+    betas = [{"rate": 7, "capacity": 13}.get(limit.kind, 11) for limit in table.model.limits]
+    now = evaluate(table.model, table.plan(annealer.walk.chosen))
+    excess = (now.load - now.model.room).clip(0).sum(axis=1)
+    fixed = evaluate(table.model, table.plan(annealer.walk.chosen)).limit_excess - annealer.rank.limit_excess
+    assert fixed == problem.fixed.limit_excess
+    if not fixed:
+        assert problem.fixed.objective_km + annealer.energy == pytest.approx(now.objective_km + excess @ betas)
+    assert annealer.best_rank == problem.rank(annealer.walk.best)
 
 
-def test_the_papers_schedule(mixed):
+def test_the_papers_schedule(table, problem):
     def first_temperature(**values):
-        parameters = replace(PaperParameters(least_acceptance=1), **values)
-        chain = PaperChain(mixed, mixed.trains[:, FIRST], parameters, 1)
-        hot = chain.heat
-        chain.run()
-        assert chain.heat == pytest.approx(0.97 * hot)
-        return chain
+        annealer = paper_annealer(table, problem, PaperParameters(least_acceptance=1, **values))
+        hot = annealer.temperature
+        annealer.run()
+        assert annealer.temperature == pytest.approx(0.97 * hot)
+        return annealer
 
     usual = first_temperature()
-    assert usual.moves == 3 * mixed.choices and usual.acceptance > 0.9
+    assert usual.moves == 3 * problem.option_count and usual.acceptance > 0.9
     short = first_temperature(accepted_factor=1)
-    assert short.moves * short.acceptance == pytest.approx(mixed.choices)
+    assert short.moves * short.acceptance == pytest.approx(problem.option_count)
     first_temperature(start_temperature=1e-300)

@@ -6,29 +6,40 @@ import pytest
 from benchmarks.generate import Shape, generate
 from hmp_desktop.domain.evaluate import evaluate
 from hmp_desktop.domain.model import build_model
+from hmp_desktop.domain.options import option_table
+from hmp_desktop.domain.project import Capacity, Service
 from hmp_desktop.solver.branch import tree
-from hmp_desktop.solver.branch.attempt import Attempt
 from hmp_desktop.solver.branch.relaxation import Unsolved
-from hmp_desktop.solver.columns import columns_of
+from hmp_desktop.solver.branch.subproblem import SubproblemSearch
+from hmp_desktop.solver.clock import SearchClock
 from hmp_desktop.solver.exact.ranked import solve_ranked
-from hmp_desktop.solver.puzzle import COST, EXCESS, WAITED, puzzle_of
-from tests.solver.tiny_fleets import every_plan, tiny_model
+from hmp_desktop.solver.layout import PARTS
+from hmp_desktop.solver.proofs import NO_BREACH
+from hmp_desktop.solver.reduced import reduce_table
+from hmp_desktop.solver.search import SearchParameters
+from hmp_desktop.solver.subset import all_options, options_around
+from tests.cases import project, train
+from tests.solver.tiny_fleets import any_tiny_model, best_plan, every_plan
 
 
-def searched(model, members=None):
+def search_of(subset, most):
+    return SubproblemSearch(subset, most, np.zeros(len(subset.problem.room)), SearchClock(SearchParameters(), 0))
+
+
+def searched(model, free=slice(None)):
     """The best rank, one part after another. No bound on the way may be above what is found in the end."""
-    puzzle = puzzle_of(model)
-    days = puzzle.days_of(model.first)
-    for part in (EXCESS, WAITED, COST):
-        attempt = Attempt(columns_of(puzzle, members), days, puzzle.rank(days)[:part], np.zeros(len(puzzle.room)))
+    table = option_table(model)
+    problem, chosen = reduce_table(table), table.pointer[:-1]
+    for part in range(PARTS):
+        search = search_of(options_around(problem, chosen, free), problem.rank(chosen)[:part])
         bounds = []
-        while attempt.bound < (to_beat := puzzle.rank(days)[part]):
-            bounds.append(attempt.bound)
-            if (found := attempt.grow(to_beat, bool)) is not None:
-                assert puzzle.rank(found) < puzzle.rank(days)
-                days = found
+        while search.bound < (to_beat := problem.rank(chosen)[part]):
+            bounds.append(search.bound)
+            if (found := search.grow(to_beat, bool)) is not None:
+                assert problem.rank(found) < problem.rank(chosen)
+                chosen = found
         assert max(bounds, default=0) <= to_beat
-    return evaluate(model, puzzle.plan_of(days)).rank
+    return evaluate(model, table.plan(chosen)).rank
 
 
 def crowded(seed):
@@ -36,33 +47,43 @@ def crowded(seed):
     return build_model(generate(Shape(12, seed, slack=-0.2 * (seed % 2), **sizes)))
 
 
-@pytest.mark.parametrize("seed", range(40, 70))
+@pytest.mark.parametrize("seed", range(60))
 def test_the_tree_matches_brute_force(seed):
-    model = tiny_model(seed)
-    assert searched(model) == min(evaluation.rank for evaluation in every_plan(model))
+    assert searched(any_tiny_model(seed)) == best_plan(seed).rank
 
 
-@pytest.mark.parametrize("seed", range(70, 80))
+@pytest.mark.parametrize("seed", range(70, 84))
 def test_in_a_slice_the_other_trains_stay(seed):
-    model = tiny_model(seed)
-    held = np.ones(len(model.first), bool)
-    held[puzzle_of(model).movable[:2]] = False
-    best = min(evaluation.rank for evaluation in every_plan(model.holding(held, model.first)))
+    model = any_tiny_model(seed)
+    table = option_table(model)
+    staying = table.plan(table.pointer[2:-1]).items()
+    best = min(evaluation.rank for evaluation in every_plan(model) if staying <= evaluation.plan.items())
     assert searched(model, np.arange(2)) == best
+
+
+def test_a_visit_that_is_split_between_two_workshops_is_no_plan():
+    # Each hall has room for three units, so the LP fits three trains of two units by putting half of one in each.
+    names = "Base", "Plant"
+    halls = [Capacity(name=name, workshops=(name,), places=3) for name in names]
+    services = tuple(Service(workshop=name) for name in names)
+    fleet = [train(name, units=2) for name in "ABC"]
+    model = build_model(project(*fleet, capacity=halls, services=services, count_by="units"))
+    assert searched(model) == (0, 0, 0, 20_000)
 
 
 @pytest.mark.parametrize("seed", range(3))
 def test_the_tree_matches_highs_also_when_short_of_memory(seed, monkeypatch):
     model = crowded(seed)
-    exact = solve_ranked(model, 120)
-    assert exact.proved and searched(model) == exact.best.rank
+    table = option_table(model)
+    exact = solve_ranked(reduce_table(table), 120)
+    best = evaluate(model, table.plan(exact.chosen)).rank
+    assert exact.proved and searched(model) == best
     monkeypatch.setattr(tree, "_MOST_OPEN_BYTES", 0)
-    assert searched(model) == exact.best.rank
+    assert searched(model) == best
 
 
 def test_a_stopped_node_proves_nothing():
-    puzzle = puzzle_of(crowded(0))
-    attempt = Attempt(columns_of(puzzle), puzzle.days_of(puzzle.model.first), (0, 0), np.zeros(len(puzzle.room)))
+    search = search_of(all_options(reduce_table(option_table(crowded(0)))), NO_BREACH)
     with pytest.raises(Unsolved):
-        attempt.grow(np.inf, lambda: True)
-    assert attempt.bound == -np.inf
+        search.grow(np.inf, lambda: True)
+    assert search.bound == -np.inf

@@ -10,20 +10,22 @@ import pytest
 
 from hmp_desktop import __version__
 from hmp_desktop.solver import jit, kernels
-from hmp_desktop.solver.search import Options
+from hmp_desktop.solver.search import SearchParameters
 from hmp_desktop.solver.solve import solve
 from tests.solver.tiny_fleets import tiny_model
 
 ROOT = Path(__file__).parents[2]
 
 SOLVE_IN_EVERY_WAY = """
-from hmp_desktop.solver.search import Options, Staying
+from hmp_desktop.domain.evaluate import evaluate
+from hmp_desktop.solver.search import MovePenalty, SearchParameters
 from hmp_desktop.solver.solve import solve
-from tests.solver.tiny_fleets import tiny_model
+from tests.solver.tiny_fleets import any_tiny_model
 for seed in range(12):
-    model = tiny_model(seed)
-    solve(model, Options(0.03, method="anneal"), staying=Staying(model.first, 500) if seed % 2 else None)
-    solve(model, Options(0.03, method="paper"))
+    model = any_tiny_model(seed)
+    penalty = MovePenalty(evaluate(model).plan, 500) if seed % 3 else None
+    solve(model, SearchParameters(method="anneal", iterations=10), penalty=penalty)
+    solve(model, SearchParameters(method="paper", iterations=2))
 print("solved")
 """
 
@@ -38,7 +40,7 @@ def python(code, **settings):
 def test_the_kernels_keep_within_their_arrays_and_are_cached_for_this_user_and_version(home):
     assert python(SOLVE_IN_EVERY_WAY, NUMBA_CACHE_DIR=None, NUMBA_BOUNDSCHECK="1") == ["solved"]
     cached = {path.name.split("-")[0] for path in (home / f"kernels-{__version__}").glob("*/*.nbi")}
-    assert cached >= {"moves.anneal", "spread.spread", "paper_moves.metropolis"}
+    assert cached >= {"moves.anneal", "softmin.soft_minimum", "paper_moves.metropolis"}
 
 
 def test_importing_the_solver_loads_nothing_heavy():
@@ -91,7 +93,7 @@ def test_a_stop_is_heard_while_the_kernels_compile_and_two_callers_share_the_wor
     other = threading.Thread(target=kernels.warm_up, args=(None, "anneal"))
     other.start()
     seen = []
-    result = solve(tiny_model(0), Options(), seen.append, lambda: True)
+    result = solve(tiny_model(0), SearchParameters(), seen.append, lambda: True)
     may_end.set()
     other.join()
     assert result.stopped and [progress.stage for progress in seen] == ["preparing"]

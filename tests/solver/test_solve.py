@@ -1,28 +1,41 @@
 import threading
 from dataclasses import replace
 
-import numpy as np
 import pytest
 
 from benchmarks.generate import Shape, generate
 from hmp_desktop.domain.evaluate import evaluate
 from hmp_desktop.domain.model import build_model
+from hmp_desktop.domain.options import option_table
 from hmp_desktop.domain.problems import BadInput
-from hmp_desktop.domain.project import Capacity
+from hmp_desktop.domain.project import Capacity, Service, Workshop
+from hmp_desktop.domain.visits import Choice, VisitId
 from hmp_desktop.solver.bound import quick_bound
-from hmp_desktop.solver.search import METHODS, Options, Staying
+from hmp_desktop.solver.search import METHODS, DayRange, MovePenalty, Restriction, SearchParameters
+from hmp_desktop.solver.single import solve_table
 from hmp_desktop.solver.solve import solve
 from hmp_desktop.solver.workers import annealer, whole
-from tests.cases import project, train
-from tests.solver.tiny_fleets import every_plan, tiny_model
+from tests.cases import day, project, train
+from tests.solver.tiny_fleets import any_tiny_model, best_plan, every_plan, tiny_model, workshop_model
 
-PATIENT = Options(seconds=120)
+PATIENT = SearchParameters(seconds=120)
 """For solves that a proof or a stop ends."""
+BRIEF = SearchParameters(iterations=50)
 ONE_PLACE = [Capacity(name="Hall", places=1)]
+TWO_HALLS = [Capacity(name=name, workshops=(name,), places=1) for name in ("Base", "Plant")]
 
 
 def model_of(*fleet, **values):
     return build_model(project(*fleet, **{"capacity": ONE_PLACE, **values}))
+
+
+def days_of(result):
+    return [option.delivery for option in result.evaluation.options]
+
+
+def first_days(model):
+    table = option_table(model)
+    return table.plan(table.pointer[:-1])
 
 
 @pytest.fixture(scope="module")
@@ -31,81 +44,124 @@ def hard():
     return build_model(generate(Shape(110, 20, slack=0, spacing=3, shared_halls=True, count_units=True)))
 
 
-def solve_until(model, enough, options=PATIENT, **more):
+def solve_until(model, enough):
     """Stops at the first progress that is enough."""
     seen = []
-    result = solve(model, options, seen.append, lambda: any(map(enough, seen[-1:])), **more)
+    result = solve(model, PATIENT, seen.append, lambda: any(map(enough, seen[-1:])))
     return result, [progress for progress in seen if progress.stage != "preparing"]
 
 
 @pytest.mark.parametrize("method", METHODS)
 def test_the_train_that_runs_less_gives_way(method):
     # Both may go on days 10 to 25 and stay 10 days. B would lose 20,000 km by going first.
-    model = model_of(train("A"), train("B", units=2))
-    result, _ = solve_until(
-        model, lambda now: (now.best_excess, now.best_km) == (0, 10_000), replace(PATIENT, method=method)
-    )
+    result = solve(model_of(train("A"), train("B", units=2)), replace(BRIEF, method=method))
     assert result.evaluation.feasible
-    assert result.evaluation.plan.tolist() == [15, 25]
+    assert days_of(result) == [15, 25]
 
 
-@pytest.mark.parametrize("seed", range(40))
-def test_auto_finds_the_best_rank_and_proves_only_what_is_true(seed):
-    model = tiny_model(seed)
-    best = min(every_plan(model), key=lambda evaluation: evaluation.rank)
-    result = solve(model, PATIENT)
+@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize(("price", "expected"), [(1_090, (25, "Plant")), (1_110, (15, "Base"))])
+def test_a_dearer_workshop_is_taken_if_that_saves_more_km(method, price, expected):
+    # Waiting for the one place at Base costs A 10,000 km, which at 1 fen a km is 100 yuan.
+    services = (Service(workshop="Base", price=1_000), Service(workshop="Plant", price=price))
+    model = model_of(train("A"), train("B", units=2), capacity=TWO_HALLS, services=services, cost_per_km=0.01)
+    result = solve(model, replace(BRIEF, method=method))
+    assert list(result.evaluation.plan.values()) == [expected, (25, "Base")]
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_a_firm_limit_is_the_last_to_be_broken(method):
+    # A's stay always covers days 10 to 19 or 25 to 34 in part. The closed hall would be overloaded for one day only.
+    firm = Capacity(name="Closed", first=day(19), last=day(19), places=0, firm=True)
+    soft = Capacity(name="Busy", first=day(25), last=day(40), places=0)
+    result = solve(model_of(train("A"), capacity=[firm, soft]), replace(BRIEF, method=method))
+    assert (days_of(result), result.evaluation.rank[:2]) == ([20], (0, 5))
+
+
+@pytest.mark.parametrize("method", ["auto", "exact"])
+@pytest.mark.parametrize("seed", range(60))
+def test_the_best_rank_is_found_and_only_what_is_true_is_proved(seed, method):
+    model, best = any_tiny_model(seed), best_plan(seed)
+    result = solve(model, replace(PATIENT, method=method))
     assert result.evaluation.rank == best.rank
     assert (result.proved_optimal, result.proved_infeasible) == (best.feasible, not best.feasible)
-    assert result.lower_bound_km == (best.unused_km if best.feasible else None)
-    quick = quick_bound(model, 60)
-    assert not best.feasible or (quick.km <= best.unused_km and not quick.proved_infeasible)
+    assert result.objective_bound_km == (best.objective_km if best.feasible else None)
 
 
-@pytest.mark.parametrize("seed", range(12))
-def test_annealing_alone_never_bounds_above_the_best_plan(seed):
-    model = tiny_model(seed)
-    best = min(every_plan(model), key=lambda evaluation: evaluation.rank)
-    result = solve(model, Options(seconds=0.06, method="anneal"))
-    assert (model.first <= result.evaluation.plan).all() and (result.evaluation.plan <= model.last).all()
-    assert not (result.proved_infeasible and best.feasible)
-    assert not best.feasible or (result.lower_bound_km or 0) <= best.unused_km
-    assert not result.proved_optimal or result.evaluation.rank == best.rank
+@pytest.mark.parametrize("seed", range(60))
+def test_no_bound_is_above_any_feasible_plan(seed):
+    model = any_tiny_model(seed)
+    feasible = [plan for plan in every_plan(model) if plan.feasible]
+    for found in (solve(model, replace(BRIEF, method="anneal")), quick_bound(model, 60)):
+        if not feasible:
+            continue
+        assert not found.proved_infeasible
+        assert 0 <= found.objective_bound_km <= min(plan.objective_km for plan in feasible)
+        assert (found.score_bound_km is None) == model.terms.risk.is_charged
+        assert (found.score_bound_km or 0) <= min(plan.score_km for plan in feasible)
+        assert (found.lower_bound_km or 0) <= min(plan.unused_km for plan in feasible)
+        assert model.project.services or found.lower_bound_km == found.objective_bound_km
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_annealing_alone_finds_the_best_rank_of_a_tiny_fleet(seed):
+    result = solve(any_tiny_model(seed), SearchParameters(method="anneal", iterations=200))
+    assert result.evaluation.rank == best_plan(seed).rank
+
+
+def test_annealing_alone_has_a_bound_that_says_something():
+    # The LP lets both trains go half on day 15 and half on day 25, which loses as much as the best plan does.
+    result = solve(model_of(train("A"), train("B")), replace(BRIEF, method="anneal"))
+    assert 9_900 <= result.lower_bound_km <= result.evaluation.unused_km == 10_000
 
 
 @pytest.mark.parametrize("move_km", [1_500, 10**8])
-@pytest.mark.parametrize("seed", range(8))
-def test_staying_is_charged_as_it_says(seed, move_km):
-    model = tiny_model(seed, dated=True)
-    anchor = model.written_plan
-    staying = Staying(anchor, move_km, anchor - 1, anchor + 1, 2 * move_km)
+@pytest.mark.parametrize("seed", range(10))
+def test_a_move_is_charged_as_the_penalty_says(seed, move_km):
+    model = workshop_model(seed) if seed % 2 else tiny_model(seed, dated=True)
+    anchor = evaluate(model).plan
+    tolerated = {visit: DayRange(choice.day - 1, choice.day + 1) for visit, choice in anchor.items()}
+    penalty = MovePenalty(anchor, move_km, tolerated, 2 * move_km)
 
     def rank(evaluation):
-        away = np.abs(evaluation.plan - anchor)
-        return *evaluation.rank[:2], evaluation.unused_km + move_km * ((away > 0).sum() + 2 * (away > 1).sum())
+        charged = sum(penalty.km(visit, choice) for visit, choice in evaluation.plan.items())
+        return *evaluation.rank[:3], evaluation.objective_km + charged
 
-    result = solve(model, PATIENT, staying=staying)
-    assert rank(result.evaluation) == min(map(rank, every_plan(model)))
-    assert not result.proved_optimal or model.first.tolist() == model.last.tolist()
+    assert rank(solve(model, PATIENT, penalty=penalty).evaluation) == min(map(rank, every_plan(model)))
+
+
+def test_a_change_of_workshop_is_a_move():
+    penalty = MovePenalty({VisitId(1): Choice(5, "Base")}, 7, {VisitId(1): DayRange(4, 6)}, 100)
+    choices = Choice(5, "Base"), Choice(5, "Plant"), Choice(6, "Base"), Choice(7, "Base")
+    assert [penalty.km(VisitId(1), choice) for choice in choices] == [0, 7, 7, 107]
+    assert penalty.km(VisitId(2), Choice(7)) == 0
+
+
+def test_a_table_may_have_any_costs():
+    table = option_table(model_of(train("A"), train("B")))
+    wanted = replace(table, cost=abs(table.delivery - 12) * (1 + table.visit) - 50)
+    result = solve_table(wanted, PATIENT)
+    assert (days_of(result), result.objective_bound_km, result.proved_optimal) == ([20, 10], -88, True)
 
 
 def test_lapsed_trains_go_in_as_soon_as_the_limits_allow():
     # C could save km by going first, but each of its days in the hall would keep a lapsed train waiting.
     model = model_of(train("A", due=-20), train("B", due=-30, service_days=4), train("C", due=10))
     result = solve(model, PATIENT)
-    assert result.evaluation.plan.tolist() == [5, 0, 15]
+    assert days_of(result) == [5, 0, 15]
     assert (result.proved_infeasible, result.proved_optimal, result.lower_bound_km) == (True, False, None)
 
 
 def test_a_clash_of_pins_does_not_keep_the_rest_from_their_best_days():
     pins = [train(name, on=20, pinned=True) for name in "AB"]
     result = solve(model_of(*pins, train("C", due=50), train("D", due=50, units=2)), PATIENT)
-    assert result.evaluation.plan.tolist() == [20, 20, 45, 55]
+    assert days_of(result) == [20, 20, 45, 55]
     assert result.proved_infeasible
 
 
 def test_a_pin_outside_its_window_stays_and_is_never_called_optimal():
     result = solve(model_of(train("A", on=30, pinned=True), train("B")), PATIENT)
-    assert result.evaluation.plan.tolist() == [30, 20]
+    assert days_of(result) == [30, 20]
     assert (result.proved_infeasible, result.proved_optimal) == (True, False)
 
 
@@ -114,25 +170,44 @@ def test_a_pin_outside_its_window_stays_and_is_never_called_optimal():
 def test_with_nothing_to_move_there_is_no_search(method, fleet):
     seen = []
     result = solve(model_of(*fleet), replace(PATIENT, method=method), seen.append)
-    assert (seen, result.moves, result.proved_optimal) == ([], 0, True)
+    assert (seen, result.moves, result.proved_optimal, result.nothing_to_move) == ([], 0, True, True)
 
 
 @pytest.mark.parametrize("days", [[15, 25], [25, 15]])
 def test_a_plan_that_cannot_be_bettered_is_left_as_it_is(days):
-    model = model_of(train("A", on=days[0]), train("B", on=days[1]))
-    assert solve(model, PATIENT).evaluation.plan.tolist() == days
+    assert days_of(solve(model_of(train("A", on=days[0]), train("B", on=days[1])), PATIENT)) == days
 
 
 def test_a_large_exact_solve_is_written_in_a_child_too(monkeypatch):
-    monkeypatch.setattr(whole, "_MOST_CHOICES_HERE", 0)
+    monkeypatch.setattr(whole, "_MOST_OPTIONS_HERE", 0)
     result = solve(model_of(train("A"), train("B", units=2)), replace(PATIENT, method="exact"))
-    assert (result.evaluation.plan.tolist(), result.proved_optimal) == ([15, 25], True)
+    assert (days_of(result), result.proved_optimal) == ([15, 25], True)
 
 
-def test_held_trains_stay():
+@pytest.mark.parametrize(("held_on", "expected"), [(12, [25, 12]), (30, [20, 30])])
+def test_a_held_visit_stays_where_the_start_has_it(held_on, expected):
     model = model_of(train("A"), train("B", units=2))
-    held = model.holding(np.array([False, True]), np.array([0, 12]))
-    assert solve(held, PATIENT).evaluation.plan.tolist() == [25, 12]
+    visit = VisitId(model.trains[1].id)
+    result = solve(model, PATIENT, start={visit: Choice(held_on)}, restriction=Restriction(frozenset([visit])))
+    assert days_of(result) == expected
+
+
+@pytest.mark.parametrize(("allowed", "expected"), [(DayRange(0, 13), [25, 13]), (DayRange(0, 5), [15, 25])])
+def test_allowed_days_hold_unless_the_window_has_none_of_them(allowed, expected):
+    model = model_of(train("A"), train("B", units=2))
+    restriction = Restriction(allowed_days={VisitId(model.trains[1].id): allowed})
+    assert days_of(solve(model, PATIENT, restriction=restriction)) == expected
+
+
+def test_a_frozen_visit_stays():
+    assert days_of(solve(model_of(train("A", on=11), train("B", on=22), freeze_days=12), PATIENT)) == [11, 25]
+
+
+def test_a_stay_stretches_over_days_off_as_it_moves():
+    # Day 0 is a Friday. From Friday 14, nine more working days end on day 27; from Thursday 13, on day 26.
+    base = {"workshops": (Workshop(name="Base", rest_days=(5, 6)),)}
+    model = model_of(train("A", workshop="Base"), train("B", on=27, due=27, pinned=True, workshop="Base"), **base)
+    assert days_of(solve(model, PATIENT)) == [13, 27]
 
 
 def test_an_unsound_project_is_refused():
@@ -142,8 +217,8 @@ def test_an_unsound_project_is_refused():
 
 @pytest.mark.parametrize("method", METHODS)
 def test_a_stop_at_once_gives_no_worse_than_the_start(hard, method):
-    start = np.clip(hard.written_plan, hard.first, hard.last)
-    result = solve(hard, replace(PATIENT, method=method), should_stop=lambda: True)
+    start = first_days(hard)
+    result = solve(hard, replace(PATIENT, method=method), should_stop=lambda: True, start=start)
     assert result.stopped
     assert result.evaluation.rank <= evaluate(hard, start).rank
 
@@ -152,7 +227,7 @@ def test_progress_is_true_to_the_judge_and_a_stop_keeps_its_best(hard):
     threads = threading.active_count()
     result, seen = solve_until(hard, lambda progress: progress.best_excess == 0 and progress.lower_bound_km)
     ranks = [evaluate(hard, progress.best_plan).rank for progress in seen]
-    assert ranks == [(progress.best_excess, 0, progress.best_km) for progress in seen]
+    assert ranks == [(0, progress.best_excess, 0, progress.best_km) for progress in seen]
     assert ranks == sorted(ranks, reverse=True)
     assert result.stopped and result.evaluation.rank == ranks[-1]
     assert not [name for name, value in vars(seen[-1]).items() if value is None]
@@ -167,7 +242,8 @@ def test_the_goal_fit_ends_at_the_first_plan_that_fits(hard):
 
 
 def test_no_time_gives_the_start(hard):
-    assert solve(hard, Options(seconds=0), start=hard.first).evaluation.plan.tolist() == hard.first.tolist()
+    start = first_days(hard)
+    assert solve(hard, SearchParameters(seconds=0), start=start).evaluation.plan == start
 
 
 def test_an_error_in_a_worker_reaches_the_caller(hard, monkeypatch):

@@ -16,6 +16,7 @@ from hmp_desktop.solver.chains.solve import solve_chains
 from hmp_desktop.solver.kernels import warm_up
 from hmp_desktop.solver.search import MovePenalty, OnProgress, Restriction, Result, SearchParameters, ShouldStop
 from hmp_desktop.solver.single import solve_table
+from hmp_desktop.solver.traffic import solve_with_traffic
 
 __all__ = ["restricted_table", "solve", "warm_up"]
 
@@ -39,7 +40,8 @@ def solve(
     if has_later_visits(model, restriction, start):
         return solve_chains(model, parameters, on_progress, should_stop, penalty, start, restriction, began)
     table = restricted_table(model, restriction, start)
-    result = solve_table(table, parameters, on_progress, should_stop, penalty, start, began)
+    search = solve_with_traffic if model.terms.settings.steering else solve_table
+    result = search(table, parameters, on_progress, should_stop, penalty, start, began)
     unused, score = unused_and_score_bounds(model, result.objective_bound_km)
     return replace(result, lower_bound_km=unused, score_bound_km=score)
 

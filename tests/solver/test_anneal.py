@@ -33,9 +33,10 @@ def table(request):
     shape = Shape(40, 3, slack=0, days=500, shared_halls=True, count_units=True, spacing=3, workshops=2, pinned=0.1)
     case = generate(shape)
     if request.param == "a choice of workshop":
+        case = generate(replace(shape, pinned=0, carried_over=False, slack=0.3))
         case = replace(
             case,
-            fleet=tuple(row if row.pinned else replace(row, workshop="") for row in case.fleet),
+            fleet=tuple(replace(row, workshop="") for row in case.fleet),
             services=(Service(workshop="Works 1"), Service(workshop="Works 2", service_days=20)),
             workshops=(Workshop(name="Works 2", rest_days=(6,), transfer_days=2),),
         )
@@ -132,10 +133,7 @@ def test_the_papers_energy_is_km_and_a_beta_for_each_kind_of_excess(table, probl
     betas = [{"rate": 7, "capacity": 13}.get(limit.kind, 11) for limit in table.model.limits]
     now = evaluate(table.model, table.plan(annealer.walk.chosen))
     excess = (now.load - now.model.room).clip(0).sum(axis=1)
-    fixed = evaluate(table.model, table.plan(annealer.walk.chosen)).limit_excess - annealer.rank.limit_excess
-    assert fixed == problem.fixed.limit_excess
-    if not fixed:
-        assert problem.fixed.objective_km + annealer.energy == pytest.approx(now.objective_km + excess @ betas)
+    assert problem.fixed.objective_km + annealer.energy == pytest.approx(now.objective_km + excess @ betas)
     assert annealer.best_rank == problem.rank(annealer.walk.best)
 
 

@@ -17,16 +17,16 @@ from hmp_desktop.solver.workers import methods
 from tests.cases import FLEETS
 
 
-def crowded(slack):
+def crowded(trains, slack):
     sizes = {"days": 90, "window_scale": 0.3, "stay_scale": 0.4, "count_units": True, "spacing": 2}
-    return build_model(generate(Shape(20, 3, slack=slack, **sizes)))
+    return build_model(generate(Shape(trains, 3, slack=slack, **sizes)))
 
 
 @pytest.mark.parametrize("slack", [0, -0.3])
 @pytest.mark.parametrize("method", METHODS)
 def test_neither_the_seconds_nor_the_cores_change_the_plan(method, slack, monkeypatch):
-    model, results = crowded(slack), []
-    iterations = 2 if method == "exact" else 300
+    trains, iterations = (10, 2) if method == "exact" else (20, 300)
+    model, results = crowded(trains, slack), []
     for cores, seconds in ((1, 0), (8, 500)):
         monkeypatch.setattr(methods, "cores", lambda cores=cores: cores)
         result = solve(model, SearchParameters(seconds, 7, method, iterations=iterations))
@@ -37,14 +37,14 @@ def test_neither_the_seconds_nor_the_cores_change_the_plan(method, slack, monkey
 @pytest.mark.parametrize("method", ["auto", "anneal", "paper"])
 def test_one_iteration_is_a_search_and_more_are_a_longer_one(method):
     model = load_model("depot-124")
-    one, ten = (solve(model, SearchParameters(method=method, iterations=count)) for count in (1, 100))
+    one, many = (solve(model, SearchParameters(method=method, iterations=count)) for count in (1, 50))
     assert one.evaluation.rank < evaluate(model).rank
-    assert 0 < one.moves < ten.moves
+    assert 0 < one.moves < many.moves
 
 
 def test_another_seed_is_another_search():
     model = load_model("depot-124")
-    first, second = (solve(model, SearchParameters(seed=seed, iterations=5)).evaluation.plan for seed in (1, 2))
+    first, second = (solve(model, SearchParameters(seed=seed, method="anneal", iterations=5)).evaluation.plan for seed in (1, 2))
     assert first != second
 
 

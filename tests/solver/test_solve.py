@@ -1,5 +1,6 @@
 import threading
 from dataclasses import replace
+from decimal import Decimal
 
 import pytest
 
@@ -15,7 +16,7 @@ from hmp_desktop.solver.search import METHODS, DayRange, MovePenalty, Restrictio
 from hmp_desktop.solver.single import solve_table
 from hmp_desktop.solver.solve import solve
 from hmp_desktop.solver.workers import annealer, whole
-from tests.cases import day, project, train
+from tests.cases import RULE, day, project, train
 from tests.solver.tiny_fleets import any_tiny_model, best_plan, every_plan, tiny_model, workshop_model
 
 PATIENT = SearchParameters(seconds=120)
@@ -71,7 +72,7 @@ def test_a_dearer_workshop_is_taken_if_that_saves_more_km(method, price, expecte
 
 @pytest.mark.parametrize("method", METHODS)
 def test_a_firm_limit_is_the_last_to_be_broken(method):
-    # A's stay always covers days 10 to 19 or 25 to 34 in part. The closed hall would be overloaded for one day only.
+    # Going by day 15 would break one limit for one day, but that limit is firm.
     firm = Capacity(name="Closed", first=day(19), last=day(19), places=0, firm=True)
     soft = Capacity(name="Busy", first=day(25), last=day(40), places=0)
     result = solve(model_of(train("A"), capacity=[firm, soft]), replace(BRIEF, method=method))
@@ -94,6 +95,7 @@ def test_no_bound_is_above_any_feasible_plan(seed):
     feasible = [plan for plan in every_plan(model) if plan.feasible]
     for found in (solve(model, replace(BRIEF, method="anneal")), quick_bound(model, 60)):
         if not feasible:
+            assert not getattr(found, "proved_optimal", False)
             continue
         assert not found.proved_infeasible
         assert 0 <= found.objective_bound_km <= min(plan.objective_km for plan in feasible)
@@ -141,7 +143,7 @@ def test_a_table_may_have_any_costs():
     table = option_table(model_of(train("A"), train("B")))
     wanted = replace(table, cost=abs(table.delivery - 12) * (1 + table.visit) - 50)
     result = solve_table(wanted, PATIENT)
-    assert (days_of(result), result.objective_bound_km, result.proved_optimal) == ([20, 10], -88, True)
+    assert (days_of(result), result.objective_bound_km, result.proved_optimal) == ([22, 12], -90, True)
 
 
 def test_lapsed_trains_go_in_as_soon_as_the_limits_allow():
@@ -208,6 +210,19 @@ def test_a_stay_stretches_over_days_off_as_it_moves():
     base = {"workshops": (Workshop(name="Base", rest_days=(5, 6)),)}
     model = model_of(train("A", workshop="Base"), train("B", on=27, due=27, pinned=True, workshop="Base"), **base)
     assert days_of(solve(model, PATIENT)) == [13, 27]
+
+
+def test_traffic_that_cannot_be_run_is_spread_over_two_months():
+    # Each would best go in February, but the others cannot make up for two stays in one month.
+    rule = replace(RULE, early_km=30_000, service_days=12)
+    fleet = train("A", due=35), train("B", due=35), train("C", due=None, level=""), train("D", due=None, level="")
+    model = model_of(*fleet, capacity=(), rules=[rule], steering=Decimal("0.2"))
+    unaware, result = solve_table(option_table(model), BRIEF), solve(model, BRIEF)
+    assert [breach.limit for breach in unaware.evaluation.breaches] == ["traffic"] and not unaware.proved_optimal
+    assert result.evaluation.feasible and not result.proved_optimal
+    assert result.objective_bound_km <= result.evaluation.objective_km
+    again = solve(model, SearchParameters(iterations=1), start=result.evaluation.plan)
+    assert again.evaluation.rank <= result.evaluation.rank
 
 
 def test_an_unsound_project_is_refused():

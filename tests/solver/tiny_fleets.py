@@ -44,10 +44,13 @@ def workshop_model(seed):
     settings = replace(
         case.settings,
         cost_per_km=10,
+        fleet_size=3,
         freeze_days=pick.choice([None, None, 6]),
         **pick.choice([{}, {}, {}, {"parking_days": 2}, {"steering": Decimal("0.1")}, {"caution": "normal"}]),
     )
-    tables = {"services": services, "workshops": workshops, "capacity": capacity, "calendar": calendar}
+    # Enough trains that are not due to take up the traffic, which only the judge knows of.
+    running = [train(f"R{number}", None, level="", daily_km=2_000) for number in range(6 if settings.steering else 0)]
+    tables = {"fleet": (*case.fleet, *running), "services": services, "workshops": workshops, "capacity": capacity, "calendar": calendar}
     return _sound(replace(case, settings=settings, **{name: tuple(rows) for name, rows in tables.items()}))
 
 

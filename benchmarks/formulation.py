@@ -78,7 +78,9 @@ def formulate(table: OptionTable) -> Formulation:
 def _most_load(table: OptionTable, spans: Spans) -> Ints:
     """What these spans of one limit would put on each day if every visit that can reach it did."""
     days = table.model.days
-    stays, first, stay = np.unique(2 * table.visit[spans.owner] + spans.of_follow_up, return_index=True, return_inverse=True)
+    stays, first, stay = np.unique(
+        2 * table.visit[spans.owner] + spans.of_follow_up, return_index=True, return_inverse=True
+    )
     begin, end = np.full(len(stays), days), np.zeros(len(stays), np.int64)
     np.minimum.at(begin, stay, spans.begin)
     np.maximum.at(end, stay, spans.end)

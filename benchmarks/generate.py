@@ -18,9 +18,9 @@ from hmp_desktop.domain.evaluate import evaluate
 from hmp_desktop.domain.limits import fleet_size
 from hmp_desktop.domain.model import Model, build_model
 from hmp_desktop.domain.options import option_table
+from hmp_desktop.domain.project import Capacity, FleetRow, Period, Project, Rule, Settings
 from hmp_desktop.domain.spans import Spans
 from hmp_desktop.domain.visits import Choice, Plan
-from hmp_desktop.domain.project import Capacity, FleetRow, Period, Project, Rule, Settings
 
 START = date(2027, 3, 8)
 RUSHES = (("Spring Festival", (1, 22), (3, 2)), ("Summer", (7, 1), (8, 31)), ("National Day", (9, 29), (10, 8)))
@@ -114,7 +114,9 @@ def generate_with_plan(shape: Shape) -> tuple[Project, Plan]:
     rushes = _rushes(model)
     plan = _levelled(model, evenly, rushes)
     fleet = tuple(
-        replace(train, pinned=True, delivery_date=model.date_of(choice.day)) if chance.random() < shape.pinned else train
+        replace(train, pinned=True, delivery_date=model.date_of(choice.day))
+        if chance.random() < shape.pinned
+        else train
         for train, choice in zip(trains, plan.values(), strict=True)
     )
     return replace(_with_limits(model, plan, rushes, shape.slack), fleet=fleet), plan

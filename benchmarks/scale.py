@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from benchmarks.common import load_model, machine, markdown_table, peak_memory_mb, percent_above
 from hmp_desktop.base import child
-from hmp_desktop.solver.search import SearchParameters, Progress
+from hmp_desktop.solver.search import Progress, SearchParameters
 from hmp_desktop.solver.solve import solve, warm_up
 
 CLOSE_PERCENT = 1.0

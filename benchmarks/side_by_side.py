@@ -17,7 +17,7 @@ from benchmarks.runs import Journal, Run
 from benchmarks.targets import Contest, misses, report, time_to_final, verdicts
 from hmp_desktop.domain.evaluate import evaluate
 from hmp_desktop.domain.model import Model
-from hmp_desktop.solver.search import SearchParameters, Progress
+from hmp_desktop.solver.search import Progress, SearchParameters
 from hmp_desktop.solver.solve import solve, warm_up
 
 LOOSE_FLEETS = ("loose-40", "loose-150")
@@ -58,7 +58,9 @@ class Match:
         contest.peers = self._peers()
         if (peer := contest.better_peer) and not contest.quick_proof:
             for times in (10, 30):
-                contest.sooner[times] = [self._ours(SearchParameters(time_to_final(peer) / times, seed)) for seed in seeds]
+                contest.sooner[times] = [
+                    self._ours(SearchParameters(time_to_final(peer) / times, seed)) for seed in seeds
+                ]
         return contest
 
     def for_a_plan(self) -> Contest:

@@ -29,7 +29,7 @@ COOLING = Cooling(temperature=(2, 0.1), stiffness=(0.1, 10), step=(0.1, 0.1), cu
 
 @pytest.fixture(scope="module", params=["own workshops", "a choice of workshop"])
 def table(request):
-    warm_up()
+    warm_up(None, "anneal")
     shape = Shape(40, 3, slack=0, days=500, shared_halls=True, count_units=True, spacing=3, workshops=2, pinned=0.1)
     case = generate(shape)
     if request.param == "a choice of workshop":

@@ -49,7 +49,11 @@ def test_further_costs_rank_before_the_km():
     table = one_place(20, 60)
     moved = (table.delivery != np.array([12, 55])[table.visit]).astype(int)
     ranked = solve_ranked(reduce_table(table), 60, before_cost=[moved])
-    assert (table.delivery[ranked.chosen].tolist(), ranked.rank, ranked.proved) == ([12, 55], (0, 0, 0, 0, 23_000), True)
+    assert (table.delivery[ranked.chosen].tolist(), ranked.rank, ranked.proved) == (
+        [12, 55],
+        (0, 0, 0, 0, 23_000),
+        True,
+    )
 
 
 def test_a_child_streams_plans_and_proves_the_best(monkeypatch):

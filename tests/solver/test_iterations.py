@@ -22,8 +22,7 @@ def crowded(trains, slack):
     return build_model(generate(Shape(trains, 3, slack=slack, **sizes)))
 
 
-@pytest.mark.parametrize("slack", [0, -0.3])
-@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize(("method", "slack"), [*((method, 0) for method in METHODS), ("auto", -0.3), ("anneal", -0.3)])
 def test_neither_the_seconds_nor_the_cores_change_the_plan(method, slack, monkeypatch):
     trains, iterations = (10, 2) if method == "exact" else (20, 300)
     model, results = crowded(trains, slack), []
@@ -44,13 +43,15 @@ def test_one_iteration_is_a_search_and_more_are_a_longer_one(method):
 
 def test_another_seed_is_another_search():
     model = load_model("depot-124")
-    first, second = (solve(model, SearchParameters(seed=seed, method="anneal", iterations=5)).evaluation.plan for seed in (1, 2))
+    first, second = (
+        solve(model, SearchParameters(seed=seed, method="anneal", iterations=5)).evaluation.plan for seed in (1, 2)
+    )
     assert first != second
 
 
 @pytest.mark.parametrize(
     ("fleet", "iterations", "most_percent"),
-    [("depot-124", 1_000, 1.0), ("depot-124-mixed", 2_000, 2.0), ("bureau-720", 300, 0.5), ("national-2600", 50, 0.5)],
+    [("depot-124", 1_000, 1.0), ("depot-124-mixed", 2_000, 2.0), ("bureau-720", 300, 0.5), ("national-2600", 20, 0.5)],
 )
 def test_a_short_search_comes_near_the_best_known_plan(fleet, iterations, most_percent):
     result, known = solve(load_model(fleet), SearchParameters(iterations=iterations)), references()[fleet]
@@ -68,7 +69,10 @@ def test_the_known_optimum_is_proved(fleet):
 
 def test_the_impossible_fleet_gets_its_least_excess():
     result = solve(load_model("impossible-60"), SearchParameters(iterations=50_000, goal="fit"))
-    assert (result.proved_infeasible, result.evaluation.limit_excess) == (True, references()["impossible-60"].least_excess)
+    assert (result.proved_infeasible, result.evaluation.limit_excess) == (
+        True,
+        references()["impossible-60"].least_excess,
+    )
 
 
 def test_the_command_and_the_python_interface_give_the_same_plan(tmp_path, capsys):

@@ -17,7 +17,7 @@ from hmp_desktop.solver.single import solve_table
 from hmp_desktop.solver.solve import solve
 from hmp_desktop.solver.workers import annealer, whole
 from tests.cases import RULE, day, project, train
-from tests.solver.tiny_fleets import any_tiny_model, best_plan, every_plan, tiny_model, workshop_model
+from tests.solver.tiny_fleets import any_tiny_model, best_plan, every_plan, least_km, tiny_model, workshop_model
 
 PATIENT = SearchParameters(seconds=120)
 """For solves that a proof or a stop ends."""
@@ -91,18 +91,26 @@ def test_the_best_rank_is_found_and_only_what_is_true_is_proved(seed, method):
 
 @pytest.mark.parametrize("seed", range(60))
 def test_no_bound_is_above_any_feasible_plan(seed):
-    model = any_tiny_model(seed)
-    feasible = [plan for plan in every_plan(model) if plan.feasible]
-    for found in (solve(model, replace(BRIEF, method="anneal")), quick_bound(model, 60)):
-        if not feasible:
-            assert not getattr(found, "proved_optimal", False)
-            continue
+    model, least = any_tiny_model(seed), least_km(seed)
+    annealed = solve(model, replace(BRIEF, method="anneal"))
+    assert not annealed.proved_optimal or (least and annealed.evaluation.objective_km == least[0])
+    for found in (annealed, quick_bound(model, 60)) if least else ():
+        objective, score, unused = least
         assert not found.proved_infeasible
-        assert 0 <= found.objective_bound_km <= min(plan.objective_km for plan in feasible)
+        assert 0 <= found.objective_bound_km <= objective
         assert (found.score_bound_km is None) == model.terms.risk.is_charged
-        assert (found.score_bound_km or 0) <= min(plan.score_km for plan in feasible)
-        assert (found.lower_bound_km or 0) <= min(plan.unused_km for plan in feasible)
+        assert (found.score_bound_km or 0) <= score and (found.lower_bound_km or 0) <= unused
         assert model.project.services or found.lower_bound_km == found.objective_bound_km
+
+
+def test_the_tiny_fleets_have_every_kind_of_answer():
+    best = [best_plan(seed) for seed in range(1, 60, 2)]
+    assert sum(plan.feasible for plan in best) >= 8
+    assert sum(plan.firm_excess > 0 for plan in best) >= 3
+    assert sum(plan.limit_excess > plan.firm_excess for plan in best) >= 3
+    assert sum(len({option.workshop for option in plan.options}) > 1 for plan in best) >= 8
+    assert any(option.visit.frozen for plan in best for option in plan.options)
+    assert any(option.stay.stop < option.delivery for plan in best for option in plan.options)
 
 
 @pytest.mark.parametrize("seed", range(30))

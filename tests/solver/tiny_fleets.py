@@ -35,7 +35,9 @@ def workshop_model(seed):
         Workshop(name="Base", rest_days=pick.choice([(), (6,), (5, 6)])),
         Workshop(name="Plant", transfer_days=pick.choice([0, 0, 1]), days_between_deliveries=pick.choice([None, 3])),
     ]
-    capacity = [Capacity(name=name, workshops=(name,), places=1, firm=pick.random() < 0.4) for name in ("Base", "Plant")]
+    capacity = [
+        Capacity(name=name, workshops=(name,), places=1, firm=pick.random() < 0.4) for name in ("Base", "Plant")
+    ]
     closed = pick.randint(0, 14)
     capacity.append(Capacity(name="Plant", first=day(closed), last=day(closed + 4), places=0, firm=pick.random() < 0.5))
     calendar = [replace(case.calendar[0], firm=pick.random() < 0.4)]
@@ -50,7 +52,13 @@ def workshop_model(seed):
     )
     # Enough trains that are not due to take up the traffic, which only the judge knows of.
     running = [train(f"R{number}", None, level="", daily_km=2_000) for number in range(6 if settings.steering else 0)]
-    tables = {"fleet": (*case.fleet, *running), "services": services, "workshops": workshops, "capacity": capacity, "calendar": calendar}
+    tables = {
+        "fleet": (*case.fleet, *running),
+        "services": services,
+        "workshops": workshops,
+        "capacity": capacity,
+        "calendar": calendar,
+    }
     return _sound(replace(case, settings=settings, **{name: tuple(rows) for name, rows in tables.items()}))
 
 
@@ -66,9 +74,21 @@ def every_plan(model):
 
 
 @cache
+def _best_plans(seed):
+    plans = every_plan(any_tiny_model(seed))
+    feasible = [plan for plan in plans if plan.feasible]
+    figures = ("objective_km", "score_km", "unused_km") if feasible else ()
+    return min(plans, key=lambda plan: plan.rank), [min(getattr(plan, name) for plan in feasible) for name in figures]
+
+
 def best_plan(seed):
     """Of any_tiny_model."""
-    return min(every_plan(any_tiny_model(seed)), key=lambda evaluation: evaluation.rank)
+    return _best_plans(seed)[0]
+
+
+def least_km(seed):
+    """The least objective, score and unused km of its feasible plans; nothing if it has none."""
+    return _best_plans(seed)[1]
 
 
 def _choices(model, planned):

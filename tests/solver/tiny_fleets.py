@@ -22,6 +22,11 @@ def workshop_model(seed):
     """All of that, and a choice of workshop, prices, days off, firm limits, parking, steering, risk and a freeze."""
     pick = random.Random(seed)
     case = _tiny_project(pick, dated=True, trains=3)
+    if seed % 4 == 1:
+        # Most would be impossible, so every other one starts with no breach that is bound to stay.
+        fleet = tuple(replace(row, pinned=False, due_date=max(row.due_date, day(3))) for row in case.fleet)
+        rush = replace(case.calendar[0], rate=Decimal("0.7"))
+        case = replace(case, fleet=fleet, calendar=(rush,), settings=replace(case.settings, count_by="trains"))
     services = [
         Service(workshop="Base", price=1_000, last=pick.choice([None, None, day(9)])),
         Service(

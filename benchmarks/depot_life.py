@@ -182,7 +182,7 @@ def main() -> None:
     parser.add_argument("--steering", type=float, default=0.0)
     parser.add_argument("--years", type=int, default=1, help="the length of the plan, up to 5")
     parser.add_argument("--habits", choices=depot.HABITS, default="usual")
-    parser.add_argument("--iterations", type=int, default=2_000, help="of each month's search")
+    parser.add_argument("--iterations", type=int, default=100, help="of each month's search")
     parser.add_argument("--command", metavar="HMP", help="run this program, with 2 seconds for each search")
     args = parser.parse_args()
     rows, chances = [], []

@@ -81,7 +81,7 @@ def targets_against_run(project: Project, month: date) -> tuple[TargetAndRun, ..
 
 def _daily_km(traffic: Traffic, risk: Risk) -> np.ndarray:
     """[train, month] in whole km, and -1 where the train does not run."""
-    before = traffic.filled(_km_before_visit(traffic, risk))[0]
+    before = traffic.filled(_km_before_visit(traffic, risk), MONTHS)[0]
     # The trains with no date ahead take up the rest.
     rest = (traffic.km - before.sum(axis=0)) / np.maximum(traffic.after.sum(axis=0), 1)
     after = traffic.after * np.clip(rest, 1 - traffic.steering, 1 + traffic.steering)

@@ -13,10 +13,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hmp_desktop.domain.arrays import NO_LIMIT, Floats, Ints
+from hmp_desktop.domain.arrays import NO_LIMIT, Bools, Floats, Ints
 from hmp_desktop.domain.model import Model
 from hmp_desktop.domain.months import months_after
-from hmp_desktop.domain.odometer import whole_km
+from hmp_desktop.domain.odometer import Pace, whole_km
 from hmp_desktop.domain.project import name_key
 from hmp_desktop.domain.trains import Train
 from hmp_desktop.domain.visits import Option
@@ -50,6 +50,8 @@ class Traffic:
     steering: float
     edges: Ints
     """The first day of each month, and the day after the last month."""
+    factors: Pace
+    """Of a train that runs a million km on a usual day."""
     daily_km: Floats
     in_fleet: Floats
     """The km that each train adds to the traffic."""
@@ -59,6 +61,8 @@ class Traffic:
     """All other km in service."""
     days_before: Ints
     days_after: Ints
+    runs_from: Ints
+    """For each train, the day from which it runs towards visit 1."""
     stop: Ints
     """For each train, the day on which it stops for visit 1."""
     km_left: Floats
@@ -77,9 +81,34 @@ class Traffic:
         run = np.minimum((self.before * (1 - self.steering)).cumsum(axis=1), self.km_left[:, None])
         return np.diff(run, axis=1, prepend=0)
 
-    def filled(self, before: Floats, months: int = MONTHS) -> tuple[Floats, Floats]:
+    def filled(self, before: Floats, months: int) -> tuple[Floats, Floats]:
         """From these km before visit 1, km that leave the least unrun, and what they leave in each month. All other
         km are taken at the fastest pace. The earlier months are served first."""
+        extra, _room, unrun = self._flow(before, months)
+        return self.least_before + extra[:, :-1], np.maximum(unrun, 0)
+
+    def tight_months(self) -> tuple[Bools, float]:
+        """The months with unrun km and all those from which a train could bring km to them, and the unrun km."""
+        extra, room, unrun = self._flow(self.least_before, len(self.km))
+        tight, linked = unrun > _NO_KM, _links(extra, room)[:-1, :-1]
+        for _ in range(len(tight)):
+            tight |= linked[:, tight].any(axis=1)
+        return tight, float(unrun.clip(0).sum())
+
+    def most_km_in(self, months: Bools, train: Ints, stop: Ints, back: Ints) -> Floats:
+        """What each of these trains could run in these months, if it stood from `stop` until `back` for visit 1."""
+        last_day = int(self.edges[-1])
+        on_each_day = np.diff(self.factors.km_by_each(np.arange(last_day + 1))) * months.repeat(np.diff(self.edges))
+        within = np.concatenate(([0], on_each_day.cumsum()))
+        first, share = np.minimum(self.runs_from[train], stop), self.daily_km[train] / _FINE_KM
+        before = share * (within[stop.clip(0, last_day)] - within[first.clip(0, last_day)])
+        outside = share * (self.factors.km_by_each(stop) - self.factors.km_by_each(first)) - before
+        after = share * (within[-1] - within[back.clip(0, last_day)])
+        left = np.maximum(self.km_left[train] - outside * (1 - self.steering), 0)
+        return np.minimum(before * (1 + self.steering), left) + after * (1 + self.steering)
+
+    def _flow(self, before: Floats, months: int) -> tuple[Floats, Floats, Floats]:
+        """Each train's km above its least in each month, the most that those may be, and each month's unrun km."""
         most, least = self.before * (1 + self.steering), self.least_before
         extra, room = before - least, most - least
         spare = np.maximum(self.km_left - before.sum(axis=1) - self.beyond * (1 - self.steering), 0)
@@ -89,19 +118,24 @@ class Traffic:
         for month in range(months):
             while unrun[month] > _NO_KM and (path := _path_to(month, extra, room, np.append(-unrun, np.inf))):
                 source = path[0]
-                offered = np.inf if source == MONTHS else -unrun[source]
+                offered = np.inf if source == len(unrun) else -unrun[source]
                 moved = _move_along(path, extra, room, min(unrun[month], offered))
                 unrun[month] -= moved
-                if source < MONTHS:
+                if source < len(unrun):
                     unrun[source] += moved
-        return least + extra[:, :MONTHS], np.maximum(unrun, 0)
+        return extra, room, unrun
+
+
+def _links(extra: Floats, room: Floats) -> Bools:
+    """[month, month]: whether some train can run less in the first and more in the second."""
+    gives, takes = (extra > _NO_KM).astype(np.float32), (room - extra > _NO_KM).astype(np.float32)
+    return gives.T @ takes > 0
 
 
 def _path_to(month: int, extra: Floats, room: Floats, surplus: Floats) -> list[int] | None:
     """The fewest months, from one with a surplus to this one, in which some train can put off or bring forward km
     from each to the next."""
-    gives, takes = (extra > _NO_KM).astype(np.float32), (room - extra > _NO_KM).astype(np.float32)
-    linked = gives.T @ takes > 0
+    linked = _links(extra, room)
     paths, seen = [[month]], {month}
     for path in paths:
         for source in np.flatnonzero(linked[:, path[0]])[::-1].tolist():
@@ -146,11 +180,11 @@ def months_ahead(day0: date) -> list[date]:
     return [months_after(day0, count) for count in range(MONTHS)]
 
 
-def traffic_of(model: Model, chains: Sequence[tuple[Option, ...]]) -> list[Traffic]:
+def traffic_of(model: Model, chains: Sequence[tuple[Option, ...]], months: int = MONTHS) -> list[Traffic]:
     """One for each type. None at all without Steering."""
     if not model.terms.settings.steering:
         return []
-    edges = np.array([0, *(model.day_of(months_after(model.day0, count + 1)) for count in range(MONTHS))])
+    edges = np.array([0, *(model.day_of(months_after(model.day0, count + 1)) for count in range(months))])
     by_spelling: dict[str, list[int]] = {}
     for place, train in enumerate(model.trains):
         if train.row.daily_km and not (train.errors or train.row.stored):
@@ -171,11 +205,10 @@ def _traffic(model: Model, trains: tuple[Train, ...], chains: list[tuple[Option,
         row, last_stay = train.row, train.last_stay
         enters = model.day_of(row.in_service_from) if row.in_service_from else 0
         leaves = model.day_of(row.retires_on) if row.retires_on else NO_LIMIT
-        stop, left = 0, 0.0
+        runs_from, stop, left = max(last_stay.back if last_stay else 0, enters, 0), 0, 0.0
         if options:
-            runs_from = max(last_stay.back if last_stay else 0, enters, 0)
             stop, left = options[0].stay.stop, float(options[0].due.km_left(runs_from))
-        figures.append((whole_km(row.daily_km or 0), enters, leaves, stop, max(left, 0)))
+        figures.append((whole_km(row.daily_km or 0), enters, leaves, runs_from, stop, max(left, 0)))
         if last_stay and last_stay.back > 0:
             stays.append((place, last_stay.stop, last_stay.back))
         for option in options:
@@ -183,7 +216,7 @@ def _traffic(model: Model, trains: tuple[Train, ...], chains: list[tuple[Option,
                 break
             stays.append((place, option.stay.stop, option.stay.back))
     daily_km, *days, km_left = np.array(figures, float).T
-    enters, leaves, stop = (each.astype(np.int64) for each in days)
+    enters, leaves, first_days, stop = (each.astype(np.int64) for each in days)
     owner, stay_first, stay_end = np.array(stays, np.int64).reshape(-1, 3).T
     factors = model.terms.pace(train_type, _FINE_KM)
 
@@ -205,12 +238,14 @@ def _traffic(model: Model, trains: tuple[Train, ...], chains: list[tuple[Option,
         trains=trains,
         steering=float(model.terms.settings.steering or 0),
         edges=edges,
+        factors=factors,
         daily_km=daily_km,
         in_fleet=in_fleet * daily_km[:, None] / _FINE_KM,
         before=before,
         after=after,
         days_before=days_before,
         days_after=days_after,
+        runs_from=first_days,
         stop=stop,
         km_left=km_left,
         beyond=beyond * daily_km / _FINE_KM,

@@ -1,11 +1,12 @@
 """What goes into a search and what comes out. Importing this loads neither numba nor HiGHS."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Literal, NamedTuple
 
-from hmp_desktop.domain.arrays import Floats
+from hmp_desktop.domain.arrays import Floats, Ints, frozen
 from hmp_desktop.domain.evaluate import Evaluation
+from hmp_desktop.domain.options import OptionTable
 from hmp_desktop.domain.visits import Choice, Plan, VisitId
 
 Method = Literal["auto", "anneal", "paper", "exact"]
@@ -89,6 +90,11 @@ class Restriction:
     """These keep the day and workshop that they have in the start, even outside their windows."""
     allowed_days: Mapping[VisitId, DayRange] = field(default_factory=dict)
     """A visit whose window has none of its allowed days may take any day of the window."""
+    surcharge: Callable[[OptionTable], Ints] | None = None
+    """Km on top of the cost of each option of visit 1. Bounds and proofs then hold for that cost alone."""
+
+    def surcharged(self, table: OptionTable) -> OptionTable:
+        return replace(table, cost=frozen(table.cost + self.surcharge(table))) if self.surcharge else table
 
 
 @dataclass(frozen=True)

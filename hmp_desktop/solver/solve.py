@@ -2,6 +2,7 @@
 
 import time
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -16,7 +17,7 @@ from hmp_desktop.solver.chains.solve import solve_chains
 from hmp_desktop.solver.kernels import warm_up
 from hmp_desktop.solver.search import MovePenalty, OnProgress, Restriction, Result, SearchParameters, ShouldStop
 from hmp_desktop.solver.single import solve_table
-from hmp_desktop.solver.traffic import solve_with_traffic
+from hmp_desktop.solver.traffic import solve_for_traffic
 
 __all__ = ["restricted_table", "solve", "warm_up"]
 
@@ -36,12 +37,27 @@ def solve(
     Both callbacks are called on this thread. A penalty needs our own annealer, whatever the method.
     """
     model.require_sound()
+    if not model.terms.settings.steering:
+        return _search(model, should_stop, penalty, parameters, on_progress, start, restriction)
+    search = partial(_search, model, should_stop, penalty)
+    on_progress = on_progress or (lambda progress: None)
+    return solve_for_traffic(search, parameters, on_progress, penalty, start, restriction or Restriction())
+
+
+def _search(
+    model: Model,
+    should_stop: ShouldStop | None,
+    penalty: MovePenalty | None,
+    parameters: SearchParameters,
+    on_progress: OnProgress | None,
+    start: Plan | None,
+    restriction: Restriction | None,
+) -> Result:
     began = time.perf_counter()
     if has_later_visits(model, restriction, start):
         return solve_chains(model, parameters, on_progress, should_stop, penalty, start, restriction, began)
     table = restricted_table(model, restriction, start)
-    search = solve_with_traffic if model.terms.settings.steering else solve_table
-    result = search(table, parameters, on_progress, should_stop, penalty, start, began)
+    result = solve_table(table, parameters, on_progress, should_stop, penalty, start, began)
     unused, score = unused_and_score_bounds(model, result.objective_bound_km)
     return replace(result, lower_bound_km=unused, score_bound_km=score)
 
@@ -51,6 +67,7 @@ def restricted_table(model: Model, restriction: Restriction | None, start: Plan 
         return option_table(model)
     standing = evaluate(model, start).plan
     table = option_table(model, {visit: standing[visit] for visit in restriction.held if visit in standing})
+    table = restriction.surcharged(table)
     if not restriction.allowed_days:
         return table
     allowed = [restriction.allowed_days.get(visit.id, (-NO_LIMIT, NO_LIMIT)) for visit in table.visits]

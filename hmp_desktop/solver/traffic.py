@@ -1,122 +1,140 @@
-"""Searches again where a plan leaves traffic unrun. That is no daily limit, so the search itself does not see it.
+"""Keeps a steered plan within each type's traffic.
 
-In the months that are short, each option lets its train run only so many km. The km that an option forgoes there get a
-price, which rises from round to round until the judge finds no such month. The best plan by the judge is kept.
+A search sees each train by itself, and would slow all the trains of a wave to fit them in, though one must run what
+another does not. So where a plan leaves traffic unrun, each km that a train can take up in those months gets a price,
+and the search is run again. This is a Lagrangian relaxation of the cuts of the flow in domain/traffic.py.
 """
 
-import time
+from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
+from time import perf_counter
+from typing import NamedTuple
 
 import numpy as np
 
-from hmp_desktop.domain.arrays import Bools, Floats, Ints
-from hmp_desktop.domain.evaluate import Evaluation, evaluate
+from hmp_desktop.domain.arrays import Bools, Ints
+from hmp_desktop.domain.evaluate import Evaluation
 from hmp_desktop.domain.options import OptionTable
 from hmp_desktop.domain.spans import BACK, STOP
 from hmp_desktop.domain.traffic import Traffic, traffic_of
 from hmp_desktop.domain.visits import Plan
-from hmp_desktop.solver.search import MovePenalty, OnProgress, Progress, Result, SearchParameters, ShouldStop
-from hmp_desktop.solver.single import solve_table
+from hmp_desktop.solver.search import MovePenalty, OnProgress, Progress, Restriction, Result, SearchParameters
 
-_FIRST_SHARE, _ROUND_SHARE = 0.6, 0.1
-"""Of the time that is left: for the first search, and for each later one."""
-_ROUNDS = 24
-_FIRST_PRICE, _GROWTH = 0.2, 1.2
-"""Of the price that a round adds, in km charged for each km forgone."""
-_SHRINKING, _LEAST_FREE_SHARE = 0.6, 0.2
-"""A price alone sends all trains out of one month and into the next, so after a failure fewer may move."""
+_MONTHS = 18
+"""Further than the judge looks, so that next month does not begin with a breach."""
+_SHARE_OF_RANGE = 0.8
+"""The rest of the range of steering is kept in hand for the error of the forecast."""
+_KM_FOR_A_KM_NOT_IN_HAND = 0.3
+_PRICES_AGAINST_A_BREACH = (0.7, 2.0, 6.0)
+"""The first round with prices uses the figure above. While there is a breach, each further round adds one of these."""
+_SHARE_OF_FIRST_ROUND = 0.4
+
+Search = Callable[[SearchParameters, OnProgress, Plan | None, Restriction], Result]
+"""With these parameters, from this start."""
 
 
-def solve_with_traffic(
-    table: OptionTable,
+class _Cut(NamedTuple):
+    """Months in which a type's trains together cannot take up its traffic."""
+
+    traffic: Traffic
+    months: Bools
+    unrun_km: float
+    price: float = 0.0
+
+
+def solve_for_traffic(
+    search: Search,
     parameters: SearchParameters,
-    on_progress: OnProgress | None,
-    should_stop: ShouldStop | None,
+    on_progress: OnProgress,
     penalty: MovePenalty | None,
     start: Plan | None,
-    began: float,
+    restriction: Restriction,
 ) -> Result:
-    """As `solve_table`. The bounds are those of the first search, which leaves the traffic out, and so still hold."""
-    report = on_progress or (lambda progress: None)
+    """Bounds are those of the searches without prices, which hold for every plan."""
+    spent, moves = 0.0, 0
 
-    def report_first(progress: Progress) -> None:
-        report(replace(progress, share_done=_FIRST_SHARE * progress.share_done))
+    def run(share: float, start: Plan | None, cuts: list[_Cut]) -> Result:
+        """With this share of the time that is left."""
+        nonlocal spent, moves
+        own = replace(parameters, seconds=max(parameters.seconds - spent, 0) * share)
+        report = partial(_report, on_progress, spent, parameters, bool(cuts))
+        result = search(own, report, start, replace(restriction, surcharge=partial(_surcharge, cuts) if cuts else None))
+        spent, moves = spent + result.seconds, moves + result.moves
+        return result
 
-    def rank(evaluation: Evaluation) -> tuple[int, ...]:
-        charged = sum(penalty.km(*each) for each in evaluation.plan.items()) if penalty else 0
-        return *evaluation.rank[:-1], evaluation.objective_km + charged
+    def checked(result: Result) -> list[_Cut]:
+        nonlocal spent
+        began = perf_counter()
+        cuts = _cuts_of(result.evaluation)
+        spent += perf_counter() - began
+        return cuts
 
-    shorter = replace(parameters, seconds=_FIRST_SHARE * parameters.seconds)
-    first = solve_table(table, shorter, report_first, should_stop, penalty, start, began)
-    if not first.evaluation.unrun_traffic or first.nothing_to_move:
-        return first
-    model = table.model
-    best = min(evaluate(model, table.plan(table.nearest(evaluate(model, start).plan))), first.evaluation, key=rank)
-    charges, free_share = np.zeros(len(table)), 1.0
-    random = np.random.default_rng(parameters.seed % 2**64)
-    seconds, moves, stopped = first.seconds, first.moves, first.stopped
-    for done in range(_ROUNDS):
-        out_of_time = parameters.iterations is None and seconds >= parameters.seconds
-        if stopped or out_of_time or not best.unrun_traffic:
+    best = last = plain = run(_SHARE_OF_FIRST_ROUND, start, [])
+    cuts, priced = checked(plain), list[_Cut]()
+    best_merit = _merit(plain.evaluation, cuts, penalty)
+    is_settled = plain.proved_optimal or plain.nothing_to_move or plain.stopped or parameters.iterations
+    if not (cuts or is_settled or (parameters.goal == "fit" and plain.evaluation.feasible)):
+        last = plain = run(1, plain.evaluation.plan, [])
+        if (merit := _merit(plain.evaluation, checked(plain), penalty)) <= best_merit:
+            best, best_merit = plain, merit
+
+    prices = (_KM_FOR_A_KM_NOT_IN_HAND, *_PRICES_AGAINST_A_BREACH)
+    for number, price in enumerate(prices):
+        is_breach = bool(last.evaluation.unrun_traffic)
+        is_late = parameters.iterations is None and spent >= parameters.seconds
+        if not cuts or last.stopped or plain.nothing_to_move or is_late or (number and not is_breach):
             break
-        round_began, share = time.perf_counter(), _FIRST_SHARE + (1 - _FIRST_SHARE) * done / _ROUNDS
-        progress = Progress("polishing", seconds, best.plan, moves=moves, share_done=share)
-        report(replace(progress, best_km=best.objective_km, best_excess=best.limit_excess))
-        charges += _FIRST_PRICE * _GROWTH**done * _km_forgone(table, best)
-        brief = replace(
-            parameters,
-            method="anneal",
-            seconds=_ROUND_SHARE * (parameters.seconds - seconds),
-            iterations=parameters.iterations and max(parameters.iterations // _ROUNDS, 1),
-        )
-        priced = replace(table, cost=table.cost + charges.round().astype(np.int64))
-        kept = (random.random(len(table.visits)) < free_share)[table.visit]
-        kept[table.nearest(best.plan)] = True
-        latest = solve_table(priced.where(kept), brief, None, should_stop, penalty, best.plan)
-        if rank(latest.evaluation) < rank(best):
-            best = latest.evaluation
-        else:
-            free_share = max(_SHRINKING * free_share, _LEAST_FREE_SHARE)
-        seconds += time.perf_counter() - round_began
-        moves, stopped = moves + latest.moves, latest.stopped
-    proved = best.feasible and best.objective_km == first.objective_bound_km
-    return replace(first, evaluation=best, seconds=seconds, proved_optimal=proved, stopped=stopped, moves=moves)
+        priced += [cut._replace(price=price) for cut in cuts]
+        last = run(1 / (len(prices) - number if is_breach else 1), last.evaluation.plan, priced)
+        cuts = checked(last)
+        if (merit := _merit(last.evaluation, cuts, penalty)) < best_merit:
+            best, best_merit = last, merit
+
+    result = replace(plain, evaluation=best.evaluation, seconds=spent, moves=moves, stopped=last.stopped)
+    is_plain = best.evaluation.plan == plain.evaluation.plan
+    return replace(result, proved_optimal=plain.proved_optimal and is_plain and not best.evaluation.unrun_traffic)
 
 
-def _km_forgone(table: OptionTable, evaluation: Evaluation) -> Floats:
-    """For each option, the km by which it lessens what its train can run in the months that are short in this plan."""
-    model, km = evaluation.model, np.zeros(len(table))
-    place_of = {visit.train.id: place for place, visit in enumerate(table.visits)}
-    for traffic in traffic_of(model, evaluation.chains):
-        firsts = [unrun.first for unrun in evaluation.unrun_traffic if unrun.train_type == traffic.train_type]
-        if not firsts:
-            continue
-        short = _short_months(traffic, np.isin(traffic.edges[:-1], firsts))
-        days = np.arange(max(table.model.days, traffic.edges[-1]) + 1)
-        is_short = np.append(short, False)[traffic.edges.searchsorted(days[:-1], "right") - 1]
-        for train, km_left in zip(traffic.trains, traffic.km_left, strict=True):
-            if (place := place_of.get(train.id)) is not None:
-                options = slice(*table.pointer[place : place + 2])
-                daily_km = np.diff(train.pace.km_by_each(days))
-                daily_km[: max(train.last_stay.back, 0) if train.last_stay else 0] = 0
-                most = _most_km(daily_km, is_short, table.days[options].clip(0), km_left, traffic.steering)
-                km[options] = most.max() - most
-    return km
+def _merit(evaluation: Evaluation, cuts: list[_Cut], penalty: MovePenalty | None) -> tuple[float, ...]:
+    """Lower is better. A traffic breach that stays is weighed in km, so that no date moves for a trifle of it."""
+    unrun = evaluation.unrun_traffic
+    km = evaluation.objective_km + sum(each.km for each in unrun)
+    if penalty:
+        km += sum(penalty.km(option.id, option.choice) for option in evaluation.options)
+    other_excess = evaluation.limit_excess - sum(each.train_days for each in unrun)
+    not_in_hand = _KM_FOR_A_KM_NOT_IN_HAND * sum(cut.unrun_km for cut in cuts)
+    return evaluation.firm_excess, other_excess, evaluation.window_excess, bool(unrun), km + not_in_hand
 
 
-def _short_months(traffic: Traffic, short: Bools) -> Bools:
-    """These months, and each from which a train could shift km into them: the short side of the minimum cut."""
-    km = traffic.filled(traffic.least_before, int(np.flatnonzero(short)[-1]) + 1)[0]
-    can_give, can_take = km > traffic.least_before + 1, km < traffic.before * (1 + traffic.steering) - 1
-    for _ in short:
-        short = short | can_give[can_take[:, short].any(axis=1)].any(axis=0)
-    return short
+def _cuts_of(evaluation: Evaluation) -> list[_Cut]:
+    cuts = []
+    for whole in traffic_of(evaluation.model, evaluation.chains, _MONTHS):
+        # With too few trains to stand in for even one, no plan avoids the breach.
+        if (len(whole.trains) - 1) * whole.steering >= 1:
+            traffic = replace(whole, steering=whole.steering * _SHARE_OF_RANGE)
+            months, unrun_km = traffic.tight_months()
+            if unrun_km >= 1:
+                cuts.append(_Cut(traffic, months, unrun_km))
+    return cuts
 
 
-def _most_km(daily_km: Ints, is_short: Bools, stays: Ints, km_left: float, steering: float) -> Floats:
-    """What a train can run on the short days, with each of these stays: slowly on other days, and fast on those."""
-    km_by, short_km_by = np.append(0, daily_km.cumsum()), np.append(0, (daily_km * is_short).cumsum())
-    stop, back = stays[:, STOP], stays[:, BACK]
-    left = np.maximum(km_left - (1 - steering) * (km_by[stop] - short_km_by[stop]), 0)
-    before = np.minimum((1 + steering) * short_km_by[stop], left)
-    return before + (1 + steering) * (short_km_by[-1] - short_km_by[back])
+def _surcharge(cuts: list[_Cut], table: OptionTable) -> Ints:
+    """For each option, the price of the km that it takes up less than its visit's best."""
+    worth = np.zeros(len(table))
+    for traffic, months, _unrun_km, price in cuts:
+        places = {train.id: place for place, train in enumerate(traffic.trains)}
+        train = np.array([places.get(visit.id.train_id, -1) for visit in table.visits])[table.visit]
+        own = np.flatnonzero(train >= 0)
+        worth[own] += price * traffic.most_km_in(months, train[own], table.days[own, STOP], table.days[own, BACK])
+    if not len(table):
+        return np.zeros(0, np.int64)
+    return np.rint(np.maximum.reduceat(worth, table.pointer[:-1])[table.visit] - worth).astype(np.int64)
+
+
+def _report(on_progress: OnProgress, spent: float, parameters: SearchParameters, priced: bool, now: Progress) -> None:
+    """As one search. The km of a round with prices are not those of the plan, so they are left out."""
+    now = replace(now, seconds=spent + now.seconds)
+    if parameters.iterations is None and parameters.seconds:
+        now = replace(now, share_done=min(now.seconds / parameters.seconds, 1))
+    on_progress(replace(now, best_km=None, energy=None, lower_bound_km=None) if priced else now)

@@ -1,6 +1,5 @@
 """Lays out the options of each visit in lanes: one lane for each workshop, with an entry for every day."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,10 +9,10 @@ from hmp_desktop.domain.model import Model
 from hmp_desktop.domain.options import option_table
 from hmp_desktop.domain.spans import BACK, DELIVERY, STOP
 from hmp_desktop.domain.trains import Train
-from hmp_desktop.domain.visits import Pattern, Plan, Visit, VisitId
+from hmp_desktop.domain.visits import Pattern, Plan, Visit
 from hmp_desktop.solver.chains import layout as at
 from hmp_desktop.solver.chains.reach import Reach
-from hmp_desktop.solver.search import DayRange
+from hmp_desktop.solver.search import Restriction
 
 # A block has a row for each day of a lane: the columns of `options`, with the pattern for the stay, and then this.
 _STOP = at.RISK + 1
@@ -33,10 +32,10 @@ class _Shared:
 class Lanes:
     """Visits are added one by one. Each gets back its FIRST_LANE, END_LANE, FIRST and LAST."""
 
-    def __init__(self, model: Model, held: Plan, allowed: Mapping[VisitId, DayRange], last_day: int) -> None:
+    def __init__(self, model: Model, held: Plan, restriction: Restriction, last_day: int) -> None:
         self.workshops: dict[str, int] = {}
-        self._held, self._allowed, self._last_day = held, allowed, last_day
-        self._firsts = option_table(model, held)
+        self._held, self._allowed, self._last_day = held, restriction.allowed_days, last_day
+        self._firsts = restriction.surcharged(option_table(model, held))
         self._patterns = {pattern: place for place, pattern in enumerate(self._firsts.patterns)}
         self._blocks: list[Ints | _Shared] = []
         self._shared: dict[object, int] = {}

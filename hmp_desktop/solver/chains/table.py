@@ -150,7 +150,7 @@ def chain_table(model: Model, start: Plan, penalty: MovePenalty | None, restrict
     later = [list(later_visits(model, train, held)) for train in model.planned]
     last_day = min(sizes.MAX_DAYS, max(sizes.MAX_LIMIT_DAYS // len(model.limits), model.days))
     complete = all(reach.last <= last_day for each in later for reach in each)
-    lanes = Lanes(model, held, restriction.allowed_days, last_day)
+    lanes = Lanes(model, held, restriction, last_day)
     visit_ids: list[VisitId] = []
     train_rows, visit_rows, paces = [], [], dict[Pace, int]()
     heavy = HEAVY_DAYS * _day_km(model)

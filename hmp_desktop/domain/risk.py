@@ -3,10 +3,11 @@ steering. The error of a forecast is taken to be normal. docs/forecast.md explai
 
 import math
 from dataclasses import dataclass
-from statistics import NormalDist
+from functools import cached_property
 
 import numpy as np
 
+from hmp_desktop.domain import sizes
 from hmp_desktop.domain.arrays import Floats, Ints
 from hmp_desktop.domain.project import Number, Settings
 from hmp_desktop.domain.windows import Due, Window
@@ -14,13 +15,17 @@ from hmp_desktop.domain.windows import Due, Window
 DAYS_A_MONTH = 30.4
 ASSUMED_MONTHLY_SPREAD, ASSUMED_LASTING_SPREAD, ASSUMED_STEERED_SPREAD = 0.2, 0.06, 0.12
 
-_WEIGHT_OF_CAUTION = {"": 0.0, "low": 2.0, "normal": 4.0, "high": 12.0}
+_WEIGHT_OF_CAUTION = {"": 0.0, "low": 1.5, "normal": 3.0, "high": 9.0}
 """How many km left unused are as bad as one km that a train cannot run because it has reached its limit."""
+_TIMES_IN_A_RUSH = 5.0
+"""To stand in a rush is so many times as bad: every train is needed, and the maintenance rate has no room."""
+_DAYS_OF_WAITING = 10
+"""A train that runs out of km mostly does so within so many days of its date."""
 _WEIGHT_OF_PARKING = 3.0
 """The same for the km that a train is planned not to run while it is parked."""
 _WEIGHT_OF_STEERING = 0.04
 """The share of its km still to run that a train is charged if it needs the whole range of steering."""
-_DAYS_OF_LAST_TARGET = 22
+_DAYS_OF_LAST_TARGET = 25
 """The error of about so many days stays uncorrected, because a km target is given only once a month."""
 
 _SCORES = np.linspace(-8, 8, 1601)
@@ -33,6 +38,8 @@ class Risk:
     """All of it concerns visit 1 alone."""
 
     settings: Settings
+    rushes: tuple[tuple[int, int], ...] = ()
+    """The first and the last day of each period whose maintenance rate is below the normal one."""
 
     @property
     def is_charged(self) -> bool:
@@ -52,13 +59,16 @@ class Risk:
         spread = self._spread_km(due, days, self._steered_spread)
         too_fast = _tail(left + steering * run, spread)
         within_reach = _tail(left - steering * run, spread)
-        last_spread = self._last_spread_km(due.odometer.pace.daily_km, days - due.counted_from)
-        overshoots = _tail(self._spreads_in_hand * last_spread, last_spread)
+        daily_km, days_to_go = due.odometer.pace.daily_km, np.maximum(days - due.counted_from, 0)
+        last_spread = self._steered_spread * daily_km * np.minimum(days_to_go, _DAYS_OF_LAST_TARGET)
+        overshoots = _tail(self.km_to_keep(daily_km, days), last_spread)
         return np.maximum(too_fast, np.minimum(within_reach, overshoots))
 
-    def km_to_keep(self, daily_km: Floats, days_to_go: Ints) -> Floats:
-        """How far short of its limit a km target aims, for trains that are delivered in so many days."""
-        return self._spreads_in_hand * self._last_spread_km(daily_km, days_to_go)
+    def km_to_keep(self, daily_km: Floats | int, days: Ints) -> Floats:
+        """How far short of the limit km targets aim, for deliveries on these days: to where one more km gains as
+        much as it risks."""
+        spreads = np.interp(1 / (1 + self._weight_of_running_out(days)), _TAIL[::-1], _SCORES[::-1]).clip(0)
+        return spreads * self._steered_spread * daily_km * _DAYS_OF_LAST_TARGET
 
     def charges_km(self, due: Due, window: Window, days: Ints) -> Ints:
         """For one unit, delivered on each of these days."""
@@ -75,7 +85,7 @@ class Risk:
             # Chance leaves more km unused than the forecast does. It may also stop the train at its limit, or keep
             # it short of the km at which its window opens.
             charges += _mean_excess(np.abs(left_at_fastest), spread)
-            charges += weight * _mean_excess(np.maximum(left_at_slowest, 0), spread)
+            charges += self._weight_of_running_out(days) * _mean_excess(np.maximum(left_at_slowest, 0), spread)
             past_opening = float(due.limit_km - due.first_km) - left_at_fastest
             charges += weight * _mean_excess(np.maximum(past_opening, 0), spread)
         return np.rint(charges).astype(np.int64)
@@ -84,11 +94,21 @@ class Risk:
     def _steered_spread(self) -> float:
         return _share(self.settings.steered_spread, ASSUMED_STEERED_SPREAD)
 
-    @property
-    def _spreads_in_hand(self) -> float:
-        """The standard deviations short of the limit at which one more km gains as much as it risks."""
-        weight = _WEIGHT_OF_CAUTION[self.settings.caution]
-        return NormalDist().inv_cdf(weight / (weight + 1)) if weight else 0.0
+    def _weight_of_running_out(self, days: Ints) -> Floats:
+        weights = self._weights_by_day
+        return weights[np.minimum(np.maximum(days, 0), len(weights) - 1)]
+
+    @cached_property
+    def _weights_by_day(self) -> Floats:
+        """For a delivery on each day from day 0. The last holds for all later days."""
+        last_day = min(max([0, *(last for _first, last in self.rushes)]), sizes.MAX_DAYS)
+        in_rush = np.zeros(last_day + _DAYS_OF_WAITING + 2)
+        for first, last in self.rushes:
+            in_rush[max(first, 0) + 1 : max(min(last, last_day) + 2, 0)] = 1
+        # The day before the delivery is the likeliest to be lost, and each earlier one less so.
+        likelihood = np.arange(_DAYS_OF_WAITING, 0, -1)
+        share = np.convolve(in_rush, likelihood / likelihood.sum())[: len(in_rush)]
+        return _WEIGHT_OF_CAUTION[self.settings.caution] * (1 + (_TIMES_IN_A_RUSH - 1) * share)
 
     def _spread_km(self, due: Due, days: Ints, monthly: float) -> Floats:
         """The errors of single months even out in part. That of the forecast itself does not."""
@@ -96,10 +116,6 @@ class Risk:
         run = np.maximum(pace.km_by_each(days) - pace.km_by(due.counted_from), 0).astype(float)
         month = np.minimum(run, pace.daily_km * DAYS_A_MONTH)
         return np.sqrt((lasting * run) ** 2 + monthly**2 * run * month)
-
-    def _last_spread_km(self, daily_km: Floats | int, days_to_go: Ints) -> Floats:
-        days = np.where(days_to_go > DAYS_A_MONTH + 1, _DAYS_OF_LAST_TARGET, np.maximum(days_to_go, 0))
-        return self._steered_spread * daily_km * days
 
 
 def _share(typed: Number | None, assumed: float) -> float:

@@ -7,11 +7,11 @@ from fractions import Fraction
 
 from hmp_desktop.domain.names import ProjectNames
 from hmp_desktop.domain.odometer import Pace, Seasons, exact, pace_of, whole_km
-from hmp_desktop.domain.project import FleetRow, Number, Project, Rule, Settings, name_key
+from hmp_desktop.domain.project import FleetRow, Number, Period, Project, Rule, Settings, name_key
 from hmp_desktop.domain.risk import Risk
 from hmp_desktop.domain.rulebook import Rulebook
 from hmp_desktop.domain.seasons import seasons_of
-from hmp_desktop.domain.workshops import WorkshopBook
+from hmp_desktop.domain.workshops import WorkshopBook, days_of
 
 
 def cost_of(km: int, settings: Settings) -> Decimal | None:
@@ -43,7 +43,7 @@ class Terms:
         self.names = ProjectNames(project)
         self.rulebook = Rulebook(project.rules)
         self.workshops = WorkshopBook(project, self.names, self.day0)
-        self.risk = Risk(settings)
+        self.risk = Risk(settings, self._rushes(project.calendar))
         needed = [row.trains_in_service for row in project.calendar if row.trains_in_service]
         self.needed_trains = frozenset(name_key(name) for items in needed for name in self.names.trains.whole(items))
         self._calendar = tuple(row for row in project.calendar if row.mileage_factor is not None or row.work)
@@ -56,11 +56,19 @@ class Terms:
             replace(settings, normal_rate=None, deliveries_per_day=None, marks=()),
             (project.rules, project.workshops, project.services, self._calendar),
             (self.needed_trains, self.names.spellings, self.names.types.keys),
+            self.risk.rushes,
         )
         """While these stay the same, a train whose own rows have not changed need not be read again."""
 
     def day_of(self, day: date) -> int:
         return (day - self.day0).days
+
+    def _rushes(self, calendar: tuple[Period, ...]) -> tuple[tuple[int, int], ...]:
+        """Only Caution weighs them."""
+        normal = self.settings.normal_rate
+        if not self.settings.caution or normal is None:
+            return ()
+        return tuple(days_of(row, self.day0) for row in calendar if row.rate is not None and row.rate < normal)
 
     def rule(self, train_type: str, level: str) -> Rule | None:
         rule = self.rulebook.find(train_type, level) if level else None

@@ -1,9 +1,11 @@
 """Re-planning with few changes. A date moves only if it breaks a limit, or if moving it is worth its charge."""
 
-from dataclasses import replace
-from time import perf_counter
+from dataclasses import dataclass, replace
+
+import numpy as np
 
 from hmp_desktop.domain.arrays import NO_LIMIT
+from hmp_desktop.domain.evaluate import Evaluation, evaluate
 from hmp_desktop.domain.model import Model, build_model
 from hmp_desktop.domain.rolling.approval import approval_of, end_of_near_year
 from hmp_desktop.domain.visits import Choice, Option, Plan, VisitId
@@ -23,14 +25,17 @@ SHORT_NOTICE_DAYS = 60
 """Parts and places are booked by then."""
 
 # What a move is charged, in days of the train's own running.
-_DAYS_FOR_A_MOVE = 8
+_DAYS_FOR_A_MOVE = 10
 _DAYS_MORE_FOR_EACH_MONTH_AHEAD = 3
 """A date that is far off can be moved later just as well, when more is known."""
 _DAYS_FOR_SHORT_NOTICE = 30
 _DAYS_FOR_A_DISTANT_MOVE = 1
 _DAYS_FOR_LEAVING_APPROVAL = 500
-_SHARE_FOR_THE_NEAR_YEAR = 0.3
-"""Of the time of a long plan's search."""
+_DAYS_FOR_A_DAY_OF_OVERLOAD = 60
+_HALF_LIFE_OF_OVERLOAD_DAYS = 180
+
+# Shares of the time of a search.
+_SHARE_FOR_THE_NEAR_YEAR, _SHARE_FOR_THE_CALM_PLAN = 0.4, 0.15
 
 
 def replan_month(
@@ -46,30 +51,70 @@ def replan_month(
     model.require_sound()
     restriction = _with_freeze_closed(model, restriction or Restriction())
     penalty = move_penalty(model, km_per_move)
+    searches = _Searches(parameters, penalty, on_progress, should_stop)
     near_end = end_of_near_year(model.day0)
     agreed = {visit: choice for visit, choice in penalty.anchor.items() if choice.day <= model.day_of(near_end)}
-    plan_end = model.project.settings.plan_end
-    if not (agreed and model.terms.plans_later_visits and plan_end and plan_end > near_end):
-        return solve(model, parameters, on_progress, should_stop, penalty=penalty, restriction=restriction)
-
-    # The near year is planned first and by itself, so that no distant visit is a reason to move an agreed date.
-    began = perf_counter()
-    near = build_model(replace(model.project, settings=replace(model.project.settings, plan_end=near_end)))
-    brief = replace(parameters, seconds=parameters.seconds * _SHARE_FOR_THE_NEAR_YEAR)
-    first = solve(near, brief, on_progress, should_stop, penalty=penalty, restriction=restriction)
-    start: Plan = first.evaluation.plan
-    kept = {visit for visit, choice in agreed.items() if visit in start and not _differ(choice, start[visit])}
-    restriction = replace(restriction, held=restriction.held | kept)
-    rest = replace(parameters, seconds=max(parameters.seconds - first.seconds, 0))
-
-    def on_later_progress(progress: Progress) -> None:
-        if on_progress:
-            on_progress(replace(progress, seconds=first.seconds + progress.seconds))
-
-    result = solve(model, rest, on_later_progress, should_stop, penalty=penalty, start=start, restriction=restriction)
+    plan_end, start, kept = model.project.settings.plan_end, None, frozenset[VisitId]()
+    if agreed and model.terms.plans_later_visits and plan_end and plan_end > near_end:
+        # The near year is planned first and by itself, so that no distant visit is a reason to move an agreed date.
+        near = build_model(replace(model.project, settings=replace(model.project.settings, plan_end=near_end)))
+        start = searches.calmly(near, _SHARE_FOR_THE_NEAR_YEAR, None, restriction).evaluation.plan
+        kept = frozenset(each for each, choice in agreed.items() if each in start and not _differ(choice, start[each]))
+    result = searches.calmly(model, 1, start, replace(restriction, held=restriction.held | kept))
     # That no plan fits around the held dates does not prove that none fits at all.
-    proved_infeasible = result.proved_infeasible and not kept
-    return replace(result, seconds=perf_counter() - began, proved_infeasible=proved_infeasible)
+    return replace(result, seconds=searches.spent, proved_infeasible=result.proved_infeasible and not kept)
+
+
+@dataclass
+class _Searches:
+    """Several searches within one allowance of time, reported as one."""
+
+    parameters: SearchParameters
+    penalty: MovePenalty
+    on_progress: OnProgress | None
+    should_stop: ShouldStop | None
+    spent: float = 0.0
+
+    def calmly(self, model: Model, share: float, start: Plan | None, restriction: Restriction) -> Result:
+        """Where a plan breaks a limit whatever is done, a search would move any number of dates to save one train-day
+        of it. The plan that moves only those outside their windows is then taken, if it is less trouble in all."""
+        standing = evaluate(model, start)
+        in_window = {each.id for each in standing.options if each.id in self.penalty.anchor and not each.days_outside}
+        calm = None
+        if in_window and standing.limit_excess:
+            held = replace(restriction, held=restriction.held | in_window)
+            calm = self._search(model, share * _SHARE_FOR_THE_CALM_PLAN, start, held)
+        result = self._search(model, share, calm.evaluation.plan if calm else start, restriction)
+        if calm and _overload_km(result.evaluation) and self._trouble(calm) < self._trouble(result):
+            return replace(result, evaluation=calm.evaluation, proved_optimal=False)
+        return result
+
+    def _search(self, model: Model, share: float, start: Plan | None, restriction: Restriction) -> Result:
+        """With this share of the time that is left."""
+        own = replace(self.parameters, seconds=max(self.parameters.seconds - self.spent, 0) * share)
+        result = solve(model, own, self._report, self.should_stop, self.penalty, start, restriction)
+        self.spent += result.seconds
+        return result
+
+    def _report(self, progress: Progress) -> None:
+        if self.on_progress:
+            self.on_progress(progress.as_part_of(self.parameters, self.spent))
+
+    def _trouble(self, result: Result) -> tuple[int, int, float]:
+        evaluation = result.evaluation
+        moves_km = sum(self.penalty.km(option.id, option.choice) for option in evaluation.options)
+        unrun_km = sum(each.km for each in evaluation.unrun_traffic)
+        km = evaluation.objective_km + moves_km + unrun_km + _overload_km(evaluation)
+        return evaluation.firm_excess, evaluation.window_excess, km
+
+
+def _overload_km(evaluation: Evaluation) -> float:
+    """An overload that is far off weighs less, since the next readings will change it."""
+    model = evaluation.model
+    over = np.maximum(evaluation.load - model.room, 0).sum(axis=0)
+    nearness = 0.5 ** (np.arange(len(over)) / _HALF_LIFE_OF_OVERLOAD_DAYS)
+    day_km = np.mean([train.pace.daily_km for train in model.planned] or [0])
+    return float(over @ nearness * _DAYS_FOR_A_DAY_OF_OVERLOAD * day_km)
 
 
 def move_penalty(model: Model, km_per_move: int | None = None) -> MovePenalty:

@@ -118,6 +118,12 @@ class Progress:
     share_done: float = 0.0
     """Of the seconds or the iterations, from 0 to 1."""
 
+    def as_part_of(self, whole: SearchParameters, spent: float) -> "Progress":
+        """Of a search that began after so many of the seconds of a larger one."""
+        seconds, by_clock = spent + self.seconds, whole.iterations is None and whole.seconds > 0
+        share_done = min(seconds / whole.seconds, 1) if by_clock else self.share_done
+        return replace(self, seconds=seconds, share_done=share_done)
+
 
 @dataclass(frozen=True)
 class Result:

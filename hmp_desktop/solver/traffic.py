@@ -23,7 +23,7 @@ from hmp_desktop.solver.search import MovePenalty, OnProgress, Progress, Restric
 
 _MONTHS = 18
 """Further than the judge looks, so that next month does not begin with a breach."""
-_SHARE_OF_RANGE = 0.8
+_SHARE_OF_RANGE = 0.7
 """The rest of the range of steering is kept in hand for the error of the forecast."""
 _KM_FOR_A_KM_NOT_IN_HAND = 0.3
 _PRICES_AGAINST_A_BREACH = (0.7, 2.0, 6.0)
@@ -134,7 +134,5 @@ def _surcharge(cuts: list[_Cut], table: OptionTable) -> Ints:
 
 def _report(on_progress: OnProgress, spent: float, parameters: SearchParameters, priced: bool, now: Progress) -> None:
     """As one search. The km of a round with prices are not those of the plan, so they are left out."""
-    now = replace(now, seconds=spent + now.seconds)
-    if parameters.iterations is None and parameters.seconds:
-        now = replace(now, share_done=min(now.seconds / parameters.seconds, 1))
+    now = now.as_part_of(parameters, spent)
     on_progress(replace(now, best_km=None, energy=None, lower_bound_km=None) if priced else now)

@@ -25,7 +25,7 @@ from hmp_desktop.domain.seasons import seasons_of
 
 _HALF_LIFE_DAYS = 240
 """In a type's pace, the km of so long ago count half as much as today's."""
-_TYPE_DRIFT = 0.02
+_TYPE_DRIFT = 0.03
 """The share by which a whole type's pace is assumed to stray from its past, as the timetable changes."""
 _WEIGHT_OF_ASSUMPTIONS = 8
 """An assumed spread counts as so many observations."""

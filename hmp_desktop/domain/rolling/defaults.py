@@ -6,7 +6,7 @@ from typing import Any
 from hmp_desktop.domain.edits import marked
 from hmp_desktop.domain.project import Project, Settings
 
-PARKING_DAYS = 14
+PARKING_DAYS = 20
 
 
 def is_forecast(settings: Settings) -> bool:

@@ -87,9 +87,10 @@ class Traffic:
         extra, _room, unrun = self._flow(before, months)
         return self.least_before + extra[:, :-1], np.maximum(unrun, 0)
 
-    def tight_months(self) -> tuple[Bools, float]:
-        """The months with unrun km and all those from which a train could bring km to them, and the unrun km."""
-        extra, room, unrun = self._flow(self.least_before, len(self.km))
+    def tight_months(self, months: int) -> tuple[Bools, float]:
+        """Of so many months, those with unrun km and all from which a train could bring km to them. And the km."""
+        extra, room, unrun = self._flow(self.least_before, months)
+        unrun[months:] = 0
         tight, linked = unrun > _NO_KM, _links(extra, room)[:-1, :-1]
         for _ in range(len(tight)):
             tight |= linked[:, tight].any(axis=1)

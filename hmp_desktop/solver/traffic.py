@@ -1,12 +1,12 @@
-"""Keeps a steered plan within each type's traffic.
+"""Keeps a steered plan within each type's traffic. That is no daily limit, so a search does not see it.
 
-A search sees each train by itself, and would slow all the trains of a wave to fit them in, though one must run what
-another does not. So where a plan leaves traffic unrun, each km that a train can take up in those months gets a price,
-and the search is run again. This is a Lagrangian relaxation of the cuts of the flow in domain/traffic.py.
+A search would slow all the trains of a wave to fit them in, though one must run what another does not. So where a plan
+leaves traffic unrun, each km that a train can take up in those months gets a price, and the search is run again. This
+is a Lagrangian relaxation of the cuts of the flow in domain/traffic.py.
 """
 
 from collections.abc import Callable
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import partial
 from time import perf_counter
 from typing import NamedTuple
@@ -14,21 +14,26 @@ from typing import NamedTuple
 import numpy as np
 
 from hmp_desktop.domain.arrays import Bools, Ints
-from hmp_desktop.domain.evaluate import Evaluation
+from hmp_desktop.domain.evaluate import Evaluation, evaluate
 from hmp_desktop.domain.options import OptionTable
 from hmp_desktop.domain.spans import BACK, STOP
 from hmp_desktop.domain.traffic import Traffic, traffic_of
-from hmp_desktop.domain.visits import Plan
+from hmp_desktop.domain.visits import Plan, VisitId
 from hmp_desktop.solver.search import MovePenalty, OnProgress, Progress, Restriction, Result, SearchParameters
 
-_MONTHS = 18
-"""Further than the judge looks, so that next month does not begin with a breach."""
+# A plan whose dates are meant to stay, which is one with a MovePenalty, keeps a reserve for the error of the forecast.
+_MONTHS_OF_RESERVE = 18
 _SHARE_OF_RANGE = 0.7
-"""The rest of the range of steering is kept in hand for the error of the forecast."""
-_KM_FOR_A_KM_NOT_IN_HAND = 0.3
-_PRICES_AGAINST_A_BREACH = (0.7, 2.0, 6.0)
-"""The first round with prices uses the figure above. While there is a breach, each further round adds one of these."""
-_SHARE_OF_FIRST_ROUND = 0.4
+"""The traffic should be met within this share of the range of steering."""
+_PRICE = 0.3
+"""In km, of each km by which it is not."""
+
+_ROUNDS, _GROWTH = 16, 1.2
+"""While there is a breach, each round adds a price so many times greater."""
+_SHRINKING, _LEAST_FREE_SHARE = 0.6, 0.3
+"""A price alone sends all trains out of one month and into the next, so after a failure fewer may move."""
+_SHARE_OF_FIRST_ROUND, _SHARE_OF_A_LATER_ROUND = 0.4, 0.25
+"""Of the time that is left. A later round also has that share of the iterations."""
 
 Search = Callable[[SearchParameters, OnProgress, Plan | None, Restriction], Result]
 """With these parameters, from this start."""
@@ -39,8 +44,54 @@ class _Cut(NamedTuple):
 
     traffic: Traffic
     months: Bools
-    unrun_km: float
     price: float = 0.0
+
+
+class _Judged(NamedTuple):
+    evaluation: Evaluation
+    cuts: list[_Cut]
+    merit: tuple[float, ...]
+    """Lower is better."""
+
+
+@dataclass
+class _Rounds:
+    """Several searches within one allowance of time, reported as one."""
+
+    search: Search
+    parameters: SearchParameters
+    on_progress: OnProgress
+    penalty: MovePenalty | None
+    restriction: Restriction
+    spent: float = 0.0
+    moves: int = 0
+    stopped: bool = False
+
+    @property
+    def over(self) -> bool:
+        return self.stopped or (self.parameters.iterations is None and self.spent >= self.parameters.seconds)
+
+    def run(
+        self, share: float, start: Plan | None, cuts: tuple[_Cut, ...] = (), held: frozenset[VisitId] = frozenset()
+    ) -> tuple[Result, _Judged]:
+        """With this share of the time that is left."""
+        parameters = replace(self.parameters, seconds=max(self.parameters.seconds - self.spent, 0) * share)
+        restriction = self.restriction
+        if cuts:
+            iterations = parameters.iterations and max(round(parameters.iterations * share), 1)
+            parameters = replace(parameters, method="anneal", iterations=iterations)
+            restriction = replace(restriction, held=restriction.held | held, surcharge=partial(_surcharge, cuts))
+        result = self.search(parameters, partial(self._report, bool(cuts)), start, restriction)
+        began = perf_counter()
+        judged = _judged(result.evaluation, self.penalty)
+        self.spent += result.seconds + perf_counter() - began
+        self.moves, self.stopped = self.moves + result.moves, result.stopped
+        return result, judged
+
+    def _report(self, is_priced: bool, progress: Progress) -> None:
+        """The km of a round with prices are not those of the plan, so they are left out."""
+        progress = progress.as_part_of(self.parameters, self.spent)
+        self.on_progress(replace(progress, best_km=None, energy=None, lower_bound_km=None) if is_priced else progress)
 
 
 def solve_for_traffic(
@@ -51,88 +102,74 @@ def solve_for_traffic(
     start: Plan | None,
     restriction: Restriction,
 ) -> Result:
-    """Bounds are those of the searches without prices, which hold for every plan."""
-    spent, moves = 0.0, 0
+    """The bounds are those of a search without prices, which leaves the traffic out, and so still hold."""
+    rounds = _Rounds(search, parameters, on_progress, penalty, restriction)
+    plain, best = rounds.run(_SHARE_OF_FIRST_ROUND, start)
+    is_settled = (
+        plain.proved_optimal or parameters.iterations or (parameters.goal == "fit" and best.evaluation.feasible)
+    )
+    if not (best.cuts or is_settled or plain.nothing_to_move or rounds.over):
+        plain, longer = rounds.run(1, best.evaluation.plan)
+        best = min(longer, best, key=lambda each: each.merit)
+    if best.cuts and _is_allowed(standing := evaluate(plain.evaluation.model, start), restriction):
+        best = min(best, _judged(standing, penalty), key=lambda each: each.merit)
 
-    def run(share: float, start: Plan | None, cuts: list[_Cut]) -> Result:
-        """With this share of the time that is left."""
-        nonlocal spent, moves
-        own = replace(parameters, seconds=max(parameters.seconds - spent, 0) * share)
-        report = partial(_report, on_progress, spent, parameters, bool(cuts))
-        result = search(own, report, start, replace(restriction, surcharge=partial(_surcharge, cuts) if cuts else None))
-        spent, moves = spent + result.seconds, moves + result.moves
-        return result
-
-    def checked(result: Result) -> list[_Cut]:
-        nonlocal spent
-        began = perf_counter()
-        cuts = _cuts_of(result.evaluation)
-        spent += perf_counter() - began
-        return cuts
-
-    best = last = plain = run(_SHARE_OF_FIRST_ROUND, start, [])
-    cuts, priced = checked(plain), list[_Cut]()
-    best_merit = _merit(plain.evaluation, cuts, penalty)
-    is_settled = plain.proved_optimal or plain.nothing_to_move or plain.stopped or parameters.iterations
-    if not (cuts or is_settled or (parameters.goal == "fit" and plain.evaluation.feasible)):
-        last = plain = run(1, plain.evaluation.plan, [])
-        if (merit := _merit(plain.evaluation, checked(plain), penalty)) <= best_merit:
-            best, best_merit = plain, merit
-
-    prices = (_KM_FOR_A_KM_NOT_IN_HAND, *_PRICES_AGAINST_A_BREACH)
-    for number, price in enumerate(prices):
-        is_breach = bool(last.evaluation.unrun_traffic)
-        is_late = parameters.iterations is None and spent >= parameters.seconds
-        if not cuts or last.stopped or plain.nothing_to_move or is_late or (number and not is_breach):
+    cuts, free_share = tuple[_Cut, ...](), 1.0
+    random = np.random.default_rng(parameters.seed % 2**64)
+    for number in range(_ROUNDS):
+        is_breach = bool(best.evaluation.unrun_traffic)
+        if not best.cuts or rounds.over or plain.nothing_to_move or (number and not is_breach):
             break
-        priced += [cut._replace(price=price) for cut in cuts]
-        last = run(1 / (len(prices) - number if is_breach else 1), last.evaluation.plan, priced)
-        cuts = checked(last)
-        if (merit := _merit(last.evaluation, cuts, penalty)) < best_merit:
-            best, best_merit = last, merit
+        cuts += tuple(cut._replace(price=_PRICE * _GROWTH**number) for cut in best.cuts)
+        plan = best.evaluation.plan
+        held = frozenset(visit for visit in plan if random.random() >= free_share)
+        found = rounds.run(_SHARE_OF_A_LATER_ROUND if is_breach else 1, plan, cuts, held)[1]
+        if found.merit < best.merit:
+            best = found
+        else:
+            free_share = max(_SHRINKING * free_share, _LEAST_FREE_SHARE)
 
-    result = replace(plain, evaluation=best.evaluation, seconds=spent, moves=moves, stopped=last.stopped)
-    is_plain = best.evaluation.plan == plain.evaluation.plan
-    return replace(result, proved_optimal=plain.proved_optimal and is_plain and not best.evaluation.unrun_traffic)
-
-
-def _merit(evaluation: Evaluation, cuts: list[_Cut], penalty: MovePenalty | None) -> tuple[float, ...]:
-    """Lower is better. A traffic breach that stays is weighed in km, so that no date moves for a trifle of it."""
-    unrun = evaluation.unrun_traffic
-    km = evaluation.objective_km + sum(each.km for each in unrun)
-    if penalty:
-        km += sum(penalty.km(option.id, option.choice) for option in evaluation.options)
-    other_excess = evaluation.limit_excess - sum(each.train_days for each in unrun)
-    not_in_hand = _KM_FOR_A_KM_NOT_IN_HAND * sum(cut.unrun_km for cut in cuts)
-    return evaluation.firm_excess, other_excess, evaluation.window_excess, bool(unrun), km + not_in_hand
+    evaluation = best.evaluation
+    proved = plain.proved_optimal and evaluation.plan == plain.evaluation.plan and not evaluation.unrun_traffic
+    result = replace(plain, evaluation=evaluation, proved_optimal=proved)
+    return replace(result, seconds=rounds.spent, moves=rounds.moves, stopped=rounds.stopped)
 
 
-def _cuts_of(evaluation: Evaluation) -> list[_Cut]:
+def _is_allowed(evaluation: Evaluation, restriction: Restriction) -> bool:
+    """Whether a search could have returned this plan."""
+    allowed = ((option.delivery, restriction.allowed_days.get(option.id)) for option in evaluation.options)
+    return not evaluation.window_excess and all(days.first <= day <= days.last for day, days in allowed if days)
+
+
+def _judged(evaluation: Evaluation, penalty: MovePenalty | None) -> _Judged:
+    model, unrun = evaluation.model, evaluation.unrun_traffic
     cuts = []
-    for whole in traffic_of(evaluation.model, evaluation.chains, _MONTHS):
-        # With too few trains to stand in for even one, no plan avoids the breach.
-        if (len(whole.trains) - 1) * whole.steering >= 1:
-            traffic = replace(whole, steering=whole.steering * _SHARE_OF_RANGE)
-            months, unrun_km = traffic.tight_months()
-            if unrun_km >= 1:
-                cuts.append(_Cut(traffic, months, unrun_km))
-    return cuts
+    for traffic in traffic_of(model, evaluation.chains) if unrun else ():
+        if firsts := [each.first for each in unrun if each.train_type == traffic.train_type]:
+            cuts.append(_Cut(traffic, traffic.tight_months(int(traffic.edges.searchsorted(max(firsts))) + 1)[0]))
+    if penalty is None:
+        return _Judged(evaluation, cuts, evaluation.rank)
+
+    km: float = evaluation.objective_km + sum(penalty.km(option.id, option.choice) for option in evaluation.options)
+    for whole in traffic_of(model, evaluation.chains, _MONTHS_OF_RESERVE):
+        traffic = replace(whole, steering=whole.steering * _SHARE_OF_RANGE)
+        months, short_km = traffic.tight_months(_MONTHS_OF_RESERVE)
+        # A type with too few trains to stand in for even one can have no reserve.
+        if short_km >= 1 and (len(traffic.trains) - 1) * traffic.steering >= 1:
+            cuts.append(_Cut(traffic, months))
+            km += _PRICE * short_km
+    # A traffic breach that stays is weighed in km, so that no date moves for a trifle of it.
+    km += sum(each.km for each in unrun)
+    other_excess = evaluation.limit_excess - sum(each.train_days for each in unrun)
+    return _Judged(evaluation, cuts, (evaluation.firm_excess, other_excess, evaluation.window_excess, bool(unrun), km))
 
 
-def _surcharge(cuts: list[_Cut], table: OptionTable) -> Ints:
+def _surcharge(cuts: tuple[_Cut, ...], table: OptionTable) -> Ints:
     """For each option, the price of the km that it takes up less than its visit's best."""
     worth = np.zeros(len(table))
-    for traffic, months, _unrun_km, price in cuts:
+    for traffic, months, price in cuts:
         places = {train.id: place for place, train in enumerate(traffic.trains)}
-        train = np.array([places.get(visit.id.train_id, -1) for visit in table.visits])[table.visit]
+        train = np.array([places.get(visit.id.train_id, -1) for visit in table.visits], np.int64)[table.visit]
         own = np.flatnonzero(train >= 0)
         worth[own] += price * traffic.most_km_in(months, train[own], table.days[own, STOP], table.days[own, BACK])
-    if not len(table):
-        return np.zeros(0, np.int64)
-    return np.rint(np.maximum.reduceat(worth, table.pointer[:-1])[table.visit] - worth).astype(np.int64)
-
-
-def _report(on_progress: OnProgress, spent: float, parameters: SearchParameters, priced: bool, now: Progress) -> None:
-    """As one search. The km of a round with prices are not those of the plan, so they are left out."""
-    now = now.as_part_of(parameters, spent)
-    on_progress(replace(now, best_km=None, energy=None, lower_bound_km=None) if priced else now)
+    return np.rint(worth[table.least(-worth)][table.visit] - worth).astype(np.int64)

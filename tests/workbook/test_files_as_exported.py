@@ -57,6 +57,11 @@ def test_an_html_page(read, encoding):
     assert (sheet.hidden_columns, sheet.hidden_rows, sheet.struck) == ({1}, {4}, {(3, 1), (4, 0)})
 
 
+def test_a_page_that_was_cut_short_is_refused(read):
+    with pytest.raises(BadInput, match="incomplete"):
+        read(PAGE[: PAGE.index("1,200") + 3])
+
+
 def test_a_web_archive(read):
     body = base64.encodebytes(PAGE.encode("gb18030")).decode()
     head = 'MIME-Version: 1.0\nContent-Type: multipart/related; boundary="b"\n\n--b\n'

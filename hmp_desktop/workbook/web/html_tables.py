@@ -50,12 +50,15 @@ def pages_of_archive(data: bytes) -> str:
 
 
 def read_html(text: str, name: str) -> SheetBuilder:
+    """Raises ValueError if the page is incomplete."""
     parser = _PageParser()
+    # Not closed: that only reads a last unfinished tag as text, and can take minutes to do so.
     parser.feed(text)
-    parser.close()
     if not any(isinstance(part, _HtmlTable) and part.rows for part in parser.parts):
         cause = Message("This is a web page with no table in it. Export the report again, or save it as .xlsx.")
         raise limits.refusal("not-a-spreadsheet", cause)
+    if parser.ends_within_a_table:
+        raise ValueError("The download was cut short, so trains may be missing.")
     sheet = SheetBuilder(name)
     for part in parser.parts:
         if isinstance(part, _HtmlTable):
@@ -106,6 +109,10 @@ class _PageParser(HTMLParser):
         self._inline_is_struck: list[bool] = []
         self._cell_count = 0
 
+    @property
+    def ends_within_a_table(self) -> bool:
+        return bool(self._open_tables)
+
     def handle_starttag(self, tag: str, attrs: list[tuple[str, str | None]]) -> None:
         attributes = {name: value or "" for name, value in attrs}
         if tag in _UNSEEN:
@@ -147,6 +154,8 @@ class _PageParser(HTMLParser):
             del self._inline_is_struck[-1:]
         elif tag in _NEW_LINE:
             self._break_line()
+        elif tag in ("body", "html"):
+            self._open_tables.clear()
         elif self._open_tables and tag == "table":
             self._open_tables.pop()
         elif self._open_tables and tag in ("td", "th", "tr"):

@@ -123,7 +123,7 @@ def _report_flags(parser: argparse.ArgumentParser, pace: str) -> None:
     flag("--pace", choices=("forecast", "cautious", "own"), default=pace, help=text)
     text = _("set up an unknown type from a similar one")
     flag("--like", action="append", default=[], metavar="TYPE=SIMILAR", help=text)
-    flag("--sheet", metavar="NAME", help=_("the sheet to read, if not the one that is found"))
+    flag("--sheet", metavar="NAME", help=_("read only this sheet"))
     text = _("remove the trains that the report lacks, or shows as scrapped or transferred")
     flag("--remove-missing", action="store_true", help=text)
 

@@ -19,7 +19,7 @@ from hmp_desktop.domain.project import Doubt
 from hmp_desktop.domain.rolling.update_preview import Changes, changes
 from hmp_desktop.importer.doubts import doubt_text
 from hmp_desktop.importer.importing import Choices, Outcome, import_table
-from hmp_desktop.importer.summary import changes_line, outcome_line
+from hmp_desktop.importer.summary import account_lines, changes_line, outcome_line
 from hmp_desktop.importer.table.source import Source, open_source
 from hmp_desktop.solver.search import Result
 from hmp_desktop.workbook.read import read_workbook
@@ -71,7 +71,7 @@ def _import(args: Namespace) -> int:
     if args.json:
         output.print_json({**output.plan_json(result), **import_json(outcome, changed)})
     else:
-        lines = [outcome_line(outcome), *outcome.account.lines(), *([changes_line(changed)] if changed else [])]
+        lines = [outcome_line(outcome), *account_lines(outcome), *([changes_line(changed)] if changed else [])]
         dated = any(train.row.delivery_date for train in outcome.model.planned)
         lines += output.plan_lines(result) if dated else [_("No delivery dates yet: hmp solve will find them.")]
         print(*lines, _("Saved {file}", file=target), sep="\n")

@@ -14,7 +14,7 @@ from hmp_desktop.domain.evaluate import evaluate
 from hmp_desktop.domain.forecast.service_days import learnt_service_days
 from hmp_desktop.domain.problems import BadInput, errors
 from hmp_desktop.importer.importing import Choices
-from hmp_desktop.importer.summary import changes_line, outcome_line
+from hmp_desktop.importer.summary import account_lines, changes_line, outcome_line
 from hmp_desktop.importer.table.source import open_source
 from hmp_desktop.monthly.month import Month, MovedDate, finish_month
 from hmp_desktop.monthly.replanning import replan_month
@@ -76,7 +76,7 @@ def _moved_json(moved: MovedDate) -> dict[str, object]:
 
 def _lines(taken: TakenReport, month: Month) -> list[str]:
     outcome, model, moved = taken.outcome, taken.model, month.moved
-    lines = [outcome_line(outcome), *outcome.account.lines(), changes_line(taken.changes)]
+    lines = [outcome_line(outcome), *account_lines(outcome), changes_line(taken.changes)]
     lines.append(_("The plan now starts on {day}.", day=model.day0))
     lines += output.plan_lines(month.result)
     if not model.unplanned:

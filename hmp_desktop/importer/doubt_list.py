@@ -16,6 +16,8 @@ _SAME_WHATEVER_WAS_FOUND = frozenset(
     ("overrun", "hidden-rows", "date-order", "time-zone", "lapse-early", "due-from-depot", "no-odometer", "no-train")
 ) | {"rival-column"}
 _SAME_BY_WHAT_WAS_TAKEN = frozenset(("overdue", "kept-typed", "unread-block", "other-table", "hidden-sheet"))
+# Their trains may never be in the project, so no later report would renew them.
+_OF_ROWS_LEFT_OUT = frozenset(("left", "struck-row", "split-number", "no-reading"))
 _PACES = topic_of("slow-start")
 
 
@@ -58,7 +60,7 @@ def merged_doubts(
     again = {(doubt.train, doubt.kind) for doubt in new}
     kept = []
     for doubt in old:
-        if (doubt.train, doubt.kind) in again or doubt.kind in EXPLANATIONS:
+        if (doubt.train, doubt.kind) in again or doubt.kind in EXPLANATIONS | _OF_ROWS_LEFT_OUT:
             continue
         of_a_rule = doubt.kind.startswith("interval")
         # The answer about a file's layout is kept for the next such file, though others come between.

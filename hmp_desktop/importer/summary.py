@@ -1,6 +1,6 @@
 """An import and an update in one line each, for the dialog and the command line alike."""
 
-from hmp_desktop.base.text import _
+from hmp_desktop.base.text import _, listing
 from hmp_desktop.domain.rolling.update_preview import Changes
 from hmp_desktop.importer.importing import Outcome
 
@@ -15,6 +15,12 @@ def outcome_line(outcome: Outcome) -> str:
         planned=len(outcome.model.planned),
         doubts=open_doubts,
     )
+
+
+def account_lines(outcome: Outcome) -> list[str]:
+    """What was read and what was not, and the trains that were removed."""
+    removed = [_("Removed from the project: {trains}.", trains=listing(outcome.removed, 20))] if outcome.removed else []
+    return [*outcome.account.lines(), *removed]
 
 
 def changes_line(changes: Changes) -> str:

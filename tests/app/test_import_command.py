@@ -42,6 +42,17 @@ def test_a_report_its_update_and_a_hand_made_plan(hmp, tmp_path):
     assert read_workbook(project).project.hand_made()
 
 
+def test_questions_are_printed_once_and_missing_trains_removed_on_request(hmp, tmp_path):
+    project = tmp_path / "project.xlsx"
+    _status, out, err = hmp(SAMPLES / "depot-report.xlsx", "-o", project)
+    assert err.count("To check:") == 5 and "Read: 17 rows of 走行公里!A2:O19." in out
+    _status, out, err = hmp(
+        SAMPLES / "depot-report-next-month.xlsx", "--into", project, "-o", project, "--remove-missing"
+    )
+    assert err.count("To check:") == 2 and "Removed from the project: CRH5A-7555." in out
+    assert len(read_workbook(project).project.fleet) == 17
+
+
 def test_start_and_end_override_the_period(hmp, tmp_path):
     out = tmp_path / "out.xlsx"
     assert hmp(report(tmp_path, row()), "-o", out, "--start", "2027/4/1", "--end", "2027-12-31")[0] == 0

@@ -13,16 +13,9 @@ from hmp_desktop.domain.problems import BadInput
 from hmp_desktop.importer.doubts import doubt_text
 from hmp_desktop.importer.importing import import_table
 from hmp_desktop.importer.table.source import open_source
-<<<<<<< HEAD
 from tests.importer.reports import HEADINGS, KEYS, block, book, imported, on, report, row, table, train_of, window_of
 
 USUAL = (on(40), on(100), on(160))
-=======
-from tests.importer.reports import HEADINGS, imported, on, report, row, table, train_of, window_of
-
-USUAL = (on(40), on(100), on(160))
-KEYS = list(HEADINGS)[:10]
->>>>>>> main
 # The three rows of each heading. None is the rest of a merged cell.
 STACKS = {
     "last": ("上次高级修", "修程", None),
@@ -33,26 +26,6 @@ STACKS = {
 }
 
 
-<<<<<<< HEAD
-=======
-def block(*rows, keys=KEYS, headed=True):
-    return [[HEADINGS[key] for key in keys]] * headed + [[each.get(key) for key in keys] for each in rows]
-
-
-def book(folder, change=None, **sheets):
-    made = openpyxl.Workbook()
-    made.remove(made.active)
-    for name, rows in sheets.items():
-        sheet = made.create_sheet(name)
-        for cells in rows:
-            sheet.append(cells)
-    if change:
-        change(made)
-    made.save(folder / "book.xlsx")
-    return folder / "book.xlsx"
-
-
->>>>>>> main
 def listed(outcome):
     return [(doubt.kind, doubt.cell) for doubt in outcome.doubts]
 
@@ -300,7 +273,6 @@ def test_a_number_that_its_commas_split(tmp_path):
 def test_an_unrelated_form_is_not_called_a_plan(tmp_path, rows):
     with pytest.raises(BadInput, match="No column was found"):
         imported(table(tmp_path, rows))
-<<<<<<< HEAD
 
 
 def test_odometers_in_one_table_and_last_visits_in_another(tmp_path):
@@ -331,5 +303,3 @@ def test_this_months_total_is_an_odometer_only_if_it_is_large(tmp_path):
     assert train_of(update(3_460_000)).total_km == 3_460_000
     with pytest.raises(BadInput, match="No column was found"):
         update(60_000)
-=======
->>>>>>> main

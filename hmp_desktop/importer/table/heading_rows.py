@@ -13,7 +13,9 @@ from hmp_desktop.workbook.grid import GridSheet
 
 MOST_ROWS = 4
 """Of one heading: three of names, and one of units."""
-_WORD_FOR_TRAIN = re.compile("[车車]组|車組|[车車列编編][号號]|列车|名称|train|set|emu|unit|vehicle|fleet|name|number", re.IGNORECASE)
+_WORD_FOR_TRAIN = re.compile(
+    "[车車]组|車組|[车車列编編][号號]|列车|名称|train|set|emu|unit|vehicle|fleet|name|number", re.IGNORECASE
+)
 # 车型：CRH380B and 注：车组号见下页 hold a heading's words, but are titles and notes.
 _LABELLED_TEXT = re.compile(r"^[^(（]*[:：].")
 

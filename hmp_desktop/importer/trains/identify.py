@@ -36,7 +36,7 @@ def identify(entries: list[Entry], project: Project, findings: Findings) -> None
         known = finder.by_name(names.full_name(given, number))
         if known is None and len(same_number := finder.by_number(number, given)) == 1:
             known = same_number[0]
-        if not (known or given or has_types) and len(elsewhere := types_of_number.get(number, ())) == 1:
+        if not (known or given or has_types) and len(elsewhere := types_of_number.get(number, set())) == 1:
             (given,) = elsewhere
         entry.type = given or (known.type if known else "") or (above if has_types else "") or usual()
         entry.name = known.name if known else names.full_name(entry.type if given or has_types else "", number)

@@ -15,6 +15,8 @@ from hmp_desktop.ui.steering_question import with_steering_asked
 if TYPE_CHECKING:
     from hmp_desktop.ui.importing.trial import Trial
 
+_EXTENSIONS = "*.xlsx *.xlsm *.xls *.ods *.et *.csv *.tsv *.txt *.htm *.html *.mht *.xml"
+
 
 class ImportCommands(QObject):
     def __init__(self, context: AppContext) -> None:
@@ -24,7 +26,7 @@ class ImportCommands(QObject):
 
     def choose_file(self, purpose: Purpose) -> None:
         title = _("Choose the hand-made plan") if purpose == "plan" else _("Choose the mileage report")
-        kinds = f"{_('Spreadsheets')} (*.xlsx *.xlsm *.xls *.ods *.et *.csv *.tsv *.txt *.htm *.html *.mht *.xml);;{_('All files')} (*)"
+        kinds = f"{_('Spreadsheets')} ({_EXTENSIONS});;{_('All files')} (*)"
         if path := self._context.ask.open_file(title, kinds):
             self.import_file(path, purpose)
 

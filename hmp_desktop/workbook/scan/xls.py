@@ -24,7 +24,8 @@ def scan_xls(data: bytes) -> Scan:
     with olefile.OleFileIO(io.BytesIO(data)) as container:
         stream = container.openstream("Workbook" if container.exists("Workbook") else "Book").read()
     scan = Scan()
-    codes, styles, sheets = dict(BUILT_IN_FORMATS), [], []
+    codes, sheets = dict(BUILT_IN_FORMATS), []
+    styles: list[int] = []
     # Older files spell their text otherwise; they are read without the scan's help.
     has_unicode = stream[4:6] == _EXCEL_97
     struck_fonts: list[bool] = []

@@ -5,7 +5,18 @@ from importlib import import_module
 
 from hmp_desktop.ui.context import AppContext
 
-_FEATURES = ("editors", "timeline", "solving", "problems", "inspector", "advice", "importing", "updating", "exporting")
+_FEATURES = (
+    "editors",
+    "timeline",
+    "years",
+    "solving",
+    "problems",
+    "inspector",
+    "advice",
+    "importing",
+    "updating",
+    "exporting",
+)
 
 
 def installing(context: AppContext) -> Iterator[str]:

@@ -13,7 +13,7 @@ from hmp_desktop.domain import edits
 from hmp_desktop.domain.project import Period
 from hmp_desktop.domain.rolling import versions
 from hmp_desktop.ui.advice.pages import repair_page
-from hmp_desktop.ui.updating.version_commands import restore_version
+from hmp_desktop.ui.restoring import restore_version
 from tests.cases import DAY0, day, judged, project, train
 from tests.domain.test_roll import RULES
 from tests.domain.test_versions import HALL, now, signed

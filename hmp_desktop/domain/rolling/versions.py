@@ -16,6 +16,11 @@ def find(project: Project, name: str) -> Version | None:
     return next((version for version in project.versions if key and name_key(version.name) == key), None)
 
 
+def free_name(project: Project, name: str) -> str:
+    names = (name, *(f"{name} ({number})" for number in range(2, len(project.versions) + 2)))
+    return next(each for each in names if find(project, each) is None)
+
+
 def approved(project: Project) -> Version | None:
     return find(project, project.settings.approved_version)
 

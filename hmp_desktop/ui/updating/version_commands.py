@@ -4,10 +4,9 @@ from datetime import date
 
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QLineEdit, QVBoxLayout
 
-from hmp_desktop.base.text import _, listing
-from hmp_desktop.domain import edits
+from hmp_desktop.base.text import _
 from hmp_desktop.domain.plan_edits import with_plan
-from hmp_desktop.domain.project import Project, Version
+from hmp_desktop.domain.project import Version
 from hmp_desktop.domain.rolling import versions
 from hmp_desktop.report.wording import verdict_text
 from hmp_desktop.ui.context import AppContext
@@ -18,7 +17,9 @@ from hmp_desktop.workbook import schema
 def save_version(context: AppContext) -> None:
     hint = _("A version keeps the dates, limits, calendar and settings as they stand, inside this workbook.")
     project = context.document.project
-    if name := _ask_name(context, _("Save Version"), hint, _free_name(project, _("Plan of {day}", day=date.today()))):
+    if name := _ask_name(
+        context, _("Save Version"), hint, versions.free_name(project, _("Plan of {day}", day=date.today()))
+    ):
         context.document.edit(versions.saved(project, name, date.today()), _("Save Version"))
         context.say(_("Version “{name}” is kept. Save the workbook to store it.", name=name))
 
@@ -31,7 +32,9 @@ def approve_plan(context: AppContext) -> None:
     if not evaluation.feasible:
         hints.append(verdict_text(evaluation))
     project = with_plan(evaluation)
-    if name := _ask_name(context, title, "\n".join(hints), _free_name(project, _("Approved {day}", day=date.today()))):
+    if name := _ask_name(
+        context, title, "\n".join(hints), versions.free_name(project, _("Approved {day}", day=date.today()))
+    ):
         context.document.edit(versions.with_approved(versions.saved(project, name, date.today()), name), title)
         context.say(_("“{name}” is now the approved plan.", name=name))
 
@@ -39,40 +42,6 @@ def approve_plan(context: AppContext) -> None:
 def rename_version(context: AppContext, version: Version) -> None:
     if name := _ask_name(context, _("Rename Version"), "", version.name, renaming=version):
         context.document.edit(versions.renamed(context.document.project, version, name), _("Rename Version"))
-
-
-def restore_version(context: AppContext, version: Version) -> bool:
-    project = context.document.project
-    details = ""
-    if versions.is_outdated(project, version):
-        details = _("Plan start, readings and visits have moved on since it was saved. They stay as they are now.")
-    question = _("Work on “{name}” in place of the plan as it stands?", name=version.name)
-    choices = {"restore": _("Restore")}
-    if not versions.is_kept(project):
-        choices = {"keep": _("Keep Mine as a Version and Restore"), "restore": _("Restore Without Keeping")}
-    answer = context.ask.choose(question, choices, details)
-    if answer == "keep":
-        project = versions.saved(project, _free_name(project, _("Plan of {day}", day=date.today())), date.today())
-    after = _settle_frozen(context, project, versions.restored(project, version)) if answer else None
-    if after is not None:
-        context.document.edit(after, _("Restore Version"))
-    return after is not None
-
-
-def _settle_frozen(context: AppContext, project: Project, after: Project) -> Project | None:
-    """Only the planner knows whether a frozen date was promised, or is left over from a what-if."""
-    if not (trains := versions.frozen_moves(project, after)):
-        return after
-    question = _("This version changes frozen dates: {trains}.", trains=listing((each.name for each in trains), most=5))
-    answer = context.ask.choose(question, {"hold": _("Keep the Frozen Dates"), "move": _("Change Them Too")})
-    if answer == "hold":
-        return edits.set_cells(after, "fleet", {each.id: {"delivery_date": each.delivery_date} for each in trains})
-    return after if answer else None
-
-
-def _free_name(project: Project, name: str) -> str:
-    names = (name, *(f"{name} ({number})" for number in range(2, len(project.versions) + 2)))
-    return next(each for each in names if versions.find(project, each) is None)
 
 
 def _ask_name(context: AppContext, title: str, hint: str, suggestion: str, renaming: Version | None = None) -> str:

@@ -1,0 +1,14 @@
+"""The Years view, and the question "what if" that it answers."""
+
+from hmp_desktop.base.text import _
+from hmp_desktop.ui.context import AppContext
+from hmp_desktop.ui.years.view import YearsView
+from hmp_desktop.ui.years.what_if import WhatIfCommand
+
+
+def install(context: AppContext) -> None:
+    command = WhatIfCommand(context)
+    view = YearsView(context, context.actions.add("what-if", "plan/solve", _("What If…"), command.run))
+    command.solved.connect(view.compare_with)
+    context.areas.add("centre", "years", _("Years"), view)
+    context.charts[_("Years")] = view.page

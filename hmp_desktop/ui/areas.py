@@ -82,6 +82,12 @@ class Workspace(QSplitter):
             self.show_areas(True, plan, panels)
             _uncover(widget)
 
+    def reveal(self, widget: QWidget) -> None:
+        """Bring forward whichever part holds this widget."""
+        for key, part in self._widgets.items():
+            if part.isAncestorOf(widget):
+                self.bring_forward(key)
+
     def put_away(self, key: str) -> None:
         if panel := self._panel_of(self._widgets[key]):
             panel.put_away(self._widgets[key])

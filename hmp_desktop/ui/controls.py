@@ -5,6 +5,7 @@ from datetime import date
 from typing import TypeVar
 
 from PySide6.QtCore import QDate
+from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QDateEdit, QPushButton, QWidget
 
 from hmp_desktop.domain import sizes
@@ -29,9 +30,30 @@ def set_bold(widget: QWidget, bold: bool = True) -> None:
     widget.setFont(font)
 
 
+class _DateBox(QDateEdit):
+    """Takes a date that is typed straight through, separators and all."""
+
+    _moved_on = False
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        text, moved_on, self._moved_on = event.text(), self._moved_on, False
+        if text in ("-", "/", "."):
+            # After a full year or month Qt has moved on already, and would now skip a part.
+            if not moved_on and self.currentSectionIndex() < self.sectionCount() - 1:
+                self.focusNextPrevChild(True)
+            return
+        if text.isdigit() and self.lineEdit().selectedText() == self.lineEdit().text():
+            # With everything selected, Qt would type the year into whichever part the cursor was in.
+            self.setCurrentSection(QDateEdit.Section.YearSection)
+            self.setSelectedSection(QDateEdit.Section.YearSection)
+        section = self.currentSection()
+        super().keyPressEvent(event)
+        self._moved_on = text.isdigit() and self.currentSection() != section
+
+
 def date_box() -> QDateEdit:
     """ISO dates, within the years that a project can hold."""
-    box = QDateEdit()
+    box = _DateBox()
     box.setCalendarPopup(True)
     box.setDisplayFormat("yyyy-MM-dd")
     box.setDateRange(QDate(sizes.FIRST_YEAR, 1, 1), QDate(sizes.LAST_YEAR, 12, 31))

@@ -22,6 +22,7 @@ from hmp_desktop.report.progress import Cancelled, Meter
 from hmp_desktop.report.table import ReportColumn, ReportTable
 from hmp_desktop.solver.search import Result
 from hmp_desktop.ui import exports
+from hmp_desktop.ui.controls import date_box, date_in
 from hmp_desktop.ui.exporting.printing import PartlyPrinted, send_pages
 from hmp_desktop.ui.exports import export_table, file_name
 from tests.cases import judged, project, train
@@ -92,6 +93,18 @@ def test_the_preview_turns_pages_and_refuses_a_backward_range(run, qtbot):
         assert not any(button.isEnabled() for button in dialog.buttons.values())
 
     run("print-preview", look)
+
+
+@pytest.mark.parametrize("before", [QDate(2028, 2, 29), QDate(2027, 1, 31), QDate(2020, 6, 15)])
+def test_a_date_box_takes_a_date_however_it_is_typed(qtbot, before):
+    qtbot.addWidget(box := date_box())
+    box.show()
+    typed = {"2019-12-31": (2019, 12, 31), "2028-02-29": (2028, 2, 29), "2030-1-5": (2030, 1, 5)}
+    for text, day in (typed | {"20270315": (2027, 3, 15), "2027/3/15": (2027, 3, 15)}).items():
+        box.setDate(before)
+        QTest.keyClick(box, Qt.Key.Key_A, Qt.KeyboardModifier.ControlModifier)
+        QTest.keyClicks(box, text)
+        assert date_in(box) == date(*day), text
 
 
 def test_a_date_typed_over_another_is_the_date_typed(run):

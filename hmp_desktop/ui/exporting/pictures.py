@@ -6,7 +6,7 @@ from pathlib import Path
 
 from PySide6.QtCore import QBuffer, QCoreApplication, QEventLoop, QObject
 from PySide6.QtGui import QGuiApplication, QImage, QImageWriter
-from PySide6.QtWidgets import QMenu, QTabWidget, QWidget
+from PySide6.QtWidgets import QMenu, QWidget
 
 from hmp_desktop.base.text import _
 from hmp_desktop.report.progress import Meter
@@ -40,38 +40,31 @@ class Pictures(QObject):
             for title in self._context.charts:
                 menu.addAction(plain_action(title), partial(run, title))
 
+    def _picture(self, title: str) -> QImage:
+        chart = self._context.charts[title]
+        if not chart.isVisible():
+            # A chart on a hidden tab has neither its size nor the latest plan.
+            self._context.areas.reveal(chart)
+            QCoreApplication.processEvents(QEventLoop.ProcessEventsFlag.ExcludeUserInputEvents)
+        return picture_of(chart)
+
     def _copy(self, title: str) -> None:
-        QGuiApplication.clipboard().setImage(picture_of(self._context.charts[title]))
+        QGuiApplication.clipboard().setImage(self._picture(title))
         self._context.say(_("Copied as a picture: {title}", title=title))
 
     def _save(self, title: str) -> None:
         from hmp_desktop.ui.exports import save
 
-        save(self._context, title, (".png",), partial(_write_png, picture_of(self._context.charts[title])))
+        save(self._context, title, (".png",), partial(_write_png, self._picture(title)))
 
 
 def picture_of(chart: QWidget) -> QImage:
-    _bring_forward(chart)
     ratio = max(_SHARPNESS, chart.devicePixelRatioF())
     picture = QImage(chart.size() * ratio, QImage.Format.Format_RGB32)
     picture.setDevicePixelRatio(ratio)
     picture.fill(chart.palette().base().color())
     chart.render(picture)
     return picture
-
-
-def _bring_forward(chart: QWidget) -> None:
-    """A chart on a hidden tab has neither its size nor the latest plan."""
-    if chart.isVisible():
-        return
-    parent = chart.parentWidget()
-    while parent is not None:
-        if isinstance(parent, QTabWidget):
-            for index in range(parent.count()):
-                if (tab := parent.widget(index)) and tab.isAncestorOf(chart):
-                    parent.setCurrentIndex(index)
-        parent = parent.parentWidget()
-    QCoreApplication.processEvents(QEventLoop.ProcessEventsFlag.ExcludeUserInputEvents)
 
 
 def _write_png(picture: QImage, path: Path, meter: Meter) -> None:

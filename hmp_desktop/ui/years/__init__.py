@@ -11,4 +11,3 @@ def install(context: AppContext) -> None:
     view = YearsView(context, context.actions.add("what-if", "plan/solve", _("What If…"), command.run))
     command.solved.connect(view.compare_with)
     context.areas.add("centre", "years", _("Years"), view)
-    context.charts[_("Years")] = view.page

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from functools import partial
 
-from PySide6.QtGui import QAction, QShowEvent
+from PySide6.QtGui import QAction, QHideEvent, QShowEvent
 from PySide6.QtWidgets import QComboBox, QFrame, QHBoxLayout, QScrollArea, QVBoxLayout, QWidget
 
 from hmp_desktop.base.text import _
@@ -50,8 +50,13 @@ class YearsView(QWidget):
         self._refresh()
 
     def showEvent(self, event: QShowEvent) -> None:
+        self._context.charts[_("Years")] = self.page
         if self._is_stale:
             self._refresh()
+
+    def hideEvent(self, event: QHideEvent) -> None:
+        # A picture of it would be out of date.
+        self._context.charts.pop(_("Years"), None)
 
     def _version(self) -> Version | None:
         return versions.find(self._context.document.project, self._wanted)

@@ -186,3 +186,11 @@ def test_a_heading_row_is_chosen_by_hand(context, importing, qtbot, settle, tmp_
 
     importing("import-report", path, work)
     assert [each.name for each in context.document.project.fleet] == ["CRH5A-7001"]
+
+
+def test_a_project_that_is_forecast_stays_so(context, importing):
+    def work(dialog):
+        assert dialog.options.pace.currentData() == dialog.request.choices.pace == "forecast"
+
+    context.document.open(imported(SAMPLES / "depot-report.xlsx", pace="forecast").project)
+    importing("import-report", SAMPLES / "depot-report-next-month.xlsx", work)

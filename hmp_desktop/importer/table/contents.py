@@ -104,7 +104,7 @@ def holds_other_trains(sample: Rows, place: int, trains: int) -> bool:
     series = {(len(name), name[0]) for name in own if len(name) > 3}
     alike = {name for name in other if names.type_in(name) or (name.isdigit() and (len(name), name[0]) in series)}
     known = set(map(names.number_in, own))
-    return 2 * len(alike) > len(other) and any(names.number_in(name) not in known for name in alike)
+    return 3 * len(alike) >= len(other) and any(names.number_in(name) not in known for name in alike)
 
 
 def _mostly(sample: Rows, place: int, test: Callable[[str], object], unique: bool = False) -> bool:

@@ -16,7 +16,7 @@ _ONLY_READ_IN_A_REPORT = _DATES | _ODOMETERS | {"km_since", "due_date", "last_le
 
 def note_unread_columns(findings: Findings, is_plan: bool) -> None:
     """Tables with the same headings, as on the pages of a printout, are spoken of once."""
-    told: set[tuple[str, str]] = set()
+    told: set[tuple[str | int, str]] = set()
     for table in findings.tables:
         contested = set()
         for field in table.columns:
@@ -34,8 +34,8 @@ def note_unread_columns(findings: Findings, is_plan: bool) -> None:
                 findings.note("rival-column", cell, table.headings[place], taken, name=field, days=days)
         for place, heading in table.headings.items():
             is_spare = heading and place not in contested and place not in table.columns.values()
-            if is_spare and ("", heading) not in told and _may_be_needed(table, place, is_plan):
-                told.add(("", heading))
+            if is_spare and (place, heading) not in told and _may_be_needed(table, place, is_plan):
+                told.add((place, heading))
                 findings.note("unread-column", findings.address(table, table.heading_row, place), heading)
 
 

@@ -28,7 +28,12 @@ class Options(QWidget):
         }
         self.destination = combo_of(destinations, request.destination)
         self.start, self.end = _date_edit(), _date_edit()
-        self.pace = combo_of({"cautious": _("Cautious: by the depot's lapse date"), "own": _("Each train's own")})
+        paces = {
+            "cautious": _("Cautious: by the depot's lapse date"),
+            "own": _("Each train's own"),
+            "forecast": _("Forecast from all readings"),
+        }
+        self.pace = combo_of(paces, request.choices.pace)
         tip = _("Cautious raises Daily km where needed, so that no window ends after the depot's own lapse date.")
         self.pace.setToolTip(plain_tip(tip))
         self.pin = QCheckBox(_("Pin these dates, so that solving keeps them"))

@@ -7,6 +7,7 @@ from typing import Any, Literal
 from hmp_desktop.domain.model import Model
 from hmp_desktop.domain.problems import BadInput, Problem
 from hmp_desktop.domain.project import Project
+from hmp_desktop.domain.rolling.defaults import is_forecast
 from hmp_desktop.domain.rolling.update_preview import Changes, changes
 from hmp_desktop.importer.importing import Choices, Outcome, import_table
 from hmp_desktop.importer.table.selection import kind_of
@@ -40,9 +41,11 @@ def first_trial(path: Path, open_model: Model | None, purpose: Purpose) -> Trial
     """A report on the open project's own trains is most likely meant as an update."""
     source = open_source(path)
     is_plan = purpose == "plan" or kind_of(source, open_model is not None) == "plan"
-    request = Request(
-        source, Choices(kind="plan" if is_plan else "report"), "update" if open_model else "new", open_model
-    )
+    choices = Choices(kind="plan" if is_plan else "report")
+    if open_model and is_forecast(open_model.project.settings):
+        # Any other pace would overwrite the project's forecast.
+        choices = replace(choices, pace="forecast")
+    request = Request(source, choices, "update" if open_model else "new", open_model)
     trial = tried(request)
     if open_model is None or is_plan or purpose == "update":
         return trial

@@ -10,6 +10,10 @@ from hmp_desktop.drawing.marks import ICON_WIDTH
 from hmp_desktop.drawing.scale import Scale
 
 _GAP = 5
+_GAP_TO_NEXT_BAR = 20
+"""Larger, so that it is plain to which bar a date belongs."""
+_NARROWEST_DAY_WITH_DATES = 0.25
+"""Pixels. In a view of many years, only a selected visit is given its date."""
 
 
 def paint_captions(painter: QPainter, chart: Chart, scale: Scale, bars: list[tuple[Bar, QRectF]]) -> None:
@@ -24,16 +28,17 @@ def paint_captions(painter: QPainter, chart: Chart, scale: Scale, bars: list[tup
     for bar, rect in in_view or before + after:
         warns = bar.in_breach or (others_warn and bar.id.number == 1)
         icons = ICON_WIDTH * (bar.pinned + warns) + 2
-        following = (other.left() for each, other in planned if each.id.number > bar.id.number)
+        following = (other.left() - _GAP_TO_NEXT_BAR for each, other in planned if each.id.number > bar.id.number)
         free = taken, min([scale.right, *following])
-        for text in (_text(chart, bar), ""):
+        has_date = scale.day_width >= _NARROWEST_DAY_WITH_DATES or bar.id in chart.selection or len(planned) == 1
+        for text in (_text(chart, bar) if has_date else "", ""):
             width = marks.text_width(painter, text) + icons
             x = _place(scale, bar, rect, width, free) if in_view else _place_at_edge(painter, chart, scale, rect, width)
             if x is not None:
                 _paint(painter, chart, scale, bar, QRectF(x, rect.top(), width, rect.height()), text, warns)
                 taken = x + width
                 break
-        taken = max(taken, rect.right())
+        taken = max(taken, rect.right()) + _GAP_TO_NEXT_BAR
 
 
 def _text(chart: Chart, bar: Bar) -> str:

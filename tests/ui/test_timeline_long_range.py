@@ -4,7 +4,7 @@ from dataclasses import replace
 from decimal import Decimal
 
 import pytest
-from PySide6.QtCore import QDate, QEvent, QPoint
+from PySide6.QtCore import QDate, QEvent, QPoint, QRect
 from PySide6.QtGui import QHelpEvent
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QToolTip
@@ -78,6 +78,18 @@ def test_a_visit_is_dragged_to_another_workshop(by_workshop):
     hand.release()
     assert (hand.train("A").planned_workshop, hand.day_of("A"), hand.document.undo_stack.count()) == ("Plant", 15, 1)
     assert hand.scene.lines[hand.scene.row_of_visit(hand.visit("A"))].workshop == "Plant"
+
+
+def test_what_a_drag_leaves_on_the_screen_is_what_a_whole_repaint_gives(by_workshop):
+    hand, canvas = by_workshop, by_workshop.canvas
+    hand.hold("A", 1)
+    for workshop, shift in (("Base", 9), ("Plant", 9), ("Plant", -2), ("Works", 0), ("Plant", 5), ("Base", 3)):
+        QTest.mouseMove(canvas, hand.under(workshop, "A", shift))
+        QApplication.processEvents()
+        window, corner = canvas.window(), canvas.mapTo(canvas.window(), QPoint())
+        on_screen = window.screen().grabWindow(window.winId()).toImage().copy(QRect(corner, canvas.size()))
+        whole = canvas.grab().toImage()
+        assert on_screen.convertToFormat(whole.format()) == whole, (workshop, shift)
 
 
 def test_a_workshop_that_cannot_take_a_visit_says_why(by_workshop):

@@ -10,7 +10,7 @@ from hmp_desktop.domain.visits import VisitId
 from hmp_desktop.drawing import marks
 from hmp_desktop.drawing.axis import AXIS_HEIGHT
 from hmp_desktop.drawing.chart import Chart
-from hmp_desktop.drawing.repainting import changed_region
+from hmp_desktop.drawing.repainting import changed_region, days_crossed
 from hmp_desktop.drawing.rows import Heading
 from hmp_desktop.drawing.timeline import ROW_HEIGHT, paint_timeline
 from hmp_desktop.ui.timeline.card import DragCard
@@ -186,7 +186,7 @@ class Canvas(Surface):
         if isinstance(gesture := self.gesture, Drag):
             was_over = gesture.pointed_top
             gesture.follow(self._pointer)
-            for top in {was_over, gesture.pointed_top}:
+            for top in (was_over, gesture.pointed_top) if was_over != gesture.pointed_top else ():
                 if top is not None:
                     self.update(0, round(top) - 1, self.width(), ROW_HEIGHT + 2)
         elif gesture:
@@ -195,6 +195,8 @@ class Canvas(Surface):
 
     def _repaint_changes(self, before: Chart) -> None:
         scene, viewport = self.scene, self.viewport
+        if isinstance(self.gesture, Drag) and self.gesture.pointed_top is not None and scene.chart.lifted:
+            self.update(days_crossed(before, scene.chart, scene.chart.lifted, viewport.scale, self.gesture.pointed_top))
         self.update(
             changed_region(before, scene.chart, QRectF(self.rect()), viewport.scale, scene.lines, viewport.scrolled)
         )

@@ -8,7 +8,7 @@ from hmp_desktop.advice.changes import Proposal
 from hmp_desktop.advice.conflict import Conflict
 from hmp_desktop.advice.explain import conflicts_of
 from hmp_desktop.advice.remedies import remedies_for
-from hmp_desktop.advice.shortfall import Shortfall, shortfalls
+from hmp_desktop.advice.shortfall import Shortfall, flattest, shortfalls
 from hmp_desktop.advice.trials import prepare
 from hmp_desktop.domain.evaluate import Evaluation
 from hmp_desktop.domain.model import Model
@@ -41,17 +41,13 @@ def advise(
         return Advice()
     budget = Budget(seconds, should_stop)
     conflicts = tuple(conflicts_of(evaluation, budget.part(0.35), solved))
+    # The proofs of conflicts leave later visits out, so where those take part, say what the best plan lacks.
+    is_long = any(visit.number > 1 for breach in evaluation.breaches for visit in breach.visit_ids)
     if on_conflicts:
-        on_conflicts(Advice(conflicts, (), _shortfalls(evaluation, 0, should_stop)))
-    short = _shortfalls(evaluation, 0.2 * budget.left, should_stop)
-    remedies = tuple(remedies_for(evaluation, conflicts, budget, penalty))
-    return Advice(conflicts, remedies, short)
-
-
-def _shortfalls(evaluation: Evaluation, seconds: float, should_stop: ShouldStop | None) -> tuple[Shortfall, ...]:
-    """Only where later visits take part in an overload, since the proofs of conflicts leave those out."""
-    with_later_visits = any(visit.number > 1 for breach in evaluation.breaches for visit in breach.visit_ids)
-    return shortfalls(evaluation, seconds, should_stop) if with_later_visits else ()
+        on_conflicts(Advice(conflicts))
+    flat = flattest(evaluation, budget.part(0.5)) if is_long else None
+    remedies = tuple(remedies_for(evaluation, conflicts, budget, penalty, flat))
+    return Advice(conflicts, remedies, shortfalls(flat) if flat else ())
 
 
 def solve_and_advise(

@@ -27,6 +27,7 @@ Idea = Callable[[Budget], Proposal | None]
 _MOST_SINGLE_PINS = 3
 _PARKING_DAYS = 3, 7, 14, 21, 30, 45
 _STEERING = tuple(Decimal(percent) / 100 for percent in (5, 10, 15, 20, 25))
+_RISES = 1, 2, 3, 5
 _LONGEST_RUSH = 366
 
 
@@ -124,15 +125,18 @@ class Ideas:
         return [cells for cells in distinct.values() if cells.any() and (excess > cells).any()]
 
     def _with_room(self, cells: Bools, budget: Budget) -> Proposal | None:
-        """All other room is made firm, so that the solver puts the excess here, and on as few days as it can. First
-        it may have one more, and then any number."""
-        model, plan = self._best.model, self._best.plan
+        """First the least rise of these cells with which a plan fits. That raised room is then made firm, so that the
+        solver goes over today's room only here, and on as few days as it can."""
+        model, plan, excess = self._best.model, self._best.plan, excess_of(self._best)
         highest = highest_room(model)
-        for most in (np.minimum(model.room + 1, highest), highest):
-            found = tried(with_room(model, model.room, np.where(cells, most, model.room)), plan, budget.part(0.6))
+        # The plan at hand may show that a large rise is needed.
+        for by in sorted({*_RISES, int(excess.max())}):
+            raised = np.where(cells, np.minimum(model.room + by, highest), model.room)
+            found = tried(with_room(model, raised), plan, budget.part(0.35))
             plan = found.plan
-            if not found.firm_excess:
-                return making_room(self._start, plan)
+            if fits(found):
+                fewest_days = tried(with_room(model, model.room, raised), plan, budget)
+                return making_room(self._start, fewest_days.plan)
         return None
 
     def _if_better(self, changed: Changed, plan: Plan) -> Proposal | None:

@@ -10,7 +10,7 @@ from hmp_desktop.domain.evaluate import Evaluation, evaluate
 from hmp_desktop.domain.problems import errors
 from hmp_desktop.domain.visits import Plan
 
-_JOINED_GAPS = 7, 21, 60
+_JOINED_GAPS = 7, 21, 60, 400
 """Overloads of one period that lie this many days apart are one change. The next figure is taken if that gives too
 many changes."""
 _FEW_CHANGES = 6

@@ -4,9 +4,10 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from hmp_desktop.advice.budget import Budget
-from hmp_desktop.advice.changes import Proposal
+from hmp_desktop.advice.changes import Changed, Proposal
 from hmp_desktop.advice.conflict import Conflict
 from hmp_desktop.advice.ideas import Ideas
+from hmp_desktop.advice.making_room import making_room
 from hmp_desktop.advice.trials import fits, seconds_for_a_trial, tried
 from hmp_desktop.domain.evaluate import Evaluation
 from hmp_desktop.solver.search import MovePenalty
@@ -17,15 +18,20 @@ _KEPT_FOR_ROOM = 2
 
 
 def remedies_for(
-    evaluation: Evaluation, conflicts: Sequence[Conflict], budget: Budget, penalty: MovePenalty | None = None
+    evaluation: Evaluation,
+    conflicts: Sequence[Conflict],
+    budget: Budget,
+    penalty: MovePenalty | None = None,
+    other_plan: Evaluation | None = None,
 ) -> list[Proposal]:
     """Those that raise no limit come first. Each has a plan that keeps every limit; only lapsed trains may still be
-    late in it. With no time left there is still the one that needs no search: room for the plan as it stands."""
+    late in it. With no time left there is still the one that needs no search: room for the plan as it stands,
+    or for the other plan."""
     seconds = seconds_for_a_trial(evaluation)
     ideas = Ideas(evaluation, conflicts, budget.part(0.2, 2 * seconds))
-    found = [ideas.as_it_stands()]
+    found = [ideas.as_it_stands(), other_plan and making_room(Changed(other_plan.model), other_plan.plan)]
     to_try = [] if budget.over() else list(ideas.to_try())
-    trying = budget.part(0.75)
+    trying = budget.part(0.8)
     for nth, idea in enumerate(to_try):
         if not trying.over():
             found.append(idea(trying.part(1 / min(len(to_try) - nth, 4), 3 * seconds)))
@@ -81,4 +87,5 @@ def _makes_needless(smaller: Proposal, larger: Proposal) -> bool:
         return True
     room, more_room = added_room(smaller), added_room(larger)
     far_more = room > 0 and more_room > 4 * room + 30
-    return far_more or (_subjects(smaller) <= _subjects(larger) and room <= more_room)
+    far_longer = len(larger.changes) > 2 * len(smaller.changes) + 3
+    return far_more or (room > 0 and far_longer) or (_subjects(smaller) <= _subjects(larger) and room <= more_room)

@@ -25,7 +25,9 @@ def prepare(model: Model, should_stop: ShouldStop | None) -> None:
 
 
 def seconds_for_a_trial(evaluation: Evaluation) -> float:
-    return min(max(len(evaluation.options) / 200, 0.8), 8.0)
+    """With later visits a solve takes longer to find a plan that fits."""
+    with_later_visits = any(len(options) > 1 for options in evaluation.chains)
+    return min(max(len(evaluation.options) / 200, 2.0 if with_later_visits else 0.8), 8.0)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

@@ -7,18 +7,21 @@ from hmp_desktop.advice import wording
 from hmp_desktop.advice.advise import Advice
 from hmp_desktop.advice.changes import Proposal, ProposedChange
 from hmp_desktop.advice.conflict import Conflict
+from hmp_desktop.advice.shortfall import Shortfall
 from hmp_desktop.advice.stretches import Stretch
 from hmp_desktop.base.text import _, day_text
 from hmp_desktop.domain.model import Model
 from hmp_desktop.domain.project import Project
 
 
-def advice_json(advice: Advice | None) -> dict[str, Any]:
+def advice_json(advice: Advice | None, project: Project) -> dict[str, Any]:
     advice = advice or Advice()
     conflicts = [_conflict_json(conflict) for conflict in advice.conflicts]
+    shortfalls = [_shortfall_json(shortfall, project) for shortfall in advice.shortfalls]
     return {
         "conflict": conflicts[0] if conflicts else None,
         "other_conflicts": conflicts[1:],
+        **({"shortfalls": shortfalls} if shortfalls else {}),
         "remedies": [_remedy_json(remedy) for remedy in advice.remedies],
     }
 
@@ -59,6 +62,16 @@ def _stretch_json(model: Model, days: Stretch) -> dict[str, Any]:
     limit = model.limits[days.limit]
     workshop = {"workshop": limit.workshop} if limit.workshop else {}
     return {"limit": limit.name, **_dates(model.date_of(days.first), model.date_of(days.last)), **workshop}
+
+
+def _shortfall_json(shortfall: Shortfall, project: Project) -> dict[str, Any]:
+    return {
+        "text": wording.shortfall_text(shortfall, project),
+        "limit": shortfall.limit.name,
+        "workshop": shortfall.workshop,
+        **_dates(shortfall.first, shortfall.last),
+        "more": shortfall.more,
+    }
 
 
 def _remedy_json(remedy: Proposal) -> dict[str, Any]:

@@ -43,7 +43,7 @@ def solve_workbook(
         )
     write_workbook(project_with(result.evaluation), target)
     if as_json:
-        output.print_json({**output.plan_json(result), **advice_json(advice)})
+        output.print_json({**output.plan_json(result), **advice_json(advice, model.project)})
     else:
         before, after = evaluate(model), result.evaluation
         remarks = change_text(before, after), frozen_text(model), left_approval_text(before, after)

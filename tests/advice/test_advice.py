@@ -206,6 +206,7 @@ def test_a_long_plan_says_from_when_where_and_how_much_more_would_do():
     (short,) = shortfalls(judged(case), 20)
     assert (short.workshop, short.more) == ("Base", 2) and short.first >= day(69)
     assert "Room for 2 trains more" in wording.shortfall_text(short, case)
+    assert advice_json(advise(judged(case), 0), case)["shortfalls"][0]["more"] == 3
     assert shortfalls(judged(long_plan(train()))) == ()
 
 
@@ -316,12 +317,12 @@ def test_with_no_time_left_there_is_still_a_count_and_a_remedy():
     model = build_model(project(train("A"), train("B"), train("C"), capacity=[HALL]))
     spent = Result(best_of(model.project), seconds=5)
     result, advice = solve_and_advise(model, SearchParameters(seconds=5), search=lambda *args, **more: spent)
-    found = json.loads(json.dumps(advice_json(advice)))
+    found = json.loads(json.dumps(advice_json(advice, model.project)))
     assert result.proved_infeasible and (found["conflict"]["needed"], found["conflict"]["allowed"]) == (30, 25)
     assert found["remedies"][0]["feasible"] and found["remedies"][0]["changes"][0]["limit"] == "Hall"
     with speaking("zh"):
         assert "台位" in advice_lines(advice, model.project)[-1]
-    assert advice_json(None) == {"conflict": None, "other_conflicts": [], "remedies": []}
+    assert advice_json(None, model.project) == {"conflict": None, "other_conflicts": [], "remedies": []}
 
 
 @pytest.mark.parametrize(("first", "last"), [(0, 4), (6, 8), (10, 11), (13, 15), (19, 19), (22, 30)])

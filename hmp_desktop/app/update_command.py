@@ -55,9 +55,17 @@ def run(args: Namespace) -> int:
         write_workbook(month.project, target)
         if args.json:
             of_import = import_command.import_json(taken.outcome, taken.changes)
-            output.print_json({**output.plan_json(result), **advice_json(advice), **of_import, **_month_json(month)})
+            output.print_json(
+                {**output.plan_json(result), **advice_json(advice, month.project), **of_import, **_month_json(month)}
+            )
         else:
-            print(*_lines(taken, month), *advice_lines(advice), _("The plan is saved as:"), target, sep="\n")
+            print(
+                *_lines(taken, month),
+                *advice_lines(advice, month.project),
+                _("The plan is saved as:"),
+                target,
+                sep="\n",
+            )
     return 0 if result.evaluation.feasible else 1
 
 

@@ -1,78 +1,110 @@
-"""A thread's annealing: all visits from scratch, and then stretches of time in the best plan so far."""
+"""A thread's annealing: all visits from scratch, and stretches of time in the best plan so far.
+
+A run cools gently, which leaves a cheap plan with a few overloaded days. Short, harsher runs then clear those.
+"""
+
+from dataclasses import replace
 
 import numpy as np
 
 from hmp_desktop.domain.arrays import Ints
 from hmp_desktop.solver.chains import layout as at
-from hmp_desktop.solver.chains.state import ChainSearchState
+from hmp_desktop.solver.chains.state import CHAIN_MOVES_A_SECOND, ChainSearchState
 from hmp_desktop.solver.chains.walker import ChainCooling, ChainWalker
 from hmp_desktop.solver.solution import Solution
 
-_FIRST = ChainCooling(temperature=(1, 0.1), stiffness=(0.1, 100), step=(0.3, 0.3), sieve=(1e6, 1e6))
-_WHOLE = ChainCooling(temperature=(0.5, 0.05), stiffness=(0.03, 10), step=(0.15, 0.03), sieve=(10, 100))
-_STRETCH = ChainCooling(temperature=(0.3, 0.05), stiffness=(0.05, 10), step=(0.15, 0.03), sieve=(10, 100))
-_FIRST_MOVES, _WHOLE_MOVES, _STRETCH_MOVES = 150, 1_000, 3_000
+_UNGUIDED = ChainCooling(temperature=(1, 0.1), stiffness=(0.1, 30), step=(0.3, 0.1), sieve=(100, 100))
+_WHOLE = ChainCooling(temperature=(0.3, 0.05), stiffness=(0.02, 10), step=(0.15, 0.03), sieve=(8, 30))
+_STRETCH = ChainCooling(temperature=(0.3, 0.05), stiffness=(0.05, 10), step=(0.15, 0.03), sieve=(8, 30))
+_CLEARING = ChainCooling(temperature=(0.1, 0.05), stiffness=(10, 10), step=(0.02, 0.02), sieve=(100, 100))
+_CLEARING_GRUDGES = 0.05, 0.1, 0.15, 0.2, 0.3, 0.5, 0.7, 1
+_CLEARING_SHARE, _CLEARING_DAYS = 0.08, 120
+"""Each run that clears has this share of the moves, for the visits that are so near to an overloaded day."""
+_UNGUIDED_MOVES, _WHOLE_MOVES, _STRETCH_MOVES = 60, 300, 1_500
 """For each visit."""
-_GROWTH = 2
+_GROWTH, _MOST_GROWTH = 2.5, 40
 """Of the runs from scratch."""
-_STRETCH_VISITS = 25, 200
+_WHOLE_SHARE = 0.5
+_STRETCH_VISITS = 20, 150
 
 
 class ChainAnnealer:
     def __init__(self, state: ChainSearchState, walker: ChainWalker, seed: np.random.SeedSequence) -> None:
         self._state, self._table, self._walker = state, state.table, walker
         self._chance = np.random.default_rng(seed)
-        self._whole_runs, self._whole_moves, self._seconds = 0, 0.0, 0.0
+        self._whole_runs, self._whole_moves, self._seconds = 0, 0, 0.0
 
     def make_first_plan(self) -> None:
         """A quick one that needs no prices, so that an early stop has something to keep."""
         movable = self._table.movable
-        self._run(self._state.best, _FIRST, movable, min(_FIRST_MOVES * len(movable), 0.3 * self._affordable()))
+        self._run(_UNGUIDED, movable, min(_UNGUIDED_MOVES * len(movable), 0.1 * self._affordable()))
 
     def step(self) -> None:
-        """One run. Runs from scratch get half the moves, and grow longer."""
-        movable, best, affordable = self._table.movable, self._state.best, self._affordable()
-        moves = _WHOLE_MOVES * len(movable) * _GROWTH ** min(self._whole_runs, 6)
-        if not self._whole_runs or (2 * self._whole_moves <= self._walker.moves and moves < affordable):
-            moves = min(moves, 0.7 * affordable)
-            self._run(best, _WHOLE, movable, moves)
-            self._whole_runs, self._whole_moves = self._whole_runs + 1, self._whole_moves + moves
+        """One run. Those from scratch grow longer and longer."""
+        movable, walker, affordable = self._table.movable, self._walker, self._affordable()
+        moves = _WHOLE_MOVES * len(movable) * min(_GROWTH**self._whole_runs, _MOST_GROWTH)
+        is_due = self._whole_runs < 3 or self._whole_moves <= _WHOLE_SHARE * walker.moves
+        if not self._whole_runs or (is_due and moves < 1.2 * affordable):
+            before = walker.moves
+            self._run(_WHOLE, movable, min(moves, 0.6 * affordable))
+            self._whole_runs, self._whole_moves = self._whole_runs + 1, self._whole_moves + walker.moves - before
         else:
-            active = self._stretch(best)
-            self._run(best, _STRETCH, active, min(_STRETCH_MOVES * len(active), affordable))
+            active = self._stretch(self._state.best)
+            self._run(_STRETCH, active, min(_STRETCH_MOVES * len(active), 0.6 * affordable))
 
     def _affordable(self) -> float:
-        return self._state.moves_left((self._walker.moves + 1e4) / (self._seconds + 0.01))
+        speed = (self._walker.moves + CHAIN_MOVES_A_SECOND * 0.005) / (self._seconds + 0.01)
+        return self._state.moves_left(speed)
+
+    def _days(self, chosen: Ints, visits: Ints) -> Ints:
+        """An unplanned visit counts on the first day on which it could come."""
+        arrays, options = self._table.arrays, chosen[visits]
+        return np.where(options == at.UNPLANNED, arrays.visits[visits, at.FIRST], arrays.options[options, at.DAY])
+
+    def _overloaded_days(self, chosen: Ints) -> Ints:
+        return np.unique(np.flatnonzero(self._table.load(chosen) > self._table.room) % self._table.days)
 
     def _stretch(self, best: Solution) -> Ints:
         """The visits nearest to a day: often an overloaded one, if there is any."""
-        table, chance = self._table, self._chance
-        options = best.chosen[table.movable]
-        planned = table.arrays.options[options, at.DAY]
-        days = np.where(options == at.UNPLANNED, table.arrays.visits[table.movable, at.FIRST], planned)
-        overloaded = np.flatnonzero(table.load(best.chosen) > table.room) if best.rank.limit_excess else ()
-        middle = (
-            chance.choice(overloaded) % table.days if len(overloaded) and chance.random() < 0.7 else chance.choice(days)
-        )
+        movable, chance = self._table.movable, self._chance
+        days, overloaded = self._days(best.chosen, movable), self._overloaded_days(best.chosen)
+        middle = chance.choice(overloaded if len(overloaded) and chance.random() < 0.7 else days)
         fewest, most = _STRETCH_VISITS
-        count = int(fewest * (max(most, len(days) / 3) / fewest) ** chance.random())
-        return np.sort(table.movable[np.abs(days - middle).argsort(kind="stable")[:count]])
+        count = int(fewest * (max(most, len(days) / 4) / fewest) ** chance.random())
+        return np.sort(movable[np.abs(days - middle).argsort(kind="stable")[:count]])
 
-    def _run(self, start: Solution, cooling: ChainCooling, active: Ints, moves: float) -> None:
-        state, walker, began = self._state, self._walker, self._state.clock.seconds
-
-        def pause(moves: int) -> bool:
-            state.count(moves)
-            if walker.best_rank < state.best.rank:
-                state.offer(Solution(walker.best_rank, walker.best_options))
-            return state.over()
-
+    def _run(self, cooling: ChainCooling, active: Ints, moves: float) -> None:
+        state, walker, start, began = self._state, self._walker, self._state.best, self._state.clock.seconds
         walker.stand_on(start.chosen)
-        walker.run(cooling, state.guide, active, moves, pause)
+        walker.follow(state.guide)
+        walker.run(cooling, active, moves, self._pause)
+        found = [walker.best]
+        for grudge in _CLEARING_GRUDGES:
+            overloaded = self._overloaded_days(walker.options)
+            beaten = state.fits(start.rank) and walker.rank.objective_km > start.rank.objective_km
+            if state.over() or beaten or not len(overloaded):
+                break
+            days = self._days(walker.options, self._table.movable)
+            near = overloaded.searchsorted(days - _CLEARING_DAYS) < overloaded.searchsorted(days + _CLEARING_DAYS)
+            walker.forget_best()
+            visits = self._table.movable[near] if near.any() else active
+            walker.run(replace(_CLEARING, grudge=grudge), visits, _CLEARING_SHARE * moves, self._pause)
+            found.append(walker.best)
+            if state.fits(walker.best_rank):
+                break
         self._seconds += state.clock.seconds - began
-        found, best = Solution(walker.best_rank, walker.best_options), state.best
-        state.offer(found)
+        self._offer(start, min(reversed(found), key=lambda each: each.rank))
+
+    def _pause(self, moves: int) -> bool:
+        self._state.count(moves)
+        if self._walker.best_rank < self._state.best.rank:
+            self._state.offer(self._walker.best)
+        return self._state.over()
+
+    def _offer(self, start: Solution, found: Solution) -> None:
+        """If another thread has gained too, maybe in other years, both gains are tried together."""
+        best, walker = self._state.best, self._walker
+        self._state.offer(found)
         if found.rank < start.rank and best.rank < start.rank and best.rank != found.rank:
-            # Another thread has gained too, maybe in other years.
             walker.stand_on(np.where(found.chosen != start.chosen, found.chosen, best.chosen))
-            state.offer(Solution(walker.rank, walker.options))
+            self._state.offer(walker.best)

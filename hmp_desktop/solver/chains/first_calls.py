@@ -9,9 +9,9 @@ from hmp_desktop.domain.evaluate import evaluate
 from hmp_desktop.domain.model import build_model
 from hmp_desktop.domain.project import FleetRow, Project, Rule, Settings
 from hmp_desktop.solver.chains.pool import Pool
-from hmp_desktop.solver.chains.pricer import ALL_COSTS, ChainPricer
+from hmp_desktop.solver.chains.pricer import ChainPricer, ChainQuery
 from hmp_desktop.solver.chains.table import chain_table
-from hmp_desktop.solver.chains.walker import ChainCooling, ChainWalker, no_guide
+from hmp_desktop.solver.chains.walker import ChainCooling, ChainWalker
 from hmp_desktop.solver.search import Restriction
 
 
@@ -29,10 +29,8 @@ def call_every_kernel() -> None:
     pool = Pool(table, np.zeros((1, table.longest_chain), np.int64), np.zeros(1))
     calls = (
         lambda: walker.stand_near(table.wishes_of(start)),
-        lambda: walker.run(ChainCooling((1, 1), (1, 1), (1, 1), (1, 1)), no_guide(table), table.movable, 1, bool),
-        lambda: ChainPricer(table).price(
-            np.zeros(len(table.room), np.int64), ALL_COSTS, np.zeros(1), 0, 1, False, bool
-        ),
+        lambda: walker.run(ChainCooling((1, 1), (1, 1), (1, 1), (1, 1)), table.movable, 1, bool),
+        lambda: ChainPricer(table).price(np.zeros(len(table.room), np.int64), ChainQuery(), np.zeros(1), bool),
         lambda: pool.rents(price_sums),
         lambda: pool.spread(price_sums, 1),
         lambda: pool.spread(price_sums, 1),

@@ -10,14 +10,13 @@ from hmp_desktop.domain.arrays import Ints
 from hmp_desktop.solver.chains import layout as at
 from hmp_desktop.solver.chains import paths
 from hmp_desktop.solver.chains.bounder import Bounder
-from hmp_desktop.solver.chains.pricer import ALL_COSTS
+from hmp_desktop.solver.chains.pricer import ChainQuery
 from hmp_desktop.solver.chains.state import ChainSearchState
 from hmp_desktop.solver.chains.table import ChainTable
 from hmp_desktop.solver.chains.walker import ChainWalker
 from hmp_desktop.solver.exact import highs
 from hmp_desktop.solver.exact.matrix import Matrix, MatrixWriter
 from hmp_desktop.solver.search import ShouldStop
-from hmp_desktop.solver.solution import Solution
 
 _MOST_CHAINS = 30_000
 _MOST_TRAINS = 30
@@ -36,8 +35,8 @@ def settle_by_listing(state: ChainSearchState, bounder: Bounder, walker: ChainWa
         return False
     fits = state.fits(best.rank)
     gap = best.rank.objective_km - int(bounder.bound) if fits else paths.NO_CHAIN // 8
-    slots = _MOST_CHAINS // trains
-    listed = bounder.pricer.price(bounder.bound_prices, ALL_COSTS, bounder.least, gap, slots, True, should_stop)
+    query = ChainQuery(margin=gap, slots=_MOST_CHAINS // trains, every_chain=True)
+    listed = bounder.pricer.price(bounder.bound_prices, query, bounder.least, should_stop)
     if listed is None or not listed.complete:
         return False
     costs = listed.costs + table.unweighed_km(listed.trains, listed.chains)
@@ -72,7 +71,7 @@ def _pick(
         if found.ones is not None:
             picked = found.ones[found.ones < len(trains)]
             walker.stand_on(table.options_of(chains[picked[trains[picked].argsort()]]))
-            state.offer(Solution(walker.rank, walker.options))
+            state.offer(walker.best)
 
     matrix = _program(table, trains, chains, costs)
     settings = {} if state.parameters.iterations is None else {"mip_max_nodes": _NODES}

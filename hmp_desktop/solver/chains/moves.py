@@ -24,11 +24,11 @@ OPTION, RETURN, KM, RESET_IV, RESET_V, START, END, NOT_OFFERED, OUTSIDE, COST, W
 # Places in ChainWalk.tally. It begins with the rank, and that of the best plan follows.
 BEST, UNSAVED, ACCEPTED, TALLIES = 4, 8, 9, 10
 # Columns of `rounds`.
-TEMPERATURE, STIFFNESS, STEP, SIEVE, CAP, HEAVY = range(6)
+TEMPERATURE, STIFFNESS, STEP, SIEVE, GRUDGE, CAP, HEAVY, SETTINGS = range(8)
 
 _FIRM_CAP = 30
 """How many times dearer firm excess can become than other excess."""
-_GRUDGE_GROWTH, _GRUDGE_FADING, _MOST_GRUDGE = 1.03, 0.03, 1e3
+_GRUDGE_FADING, _MOST_GRUDGE = 0.03, 1e3
 _STIFFNESS_BY_PRICE, _SLOWER_FALL = 0.05, 0.5
 
 U = np.uint64
@@ -177,12 +177,13 @@ def _add(cells: ChainCells, tally: Array, begin: int, end: int, size: int, count
             tally[1] += max(before + size, 0) - max(before, 0)
             over[cell] = before + size
         return 0.0
-    half = np.float32(size / 2)
-    for cell in range(U(begin), U(end)):
-        slope = cells.price[cell] + cells.stiffness[cell] * (np.float32(over[cell]) + half)
-        rise += min(max(slope, np.float32(0)), cells.cap[cell])
-        over[cell] += np.int32(size)
-    return np.float64(rise) * size
+    sign = 1 if size > 0 else -1
+    for _unit in range(abs(size)):
+        for cell in range(U(begin), U(end)):
+            slope = cells.price[cell] + cells.stiffness[cell] * (np.float32(over[cell]) + np.float32(sign / 2))
+            rise += min(max(slope, np.float32(0)), cells.cap[cell])
+            over[cell] += np.int32(sign)
+    return np.float64(rise) * sign
 
 
 @inner
@@ -250,7 +251,7 @@ def _reprice(cells: ChainCells, setting: Array) -> None:
     over, price, grudge = cells.over, cells.price, cells.grudge
     base, step, cap = np.float32(setting[STIFFNESS]), np.float32(setting[STEP]), np.float32(setting[CAP])
     for cell in range(len(over)):
-        grown = min(grudge[cell] * np.float32(_GRUDGE_GROWTH), np.float32(_MOST_GRUDGE))
+        grown = min(grudge[cell] * np.float32(1 + setting[GRUDGE]), np.float32(_MOST_GRUDGE))
         faded = grudge[cell] + (np.float32(1) - grudge[cell]) * np.float32(_GRUDGE_FADING)
         grudge[cell] = grown if over[cell] > 0 else faded
         stiffness = (base * cells.firmness[cell] + np.float32(_STIFFNESS_BY_PRICE) * price[cell]) * grudge[cell]

@@ -3,6 +3,9 @@
 A label is a chain up to one visit. Of two labels on the same option, the cheaper one with fewer km on its cycle
 counters can do all that the other can, but for one thing: more km make a capped window open sooner. So every capped
 window is taken to open as soon as it can after any history. The least cost found is then a lower bound.
+
+Where an option has too many labels, the dearer ones merge into one with the best figures of them all. That keeps the
+bound valid and the work in proportion to the number of visits.
 """
 
 from typing import NamedTuple
@@ -19,7 +22,8 @@ NO_CHAIN = 1 << 60
 
 # Columns of Scratch.labels. From KEY on they concern the window of the next visit. KEY is the cost with the return's
 # part of the next score, a SPARE is how late a counter was reset, and NEXT links the labels that open on one day.
-COST, PARENT, OPTION, RETURN, KM, RESET_IV, RESET_V, KEY, START, END, SPARE_IV, SPARE_V, NEXT, LABEL_COLUMNS = range(14)
+COST, PARENT, OPTION, MERGED, RETURN, KM, RESET_IV, RESET_V = range(8)
+KEY, START, END, SPARE_IV, SPARE_V, NEXT, LABEL_COLUMNS = range(8, 15)
 
 
 class Pricing(NamedTuple):
@@ -33,8 +37,12 @@ class Pricing(NamedTuple):
     """Chains that cost up to this much more than the cheapest are of interest."""
     every_chain: int
     """1 to list all of those, with their true windows."""
-    varied_visit: int
-    """Otherwise, the chains kept differ in this visit."""
+    width: int
+    """Otherwise, how many labels an option has before they merge."""
+    stride: int
+    """1, 2 or 4: only every so many days are tried. Above 1 it is quick, but the least cost is then no bound."""
+    turn: int
+    """Decides which days those are, and in which of their visits the chains that are kept differ."""
 
 
 class Scratch(NamedTuple):
@@ -68,6 +76,11 @@ def _option_cost(arrays: at.Arrays, pricing: Pricing, visit: int, option: int) -
 
 
 @inner
+def _is_tried(arrays: at.Arrays, pricing: Pricing, lane: int, day: int) -> bool:
+    return ((day + pricing.turn + lane) & (pricing.stride - 1) == 0) | (day == arrays.lanes[lane, at.LANE_LAST])
+
+
+@inner
 def _soonest_start(arrays: at.Arrays, train: int, visit: int, back: int, start: int, end: int) -> int:
     row = arrays.visits[visit]
     if row[at.SHORTEST_RUN] == row[at.LEAST_RUN]:
@@ -90,38 +103,44 @@ def _least_between(arrays: at.Arrays, costs: Array, visit: int, first: int, last
 
 
 @inner
+def _least_after(arrays: at.Arrays, delivered: Array, visit: int, back: int, per_km: int) -> int:
+    """The least cost from this visit on, for a train that is back on this day with no km on its counters."""
+    train = arrays.visits[visit, at.TRAIN]
+    start, end = links.window(arrays, train, visit, (back, np.int64(0), np.int64(NO_CAP), np.int64(NO_CAP)))
+    if not links.is_planned(arrays, train, start, end):
+        return 0
+    cost = _least_between(arrays, delivered, visit, _soonest_start(arrays, train, visit, back, start, end), end)
+    cost += per_km * (arrays.visits[visit, at.FULL_RUN] + links.pace_km(arrays, train, back))
+    return min(max(cost, 0), NO_CHAIN)
+
+
+@inner
 def _look_ahead(arrays: at.Arrays, pricing: Pricing, scratch: Scratch, train: int) -> None:
     """Fill `from_return` and `from_delivery`, from the last visit backwards."""
     visits, lanes, options = arrays.visits, arrays.lanes, arrays.options
     first, stop = arrays.trains[train, at.FIRST_VISIT], arrays.trains[train, at.END_VISIT]
     per_km = pricing.km * arrays.trains[train, at.UNITS]
     for visit in range(stop - 1, first, -1):
-        delivered = scratch.from_delivery[visit - first]
+        delivered, returned = scratch.from_delivery[visit - first], scratch.from_return[visit - first]
         for day in range(visits[visit, at.FIRST], visits[visit, at.LAST] + 1):
             delivered[day] = NO_CHAIN
         for lane in range(visits[visit, at.FIRST_LANE], visits[visit, at.END_LANE]):
             for day in range(lanes[lane, at.LANE_FIRST], lanes[lane, at.LANE_LAST] + 1):
                 option = lanes[lane, at.OFFSET] + day
-                if options[option, at.FAULT] == at.SOUND:
+                if _is_tried(arrays, pricing, lane, day) and options[option, at.FAULT] == at.SOUND:
                     cost = _option_cost(arrays, pricing, visit, option) - per_km * links.pace_km(arrays, train, day)
                     cost += (
                         scratch.from_return[visit + 1 - first, options[option, at.RETURN]] if visit + 1 < stop else 0
                     )
                     delivered[day] = min(delivered[day], cost)
-        soonest, latest = NO_CHAIN, 0
+        for lane in range(visits[visit - 1, at.FIRST_LANE], visits[visit - 1, at.END_LANE]):
+            for day in range(lanes[lane, at.LANE_FIRST], lanes[lane, at.LANE_LAST] + 1):
+                returned[options[lanes[lane, at.OFFSET] + day, at.RETURN]] = -1
         for lane in range(visits[visit - 1, at.FIRST_LANE], visits[visit - 1, at.END_LANE]):
             for day in range(lanes[lane, at.LANE_FIRST], lanes[lane, at.LANE_LAST] + 1):
                 back = options[lanes[lane, at.OFFSET] + day, at.RETURN]
-                soonest, latest = min(soonest, back), max(latest, back)
-        for back in range(soonest, latest + 1):
-            start, end = links.window(arrays, train, visit, (back, np.int64(0), np.int64(NO_CAP), np.int64(NO_CAP)))
-            cost = 0
-            if links.is_planned(arrays, train, start, end):
-                cost = _least_between(
-                    arrays, delivered, visit, _soonest_start(arrays, train, visit, back, start, end), end
-                )
-                cost += per_km * (visits[visit, at.FULL_RUN] + links.pace_km(arrays, train, back))
-            scratch.from_return[visit - first, back] = min(max(cost, 0), NO_CHAIN)
+                if returned[back] < 0 and _is_tried(arrays, pricing, lane, day):
+                    returned[back] = _least_after(arrays, delivered, visit, back, per_km)
 
 
 @inner
@@ -157,6 +176,7 @@ def _open(scratch: Scratch, count: int, label: int, day: int, transfer: int, eve
 def _add(labels: Array, label: int, cost: int, parent: int, option: int, counters: links.Counters) -> None:
     row = labels[label]
     row[COST], row[PARENT], row[OPTION] = cost, parent, option
+    row[MERGED] = labels[parent, MERGED] if parent < label else 0
     row[RETURN], row[KM], row[RESET_IV], row[RESET_V] = counters
 
 
@@ -169,7 +189,7 @@ def _keep(
     slots = found.costs.shape[1]
     if not pricing.every_chain:
         varied = label
-        for _step in range(pricing.varied_visit % length):
+        for _step in range(pricing.turn % length):
             varied = labels[varied, PARENT]
         row = arrays.options[labels[varied, OPTION]]
         slot = (row[at.DAY] // 3 + 5 * row[at.WORKSHOP]) % slots
@@ -198,7 +218,7 @@ def _deliver(arrays: at.Arrays, pricing: Pricing, scratch: Scratch, visit: int, 
             label = labels[label, NEXT]
         for lane in range(visits[visit, at.FIRST_LANE], visits[visit, at.END_LANE] if open_count else 0):
             option, siblings = lanes[lane, at.OFFSET] + day, count
-            if options[option, at.FAULT] != at.SOUND:
+            if not _is_tried(arrays, pricing, lane, day) or options[option, at.FAULT] != at.SOUND:
                 continue
             own = _option_cost(arrays, pricing, visit, option) + per_km * (visits[visit, at.FULL_RUN] - pace)
             ahead = scratch.from_return[visit + 1 - first, options[option, at.RETURN]] if visit + 1 < stop else 0
@@ -219,8 +239,14 @@ def _deliver(arrays: at.Arrays, pricing: Pricing, scratch: Scratch, visit: int, 
                 km = parent[KM] + pace - links.pace_km(arrays, train, parent[RETURN])
                 before = parent[RETURN], parent[KM], parent[RESET_IV], parent[RESET_V]
                 counters = links.counters_after(arrays, visit, option, km, before)
-                _add(labels, count, parent[KEY] + own, scratch.open[place], option, counters)
-                count += 1
+                if count - siblings <= pricing.width or pricing.every_chain:
+                    _add(labels, count, parent[KEY] + own, scratch.open[place], option, counters)
+                    count += 1
+                else:
+                    merged = labels[count - 1]
+                    merged[RESET_IV] = max(merged[RESET_IV], merged[KM] + counters[2] - km)
+                    merged[RESET_V] = max(merged[RESET_V], merged[KM] + counters[3] - km)
+                    merged[MERGED] = 1
     return count
 
 
@@ -231,10 +257,8 @@ def _first_labels(arrays: at.Arrays, pricing: Pricing, labels: Array, train: int
     for lane in range(arrays.visits[visit, at.FIRST_LANE], arrays.visits[visit, at.END_LANE]):
         for day in range(lanes[lane, at.LANE_FIRST], lanes[lane, at.LANE_LAST] + 1):
             option = lanes[lane, at.OFFSET] + day
-            if (
-                options[option, at.FAULT] != at.GAP
-                and options[option, at.OUTSIDE] == arrays.trains[train, at.LEAST_OUTSIDE]
-            ):
+            is_nearest = options[option, at.OUTSIDE] == arrays.trains[train, at.LEAST_OUTSIDE]
+            if is_nearest and options[option, at.FAULT] != at.GAP and _is_tried(arrays, pricing, lane, day):
                 if count == len(labels):
                     return -1
                 before = links.first_counters(arrays, train)
@@ -269,12 +293,12 @@ def _queue(arrays: at.Arrays, pricing: Pricing, scratch: Scratch, visit: int, la
 def cheapest(
     arrays: at.Arrays, pricing: Pricing, scratch: Scratch, found: Found, first_train: int, end_train: int
 ) -> None:
-    """Among the chains of these trains whose later visits keep to their windows, on days that are offered and worked."""
+    """Among these trains' chains whose later visits keep to their windows, on days that are offered and worked."""
     labels, visits = scratch.labels, arrays.visits
     for train in range(first_train, end_train):
         first, stop = arrays.trains[train, at.FIRST_VISIT], arrays.trains[train, at.END_VISIT]
         _look_ahead(arrays, pricing, scratch, train)
-        least, since, chains = found.least[train], 0, 0
+        least, least_merged, since, chains = found.least[train], NO_CHAIN, 0, 0
         count = _first_labels(arrays, pricing, labels, train)
         for visit in range(first + 1, stop + 1):
             if visit < stop:
@@ -282,12 +306,16 @@ def cheapest(
                     scratch.opening[day] = -1
             for label in range(since, count):
                 cost, most = labels[label, COST], least + pricing.margin
-                if cost <= most and not (visit < stop and _queue(arrays, pricing, scratch, visit, label, most)):
+                if cost > most or (visit < stop and _queue(arrays, pricing, scratch, visit, label, most)):
+                    continue
+                if labels[label, MERGED]:
+                    least_merged = min(least_merged, cost)
+                else:
                     _keep(arrays, pricing, labels, found, train, (label, visit - first, chains))
                     least, chains = min(least, cost), chains + 1
             if visit < stop and count >= 0:
                 since, count = count, _deliver(arrays, pricing, scratch, visit, count, least + pricing.margin)
-        found.least[train] = least if count >= 0 else 0
+        found.least[train] = min(least, least_merged) if count >= 0 else 0
         found.complete[train] &= count >= 0
 
 

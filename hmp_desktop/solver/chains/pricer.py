@@ -4,6 +4,7 @@ At any prices that are not negative, the trains' cheapest chains less the worth 
 that keeps to the limits. Prices are made whole numbers first, so the bound is exact.
 """
 
+from concurrent.futures import ThreadPoolExecutor
 from typing import NamedTuple
 
 import numpy as np
@@ -14,8 +15,9 @@ from hmp_desktop.solver.chains import paths
 from hmp_desktop.solver.chains.table import ChainTable
 from hmp_desktop.solver.search import ShouldStop
 
-_LABELS = 200_000
-_TRAINS_A_CALL = 16
+_LABELS = 500_000
+_VISITS_A_CALL = 50
+_ANY_COST = paths.NO_CHAIN // 4
 
 
 class Counted(NamedTuple):
@@ -26,6 +28,17 @@ class Counted(NamedTuple):
 
 
 ALL_COSTS, SCORE_ALONE, NO_COSTS = Counted(1, 1), Counted(1, 0), Counted(0, 0)
+
+
+class ChainQuery(NamedTuple):
+    """Asks for up to `slots` chains of each train. The other fields are as in paths.Pricing."""
+
+    counted: Counted = ALL_COSTS
+    margin: int = 0
+    slots: int = 1
+    width: int = 60
+    stride: int = 1
+    every_chain: bool = False
 
 
 class Priced(NamedTuple):
@@ -43,9 +56,12 @@ class Priced(NamedTuple):
 class ChainPricer:
     def __init__(self, table: ChainTable) -> None:
         self._table = table
-        labels = np.empty((_LABELS, paths.LABEL_COLUMNS), np.int64)
-        by_day = np.zeros((2, table.longest_chain, table.days), np.int64)
-        self._scratch = paths.Scratch(labels, np.empty(_LABELS + 1, np.int64), np.zeros(table.days, np.int64), *by_day)
+        arrays = table.arrays
+        first_lanes = arrays.visits[arrays.trains[:, at.FIRST_VISIT], at.FIRST_LANE]
+        options = np.add.reduceat(arrays.lanes[:, at.LANE_LAST] + 1 - arrays.lanes[:, at.LANE_FIRST], first_lanes)
+        self._widest = max(_LABELS // int(options.max()) - 1, 0)
+        self.threads = 1
+        self._scratches: list[paths.Scratch] = []
         self._passes = 0
 
     def rents(self, prices: Ints) -> Ints:
@@ -55,32 +71,49 @@ class ChainPricer:
         of_spans = spans[:, at.SIZE] * (price_sums[spans[:, at.END]] - price_sums[spans[:, at.BEGIN]])
         return np.append(np.diff(np.concatenate(([0], of_spans.cumsum()))[arrays.pointer]), 0)
 
-    def price(
-        self,
-        prices: Ints,
-        counted: Counted,
-        most: Floats,
-        margin: int,
-        slots: int,
-        every_chain: bool,
-        should_stop: ShouldStop,
-    ) -> Priced | None:
-        """Up to `slots` chains of each train, within the margin of its cheapest. Chains that cost more than a train's
-        `most` and the margin are not looked for. None on a stop."""
-        arrays, rents, count = self._table.arrays, self.rents(prices), len(most)
+    def price(self, prices: Ints, query: ChainQuery, most: Floats, should_stop: ShouldStop) -> Priced | None:
+        """Chains that cost more than a train's `most` and the margin are not looked for. None on a stop."""
+        table, rents, count = self._table, self.rents(prices), len(most)
         self._passes += 1
-        pricing = paths.Pricing(rents, *counted, int(margin), int(every_chain), self._passes)
-        chains = np.empty((count, slots, self._table.longest_chain), np.int32)
-        least = np.minimum(np.ceil(most), paths.NO_CHAIN // 4).astype(np.int64)
-        found = paths.Found(chains, np.full((count, slots), paths.NO_CHAIN), least, np.ones(count, np.bool_))
-        for first in range(0, count, _TRAINS_A_CALL):
-            if should_stop():
-                return None
-            paths.cheapest(arrays, pricing, self._scratch, found, first, min(first + _TRAINS_A_CALL, count))
-        least[least >= paths.NO_CHAIN // 4] = paths.NO_CHAIN
-        trains, slot = np.nonzero(found.costs <= np.minimum(least + margin, paths.NO_CHAIN - 1)[:, None])
+        width = min(query.width, self._widest)
+        pricing = paths.Pricing(
+            rents, *query.counted, query.margin, int(query.every_chain), width, query.stride, self._passes
+        )
+        chains = np.empty((count, query.slots, table.longest_chain), np.int32)
+        least = np.minimum(np.ceil(most), _ANY_COST).astype(np.int64)
+        found = paths.Found(chains, np.full((count, query.slots), paths.NO_CHAIN), least, np.ones(count, np.bool_))
+        if not self._search(pricing, found, should_stop):
+            return None
+        least[least >= _ANY_COST] = paths.NO_CHAIN
+        cheapest = np.minimum(found.costs.min(axis=1), _ANY_COST)
+        trains, slot = np.nonzero(found.costs <= cheapest[:, None] + query.margin)
         chains = chains[trains, slot]
-        costs = found.costs[trains, slot] - rents[self._table.stays_of(chains)].sum(axis=1)
+        costs = found.costs[trains, slot] - rents[table.stays_of(chains)].sum(axis=1)
         priced = np.flatnonzero(prices)
-        worth = sum((prices[priced] * self._table.room[priced]).tolist())
+        worth = sum((prices[priced] * table.room[priced]).tolist())
         return Priced(sum(least.tolist()) - worth, least, trains, chains, costs, bool(found.complete.all()))
+
+    def _search(self, pricing: paths.Pricing, found: paths.Found, should_stop: ShouldStop) -> bool:
+        """Trains do not depend on each other, so the answer is the same on any number of threads."""
+        table, count = self._table, len(found.least)
+        at_once = max(_VISITS_A_CALL // table.longest_chain, 1)
+        batches = iter(range(0, count, at_once))
+
+        def work(scratch: paths.Scratch) -> bool:
+            for first in batches:
+                if should_stop():
+                    return False
+                paths.cheapest(table.arrays, pricing, scratch, found, first, min(first + at_once, count))
+            return True
+
+        threads = min(self.threads, -(-count // at_once))
+        self._scratches += [self._new_scratch() for _ in range(threads - len(self._scratches))]
+        if threads == 1:
+            return work(self._scratches[0])
+        with ThreadPoolExecutor(threads, "search") as executor:
+            return all(list(executor.map(work, self._scratches[:threads])))
+
+    def _new_scratch(self) -> paths.Scratch:
+        labels, days = np.empty((_LABELS, paths.LABEL_COLUMNS), np.int64), self._table.days
+        by_day = np.zeros((2, self._table.longest_chain, days), np.int64)
+        return paths.Scratch(labels, np.empty(_LABELS + 1, np.int64), np.zeros(days, np.int64), *by_day)

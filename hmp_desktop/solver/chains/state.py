@@ -24,7 +24,7 @@ class ChainSearchState:
         """The first walker stands on the start."""
         self.table, self.parameters, self.walkers = table, parameters, [first]
         self.start = self.best = Solution(first.rank, first.options)
-        self.guide = no_guide(table)
+        self.guide, self.guided = no_guide(table), threading.Event()
         self.least_outside = int(table.arrays.trains[:, at.LEAST_OUTSIDE].sum())
         self.cost_bound = self.score_bound = 0
         """Among the plans that break no more than every plan must."""

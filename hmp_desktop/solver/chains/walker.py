@@ -10,6 +10,7 @@ from hmp_desktop.domain.evaluate import Rank
 from hmp_desktop.solver.chains import layout as at
 from hmp_desktop.solver.chains import moves
 from hmp_desktop.solver.chains.table import HEAVY_DAYS, ChainTable
+from hmp_desktop.solver.solution import Solution
 
 _MOVES_A_ROUND = 1_000
 """Between two updates of the prices, at least."""
@@ -21,7 +22,7 @@ _SWAP_DAYS = 60
 
 @dataclass(frozen=True)
 class ChainCooling:
-    """Each pair runs geometrically from its first figure to its second. All but `step` are in days of mileage."""
+    """Each pair runs geometrically from its first figure to its second. Costs are in days of mileage."""
 
     temperature: tuple[float, float]
     stiffness: tuple[float, float]
@@ -29,6 +30,8 @@ class ChainCooling:
     """The share of its stiffness by which a unit of overload raises a cell's price in a round."""
     sieve: tuple[float, float]
     """A move that costs more at the standing prices is not priced in full."""
+    grudge: float = 0.03
+    """The share by which a cell grows stiffer in each round that it stays overloaded."""
     cap: float = 3_000
     """The most that a unit of excess costs."""
 
@@ -51,7 +54,7 @@ class ChainWalker:
 
     def __init__(self, table: ChainTable, seed: int) -> None:
         self.table = table
-        self.moves = 0
+        self.moves, self._known = 0, no_guide(table).chains
         self.temperature = self.acceptance = 0.0
         visits, trains, cells = len(table.visit_ids), len(table.arrays.trains), len(table.room)
         state, trial = np.zeros((2, visits, moves.STATE_COLUMNS), np.int64)
@@ -73,12 +76,11 @@ class ChainWalker:
 
     @property
     def best_rank(self) -> Rank:
-        """Since it last stood on a plan."""
         return Rank(*self._walk.tally[moves.BEST : moves.UNSAVED].tolist())
 
     @property
-    def best_options(self) -> Ints:
-        return self._walk.best.copy()
+    def best(self) -> Solution:
+        return Solution(self.best_rank, self._walk.best.copy())
 
     @property
     def chain_costs(self) -> Floats:
@@ -86,10 +88,6 @@ class ChainWalker:
         trains = self.table.arrays.trains
         totals = self._walk.state[trains[:, at.END_VISIT] - 1]
         return np.where(totals[:, moves.OUTSIDE] > trains[:, at.LEAST_OUTSIDE], np.nan, totals[:, moves.WEIGHT])
-
-    @property
-    def prices(self) -> Floats:
-        return self._cells.price.astype(float)
 
     @property
     def energy(self) -> float:
@@ -101,6 +99,11 @@ class ChainWalker:
         walk = self._walk
         walk.wishes[:] = wishes
         moves.settle(self.table.arrays, walk, self._cells, np.arange(len(walk.marked)))
+        self.forget_best()
+
+    def forget_best(self) -> None:
+        """The plan that it stands on counts as its best."""
+        walk = self._walk
         walk.best[:], walk.marked[:] = walk.state[:, moves.OPTION], False
         walk.tally[moves.BEST : moves.UNSAVED], walk.tally[moves.UNSAVED] = self.rank, 0
 
@@ -109,18 +112,19 @@ class ChainWalker:
         wishes[options == at.UNPLANNED] = NO_LIMIT, at.ANY_WORKSHOP
         self.stand_near(wishes)
 
-    def run(
-        self, cooling: ChainCooling, guide: PriceGuide, active: Ints, count: float, pause: Callable[[int], bool]
-    ) -> None:
+    def follow(self, guide: PriceGuide) -> None:
+        """The next run starts from these prices, and tries these chains."""
+        self._cells.price[:], self._cells.grudge[:], self._known = guide.prices, 1, guide.chains
+
+    def run(self, cooling: ChainCooling, active: Ints, count: float, pause: Callable[[int], bool]) -> None:
         """About `count` moves of the active visits. `pause` hears of each batch of them, and True ends the run."""
         table, walk, unit = self.table, self._walk, self.table.day_km
-        self._cells.price[:], self._cells.grudge[:] = guide.prices, 1
         sweeps = max(1, round(max(_MOVES_A_ROUND, len(table.room) / 15) / len(active)))
         sweeps = min(sweeps, max(int(count / len(active) / 20), 1))
-        rounds = np.zeros((max(round(count / sweeps / len(active)), 1), 6))
+        rounds = np.zeros((max(round(count / sweeps / len(active)), 1), moves.SETTINGS))
         for column, ends in enumerate((cooling.temperature, cooling.stiffness, cooling.step, cooling.sieve)):
             rounds[:, column] = np.geomspace(*ends, len(rounds)) * (1 if column == moves.STEP else unit)
-        rounds[:, moves.CAP :] = cooling.cap * unit, HEAVY_DAYS * unit
+        rounds[:, moves.GRUDGE :] = cooling.grudge, cooling.cap * unit, HEAVY_DAYS * unit
         at_once = max(_MOVES_A_CALL // (sweeps * len(active)), 1)
         for first in range(0, len(rounds), at_once):
             options = walk.state[active, moves.OPTION]
@@ -129,7 +133,7 @@ class ChainWalker:
             within = days[order].searchsorted(days + _SWAP_DAYS) - days[order].searchsorted(days)
             reach = 3 + int(within[options != at.UNPLANNED].sum()) // len(active)
             part, accepted = rounds[first : first + at_once], int(walk.tally[moves.ACCEPTED])
-            moves.anneal(table.arrays, walk, self._cells, active[order], reach, guide.chains, part, sweeps)
+            moves.anneal(table.arrays, walk, self._cells, active[order], reach, self._known, part, sweeps)
             made = len(part) * sweeps * len(active)
             self.moves, self.temperature = self.moves + made, float(part[-1, moves.TEMPERATURE])
             self.acceptance = (int(walk.tally[moves.ACCEPTED]) - accepted) / made

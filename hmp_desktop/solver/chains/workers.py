@@ -1,61 +1,79 @@
-"""Who does what: the first thread also works on the bound, and all anneal."""
+"""Who does what: the first thread works on the prices and the proofs, and anneals in between. The others anneal."""
 
 from functools import partial
 
 import numpy as np
 
 from hmp_desktop.solver.chains.annealer import ChainAnnealer
-from hmp_desktop.solver.chains.bounder import FIRST_SMOOTHINGS, LATER_SMOOTHINGS, Bounder, prove_that_none_fits
+from hmp_desktop.solver.chains.bounder import FIRST_ROUNDS, LATER_ROUNDS, Bounder, prove_that_none_fits
 from hmp_desktop.solver.chains.listing import pick_from_pool, settle_by_listing
 from hmp_desktop.solver.chains.state import ChainSearchState
 from hmp_desktop.solver.chains.walker import ChainWalker
 from hmp_desktop.solver.search import ShouldStop
-from hmp_desktop.solver.solution import Solution
 from hmp_desktop.solver.threads import Worker, cores
 
-_SHARE_FOR_A_STAGE = 0.25
-"""Of the time: the most that one stage of the bound may take."""
+_SHARE_FOR_A_STAGE = 0.4
+"""Of the allowance: the most that one stage of the bound may take."""
+_SHARE_FOR_HIGHS = 0.7
+"""With the method "exact"."""
+_SHARE_BEFORE_DOUBT = 0.25
+"""If no plan fits by then, it is worth asking whether any can."""
 
 
 def workers_of(state: ChainSearchState) -> list[Worker]:
-    """With iterations there is one, so that the plan depends on neither the cores nor the clock."""
-    parameters = state.parameters
-    seeds = np.random.SeedSequence(parameters.seed % 2**64).spawn(cores() if parameters.iterations is None else 1)
+    """A search by iterations has one worker, since threads would meet in another order on every run."""
+    seeds = np.random.SeedSequence(state.parameters.seed % 2**64).spawn(1 if state.clock.counts_work else cores())
     state.walkers += [ChainWalker(state.table, int(seed.generate_state(1)[0])) for seed in seeds[1:]]
     lead, *others = (ChainAnnealer(state, *each) for each in zip(state.walkers, seeds, strict=True))
-    return [partial(_lead, state, lead), *(partial(_anneal, state, each) for each in others)]
+    helpers = (partial(_anneal, state, annealer, not place) for place, annealer in enumerate(others))
+    return [partial(_lead, state, lead), *helpers]
 
 
-def _anneal(state: ChainSearchState, annealer: ChainAnnealer) -> None:
+def _anneal(state: ChainSearchState, annealer: ChainAnnealer, makes_first_plan: bool) -> None:
+    if makes_first_plan:
+        annealer.make_first_plan()
+    # Until there are prices, the cores are better spent on finding them.
+    while not (state.over() or state.guided.wait(0.01)):
+        pass
     while not state.over():
         annealer.step()
 
 
 def _lead(state: ChainSearchState, annealer: ChainAnnealer) -> None:
-    walker, method = state.walkers[0], state.parameters.method
-    annealer.make_first_plan()
-    if state.over():
-        return
-    bounder = Bounder(state, walker)
-    own_best = bounder.try_no_prices(_stage(state))
-    walker.stand_on(state.table.options_of(own_best))
-    state.offer(Solution(walker.rank, walker.options))
-    bounder.climb(FIRST_SMOOTHINGS, _stage(state))
-    if not state.over():
+    walker = state.walkers[0]
+    if len(state.walkers) == 1:
+        annealer.make_first_plan()
+    bounder = _first_prices(state, walker)
+    if len(state.walkers) == 1 and not state.over():
+        bounder.improve(LATER_ROUNDS[:1], state.over)
         annealer.step()
-    if not state.over() and not state.fits(state.best.rank):
-        walker.stand_on(state.best.chosen)
-        prove_that_none_fits(state, walker, _stage(state))
     if not state.none_fits:
-        bounder.climb(LATER_SMOOTHINGS, _stage(state))
-    listed_at = None
+        bounder.improve(LATER_ROUNDS, _stage(state))
+        bounder.bound_score()
+    method, listed_at, doubted = state.parameters.method, None, False
     while not state.over():
         if method != "anneal" and not state.none_fits and (listed_at is None or state.best.rank < listed_at):
             first_time, listed_at = listed_at is None, state.best.rank
-            if not settle_by_listing(state, bounder, walker, _stage(state)) and first_time and method == "exact":
-                pick_from_pool(state, bounder, walker, _stage(state, 0.7))
+            stage = _stage(state, _SHARE_FOR_HIGHS if method == "exact" else _SHARE_FOR_A_STAGE)
+            if not settle_by_listing(state, bounder, walker, stage) and first_time and method == "exact":
+                pick_from_pool(state, bounder, walker, stage)
+        in_doubt = state.share_done > _SHARE_BEFORE_DOUBT and not (state.fits(state.best.rank) or state.none_fits)
+        if in_doubt and not doubted:
+            doubted = True
+            walker.stand_on(state.best.chosen)
+            prove_that_none_fits(state, walker, _stage(state, _SHARE_FOR_A_STAGE / 2))
         if not state.over():
             annealer.step()
+
+
+def _first_prices(state: ChainSearchState, walker: ChainWalker) -> Bounder:
+    walker.stand_on(state.best.chosen)
+    bounder = Bounder(state, walker)
+    bounder.pricer.threads = len(state.walkers)
+    bounder.improve(FIRST_ROUNDS, _stage(state))
+    bounder.pricer.threads = 1
+    state.guided.set()
+    return bounder
 
 
 def _stage(state: ChainSearchState, share: float = _SHARE_FOR_A_STAGE) -> ShouldStop:

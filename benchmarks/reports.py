@@ -12,7 +12,8 @@ import time
 from pathlib import Path
 
 from benchmarks.common import ROOT, load_model, machine, markdown_table
-from hmp_desktop.domain.edits import with_plan
+from hmp_desktop.domain.evaluate import evaluate
+from hmp_desktop.domain.plan_edits import with_plan
 from hmp_desktop.report.files import REPORT_SUFFIXES
 from hmp_desktop.workbook.write import write_workbook
 
@@ -47,7 +48,7 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
         for name in parser.parse_args().fleets:
             model, source = load_model(name), Path(folder, "plan.xlsx")
-            write_workbook(with_plan(model, model.written_plan), source)
+            write_workbook(with_plan(evaluate(model)), source)
             rows += [(name, suffix, *measure(source, Path(folder, f"report{suffix}"))) for suffix in REPORT_SUFFIXES]
     print(machine("PySide6-Essentials", "openpyxl"), end="\n\n")
     print(markdown_table(("Fleet", "File", "Seconds", "CPU seconds", "Peak MB", "Size, kB"), rows))

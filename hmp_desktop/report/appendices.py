@@ -24,9 +24,15 @@ def tables_of(part: Part, extract: Extract) -> list[tuple[str, ReportTable]]:
         counts = DeliveryCounts(extract)
         return [(_("By month"), counts.by_month()), (_("By ten-day period"), counts.by_ten_days())]
     if part == "checks":
-        points = points_to_check(extract)
-        return [(_("Breaches"), breach_table(extract)), *([(points.title, points)] if points.rows else [])]
+        return check_tables(extract)
     return []
+
+
+def check_tables(extract: Extract, with_excess: bool = False) -> list[tuple[str, ReportTable]]:
+    tables = [breach_table(extract, with_excess)]
+    if (points := points_to_check(extract)).rows:
+        tables.append(points)
+    return [(table.title, table) for table in tables]
 
 
 def _changes(extract: Extract) -> ReportTable:

@@ -17,8 +17,8 @@ from hmp_desktop.report.table import ReportColumn, ReportTable, Value
 from hmp_desktop.workbook.schema import SHEETS
 
 MOST_LINES = 12
-"""Of one topic on the first page. The tables have the rest."""
-_NAMES_ON_FIRST_PAGE, _NAMES_IN_TABLE = 4, 30
+"""Of one topic in the summary. The tables have the rest."""
+_NAMES_IN_SUMMARY, _NAMES_IN_TABLE = 4, 30
 
 
 @dataclass(frozen=True)
@@ -38,7 +38,7 @@ class Topic:
 
 def topics(extract: Extract) -> list[Topic]:
     evaluation, breaches = extract.evaluation, extract.breaches
-    lines = [wording.breach_text(breach, evaluation, _NAMES_ON_FIRST_PAGE) for breach in breaches[:MOST_LINES]]
+    lines = [wording.breach_text(breach, evaluation, _NAMES_IN_SUMMARY) for breach in breaches[:MOST_LINES]]
     found = [Topic(_("Breaches"), tuple(lines or [_no_breach(extract)]), len(breaches), _("Breaches"))]
     if cautions := tuple(caution.text for caution in cautions_of(evaluation)):
         found.append(Topic(_("Cautions"), cautions))
@@ -55,16 +55,19 @@ def topics(extract: Extract) -> list[Topic]:
     return found
 
 
-def breach_table(extract: Extract) -> ReportTable:
+def breach_table(extract: Extract, with_excess: bool = False) -> ReportTable:
+    """Planners count breaches. The summed excess is for the workbook that other programs read."""
     dates = (ReportColumn(heading, "date") for heading in (_("First day"), _("Last day")))
-    figures = (ReportColumn(heading, "count") for heading in (_("Most in use"), _("Allowed"), _("Excess")))
+    figures = [ReportColumn(heading, "count") for heading in (_("Most in use"), _("Allowed"))]
+    if with_excess:
+        figures.append(ReportColumn(_("Excess"), "count"))
     note = _("The excess is what is over the limit, summed over the days; for a window, the days outside it.")
     return ReportTable(
         title=_("Breaches"),
         columns=(ReportColumn(_("Limit broken"), "label"), *dates, *figures, ReportColumn(_("Trains involved"))),
-        rows=[_breach_row(breach, extract) for breach in extract.breaches],
+        rows=[_breach_row(breach, extract, with_excess) for breach in extract.breaches],
         subtitle=extract.description,
-        notes=(note,) if extract.breaches else (),
+        notes=(note,) if extract.breaches and with_excess else (),
         warning=warning_of(extract),
         if_empty=_no_breach(extract),
     )
@@ -83,18 +86,18 @@ def _no_breach(extract: Extract) -> str:
     return _("None within this report; the whole plan has {breaches}.", breaches=breaches)
 
 
-def _breach_row(breach: Breach, extract: Extract) -> tuple[Value, ...]:
+def _breach_row(breach: Breach, extract: Extract, with_excess: bool) -> tuple[Value, ...]:
     model, worst = extract.model, (None, None)
     if breach.limit_index is not None:
         days = breach.limit_index, slice(model.day_of(breach.first), model.day_of(breach.last) + 1)
         pairs = zip(extract.evaluation.load[days].tolist(), model.room[days].tolist(), strict=True)
         worst = max(pairs, key=lambda pair: pair[0] - pair[1])
-    trains = listing(breach.trains, _NAMES_IN_TABLE)
-    return wording.limit_title(breach, model), breach.first, breach.last, *worst, breach.excess, trains
+    trains, excess = listing(breach.trains, _NAMES_IN_TABLE), [breach.excess] if with_excess else []
+    return wording.limit_title(breach, model), breach.first, breach.last, *worst, *excess, trains
 
 
 def _findings(extract: Extract, brief: bool) -> dict[str, list[str]]:
-    model, most_names = extract.model, _NAMES_ON_FIRST_PAGE if brief else _NAMES_IN_TABLE
+    model, most_names = extract.model, _NAMES_IN_SUMMARY if brief else _NAMES_IN_TABLE
     clashes = (each for each in extract.evaluation.follow_up_clashes if extract.scope.touches(each.first, each.last))
     return {
         _("Deliveries after the depot's lapse date"): [_late(extract, option) for option in extract.after_lapse],
@@ -119,7 +122,7 @@ def _late(extract: Extract, option: Option) -> str:
 
 
 def _assumed(extract: Extract, brief: bool) -> list[str]:
-    """A line for each sheet on the first page, naming its columns; in the table, a line for each column's values."""
+    """A line for each sheet in the summary, naming its columns; in the table, a line for each column's values."""
     sheets: dict[str, dict[str, dict[str, list[str]]]] = {}
     for table, row, field in assumed_values(extract.project):
         if not isinstance(row, FleetRow) or row.id in extract.train_ids:
@@ -136,7 +139,7 @@ def _assumed(extract: Extract, brief: bool) -> list[str]:
 
 
 def _brief(heading: str, values: list[str]) -> str:
-    return f"{heading} {' / '.join(values)}" if len(values) <= _NAMES_ON_FIRST_PAGE else heading
+    return f"{heading} {' / '.join(values)}" if len(values) <= _NAMES_IN_SUMMARY else heading
 
 
 def _value_of(entry: tuple[str, list[str]]) -> str:

@@ -12,7 +12,7 @@ from hmp_desktop.domain.project import name_key
 from hmp_desktop.domain.rulebook import level_name
 from hmp_desktop.domain.visits import Option, VisitId
 from hmp_desktop.report.monthly_load import months_of, tightest_day
-from hmp_desktop.report.table import ReportColumn, ReportTable, TableRow, Value
+from hmp_desktop.report.table import ReportColumn, ReportTable, TableRow, Value, sentences
 from hmp_desktop.report.wording import unused_km
 
 
@@ -103,11 +103,14 @@ def months_table(series: Sequence[MonthSeries]) -> ReportTable:
         cells += each.figures, each.limits
     rows = list(zip(series[0].months, *cells, strict=True))
     flagged = frozenset(at for each in series for at, broken in enumerate(each.broken) if broken)
-    return ReportTable(_("Load by month"), tuple(columns), rows, notes=(chart_key(),), flagged=flagged)
+    return ReportTable(
+        _("Load by month"), tuple(columns), rows, notes=(_("Each month shows its tightest day."),), flagged=flagged
+    )
 
 
 def chart_key() -> str:
-    return _("Each month shows its tightest day. In the charts the line is the limit, and a hatched bar breaks it.")
+    key = _("The line is the limit, and a hatched bar breaks it.")
+    return sentences((_("Each month shows its tightest day."), key))
 
 
 def _in_service(evaluation: Evaluation, months: dict[date, range]) -> MonthSeries:

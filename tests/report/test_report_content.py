@@ -102,7 +102,7 @@ def test_deliveries_are_counted_by_month_and_by_ten_days():
 def test_a_breach_is_on_the_summary_page_in_its_table_and_beside_its_trains():
     page, _figures, topics = summary_page(crowded(), Proof(0))
     assert not page.sound and "Hall, 2027-01-14 to 2027-01-18" in topics["Breaches"]
-    assert breach_table(extract(crowded())).rows == [("Hall", day(13), day(17), 2, 1, 5, "A, B")]
+    assert breach_table(extract(crowded())).rows == [("Hall", day(13), day(17), 2, 1, "A, B")]
     assert column(released_schedule(extract(crowded())), "Remarks") == ["Breach: Hall", "Breach: Hall", ""]
     table = occupancy(extract(crowded()))
     assert column(table, "Hall")[12:19] == [1, 2, 2, 2, 2, 2, 1]

@@ -50,7 +50,7 @@ def test_what_if_makes_a_version_and_changes_the_plan_only_when_that_is_taken(vi
     assert replace(context.document.project, versions=()) == before
     assert [plan.name for plan in view.page.plans] == ["Working plan", "<b>Hall: places -1 from 2027-01-10"]
     assert "1 train more" in view.page.verdicts[1].text()
-    assert any("<u " in label.text() for label in view.page.findChildren(QLabel))
+    assert any("<i>" in label.text() for label in view.page.findChildren(QLabel))
 
     planner.answers.append("keep")
     view.take.click()

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from hmp_desktop.base.text import _
-from hmp_desktop.report.appendices import tables_of
+from hmp_desktop.report.appendices import check_tables, tables_of
 from hmp_desktop.report.cautions import MOST_LINES
 from hmp_desktop.report.content import Report
 from hmp_desktop.report.excel.charts import add_charts
@@ -48,7 +48,8 @@ def _add_released_sheets(book: ReportBook, report: Report, meter: Meter) -> None
     _add_part(book, report, "months", meter.part(0.25, 0.27))
     _add_part(book, report, "timeline", meter.part(0.27, 0.85))
     _add_part(book, report, "load", meter.part(0.85, 0.92))
-    _add_part(book, report, "checks", meter.part(0.92, 0.95))
+    for name, table in check_tables(report.extract, with_excess=True):
+        add_table(book, name, table, meter.part(0.95, 0.95))
 
 
 def _add_part(book: ReportBook, report: Report, part: Part, meter: Meter) -> None:

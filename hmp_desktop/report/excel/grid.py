@@ -68,6 +68,7 @@ def add_grid(book: ReportBook, report: Report, meter: Meter) -> None:
     page.add(height=6)
     for note in _notes(extract):
         page.line(note, NOTE)
+    page.print_only(page.rows, _("Only the first months are printed. To print them all, clear the print area."))
 
 
 def _slots(extract: Extract) -> list[Slot]:

@@ -166,8 +166,10 @@ class ReportSheet:
         self.repeated_rows, self.sheet.print_title_rows = count, f"1:{count}"
 
     def print_only(self, rows: int, why: str) -> None:
-        if rows < self.rows:
-            self.sheet.print_area = f"A1:{get_column_letter(self._across()[0])}{rows}"
+        """These first rows, and no more columns than one page takes."""
+        columns = self._across()[0]
+        if rows < self.rows or columns < self.columns:
+            self.sheet.print_area = f"A1:{get_column_letter(columns)}{rows}"
             self.sheet.oddHeader.center.text, self.sheet.oddHeader.center.size = why, 9
             self.sheet.page_margins.header = 0.3
 

@@ -14,7 +14,7 @@ from hmp_desktop.domain.problems import errors
 from hmp_desktop.drawing.marks import bold, write
 from hmp_desktop.drawing.theme import current_theme
 from hmp_desktop.drawing.years import month_at, paint_months
-from hmp_desktop.report.table import ReportTable, sentences, shown
+from hmp_desktop.report.table import ReportTable, Value, sentences, shown
 from hmp_desktop.report.wording import verdict_text
 from hmp_desktop.report.years import MonthSeries, chart_key, month_series, years_table
 from hmp_desktop.ui.controls import set_bold
@@ -102,30 +102,37 @@ class YearsPage(QWidget):
         return first_row + row
 
     def _table(self, plan: PlanYears, working: PlanYears) -> QLabel:
-        label = QLabel(_table_html(plan.table, working.table), textFormat=Qt.TextFormat.RichText)
+        label = QLabel(_table_html(plan.table, working.table), textFormat=Qt.TextFormat.RichText, wordWrap=True)
         label.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
         label.setAccessibleName(plan.table.title)
+        if len(self.plans) > 1:
+            # Two tables of six years then fit a small screen.
+            font = label.font()
+            font.setPointSizeF(font.pointSizeF() * 0.92)
+            label.setFont(font)
         return label
 
 
 def _table_html(table: ReportTable, working: ReportTable) -> str:
-    """A figure that differs from the working plan's is underlined, in the accent's colour."""
+    """A figure that differs from the working plan's is tinted, and in italics."""
     if not table.rows:
         return ""
     theme = current_theme()
 
-    def row(cells: list[str], strong: bool) -> str:
-        tag = "th" if strong else "td"
-        aligned = (f"<{tag} nowrap align='{'right' if at else 'left'}'>{cell}</{tag}>" for at, cell in enumerate(cells))
-        return f"<tr bgcolor='{(theme.window if strong else theme.paper).name()}'>{''.join(aligned)}</tr>"
+    def row(label: str, cells: list[str], strong: bool) -> str:
+        name = f"<b>{escape(label)}</b>" if strong else escape(label)
+        return f"<tr bgcolor='{(theme.window if strong else theme.paper).name()}'><td>{name}</td>{''.join(cells)}</tr>"
 
-    lines = [row([escape(column.heading) for column in table.columns], strong=True)]
+    def cell(value: Value, usual: Value) -> str:
+        text = escape(shown(value))
+        if value == usual:
+            return f"<td nowrap align='right'>{text}</td>"
+        return f"<td nowrap align='right' bgcolor='{theme.selection.name()}'><i>{text}</i></td>"
+
+    first, *years = (column.heading for column in table.columns)
+    lines = [row(first, [f"<th align='right'>{escape(year)}</th>" for year in years], strong=True)]
     for at, (values, usual) in enumerate(zip(table.rows, working.rows, strict=True)):
-        cells = []
-        for value, other in zip(values, usual, strict=True):
-            text = escape(shown(value))
-            cells.append(text if value == other else f"<u style='color:{theme.accent.name()}'>{text}</u>")
-        lines.append(row(cells, table.is_total(at)))
+        lines.append(row(shown(values[0]), list(map(cell, values[1:], usual[1:])), table.is_total(at)))
     return f"<table width='100%' cellspacing='0' cellpadding='2'>{''.join(lines)}</table>"
 
 

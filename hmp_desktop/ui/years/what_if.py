@@ -7,6 +7,7 @@ from functools import partial
 from PySide6.QtCore import QObject, Signal
 
 from hmp_desktop.base.text import _
+from hmp_desktop.domain.evaluate import evaluate
 from hmp_desktop.domain.model import build_model
 from hmp_desktop.domain.problems import BadInput, errors
 from hmp_desktop.domain.project import Project
@@ -69,4 +70,10 @@ def _solved(
     from hmp_desktop.advice.changes import project_with
     from hmp_desktop.monthly.replanning import replan_month
 
-    return project_with(replan_month(build_model(project), parameters, should_stop=should_stop).evaluation)
+    model = build_model(project)
+    best = replan_month(model, parameters, should_stop=should_stop).evaluation
+    # A search that is cut short must not make a change look worse than it is with every date left alone.
+    unmoved = evaluate(model)
+    if unmoved.rank[:-1] < best.rank[:-1]:
+        best = unmoved
+    return project_with(best)

@@ -109,7 +109,7 @@ def main() -> None:
     warm_up()
     print(machine("numba", "highspy"), end="\n\n")
     if args.part != "excess":
-        headings = "Fleet", "Drags", "Repaired", "Median s", "Most s", "Moves", "As few as HiGHS"
+        headings: tuple[str, ...] = ("Fleet", "Drags", "Repaired", "Median s", "Most s", "Moves", "As few as HiGHS")
         rows = [repair_row(name, args.drags, args.seconds, args.exact_seconds) for name in args.fleets]
         print(markdown_table(headings, rows), end="\n\n")
     if args.part != "repair":

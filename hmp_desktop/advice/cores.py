@@ -162,7 +162,7 @@ def _as_conflict(demand: Demand, core: _Part, overloads: list[Stretch]) -> Confl
 def _tightest(model: Model, cells: Bools, weights: Ints | None, overloads: list[Stretch]) -> Stretch:
     """Of the periods that have one room, the one with the most weight in the proof."""
     if weights is None:
-        weights = cells * np.where(cells_of(model, overloads), model.days, 1)
+        weights = np.where(cells_of(model, overloads), model.days, 1) * cells.astype(np.int64)
     # A day with no deliveries has weight in most proofs, but it is not what a planner would change first.
     weights = np.where(model.room > 0, weights, weights > 0)
     period = np.cumsum(np.diff(model.room, axis=1, prepend=-1) != 0).reshape(weights.shape)

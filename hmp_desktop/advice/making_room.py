@@ -2,6 +2,8 @@
 
 from dataclasses import replace
 
+import numpy as np
+
 from hmp_desktop.advice.changes import Changed, Proposal, with_closer_deliveries
 from hmp_desktop.advice.more_room import with_more_room
 from hmp_desktop.advice.stretches import Stretch, excess_of, highest_room, setting_rows
@@ -31,7 +33,7 @@ def making_room(base: Changed, plan: Plan) -> Proposal | None:
 
 
 def _overloaded(judged: Evaluation) -> list[int]:
-    return excess_of(judged).any(axis=1).nonzero()[0].tolist()
+    return np.flatnonzero(excess_of(judged).any(axis=1)).tolist()
 
 
 def _is_spacing(judged: Evaluation, limit: int) -> bool:

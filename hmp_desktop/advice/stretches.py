@@ -59,7 +59,9 @@ def override_on(model: Model, limit: int, day: int) -> Override | None:
 def period_around(model: Model, limit: int, day: int) -> Stretch | None:
     """The days of that row."""
     override = override_on(model, limit, day)
-    return override and Stretch(limit, max(override.first, 0), min(override.last, model.days - 1))
+    if override is None:
+        return None
+    return Stretch(limit, max(override.first, 0), min(override.last, model.days - 1))
 
 
 def period_name(model: Model, limit: int, day: int) -> str:

@@ -13,7 +13,7 @@ from hmp_desktop.domain.evaluate import Evaluation
 from hmp_desktop.domain.problems import errors
 from hmp_desktop.solver.search import Progress, SearchParameters, ShouldStop
 from hmp_desktop.ui.context import AppContext
-from hmp_desktop.ui.notice import Notice
+from hmp_desktop.ui.notice import Command, Notice
 from hmp_desktop.ui.plain import plain_label
 from hmp_desktop.ui.solving.advanced import AdvancedDialog
 from hmp_desktop.ui.solving.found import FoundPlan, found_plan
@@ -187,7 +187,7 @@ class Solving(QObject):
             text = _("Preview, not applied yet. {text}", text=found.summary)
             self._bar.say(text, [(_("Apply"), partial(self._apply, found)), (_("Discard"), self._discard)])
         elif broken and not document.locked and not document.preview:
-            commands = [(_("Solve"), partial(self._solve, "usual")), (_("Undo"), self._context.action("undo").trigger)]
+            commands: list[Command] = [(_("Solve"), partial(self._solve, "usual")), (_("Undo"), self._context.action("undo").trigger)]
             self._bar.say(broken_text(broken, document.evaluation), commands, self._dismiss, alarming=True)
         else:
             self._bar.hide()

@@ -1,6 +1,5 @@
 """Clear the breaches of a plan: keep the visits just placed, move the fewest others, and then save the most km."""
 
-import math
 from collections.abc import Collection
 from dataclasses import replace
 from functools import partial
@@ -79,7 +78,8 @@ class _Repair:
         model, penalty, start = self._standing.model, self._penalty, self.best.plan
         search = partial(solve, model, parameters, penalty=penalty, start=start, restriction=restriction)
         if parameters.iterations is None and parameters.method != "exact":
-            result = with_patience(search, self._idle_seconds(train_ids is None), self._tell, self._should_stop)
+            idle_seconds = max(self._parameters.seconds * (0.1 if train_ids is None else 0.03), 0.3)
+            result = with_patience(search, self._standing, idle_seconds, self._tell, self._should_stop)
         else:
             result = search(self._tell, self._should_stop)
         self.best = result.evaluation
@@ -90,12 +90,6 @@ class _Repair:
     def has_one_move(self) -> bool:
         """Then no repair has fewer, and the train that moves was in a breach, so the first search had it."""
         return self.best.feasible and not self._standing.undated and len(moved_visits(self.best)) <= 1
-
-    def _idle_seconds(self, whole_fleet: bool) -> float:
-        # A better plan for lapsed trains or for blanks is rare and worth the wait.
-        if self._standing.undated or any(option.window.lapsed for option in self._standing.options):
-            return math.inf
-        return max(self._parameters.seconds * (0.1 if whole_fleet else 0.03), 0.3)
 
     def _tell(self, progress: Progress) -> None:
         """As one search, and with no bound: that of a part says nothing of the whole."""

@@ -61,8 +61,9 @@ def replan_month(
         start = searches.calmly(near, _SHARE_FOR_THE_NEAR_YEAR, None, restriction).evaluation.plan
         kept = frozenset(each for each, choice in agreed.items() if each in start and not _differ(choice, start[each]))
     result = searches.calmly(model, 1, start, replace(restriction, held=restriction.held | kept))
-    # That no plan fits around the held dates does not prove that none fits at all.
-    return replace(result, seconds=searches.spent, proved_infeasible=result.proved_infeasible and not kept)
+    # That no plan fits around the held dates, or outside the frozen days, does not prove that none fits at all.
+    was_free = not (kept or restriction.held or restriction.allowed_days)
+    return replace(result, seconds=searches.spent, proved_infeasible=result.proved_infeasible and was_free)
 
 
 @dataclass

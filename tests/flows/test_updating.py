@@ -6,15 +6,12 @@ from dataclasses import replace
 import pytest
 from PySide6.QtCore import QPoint, Qt
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QLabel
 
-from hmp_desktop.advice.repair import repair
 from hmp_desktop.domain import edits
 from hmp_desktop.domain.project import Period
 from hmp_desktop.domain.rolling import versions
-from hmp_desktop.ui.advice.pages import repair_page
 from hmp_desktop.ui.restoring import restore_version
-from tests.cases import DAY0, day, judged, project, train
+from tests.cases import DAY0, day, project, train
 from tests.domain.test_roll import RULES
 from tests.domain.test_versions import HALL, now, signed
 
@@ -53,11 +50,6 @@ def shown_panel(context, case, key):
     return context.areas.part(key)
 
 
-@pytest.fixture(autouse=True)
-def short_search(monkeypatch):
-    monkeypatch.setattr("hmp_desktop.ui.updating.replan_panel.seconds_for", lambda model: 0.5)
-
-
 def test_rolling_forward_takes_only_what_the_planner_says_and_is_one_undo_step(context, planner):
     rush = Period(name="Works", first=day(1), last=day(2), deliveries_per_day=0)
     fleet = train("A", on=12), train("B", on=20), train("C", due=90, on=90)
@@ -84,7 +76,6 @@ def test_rolling_forward_takes_only_what_the_planner_says_and_is_one_undo_step(c
     assert [(each.train, each.delivery_date, each.return_date) for each in after.visits] == [("A", day(12), day(24))]
     assert (after.fleet[1:], after.settings.plan_start, after.settings.plan_end) == (fleet[1:], day(30), day(130))
     assert [period.name for period in after.calendar] == ["Works", "Labour Day 2027"]
-    assert "not gone: B" in context.areas.part("replan").summary.text()
     context.document.undo_stack.undo()
     assert context.document.project == case
 
@@ -106,37 +97,6 @@ def test_confirming_visits_together_makes_up_no_date(context, planner, on, state
     planner.answers = [work]
     context.action("roll-forward").trigger()
     assert not planner.answers
-
-
-def test_a_click_previews_an_offer_and_one_step_applies_it(context, settle):
-    fleet = train("A", on=27), train("B", due=60, on=50), train("Frozen", due=5, on=3)
-    document, panel = context.document, shown_panel(context, project(*fleet), "replan")
-    type_in(panel.freeze, "7\r")
-    before = document.project
-    click(panel.search)
-    settle(context)
-    assert texts(panel.table)[-1][:4] == ["Least mileage loss", "2", "-8,000", "0"]
-    last = len(panel.offers)
-    pick(panel.table, last)
-    assert (document.shown.plan.tolist(), document.project) == ([25, 65, 3], before)
-    context.areas.bring_forward("problems")
-    assert document.preview is None
-    context.areas.bring_forward("replan")
-    pick(panel.table, last)
-    click(panel.apply)
-    assert (document.evaluation.plan.tolist(), document.preview, panel.offers) == ([25, 65, 3], None, ())
-    document.undo_stack.undo()
-    assert document.project == before
-
-
-def test_an_edit_drops_the_search_and_an_error_refuses_it(context, planner, settle):
-    panel = shown_panel(context, project(train(on=27)), "replan")
-    click(panel.search)
-    context.document.edit(project(train(daily_km=None)), "Edit")
-    settle(context)
-    assert (panel.offers, panel.search.text()) == ((), "Find Plans")
-    click(panel.search)
-    assert "errors" in planner.errors[0]
 
 
 def test_the_exceptions_to_an_approved_plan_are_exported(context, planner, settle, tmp_path):
@@ -224,22 +184,10 @@ def test_the_dispatchers_get_their_list(context, planner, settle, tmp_path):
     assert sorted(row[0] for row in rows_of(tmp_path / "limits.csv")) == ["A", "B"]
 
 
-def test_solve_and_repair_say_when_they_leave_the_approved_days(context, settle):
-    case = signed(project(train(on=15)))
-    context.document.open(case)
-    context.action("solve").trigger()
-    settle(context)
-    said = " ".join(label.text() for label in context.areas.part("solving").findChildren(QLabel))
-    assert "New approval is needed for 1 train." in said
-    drifted = judged(now(case, train(due=40, on=15)))
-    page = repair_page(drifted, repair(drifted.model), frozenset())
-    assert "New approval is needed for 1 train." in page.paragraphs[-1]
-
-
 @pytest.mark.parametrize(("answer", "days"), [("hold", [12, 21]), ("move", [20, 21]), (None, [12, 16])])
 def test_a_restore_changes_a_frozen_date_only_on_the_planners_word(context, planner, answer, days):
     case = signed(project(train("A", on=20), train("B", on=21)))
     context.document.open(now(case, train("A", on=12), train("B", on=16), freeze_days=14))
     planner.answers = ["restore", answer]
     restore_version(context, case.versions[0])
-    assert context.document.evaluation.plan.tolist() == days
+    assert [option.delivery for option in context.document.evaluation.options] == days

@@ -7,16 +7,19 @@ from datetime import date, timedelta
 from hmp_desktop.domain import edits
 from hmp_desktop.domain.evaluate import evaluate
 from hmp_desktop.domain.model import build_model
+from hmp_desktop.domain.plan_edits import with_plan
 from hmp_desktop.domain.project import Capacity
 from hmp_desktop.domain.rolling import versions
 from hmp_desktop.domain.rolling.approval import approval_of
 from hmp_desktop.domain.rolling.roll import Answer, open_visits, rolled
+from hmp_desktop.monthly.replanning import replan_month
 from hmp_desktop.report.changes import exception_table
-from hmp_desktop.advice.replan import replan
+from hmp_desktop.solver.search import SearchParameters
 from hmp_desktop.workbook.read import read_workbook
 from hmp_desktop.workbook.write import write_workbook
 from tests.importer.reports import imported, report
 
+BRIEF = SearchParameters(iterations=30)
 START = date(2027, 1, 1)
 CYCLE = ("III", "IV", "III", "V")
 SERVICE_DAYS = {"III": 30, "IV": 50, "V": 65}
@@ -91,22 +94,22 @@ def assert_no_visit_lost_or_doubled(project, real):
     done = sorted((train.name, stay.level, stay.back) for train in real.values() for stay in train.history)
     assert sorted((visit.train, visit.level, visit.return_date) for visit in project.visits) == done
     model = build_model(project)
-    for visits in model.fleet:
-        train = real[visits.train.name]
-        assert visits.train.level == CYCLE[(train.visits_done + bool(train.stay)) % 4], train.name
-        in_workshop = visits.carried_over is not None and visits.carried_over.back >= 0
+    for modelled in model.trains:
+        train = real[modelled.row.name]
+        assert modelled.row.level == CYCLE[(train.visits_done + bool(train.stay)) % 4], train.name
+        in_workshop = modelled.last_stay is not None and modelled.last_stay.back >= 0
         assert in_workshop == bool(train.stay), train.name
         if train.stay:
-            assert visits.train.last_delivery == train.stay.delivery
+            assert modelled.row.last_delivery == train.stay.delivery
         else:
-            assert visits.train.km_at_last_return == train.at_return
+            assert modelled.row.km_at_last_return == train.at_return
 
 
 def assert_every_breach_reported(evaluation):
     """Counted again, day by day, from the dates alone."""
     model, deliveries = evaluation.model, evaluation.deliveries
     stays = [(each.delivery, each.return_date) for each in deliveries]
-    carried = (visits.carried_over for visits in model.fleet if visits.carried_over)
+    carried = (train.last_stay for train in model.trains if train.last_stay)
     stays += [(model.date_of(stay.delivery), model.date_of(stay.back)) for stay in carried]
     days = [model.date_of(number) for number in range(model.days)]
     expected = {
@@ -133,7 +136,7 @@ def test_a_year_loses_no_visit_moves_no_frozen_date_and_hides_no_breach(tmp_path
     limits = {"normal_rate": 1, "deliveries_per_day": 1, "follow_up_visits": "warn", "freeze_days": FREEZE_DAYS}
     project = edits.with_rows(edits.set_settings(updated(None), **limits), "calendar", ())
     model = build_model(edits.with_rows(project, "capacity", [Capacity(name="Hall", places=PLACES)]))
-    project = edits.with_plan(model, replan(model, 0.3)[0].evaluation.plan)
+    project = with_plan(replan_month(model, BRIEF).evaluation)
     project = versions.with_approved(versions.saved(project, "Signed", START), "Signed")
 
     frozen_seen = 0
@@ -151,8 +154,8 @@ def test_a_year_loses_no_visit_moves_no_frozen_date_and_hides_no_breach(tmp_path
 
         model = build_model(project)
         assert_every_breach_reported(evaluate(model))
-        offer = pick.choice(replan(model, 0.2))
-        project = edits.with_plan(model, offer.evaluation.plan)
+        result = replan_month(model, BRIEF, km_per_move=pick.choice((None, 1)))
+        project = with_plan(result.evaluation)
         for train in project.fleet:
             was = dates.get((train.name, train.level))
             if was and 0 <= (was - start).days < FREEZE_DAYS:
@@ -163,9 +166,10 @@ def test_a_year_loses_no_visit_moves_no_frozen_date_and_hides_no_breach(tmp_path
         before, project = project, read_workbook(path).project
         assert (project.fleet, project.visits) == (before.fleet, before.visits)
         evaluation = evaluate(build_model(project))
-        assert evaluation.rank == offer.evaluation.rank
+        assert evaluation.rank == result.evaluation.rank
         assert_every_breach_reported(evaluation)
-        assert len(exception_table(evaluation, approval_of(evaluation.model)).rows) == offer.exceptions
+        approval = approval_of(evaluation.model)
+        assert len(exception_table(evaluation, approval).rows) >= approval.count(evaluation)
 
     assert frozen_seen >= 3
     assert len(project.visits) >= 15

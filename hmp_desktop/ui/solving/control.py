@@ -11,6 +11,7 @@ from hmp_desktop.base.text import _
 from hmp_desktop.document.jobs import Job
 from hmp_desktop.domain.evaluate import Evaluation
 from hmp_desktop.domain.problems import errors
+from hmp_desktop.domain.visits import VisitId
 from hmp_desktop.solver.search import Progress, SearchParameters, ShouldStop
 from hmp_desktop.ui.context import AppContext
 from hmp_desktop.ui.notice import Command, Notice
@@ -71,7 +72,9 @@ class Solving(QObject):
         return self._job in self._context.jobs.running
 
     def _selected(self) -> frozenset[int]:
-        return frozenset(each for each in self._document.selected_trains if self._document.evaluation.options_of(each))
+        """A previewed version may show trains that the project lacks."""
+        evaluation = self._document.evaluation
+        return frozenset(each for each in self._document.selected_trains if evaluation.option(VisitId(each)))
 
     def _remember_seconds(self, seconds: int) -> None:
         self._context.settings.setValue("seconds", seconds)
@@ -187,7 +190,10 @@ class Solving(QObject):
             text = _("Preview, not applied yet. {text}", text=found.summary)
             self._bar.say(text, [(_("Apply"), partial(self._apply, found)), (_("Discard"), self._discard)])
         elif broken and not document.locked and not document.preview:
-            commands: list[Command] = [(_("Solve"), partial(self._solve, "usual")), (_("Undo"), self._context.action("undo").trigger)]
+            commands: list[Command] = [
+                (_("Solve"), partial(self._solve, "usual")),
+                (_("Undo"), self._context.action("undo").trigger),
+            ]
             self._bar.say(broken_text(broken, document.evaluation), commands, self._dismiss, alarming=True)
         else:
             self._bar.hide()

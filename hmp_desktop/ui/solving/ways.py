@@ -17,8 +17,8 @@ from hmp_desktop.solver.solve import solve
 
 Way = Literal["usual", "fewest moves", "save km", "afresh"]
 
-_IDLE_SHARE = 0.35
-"""Of the time limit: how long mending waits for a better plan. It outlasts the first step of a long plan's search."""
+_IDLE_SHARE = 0.2
+"""Of the time limit: how long mending waits for a better plan."""
 
 
 @dataclass(frozen=True)
@@ -52,17 +52,14 @@ def search(
 
     km_per_move = _km_per_move(standing, request)
     replan = partial(replan_month, model, parameters, restriction=Restriction(held), km_per_move=km_per_move)
-    if km_per_move is None and not any(option.window.lapsed for option in standing.options):
-        result = with_patience(replan, _IDLE_SHARE * parameters.seconds, tell, should_stop)
+    if km_per_move is None:
+        result = with_patience(replan, standing, _IDLE_SHARE * parameters.seconds, tell, should_stop)
     else:
         result = replan(tell, should_stop)
     if standing.feasible and not standing.undated and result.evaluation.rank >= standing.rank:
         # No date is changed for nothing.
         result = replace(result, evaluation=standing)
-    # A re-plan brings no new date into the frozen days, so what it proves need not hold for every plan.
-    was_free = not held and not model.project.settings.freeze_days
-    proved_infeasible = result.proved_infeasible and was_free
-    return Result(result.evaluation, result.seconds, proved_infeasible=proved_infeasible, stopped=result.stopped)
+    return replace(result, lower_bound_km=None, score_bound_km=None, objective_bound_km=None, proved_optimal=False)
 
 
 def _km_per_move(standing: Evaluation, request: SolveRequest) -> int | None:

@@ -27,7 +27,7 @@ from hmp_desktop.workbook.cells import CellError
 def roll_forward(context: AppContext) -> None:
     dialog = RollDialog(context)
     if context.ask.run(dialog) and context.document.edit(project := dialog.project(), _("Roll Forward")):
-        context.areas.bring_forward("replan")
+        context.areas.bring_forward("solving")
         context.say(_("The plan now starts on {day}.", day=project.settings.plan_start))
 
 

@@ -1,0 +1,480 @@
+"""A slow, plain second opinion on a plan. It drives each train day by day and imports nothing of the product.
+
+A project is {sheet: [row]}, with the workbook's English headings as the keys of a row; Settings is {setting: value}.
+"""
+
+import math
+from collections import Counter
+from dataclasses import dataclass, field
+from datetime import date, timedelta
+from fractions import Fraction
+
+DAY = timedelta(1)
+WEEKDAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
+
+
+def exact(number):
+    return Fraction(str(number or 0))
+
+
+def rounded(number):
+    return math.floor(number + Fraction(1, 2))
+
+
+def days(first, last):
+    return [first + n * DAY for n in range((last - first).days + 1)]
+
+
+def first_given(*values):
+    return next((value for value in values if value is not None), None)
+
+
+def lists(row, column, name):
+    """Whether the row's comma list has this name. A blank list has every name."""
+    return not row.get(column) or name in [part.strip() for part in row[column].split(",")]
+
+
+def covers(row, day):
+    return row.get("From", date.min) <= day <= row.get("To", date.max)
+
+
+def rule_of(project, train_type, level):
+    for wanted in (train_type, "*"):
+        for rule in project["Rules"]:
+            if (rule["Type"], rule["Level"]) == (wanted, level):
+                return rule
+    return None
+
+
+def level_after(level, level_before):
+    if level != "III":
+        return "III"
+    return "V" if level_before == "IV" else "IV"
+
+
+def workshop_row(project, name):
+    return next((row for row in project.get("Workshops", []) if row["Workshop"] == name), {})
+
+
+def is_day_off(project, workshop, day):
+    periods = [p for p in project["Calendar"] if covers(p, day) and lists(p, "Workshops", workshop)]
+    words = [period.get("Work") for period in periods]
+    if "stops" in words:
+        return True
+    return "goes on" not in words and WEEKDAYS[day.weekday()] in workshop_row(project, workshop).get("Rest days", "")
+
+
+def return_day(project, workshop, delivery, service_days):
+    day = delivery
+    while service_days:
+        day += DAY
+        if not is_day_off(project, workshop, day):
+            service_days -= 1
+    return day
+
+
+def transfer_days(project, train, workshop):
+    return first_given(train.get("Transfer days"), workshop_row(project, workshop).get("Transfer days"), 0)
+
+
+def services_for(project, train, level, day=None):
+    """The Services rows that match a visit: at any date, or each workshop's first on the day."""
+    rows = [r for r in project.get("Services", []) if lists(r, "Types", train["Type"]) and lists(r, "Levels", level)]
+    rows = [row for row in rows if train.get("Workshop") in (None, row["Workshop"])]
+    if day is None:
+        return rows
+    firsts = {}
+    for row in rows:
+        if covers(row, day):
+            firsts.setdefault(row["Workshop"], row)
+    return list(firsts.values())
+
+
+class Odometer:
+    """Shows `km` on the morning of `day`, and finds any other day's figure by driving there."""
+
+    def __init__(self, project, train, day, km):
+        self.pace = rounded(exact(train["Daily km"]))
+        self.seasons = [p for p in project["Calendar"] if "Mileage factor" in p and lists(p, "Types", train["Type"])]
+        self.day = day
+        self.known = {day: km}
+
+    def run_on(self, day):
+        factors = [period["Mileage factor"] for period in self.seasons if period["From"] <= day <= period["To"]]
+        return rounded(self.pace * exact(max(factors))) if factors else self.pace
+
+    def on(self, day):
+        step = DAY if day > self.day else -DAY
+        here = day
+        while here not in self.known:
+            here -= step
+        while here != day:
+            run = self.run_on(here) if step == DAY else -self.run_on(here - DAY)
+            self.known[here + step] = self.known[here] + run
+            here += step
+        return self.known[day]
+
+    def last_day_within(self, km, since=None, speed=1):
+        """The last day with at most `km`, for a train that runs `speed` times its forecast from the day `since`."""
+        day = since or self.day
+        allowed = self.on(day) + math.floor((km - self.on(day)) / Fraction(speed))
+        while self.on(day) > allowed:
+            day -= DAY
+        while self.on(day + DAY) <= allowed:
+            day += DAY
+        return day
+
+    def first_day_with(self, km, since=None, speed=1):
+        day = since or self.day
+        needed = self.on(day) + math.ceil((km - self.on(day)) / Fraction(speed))
+        return self.last_day_within(needed - 1) + DAY
+
+
+@dataclass
+class Stay:
+    train: dict
+    level: str
+    workshop: str | None
+    delivery: date
+    back: date
+    transfer: int = 0
+    parked: int = 0
+    is_follow_up: bool = False
+
+
+@dataclass
+class Visit:
+    number: int
+    stay: Stay
+    due: "Due"
+    window: tuple[date, date]
+    allowed: tuple[date, date]  # the window, with steering and parking
+    offered: bool
+    km: int  # counted from the due km if the train has no reading
+    score: int
+
+
+@dataclass
+class Outcome:
+    visits: list[Visit] = field(default_factory=list)
+    fixed_stays: list[Stay] = field(default_factory=list)  # carried-over and follow-up visits
+    loads: Counter = field(default_factory=Counter)  # by (limit, workshop or train, day)
+    excess: Counter = field(default_factory=Counter)  # likewise
+
+
+def carried_over(project, train):
+    if "Last delivery" not in train:
+        return None
+    level, delivery = train["Last level"], train["Last delivery"]
+    workshop = train.get("Last workshop", train.get("Workshop"))
+    rows = services_for(project, train | {"Workshop": workshop}, level, delivery) if workshop else []
+    length = first_given(
+        *[row.get("Service days") for row in rows], rule_of(project, train["Type"], level)["Service days"]
+    )
+    back = train.get("Last return") or return_day(project, workshop, delivery, length)
+    return Stay(train, level, workshop, delivery, back, transfer_days(project, train, workshop))
+
+
+def counters_of(train):
+    """The km at which the counters of IV and V were last reset, or None where the row does not say."""
+    iv = [train[column] for column in ("Km at last IV", "Km at last V") if column in train]
+    return {"IV": max(iv, default=None), "V": train.get("Km at last V")}
+
+
+def capped(due_km, rule, reset, km_so_far):
+    if "Cycle km" not in rule:
+        return due_km
+    if reset is None and km_so_far is not None and km_so_far < rule["Cycle km"]:
+        reset = 0
+    return due_km if reset is None else min(due_km, reset + rule["Cycle km"])
+
+
+def first_odometer(project, train, due_km, last_return):
+    if "Due date" in train:
+        return Odometer(project, train, train["Due date"], due_km)
+    day, km = train["Reading date"], train["Total km"]
+    if last_return and day < last_return:
+        went = max(train.get("Last delivery", day), day)
+        told = train.get("Km at last return", 0)
+        day, km = last_return, told if told >= km else Odometer(project, train, day, km).on(went)
+    return Odometer(project, train, day, km)
+
+
+def choose_service(project, train, level, day, written):
+    """The workshop, its Services row, and whether it offers the visit on that day."""
+    if not project.get("Services"):
+        return train.get("Workshop"), {}, True
+    anytime = services_for(project, train, level)
+    today = services_for(project, train, level, day)
+    if written:
+        anytime = [row for row in anytime if row["Workshop"] == written]
+        today = [row for row in today if row["Workshop"] == written]
+    row = min(today or anytime, key=lambda row: row["Price"])
+    return row["Workshop"], row, bool(today)
+
+
+def price_in_km(project, train, level, service):
+    settings = project["Settings"]
+    cost = exact(settings.get("Maintenance cost per km"))
+    cost += exact(settings.get("Profit rate")) * exact(settings.get("Revenue per km"))
+    if not service or not cost:
+        return 0
+    lowest = min(row["Price"] for row in services_for(project, train, level))
+    return rounded(train.get("Units", 1) * (service["Price"] - lowest) / cost)
+
+
+@dataclass
+class Due:
+    """What limits one visit. The fields from `since` on are for visit 1 alone."""
+
+    odometer: Odometer
+    rule: dict
+    km: int
+    first_possible: date
+    time_limit: date
+    since: date | None = None  # the day from which the margin counts
+    steered_from: date | None = None
+    settings: dict = field(default_factory=dict)
+    train: dict = field(default_factory=dict)
+
+    @property
+    def km_limit(self):
+        return self.km + self.rule["Late km"]
+
+    @property
+    def help(self):
+        """Steering and Parking days. Neither helps a train that was read past its limit."""
+        if "Reading date" in self.train and self.odometer.on(self.since) > self.km_limit:
+            return 0, 0
+        return exact(self.settings.get("Steering")), self.settings.get("Parking days", 0)
+
+    def runs_out(self, km, steering):
+        slowed = steering and self.odometer.on(self.steered_from) < km
+        return self.odometer.last_day_within(km, self.steered_from, 1 - steering if slowed else 1)
+
+    def window(self, transfer, steering=0, parking=0):
+        last_legal = min(self.runs_out(self.km_limit, steering) + parking * DAY, self.time_limit)
+        first_km = self.km - self.rule["Early km"]
+        hurried = steering and self.odometer.on(self.steered_from) < first_km
+        opens = self.odometer.first_day_with(first_km, self.steered_from, 1 + steering if hurried else 1)
+        opens = max(min(opens, last_legal), self.first_possible)
+        if last_legal < opens:
+            return opens, last_legal
+        known = self.odometer.on(self.since or self.odometer.day)
+        safe_km = min(known + (self.km_limit - known) / (1 + exact(self.settings.get("Pace margin"))), self.km_limit)
+        safe = self.runs_out(safe_km, steering) + (parking - self.settings.get("Reserve days", 0)) * DAY
+        return opens, max(min(last_legal, safe) - transfer * DAY, opens)
+
+    def km_at(self, day):
+        """Dispatchers bring the train as near to its limit as their range allows. A parked train stops there."""
+        steering, parking = self.help
+        forecast = self.odometer.on(day)
+        if not (steering or parking):
+            return forecast
+        reach = math.floor(steering * max(forecast - self.odometer.on(self.steered_from), 0))
+        nearest = min(forecast + reach, self.km_limit)
+        return nearest if parking else max(nearest, forecast - reach)
+
+
+def due_of(project, train, number, rule, back, km_before, counters):
+    start = project["Settings"]["Plan start"]
+    due_km = None if km_before is None else km_before + rule["Interval km"]
+    due_km = first_given(train.get("Due km") if number == 1 else None, due_km)
+    km_so_far = first_given(train.get("Km at last return"), train.get("Total km"))
+    due_km = 0 if due_km is None else capped(due_km, rule, counters.get(rule["Level"]), km_so_far)
+    first_possible = max(start, back + DAY) if back else start
+    time_limit = back + rule["Interval days"] * DAY if back and "Interval days" in rule else date.max
+    if number > 1:
+        return Due(Odometer(project, train, back, km_before), rule, due_km, first_possible, time_limit)
+    odometer = first_odometer(project, train, due_km, back)
+    read = train.get("Reading date", start)
+    since = read if "Due date" in train else odometer.day
+    steered_from = max(start, read, back or start)
+    first_possible = max(first_possible, read)
+    return Due(odometer, rule, due_km, first_possible, time_limit, since, steered_from, project["Settings"], train)
+
+
+def visit_of(project, train, number, due, written):
+    odometer, rule, level = due.odometer, due.rule, due.rule["Level"]
+    read = max(train.get("Reading date", date.min), project["Settings"]["Plan start"])
+    due_day = max(odometer.last_day_within(due.km), read if number == 1 else due.first_possible)
+    delivery = written.get("Delivery date", due_day)
+    workshop, service, offered = choose_service(project, train, level, delivery, written.get("Planned workshop"))
+    transfer = transfer_days(project, train, workshop)
+    length = first_given(written.get("Service days"), service.get("Service days"), rule["Service days"])
+    stay = Stay(train, level, workshop, delivery, return_day(project, workshop, delivery, length), transfer)
+    steering, parking = due.help
+    if parking:
+        stay.parked = max((delivery - due.runs_out(due.km_limit, steering)).days + transfer, 0)
+    if number == 1:
+        km = due.km_at(delivery)
+        transfers = [transfer_days(project, train, row["Workshop"]) for row in services_for(project, train, level)]
+        first, last = due.window(min(transfers, default=transfer), *due.help)
+        unused = due.km_at(last) - km if first <= last else 0
+    else:
+        km = odometer.on(max(delivery, odometer.day))
+        unused = rule["Interval km"] + rule["Late km"] - (km - odometer.on(odometer.day))
+    score = train.get("Units", 1) * max(unused, 0) + price_in_km(project, train, level, service)
+    return Visit(number, stay, due, due.window(transfer), due.window(transfer, *due.help), offered, km, score)
+
+
+def drive(project, train, outcome):
+    """Take one train through its visits."""
+    settings = project["Settings"]
+    last_stay = carried_over(project, train)
+    if last_stay:
+        outcome.fixed_stays.append(last_stay)
+    later = {row["Visit"]: row for row in project.get("Later visits", []) if row["Train"] == train["Train"]}
+    back = last_stay.back if last_stay else train.get("Last return")
+    level, level_before, written = train.get("Level"), train.get("Last level"), train
+    number, km, counters = 1, train.get("Km at last return"), counters_of(train)
+    while rule := rule_of(project, train["Type"], level):
+        due = due_of(project, train, number, rule, back, km, counters)
+        opens, closes = due.window(0)
+        if "Delivery date" in written:
+            opens = due.window(0, *due.help)[0]
+        if train.get("Retires on", date.max) <= max(closes, settings["Plan start"]):
+            return
+        is_lapsed = number == 1 and closes < opens
+        if not is_lapsed and opens > settings.get("Plan end", date.max):
+            return
+        visit = visit_of(project, train, number, due, written)
+        outcome.visits.append(visit)
+        if level in ("IV", "V"):
+            counters["IV"] = visit.km
+        if level == "V":
+            counters["V"] = visit.km
+        written = later.get(number + 1, {})
+        typed_level = written.get("Level") or (train.get("Next level") if number == 1 else None)
+        level, level_before = typed_level or level_after(level, level_before), level
+        back, km, number = visit.stay.back, visit.km, number + 1
+        if settings.get("Follow-up visits") != "plan":
+            add_follow_up(project, visit.stay, level, due.odometer.pace, outcome)
+            return
+
+
+def add_follow_up(project, stay, level, pace, outcome):
+    rule = rule_of(project, stay.train["Type"], level)
+    if rule and project["Settings"].get("Follow-up visits", "count") == "count":
+        delivery = stay.back + rule["Interval km"] // pace * DAY
+        back = delivery + rule["Service days"] * DAY
+        workshop, rows = stay.workshop, services_for(project, stay.train, level)
+        if rows and workshop not in [row["Workshop"] for row in rows]:
+            workshop = min(rows, key=lambda row: row["Price"])["Workshop"]
+        transfer = transfer_days(project, stay.train, workshop)
+        outcome.fixed_stays.append(Stay(stay.train, level, workshop, delivery, back, transfer, is_follow_up=True))
+
+
+def size_of(project, train):
+    return train.get("Units", 1) if project["Settings"].get("Count by") == "units" else 1
+
+
+def capacity_row_on(project, name, day):
+    rows = [row for row in project["Capacity"] if row["Name"] == name]
+    undated = next((row for row in rows if "From" not in row), {})
+    dated = next((row for row in rows if "From" in row and covers(row, day)), {})
+    return undated | dated
+
+
+def gate_setting(project, workshop, setting):
+    return first_given(workshop_row(project, workshop).get(setting), project["Settings"].get(setting), 1)
+
+
+def add_loads(project, stay, horizon, loads):
+    train, size = stay.train, size_of(project, stay.train)
+    start = project["Settings"]["Plan start"]
+    last_counted = horizon if stay.is_follow_up else date.max
+    leaves = stay.delivery - (stay.transfer + stay.parked) * DAY
+    for day in days(max(leaves, start), min(stay.back + stay.transfer * DAY, last_counted)):
+        loads["rate", None, day] += size
+        needed = [p for p in project["Calendar"] if "Trains in service" in p and covers(p, day)]
+        if any(lists(period, "Trains in service", train["Train"]) for period in needed):
+            loads["service", train["Train"], day] += 1
+    for day in days(max(stay.delivery, start), min(stay.back, last_counted)):
+        for name in {row["Name"] for row in project["Capacity"]}:
+            row = capacity_row_on(project, name, day)
+            matches = lists(row, "Levels", stay.level) and lists(row, "Types", train["Type"])
+            if row and matches and lists(row, "Workshops", stay.workshop):
+                loads[name, None, day] += size
+    if stay.is_follow_up:
+        return
+    if stay.delivery >= start:
+        loads["intake", stay.workshop, stay.delivery] += 1
+    spacing = gate_setting(project, stay.workshop, "Days between deliveries")
+    if spacing > 1:
+        for day in days(max(stay.delivery, start), stay.delivery + (spacing - 1) * DAY):
+            loads["spacing", stay.workshop, day] += 1
+
+
+def most_allowed(project, limit, workshop, day):
+    settings = project["Settings"]
+    periods = [period for period in project["Calendar"] if covers(period, day)]
+    if limit == "rate":
+        rates = [period["Maintenance rate"] for period in periods if "Maintenance rate" in period]
+        owned = [t for t in project["Fleet"] if t.get("In service from", day) <= day < t.get("Retires on", date.max)]
+        fleet_size = settings.get("Fleet size") or sum(size_of(project, train) for train in owned)
+        return math.floor(exact(min(rates, default=settings["Normal maintenance rate"])) * fleet_size)
+    if limit == "intake":
+        if is_day_off(project, workshop, day):
+            return 0
+        caps = [
+            p["Deliveries per day"] for p in periods if "Deliveries per day" in p and lists(p, "Workshops", workshop)
+        ]
+        return min(caps, default=gate_setting(project, workshop, "Deliveries per day"))
+    if limit in ("spacing", "service"):
+        return 1 if limit == "spacing" else 0
+    return capacity_row_on(project, limit, day)["Places"]
+
+
+def simulate(project):
+    outcome = Outcome()
+    for train in project["Fleet"]:
+        drive(project, train, outcome)
+    horizon = max([project["Settings"]["Plan start"], *[visit.window[1] for visit in outcome.visits]])
+    for stay in outcome.fixed_stays + [visit.stay for visit in outcome.visits]:
+        add_loads(project, stay, horizon, outcome.loads)
+    for key, load in outcome.loads.items():
+        if load > most_allowed(project, *key):
+            outcome.excess[key] = load - most_allowed(project, *key)
+    return outcome
+
+
+def first_day_past_a_limit(project, train, outcome):
+    """Run the train from its reading to Plan end, stopping only for its visits. This looks at no window: it asks
+    each morning whether the km or the days since the last visit are over the limit. None if they never are."""
+    settings = project["Settings"]
+    visits = [visit for visit in outcome.visits if visit.stay.train is train]
+    if "Due date" in train or "Level" not in train:
+        return None
+    last_stay = carried_over(project, train)
+    back = last_stay.back if last_stay else train.get("Last return")
+    odometer = first_odometer(project, train, None, back)
+    day, km = odometer.day, odometer.on(odometer.day)
+    last_day = max([settings.get("Plan end", day), *[visit.stay.delivery for visit in visits]])
+    level, level_before, km_before = train["Level"], train.get("Last level"), train["Km at last return"]
+    counters, number = counters_of(train), 1
+    while day <= last_day and day < train.get("Retires on", date.max):
+        rule = rule_of(project, train["Type"], level)
+        due_km = first_given(train.get("Due km") if number == 1 else None, km_before + rule["Interval km"])
+        km_limit = capped(due_km, rule, counters.get(level), train["Km at last return"]) + rule["Late km"]
+        if km > km_limit or (back and (day - back).days > rule.get("Interval days", math.inf)):
+            return day
+        if visits and visits[0].stay.delivery == day:
+            visit = visits.pop(0)
+            assert math.floor(km) <= visit.km <= km_limit
+            km = km_before = visit.km
+            counters |= {"IV": {"IV": km}, "V": {"IV": km, "V": km}}.get(level, {})
+            usual = train.get("Next level") if number == 1 else None
+            following = visits[0].stay.level if visits else usual or level_after(level, level_before)
+            level, level_before, number = following, level, number + 1
+            day = back = visit.stay.back
+            continue
+        run = odometer.run_on(day)
+        if number == 1 and visits:
+            # Dispatchers hold the train back as far as they can, and park it when its km are gone.
+            if day >= settings["Plan start"]:
+                run *= 1 - exact(settings.get("Steering"))
+            if km + run > km_limit and (visits[0].stay.delivery - day).days <= settings.get("Parking days", 0):
+                run = 0
+        day, km = day + DAY, km + run
+    return None

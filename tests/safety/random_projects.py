@@ -1,4 +1,4 @@
-"""Seeded random projects, as the simulation takes them. Intervals are short, so that a plan of two years has many visits."""
+"""Seeded random projects, as the simulation takes them. Intervals are short, so that two years hold many visits."""
 
 import random
 from datetime import date

@@ -1,0 +1,139 @@
+"""A planner does random things to a project while its depot lives on. After each, what the product says of the
+saved file must be what the simulation says of the true depot."""
+
+import copy
+import random
+
+import pytest
+
+import hmp_desktop
+from hmp_desktop.domain import edits
+from hmp_desktop.domain.model import build_model
+from hmp_desktop.domain.rolling import roll, versions
+from tests.safety.agreement import TIMES, assert_agrees
+from tests.safety.driving import hmp_json, read_project, write_project
+from tests.safety.random_projects import random_project
+from tests.safety.simulation import DAY
+from tests.safety.true_depot import TrueDepot
+
+FEATURES = (
+    "time limits",
+    "cycles",
+    "workshops",
+    "transfer",
+    "seasons",
+    "services",
+    "days off",
+    "later visits",
+    "freeze",
+    "parking",
+)
+
+
+def first_project(seed):
+    """With no rush, since an update would repeat it in later years. Each train runs at exactly its Daily km."""
+    project = random_project(seed, FEATURES, roomy=True)
+    project["Calendar"] = [period for period in project["Calendar"] if period["Name"] in ("Season", "Holiday")]
+    project["Settings"].setdefault("Parking days", 0)
+    project["Settings"].setdefault("Plan end", project["Settings"]["Plan start"] + 365 * DAY)
+    for number, train in enumerate(project["Fleet"], 5001):
+        for column in ("Due km", "Next level", "Last delivery"):
+            train.pop(column, None)
+        train["Train"] = f"{train['Type']}-{number}"
+        train.setdefault("Level", "III" if train["Last level"] != "III" else "IV")
+    return project
+
+
+class Planner:
+    def __init__(self, seed, folder):
+        self.random, self.folder = random.Random(seed), folder
+        self.depot = TrueDepot(first_project(seed))
+        self.path = write_project(self.depot.project, folder / "project.xlsx")
+        self.rules_of_versions = {}
+
+    def change(self, edit):
+        """Open, edit and save."""
+        hmp_desktop.write(edit(hmp_desktop.read(self.path)), self.path)
+
+    def agree(self, answer):
+        truth, stored = self.depot.project, read_project(self.path)["Settings"]
+        for setting in ("Plan start", "Plan end"):
+            truth["Settings"][setting] = stored[setting]
+        self.depot.take_plan(answer["visits"])
+        assert_agrees(truth, answer)
+
+    def live(self):
+        names = [train["Train"] for train in self.depot.project["Fleet"]]
+        return self.depot.live(self.random.choice([10, 30, 30, 75, 110]), self.random.choice(names + [None] * 12))
+
+    def solve(self):
+        return hmp_json("solve", self.path, "-o", self.path, "--iterations", 1)
+
+    def update(self):
+        self.live()
+        report = self.depot.write_report(self.folder / "report.csv")
+        return hmp_json("update", self.path, report, "-o", self.path, "--iterations", 1)
+
+    def import_report(self):
+        self.live()
+        report = self.depot.write_report(self.folder / "report.csv")
+        period = self.random.choice([(), ("--start", self.depot.today, "--end", self.depot.today + 365 * DAY)])
+        return hmp_json("import", report, "--into", self.path, "-o", self.path, "--pace", "own", *period)
+
+    def roll(self):
+        """With no report: the planner tells which trains went and came back, but not their km."""
+        went, today = self.live(), self.depot.today
+        model = build_model(hmp_desktop.read(self.path))
+        trains, answers = {train["Train"]: train for train in self.depot.project["Fleet"]}, {}
+        for visit in roll.open_visits(model):
+            train = trains[visit.train.name]
+            if visit.begun and visit.train.name in went:
+                train = self.depot.before_last_visit[visit.train.name]
+            if (visit.begun and "Last delivery" in train) or visit.train.name in went:
+                state = "away" if self.depot.is_away(train) else "back"
+                answers[visit] = roll.Answer(state, train["Last delivery"], train["Last return"])
+        hmp_desktop.write(roll.rolled(model, today, today + 365 * DAY, answers), self.path)
+
+    def edit_pace(self):
+        """Straight after a report, since a new pace counts from the last reading."""
+        self.agree(self.import_report())
+        place, km = self.random.randrange(len(self.depot.project["Fleet"])), self.random.randint(1200, 2100)
+        self.depot.project["Fleet"][place]["Daily km"] = km
+        self.change(lambda project: edits.set_cells(project, "fleet", {project.fleet[place].id: {"daily_km": km}}))
+
+    def edit_rule(self):
+        if self.depot.project["Settings"]["Parking days"]:
+            return  # A train that stands at its limit would start to run again.
+        place, km = self.random.randrange(6), self.random.choice([270_000, 330_000])
+        self.depot.project["Rules"][place]["Interval km"] = km
+        self.change(lambda project: edits.set_cells(project, "rules", {project.rules[place].id: {"interval_km": km}}))
+
+    def edit_date(self):
+        place = self.random.randrange(len(self.depot.project["Fleet"]))
+        cells = {
+            "delivery_date": self.depot.today + self.random.randint(0, 200) * DAY,
+            "pinned": self.random.random() < 0.5,
+        }
+        self.change(lambda project: edits.set_cells(project, "fleet", {project.fleet[place].id: cells}))
+
+    def save_version(self):
+        name = f"Version {len(self.rules_of_versions)}"
+        self.rules_of_versions[name] = copy.deepcopy(self.depot.project["Rules"])
+        self.change(lambda project: versions.saved(project, name, self.depot.today))
+
+    def restore_version(self):
+        name = self.random.choice(sorted(self.rules_of_versions))
+        self.depot.project["Rules"] = copy.deepcopy(self.rules_of_versions[name])
+        self.change(lambda project: versions.restored(project, versions.find(project, name)))
+
+
+STEPS = ("solve", "solve", "update", "update", "import_report", "roll", "roll", "roll")
+STEPS += ("edit_pace", "edit_rule", "edit_date", "save_version", "restore_version", "restore_version")
+
+
+@pytest.mark.parametrize("seed", range(5 * TIMES))
+def test_after_each_step_the_plan_is_judged_as_the_true_depot_would_be(seed, tmp_path):
+    planner = Planner(seed, tmp_path)
+    for step in ("solve", "save_version", *planner.random.choices(STEPS, k=10)):
+        print(planner.depot.today, step)
+        planner.agree(getattr(planner, step)() or hmp_json("check", planner.path))

@@ -12,6 +12,7 @@ from hmp_desktop.domain.evaluate import Evaluation
 from hmp_desktop.domain.odometer import exact
 from hmp_desktop.domain.project import FleetRow, Period, name_key
 from hmp_desktop.domain.rulebook import ANY_TYPE
+from hmp_desktop.domain.rushes import is_usual_rush
 from hmp_desktop.domain.trains import Train
 from hmp_desktop.domain.visits import Option
 from hmp_desktop.domain.windows import window_of
@@ -155,7 +156,7 @@ def _rushes(evaluation: Evaluation) -> Iterator[Caution]:
     if not (rushes and evaluation.options):
         return
     last_day = model.date_of(max(option.back for option in evaluation.options))
-    end_of_calendar = max(_dates(row)[1] for row in rated)
+    end_of_rushes = max(_dates(row)[1] for row in rushes)
 
     def is_listed(first: date, last: date) -> bool:
         first, last = first - _DRIFT_OF_A_RUSH, last + _DRIFT_OF_A_RUSH
@@ -167,7 +168,10 @@ def _rushes(evaluation: Evaluation) -> Iterator[Caution]:
         for years in range(max(model.day0.year - last.year, 1), last_day.year - first.year + 1):
             later = timedelta(round(years * _YEAR))
             within = first + later <= last_day and last + later >= model.day0
-            if within and last + later > end_of_calendar and not is_listed(first + later, last + later):
+            if not within or is_listed(first + later, last + later):
+                continue
+            # Where later rushes are listed, one that is not among the usual ones is taken to have happened once.
+            if last + later > end_of_rushes or is_usual_rush(rush):
                 missing.append((model.day_of(first + later), model.day_of(last + later)))
     away = [
         option.visit.train
@@ -175,9 +179,10 @@ def _rushes(evaluation: Evaluation) -> Iterator[Caution]:
         if any(option.delivery <= last and option.back >= first for first, last in missing)
     ]
     if missing:
+        first_gap = model.date_of(min(missing)[1])
         message = Message(
             "The Calendar's rushes run out on {end}. Later ones are not checked: add them to the Calendar.",
-            end=end_of_calendar,
+            end=max(last for _first, last in map(_dates, rushes) if last < first_gap),
         )
         yield _about("rushes-run-out", message, away)
 
@@ -194,9 +199,12 @@ def _uncovered(evaluation: Evaluation) -> Iterator[Caution]:
     has_places = [limit.kind == "capacity" for limit in model.limits]
     rows = []
     for row, stay in stays:
-        limits = (index for index in model.span_maker.limits_taking(stay.pattern) if has_places[index])
-        day = min(max(stay.delivery, 0), model.days - 1)
-        if not any(model.room[index, day] < NO_LIMIT for index in limits):
+        limits = [index for index in model.span_maker.limits_taking(stay.pattern) if has_places[index]]
+        if any(model.limits[index].usual_room < NO_LIMIT for index in limits):
+            continue
+        # Dated rows alone must cover every day of the stay between them.
+        limited = model.room[limits, max(stay.delivery, 0) : max(stay.back, 0) + 1] < NO_LIMIT
+        if not limited.any(axis=0).all():
             rows.append(row)
     message = Message("No Capacity row covers some visits, so they take no place in any workshop.")
     yield from _if_any("no-capacity-row", message, rows)

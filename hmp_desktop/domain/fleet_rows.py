@@ -58,10 +58,24 @@ def last_stay(row: FleetRow, terms: Terms) -> Stay | None:
     return Stay(pattern, delivery, delivery, back)
 
 
+def odometer_from_reading(row: FleetRow, terms: Terms) -> tuple[Odometer, int]:
+    """Of a row with a reading, whatever its Due date says; and the day from which that odometer runs."""
+    assert row.reading_date is not None
+    stay, read = last_stay(row, terms), terms.day_of(row.reading_date)
+    back = _last_return(row, stay, terms)
+    odometer = _from_reading(row, read, stay, back, terms)
+    assert odometer is not None
+    return odometer, read if back is None else max(read, back)
+
+
+def _last_return(row: FleetRow, stay: Stay | None, terms: Terms) -> int | None:
+    return terms.day_of(row.last_return) if row.last_return else stay.back if stay else None
+
+
 def _first_due(row: FleetRow, rule: Rule, stay: Stay | None, terms: Terms) -> tuple[Due, bool]:
     """And whether the odometer's figures are true readings."""
     settings, pace = terms.settings, terms.pace(row.type, row.daily_km or 0)
-    back = terms.day_of(row.last_return) if row.last_return else stay.back if stay else None
+    back = _last_return(row, stay, terms)
     read = terms.day_of(row.reading_date) if row.reading_date and row.total_km is not None else None
     by_rule = due_km(row, rule)
     odometer = _from_reading(row, read, stay, back, terms)

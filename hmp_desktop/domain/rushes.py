@@ -51,6 +51,11 @@ def missing_rushes(calendar: Iterable[Period], rushes: Iterable[Period]) -> tupl
     return tuple(rush for rush in rushes if not any(_stands_for(period, rush) for period in periods))
 
 
+def is_usual_rush(period: Period) -> bool:
+    """Whether it stands for one of the rushes that come every year."""
+    return period.last is not None and any(_stands_for(period, rush) for rush in usual_rushes(period.last.year))
+
+
 def extended_rushes(project: Project, first: date, last: date) -> tuple[Period, ...]:
     """The rushes of these days that come after the last of their kind in the Calendar, each like that one: with its
     limits, and as much longer or shorter than usual. A rush that the Calendar never had is not added."""

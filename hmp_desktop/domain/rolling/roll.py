@@ -7,8 +7,10 @@ from typing import Literal
 
 from hmp_desktop.base.text import Message
 from hmp_desktop.domain import edits, sizes
+from hmp_desktop.domain.fleet_rows import odometer_from_reading, read_train
 from hmp_desktop.domain.model import Model
 from hmp_desktop.domain.names import last_workshop
+from hmp_desktop.domain.odometer import whole_km
 from hmp_desktop.domain.project import FinishedVisit, FleetRow, MarkKind, Number, Project, name_key
 from hmp_desktop.domain.rolling.draft import Draft
 from hmp_desktop.domain.rolling.progress import ONE_VISIT_DAYS
@@ -183,15 +185,21 @@ def _delivered(train: FleetRow, answer: Answer, model: Model) -> FleetRow:
 
 
 def _km_at_delivery(train: FleetRow, answer: Answer, model: Model) -> Number | None:
-    if train.total_km is None or train.reading_date is None or answer.delivery is None:
+    km, read = train.total_km, train.reading_date
+    if km is None or read is None or answer.delivery is None:
         return None
-    due, read, went = model.train(train.id).due, model.day_of(train.reading_date), model.day_of(answer.delivery)
-    if due and due.is_steered_or_parked and read < went:
-        return max(due.km_at(went), train.total_km)
+    if train.last_return and train.last_return >= answer.delivery:
+        # Nobody said when it came back from the visit before, so it is taken to have come as expected.
+        train = replace(train, last_return=model.train(train.id).row.last_return)
+    # The row is read anew, since the answer for the visit before may have changed its return.
+    due, went = read_train(train, {}, model.terms).due, model.day_of(answer.delivery)
+    if due and due.is_steered_or_parked and read < answer.delivery:
+        return max(due.km_at(max(went, due.counted_from)), km)
+    usual = replace(train, daily_km=usual_daily_km(train, model.terms.settings))
+    odometer, since = odometer_from_reading(usual, model.terms)
     # A reading from after the return is counted back to it.
-    until = model.day_of(answer.back) if answer.back and answer.back < train.reading_date else max(went, read)
-    pace = model.terms.pace(train.type, usual_daily_km(train, model.terms.settings) or 0)
-    return max(train.total_km + pace.km_by(until) - pace.km_by(read), 0)
+    until = model.day_of(answer.back) if answer.back and answer.back < read else max(went, since)
+    return max(whole_km(odometer.km_on(until)), 0)
 
 
 def _with_stay(

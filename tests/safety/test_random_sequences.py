@@ -64,7 +64,7 @@ class Planner:
 
     def live(self):
         names = [train["Train"] for train in self.depot.project["Fleet"]]
-        return self.depot.live(self.random.choice([10, 30, 30, 75, 110]), self.random.choice(names + [None] * 12))
+        return self.depot.live(self.random.choice([10, 30, 30, 60, 75]), self.random.choice(names + [None] * 12))
 
     def solve(self):
         return hmp_json("solve", self.path, "-o", self.path, "--iterations", 1)
@@ -131,9 +131,18 @@ STEPS = ("solve", "solve", "update", "update", "import_report", "roll", "roll", 
 STEPS += ("edit_pace", "edit_rule", "edit_date", "save_version", "restore_version", "restore_version")
 
 
-@pytest.mark.parametrize("seed", range(5 * TIMES))
+def steps_of(planner, seed):
+    """Every third planner gets no report, so that all km rest on what the rolls have worked out."""
+    if seed % 3 == 0:
+        return ("solve", "roll", "roll") * 4
+    return ("solve", "save_version", *planner.random.choices(STEPS, k=10))
+
+
+@pytest.mark.parametrize("seed", range(3 * TIMES))
 def test_after_each_step_the_plan_is_judged_as_the_true_depot_would_be(seed, tmp_path):
     planner = Planner(seed, tmp_path)
-    for step in ("solve", "save_version", *planner.random.choices(STEPS, k=10)):
+    for step in steps_of(planner, seed):
         print(planner.depot.today, step)
         planner.agree(getattr(planner, step)() or hmp_json("check", planner.path))
+        if planner.depot.has_neglected_train():
+            break

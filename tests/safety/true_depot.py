@@ -5,7 +5,8 @@ import csv
 from tests.safety.simulation import DAY, Odometer, capped, counters_of, level_after, rule_of, simulate
 
 _LEVELS = {"III": "三级修", "IV": "四级修", "V": "五级修"}
-_HEADINGS = "车型 车组号 更新时间 总累计走行公里 上次高级修程 上次高级修修竣日期 上次高级修修竣时走行公里 下次高级修程 实际送修日期"
+_HEADINGS = "车型 车组号 更新时间 总累计走行公里 上次高级修程 上次高级修修竣日期"
+_HEADINGS += " 上次高级修修竣时走行公里 下次高级修程 实际送修日期"
 _OF_ONE_VISIT = ("Delivery date", "Planned workshop", "Service days", "Due km", "Next level")
 
 
@@ -41,6 +42,10 @@ class TrueDepot:
 
     def is_away(self, train):
         return train["Last return"] >= self.today
+
+    def has_neglected_train(self):
+        """One that will soon be so far past its limit that the importer takes its reading for a slip of the pen."""
+        return any(self.km[train["Train"]] > train["Km at last return"] + 400_000 for train in self.project["Fleet"])
 
     def live(self, days, forgotten=None):
         """Trains go in on their dates, except the one that is forgotten. Gives the names of those that went."""

@@ -11,10 +11,11 @@ These names are the whole public interface. They load on first use, so that the 
 from importlib import import_module
 from typing import TYPE_CHECKING
 
+from hmp_desktop.base.version import __version__ as __version__
+
 if TYPE_CHECKING:
     from hmp_desktop.app.api import BadInput, Outcome, Project, SaveError, evaluate, read, solve, write
 
-__version__ = "2.0.0"
 __all__ = ["BadInput", "Outcome", "Project", "SaveError", "evaluate", "read", "solve", "write"]
 
 

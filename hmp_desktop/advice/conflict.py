@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from hmp_desktop.advice.stretches import Stretch
+from hmp_desktop.advice.stretches import LimitDays
 from hmp_desktop.domain.evaluate import Evaluation
 from hmp_desktop.domain.model import Model
 from hmp_desktop.domain.project import FleetRow
@@ -27,7 +27,7 @@ class Conflict:
     """Those that matter most come first."""
     first: int
     last: int
-    stretches: tuple[Stretch, ...] = ()
+    stretches: tuple[LimitDays, ...] = ()
     needed: int | None = None
     allowed: int | None = None
     """With `needed`, the two sides of a count: on one day for a crowd or a squeeze, else summed over the days."""
@@ -40,7 +40,7 @@ class Conflict:
 
 
 def conflict_on(
-    kind: ConflictKind, model: Model, visits: tuple[VisitId, ...], stretches: list[Stretch], *count: int
+    kind: ConflictKind, model: Model, visits: tuple[VisitId, ...], stretches: list[LimitDays], *count: int
 ) -> Conflict:
     first, last = min(each.first for each in stretches), max(each.last for each in stretches)
     needed, allowed = count or (None, None)

@@ -11,7 +11,7 @@ from hmp_desktop.advice.conflict import Conflict, conflict_on
 from hmp_desktop.advice.counting import counted
 from hmp_desktop.advice.demand import Demand
 from hmp_desktop.advice.proofs import has_no_plan, proving_weights
-from hmp_desktop.advice.stretches import Stretch, cells_of, overloads_of, period_around
+from hmp_desktop.advice.stretches import LimitDays, cells_of, overloads_of, period_around
 from hmp_desktop.domain.arrays import NO_LIMIT, Bools, Floats, Ints, runs
 from hmp_desktop.domain.evaluate import Evaluation
 from hmp_desktop.domain.model import Model
@@ -32,7 +32,7 @@ class _Part:
     """How much each cell counts in the proof, if the proof is a weighted count."""
 
 
-def core_around(demand: Demand, overloads: list[Stretch], ignored: Bools, budget: Budget) -> Conflict | None:
+def core_around(demand: Demand, overloads: list[LimitDays], ignored: Bools, budget: Budget) -> Conflict | None:
     """`ignored` cells belong to conflicts that are known already."""
     parts = [_part_around(demand, overloads, margin, ignored) for margin in _MARGINS]
     parts = [part for part in parts if 0 < part.visits[demand.table.visit].sum() <= _MOST_OPTIONS]
@@ -61,7 +61,7 @@ def whole_as_core(demand: Demand, evaluation: Evaluation, prices: Floats | None)
     return replace(conflict, whole=conflict_on("squeeze", model, everyone, _hulls(cells)))
 
 
-def _part_around(demand: Demand, overloads: list[Stretch], margin: int, ignored: Bools) -> _Part:
+def _part_around(demand: Demand, overloads: list[LimitDays], margin: int, ignored: Bools) -> _Part:
     cells = np.zeros(demand.model.room.shape, bool)
     for each in overloads:
         cells[:, max(each.first - margin, 0) : each.last + 1 + margin] = True
@@ -96,7 +96,7 @@ class _Prover:
         self._look_for_count(weights > 0)
         return _Part(least > 0, weights > 0, weights)
 
-    def on_one_limit(self, core: _Part, part: _Part, overloads: list[Stretch]) -> _Part:
+    def on_one_limit(self, core: _Part, part: _Part, overloads: list[LimitDays]) -> _Part:
         """A limit that fails by itself is easier to grasp. It would be overloaded in every plan."""
         for limit in dict.fromkeys(each.limit for each in overloads):
             if not self.counted and core.cells.any(axis=1).sum() > 1:
@@ -144,7 +144,7 @@ def _without_visits(newest: Callable[[], _Part]) -> Iterator[_Part]:
             yield _Part(core.visits & (np.arange(len(core.visits)) != visit), core.cells)
 
 
-def _as_conflict(demand: Demand, core: _Part, overloads: list[Stretch]) -> Conflict:
+def _as_conflict(demand: Demand, core: _Part, overloads: list[LimitDays]) -> Conflict:
     """The core has no plan. So if the rest of it is kept, its tightest period is overloaded. The visits named are
     those that can least avoid that period."""
     model = demand.model
@@ -159,7 +159,7 @@ def _as_conflict(demand: Demand, core: _Part, overloads: list[Stretch]) -> Confl
     return replace(conflict_on("squeeze", model, visits, [tightest], room + 1, room), whole=whole)
 
 
-def _tightest(model: Model, cells: Bools, weights: Ints | None, overloads: list[Stretch]) -> Stretch:
+def _tightest(model: Model, cells: Bools, weights: Ints | None, overloads: list[LimitDays]) -> LimitDays:
     """Of the periods that have one room, the one with the most weight in the proof."""
     if weights is None:
         weights = np.where(cells_of(model, overloads), model.days, 1) * cells.astype(np.int64)
@@ -171,6 +171,6 @@ def _tightest(model: Model, cells: Bools, weights: Ints | None, overloads: list[
     return _hulls(inside)[0] if period_around(model, in_the_proof.limit, in_the_proof.first) else in_the_proof
 
 
-def _hulls(cells: Bools) -> list[Stretch]:
+def _hulls(cells: Bools) -> list[LimitDays]:
     """On each limit, from its first cell to its last."""
-    return [Stretch(limit, *np.flatnonzero(days)[[0, -1]].tolist()) for limit, days in enumerate(cells) if days.any()]
+    return [LimitDays(limit, *np.flatnonzero(days)[[0, -1]].tolist()) for limit, days in enumerate(cells) if days.any()]

@@ -9,7 +9,7 @@ import numpy as np
 from hmp_desktop.advice.budget import Budget
 from hmp_desktop.advice.changes import Changed, Proposal, with_closer_deliveries
 from hmp_desktop.advice.more_room import with_more_room
-from hmp_desktop.advice.stretches import Stretch, highest_room, override_on, setting_rows
+from hmp_desktop.advice.stretches import LimitDays, highest_room, override_on, setting_rows
 from hmp_desktop.advice.trials import tried
 from hmp_desktop.domain.arrays import NO_LIMIT, Floats, runs
 from hmp_desktop.domain.evaluate import Evaluation, evaluate
@@ -26,7 +26,7 @@ _SHIFT_DAYS = 10
 
 
 @dataclass(frozen=True, eq=False)
-class Saving:
+class LimitSaving:
     proposal: Proposal
     km: int
     """Fewer left unused than in the best plan known under today's limits."""
@@ -40,7 +40,7 @@ class Saving:
 class Costs:
     today: Evaluation
     """The best plan known under today's limits. If it breaks one, there are no savings to tell."""
-    savings: tuple[Saving, ...] = ()
+    savings: tuple[LimitSaving, ...] = ()
     finished: bool = True
 
 
@@ -100,9 +100,9 @@ def _prices(solved: Result, budget: Budget) -> Floats:
     return prices
 
 
-def _periods(model: Model, limit: int, prices: Floats) -> Iterator[Stretch]:
+def _periods(model: Model, limit: int, prices: Floats) -> Iterator[LimitDays]:
     if model.limits[limit].kind == "spacing":
-        yield Stretch(limit, 0, model.days - 1)
+        yield LimitDays(limit, 0, model.days - 1)
         return
     months = (np.datetime64(model.day0) + np.arange(model.days)).astype("datetime64[M]").astype(np.int64)
     row = setting_rows(model, limit)
@@ -111,7 +111,7 @@ def _periods(model: Model, limit: int, prices: Floats) -> Iterator[Stretch]:
     for number in np.unique(row[prices > 0]):
         ((first, stop),) = runs(row == number)
         if override_on(model, limit, first) and stop - first <= 31 * _MONTHS:
-            yield Stretch(limit, first, stop - 1)
+            yield LimitDays(limit, first, stop - 1)
         elif model.room[limit, first:stop].max() < NO_LIMIT:
             edges = [first, *(first + 1 + np.flatnonzero(np.diff(months[first:stop]))).tolist(), stop]
             spans = [(a, b) for at, a in enumerate(edges) for b in edges[at + 1 : at + 1 + _MONTHS]]
@@ -120,7 +120,7 @@ def _periods(model: Model, limit: int, prices: Floats) -> Iterator[Stretch]:
                 if spans:
                     begin, end = max(spans, key=lambda span: (round(nearby[slice(*span)].sum()), span[0] - span[1]))
                     spans = [(a, b) for a, b in spans if b <= begin or a >= end]
-                    yield Stretch(limit, begin, end - 1)
+                    yield LimitDays(limit, begin, end - 1)
 
 
 def _costs(today: Evaluation, bound: int, proposals: list[Proposal], finished: bool) -> Costs:
@@ -130,5 +130,5 @@ def _costs(today: Evaluation, bound: int, proposals: list[Proposal], finished: b
         if km < today_km and plan.objective_km < today.objective_km:
             weighs_km_alone = (plan.objective_km, today.objective_km) == (km, today_km)
             sure_km = max(bound - km, 0) if weighs_km_alone else 0
-            savings.append(Saving(proposal, today_km - km, plan.objective_km < bound, sure_km))
+            savings.append(LimitSaving(proposal, today_km - km, plan.objective_km < bound, sure_km))
     return Costs(today, tuple(sorted(savings, key=lambda each: -each.km)), finished)

@@ -5,7 +5,7 @@ import numpy as np
 
 from hmp_desktop.advice.conflict import Conflict, ConflictKind, conflict_on
 from hmp_desktop.advice.demand import Demand
-from hmp_desktop.advice.stretches import Stretch, stretches_of
+from hmp_desktop.advice.stretches import LimitDays, stretches_of
 from hmp_desktop.domain.arrays import Ints, runs
 from hmp_desktop.domain.spans import Spans
 
@@ -30,7 +30,7 @@ def crowds(demand: Demand, limits: list[int], most: int) -> list[Conflict]:
             stop = min(int(spans.end.min(initial=end)) for spans in there)
             same_room = runs(room[day:stop] == room[day])[0][1]
             visits = demand.ids(*(np.unique(spans.owner) for spans in there))
-            stretch = Stretch(limit, day, day + same_room - 1)
+            stretch = LimitDays(limit, day, day + same_room - 1)
             found.append(
                 (int(over.sum()), conflict_on("crowd", model, visits, [stretch], int(load[day]), int(room[day])))
             )
@@ -52,7 +52,7 @@ def _sure_spans(demand: Demand, limit: int) -> Spans:
     return shared.where(in_every_option & (begin < end) & demand.counted[visit])
 
 
-def total_around(demand: Demand, overload: Stretch) -> Conflict | None:
+def total_around(demand: Demand, overload: LimitDays) -> Conflict | None:
     """A period in which the visits need more train-days than the limit has. Every plan is overloaded somewhere in
     such a period, so it is enough to look around the overloads of one."""
     model, limit = demand.model, overload.limit

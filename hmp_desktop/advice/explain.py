@@ -5,7 +5,7 @@ from hmp_desktop.advice.conflict import Conflict, own_conflicts
 from hmp_desktop.advice.cores import core_around, whole_as_core
 from hmp_desktop.advice.counting import crowds, total_around
 from hmp_desktop.advice.demand import Demand
-from hmp_desktop.advice.stretches import Stretch, cells_of, overloads_of
+from hmp_desktop.advice.stretches import LimitDays, cells_of, overloads_of
 from hmp_desktop.domain.evaluate import Evaluation
 from hmp_desktop.solver.search import Result
 
@@ -18,7 +18,7 @@ def conflicts_of(evaluation: Evaluation, budget: Budget, solved: Result | None =
     demand, overloads = Demand(evaluation.model), overloads_of(evaluation)
     found = crowds(demand, sorted({each.limit for each in overloads}), _MOST_CONFLICTS)
 
-    def unexplained(overload: Stretch) -> bool:
+    def unexplained(overload: LimitDays) -> bool:
         return not any(overload.meets(stretch) for conflict in found for stretch in conflict.stretches)
 
     known = cells_of(demand.model, [overload for overload in overloads if not unexplained(overload)])

@@ -12,7 +12,7 @@ from hmp_desktop.advice.changes import Changed, Proposal
 from hmp_desktop.advice.conflict import Conflict, is_held_wrongly
 from hmp_desktop.advice.making_room import making_room
 from hmp_desktop.advice.other_workshops import tried_elsewhere, with_free_workshops
-from hmp_desktop.advice.stretches import Stretch, cells_of, excess_of, highest_room, overloads_of, period_around
+from hmp_desktop.advice.stretches import LimitDays, cells_of, excess_of, highest_room, overloads_of, period_around
 from hmp_desktop.advice.trials import RELUCTANCE_KM, fits, keeps_open_windows, tried, with_room
 from hmp_desktop.domain.arrays import Bools
 from hmp_desktop.domain.evaluate import Evaluation, evaluate
@@ -94,9 +94,9 @@ class Ideas:
             if held_twice := [visit for visit in visits if visit.pinned and visit.frozen]:
                 yield partial(self._unpinning, unfrozen, held_twice)
 
-    def _stretches(self) -> list[Stretch]:
+    def _stretches(self) -> list[LimitDays]:
         """Of the conflicts as they are told, of the worst overloads, and of the rest of the proofs."""
-        told = [Stretch(each.stretches[0].limit, each.first, each.last) for each in self._conflicts]
+        told = [LimitDays(each.stretches[0].limit, each.first, each.last) for each in self._conflicts]
         rest = [stretch for each in self._conflicts if each.whole for stretch in each.whole.stretches]
         return [*told, *overloads_of(self._best)[:4], *rest]
 
@@ -110,12 +110,12 @@ class Ideas:
             if rush and days.last <= rush.last < rush.first + _LONGEST_RUSH:
                 places.append(cells_of(model, [rush]))
                 continue
-            ordinary = cells_of(model, [Stretch(days.limit, 0, model.days)])
+            ordinary = cells_of(model, [LimitDays(days.limit, 0, model.days)])
             for each in model.limits[days.limit].overrides:
                 if each.last < each.first + _LONGEST_RUSH:
                     ordinary[days.limit, max(each.first, 0) : max(each.last + 1, 0)] = False
             places.append(ordinary)
-        whole_limits = [Stretch(each.limit, 0, model.days) for each in stretches]
+        whole_limits = [LimitDays(each.limit, 0, model.days) for each in stretches]
         places += [cells_of(model, [each]) for each in whole_limits]
         places.insert(1, cells_of(model, whole_limits))
         can_give = highest_room(model) > model.room

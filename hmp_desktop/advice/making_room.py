@@ -6,7 +6,7 @@ import numpy as np
 
 from hmp_desktop.advice.changes import Changed, Proposal, with_closer_deliveries
 from hmp_desktop.advice.more_room import with_more_room
-from hmp_desktop.advice.stretches import Stretch, excess_of, highest_room, setting_rows
+from hmp_desktop.advice.stretches import LimitDays, excess_of, highest_room, setting_rows
 from hmp_desktop.advice.trials import fits
 from hmp_desktop.domain.evaluate import Evaluation, evaluate
 from hmp_desktop.domain.problems import errors
@@ -40,7 +40,7 @@ def _is_spacing(judged: Evaluation, limit: int) -> bool:
     return judged.model.limits[limit].kind == "spacing"
 
 
-def _rises(judged: Evaluation) -> dict[Stretch, int]:
+def _rises(judged: Evaluation) -> dict[LimitDays, int]:
     excess = excess_of(judged)
     for gap in _JOINED_GAPS:
         stretches = [each for limit in _overloaded(judged) for each in _joined(judged, limit, gap)]
@@ -49,13 +49,13 @@ def _rises(judged: Evaluation) -> dict[Stretch, int]:
     return {each: int(excess[each.cells].max()) for each in stretches}
 
 
-def _joined(judged: Evaluation, limit: int, gap: int) -> list[Stretch]:
+def _joined(judged: Evaluation, limit: int, gap: int) -> list[LimitDays]:
     """A stretch never reaches into the days of another period."""
     row = setting_rows(judged.model, limit)
-    stretches: list[Stretch] = []
+    stretches: list[LimitDays] = []
     for day in (judged.load[limit] > judged.model.room[limit]).nonzero()[0].tolist():
         if stretches and day - stretches[-1].last <= gap + 1 and row[day] == row[stretches[-1].last]:
             stretches[-1] = replace(stretches[-1], last=day)
         else:
-            stretches.append(Stretch(limit, day, day))
+            stretches.append(LimitDays(limit, day, day))
     return stretches

@@ -7,7 +7,7 @@ from decimal import Decimal
 from typing import Any, Literal
 
 from hmp_desktop.advice.changes import Changed, ProposedChange
-from hmp_desktop.advice.stretches import Stretch, override_on, period_name
+from hmp_desktop.advice.stretches import LimitDays, override_on, period_name
 from hmp_desktop.base.text import _, speaking
 from hmp_desktop.domain import edits
 from hmp_desktop.domain.limits import Limit, fleet_sizes, rate_room
@@ -20,7 +20,7 @@ _Pieces = dict[int, list[Any]]
 """What has become of each row of a table, by its id."""
 
 
-def with_more_room(base: Changed, rises: Mapping[Stretch, int]) -> Changed:
+def with_more_room(base: Changed, rises: Mapping[LimitDays, int]) -> Changed:
     """One row must set the room on all days of a stretch: see `setting_rows`. That row is cut, and its piece on
     those days is raised. Where there is none, one is added."""
     model = base.model
@@ -47,7 +47,7 @@ def rate_for(room: int, size: int) -> Decimal:
     return rate
 
 
-def _raise(model: Model, pieces: _Pieces, days: Stretch, by: int) -> ProposedChange:
+def _raise(model: Model, pieces: _Pieces, days: LimitDays, by: int) -> ProposedChange:
     limit, first, last = model.limits[days.limit], model.date_of(days.first), model.date_of(days.last)
     room = int(model.room[days.cells].max()) + by
     column, value = _cell(model, limit, days.first, room)

@@ -11,7 +11,7 @@ from hmp_desktop.domain.model import Model
 
 
 @dataclass(frozen=True, slots=True)
-class Stretch:
+class LimitDays:
     """Days on one limit, both included."""
 
     limit: int
@@ -27,12 +27,12 @@ class Stretch:
         return self.limit == other.limit and self.first <= other.last and other.first <= self.last
 
 
-def stretches_of(cells: Bools) -> list[Stretch]:
+def stretches_of(cells: Bools) -> list[LimitDays]:
     limits = np.flatnonzero(cells.any(axis=1)).tolist()
-    return [Stretch(limit, first, stop - 1) for limit in limits for first, stop in runs(cells[limit])]
+    return [LimitDays(limit, first, stop - 1) for limit in limits for first, stop in runs(cells[limit])]
 
 
-def cells_of(model: Model, stretches: list[Stretch]) -> Bools:
+def cells_of(model: Model, stretches: list[LimitDays]) -> Bools:
     cells = np.zeros(model.room.shape, bool)
     for stretch in stretches:
         cells[stretch.cells] = True
@@ -44,7 +44,7 @@ def excess_of(evaluation: Evaluation) -> Ints:
     return np.maximum(evaluation.load - evaluation.model.room, 0)
 
 
-def overloads_of(evaluation: Evaluation) -> list[Stretch]:
+def overloads_of(evaluation: Evaluation) -> list[LimitDays]:
     """The worst first."""
     excess = excess_of(evaluation)
     return sorted(stretches_of(excess > 0), key=lambda each: -excess[each.cells].sum())
@@ -56,12 +56,12 @@ def override_on(model: Model, limit: int, day: int) -> Override | None:
     return min(in_force, key=lambda each: each.room, default=None)
 
 
-def period_around(model: Model, limit: int, day: int) -> Stretch | None:
+def period_around(model: Model, limit: int, day: int) -> LimitDays | None:
     """The days of that row."""
     override = override_on(model, limit, day)
     if override is None:
         return None
-    return Stretch(limit, max(override.first, 0), min(override.last, model.days - 1))
+    return LimitDays(limit, max(override.first, 0), min(override.last, model.days - 1))
 
 
 def period_name(model: Model, limit: int, day: int) -> str:

@@ -7,9 +7,9 @@ from decimal import Decimal
 from hmp_desktop.advice.advise import Advice
 from hmp_desktop.advice.changes import Proposal, ProposedChange
 from hmp_desktop.advice.conflict import Conflict
-from hmp_desktop.advice.costs import Saving
+from hmp_desktop.advice.costs import LimitSaving
 from hmp_desktop.advice.shortfall import Shortfall, shortfalls
-from hmp_desktop.advice.stretches import Stretch, override_on, period_name
+from hmp_desktop.advice.stretches import LimitDays, override_on, period_name
 from hmp_desktop.base.text import _, listing, plural
 from hmp_desktop.domain.evaluate import Evaluation
 from hmp_desktop.domain.limits import Limit
@@ -142,7 +142,7 @@ def visit_name(train: str, number: int) -> str:
     return train if number == 1 else _("{train} (visit {number})", train=train, number=number)
 
 
-def saving_text(saving: Saving) -> str:
+def saving_text(saving: LimitSaving) -> str:
     proposal, km, sure_km = saving.proposal, saving.km, saving.sure_km
     project = proposal.evaluation.model.project
     amount = _("{km:,} km", km=rounded_down(km))
@@ -209,7 +209,7 @@ def _squeeze_text(conflict: Conflict, values: dict[str, object]) -> str:
             return _spacing_text(conflict)
         return _("{dates}, there must be room for at least {needed} on some day; {limit} allows {allowed:,}.", **values)
 
-    def title(each: Stretch) -> str:
+    def title(each: LimitDays) -> str:
         name = _('"{limit}"', limit=model.limits[each.limit].title)
         return _("{limit} on the other days", limit=name) if each.limit == told.limit else name
 
@@ -287,7 +287,7 @@ def _days_amount(project: Project, count: int) -> str:
     return _("{count:,} train-days", count=count)
 
 
-def _limit_name(model: Model, stretches: Sequence[Stretch]) -> str:
+def _limit_name(model: Model, stretches: Sequence[LimitDays]) -> str:
     """With the Calendar row that sets it, if one does on all these days."""
     first, limit = stretches[0], model.limits[stretches[0].limit]
     override = override_on(model, first.limit, first.first)

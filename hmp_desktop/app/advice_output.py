@@ -8,7 +8,7 @@ from hmp_desktop.advice.advise import Advice
 from hmp_desktop.advice.changes import Proposal, ProposedChange
 from hmp_desktop.advice.conflict import Conflict
 from hmp_desktop.advice.shortfall import Shortfall
-from hmp_desktop.advice.stretches import Stretch
+from hmp_desktop.advice.stretches import LimitDays
 from hmp_desktop.base.text import _, day_text
 from hmp_desktop.domain.model import Model
 from hmp_desktop.domain.project import Project
@@ -58,7 +58,7 @@ def _conflict_json(conflict: Conflict) -> dict[str, Any]:
     }
 
 
-def _stretch_json(model: Model, days: Stretch) -> dict[str, Any]:
+def _stretch_json(model: Model, days: LimitDays) -> dict[str, Any]:
     limit = model.limits[days.limit]
     workshop = {"workshop": limit.workshop} if limit.workshop else {}
     return {"limit": limit.name, **_dates(model.date_of(days.first), model.date_of(days.last)), **workshop}

@@ -4,8 +4,8 @@ import argparse
 import math
 from datetime import date
 
-from hmp_desktop import __version__
 from hmp_desktop.base.text import LANGUAGES, N_, _, set_language, translate
+from hmp_desktop.base.version import __version__
 from hmp_desktop.domain import sizes
 from hmp_desktop.report.parts import PARTS, Part, parts_named
 

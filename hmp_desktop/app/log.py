@@ -6,9 +6,9 @@ import traceback
 from datetime import datetime
 from pathlib import Path
 
-from hmp_desktop import __version__
 from hmp_desktop.base.paths import user_folder
 from hmp_desktop.base.text import _
+from hmp_desktop.base.version import __version__
 
 _MOST_BYTES = 2_000_000
 

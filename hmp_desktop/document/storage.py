@@ -24,7 +24,7 @@ class Opened:
 
 
 @dataclass(frozen=True)
-class Obstacle:
+class SaveRefusal:
     """Why a file was not saved over. Saving again with this stamp as `agreed` overrules it."""
 
     stamp: str
@@ -54,7 +54,7 @@ def read_project(path: Path) -> Opened:
     return Opened(build_model(reading.project), stamp, reading.warnings)
 
 
-def save_project(project: Project, path: Path, expected: str | None, agreed: str | None = None) -> str | Obstacle:
+def save_project(project: Project, path: Path, expected: str | None, agreed: str | None = None) -> str | SaveRefusal:
     """The new file's stamp, or what stands in the way. `expected` is the stamp that the file had when this
     window last read or wrote it, and None for a newly chosen name."""
     from hmp_desktop.workbook.read import losses_of
@@ -68,7 +68,7 @@ def save_project(project: Project, path: Path, expected: str | None, agreed: str
         if stamp and stamp != agreed:
             changed = expected is not None and stamp != expected
             if (losses := losses_of(path)) or changed:
-                return Obstacle(stamp, changed, losses)
+                return SaveRefusal(stamp, changed, losses)
         write_workbook(project, path)
         return stamp_of(path)
     finally:

@@ -11,7 +11,7 @@ from hmp_desktop.domain.project import name_key
 from hmp_desktop.domain.visits import VisitId
 from hmp_desktop.drawing.calendar_days import room_as_drawn
 from hmp_desktop.drawing.packing import Claim, Closure, Seating, lanes_shown, packed
-from hmp_desktop.drawing.rows import Heading, Lane, Line
+from hmp_desktop.drawing.rows import GroupHeading, Lane, Line
 
 
 def place_lines(
@@ -137,4 +137,4 @@ def _group(title: str, lanes: list[Lane], shown: Collection[int] | None, worksho
         lanes = [lane._replace(stays=[visit for visit in lane.stays if visit.train_id in shown]) for lane in lanes]
         lanes = [lane for lane in lanes if lane.stays]
     visits = tuple(dict.fromkeys(visit for lane in lanes for visit in lane.stays))
-    return [Heading(title, visits, workshop), *lanes] if lanes or workshop is not None else []
+    return [GroupHeading(title, visits, workshop), *lanes] if lanes or workshop is not None else []

@@ -18,7 +18,7 @@ GroupBy = Literal["", "type", "level", "workshop"]
 
 
 @dataclass(frozen=True, slots=True)
-class Heading:
+class GroupHeading:
     text: str
     visits: tuple[VisitId, ...]
     """What a click on it selects."""
@@ -40,7 +40,7 @@ class Lane(NamedTuple):
     """Each closure's first day, and the day after its last."""
 
 
-Line = int | Heading | Lane
+Line = int | GroupHeading | Lane
 """An int is a train's id."""
 
 
@@ -103,8 +103,8 @@ def train_lines(
     return lines
 
 
-def heading(name: str, ids: list[int]) -> Heading:
-    return Heading(f"{name} · {trains_text(len(ids))}", tuple(map(VisitId, ids)))
+def heading(name: str, ids: list[int]) -> GroupHeading:
+    return GroupHeading(f"{name} · {trains_text(len(ids))}", tuple(map(VisitId, ids)))
 
 
 _SORT_VALUES: dict[str, Callable[[Option], int]] = {

@@ -16,7 +16,7 @@ from hmp_desktop.drawing.calendar_days import Days, days_in_service, days_off
 from hmp_desktop.drawing.captions import paint_captions
 from hmp_desktop.drawing.chart import Bar, Chart
 from hmp_desktop.drawing.marks import bold, clipped, days_rect, text_width, write
-from hmp_desktop.drawing.rows import Heading, Lane, Line
+from hmp_desktop.drawing.rows import GroupHeading, Lane, Line
 from hmp_desktop.drawing.scale import Scale
 from hmp_desktop.drawing.theme import blend
 
@@ -95,11 +95,11 @@ def paint_lifted(painter: QPainter, chart: Chart, scale: Scale, top: float) -> N
             marks.paint_selected(painter, rect, chart.theme)
 
 
-def _heading_scrolled_away(lines: Sequence[Line], first: int) -> Heading | None:
+def _heading_scrolled_away(lines: Sequence[Line], first: int) -> GroupHeading | None:
     """Of the topmost lane in view, which its own label does not explain."""
     if first >= len(lines) or not isinstance(lines[first], Lane):
         return None
-    return next((line for row in range(first, -1, -1) if isinstance(line := lines[row], Heading)), None)
+    return next((line for row in range(first, -1, -1) if isinstance(line := lines[row], GroupHeading)), None)
 
 
 def _paint_days_off(painter: QPainter, chart: Chart, scale: Scale, shown: list[tuple[Line, float]]) -> None:
@@ -118,7 +118,7 @@ def _paint_name(painter: QPainter, row: QRectF, chart: Chart, scale: Scale, line
     theme = chart.theme
     cell = QRectF(row.left(), row.top(), scale.left - row.left() - 1, row.height())
     text = cell.adjusted(8, 0, -3, 0)
-    if isinstance(line, Heading):
+    if isinstance(line, GroupHeading):
         painter.fillRect(row, theme.window)
         with bold(painter):
             write(painter, row.adjusted(8, 0, -3, 0), line.text, theme.text)

@@ -9,7 +9,7 @@ from hmp_desktop.domain.edits import changed, marked
 from hmp_desktop.domain.model import Model
 from hmp_desktop.domain.project import FleetRow, MarkKind, Project, Version, name_key
 from hmp_desktop.domain.rolling.progress import ONE_VISIT_DAYS
-from hmp_desktop.importer.periods import Period, parse_period
+from hmp_desktop.importer.periods import RoughDate, parse_period
 from hmp_desktop.importer.table import names
 from hmp_desktop.importer.table.findings import Entry, Findings
 from hmp_desktop.workbook.cells import CellError, ErrorCell, as_text, parse_date
@@ -115,7 +115,7 @@ def _date_of(entry: Entry, train: FleetRow, model: Model, findings: Findings) ->
     if isinstance(cell, date) and cell.day == 1:
         # A spreadsheet turns 2027年5月 into the first of May, shown without its day.
         shown = _LITERALS.sub("", table.sheet.number_format(entry.row, table.place_of("delivery_date"))).lower()
-        period = Period(cell.year, cell.month) if "m" in shown and "d" not in shown else None
+        period = RoughDate(cell.year, cell.month) if "m" in shown and "d" not in shown else None
     elif isinstance(cell, float) and period and period.month == 1 and not cell.is_integer():
         # As a number, 2027.10 is 2027.1.
         period = None
@@ -129,7 +129,7 @@ def _date_of(entry: Entry, train: FleetRow, model: Model, findings: Findings) ->
         return None, "imported"
 
 
-def _day_in(period: Period, train: FleetRow, model: Model, title: str) -> date | None:
+def _day_in(period: RoughDate, train: FleetRow, model: Model, title: str) -> date | None:
     """With no year: the one that meets the train's window, else the title's, else the first from Plan start on."""
     if period.year:
         return period.middle(period.year)

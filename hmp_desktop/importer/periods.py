@@ -25,7 +25,7 @@ _FORMS = (
 
 
 @dataclass(frozen=True, slots=True)
-class Period:
+class RoughDate:
     """A month, a third of one, or a day whose year is not given."""
 
     year: int | None
@@ -48,7 +48,7 @@ class Period:
         return date(year, self.month, (first + last) // 2)
 
 
-def parse_period(text: str, of_months: bool = False) -> Period | None:
+def parse_period(text: str, of_months: bool = False) -> RoughDate | None:
     """In a column of months, a bare 5 is May. Of a whole stay, 5月12日-6月20日, the first day is the delivery."""
     text = "".join(unicodedata.normalize("NFKC", text).lower().split())
     if len(text) > _LONGEST:
@@ -62,15 +62,15 @@ def parse_period(text: str, of_months: bool = False) -> Period | None:
     return period and replace(period, loose=True)
 
 
-def _day(text: str) -> Period | None:
+def _day(text: str) -> RoughDate | None:
     try:
         day = parse_date(text)
     except CellError:
         return None
-    return Period(day.year, day.month, day=day.day) if day else None
+    return RoughDate(day.year, day.month, day=day.day) if day else None
 
 
-def _plain_period(text: str) -> Period | None:
+def _plain_period(text: str) -> RoughDate | None:
     match = next(filter(None, (re.fullmatch(form, text, re.ASCII) for form in _FORMS)), None)
     if match is None:
         return None
@@ -80,7 +80,7 @@ def _plain_period(text: str) -> Period | None:
     if not 1 <= month <= 12 or (year is not None and not FIRST_YEAR <= year <= LAST_YEAR):
         return None
     day = int(parts["day"]) if parts.get("day") else None
-    return Period(year, month, _THIRDS.get(parts.get("third", "")), day, 2 if parts.get("also") else 1)
+    return RoughDate(year, month, _THIRDS.get(parts.get("third", "")), day, 2 if parts.get("also") else 1)
 
 
 def _month(text: str) -> int:

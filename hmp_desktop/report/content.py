@@ -5,9 +5,9 @@ from dataclasses import dataclass, field
 from datetime import date
 from functools import cached_property
 
-from hmp_desktop import __version__
 from hmp_desktop.base.text import _
 from hmp_desktop.base.text import language as current_language
+from hmp_desktop.base.version import __version__
 from hmp_desktop.domain.evaluate import Evaluation
 from hmp_desktop.report.extract import Extract, Scope
 from hmp_desktop.report.form import title_of

@@ -4,8 +4,8 @@ import os
 from collections.abc import Callable
 from typing import Any
 
-from hmp_desktop import __version__
 from hmp_desktop.base.paths import user_folder
+from hmp_desktop.base.version import __version__
 
 if not os.environ.get("NUMBA_CACHE_DIR"):
     os.environ["NUMBA_CACHE_DIR"] = str(user_folder(f"kernels-{__version__}"))

@@ -63,3 +63,10 @@ def date_box() -> QDateEdit:
 def date_in(box: QDateEdit) -> date:
     day = box.date()
     return date(day.year(), day.month(), day.day())
+
+
+def use_chart_font(widget: QWidget) -> None:
+    """The drawing is laid out in pixels, which the screen's scaling enlarges together with this font."""
+    font = widget.font()
+    font.setPixelSize(12)
+    widget.setFont(font)

@@ -19,7 +19,7 @@ from hmp_desktop.ui.ask import Ask
 from hmp_desktop.ui.context import AppContext
 from hmp_desktop.ui.features import installing
 from hmp_desktop.ui.icons import icon
-from hmp_desktop.ui.shell.commands import Commands
+from hmp_desktop.ui.shell.commands import ShellCommands
 from hmp_desktop.ui.shell.input_after_edits import InputAfterEdits
 from hmp_desktop.ui.shell.look import Look, user_settings
 from hmp_desktop.ui.shell.opening import Opening
@@ -46,7 +46,7 @@ class MainWindow(QMainWindow):
         self.saving, self.opening = Saving(context), Opening(context, self.recovery)
         context.may_leave = self.saving.may_leave
         self._add_file_commands()
-        self.commands, self.status = Commands(context, self.workspace, self.switch_language), Status(context)
+        self.commands, self.status = ShellCommands(context, self.workspace, self.switch_language), Status(context)
         self.outside_change = OutsideChange(context, self.open_file)
         self.welcome = Welcome(self._run, self.recent.paths(), self.open_file)
         self._pages = QStackedWidget()

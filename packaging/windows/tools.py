@@ -15,7 +15,7 @@ HERE = Path(__file__).resolve().parent
 ROOT = HERE.parent.parent
 WORK = ROOT / "build" / "windows"
 NAME = "HMP Desktop"
-VERSION = re.search(r'__version__ = "(.+)"', (ROOT / "hmp_desktop" / "__init__.py").read_text(encoding="utf-8"))[1]
+VERSION = re.search(r'__version__ = "(.+)"', (ROOT / "hmp_desktop/base/version.py").read_text(encoding="utf-8"))[1]
 INSTALLER = ROOT / "dist" / f"hmp-desktop-{VERSION}-setup.exe"
 ZIP = ROOT / "dist" / f"hmp-desktop-{VERSION}-portable.zip"
 CONDA_PINS = (HERE / "python.txt").read_text().split()

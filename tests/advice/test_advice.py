@@ -10,12 +10,12 @@ from hmp_desktop.advice.advise import advise, solve_and_advise
 from hmp_desktop.advice.budget import Budget
 from hmp_desktop.advice.changes import Changed
 from hmp_desktop.advice.cores import core_around
-from hmp_desktop.advice.costs import Saving, limit_costs
+from hmp_desktop.advice.costs import LimitSaving, limit_costs
 from hmp_desktop.advice.demand import Demand
 from hmp_desktop.advice.explain import conflicts_of
 from hmp_desktop.advice.more_room import rate_for, with_more_room
 from hmp_desktop.advice.shortfall import shortfalls
-from hmp_desktop.advice.stretches import Stretch, excess_of, overloads_of
+from hmp_desktop.advice.stretches import LimitDays, excess_of, overloads_of
 from hmp_desktop.advice.trials import fits, prepare
 from hmp_desktop.app.advice_output import advice_json, advice_lines
 from hmp_desktop.base.text import speaking
@@ -336,7 +336,7 @@ def test_more_room_changes_those_days_of_that_limit_and_nothing_else(kind, first
     case = project(train("A", 40), calendar=calendar, capacity=[HALL, closed], fleet_size=7, normal_rate=Decimal("0.5"))
     model = build_model(case)
     limit = [each.kind for each in model.limits].index(kind)
-    after = with_more_room(Changed(model), {Stretch(limit, first, last): 1}).model
+    after = with_more_room(Changed(model), {LimitDays(limit, first, last): 1}).model
     expected = model.room.copy()
     expected[limit, first : last + 1] += 1
     assert not after.problems and np.array_equal(after.room, expected)
@@ -369,6 +369,6 @@ def test_a_poor_plan_under_loose_limits_earns_no_limit_any_credit():
 def test_a_saving_within_the_gap_is_not_claimed():
     proposal = advised(project(train("A", on=40, pinned=True))).remedies[0]
     assert (
-        "not confirmed" in wording.saving_text(Saving(proposal, 4_321, False, 0))
+        "not confirmed" in wording.saving_text(LimitSaving(proposal, 4_321, False, 0))
         and wording.rounded_down(219_999) == 210_000
     )

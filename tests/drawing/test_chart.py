@@ -16,7 +16,7 @@ from hmp_desktop.domain.visits import Choice, VisitId
 from hmp_desktop.drawing.chart import Chart
 from hmp_desktop.drawing.lanes import place_lines, workshop_lines
 from hmp_desktop.drawing.packing import Seating
-from hmp_desktop.drawing.rows import Filter, Heading, Lane, train_lines
+from hmp_desktop.drawing.rows import Filter, GroupHeading, Lane, train_lines
 from hmp_desktop.drawing.scale import Scale
 from tests.cases import DAY0, RULE, day, judged, project, train
 from tests.long_cases import long_plan, three_workshops
@@ -38,7 +38,7 @@ def named(case, lines):
     def name(line):
         if isinstance(line, Lane):
             return line.label, [names[visit.train_id] for visit in line.stays]
-        return line.text if isinstance(line, Heading) else names[line]
+        return line.text if isinstance(line, GroupHeading) else names[line]
 
     return [name(line) for line in lines]
 

@@ -11,6 +11,7 @@ import numpy as np
 
 from hmp_desktop.domain import sizes
 from hmp_desktop.domain.arrays import Floats
+from hmp_desktop.domain.draft import Draft
 from hmp_desktop.domain.edits import marked
 from hmp_desktop.domain.forecast.running import Running, running_of
 from hmp_desktop.domain.forecast.seasons import Season, is_proposed, learnt_seasons, season_rows, with_seasons
@@ -19,7 +20,6 @@ from hmp_desktop.domain.names import ProjectNames
 from hmp_desktop.domain.odometer import pace_of
 from hmp_desktop.domain.project import FleetRow, Project, Settings, name_key
 from hmp_desktop.domain.risk import ASSUMED_LASTING_SPREAD, ASSUMED_MONTHLY_SPREAD, ASSUMED_STEERED_SPREAD, DAYS_A_MONTH
-from hmp_desktop.domain.rolling.draft import Draft
 from hmp_desktop.domain.rulebook import Rulebook
 from hmp_desktop.domain.seasons import seasons_of
 

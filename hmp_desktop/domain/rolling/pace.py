@@ -3,9 +3,9 @@
 from datetime import timedelta
 
 from hmp_desktop.domain import sizes
+from hmp_desktop.domain.draft import Draft
 from hmp_desktop.domain.odometer import due_km, exact, whole_km
 from hmp_desktop.domain.project import FleetRow, Rule
-from hmp_desktop.domain.rolling.draft import Draft
 
 
 def cautious(train: FleetRow, rule: Rule) -> FleetRow:

@@ -2,8 +2,8 @@
 
 from dataclasses import replace
 
+from hmp_desktop.domain.draft import Draft
 from hmp_desktop.domain.project import FleetRow, LaterVisit, Project, name_key
-from hmp_desktop.domain.rolling.draft import Draft
 
 
 def with_visits_renumbered(before: Project, after: Project) -> Project:

@@ -7,12 +7,12 @@ from typing import Literal
 
 from hmp_desktop.base.text import Message
 from hmp_desktop.domain import edits, sizes
+from hmp_desktop.domain.draft import Draft
 from hmp_desktop.domain.fleet_rows import odometer_from_reading, read_train
 from hmp_desktop.domain.model import Model
 from hmp_desktop.domain.names import last_workshop
 from hmp_desktop.domain.odometer import whole_km
 from hmp_desktop.domain.project import FinishedVisit, FleetRow, MarkKind, Number, Project, name_key
-from hmp_desktop.domain.rolling.draft import Draft
 from hmp_desktop.domain.rolling.progress import ONE_VISIT_DAYS
 from hmp_desktop.domain.rolling.renumbering import with_visits_renumbered
 from hmp_desktop.domain.rolling.stays import OVERRUN_DAYS, expected_return, in_workshop, usual_daily_km, with_due_date

@@ -3,10 +3,10 @@
 from dataclasses import replace
 from datetime import date, timedelta
 
+from hmp_desktop.domain.draft import Draft
 from hmp_desktop.domain.fleet_rows import last_stay, read_train
 from hmp_desktop.domain.project import FleetRow, MarkKind, Number, Settings, name_key
 from hmp_desktop.domain.rolling.defaults import is_forecast
-from hmp_desktop.domain.rolling.draft import Draft
 from hmp_desktop.domain.rulebook import next_level
 from hmp_desktop.domain.terms import Terms
 

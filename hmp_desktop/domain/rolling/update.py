@@ -6,12 +6,12 @@ from datetime import date, timedelta
 from fractions import Fraction
 
 from hmp_desktop.domain import edits
+from hmp_desktop.domain.draft import Draft
 from hmp_desktop.domain.forecast.history import with_readings
 from hmp_desktop.domain.model import terms_of
 from hmp_desktop.domain.names import last_workshop
 from hmp_desktop.domain.odometer import due_km, exact, whole_km
 from hmp_desktop.domain.project import Doubt, FinishedVisit, FleetRow, MarkKind, Project, mark_text, name_key
-from hmp_desktop.domain.rolling.draft import Draft
 from hmp_desktop.domain.rolling.pace import cautious
 from hmp_desktop.domain.rolling.progress import ONE_VISIT_DAYS, standing
 from hmp_desktop.domain.rolling.renumbering import with_visits_renumbered

@@ -4,8 +4,8 @@ from dataclasses import replace
 from datetime import date
 
 from hmp_desktop.domain import edits
+from hmp_desktop.domain.draft import Draft
 from hmp_desktop.domain.project import PLANNING_TABLES, FleetRow, LaterVisit, Project, Version, name_key
-from hmp_desktop.domain.rolling.draft import Draft
 from hmp_desktop.domain.rolling.identity import by_name, dated_visits, visits_begun_between
 from hmp_desktop.domain.rolling.roll import finished_visits
 from hmp_desktop.domain.terms import is_frozen

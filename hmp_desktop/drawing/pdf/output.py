@@ -8,8 +8,8 @@ from PySide6.QtCore import QBuffer, QMarginsF, QRectF
 from PySide6.QtGui import QPagedPaintDevice, QPageLayout, QPainter, QPdfWriter, QRawFont
 from PySide6.QtWidgets import QApplication
 
-from hmp_desktop import __version__
 from hmp_desktop.base.text import _
+from hmp_desktop.base.version import __version__
 from hmp_desktop.drawing.pdf.charts import add_occupancy, add_train_rows
 from hmp_desktop.drawing.pdf.glyphs import glyph_warnings
 from hmp_desktop.drawing.pdf.overview import add_overview

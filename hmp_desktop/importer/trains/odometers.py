@@ -7,7 +7,7 @@ from hmp_desktop.importer.table.findings import Entry, Findings
 from hmp_desktop.importer.trains.intervals import plausible_interval
 
 
-class Odometer(NamedTuple):
+class ReportedKm(NamedTuple):
     total: Number | None
     """None if no figure of the row can be right."""
     at_return: Number | None
@@ -21,7 +21,7 @@ class Odometer(NamedTuple):
         return None if self.total is None or self.at_return is None else self.total - self.at_return
 
 
-def read_odometer(entry: Entry, interval_km: Number, findings: Findings) -> Odometer:
+def read_odometer(entry: Entry, interval_km: Number, findings: Findings) -> ReportedKm:
     values = entry.values
     total, at_return, since = values.get("total_km"), values.get("km_at_last_return"), values.get("km_since")
     due = values.get("due_km")
@@ -30,38 +30,38 @@ def read_odometer(entry: Entry, interval_km: Number, findings: Findings) -> Odom
     if due and at_return is not None and plausible_interval(due - at_return, interval_km):
         most = max(most, (due - at_return) * 3 // 2)
     if "total_km" in entry.corrected and total is not None:
-        return Odometer(total, at_return)
+        return ReportedKm(total, at_return)
     if at_return and total == 0 and not since:
         # A system with no reading may write zeros.
-        return Odometer(None, at_return, doubt="below-return")
+        return ReportedKm(None, at_return, doubt="below-return")
     if at_return is None:
         return _without_return(entry, total, since, due, most, findings)
     if since is not None and total is not None and at_return + since != total:
         return _three_figures(entry, total, at_return, since, due, most, findings)
     run = since if since is not None else None if total is None else total - at_return
     if run is None:
-        return Odometer(None, at_return)
+        return ReportedKm(None, at_return)
     if run < 0 and due and total is not None and 0 < due - interval_km <= total < due + most and at_return > due:
         findings.add(entry, "extra-digit", "km_at_last_return", at_return, due - interval_km)
-        return Odometer(total, due - interval_km, return_mark="assumed")
+        return ReportedKm(total, due - interval_km, return_mark="assumed")
     if not 0 <= run <= most:
-        return Odometer(None, at_return, doubt="below-return" if run < 0 else "extra-digit")
-    return Odometer(at_return + run, at_return, "derived" if total is None else "imported")
+        return ReportedKm(None, at_return, doubt="below-return" if run < 0 else "extra-digit")
+    return ReportedKm(at_return + run, at_return, "derived" if total is None else "imported")
 
 
 def _three_figures(
     entry: Entry, total: Number, at_return: Number, since: Number, due: Number | None, most: Number, findings: Findings
-) -> Odometer:
+) -> ReportedKm:
     """They disagree. The sum is trusted, unless one of its two parts is plainly the wrong figure."""
     summed: Number = at_return + since
     if since > most:
         if not 0 <= total - at_return <= most:
-            return Odometer(None, at_return, doubt="extra-digit")
+            return ReportedKm(None, at_return, doubt="extra-digit")
         findings.add(entry, "extra-digit", "total_km", since, total - at_return, at="km_since")
-        return Odometer(total, at_return)
+        return ReportedKm(total, at_return)
     if 0 < total - at_return <= most and _lacks_a_digit(since, total - at_return):
         findings.add(entry, "lost-digit", "total_km", since, total - at_return, at="km_since")
-        return Odometer(total, at_return)
+        return ReportedKm(total, at_return)
     other_return = total - since
     if due is None:
         return_is_wrong = at_return > 5 * total and at_return > 10 * most and other_return >= 0
@@ -69,13 +69,13 @@ def _three_figures(
         return_is_wrong = not 0 < due - at_return <= 2 * most and 0 < due - other_return <= most and other_return >= 0
     if return_is_wrong:
         findings.add(entry, "extra-digit", "km_at_last_return", at_return, other_return)
-        return Odometer(total, other_return, return_mark="derived")
+        return ReportedKm(total, other_return, return_mark="derived")
     # Figures in 万公里 are rounded, each by itself.
     apart = max(total - summed, summed - total)
     if apart > 1 and not (apart <= 100 and total % 100 == summed % 100 == 0):
         kind = "below-return" if total < at_return else "extra-digit" if total > 5 * summed else "wrong-total"
         findings.add(entry, kind, "total_km", total, summed)
-    return Odometer(summed, at_return, "derived")
+    return ReportedKm(summed, at_return, "derived")
 
 
 def _lacks_a_digit(typed: Number, right: Number) -> bool:
@@ -85,15 +85,15 @@ def _lacks_a_digit(typed: Number, right: Number) -> bool:
 
 def _without_return(
     entry: Entry, total: Number | None, since: Number | None, due: Number | None, most: Number, findings: Findings
-) -> Odometer:
+) -> ReportedKm:
     if total is None:
         if since is None or since > most or due is not None:
-            return Odometer(None, None)
+            return ReportedKm(None, None)
         findings.add(entry, "no-odometer", "total_km", since, since, at="km_since")
-        return Odometer(since, 0, "assumed", "assumed")
+        return ReportedKm(since, 0, "assumed", "assumed")
     if due is not None and total > due + most // 3:
-        return Odometer(None, None, doubt="extra-digit")
+        return ReportedKm(None, None, doubt="extra-digit")
     # A new train may give 0, or its whole total, as the km since.
     if since is not None and since <= min(total, most) and (0 < since < total or "last_return" in entry.values):
-        return Odometer(total, total - since, return_mark="derived")
-    return Odometer(total, None)
+        return ReportedKm(total, total - since, return_mark="derived")
+    return ReportedKm(total, None)

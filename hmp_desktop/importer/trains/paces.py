@@ -8,7 +8,7 @@ from hmp_desktop.domain.odometer import exact, whole_km
 from hmp_desktop.domain.project import MarkKind, Number, Project
 from hmp_desktop.importer.presets import presets
 from hmp_desktop.importer.table.findings import Entry, Findings
-from hmp_desktop.importer.trains.odometers import Odometer
+from hmp_desktop.importer.trains.odometers import ReportedKm
 
 _FEWEST_DAYS = 30
 _SETTLED_DAYS = 90
@@ -27,7 +27,7 @@ class Paces:
         self._guessed: set[str] = set()
         self._guess_told = False
 
-    def observe(self, entry: Entry, odometer: Odometer, report_day: date | None) -> None:
+    def observe(self, entry: Entry, odometer: ReportedKm, report_day: date | None) -> None:
         pace, days = entry.values.get("daily_km"), None
         back, read = entry.values.get("last_return"), entry.values.get("reading_date", report_day)
         if pace is None and back and read and odometer.since is not None:
@@ -39,7 +39,7 @@ class Paces:
         if _possible(pace, entry):
             self._of_type.setdefault(entry.type, []).append(pace or 0)
 
-    def of(self, entry: Entry, odometer: Odometer) -> tuple[Number, MarkKind]:
+    def of(self, entry: Entry, odometer: ReportedKm) -> tuple[Number, MarkKind]:
         (pace, days), add = self._own[entry], self._findings.add
         median = self._median(entry.type)
         if pace is not None and _possible(pace, entry):

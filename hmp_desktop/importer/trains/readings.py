@@ -16,7 +16,7 @@ from hmp_desktop.importer.table.findings import Entry, Findings
 from hmp_desktop.importer.table.found_table import FoundTable
 from hmp_desktop.importer.table.own_columns import own_cells, own_columns
 from hmp_desktop.importer.trains.intervals import plausible_interval, shown_interval
-from hmp_desktop.importer.trains.odometers import Odometer, read_odometer
+from hmp_desktop.importer.trains.odometers import ReportedKm, read_odometer
 from hmp_desktop.importer.trains.paces import Paces
 from hmp_desktop.importer.trains.states import States
 from hmp_desktop.importer.trains.train_row import TrainRow
@@ -67,7 +67,7 @@ class ReportReader:
                 self._result.readings.append((entry, self._states.reading_of(entry, train)))
         return self._result
 
-    def _odometer(self, entry: Entry) -> Odometer:
+    def _odometer(self, entry: Entry) -> ReportedKm:
         values, known = entry.values, self._known.get(entry.name)
         rule = self._book.find(entry.type, values.get("level", "")) or self._book.find(entry.type, "III")
         odometer = read_odometer(entry, (rule and rule.interval_km) or _USUAL_INTERVAL_KM, self._findings)
@@ -77,7 +77,7 @@ class ReportReader:
             values.setdefault("last_return", known.last_return)
         return odometer
 
-    def _fill(self, row: TrainRow, odometer: Odometer) -> bool:
+    def _fill(self, row: TrainRow, odometer: ReportedKm) -> bool:
         """Says whether the row can be used."""
         entry, add = row.entry, self._findings.add
         if entry.dated_by_title:
@@ -103,7 +103,7 @@ class ReportReader:
                 add(entry, "blank-date", "last_return", None, pace)
         return not row.unread
 
-    def _reading(self, row: TrainRow, odometer: Odometer, pace: Any) -> None:
+    def _reading(self, row: TrainRow, odometer: ReportedKm, pace: Any) -> None:
         entry, total, at_return = row.entry, odometer.total, odometer.at_return
         if total is None and at_return is None and not odometer.doubt:
             return
@@ -152,7 +152,7 @@ class ReportReader:
             self._findings.add(entry, "not-due", "level")
         return rule
 
-    def _due(self, row: TrainRow, rule: Rule, odometer: Odometer) -> None:
+    def _due(self, row: TrainRow, rule: Rule, odometer: ReportedKm) -> None:
         entry, values, interval = row.entry, row.values, rule.interval_km or _USUAL_INTERVAL_KM
         given, at_return, total = values.get("due_km"), odometer.at_return, values.get("total_km")
         usual, followed = self._intervals.get(entry.type, (None, True))

@@ -2,8 +2,8 @@
 
 from typing import Any
 
+from hmp_desktop.domain.draft import mark_of
 from hmp_desktop.domain.project import FleetRow, Kept, MarkKind, Unread
-from hmp_desktop.domain.rolling.draft import mark_of
 from hmp_desktop.importer.table.findings import Entry
 
 _SET_APART = frozenset(("km_since", "delivery_date", "pinned", "actual_delivery"))

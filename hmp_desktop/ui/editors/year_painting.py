@@ -18,7 +18,7 @@ _LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
 _RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
 
 
-class Bar(NamedTuple):
+class PeriodBar(NamedTuple):
     """A period, or its part on one line."""
 
     period: Period
@@ -32,7 +32,7 @@ def is_about_work(period: Period) -> bool:
     return bool(period.work) and period.rate is None and period.mileage_factor is None
 
 
-def bars_of(layout: YearLayout, periods: Sequence[Period]) -> Iterator[Bar]:
+def bars_of(layout: YearLayout, periods: Sequence[Period]) -> Iterator[PeriodBar]:
     start, end = layout.lines[0][0], layout.lines[-1][1]
     dated = [
         (period, (period.first, period.last))
@@ -43,14 +43,14 @@ def bars_of(layout: YearLayout, periods: Sequence[Period]) -> Iterator[Bar]:
         if is_about_work(period):
             for first, last, room in layout.pieces(*span):
                 foot = QRectF(room.left(), room.bottom() - _FOOT, room.width(), _FOOT)
-                yield Bar(period, foot, first == period.first, last == period.last)
+                yield PeriodBar(period, foot, first == period.first, last == period.last)
     dated = [(period, span) for period, span in dated if not is_about_work(period)]
     for (period, span), (lane, lanes) in zip(dated, lanes_of([span for _period, span in dated]), strict=True):
         for first, last, room in layout.pieces(*span):
             # The foot of each line stays free, so that a period can be drawn over another.
             height = (room.height() - _FOOT) / lanes
             rect = QRectF(room.left(), room.top() + 1 + lane * height, room.width(), max(height - 1, 2))
-            yield Bar(period, rect, first == period.first, last == period.last)
+            yield PeriodBar(period, rect, first == period.first, last == period.last)
 
 
 def paint_year(painter: QPainter, layout: YearLayout, settings: Settings) -> None:
@@ -75,7 +75,7 @@ def paint_year(painter: QPainter, layout: YearLayout, settings: Settings) -> Non
         painter.fillRect(room, QBrush(theme.grid, Qt.BrushStyle.BDiagPattern))
 
 
-def paint_bars(painter: QPainter, bars: Sequence[Bar], selected: int | None, width: int) -> None:
+def paint_bars(painter: QPainter, bars: Sequence[PeriodBar], selected: int | None, width: int) -> None:
     theme = current_theme()
     painter.setRenderHint(QPainter.RenderHint.Antialiasing)
     for bar in bars:
@@ -105,7 +105,7 @@ def paint_callout(painter: QPainter, room: QRect, text: str, away_from: QPointF)
     painter.drawText(box, Qt.AlignmentFlag.AlignCenter, text)
 
 
-def _paint_label(painter: QPainter, bar: Bar, taken: list[QRectF], width: int) -> None:
+def _paint_label(painter: QPainter, bar: PeriodBar, taken: list[QRectF], width: int) -> None:
     """Inside the bar if it fits, else in free room beside it, else cut short."""
     metrics, rect, period = painter.fontMetrics(), bar.rect, bar.period
     if rect.height() < metrics.height() - 4:

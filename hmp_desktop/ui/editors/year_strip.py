@@ -15,7 +15,7 @@ from hmp_desktop.domain.project import Period
 from hmp_desktop.drawing.theme import current_theme
 from hmp_desktop.report.wording import dates_text, days_text
 from hmp_desktop.ui.editors.year_layout import YearLayout
-from hmp_desktop.ui.editors.year_painting import Bar, bars_of, paint_bars, paint_callout, paint_year
+from hmp_desktop.ui.editors.year_painting import PeriodBar, bars_of, paint_bars, paint_callout, paint_year
 from hmp_desktop.ui.plain import plain_tip
 
 Grip = Literal["new", "first", "last", "whole"]
@@ -93,7 +93,7 @@ class YearStrip(QWidget):
             self.show_year(period.first.year)
         self.update()
 
-    def bars(self) -> list[Bar]:
+    def bars(self) -> list[PeriodBar]:
         periods = {period.id: period for period in self._document.project.calendar}
         if self._drag and self._drag.result:
             periods[self._drag.result.id] = self._drag.result

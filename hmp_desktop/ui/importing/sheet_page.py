@@ -30,7 +30,7 @@ Part = tuple[FoundTable | UnreadBlock, int]
 """With the number of its rows."""
 
 
-class SheetModel(QAbstractTableModel):
+class MarkedSheetModel(QAbstractTableModel):
     def __init__(self, sheet: GridSheet, tables: list[FoundTable], parent: QWidget) -> None:
         """`tables` are those of this sheet that are read."""
         super().__init__(parent)
@@ -114,7 +114,7 @@ class SheetPage(QSplitter):
     def _show_sheet(self) -> None:
         index, before = self.sheet.currentIndex(), self.cells.model()
         tables = [table for table, _count in self._account.read if table.sheet_index == index]
-        self.cells.setModel(SheetModel(self._grid.sheets[index], tables, self))
+        self.cells.setModel(MarkedSheetModel(self._grid.sheets[index], tables, self))
         if before:
             before.deleteLater()
         self.cells.clearSpans()

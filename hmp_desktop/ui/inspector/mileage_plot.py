@@ -13,10 +13,10 @@ from hmp_desktop.base.text import _
 from hmp_desktop.domain.model import Model
 from hmp_desktop.drawing import marks
 from hmp_desktop.drawing.theme import Theme, blend, current_theme
+from hmp_desktop.ui.controls import use_chart_font
 from hmp_desktop.ui.inspector.mileage import Mileage, Point
 from hmp_desktop.ui.plain import plain_tip
 from hmp_desktop.ui.plots import MonthAxis, Plot
-from hmp_desktop.ui.timeline.surface import use_chart_font
 
 _KEY_HEIGHT, _KEY_GAP, _SAMPLE_WIDTH = 16, 7, 12
 

@@ -21,7 +21,7 @@ _FOLDED = "after-depot-due"
 
 
 @dataclass(frozen=True)
-class Entry:
+class AttentionEntry:
     subject: Problem | Breach | Caution
     train_ids: tuple[int, ...]
     clash: bool = False
@@ -34,19 +34,19 @@ class Entry:
         return own or tuple(map(VisitId, self.train_ids))
 
 
-def _entry(problem: Problem) -> Entry:
+def _entry(problem: Problem) -> AttentionEntry:
     ids = (problem.row_id, problem.other_row_id) if problem.table == "fleet" else ()
-    return Entry(problem, tuple(each for each in ids if each is not None))
+    return AttentionEntry(problem, tuple(each for each in ids if each is not None))
 
 
-def _breach_entry(model: Model, breach: Breach, clash: bool = False) -> Entry:
+def _breach_entry(model: Model, breach: Breach, clash: bool = False) -> AttentionEntry:
     visits = (model.train(each.train_id).visit(each.number) for each in breach.visit_ids if each.number)
     supposed = (
         model.unplanned
         and breach.limit_index is not None
         and any(visit and visit.written_day is None for visit in visits)
     )
-    return Entry(breach, breach.train_ids, clash, supposed)
+    return AttentionEntry(breach, breach.train_ids, clash, supposed)
 
 
 class Entries(Sequence[Any]):
@@ -59,11 +59,11 @@ class Entries(Sequence[Any]):
         entry = partial(_breach_entry, model)
         breaches = [*map(entry, evaluation.breaches), *(entry(each, True) for each in evaluation.follow_up_clashes)]
         self.all += [each for each in breaches if not each.supposed]
-        self.all += [Entry(caution, caution.train_ids) for caution in cautions_of(evaluation)]
+        self.all += [AttentionEntry(caution, caution.train_ids) for caution in cautions_of(evaluation)]
         warnings = [problem for problem in (*file_warnings, *model.problems) if problem.severity == "warning"]
         self.all += [_entry(problem) for problem in warnings if problem.code != _FOLDED]
         if folded := [problem for problem in warnings if problem.code == _FOLDED]:
-            self.all.append(Entry(folded[0], tuple(problem.row_id or 0 for problem in folded)))
+            self.all.append(AttentionEntry(folded[0], tuple(problem.row_id or 0 for problem in folded)))
         self.counted = len(self.all)
         self.all += [each for each in breaches if each.supposed]
 

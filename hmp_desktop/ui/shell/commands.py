@@ -7,8 +7,8 @@ from PySide6.QtCore import QObject
 from PySide6.QtGui import QActionGroup
 from PySide6.QtWidgets import QMessageBox
 
-from hmp_desktop import __version__
 from hmp_desktop.base.text import LANGUAGE_NAMES, _, language
+from hmp_desktop.base.version import __version__
 from hmp_desktop.ui.areas import Workspace
 from hmp_desktop.ui.context import AppContext
 from hmp_desktop.ui.icons import icon
@@ -18,7 +18,7 @@ from hmp_desktop.ui.shell.look import Look
 from hmp_desktop.ui.shell.undo_keys import UndoKeys
 
 
-class Commands(QObject):
+class ShellCommands(QObject):
     def __init__(self, context: AppContext, workspace: Workspace, switch_language: Callable[[str], object]) -> None:
         super().__init__(context.window)
         self._context, self._workspace = context, workspace

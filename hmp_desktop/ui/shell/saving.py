@@ -5,7 +5,7 @@ from pathlib import Path
 
 from hmp_desktop.base.files import SaveError, real_path
 from hmp_desktop.base.text import _
-from hmp_desktop.document.storage import Obstacle, save_project
+from hmp_desktop.document.storage import SaveRefusal, save_project
 from hmp_desktop.domain.plan_edits import with_current_due_dates
 from hmp_desktop.ui.context import AppContext
 
@@ -55,7 +55,7 @@ class Saving:
             work = partial(
                 save_project, with_current_due_dates(document.model), path, document.stamp if own else None, agreed
             )
-            outcome: str | Obstacle | SaveError
+            outcome: str | SaveRefusal | SaveError
             self.busy = True
             try:
                 outcome = context.jobs.wait_for(_("Saving {name}", name=path.name), work)
@@ -68,13 +68,13 @@ class Saving:
                 context.say(_("Saved {file}", file=path))
                 return True
             answer = self._ask_what_now(path, outcome)
-            if answer == "overwrite" and isinstance(outcome, Obstacle):
+            if answer == "overwrite" and isinstance(outcome, SaveRefusal):
                 agreed = outcome.stamp
             elif answer != "retry":
                 path, agreed = self._ask_name(other=own) if answer else None, None
         return False
 
-    def _ask_what_now(self, path: Path, trouble: Obstacle | SaveError) -> str | None:
+    def _ask_what_now(self, path: Path, trouble: SaveRefusal | SaveError) -> str | None:
         ask, other = self._context.ask, {"other": _("Choose Another Name…")}
         if isinstance(trouble, SaveError):
             retry = {"retry": _("Try Again")}

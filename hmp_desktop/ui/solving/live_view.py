@@ -13,7 +13,7 @@ from hmp_desktop.ui.solving.plots import Curves, Occupancy
 _MOST_POINTS = 1000
 
 
-class History:
+class SearchHistory:
     """The figures of a search so far, thinned as it grows."""
 
     def __init__(self) -> None:
@@ -71,7 +71,7 @@ class LiveView(QWidget):
         for column, stretch in enumerate((5 * curves, 4 * curves, 6)):
             self._grid.setColumnStretch(column, stretch)
 
-    def draw(self, history: History, plan: Evaluation) -> None:
+    def draw(self, history: SearchHistory, plan: Evaluation) -> None:
         seconds, energy, best, bound, excess, best_excess, temperature, acceptance = history.columns()
         if self._searched != bool(len(seconds)):
             self._searched = not self._searched

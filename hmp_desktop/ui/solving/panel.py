@@ -15,7 +15,7 @@ from hmp_desktop.ui.controls import set_bold
 from hmp_desktop.ui.plain import plain_label
 from hmp_desktop.ui.solving.choices import OtherWays
 from hmp_desktop.ui.solving.found import FoundPlan
-from hmp_desktop.ui.solving.live_view import History, LiveView
+from hmp_desktop.ui.solving.live_view import LiveView, SearchHistory
 from hmp_desktop.ui.table.listing import ListTable
 
 _ADVANCED_HEIGHT = 310
@@ -29,7 +29,7 @@ class SolvingPanel(QWidget):
     def __init__(self, context: AppContext) -> None:
         super().__init__()
         self._context = context
-        self._history = History()
+        self._history = SearchHistory()
         self._progress: Progress | None = None
         self._found: FoundPlan | None = None
         self._is_waiting = False
@@ -60,7 +60,7 @@ class SolvingPanel(QWidget):
             signal.connect(self._refresh_soon)
 
     def begin(self, seconds: float) -> None:
-        self._history, self._progress = History(), Progress("preparing")
+        self._history, self._progress = SearchHistory(), Progress("preparing")
         _firm, excess, _outside, km = self._context.document.evaluation.rank
         self._history.add(Progress("searching", energy=km, best_km=km, excess=excess, best_excess=excess))
         self.bar.setRange(0, int(seconds * 10))
@@ -137,7 +137,7 @@ class SolvingPanel(QWidget):
             self._context.areas.make_room_below(_ADVANCED_HEIGHT)
 
     def _forget_history(self) -> None:
-        self._history, self._progress = History(), None
+        self._history, self._progress = SearchHistory(), None
 
     def _choose(self, key: str) -> None:
         if key in ("remedies", "limit-costs"):

@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QMenu
 from hmp_desktop.base.text import _
 from hmp_desktop.document.document import Place
 from hmp_desktop.ui.context import AppContext
-from hmp_desktop.ui.timeline.commands import Commands
+from hmp_desktop.ui.timeline.commands import TimelineCommands
 from hmp_desktop.ui.timeline.pane import TimelinePane
 from hmp_desktop.ui.timeline.scene import Scene
 from hmp_desktop.ui.timeline.viewport import ZOOM_STEP
@@ -17,7 +17,7 @@ from hmp_desktop.ui.timeline.viewport import ZOOM_STEP
 
 def install(context: AppContext) -> None:
     scene = Scene(context.document, context.window)
-    commands = Commands(context, scene)
+    commands = TimelineCommands(context, scene)
     _add_train_commands(context, commands)
     _add_view_commands(context, scene)
     pane = TimelinePane(context, scene, commands)
@@ -25,7 +25,7 @@ def install(context: AppContext) -> None:
     context.actions.add("legend", "view/timeline", _("&Legend"), pane.controls.legend.showMenu, needs="project")
 
 
-def _add_train_commands(context: AppContext, commands: Commands) -> None:
+def _add_train_commands(context: AppContext, commands: TimelineCommands) -> None:
     document, add = context.document, context.actions.add
 
     def pane() -> TimelinePane:

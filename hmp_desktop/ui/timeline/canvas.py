@@ -11,10 +11,10 @@ from hmp_desktop.drawing import marks
 from hmp_desktop.drawing.axis import AXIS_HEIGHT
 from hmp_desktop.drawing.chart import Chart
 from hmp_desktop.drawing.repainting import changed_region, days_crossed
-from hmp_desktop.drawing.rows import Heading
+from hmp_desktop.drawing.rows import GroupHeading
 from hmp_desktop.drawing.timeline import ROW_HEIGHT, paint_timeline
 from hmp_desktop.ui.timeline.card import DragCard
-from hmp_desktop.ui.timeline.commands import Commands
+from hmp_desktop.ui.timeline.commands import TimelineCommands
 from hmp_desktop.ui.timeline.gestures import Box, Drag, Gesture, Pan
 from hmp_desktop.ui.timeline.hits import Hit, hit_at
 from hmp_desktop.ui.timeline.picking import CTRL, SHIFT, Picker
@@ -37,7 +37,7 @@ class _Press:
 
 
 class Canvas(Surface):
-    def __init__(self, scene: Scene, commands: Commands) -> None:
+    def __init__(self, scene: Scene, commands: TimelineCommands) -> None:
         super().__init__(scene, _("Rows of the timeline"))
         self.gesture: Gesture | None = None
         self._commands, self._picker = commands, Picker(scene)
@@ -168,7 +168,7 @@ class Canvas(Surface):
                 self._picker.pick(hit.visit, press.modifiers)
             if press.point.x() < self.viewport.scale.left:
                 self.scene.reveal_delivery(hit.visit)
-        elif isinstance(hit.line, Heading):
+        elif isinstance(hit.line, GroupHeading):
             self.scene.select(kept.union(hit.line.visits))
         elif press.point.y() >= AXIS_HEIGHT:
             self.scene.select(kept)

@@ -9,9 +9,9 @@ from hmp_desktop.drawing import marks
 from hmp_desktop.drawing.free_days import LINE_HEIGHT, free_day_lines, paint_free_days
 from hmp_desktop.drawing.scale import Scale
 from hmp_desktop.drawing.timeline import ROW_HEIGHT
+from hmp_desktop.ui.controls import use_chart_font
 from hmp_desktop.ui.timeline.move_summary import MoveSummary, move_summary
 from hmp_desktop.ui.timeline.scene import Scene
-from hmp_desktop.ui.timeline.surface import use_chart_font
 
 _TEXT_HEIGHT, _PADDING, _GAP, _LEAST_WIDTH = 17, 7, 4, 330
 

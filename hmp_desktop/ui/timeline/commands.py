@@ -14,7 +14,7 @@ from hmp_desktop.ui.timeline.move_summary import move_summary
 from hmp_desktop.ui.timeline.scene import Scene
 
 
-class Commands:
+class TimelineCommands:
     def __init__(self, context: AppContext, scene: Scene) -> None:
         self._context, self._document, self._scene = context, context.document, scene
 

@@ -8,12 +8,11 @@ from hmp_desktop.base.text import _
 from hmp_desktop.drawing import marks
 from hmp_desktop.drawing.legend import legend_height_on_screen, paint_legend
 from hmp_desktop.ui.context import AppContext
-from hmp_desktop.ui.controls import set_bold
+from hmp_desktop.ui.controls import set_bold, use_chart_font
 from hmp_desktop.ui.icons import icon
 from hmp_desktop.ui.plain import plain_tip
 from hmp_desktop.ui.timeline.menus import Menus
 from hmp_desktop.ui.timeline.scene import Scene
-from hmp_desktop.ui.timeline.surface import use_chart_font
 
 
 class Controls(QWidget):

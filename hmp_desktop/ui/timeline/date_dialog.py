@@ -22,9 +22,9 @@ from hmp_desktop.drawing.scale import Scale
 from hmp_desktop.drawing.theme import current_theme
 from hmp_desktop.report.train_facts import train_title
 from hmp_desktop.report.train_sentences import days_between, outside_window
+from hmp_desktop.ui.controls import use_chart_font
 from hmp_desktop.ui.plain import plain_label
 from hmp_desktop.ui.timeline.move_summary import move_summary
-from hmp_desktop.ui.timeline.surface import use_chart_font
 from hmp_desktop.workbook import schema
 from hmp_desktop.workbook.cells import CellError
 

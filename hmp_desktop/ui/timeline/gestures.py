@@ -9,7 +9,7 @@ from hmp_desktop.drawing import marks
 from hmp_desktop.drawing.axis import AXIS_HEIGHT
 from hmp_desktop.drawing.timeline import paint_lifted
 from hmp_desktop.ui.timeline.card import DragCard
-from hmp_desktop.ui.timeline.commands import Commands
+from hmp_desktop.ui.timeline.commands import TimelineCommands
 from hmp_desktop.ui.timeline.hits import row_at, row_top, visits_in_box
 from hmp_desktop.ui.timeline.scene import Scene
 from hmp_desktop.ui.timeline.workshop_targets import WorkshopTargets
@@ -44,7 +44,7 @@ class Drag(Gesture):
     """Across, it shifts the selection. In the view by workshop, a single visit can also go up or down to another."""
 
     def __init__(
-        self, scene: Scene, start: QPointF, commands: Commands, move: Move, visit: VisitId, card: DragCard
+        self, scene: Scene, start: QPointF, commands: TimelineCommands, move: Move, visit: VisitId, card: DragCard
     ) -> None:
         super().__init__(scene, start)
         self._card = card

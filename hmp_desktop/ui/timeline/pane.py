@@ -8,7 +8,7 @@ from hmp_desktop.drawing.axis import AXIS_HEIGHT
 from hmp_desktop.drawing.timeline import ROW_HEIGHT
 from hmp_desktop.ui.context import AppContext
 from hmp_desktop.ui.timeline.canvas import Canvas
-from hmp_desktop.ui.timeline.commands import Commands
+from hmp_desktop.ui.timeline.commands import TimelineCommands
 from hmp_desktop.ui.timeline.controls import Controls
 from hmp_desktop.ui.timeline.hits import row_top
 from hmp_desktop.ui.timeline.menus import Menus
@@ -35,7 +35,7 @@ _ROWS_BEFORE_THE_STRIP_GROWS = 14
 
 
 class TimelinePane(QWidget):
-    def __init__(self, context: AppContext, scene: Scene, commands: Commands) -> None:
+    def __init__(self, context: AppContext, scene: Scene, commands: TimelineCommands) -> None:
         super().__init__()
         self._context, self.scene = context, scene
         self.menus = Menus(context, scene)

@@ -15,9 +15,10 @@ from hmp_desktop.drawing.axis import AXIS_HEIGHT, paint_axis
 from hmp_desktop.drawing.occupancy import paint_occupancy, paint_overloads
 from hmp_desktop.drawing.scale import Scale
 from hmp_desktop.report.wording import breach_text
+from hmp_desktop.ui.controls import use_chart_font
 from hmp_desktop.ui.plain import plain_action, plain_tip
 from hmp_desktop.ui.timeline.scene import Scene
-from hmp_desktop.ui.timeline.surface import Surface, use_chart_font
+from hmp_desktop.ui.timeline.surface import Surface
 from hmp_desktop.ui.timeline.tips import day_tip
 
 RIBBON_HEIGHT = 16

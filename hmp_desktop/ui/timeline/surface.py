@@ -4,15 +4,9 @@ from PySide6.QtCore import QEvent, QPointF, Qt
 from PySide6.QtGui import QHelpEvent, QWheelEvent
 from PySide6.QtWidgets import QToolTip, QWidget
 
+from hmp_desktop.ui.controls import use_chart_font
 from hmp_desktop.ui.plain import plain_tip
 from hmp_desktop.ui.timeline.scene import Scene
-
-
-def use_chart_font(widget: QWidget) -> None:
-    """The drawing is laid out in pixels, which the screen's scaling enlarges together with this font."""
-    font = widget.font()
-    font.setPixelSize(12)
-    widget.setFont(font)
 
 
 class Surface(QWidget):

@@ -7,7 +7,7 @@ from PySide6.QtCore import QPointF
 from hmp_desktop.base.text import _
 from hmp_desktop.drawing.calendar_days import days_in_service, days_off, periods_in
 from hmp_desktop.drawing.chart import Bar, Chart
-from hmp_desktop.drawing.rows import Heading, Lane, Line
+from hmp_desktop.drawing.rows import GroupHeading, Lane, Line
 from hmp_desktop.report.train_facts import selection_title, stay_text, train_facts, train_title
 from hmp_desktop.report.train_sentences import cycle_sentence, days_between, not_offered, outside_window
 from hmp_desktop.ui.timeline.hits import hit_at
@@ -18,7 +18,7 @@ from hmp_desktop.ui.timeline.scene import Scene
 def row_tip(scene: Scene, point: QPointF) -> list[str]:
     chart, scale, hit = scene.chart, scene.viewport.scale, hit_at(scene, point)
     day, on_dates = scale.day_at(point.x()), point.x() >= scale.left
-    if isinstance(hit.line, Heading):
+    if isinstance(hit.line, GroupHeading):
         return [_("Click to select its {trains}.", trains=selection_title(hit.line.visits))]
     if hit.visit is None:
         return [*day_tip(scene, day), *_day_remarks(chart, hit.line, day)] if on_dates else []

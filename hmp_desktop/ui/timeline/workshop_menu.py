@@ -12,13 +12,13 @@ from hmp_desktop.drawing.lanes import workshops_in_order
 from hmp_desktop.report.train_facts import price_text
 from hmp_desktop.report.train_sentences import days_between, refusal
 from hmp_desktop.ui.plain import plain_action
-from hmp_desktop.ui.timeline.commands import Commands
+from hmp_desktop.ui.timeline.commands import TimelineCommands
 from hmp_desktop.ui.timeline.move_summary import day_verdict
 from hmp_desktop.ui.timeline.scene import Scene
 
 
 class WorkshopMenu(QMenu):
-    def __init__(self, scene: Scene, commands: Commands, parent: QWidget) -> None:
+    def __init__(self, scene: Scene, commands: TimelineCommands, parent: QWidget) -> None:
         super().__init__(_("Send to Another Workshop"), parent)
         self._document, self._commands = scene.document, commands
         self.aboutToShow.connect(self._fill)

@@ -12,7 +12,7 @@ from hmp_desktop.domain.probe import Move
 from hmp_desktop.domain.visits import Option
 from hmp_desktop.drawing import marks
 from hmp_desktop.drawing.axis import AXIS_HEIGHT
-from hmp_desktop.drawing.rows import Heading
+from hmp_desktop.drawing.rows import GroupHeading
 from hmp_desktop.drawing.timeline import ROW_HEIGHT
 from hmp_desktop.report.train_sentences import refusal
 from hmp_desktop.ui.timeline.hits import row_at, row_top
@@ -26,7 +26,7 @@ class WorkshopTargets:
         self._scene, self._option = scene, option
         self._start_row = scene.row_of_visit(option.id)
         lines = enumerate(scene.lines)
-        self._headings = {line.workshop: row for row, line in lines if isinstance(line, Heading) and line.workshop}
+        self._headings = {line.workshop: row for row, line in lines if isinstance(line, GroupHeading) and line.workshop}
         self._headings.pop(option.workshop, None)
         self._refusals = {name: refusal(scene.document.model, option, name) for name in self._headings}
         self._moves: dict[str, Move] = {}

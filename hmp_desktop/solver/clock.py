@@ -20,6 +20,7 @@ class SearchClock:
     def __init__(self, parameters: SearchParameters, movable: int, began: float | None = None) -> None:
         """`began` is a reading of time.perf_counter."""
         self._parameters, self._counted = parameters, 0.0
+        self._counted_exact = 0.0
         self._began = time.perf_counter() if began is None else began
         self.most_moves: int | None = None
         if parameters.iterations is not None:
@@ -48,6 +49,16 @@ class SearchClock:
     def count(self, moves: float) -> None:
         """Work that is not annealing is counted as the moves that would take about as long."""
         self._counted += moves
+
+    def count_exact(self, moves: float) -> None:
+        """Work of the exact search."""
+        self._counted_exact += moves
+        self.count(moves)
+
+    @property
+    def exact_share_is_spent(self) -> bool:
+        """The exact search gets half of the iterations at most, since one hard LP could take them all."""
+        return self.most_moves is not None and 2 * self._counted_exact >= self.most_moves
 
     @contextmanager
     def paused(self) -> Iterator[None]:

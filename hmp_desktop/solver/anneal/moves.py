@@ -223,7 +223,9 @@ def _option_on(tables: KernelTables, site: int, day: int) -> int:
     sites = tables.sites
     if (day < sites[U(site), FIRST_DAY]) | (day > sites[U(site), LAST_DAY]):
         return -1
-    return np.int64(tables.option_on[U(sites[U(site), DAY_0] + day)])
+    place = sites[U(site), DAY_0] + day
+    # Where no day is missing, the place is the option. Not looking it up spares a large fleet a cache miss.
+    return place if len(tables.option_on) == len(tables.options) else np.int64(tables.option_on[U(place)])
 
 
 @inner

@@ -8,6 +8,7 @@ import highspy
 import numpy as np
 
 from hmp_desktop.domain.arrays import Bools, Floats, Ints
+from hmp_desktop.solver.clock import SearchClock
 from hmp_desktop.solver.exact.highs import check, loaded
 from hmp_desktop.solver.exact.program import Program
 from hmp_desktop.solver.search import ShouldStop
@@ -40,14 +41,13 @@ class Vertex:
 class NodeRelaxation:
     """Of a program that was written without loads. Its values leave out the program's offset."""
 
-    def __init__(self, program: Program, unit: float, likely_runs: Ints) -> None:
+    def __init__(self, program: Program, unit: float, likely_runs: Ints, clock: SearchClock) -> None:
         """`unit` is the size of a usual difference in cost. The likely runs get their rows at once."""
         self.program, self._unit, matrix = program, unit, program.matrix
         self.grain = max(int(np.gcd.reduce(matrix.cost.astype(np.int64))), 1)
         """Every plan's value is a multiple of this."""
         self.tolerance = min(1e-4 * unit, 0.4)
-        self.work = 0.0
-        """So far, as the annealing moves that would take about as long."""
+        self._clock = clock
         self._alive = np.ones(len(program.variables), bool)
         self._highs = loaded(replace(matrix, offset=0.0, cost=matrix.cost / unit), _SETTINGS, whole=False)
         self._row_lengths = program.uses.load(len(program.runs.first), 1 / program.uses.size)
@@ -92,7 +92,8 @@ class NodeRelaxation:
         while not should_stop():
             self._highs.run()
             pivots = max(self._highs.getInfoValue("simplex_iteration_count")[1], 0)
-            self.work += 10_000 + 10 * columns + pivots * (400 + columns / 3)
+            # About the annealing moves that take as long.
+            self._clock.count_exact(10_000 + 10 * columns + pivots * (400 + columns / 3))
             status = self._highs.getModelStatus()
             if status in (_STATUS.kOptimal, _STATUS.kInfeasible, _STATUS.kObjectiveBound):
                 return bool(status == _STATUS.kOptimal)

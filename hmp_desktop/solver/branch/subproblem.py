@@ -22,14 +22,14 @@ class SubproblemSearch:
 
     def __init__(self, subset: OptionSubset, most: tuple[int, ...], prices: Floats, clock: SearchClock) -> None:
         problem = subset.problem
-        self.most, self._clock = most, clock
+        self.most = most
         self._tree: BranchTree | None = None
         if subset.is_open.any():
             program = program_for_part(subset, most, (problem.tables.waits, problem.tables.costs), with_loads=False)
             likely = np.flatnonzero(prices[program.runs.first] > _LIKELY * problem.day_km)
             self._offset = round(program.matrix.offset)
-            self._relaxation = NodeRelaxation(program, problem.day_km if len(most) == COST else 1.0, likely)
-            self._tree = BranchTree(self._relaxation)
+            unit = problem.day_km if len(most) == COST else 1.0
+            self._tree = BranchTree(NodeRelaxation(program, unit, likely, clock))
 
     @property
     def bound(self) -> float:
@@ -38,10 +38,4 @@ class SubproblemSearch:
 
     def grow(self, to_beat: float, should_stop: ShouldStop) -> Ints | None:
         """One node more; a better plan, if that gives one."""
-        if not self._tree:
-            return None
-        work = self._relaxation.work
-        try:
-            return self._tree.grow(to_beat - self._offset, should_stop)
-        finally:
-            self._clock.count(self._relaxation.work - work)
+        return self._tree.grow(to_beat - self._offset, should_stop) if self._tree else None

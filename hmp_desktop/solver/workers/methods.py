@@ -85,7 +85,7 @@ def _do_everything(state: SharedSearchState, pricer: Pricer, annealer: Annealer,
     spent_annealing = 0.0
     while not state.over():
         began = state.clock.spent
-        if state.parameters.method == "auto" and 2 * spent_annealing > began:
+        if state.parameters.method == "auto" and 2 * spent_annealing > began and not state.exact_search_is_over():
             turns.step()
         else:
             annealer.step()

@@ -73,5 +73,5 @@ class Polisher:
             for _node in range(nodes):
                 if search.bound >= to_beat:
                     break
-                if (chosen := search.grow(to_beat, state.over)) is not None:
+                if (chosen := search.grow(to_beat, state.exact_search_is_over)) is not None:
                     to_beat = state.offer(chosen).rank[part]

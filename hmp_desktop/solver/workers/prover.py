@@ -52,7 +52,7 @@ class Prover:
 
     def _grow(self, whole: SubproblemSearch) -> None:
         to_beat = self._to_beat(whole.most)
-        if whole.bound < to_beat and (chosen := whole.grow(to_beat, self._state.over)) is not None:
+        if whole.bound < to_beat and (chosen := whole.grow(to_beat, self._state.exact_search_is_over)) is not None:
             self._state.offer(chosen)
 
     def _to_beat(self, most: tuple[int, ...]) -> float:

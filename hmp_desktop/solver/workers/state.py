@@ -55,6 +55,9 @@ class SharedSearchState:
     def over(self) -> bool:
         return self._ended.is_set() or self.clock.spent >= self.allowance
 
+    def exact_search_is_over(self) -> bool:
+        return self.over() or self.clock.exact_share_is_spent
+
     def end(self) -> None:
         self._ended.set()
 

@@ -7,7 +7,10 @@ import pytest
 
 from hmp_desktop.domain import what_if
 from hmp_desktop.domain.model import build_model
-from hmp_desktop.domain.project import Capacity, Period, Service, Workshop
+from hmp_desktop.domain.project import PLANNING_TABLES, Capacity, Period, Service, Workshop
+from hmp_desktop.domain.rolling import versions
+from hmp_desktop.workbook.read import read_workbook
+from hmp_desktop.workbook.write import write_workbook
 from tests.cases import RULE, day, judged, project, train
 
 
@@ -69,6 +72,19 @@ def test_a_new_workshop_offers_the_same_from_its_first_day():
     assert (offers.at("East", 14), offers.at("East", 15).price) == (None, 100)
     assert model.terms.workshops.row("East").transfer_days == 2
     assert [(each.usual_room, each.workshops) for each in model.limits if each.row] == [(2, {"east"})]
+
+
+def test_a_version_with_every_change_is_saved_and_read_back(tmp_path):
+    case = replace(with_north(train()), capacity=(Capacity(name="Hall", places=3),))
+    changed = what_if.with_traffic(case, Decimal("-0.07"), day(9))
+    changed = what_if.with_longer_interval(what_if.with_new_trains(changed, "CRH2A", 2, day(9)), "CRH2A", 50_000)
+    changed = what_if.with_new_workshop(
+        what_if.with_more_places(changed, "Hall", 1, day(9)), "East", "North", 2, day(9)
+    )
+    kept = versions.saved(what_if.with_closed_workshop(changed, "North", day(99)), "If", day(0)).versions
+    write_workbook(replace(case, versions=kept), tmp_path / "plan.xlsx")
+    read = read_workbook(tmp_path / "plan.xlsx").project.versions[0].project
+    assert all(read.rows(table) == kept[0].project.rows(table) for table in PLANNING_TABLES)
 
 
 def test_a_closed_workshop_takes_no_delivery_and_lets_its_trains_go_elsewhere():

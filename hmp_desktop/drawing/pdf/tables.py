@@ -177,7 +177,8 @@ class _ColumnGroup:
         """Each page's lists. `used` is of the first page. The last rows go with the ending: nobody signs an empty
         page."""
         rows = [self.row(number, row) for number, row in enumerate(meter.over(texts, len(texts)))]
-        room, paged = self._pages.body.height() - self._heading.height, []
+        room = self._pages.body.height() - self._heading.height
+        paged: list[list[list[_Row]]] = []
         while True:
             share = math.ceil(len(rows) / self._across) or 1
             lists = [rows[at : at + share] for at in range(0, len(rows) or 1, share)]

@@ -1,6 +1,6 @@
 """Native charts of what is in use against a limit, drawn from a sheet of figures."""
 
-from typing import Any
+from typing import Any, Literal
 
 from openpyxl.chart import AreaChart, BarChart, LineChart, Reference
 from openpyxl.chart.axis import DateAxis
@@ -48,7 +48,7 @@ def limit_chart(sheet: Any, column: int, rows: int, scale: tuple[int, int], by_m
     """A column of a table as an area or as bars, under the next column as a dark line. A row is a day or a month."""
     # An area slopes from day to day: seen close, one delivery would be a spike three days wide.
     used: Any = AreaChart() if rows > _MOST_SINGLE_DAYS and not by_month else BarChart(gapWidth=20 * by_month)
-    unit = "months" if by_month else "days"
+    unit: Literal["months", "days"] = "months" if by_month else "days"
     allowed: Any = LineChart()
     for chart, at in ((used, column), (allowed, column + 1)):
         chart.add_data(Reference(sheet, at, HEADING_ROW, at, HEADING_ROW + rows), titles_from_data=True)

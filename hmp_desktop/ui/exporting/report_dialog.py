@@ -46,7 +46,8 @@ class ReportDialog(QDialog):
         self.buttons = {key: push_button(text, partial(self._finish, key)) for key, text in texts.items()}
         self.buttons[".csv"].setToolTip(_("The schedule alone, for another program to read."))
         side = QVBoxLayout()
-        area = named(QScrollArea(widgetResizable=True, frameShape=QFrame.Shape.NoFrame), _("Parts of the report"))
+        area = named(QScrollArea(widgetResizable=True), _("Parts of the report"))
+        area.setFrameShape(QFrame.Shape.NoFrame)
         area.setWidget(self.form)
         area.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         area.setMinimumWidth(self.form.sizeHint().width() + area.verticalScrollBar().sizeHint().width() + 12)

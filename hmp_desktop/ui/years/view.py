@@ -34,7 +34,8 @@ class YearsView(QWidget):
         for widget in (self.ask, plain_label(_("Compare with")), self.other, self.take):
             bar.addWidget(widget, 2 * (widget is self.other))
         bar.addStretch(1)
-        area = named(QScrollArea(widgetResizable=True, frameShape=QFrame.Shape.NoFrame), _("Years"))
+        area = named(QScrollArea(widgetResizable=True), _("Years"))
+        area.setFrameShape(QFrame.Shape.NoFrame)
         area.setWidget(self.page)
         layout = QVBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)

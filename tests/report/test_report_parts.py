@@ -74,6 +74,10 @@ def test_the_year_for_signature_leaves_out_distant_visits_and_says_so():
     assert column(paper_schedule(Extract(plan, Scope())), "Projected km at delivery") == [600_000, 1_190_000]
 
 
+def test_the_year_for_signature_of_a_plan_from_new_year_is_that_calendar_year():
+    assert near_year_scope(judged(two_visits()).model) == Scope(last=date(2027, 12, 31))
+
+
 def test_a_plan_of_one_year_is_signed_whole_even_if_a_delivery_falls_after_its_end():
     assert near_year_scope(judged(project(train(due=370, on=372), plan_end=day(364))).model) == Scope()
 

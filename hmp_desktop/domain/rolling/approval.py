@@ -74,7 +74,8 @@ def allowed_days(approved: date, tolerance_days: int | None) -> tuple[date, date
 def end_of_near_year(start: date) -> date:
     """The last day of the part of a long plan that is signed: twelve months, or if the plan starts in autumn all of
     the next calendar year."""
-    return max(start + timedelta(365), date((start + timedelta(120)).year, 12, 31))
+    a_year_on = date(start.year + 1, start.month, 1) + timedelta(start.day - 1)
+    return max(a_year_on - timedelta(1), date((start + timedelta(120)).year, 12, 31))
 
 
 def approval_of(model: Model) -> Approval | None:

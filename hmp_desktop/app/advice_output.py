@@ -32,7 +32,7 @@ def advice_lines(advice: Advice | None, project: Project) -> list[str]:
         lines = [_("Why no plan fits:"), *(f"  - {line}" for line in lines)]
     if advice and advice.remedies:
         lines += [
-            _("Remedies, each checked by solving:"),
+            _("Remedies, each tried out:"),
             *(f"  - {wording.remedy_text(each)}" for each in advice.remedies),
         ]
     return lines

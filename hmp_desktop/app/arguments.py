@@ -69,7 +69,7 @@ def _parser() -> argparse.ArgumentParser:
     source, workbook = ("input", "IN"), _("the .xlsx workbook to write")
     command("demo", _("open the example and start solving"))
     _solve_flags(command("solve", _("find a delivery date for every train"), source, output=workbook))
-    command("check", _("score the dates as they stand"), source)
+    command("check", _("check the dates as they stand"), source)
     text = _("turn a mileage report or a hand-made plan into a project")
     _import_flags(command("import", text, ("table", "TABLE"), output=workbook))
     text = _("do the month's work: take in a mileage report, forecast, re-plan with few changes and set km targets")

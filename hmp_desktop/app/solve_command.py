@@ -63,7 +63,7 @@ def progress_bar() -> Iterator[OnProgress]:
             bar.n = 100 * progress.share_done
             text = stage_text(progress.stage == "preparing")
             if progress.best_excess:
-                text = _("Best so far: {excess:,} over the limits", excess=progress.best_excess)
+                text = _("Best so far: still has conflicts")
             elif progress.best_km is not None:
                 text = _("Best so far: {km} unused", km=km_text(progress.best_km))
             bar.set_description_str(text)

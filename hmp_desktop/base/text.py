@@ -18,6 +18,12 @@ LANGUAGE_NAMES = {"zh": "中文", "en": "English"}
 LANGUAGES = tuple(LANGUAGE_NAMES)
 
 _DIGITS = re.compile(r"\d+")
+_ENGLISH_OF_RELEASE_1 = {
+    "Conflicts": "Breaches",
+    "Conflict: {limits}": "Breach: {limits}",
+    "{count} conflict": "{count} breach",
+    "{count:,} conflicts": "{count:,} breaches",
+}
 
 _chosen: str | None = None
 # Per thread, so that a report in one language can be written behind a window in the other.
@@ -61,7 +67,7 @@ def speaking(code: str) -> Iterator[None]:
 
 @contextmanager
 def wording_of_release_1() -> Iterator[None]:
-    """For files that other programs read: in this block, Chinese headings stay as the first release wrote them."""
+    """For files that other programs read: in this block, headings stay as the first release wrote them."""
     token = _first_wording.set(True)
     try:
         yield
@@ -81,6 +87,8 @@ def _chinese(first_wording: bool) -> dict[str, str]:
 
 def translate(template: str, /, **values: object) -> str:
     """Word a template that was marked with N_ elsewhere."""
+    if _first_wording.get():
+        template = _ENGLISH_OF_RELEASE_1.get(template, template)
     if language() == "zh":
         template = _chinese(_first_wording.get()).get(template) or template
     return template.format(**values) if values else template
@@ -98,9 +106,7 @@ def N_(template: str) -> str:
 
 def plural(one: str, many: str, count: int, /, **values: object) -> str:
     """plural("{count} train", "{count:,} trains", n). Chinese has one form, so only `many` is in the catalogue."""
-    if count == 1 and language() == "en":
-        return one.format(count=count, **values)
-    return translate(many, count=count, **values)
+    return translate(one if count == 1 and language() == "en" else many, count=count, **values)
 
 
 def listing(items: Iterable[object], most: int = 0) -> str:

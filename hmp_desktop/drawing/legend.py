@@ -80,8 +80,8 @@ def _entries(painter: QPainter, chart: Chart, on_screen: bool) -> Iterator[tuple
     if terms.needed_trains:
         yield _("Must be in service"), lambda at: marks.paint_in_service(painter, at, theme)
     yield _("Due day"), lambda at: marks.paint_due(painter, at.center().x(), at.top() + 6, theme.text)
-    yield _("Days in breach"), bar(Bar("planned", stay, overloaded=((5, 10, 0),)))
-    yield _("Train in breach"), lambda at: marks.paint_warning(painter, at.center().x(), at.center().y(), theme)
+    yield _("Days in conflict"), bar(Bar("planned", stay, overloaded=((5, 10, 0),)))
+    yield _("Train in conflict"), lambda at: marks.paint_warning(painter, at.center().x(), at.center().y(), theme)
     yield _("Pinned date"), lambda at: marks.paint_pin(painter, at.center().x(), at.center().y(), theme.text)
     yield _("Rush, or other limit on the whole fleet"), lambda at: painter.fillRect(at, theme.rush)
     yield _("The limit, in the occupancy chart"), line(QPen(theme.text, 1))

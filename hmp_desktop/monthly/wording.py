@@ -24,7 +24,7 @@ def reason_text(moved: MovedDate) -> str:
                 "With the other trains where they are, the old date has no room: {limit}.", limit=moved.limit.title
             )
         case "km":
-            return _("The new date gains {km}.", km=km_text(moved.km_gained))
+            return _("The new date leaves {km} less unused.", km=km_text(moved.km_gained))
         case "risk" if round(100 * moved.new_risk) < round(100 * moved.old_risk):
             old, new = f"{moved.old_risk:.0%}", f"{moved.new_risk:.0%}"
             return _("The chance that it runs out of km first falls from {old} to {new}.", old=old, new=new)

@@ -39,7 +39,7 @@ class Topic:
 def topics(extract: Extract) -> list[Topic]:
     evaluation, breaches = extract.evaluation, extract.breaches
     lines = [wording.breach_text(breach, evaluation, _NAMES_IN_SUMMARY) for breach in breaches[:MOST_LINES]]
-    found = [Topic(_("Breaches"), tuple(lines or [_no_breach(extract)]), len(breaches), _("Breaches"))]
+    found = [Topic(_("Conflicts"), tuple(lines or [_no_breach(extract)]), len(breaches), _("Conflicts"))]
     if cautions := tuple(caution.text for caution in cautions_of(evaluation)):
         found.append(Topic(_("Cautions"), cautions))
     has_lapse_dates = any(train.row.depot_lapse_date for train in extract.model.planned)
@@ -63,7 +63,7 @@ def breach_table(extract: Extract, with_excess: bool = False) -> ReportTable:
         figures.append(ReportColumn(_("Excess"), "count"))
     note = _("The excess is what is over the limit, summed over the days; for a window, the days outside it.")
     return ReportTable(
-        title=_("Breaches"),
+        title=_("Conflicts"),
         columns=(ReportColumn(_("Limit broken"), "label"), *dates, *figures, ReportColumn(_("Trains involved"))),
         rows=[_breach_row(breach, extract, with_excess) for breach in extract.breaches],
         subtitle=extract.description,

@@ -48,7 +48,7 @@ def figure_rows(old: Evaluation, new: Evaluation) -> list[tuple[str, int, int]]:
     def figures(plan: Evaluation) -> dict[str, int]:
         return {
             _("Unused km"): unused_km(plan.options),
-            _("Breaches"): len(plan.breaches),
+            _("Conflicts"): len(plan.breaches),
             _("Planned deliveries"): len(plan.options),
             _("Peak in maintenance"): int(plan.load[0].max()),
         }
@@ -162,7 +162,7 @@ def reason_text(evaluation: Evaluation, approval: Approval, option: Option) -> s
         day = model.date_of(reason.free_day)
         if (loss := Move(evaluation, [option.id]).unused_change_km(reason.free_day - option.delivery)) > 0:
             km = km_text(loss)
-            return _("No limit forces it: {day} is free, but would lose {km}.", day=day, km=km)
+            return _("No limit forces it: {day} is free, but would leave {km} more unused.", day=day, km=km)
         return _("No limit forces it: {day} is free.", day=day)
     start, end = model.date_of(option.window.earliest), model.date_of(option.window.latest)
     return {

@@ -41,6 +41,6 @@ def part_titles() -> dict[Part, str]:
         "dispatchers": _("Sheet for the dispatchers"),
         "trains": _("Timeline, train by train"),
         "months": _("Deliveries by month"),
-        "checks": _("Breaches and points to check"),
+        "checks": _("Conflicts and points to check"),
         "summary": _("Summary"),
     }

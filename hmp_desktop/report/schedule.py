@@ -124,7 +124,7 @@ def _lines(extract: Extract) -> Iterator[ScheduleLine]:
         limits = broken.get(visit.id) if dated else None
         remarks = [
             "" if dated else _("No delivery date yet"),
-            _("Breach: {limits}", limits=listing(limits)) if limits else "",
+            _("Conflict: {limits}", limits=listing(limits)) if limits else "",
             _("After the depot's lapse date, {day}", day=train.depot_lapse_date) if visit.id in after_lapse else "",
             _("Parked from {day}", day=model.date_of(option.stay.stop))
             if dated and option.stay.stop < option.delivery

@@ -61,7 +61,7 @@ def _mileage_lines(extract: Extract, proof: Proof) -> Iterator[str]:
         return
     if evaluation.undated:
         yield _("Not known until every train has a date. The km figures leave such trains out.")
-        yield _("For breaches and occupancy, they are counted on their due days.")
+        yield _("For conflicts and occupancy, they are counted on their due days.")
         return
     yield wording.unused_text(evaluation.options)
     yield wording.hand_made_text(evaluation)

@@ -51,9 +51,9 @@ def later_sentences(evaluation: Evaluation, option: Option, later: Later) -> lis
     model, visit = evaluation.model, option.visit
     said = []
     if visit.pinned:
-        said.append(_("It is pinned, so the solver leaves it on this day."))
+        said.append(_("It is pinned, so Solve leaves it on this day."))
     elif visit.frozen:
-        said.append(_("It lies within Freeze days, so the solver leaves it on this day."))
+        said.append(_("It lies within Freeze days, so Solve leaves it on this day."))
     if option.window.lapsed:
         said.append(_("It has lapsed, so it should go in as soon as the limits allow."))
     said += filter(None, (outside_window(model, option), not_offered(model, option)))
@@ -66,7 +66,7 @@ def later_sentences(evaluation: Evaluation, option: Option, later: Later) -> lis
         values = {"date": model.date_of(later.free_day), "change": unused_change(model, later.unused_change_km)}
         said.append(_("It could go later: {date} is free, with {change}.", **values))
         if later.costs_more and not visit.held:
-            said.append(_("The solver rates that day worse, for its risk, parking, steering, price or later visits."))
+            said.append(_("That day is worse once risk, parking, steering, price and later visits are counted."))
     said += (_obstacle_sentence(model, obstacle) for obstacle in later.obstacles)
     if later.misplaced is not None:
         said.append(misplaced_sentence(model, later.misplaced))

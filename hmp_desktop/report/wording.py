@@ -91,7 +91,7 @@ def trains_text(trains: int) -> str:
 
 
 def breaches_text(breaches: int) -> str:
-    return plural("{count} breach", "{count:,} breaches", breaches)
+    return plural("{count} conflict", "{count:,} conflicts", breaches)
 
 
 def verdict_text(evaluation: Evaluation, proved_infeasible: bool = False) -> str:
@@ -202,4 +202,4 @@ def summary_lines(evaluation: Evaluation, bound_km: int | None = None, proved_in
 
 
 def stage_text(preparing: bool) -> str:
-    return _("Preparing the solver (slow only the first time)…") if preparing else _("Searching for the best plan…")
+    return _("Getting ready (slow only the first time)…") if preparing else _("Searching for the best plan…")

@@ -139,7 +139,7 @@ CALENDAR = Sheet("calendar", "Calendar", "日历", Period, (
 
 CAPACITY = Sheet("capacity", "Capacity", "检修能力", Capacity, (
     Column("name", "Name", "名称", "text", aliases=("台位名称",),
-           help=N_("What these places are called. A breach is listed under this name.")),
+           help=N_("What these places are called. A conflict is listed under this name.")),
     Column("levels", "Levels", "修程", "levels", aliases=("Level", "适用修程"),
            help=N_("The levels that use these places, with commas between. Blank is all.")),
     Column("types", "Types", "车型", "list", aliases=("Type", "适用车型"),
@@ -228,7 +228,7 @@ SETTINGS = Sheet("settings", "Settings", "设置", Settings, (
            help=N_("How far a train's km in one month usually stray from its km target, as a share.")),
     Column("cost_per_km", "Maintenance cost per km", "每公里检修成本", "number", unit="money",
            aliases=("每公里检修费用",),
-           help=N_("What high-level maintenance costs for each km that one unit runs. It prices the mileage loss.")),
+           help=N_("What high-level maintenance costs for each km that one unit runs. It prices the km left unused.")),
     Column("revenue_per_km", "Revenue per km", "每公里收入", "number", unit="money", aliases=("每公里运输收入",),
            help=N_("What one unit earns for each km that it runs.")),
     Column("profit_rate", "Profit rate", "利润率", "share",

@@ -52,7 +52,7 @@ def test_the_flags_choose_the_language_the_dates_and_the_workshop(saved, tmp_pat
     assert [line.split(",")[1] for line in lines] == ["车组号", "A"]
 
 
-@pytest.mark.parametrize(("case", "warning"), [(crowded(), "1 breach"), (project(train()), "no delivery date")])
+@pytest.mark.parametrize(("case", "warning"), [(crowded(), "1 conflict"), (project(train()), "no delivery date")])
 def test_a_doubtful_plan_is_exported_with_a_warning(saved, tmp_path, capsys, case, warning):
     assert main(["export", saved(case), "-o", str(tmp_path / "out.csv")]) == 0
     assert warning in capsys.readouterr().err

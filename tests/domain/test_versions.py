@@ -108,7 +108,7 @@ def test_the_tolerance_is_the_ten_day_period_unless_days_are_given(tolerance, fi
         ([train(due=50, on=45)], 0, "opens on 2027-02-10"),
         ([train(on=15, pinned=True)], 0, "pinned"),
         ([train(on=15)], 0, "2027-01-26 is free."),
-        ([train(due=30, on=33)], 0, "2027-01-31 is free, but would lose 3,000 km"),
+        ([train(due=30, on=33)], 0, "2027-01-31 is free, but would leave 3,000 km more unused"),
         ([train(on=10), train("B", level="", last_level="III", last_delivery=day(20))], 0, "has room: Hall."),
         ([train(due=35, on=35)], 31, "have passed"),
         ([train(due=-9, on=0)], 0, "lapsed on 2026-12-28"),

@@ -53,7 +53,7 @@ def test_a_move_that_breaks_a_limit_is_mended_after_a_preview_and_undone_in_one_
     assert bar.label.text() == "The new date of <b>A breaks a limit: Hall, 2027-01-26 to 2027-01-28."
     click(bar.buttons[0])
     assert days(document.shown) == [18, 30] and days(document.evaluation) == [18, 25]
-    assert "Breaches: 1 now, 0 then" in bar.label.text() and "you chose: <b>A" in panel.words.text()
+    assert "Conflicts: 1 now, 0 then" in bar.label.text() and "you chose: <b>A" in panel.words.text()
     table = panel.moves.model()
     assert [table.index(0, column).data() for column in range(4)] == ["B", "2027-01-26", "2027-01-31", "5"]
     click(bar.buttons[0])

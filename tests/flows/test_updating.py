@@ -126,7 +126,7 @@ def test_any_two_versions_are_compared_and_their_changes_exported(context, plann
     assert (document.baseline.name, texts(panel.changes)) == ("One track", [["A", "2027-01-12", "9 days sooner"]])
     QTest.keyClick(panel.new, Qt.Key.Key_End)
     assert document.shown.plan.tolist() == [20, 25]
-    assert texts(panel.figures)[:2] == [["Unused km", "20,000", "5,000"], ["Breaches", "0", "0"]]
+    assert texts(panel.figures)[:2] == [["Unused km", "20,000", "5,000"], ["Conflicts", "0", "0"]]
     click(panel.export_button)
     settle(context)
     assert rows_of(tmp_path / "changes.csv") == [["B", "III", "2027-01-11", "2027-01-26", "15 days later"]]

@@ -101,9 +101,9 @@ def test_deliveries_are_counted_by_month_and_by_ten_days():
 
 def test_a_breach_is_on_the_summary_page_in_its_table_and_beside_its_trains():
     page, _figures, topics = summary_page(crowded(), Proof(0))
-    assert not page.sound and "Hall, 2027-01-14 to 2027-01-18" in topics["Breaches"]
+    assert not page.sound and "Hall, 2027-01-14 to 2027-01-18" in topics["Conflicts"]
     assert breach_table(extract(crowded())).rows == [("Hall", day(13), day(17), 2, 1, "A, B")]
-    assert column(released_schedule(extract(crowded())), "Remarks") == ["Breach: Hall", "Breach: Hall", ""]
+    assert column(released_schedule(extract(crowded())), "Remarks") == ["Conflict: Hall", "Conflict: Hall", ""]
     table = occupancy(extract(crowded()))
     assert column(table, "Hall")[12:19] == [1, 2, 2, 2, 2, 2, 1]
     assert table.flagged == set(range(13, 18))
@@ -111,9 +111,11 @@ def test_a_breach_is_on_the_summary_page_in_its_table_and_beside_its_trains():
 
 def test_a_clean_part_of_a_broken_plan_says_that_the_plan_is_broken():
     page, _figures, topics = summary_page(crowded(), workshop="South")
-    assert not page.sound and topics["Breaches"] == "None within this report; the whole plan has 1 breach."
+    assert not page.sound and topics["Conflicts"] == "None within this report; the whole plan has 1 conflict."
     case = with_form(crowded(), "", [FormColumn(content="train")])
-    assert bare_schedule(extract(case, workshop="South")).rows == [("C", "The plan is not feasible: it has 1 breach.")]
+    assert bare_schedule(extract(case, workshop="South")).rows == [
+        ("C", "The plan is not feasible: it has 1 conflict.")
+    ]
 
 
 def test_a_workshop_sees_its_own_limits_and_periods():

@@ -39,4 +39,4 @@ def test_the_peak_is_a_count_and_a_share_of_the_fleet():
 def test_only_trains_in_the_hand_made_plan_count_towards_the_saving():
     theirs = Version("Ours", None, project(train("A", on=12), train("B")), "hand-made")
     plan = judged(replace(project(train("A", on=25), train("B", on=25)), versions=(theirs,)))
-    assert wording.hand_made_text(plan) == "It saves 13,000 km against the hand-made plan, which has 0 breaches."
+    assert wording.hand_made_text(plan) == "It saves 13,000 km against the hand-made plan, which has 0 conflicts."

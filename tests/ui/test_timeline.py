@@ -187,7 +187,7 @@ def test_rows_stay_put_under_the_planner_s_hand_and_during_a_solve(context):
     hand.document.set_preview(evaluate(hand.document.model, hand.plan(A=25, B=20, C=10)))
     assert hand.order() == ["A", "B", "C"]
     hand.press("Escape")
-    hand.choose(hand.pane.menus.filter, "In breach")
+    hand.choose(hand.pane.menus.filter, "In conflict")
     hand.drag("B", 2)
     assert hand.order() == ["B", "C"]
     hand.pane.controls.count.click()

@@ -30,7 +30,7 @@ def add_overview(pages: Pages, meter: Meter) -> None:
     chart, left = Chart(extract.evaluation), body.left() + _NAMES_WIDTH
     key = _(
         "A bar runs from delivery to return. Levels III, IV and V go from light to dark blue, a visit that began "
-        "before the plan is grey, and days in breach are hatched."
+        "before the plan is grey, and days in conflict are hatched."
     )
     note = pages.block(key, body.width(), SMALL, colour=LIGHT.muted)
     room = body.height() - AXIS_HEIGHT - note.height - 8

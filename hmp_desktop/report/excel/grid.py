@@ -134,7 +134,7 @@ def _notes(extract: Extract) -> list[str]:
     notes = [
         _("The number at the start of a bar is the day of delivery; the one at its end is the day of return."),
         _("Levels III, IV and V run from light to dark blue; a carried-over or follow-up visit is grey."),
-        _("A train in breach is orange and marked “!”."),
+        _("A train in conflict is orange and marked “!”."),
     ]
     if extract.evaluation.undated:
         notes.append(_("“?” marks the due day of a train that has no delivery date yet."))

@@ -53,9 +53,9 @@ def costs_page(now: Evaluation, costs: Costs) -> AdvicePage:
     title, today = _("What each limit costs"), costs.today
     if today.limit_excess:
         return AdvicePage(title, (_("No plan was found that keeps today's limits."),))
-    paragraphs = [_("The costliest limits were each solved again with one more place. Savings do not add up.")]
+    paragraphs = [_("The costliest limits were each tried with one more place. Savings do not add up.")]
     if costs.finished and not costs.savings:
-        paragraphs = [_("One more place was not found to save mileage on any limit.")]
+        paragraphs = [_("One more place was not found to save km on any limit.")]
     if now.feasible and (km := unused_km(now.options) - unused_km(today.options)) > 0:
         paragraphs.append(
             _("Solving again within today's limits saves {km}; that is not counted here.", km=km_text(km))

@@ -7,7 +7,7 @@ from hmp_desktop.domain.project import FinishedVisit
 from hmp_desktop.domain.rolling.update_preview import Changes, Moved, Unfit
 from hmp_desktop.domain.rulebook import level_name
 from hmp_desktop.importer.importing import Outcome
-from hmp_desktop.report.wording import dates_text
+from hmp_desktop.report.wording import dates_text, days_text
 from hmp_desktop.ui.importing.page import Asker
 from hmp_desktop.ui.table.listing import Cell, LazyRows, ListTable, Value
 
@@ -55,11 +55,14 @@ class ChangesPage(QWidget):
             return [Cell(_("No longer fits"), icon="warning", tone="breach"), train, text]
         if isinstance(facts, Moved):
             old, new = dates_text(*facts.old), dates_text(*facts.new)
-            return [
-                _("Window moved"),
-                train,
-                _("End {days:+d} days: {new} (was {old})", days=facts.days, new=new, old=old),
-            ]
+            values = {"days": days_text(abs(facts.days)), "new": new, "old": old}
+            if facts.days < 0:
+                text = _("Its last day to go in is {days} earlier: {new} (was {old})", **values)
+            elif facts.days > 0:
+                text = _("Its last day to go in is {days} later: {new} (was {old})", **values)
+            else:
+                text = _("Its last day to go in is the same: {new} (was {old})", **values)
+            return [_("Window moved"), train, text]
         if isinstance(facts, FinishedVisit):
             text = _(
                 "Level {level} ended on {day}. The next visit is planned.",

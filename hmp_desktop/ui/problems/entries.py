@@ -77,7 +77,7 @@ class Entries(Sequence[Any]):
             why = _("The verdict does not cover this.")
             return Cell(_("Not checked"), icon="warning", tip=why), Cell(), Cell(subject.text, tip=subject.text)
         if isinstance(subject, Breach):
-            grave, kind, where = not entry.clash, _("Breach"), wording.limit_title(subject, model)
+            grave, kind, where = not entry.clash, _("Conflict"), wording.limit_title(subject, model)
             text = wording.clash_text(subject, model) if entry.clash else wording.breach_text(subject, self._evaluation)
             # The limit has a column of its own.
             text = text.removeprefix(f"{where}, ").removeprefix(f"{where}，")

@@ -40,7 +40,7 @@ _PARAMETERS = {
 class AdvancedDialog(QDialog):
     def __init__(self, parent: QWidget, options: SearchParameters) -> None:
         super().__init__(parent)
-        self.setWindowTitle(_("Advanced Solver Settings"))
+        self.setWindowTitle(_("Advanced Search Settings"))
         self._options = options
         self.method, self.seed, self.paper = (
             QComboBox(),

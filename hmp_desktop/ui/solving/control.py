@@ -53,7 +53,7 @@ class Solving(QObject):
         add("solve-selection", text=text, run=self._solve_selection, shortcuts=["Ctrl+F5"], when=some)
         running = partial(add, needs="project", when=self._runs_now)
         running("stop", text=_("Stop"), run=self._stop, shortcuts=["Shift+F5"], icon="stop")
-        add("advanced", text=_("Advanced Solver Settings…"), run=self._advanced)
+        add("advanced", text=_("Advanced Search Settings…"), run=self._advanced)
 
     def _fill_toolbar(self) -> None:
         context = self._context
@@ -105,7 +105,7 @@ class Solving(QObject):
         standing = self._document.evaluation
         if count := len(errors(standing.model.problems)):
             context.areas.bring_forward("problems")
-            context.ask.error(_("Correct the errors in the list of problems first: {count:,} in all.", count=count))
+            context.ask.error(_("Correct the errors under Needs attention first: {count:,} in all.", count=count))
             return
         self.seconds.interpretText()
         # Solving again is another try, not the same one over.

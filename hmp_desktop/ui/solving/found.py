@@ -89,4 +89,6 @@ def _summary(standing: Evaluation, after: Evaluation, has_moves: bool) -> str:
         # A blank date counts as the due day, so the km and the breaches before are those of no plan.
         trains = wording.trains_text(len({option.id.train_id for option in _changed(standing, after)}))
         return _("It fills in the blank dates and moves {trains}.", trains=trains)
-    return _("{change} Breaches: {old:,} now, {new:,} then.", change=change, old=old, new=new) if old or new else change
+    return (
+        _("{change} Conflicts: {old:,} now, {new:,} then.", change=change, old=old, new=new) if old or new else change
+    )

@@ -173,7 +173,7 @@ class SolvingPanel(QWidget):
             lines = wording.summary_lines(plan, progress.lower_bound_km) if progress.best_plan is not None else []
             return [wording.stage_text(progress.stage == "preparing"), *lines]
         if errors(model.problems):
-            return [_("The data has errors."), _("Correct them in the list of problems, then press Solve (F5).")]
+            return [_("The data has errors."), _("Correct them under Needs attention, then press Solve (F5).")]
         if model.unplanned and not document.preview:
             hint = _("Press Solve (F5) to find a delivery date for every train.")
             return [_("Not planned yet"), hint, wording.due_days_text(model)]

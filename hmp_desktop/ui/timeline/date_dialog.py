@@ -95,7 +95,7 @@ class DateDialog(QDialog):
             return "\n".join(str(problem.cause) for problem in causes[:2])
         self.project = model.project
         if typed is None:
-            return _("With no date, the train is left to the solver.")
+            return _("With no date, Solve finds one.")
         self.days.show_day(before.day_of(typed))
         after = self._move.options_of(visit.train_id, shift)[visit.number - 1]
         summary = move_summary(self._move, visit, shift).with_traffic(self._before, evaluate(model))

@@ -75,7 +75,8 @@ class InServiceDialog(QDialog):
             text = _("{trains} went in already, and is away on some of these days.", trains=listing(gone, _MOST_NAMES))
         elif planned:
             text = _(
-                "The plan has {trains} away on some of these days. That is a breach until you move the visit or solve.",
+                "The plan has {trains} away on some of these days. "
+                "That is a conflict until you move the visit or solve.",
                 trains=listing(planned, _MOST_NAMES),
             )
         else:

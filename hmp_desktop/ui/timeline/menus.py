@@ -72,7 +72,7 @@ class Menus(QObject):
     def _fill_filter(self) -> None:
         only, shown, menu = self._scene.arrangement.only, self._scene.document.shown, self.filter
         menu.clear()
-        _add(menu, _("In breach"), only.in_breach, partial(self.narrow, in_breach=not only.in_breach))
+        _add(menu, _("In conflict"), only.in_breach, partial(self.narrow, in_breach=not only.in_breach))
         menu.addSeparator()
         names = {row.level for row in shown.model.project.fleet} | {option.visit.level for option in shown.options}
         levels = {name_key(name): name for name in sorted(names) if name}

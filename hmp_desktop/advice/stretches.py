@@ -23,7 +23,7 @@ class LimitDays:
         """Its place in an array of [limit, day]."""
         return self.limit, slice(self.first, self.last + 1)
 
-    def meets(self, other: "Stretch") -> bool:
+    def meets(self, other: "LimitDays") -> bool:
         return self.limit == other.limit and self.first <= other.last and other.first <= self.last
 
 

@@ -47,7 +47,7 @@ class InProcess:
 
     def __call__(self, report: Path, start: date) -> dict[str, Any]:
         taken = take_report(open_source(report), self.project, Choices(pace="forecast", start=start))
-        month = finish_month(taken, replan_month(taken.model, self._parameters))
+        month = finish_month(replan_month(taken.model, self._parameters))
         self.project = month.project
         return plan_json(month.result)
 

@@ -51,7 +51,7 @@ def run(args: Namespace) -> int:
     with progress_bar() as on_progress, stop_on_interrupt() as should_stop:
         result, advice = solve_and_advise(taken.model, parameters, on_progress, should_stop, search=replan_month)
     with import_command.collector_paused():
-        month = finish_month(taken, result)
+        month = finish_month(result)
         write_workbook(month.project, target)
         if args.json:
             of_import = import_command.import_json(taken.outcome, taken.changes)

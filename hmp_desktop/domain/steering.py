@@ -11,6 +11,7 @@ from hmp_desktop.domain.arrays import Floats
 from hmp_desktop.domain.evaluate import Evaluation
 from hmp_desktop.domain.forecast.history import MONTHS_KEPT, histories
 from hmp_desktop.domain.months import months_after
+from hmp_desktop.domain.problems import errors
 from hmp_desktop.domain.project import KmTarget, Number, Project, name_key
 from hmp_desktop.domain.risk import Risk
 from hmp_desktop.domain.traffic import MONTHS, Traffic, months_ahead, traffic_of
@@ -55,6 +56,14 @@ def with_km_targets(evaluation: Evaluation) -> Project:
     new = [KmTarget(train=each.train, month=each.month, daily_km=each.daily_km) for each in km_targets(evaluation)]
     rows = (*past, *sorted(new, key=lambda row: row.month or present))
     return project if rows == project.km_targets else replace(project, km_targets=rows)
+
+
+def with_current_km_targets(evaluation: Evaluation) -> Project:
+    """Brings the targets up to date after changes made by hand."""
+    model = evaluation.model
+    if not model.project.settings.steering or model.unplanned or errors(model.problems):
+        return model.project
+    return with_km_targets(evaluation)
 
 
 def daily_km_needed(option: Option) -> int | None:

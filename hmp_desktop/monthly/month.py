@@ -13,7 +13,6 @@ from hmp_desktop.domain.plan_edits import with_plan
 from hmp_desktop.domain.project import Project
 from hmp_desktop.domain.steering import with_km_targets
 from hmp_desktop.domain.visits import Choice, Option
-from hmp_desktop.monthly.report import TakenReport
 from hmp_desktop.solver.search import Result
 
 Cause = Literal["passed", "lapsed", "too late", "too early", "not offered", "full", "risk", "km", "others"]
@@ -46,9 +45,8 @@ class Month:
     """The soonest first."""
 
 
-def finish_month(taken: TakenReport, result: Result) -> Month:
-    """`result` is a plan for `taken.model`."""
-    written = evaluate(build_model(with_plan(result.evaluation), taken.model))
+def finish_month(result: Result) -> Month:
+    written = evaluate(build_model(with_plan(result.evaluation), result.evaluation.model))
     return Month(with_km_targets(written), result, moved_dates(result.evaluation))
 
 

@@ -76,7 +76,7 @@ def take_report(
         answered = _with_doubts_answered(model.project, answers)
         model = build_model(with_forecast(answered) if choices.pace == "forecast" else answered, model)
 
-    model = _with_rushes(model)
+    model = with_rushes(model)
     return TakenReport(before, outcome, model, changes(before, model, outcome.missing), movements)
 
 
@@ -101,7 +101,7 @@ def _rolled(model: Model, answers: Mapping[OpenVisit, Answer]) -> Model:
     return build_model(replace(project, settings=model.project.settings), model)
 
 
-def _with_rushes(model: Model) -> Model:
+def with_rushes(model: Model) -> Model:
     project = model.project
     last = (project.settings.plan_end or model.date_of(model.horizon)) + _DAYS_PAST_THE_END
     rushes = extended_rushes(project, model.day0, last)

@@ -1,5 +1,7 @@
 """The sentences of the monthly step, for the window and the command line alike."""
 
+from collections.abc import Sequence
+
 from hmp_desktop.base.text import _
 from hmp_desktop.domain.forecast.service_days import LearntDays
 from hmp_desktop.domain.rulebook import ANY_TYPE, level_name
@@ -52,3 +54,10 @@ def service_days_text(learnt: LearntDays) -> str:
         days=learnt.days,
         rule=rule.service_days or 0,
     )
+
+
+def service_days_lines(learnt: Sequence[LearntDays], most: int) -> str:
+    lines = [service_days_text(each) for each in learnt[:most]]
+    if len(learnt) > most:
+        lines.append(_("and {count:,} more", count=len(learnt) - most))
+    return "\n".join(lines)

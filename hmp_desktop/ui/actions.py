@@ -20,7 +20,7 @@ _MENUS = {
     "file": (N_("&File"), ("open", "save", "import", "export", "quit")),
     "edit": (N_("&Edit"), ("undo", "clipboard", "rows", "find", "data")),
     "plan": (N_("&Plan"), ("solve", "trains", "calendar")),
-    "update": (N_("&Update"), ("readings", "replan", "versions", "lists")),
+    "update": (N_("&Update"), ("readings", "approval", "versions", "lists")),
     "view": (N_("&View"), ("views", "timeline", "zoom", "areas", "look")),
     "help": (N_("&Help"), ("guide", "examples", "about")),
 }

@@ -72,5 +72,10 @@ class AppContext:
         """A cell that is being typed in is part of the work. False if it cannot be read."""
         return self.actions.finish_typing()
 
+    def time_limit(self) -> int:
+        """The seconds that the planner allows a search."""
+        remembered = str(self.settings.value("seconds", ""))
+        return int(remembered) if remembered.isdecimal() else 10
+
     def action(self, key: str) -> QAction:
         return self.actions.by_key[key]

@@ -30,6 +30,11 @@ def set_bold(widget: QWidget, bold: bool = True) -> None:
     widget.setFont(font)
 
 
+def fit_dialog(dialog: QWidget, width: int, height: int) -> None:
+    room = dialog.screen().availableGeometry()
+    dialog.resize(min(width, room.width() - 30), min(height, room.height() - 50))
+
+
 class _DateBox(QDateEdit):
     """Takes a date that is typed straight through, separators and all."""
 

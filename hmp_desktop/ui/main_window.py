@@ -163,7 +163,9 @@ class MainWindow(QMainWindow):
     def _furnishing_steps(self) -> Generator[str, None, None]:
         yield from installing(self.context)
         self.context.toolbar.addSeparator()
-        self.context.toolbar.addActions([self.context.action(key) for key in ("import-report", "export")])
+        self.context.toolbar.addActions(
+            [self.context.action(key) for key in ("import-report", "monthly-update", "export")]
+        )
         self._pages.addWidget(self.workspace)
         if self.workspace.view_tabs.count() > 1:
             self.context.toolbar.addSeparator()

@@ -7,7 +7,7 @@ from hmp_desktop.domain.project import Capacity, Period
 from hmp_desktop.domain.rolling import versions
 from hmp_desktop.domain.rolling.approval import approval_of
 from hmp_desktop.domain.rolling.compare import compare
-from hmp_desktop.domain.rolling.margin import pace_limits
+from hmp_desktop.domain.rolling.pace_limits import pace_limits
 from hmp_desktop.domain.rolling.roll import Answer
 from hmp_desktop.report.changes import comparison_text, exception_table
 from tests.cases import DAY0, day, judged, project, train

@@ -1,10 +1,12 @@
 """From the depot's own files to a plan, through the window."""
 
 from datetime import date
+from decimal import Decimal
 
 import pytest
 from PySide6.QtCore import QDate, Qt
 
+from hmp_desktop.domain.rolling.defaults import is_forecast
 from tests.importer.reports import HEADINGS, SAMPLES, block, book, imported, report, row, table
 
 
@@ -57,7 +59,7 @@ def test_from_the_sample_report_to_a_solved_plan(context, importing):
 def test_period_pace_and_corrections_are_chosen_before_importing(context, importing, qtbot, settle):
     def work(dialog):
         dialog.options.end.setDate(QDate(2027, 12, 31))
-        qtbot.keyClick(dialog.options.pace, Qt.Key.Key_Down)
+        qtbot.keyClick(dialog.options.pace, Qt.Key.Key_End)
         settle(context)
         click_row(qtbot, dialog.doubts.questions, "Paces that rest on little evidence")
         click_row(qtbot, dialog.doubts.table, "CRH380BG-7703")
@@ -103,19 +105,6 @@ def test_another_interval_is_asked_about(context, importing, qtbot, tmp_path):
     importing("import-report", report(tmp_path, row(due_km=3_720_000)), work)
     assert [rule.interval_km for rule in context.document.project.rules] == [1_200_000] * 3
     assert train(context, "CRH5A-1").due_km is None
-
-
-def test_an_update_is_previewed_and_is_one_undo_step(context, importing, sample, qtbot):
-    def work(dialog):
-        assert dialog.tabs.currentWidget() is dialog.changes and context.document.project is sample
-        click_row(qtbot, dialog.changes.table, "CRH5A-7555")
-        qtbot.keyClick(dialog.changes.remove, Qt.Key.Key_Space)
-
-    importing("update-from-report", SAMPLES / "depot-report-next-month.xlsx", work)
-    names = {each.name for each in context.document.project.fleet}
-    assert "CRH5A-7222" in names and "CRH5A-7555" not in names
-    context.document.undo_stack.undo()
-    assert context.document.project == sample
 
 
 def test_cancelling_and_a_file_that_is_none_change_nothing(context, importing, sample, planner, settle, tmp_path):
@@ -188,9 +177,11 @@ def test_a_heading_row_is_chosen_by_hand(context, importing, qtbot, settle, tmp_
     assert [each.name for each in context.document.project.fleet] == ["CRH5A-7001"]
 
 
-def test_a_project_that_is_forecast_stays_so(context, importing):
-    def work(dialog):
-        assert dialog.options.pace.currentData() == dialog.request.choices.pace == "forecast"
-
-    context.document.open(imported(SAMPLES / "depot-report.xlsx", pace="forecast").project)
-    importing("import-report", SAMPLES / "depot-report-next-month.xlsx", work)
+def test_a_first_import_is_forecast_and_asks_about_steering(context, importing, planner):
+    planner.steering = "steer"
+    importing("import-report", SAMPLES / "depot-report.xlsx")
+    settings = context.document.project.settings
+    assert is_forecast(settings) and (settings.steering, settings.caution) == (Decimal("0.25"), "normal")
+    fleet = context.areas.part("fleet").view.cells
+    keys = [field.key for field in fleet.fields]
+    assert keys[keys.index("end") + 1] == "depot_lapse_date"

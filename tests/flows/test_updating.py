@@ -1,4 +1,4 @@
-"""A month's mending through the window."""
+"""Approval, versions and their lists, through the window."""
 
 import csv
 from dataclasses import replace
@@ -8,11 +8,9 @@ from PySide6.QtCore import QPoint, Qt
 from PySide6.QtTest import QTest
 
 from hmp_desktop.domain import edits
-from hmp_desktop.domain.project import Period
 from hmp_desktop.domain.rolling import versions
 from hmp_desktop.ui.restoring import restore_version
 from tests.cases import DAY0, day, project, train
-from tests.domain.test_roll import RULES
 from tests.domain.test_versions import HALL, now, signed
 
 
@@ -35,6 +33,10 @@ def texts(table):
     return [[model.cell(row, column).text for column in range(model.columnCount())] for row in range(model.rowCount())]
 
 
+def days_of(evaluation):
+    return [option.delivery for option in evaluation.options]
+
+
 def named(name):
     return lambda dialog: (type_in(dialog.entry, name), click(dialog.ok))
 
@@ -48,55 +50,6 @@ def shown_panel(context, case, key):
     context.document.open(case)
     context.areas.bring_forward(key)
     return context.areas.part(key)
-
-
-def test_rolling_forward_takes_only_what_the_planner_says_and_is_one_undo_step(context, planner):
-    rush = Period(name="Works", first=day(1), last=day(2), deliveries_per_day=0)
-    fleet = train("A", on=12), train("B", on=20), train("C", due=90, on=90)
-    case = project(*fleet, rules=RULES, calendar=[rush], plan_end=day(100))
-    context.document.open(case)
-
-    def work(dialog):
-        type_in(dialog.start, "2027/1/31")
-        assert [row[0] for row in texts(dialog.table)] == ["A", "B"]
-        pick(dialog.table, 0)
-        click(dialog.form.states["back"])
-        for wrong in ("soon", "2027-01-02"):
-            type_in(dialog.form.back, wrong)
-            assert not dialog.ok.isEnabled()
-        type_in(dialog.form.back, "2027-01-25")
-        QTest.keyClick(dialog.form.back, Qt.Key.Key_Return)
-        assert dialog.isVisible()
-        assert "Overdue: 1" in dialog.summary.text()
-        click(dialog.ok)
-
-    planner.answers = [work]
-    context.action("roll-forward").trigger()
-    after = context.document.project
-    assert [(each.train, each.delivery_date, each.return_date) for each in after.visits] == [("A", day(12), day(24))]
-    assert (after.fleet[1:], after.settings.plan_start, after.settings.plan_end) == (fleet[1:], day(30), day(130))
-    assert [period.name for period in after.calendar] == ["Works", "Labour Day 2027"]
-    context.document.undo_stack.undo()
-    assert context.document.project == case
-
-
-@pytest.mark.parametrize(
-    ("on", "state", "asked"), [(25, "back", "which it came back"), (35, "away", "which it was delivered")]
-)
-def test_confirming_visits_together_makes_up_no_date(context, planner, on, state, asked):
-    context.document.open(project(train("A", on=12), train("B", due=35, on=on), rules=RULES))
-
-    def work(dialog):
-        type_in(dialog.start, "2027/1/31")
-        click(dialog.show_all)
-        dialog.table.selectAll()
-        click(dialog.form.states[state])
-        assert (dialog.ok.isEnabled(), dialog.summary.text()) == (False, f"B: Give the day on {asked}.")
-        dialog.reject()
-
-    planner.answers = [work]
-    context.action("roll-forward").trigger()
-    assert not planner.answers
 
 
 def test_the_exceptions_to_an_approved_plan_are_exported(context, planner, settle, tmp_path):
@@ -125,7 +78,7 @@ def test_any_two_versions_are_compared_and_their_changes_exported(context, plann
     QTest.keyClick(panel.old, Qt.Key.Key_Down)
     assert (document.baseline.name, texts(panel.changes)) == ("One track", [["A", "2027-01-12", "9 days sooner"]])
     QTest.keyClick(panel.new, Qt.Key.Key_End)
-    assert document.shown.plan.tolist() == [20, 25]
+    assert days_of(document.shown) == [20, 25]
     assert texts(panel.figures)[:2] == [["Unused km", "20,000", "5,000"], ["Conflicts", "0", "0"]]
     click(panel.export_button)
     settle(context)
@@ -179,7 +132,7 @@ def test_versions_are_renamed_approved_deleted_and_restored_without_losing_the_p
 def test_the_dispatchers_get_their_list(context, planner, settle, tmp_path):
     context.document.open(project(train("A", on=20), train("B", on=10)))
     planner.answers.append(tmp_path / "limits.csv")
-    context.action("export-pace-limits").trigger()
+    context.action("export-dispatchers-list").trigger()
     settle(context)
     assert sorted(row[0] for row in rows_of(tmp_path / "limits.csv")) == ["A", "B"]
 
@@ -190,4 +143,4 @@ def test_a_restore_changes_a_frozen_date_only_on_the_planners_word(context, plan
     context.document.open(now(case, train("A", on=12), train("B", on=16), freeze_days=14))
     planner.answers = ["restore", answer]
     restore_version(context, case.versions[0])
-    assert [option.delivery for option in context.document.evaluation.options] == days
+    assert days_of(context.document.evaluation) == days

@@ -6,11 +6,10 @@ from hmp_desktop.ui.context import AppContext
 from hmp_desktop.ui.editors.calendar import CalendarPane
 from hmp_desktop.ui.editors.fleet import FleetPane
 from hmp_desktop.ui.editors.records import RecordsPage
+from hmp_desktop.ui.editors.rules import RulesPane
 from hmp_desktop.ui.editors.settings import SettingsPane
 from hmp_desktop.ui.editors.workshops import WorkshopsPage
 from hmp_desktop.ui.table.commands import TableCommands
-from hmp_desktop.ui.table.pane import SheetPane
-from hmp_desktop.ui.table.sheet import SheetModel
 from hmp_desktop.workbook import schema
 
 
@@ -20,12 +19,13 @@ def install(context: AppContext) -> None:
     tab("tables", "fleet", schema.FLEET.name(), FleetPane(context))
     tab("tables", "workshops-page", schema.WORKSHOPS.name(), workshops)
     tab("tables", "calendar", schema.CALENDAR.name(), calendar)
-    tab("tables", "rules", schema.RULES.name(), SheetPane(context, SheetModel(context, "rules")))
+    tab("tables", "rules", schema.RULES.name(), RulesPane(context))
     tab("tables", "settings", schema.SETTINGS.name(), SettingsPane(context))
     tab("tables", "records", _("More"), RecordsPage(context))
     add = context.actions.add
     add("add-rushes", "plan/calendar", _("Add the Year's Usual Rushes"), calendar.add_years_rushes, icon="calendar")
     add("add-all-rushes", "plan/calendar", _("Add the Usual Rushes of the Whole Plan"), calendar.add_plans_rushes)
+    add("propose-seasons", "plan/calendar", _("Propose Seasons from the Readings"), calendar.propose_seasons)
     add("add-holidays", "plan/calendar", _("Add Public Holidays"), workshops.add_holidays)
     add(
         "convert-workshops",

@@ -8,8 +8,9 @@ from PySide6.QtWidgets import QHBoxLayout, QPushButton, QSizePolicy, QSpinBox, Q
 
 from hmp_desktop.base.text import _, listing
 from hmp_desktop.domain import edits, sizes
+from hmp_desktop.domain.forecast.seasons import is_proposed, with_seasons
 from hmp_desktop.domain.limits import fleet_size, rate_room
-from hmp_desktop.domain.project import Period, Row
+from hmp_desktop.domain.project import Period, Project, Row
 from hmp_desktop.domain.rushes import missing_rushes, rushes_between, usual_rushes
 from hmp_desktop.ui.context import AppContext
 from hmp_desktop.ui.editors.period_bar import PeriodBar
@@ -49,6 +50,11 @@ def _says_more_than_a_rate(period: Period) -> bool:
     return has_figure or bool(period.work or period.trains_in_service)
 
 
+def _has_a_year_of_readings(project: Project) -> bool:
+    days = [row.reading_date for row in (*project.readings, *project.fleet) if row.reading_date]
+    return bool(project.readings and days) and (max(days) - min(days)).days >= 365
+
+
 class CalendarPane(SheetPane):
     def __init__(self, context: AppContext) -> None:
         super().__init__(context, CalendarModel(context))
@@ -60,6 +66,9 @@ class CalendarPane(SheetPane):
         self.rushes_button = QPushButton(icon("calendar"), _("Add Usual Rushes"))
         self.rushes_button.setToolTip(_("Spring Festival, Labour Day, summer and National Day of this year"))
         self.rushes_button.clicked.connect(self.add_years_rushes)
+        self.seasons_button = QPushButton(_("Propose Seasons"))
+        self.seasons_button.setToolTip(_("Propose Seasons from the Readings"))
+        self.seasons_button.clicked.connect(self.propose_seasons)
         self.pointed.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         self.pointed.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
         self.strip.pointed.connect(self.pointed.setText)
@@ -73,6 +82,7 @@ class CalendarPane(SheetPane):
 
     def refresh(self, opened: bool) -> None:
         super().refresh(opened)
+        self.seasons_button.setVisible(_has_a_year_of_readings(self.context.document.project))
         if opened:
             self.strip.show_year(self.context.document.model.day0.year)
 
@@ -87,6 +97,21 @@ class CalendarPane(SheetPane):
         model, settings = self.context.document.model, self.context.document.project.settings
         last = model.date_of(max([364, *(train.last_busy_day for train in model.planned)]))
         self._add(rushes_between(model.day0, max(last, settings.plan_end or last), settings.normal_rate))
+
+    def propose_seasons(self) -> None:
+        self.context.areas.bring_forward("calendar")
+        project = self.context.document.project
+        self.context.jobs.start(_("Propose Seasons"), lambda _progress, _stop: with_seasons(project), self._add_seasons)
+
+    def _add_seasons(self, project: Project) -> None:
+        if names := [period.name for period in project.calendar if is_proposed(period)]:
+            text = _("Proposed: {names}. Their Mileage factors are assumed: check them.", names=listing(names, 4))
+        elif _has_a_year_of_readings(project):
+            text = _("The readings show no season that the calendar lacks.")
+        else:
+            text = _("Seasons can be proposed once there is a year of readings.")
+        self.context.large_edits.edit(project, _("Propose Seasons"))
+        self.context.say(text)
 
     def _add(self, rushes: tuple[Period, ...]) -> None:
         document = self.context.document
@@ -104,6 +129,7 @@ class CalendarPane(SheetPane):
         tools.setContentsMargins(4, 3, 6, 1)
         tools.addWidget(self.year_box)
         tools.addWidget(self.rushes_button)
+        tools.addWidget(self.seasons_button)
         tools.addWidget(self.pointed, 1)
         above = QVBoxLayout(top)
         above.setContentsMargins(0, 0, 0, 0)
@@ -121,7 +147,8 @@ class CalendarPane(SheetPane):
 
     def _show_lock(self) -> None:
         super()._show_lock()
-        self.rushes_button.setEnabled(not self.context.document.locked)
+        for button in (self.rushes_button, self.seasons_button):
+            button.setEnabled(not self.context.document.locked)
 
     def _show_year(self) -> None:
         self.year_box.setValue(self.strip.year)

@@ -32,6 +32,7 @@ class FleetModel(SheetModel):
         "planned_workshop",
         "start",
         "end",
+        "depot_lapse_date",
         "earliest",
         "latest",
         "unused",

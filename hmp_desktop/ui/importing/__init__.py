@@ -1,16 +1,29 @@
-"""Importing a mileage report or a hand-made plan, and updating from a new report."""
+"""Importing a mileage report or a hand-made plan, and the monthly update."""
 
 from functools import partial
 
 from hmp_desktop.base.text import _
 from hmp_desktop.ui.context import AppContext
 from hmp_desktop.ui.importing.commands import ImportCommands
+from hmp_desktop.ui.importing.monthly.commands import MonthlyCommands
 
 
 def install(context: AppContext) -> None:
-    commands, add = ImportCommands(context), context.actions.add
+    monthly, add = MonthlyCommands(context), context.actions.add
+    commands = ImportCommands(context, monthly)
     report, plan, update = (partial(commands.choose_file, purpose) for purpose in ("report", "plan", "update"))
+
+    def has_trains() -> bool:
+        return bool(context.document.project.fleet)
+
     add("import-report", "file/import", _("Import Mileage Report…"), report, icon="import", needs="idle")
     add("import-plan", "file/import", _("Import Hand-Made Plan…"), plan)
-    add("update-from-report", "update/readings", _("Update from a New Report…"), update, icon="import")
+    add("monthly-update", "update/readings", _("Monthly Update…"), update, icon="calendar", when=has_trains)
+    text = _("Record Visits or Move Plan Start…")
+    add("update-without-report", "update/readings", text, monthly.update_without_report, when=has_trains)
+    add_list = partial(add, group="update/lists", needs="project")
+    bureau = partial(monthly.export_lists, for_dispatchers=False)
+    add_list("export-bureau-list", text=_("Export List for the Bureau…"), run=bureau, when=monthly.has_bureau_list)
+    dispatchers = partial(monthly.export_lists, for_bureau=False)
+    add_list("export-dispatchers-list", text=_("Export List for Dispatchers…"), run=dispatchers)
     context.import_file = commands.import_file

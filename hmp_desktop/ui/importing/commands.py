@@ -1,6 +1,8 @@
 """From a chosen file, through the dialog, to the document."""
 
 from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -9,6 +11,7 @@ from PySide6.QtCore import QObject
 from hmp_desktop.base.text import _
 from hmp_desktop.domain.problems import BadInput
 from hmp_desktop.ui.context import AppContext
+from hmp_desktop.ui.importing.monthly.commands import MonthlyCommands
 from hmp_desktop.ui.importing.purpose import Purpose
 from hmp_desktop.ui.steering_question import with_steering_asked
 
@@ -19,9 +22,9 @@ _EXTENSIONS = "*.xlsx *.xlsm *.xls *.ods *.et *.csv *.tsv *.txt *.htm *.html *.m
 
 
 class ImportCommands(QObject):
-    def __init__(self, context: AppContext) -> None:
+    def __init__(self, context: AppContext, monthly: MonthlyCommands) -> None:
         super().__init__(context.window)
-        self._context = context
+        self._context, self._monthly = context, monthly
         self._busy = False
 
     def choose_file(self, purpose: Purpose) -> None:
@@ -44,7 +47,7 @@ class ImportCommands(QObject):
             return None if should_stop() else trial
 
         self._context.jobs.start(
-            _("Reading {file}", file=path.name), work, self._show, on_failed=self._fail, locks=True
+            _("Reading {file}", file=path.name), work, partial(self._show, purpose), on_failed=self._fail, locks=True
         )
 
     def _fail(self, error: BaseException) -> None:
@@ -52,19 +55,39 @@ class ImportCommands(QObject):
             raise error
         self._context.ask.error(_("The file cannot be imported."), str(error))
 
-    def _show(self, trial: "Trial | None") -> None:
-        from hmp_desktop.ui.importing.dialog import ImportDialog
-
+    def _show(self, purpose: Purpose, trial: "Trial | None") -> None:
         if trial is None:
             return
-        dialog = ImportDialog(self._context, trial)
+        skips_preview = purpose != "report" and trial.request.is_monthly and not trial.needs_planner
         self._busy = True
         try:
-            accepted = self._context.ask.run(dialog)
+            self._guide(trial, skips_preview)
         finally:
             self._busy = False
-        if accepted:
-            self._apply(dialog.trial, dialog.solve_next)
+
+    def _guide(self, trial: "Trial", skips_preview: bool) -> None:
+        """The monthly update can lead back to the preview, and keeps the planner's answers meanwhile."""
+        from hmp_desktop.ui.importing.dialog import ImportDialog
+        from hmp_desktop.ui.importing.monthly.work import MonthRequest
+
+        month: MonthRequest | None = None
+        while True:
+            if not skips_preview:
+                dialog = ImportDialog(self._context, trial)
+                if month and month.choices != trial.request.choices:
+                    dialog.try_again(replace(trial.request, choices=month.choices))
+                if self._context.ask.run(dialog):
+                    trial = dialog.trial
+                    if not trial.request.is_monthly:
+                        return self._apply(trial, dialog.solve_next)
+                    month = month and replace(month, source=trial.request.source, choices=trial.request.choices)
+                elif month is None:
+                    return
+            before, request = self._context.document.evaluation, trial.request
+            month = self._monthly.update(month or MonthRequest(before, request.source, request.choices))
+            if month is None:
+                return
+            skips_preview = False
 
     def _apply(self, trial: "Trial", solve: bool) -> None:
         from hmp_desktop.importer.summary import outcome_line
@@ -73,7 +96,7 @@ class ImportCommands(QObject):
         assert outcome is not None
         trial.request.source.remember()
         if trial.request.destination == "update":
-            name = _("Import hand-made plan") if outcome.kind == "plan" else _("Update from a new report")
+            name = _("Import hand-made plan") if outcome.kind == "plan" else _("Import mileage report")
             context.document.edit(outcome.project, name)
         else:
             # With no path, saving asks for a name, so the report is never written over.

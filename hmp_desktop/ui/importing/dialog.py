@@ -10,10 +10,10 @@ from hmp_desktop.base.text import _, listing
 from hmp_desktop.document.jobs import Job
 from hmp_desktop.domain.problems import BadInput
 from hmp_desktop.importer.importing import Outcome
-from hmp_desktop.importer.summary import changes_line, outcome_line
+from hmp_desktop.importer.summary import outcome_line
 from hmp_desktop.ui.context import AppContext
+from hmp_desktop.ui.controls import fit_dialog
 from hmp_desktop.ui.importing import preview
-from hmp_desktop.ui.importing.changes_page import ChangesPage
 from hmp_desktop.ui.importing.columns_page import ColumnsPage
 from hmp_desktop.ui.importing.corrector import Corrector
 from hmp_desktop.ui.importing.doubts_page import DoubtsPage
@@ -38,10 +38,10 @@ class ImportDialog(QDialog):
         self.trains = ListTable(_("Trains"), preview.train_headings(self._is_plan), stretch=5 if self._is_plan else 8)
         self.doubts = DoubtsPage(self)
         self.sheets = SheetPage(self)
-        self.changes, self.types, self.columns = ChangesPage(self), TypesPage(self), ColumnsPage(self)
+        self.types, self.columns = TypesPage(self), ColumnsPage(self)
         self.tabs = QTabWidget()
         self.tabs.setAccessibleName(_("Preview"))
-        pages = {_("Changes"): self.changes, _("Trains"): self.trains, _("Doubts"): self.doubts}
+        pages = {_("Trains"): self.trains, _("Doubts"): self.doubts}
         pages |= {_("Types"): self.types, _("What was read"): self.sheets, _("Column matches"): self.columns}
         for title, page in pages.items():
             self.tabs.addTab(page, title)
@@ -98,16 +98,13 @@ class ImportDialog(QDialog):
         layout.addWidget(self.tabs, 1)
         layout.addWidget(self.corrector)
         layout.addLayout(bottom)
-        room = self.screen().availableGeometry()
-        self.resize(min(1040, room.width() - 20), min(640, room.height() - 50))
+        fit_dialog(self, 1040, 640)
 
     def _first_page(self) -> QWidget:
         if self.trial.outcome is None:
             return self.columns
         if self.types.questions:
             return self.types
-        if self.trial.changes:
-            return self.changes
         return self.doubts if self.doubts.open_questions else self.trains
 
     def _tried(self, trial: Trial) -> None:
@@ -131,9 +128,6 @@ class ImportDialog(QDialog):
             self.trains.set_rows([])
         self.doubts.show_outcome(outcome)
         self.sheets.show_account(outcome.account if outcome else None)
-        if outcome and trial.changes:
-            self.changes.show_changes(trial.changes, outcome)
-        self.tabs.setTabVisible(self.tabs.indexOf(self.changes), trial.changes is not None)
         self.tabs.setTabVisible(self.tabs.indexOf(self.types), bool(outcome and self.types.questions))
         self.tabs.setTabText(
             self.tabs.indexOf(self.doubts), _("Questions ({count:,})", count=self.doubts.open_questions)
@@ -141,6 +135,7 @@ class ImportDialog(QDialog):
         self.status.setText(_status(trial))
         # An update is mended calmly, and a hand-made plan is looked at first, so neither offers a fresh solve.
         self.import_and_solve.setVisible(trial.request.destination != "update")
+        self.import_only.setText(_("Next Step") if trial.request.is_monthly else _("Import"))
         self._allow(bool(outcome and outcome.trains and not outcome.unknown_types))
         self._point()
 
@@ -180,5 +175,5 @@ def _status(trial: Trial) -> str:
             "Rows that cannot be planned: {count:,}. Correct them under Questions, or later in the Fleet table.",
             count=len(outcome.problems),
         )
-    result = changes_line(trial.changes) if trial.changes else outcome_line(outcome)
+    result = outcome_line(outcome)
     return f"{result}\n{' '.join(outcome.account.lines(most=2))}"

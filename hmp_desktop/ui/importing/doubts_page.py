@@ -13,10 +13,9 @@ from hmp_desktop.ui.table.listing import Cell, LazyRows, ListTable, Value
 _MOST_NAMES = 4
 
 
-class DoubtsPage(QWidget):
-    def __init__(self, asker: Asker) -> None:
+class DoubtLists(QWidget):
+    def __init__(self) -> None:
         super().__init__()
-        self._asker = asker
         self._groups: list[DoubtGroup] = []
         self._members: dict[tuple[str, ...], Doubt] = {}
         self.questions = ListTable(
@@ -25,23 +24,13 @@ class DoubtsPage(QWidget):
         self.table = ListTable(
             _("Doubts"), [_("Train"), _("Cell"), _("Days at stake"), _("What was found and assumed")], stretch=3
         )
-        self.confirmed = QCheckBox(_("I have checked these, so do not ask again"))
-        layout = QVBoxLayout(self)
-        layout.addWidget(self.questions, 2)
-        layout.addWidget(self.table, 3)
-        layout.addWidget(self.confirmed)
+        self._layout = QVBoxLayout(self)
+        self._layout.addWidget(self.questions, 2)
+        self._layout.addWidget(self.table, 3)
         self.questions.picked.connect(self._show_group)
-        self.confirmed.clicked.connect(self._confirm)
 
-    @property
-    def open_questions(self) -> int:
-        return sum(not group.checked for group in self._groups)
-
-    def show_outcome(self, outcome: Outcome | None) -> None:
-        """What was confirmed after an earlier import is not shown again."""
-        doubts = outcome.doubts if outcome else ()
-        settled = outcome.asked_before if outcome else frozenset()
-        self._groups = group_doubts((each for each in doubts if not (each.checked and each.id in settled)), True)
+    def show_groups(self, groups: list[DoubtGroup]) -> None:
+        self._groups = groups
         self.questions.set_rows(LazyRows(self._groups, _question_row), [group.topic for group in self._groups])
         if self._groups and not self.questions.selected_keys():
             self.questions.selectRow(0)
@@ -61,6 +50,29 @@ class DoubtsPage(QWidget):
         self.table.set_rows(LazyRows(list(self._members.values()), _doubt_row), list(self._members))
         if doubts and not self.table.selected_keys():
             self.table.selectRow(0)
+
+
+class DoubtsPage(DoubtLists):
+    def __init__(self, asker: Asker) -> None:
+        super().__init__()
+        self._asker = asker
+        self.confirmed = QCheckBox(_("I have checked these, so do not ask again"))
+        self._layout.addWidget(self.confirmed)
+        self.confirmed.clicked.connect(self._confirm)
+
+    @property
+    def open_questions(self) -> int:
+        return sum(not group.checked for group in self._groups)
+
+    def show_outcome(self, outcome: Outcome | None) -> None:
+        """What was confirmed after an earlier import is not shown again."""
+        doubts = outcome.doubts if outcome else ()
+        settled = outcome.asked_before if outcome else frozenset()
+        self.show_groups(group_doubts((each for each in doubts if not (each.checked and each.id in settled)), True))
+
+    def _show_group(self) -> None:
+        super()._show_group()
+        groups = self._selected_groups()
         self.confirmed.setEnabled(bool(groups))
         self.confirmed.setChecked(bool(groups) and all(group.checked for group in groups))
 

@@ -29,9 +29,9 @@ class Options(QWidget):
         self.destination = combo_of(destinations, request.destination)
         self.start, self.end = _date_edit(), _date_edit()
         paces = {
+            "forecast": _("Forecast from all readings"),
             "cautious": _("Cautious: by the depot's lapse date"),
             "own": _("Each train's own"),
-            "forecast": _("Forecast from all readings"),
         }
         self.pace = combo_of(paces, request.choices.pace)
         tip = _("Cautious raises Daily km where needed, so that no window ends after the depot's own lapse date.")

@@ -7,8 +7,6 @@ from typing import Any, Literal
 from hmp_desktop.domain.model import Model
 from hmp_desktop.domain.problems import BadInput, Problem
 from hmp_desktop.domain.project import Project
-from hmp_desktop.domain.rolling.defaults import is_forecast
-from hmp_desktop.domain.rolling.update_preview import Changes, changes
 from hmp_desktop.importer.importing import Choices, Outcome, import_table
 from hmp_desktop.importer.table.selection import kind_of
 from hmp_desktop.importer.table.source import Source, open_source
@@ -25,6 +23,12 @@ class Request:
     destination: Destination
     open_model: Model | None
 
+    @property
+    def is_monthly(self) -> bool:
+        """Whether it is a new report on the open project's trains, and so belongs to the monthly update."""
+        has_trains = self.open_model is not None and bool(self.open_model.project.fleet)
+        return has_trains and self.destination == "update" and self.choices.kind == "report"
+
     def choosing(self, **choices: Any) -> "Request":
         return replace(self, choices=replace(self.choices, **choices))
 
@@ -33,18 +37,20 @@ class Request:
 class Trial:
     request: Request
     outcome: Outcome | None = None
-    changes: Changes | None = None
     refusal: tuple[Problem, ...] = ()
+
+    @property
+    def needs_planner(self) -> bool:
+        """Whether the file cannot be taken in as it is."""
+        outcome = self.outcome
+        return outcome is None or not outcome.trains or bool(outcome.problems or outcome.disagreements)
 
 
 def first_trial(path: Path, open_model: Model | None, purpose: Purpose) -> Trial:
     """A report on the open project's own trains is most likely meant as an update."""
     source = open_source(path)
     is_plan = purpose == "plan" or kind_of(source, open_model is not None) == "plan"
-    choices = Choices(kind="plan" if is_plan else "report")
-    if open_model and is_forecast(open_model.project.settings):
-        # Any other pace would overwrite the project's forecast.
-        choices = replace(choices, pace="forecast")
+    choices = Choices(kind="plan" if is_plan else "report", pace="forecast")
     request = Request(source, choices, "update" if open_model else "new", open_model)
     trial = tried(request)
     if open_model is None or is_plan or purpose == "update":
@@ -55,13 +61,11 @@ def first_trial(path: Path, open_model: Model | None, purpose: Purpose) -> Trial
 
 
 def tried(request: Request) -> Trial:
+    choices = replace(request.choices, moves_period=request.is_monthly)
     try:
-        outcome = import_table(request.source, _project_for(request), request.choices)
+        return Trial(request, import_table(request.source, _project_for(request), choices))
     except BadInput as error:
         return Trial(request, refusal=error.problems)
-    if request.open_model and request.destination == "update" and outcome.kind == "report":
-        return Trial(request, outcome, changes(request.open_model, outcome.model, outcome.missing))
-    return Trial(request, outcome)
 
 
 def _project_for(request: Request) -> Project | None:

@@ -1,17 +1,27 @@
 """Save and Save As. Whatever goes wrong, the old file stays whole and the work stays in the window."""
 
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
 from hmp_desktop.base.files import SaveError, real_path
 from hmp_desktop.base.text import _
 from hmp_desktop.document.storage import SaveRefusal, save_project
+from hmp_desktop.domain.evaluate import Evaluation
 from hmp_desktop.domain.plan_edits import with_current_due_dates
+from hmp_desktop.domain.steering import with_current_km_targets
 from hmp_desktop.ui.context import AppContext
 
 
 def project_name(path: Path | None) -> str:
     return path.name if path else _("Untitled plan")
+
+
+def _write(evaluation: Evaluation, path: Path, stamp: str | None, agreed: str | None) -> str | SaveRefusal:
+    """Due dates and km targets follow from the plan, so the file gets them as they are now."""
+    km_targets = with_current_km_targets(evaluation).km_targets
+    project = replace(with_current_due_dates(evaluation.model), km_targets=km_targets)
+    return save_project(project, path, stamp, agreed)
 
 
 class Saving:
@@ -52,9 +62,7 @@ class Saving:
         while path is not None:
             project = document.project
             own = document.path is not None and real_path(path) == real_path(document.path)
-            work = partial(
-                save_project, with_current_due_dates(document.model), path, document.stamp if own else None, agreed
-            )
+            work = partial(_write, document.evaluation, path, document.stamp if own else None, agreed)
             outcome: str | SaveRefusal | SaveError
             self.busy = True
             try:

@@ -59,8 +59,7 @@ class Solving(QObject):
         context = self._context
         self.seconds.setAccessibleName(_("Time limit"))
         self.seconds.setToolTip(_("The longest that a solve may take. It ends sooner if the plan is proved the best."))
-        remembered = str(context.settings.value("seconds", ""))
-        self.seconds.setValue(int(remembered) if remembered.isdecimal() else 10)
+        self.seconds.setValue(context.time_limit())
         self.seconds.valueChanged.connect(self._remember_seconds)
         label = plain_label(_("Time limit"))
         label.setContentsMargins(8, 0, 4, 0)

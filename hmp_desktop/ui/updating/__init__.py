@@ -1,14 +1,11 @@
-"""Rolling forward, approval and versions."""
+"""Approval and versions."""
 
 from functools import partial
 
 from hmp_desktop.base.text import _
 from hmp_desktop.domain.rolling import versions
-from hmp_desktop.report.dispatchers import dispatchers_table
 from hmp_desktop.ui.context import AppContext
 from hmp_desktop.ui.updating.exceptions_dialog import show_exceptions
-from hmp_desktop.ui.updating.panel import export
-from hmp_desktop.ui.updating.roll_dialog import roll_forward
 from hmp_desktop.ui.updating.version_commands import approve_plan, save_version
 from hmp_desktop.ui.updating.versions_dialog import manage_versions
 from hmp_desktop.ui.updating.versions_panel import VersionsPanel
@@ -19,19 +16,15 @@ def install(context: AppContext) -> None:
     compare = VersionsPanel(context)
     context.areas.add("changes", "versions", _("Versions"), compare)
 
-    def export_pace_limits() -> None:
-        export(context, dispatchers_table(document.evaluation))
-
     def has_versions() -> bool:
         return bool(document.project.versions)
 
     def is_approved() -> bool:
         return versions.approved(document.project) is not None
 
-    add("roll-forward", "update/readings", _("Roll Forward…"), partial(roll_forward, context), icon="calendar")
-    add("approve-plan", "update/replan", _("Mark Plan as Approved…"), partial(approve_plan, context), icon="done")
+    add("approve-plan", "update/approval", _("Mark Plan as Approved…"), partial(approve_plan, context), icon="done")
     exceptions = partial(show_exceptions, context)
-    add("exceptions", "update/replan", _("List Exceptions…"), exceptions, needs="project", when=is_approved)
+    add("exceptions", "update/approval", _("List Exceptions…"), exceptions, needs="project", when=is_approved)
     add("save-version", "update/versions", _("Save Version…"), partial(save_version, context))
     add(
         "manage-versions",
@@ -41,4 +34,3 @@ def install(context: AppContext) -> None:
         when=has_versions,
     )
     add("compare-versions", "update/versions", _("Compare Versions"), compare.begin, needs="project", when=has_versions)
-    add("export-pace-limits", "update/lists", _("Export List for Dispatchers…"), export_pace_limits, needs="project")

@@ -3,21 +3,21 @@
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QVBoxLayout
 
 from hmp_desktop.base.text import _
-from hmp_desktop.domain.evaluate import Evaluation
 from hmp_desktop.domain.rolling.approval import approval_of
 from hmp_desktop.report.changes import exception_table
 from hmp_desktop.report.table import ReportTable, shown
 from hmp_desktop.ui.context import AppContext
+from hmp_desktop.ui.controls import fit_dialog
 from hmp_desktop.ui.plain import plain_label
 from hmp_desktop.ui.table.listing import Cell, ListTable
-from hmp_desktop.ui.updating.panel import export, fit_dialog
+from hmp_desktop.ui.updating.panel import export
 
 
-def show_exceptions(context: AppContext, preview: Evaluation | None = None) -> None:
-    evaluation = preview or context.document.evaluation
+def show_exceptions(context: AppContext) -> None:
+    evaluation = context.document.evaluation
 
     def show(table: ReportTable) -> None:
-        if context.ask.run(ExceptionsDialog(context, table, preview is not None)):
+        if context.ask.run(ExceptionsDialog(context, table)):
             export(context, table)
 
     if approval := approval_of(evaluation.model):
@@ -27,13 +27,13 @@ def show_exceptions(context: AppContext, preview: Evaluation | None = None) -> N
 
 
 class ExceptionsDialog(QDialog):
-    def __init__(self, context: AppContext, table: ReportTable, previewed: bool) -> None:
+    def __init__(self, context: AppContext, table: ReportTable) -> None:
         super().__init__(context.window)
         self.setWindowTitle(table.title)
         self.table = ListTable(table.title, [column.heading for column in table.columns], len(table.columns) - 1)
         self.table.set_rows([[Cell(text, tip=text) for text in map(shown, row)] for row in table.rows])
         count = _("Exceptions: {count:,}.", count=len(table.rows)) if table.rows else table.if_empty
-        said = _("This list is for the previewed plan.") if previewed else "", table.subtitle, count, table.warning
+        said = table.subtitle, count, table.warning
         buttons = QDialogButtonBox()
         buttons.addButton(_("Export…"), QDialogButtonBox.ButtonRole.AcceptRole)
         buttons.addButton(_("Close"), QDialogButtonBox.ButtonRole.RejectRole)

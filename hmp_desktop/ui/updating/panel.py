@@ -1,30 +1,23 @@
 """What the panels share: controls on the left, a list on the right, and no work while hidden."""
 
 from collections.abc import Callable
-from decimal import Decimal
 
-from PySide6.QtCore import QEvent, QSignalBlocker, Qt
-from PySide6.QtGui import QHideEvent, QKeyEvent, QKeySequence, QShowEvent
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QHideEvent, QShowEvent
 from PySide6.QtWidgets import (
-    QDoubleSpinBox,
     QFormLayout,
     QFrame,
     QHBoxLayout,
-    QLabel,
     QPushButton,
     QScrollArea,
     QVBoxLayout,
     QWidget,
 )
 
-from hmp_desktop.document.document import Document
-from hmp_desktop.domain import edits
 from hmp_desktop.domain.evaluate import Evaluation
-from hmp_desktop.domain.validate import RANGES
 from hmp_desktop.report.table import ReportTable
 from hmp_desktop.ui.context import AppContext
-from hmp_desktop.ui.plain import plain_label, plain_tip
-from hmp_desktop.workbook import schema
+from hmp_desktop.ui.plain import plain_label
 
 
 class Panel(QWidget):
@@ -67,13 +60,6 @@ class Panel(QWidget):
     def editable(self) -> bool:
         return self.document.is_open and not self.document.locked
 
-    def add_setting(self, field: str, blank: str = "") -> "SettingBox":
-        box = SettingBox(self.document, field, blank)
-        label = QLabel(box.accessibleName())
-        label.setToolTip(box.toolTip())
-        self.controls.addRow(label, box)
-        return box
-
     def add_buttons(self, *buttons: QWidget) -> None:
         row = QHBoxLayout()
         for button in buttons:
@@ -102,47 +88,6 @@ class Panel(QWidget):
             self.preview(None)
 
 
-class SettingBox(QDoubleSpinBox):
-    """One number of Settings. `blank` is the word for no value, where that differs from 0."""
-
-    def __init__(self, document: Document, field: str, blank: str) -> None:
-        super().__init__()
-        self._document, self._column = document, schema.column("settings", field)
-        share = self._column.kind == "share"
-        self._scale = 100 if share else 1
-        self.setDecimals(1 if share else 0)
-        self.setRange(-1 if blank else 0, float(RANGES["settings"][field][1] * self._scale))
-        self.setSuffix("%" if share else "")
-        self.setSpecialValueText(blank)
-        self.setKeyboardTracking(False)
-        self.setAccessibleName(self._column.heading())
-        self.setToolTip(plain_tip(self._column.explanation()))
-        self.valueChanged.connect(self._write)
-
-    def refresh(self) -> None:
-        value = getattr(self._document.project.settings, self._column.field)
-        with QSignalBlocker(self):
-            self.setValue(self.minimum() if value is None else float(value * self._scale))
-        self.setEnabled(self._document.is_open and not self._document.locked)
-
-    def event(self, event: QEvent) -> bool:
-        # Undo is the project's, as everywhere else, and not the box's own.
-        keys = QKeySequence.StandardKey.Undo, QKeySequence.StandardKey.Redo
-        if (
-            isinstance(event, QKeyEvent)
-            and event.type() == QEvent.Type.ShortcutOverride
-            and any(map(event.matches, keys))
-        ):
-            return False
-        return super().event(event)
-
-    def _write(self, shown: float) -> None:
-        number = Decimal(f"{shown:.1f}") / self._scale
-        value = None if shown == self.minimum() else int(number) if number == int(number) else number
-        project = edits.set_settings(self._document.project, **{self._column.field: value})
-        self._document.edit(project, self._column.heading(), merge=self._column.field)
-
-
 def button(text: str, run: Callable[[], object]) -> QPushButton:
     made = QPushButton(text, autoDefault=False)
     made.clicked.connect(lambda: run())
@@ -153,8 +98,3 @@ def export(context: AppContext, table: ReportTable) -> None:
     from hmp_desktop.ui.exports import export_table
 
     export_table(context, table)
-
-
-def fit_dialog(dialog: QWidget, width: int, height: int) -> None:
-    room = dialog.screen().availableGeometry()
-    dialog.resize(min(width, room.width() - 30), min(height, room.height() - 50))

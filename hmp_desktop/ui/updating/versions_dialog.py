@@ -9,9 +9,10 @@ from hmp_desktop.base.text import _
 from hmp_desktop.domain.project import Version
 from hmp_desktop.domain.rolling import versions
 from hmp_desktop.ui.context import AppContext
+from hmp_desktop.ui.controls import fit_dialog
 from hmp_desktop.ui.restoring import restore_version
 from hmp_desktop.ui.table.listing import Cell, ListTable
-from hmp_desktop.ui.updating.panel import button, fit_dialog
+from hmp_desktop.ui.updating.panel import button
 from hmp_desktop.ui.updating.version_commands import rename_version
 
 

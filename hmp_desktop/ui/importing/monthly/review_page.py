@@ -1,0 +1,146 @@
+"""The second step: the verdict on the new plan, each date that moved and why, and what is left to decide."""
+
+from PySide6.QtCore import QSignalBlocker, Qt, Signal
+from PySide6.QtWidgets import QCheckBox, QHBoxLayout, QListWidget, QListWidgetItem, QTabWidget, QVBoxLayout, QWidget
+
+from hmp_desktop.base.text import _, plural
+from hmp_desktop.domain.project import Project
+from hmp_desktop.domain.rolling.defaults import is_forecast
+from hmp_desktop.monthly.month import MovedDate
+from hmp_desktop.monthly.wording import reason_text, service_days_lines
+from hmp_desktop.report.wording import breach_text, unused_text
+from hmp_desktop.ui.controls import named, set_bold
+from hmp_desktop.ui.importing.doubts_page import DoubtLists
+from hmp_desktop.ui.importing.monthly.other_changes import other_changes
+from hmp_desktop.ui.importing.monthly.work import Review
+from hmp_desktop.ui.plain import plain_label, plain_tip
+from hmp_desktop.ui.table.listing import Cell, LazyRows, ListTable, Value
+
+_MOST_NOTES, _MOST_SERVICE_DAYS = 4, 3
+
+
+class ReviewPage(QWidget):
+    decided = Signal()
+    """A tick was set or cleared, so the plan must be worked out again."""
+
+    def __init__(self, before: Project) -> None:
+        super().__init__()
+        self._before = before
+        self.verdict, self.notes = plain_label(wrap=True), plain_label(wrap=True)
+        set_bold(self.verdict)
+        headings = [_("Train"), _("Old date"), _("New date"), _("Days moved"), _("Reason")]
+        self.moved = ListTable(_("Moved dates"), headings, stretch=4)
+        self.attention = ListTable(_("Conflicts and cautions"), [_("Details")], stretch=0)
+        self.doubts = DoubtLists()
+        self.others = ListTable(_("Changes"), [_("What changes"), _("Train"), _("Details")], stretch=2)
+        self.tabs = named(QTabWidget(), _("Changes"))
+        for page in (self.moved, self.attention, self.doubts, self.others):
+            self.tabs.addTab(page, "")
+        self.missing = named(QListWidget(), _("Trains that the report lacks"))
+        self._missing_box = QWidget()
+        self._missing_box.setFixedWidth(13 * self.fontMetrics().height())
+        self.learnt, self.take_service_days = plain_label(wrap=True), QCheckBox(_("Use these service days"))
+        self.replace_typed = QCheckBox(_("Replace typed paces and due dates too"))
+        self._lay_out()
+        self.missing.itemChanged.connect(self.decided)
+        for box in (self.take_service_days, self.replace_typed):
+            box.clicked.connect(self.decided)
+
+    def _lay_out(self) -> None:
+        side, middle, foot, layout = QVBoxLayout(self._missing_box), QHBoxLayout(), QHBoxLayout(), QVBoxLayout(self)
+        side.setContentsMargins(0, 0, 0, 0)
+        side.addWidget(plain_label(_("Not in the report. Tick a train to remove it from the project."), wrap=True))
+        side.addWidget(self.missing)
+        middle.addWidget(self.tabs, 1)
+        middle.addWidget(self._missing_box)
+        foot.addWidget(self.learnt, 1)
+        foot.addWidget(self.take_service_days)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.addWidget(self.verdict)
+        layout.addWidget(self.notes)
+        layout.addLayout(middle, 1)
+        layout.addLayout(foot)
+        layout.addWidget(self.replace_typed)
+        for part in (self._missing_box, self.learnt, self.take_service_days, self.replace_typed):
+            part.hide()
+
+    def to_remove(self) -> frozenset[str]:
+        items = (self.missing.item(place) for place in range(self.missing.count()))
+        return frozenset(item.text() for item in items if item.checkState() == Qt.CheckState.Checked)
+
+    def show_waiting(self) -> None:
+        self.verdict.setText(_("Working out the new plan…"))
+        self.notes.setEnabled(False)
+        self.tabs.setEnabled(False)
+        if not self.tabs.tabText(0):
+            self._count_tabs([0, 0, 0, 0])
+
+    def show_review(self, review: Review) -> None:
+        after = review.after
+        self.notes.setEnabled(True)
+        self.tabs.setEnabled(True)
+        moves = plural("{count:,} date moved.", "{count:,} dates moved.", len(review.moved))
+        self.verdict.setText(f"{review.verdict} {moves}")
+        notes = self._notes(review)
+        more = [_("Conflicts and cautions lists the rest.")] if len(review.cautions) > _MOST_NOTES else []
+        self.notes.setText("\n".join((*notes, *review.cautions[:_MOST_NOTES], *more)))
+        self.moved.set_rows(LazyRows(review.moved, _moved_row))
+        lines = [*after.breaches, *review.cautions]
+
+        def line_row(place: int) -> list[Value]:
+            line = lines[place]
+            if isinstance(line, str):
+                return [Cell(line, tip=line, icon="warning")]
+            text = breach_text(line, after)
+            return [Cell(text, tip=text, icon="error", tone="breach")]
+
+        self.attention.set_rows(LazyRows(range(len(lines)), line_row))
+        self.doubts.show_groups(review.doubts)
+        others = other_changes(review.changes)
+        self.others.set_rows(others)
+        self._count_tabs([len(review.moved), len(lines), len(review.doubts), len(others)])
+        self._show_decisions(review)
+
+    def _count_tabs(self, counts: list[int]) -> None:
+        titles = _("Moved dates"), _("Conflicts and cautions"), _("New doubts"), _("Other changes")
+        for place, (title, count) in enumerate(zip(titles, counts, strict=True)):
+            self.tabs.setTabText(place, f"{title} ({count:,})")
+            self.tabs.setTabVisible(place, count > 0 or place == 0)
+
+    def _notes(self, review: Review) -> list[str]:
+        after = review.after
+        notes = [f"{_('The plan now starts on {day}.', day=after.model.day0)} {unused_text(after.options)}"]
+        if count := review.error_count:
+            notes.append(_("Nothing was re-planned. Accept, correct the errors ({count:,}), and solve.", count=count))
+        if is_forecast(after.model.project.settings) and not is_forecast(self._before.settings):
+            notes.append(_("From now on Daily km is forecast from the readings. Check the assumed values in Settings."))
+        if review.has_new_seasons:
+            notes.append(_("The readings now show seasons. They are in Calendar, marked as assumed."))
+        return notes
+
+    def _show_decisions(self, review: Review) -> None:
+        ticked, missing = self.to_remove(), review.changes.missing
+        if missing != tuple(self.missing.item(place).text() for place in range(self.missing.count())):
+            with QSignalBlocker(self.missing):
+                self.missing.clear()
+                for name in missing:
+                    item = QListWidgetItem(name, self.missing)
+                    item.setCheckState(Qt.CheckState.Checked if name in ticked else Qt.CheckState.Unchecked)
+        self._missing_box.setVisible(bool(missing))
+        learnt = review.learnt
+        self.learnt.setText(service_days_lines(learnt, _MOST_SERVICE_DAYS))
+        self.learnt.setToolTip(plain_tip(service_days_lines(learnt, len(learnt))))
+        self.learnt.setVisible(bool(learnt))
+        self.take_service_days.setVisible(bool(learnt))
+        kept_typed = review.outcome is not None and any(doubt.kind == "kept-typed" for doubt in review.outcome.doubts)
+        self.replace_typed.setVisible(kept_typed or self.replace_typed.isChecked())
+
+
+def _moved_row(moved: MovedDate) -> list[Value]:
+    train = moved.train if moved.visit == 1 else _("{train}, visit {number}", train=moved.train, number=moved.visit)
+    days, reason = (moved.new - moved.old).days, reason_text(moved)
+    old, new = Cell(str(moved.old), moved.old), Cell(str(moved.new), moved.new)
+    if moved.old_workshop != moved.new_workshop:
+        old = Cell(f"{moved.old} {moved.old_workshop}", moved.old)
+        new = Cell(f"{moved.new} {moved.new_workshop}", moved.new)
+    return [train, old, new, Cell(f"{days:+,}", days, right=True), Cell(reason, tip=reason)]

@@ -1,0 +1,157 @@
+"""What the dialog has worked out off the window's thread. Nothing here touches the document, or knows Qt."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from datetime import date
+from typing import Any
+
+from hmp_desktop.base.text import Message
+from hmp_desktop.document.document import judged_edit
+from hmp_desktop.domain.doubts import DoubtGroup, group_doubts
+from hmp_desktop.domain.evaluate import Evaluation, evaluate
+from hmp_desktop.domain.forecast.seasons import is_proposed
+from hmp_desktop.domain.forecast.service_days import LearntDays, learnt_service_days, with_service_days
+from hmp_desktop.domain.model import Model, build_model
+from hmp_desktop.domain.problems import errors
+from hmp_desktop.domain.rolling import roll
+from hmp_desktop.domain.rolling.roll import Answer, OpenVisit
+from hmp_desktop.domain.rolling.update_preview import Changes, changes
+from hmp_desktop.domain.steering import with_current_km_targets
+from hmp_desktop.importer.importing import Choices, Outcome
+from hmp_desktop.importer.table.source import Source
+from hmp_desktop.monthly import report
+from hmp_desktop.monthly.month import MovedDate, finish_month
+from hmp_desktop.monthly.replanning import replan_month
+from hmp_desktop.monthly.report import Movement, TakenReport
+from hmp_desktop.report.changes import left_approval_text
+from hmp_desktop.report.wording import caution_lines, frozen_text, verdict_text
+from hmp_desktop.solver.search import OnProgress, SearchParameters, ShouldStop
+
+VisitKey = tuple[str, bool]
+"""The train's name, and whether the visit has begun."""
+
+
+@dataclass(frozen=True)
+class MonthRequest:
+    before: Evaluation
+    source: Source | None
+    """None if there is no report."""
+    choices: Choices
+    """With no report, only `start` counts."""
+    answers: Mapping[VisitKey, Answer] = field(default_factory=dict)
+    replans: bool = True
+    takes_service_days: bool = False
+
+    def choosing(self, **choices: Any) -> "MonthRequest":
+        return replace(self, choices=replace(self.choices, **choices))
+
+
+@dataclass(frozen=True)
+class Questions:
+    """The visits that the planner can say something about."""
+
+    start: date
+    visits: Mapping[VisitKey, OpenVisit]
+    proposed: Mapping[VisitKey, Movement] = field(default_factory=dict)
+    taken: TakenReport | None = None
+
+    def objection(self, key: VisitKey, answer: Answer) -> Message | None:
+        if self.taken and key in self.proposed:
+            return report.objection(self.taken, key[0], answer)
+        return roll.objection(self.visits[key], answer, self.start)
+
+
+@dataclass(frozen=True)
+class Review:
+    after: Evaluation
+    outcome: Outcome | None
+    changes: Changes
+    moved: tuple[MovedDate, ...]
+    doubts: list[DoubtGroup]
+    learnt: tuple[LearntDays, ...]
+    error_count: int
+    """With any, nothing was re-planned."""
+    has_new_seasons: bool
+    verdict: str
+    cautions: list[str]
+
+
+def questions_of(request: MonthRequest) -> Questions:
+    if request.source is None:
+        model = request.before.model
+        return Questions(request.choices.start or model.day0, _open_visits(model))
+    taken = report.take_report(request.source, request.before.model.project, request.choices)
+    proposed = {_key(movement.visit): movement for movement in taken.movements}
+    asked = {name for name, _begun in proposed}
+    visits = {key: movement.visit for key, movement in proposed.items()}
+    visits |= {key: visit for key, visit in _open_visits(taken.model).items() if key[0] not in asked}
+    return Questions(taken.model.day0, visits, proposed, taken)
+
+
+def review_of(
+    request: MonthRequest,
+    questions: Questions,
+    parameters: SearchParameters,
+    on_progress: OnProgress,
+    should_stop: ShouldStop,
+) -> Review:
+    model, outcome = _with_answers(request, questions)
+    learnt = learnt_service_days(model.project)
+    if request.takes_service_days:
+        model = build_model(with_service_days(model.project, learnt), model)
+    project, error_count = model.project, len(errors(model.problems))
+    moved: tuple[MovedDate, ...] = ()
+    proved_infeasible = False
+    if request.replans and not error_count:
+        month = finish_month(replan_month(model, parameters, on_progress, should_stop))
+        project, moved = month.project, month.moved
+        # What a search proves around frozen days need not hold for every plan.
+        proved_infeasible = month.result.proved_infeasible and not project.settings.freeze_days
+    else:
+        project = with_current_km_targets(evaluate(model))
+    after, before = judged_edit(project, model), request.before.model
+    new_doubts = {doubt.id for group in outcome.questions for doubt in group.doubts} if outcome else set()
+    cautions = [*caution_lines(after), left_approval_text(request.before, after), frozen_text(model)]
+    return Review(
+        after,
+        outcome,
+        changes(before, model, outcome.missing if outcome else ()),
+        moved,
+        group_doubts(doubt for doubt in project.doubts if doubt.id in new_doubts),
+        learnt,
+        error_count,
+        any(map(is_proposed, project.calendar)) and not any(map(is_proposed, before.project.calendar)),
+        verdict_text(after, proved_infeasible),
+        [line for line in cautions if line],
+    )
+
+
+def _with_answers(request: MonthRequest, questions: Questions) -> tuple[Model, Outcome | None]:
+    """The project in its new period, with the report and the planner's word in it."""
+    before = request.before.model
+    # The month that has passed is compared with the targets of the plan as it last stood.
+    project = with_current_km_targets(request.before)
+    if request.source is None:
+        end = project.settings.plan_end and project.settings.plan_end + (questions.start - before.day0)
+        model = _rolled(build_model(project, before), questions.start, end, request.answers)
+        return report.with_rushes(model) if questions.start > before.day0 else model, None
+    corrected = {key[0]: answer for key, answer in request.answers.items() if key in questions.proposed}
+    taken = report.take_report(request.source, project, request.choices, corrected)
+    model = taken.model
+    if others := {key: answer for key, answer in request.answers.items() if key not in questions.proposed}:
+        model = _rolled(model, model.day0, model.project.settings.plan_end, others)
+    return model, taken.outcome
+
+
+def _rolled(model: Model, start: date, end: date | None, answers: Mapping[VisitKey, Answer]) -> Model:
+    visits = _open_visits(model)
+    given = {visits[key]: answer for key, answer in answers.items() if key in visits}
+    return build_model(roll.rolled(model, start, end, given), model)
+
+
+def _open_visits(model: Model) -> dict[VisitKey, OpenVisit]:
+    return {_key(visit): visit for visit in roll.open_visits(model)}
+
+
+def _key(visit: OpenVisit) -> VisitKey:
+    return visit.train.name, visit.begun

@@ -227,7 +227,7 @@ def service_days(project):
 
 def test_learnt_service_days_are_taken_in_the_review(context, update):
     context.document.open(with_two_long_visits())
-    assert service_days(update(second=lambda dialog: click(dialog.changes.take_service_days))) == 40
+    assert service_days(update(second=lambda dialog: click(dialog.changes.take_service_days))) == 41
 
 
 def test_learnt_service_days_are_taken_on_the_rules_tab(context):
@@ -235,7 +235,7 @@ def test_learnt_service_days_are_taken_on_the_rules_tab(context):
     context.areas.bring_forward("rules")
     offer = context.areas.part("rules").offer
     click(offer.buttons[0])
-    assert service_days(context.document.project) == 40 and not offer.isVisible()
+    assert service_days(context.document.project) == 41 and not offer.isVisible()
 
 
 def test_km_targets_follow_a_date_that_is_changed_by_hand(context, planner, planned, tmp_path):

@@ -25,7 +25,11 @@ def _row(change: _Change) -> list[Value]:
     kind, train, facts = change
     if isinstance(facts, Moved):
         old, new = dates_text(*facts.old), dates_text(*facts.new)
-        return [_("Window moved"), train, _("End {days:+d} days: {new} (was {old})", days=facts.days, new=new, old=old)]
+        return [
+            _("Window moved"),
+            train,
+            _("The window's end moves by {days:+d} days: {new} (was {old})", days=facts.days, new=new, old=old),
+        ]
     if isinstance(facts, FinishedVisit):
         level, day = level_name(facts.level), facts.return_date or "?"
         text = _("Level {level} ended on {day}. The next visit is planned.", level=level, day=day)

@@ -9,7 +9,7 @@ from hmp_desktop.domain.evaluate import evaluate
 from hmp_desktop.domain.odometer import exact
 from hmp_desktop.domain.windows import window_of
 from hmp_desktop.solver.chains import layout as at
-from hmp_desktop.solver.chains.pricer import ChainQuery, ChainPricer
+from hmp_desktop.solver.chains.pricer import ChainPricer, ChainQuery
 from hmp_desktop.solver.chains.reach import has_later_visits
 from hmp_desktop.solver.chains.table import chain_table
 from hmp_desktop.solver.search import Restriction, SearchParameters

@@ -78,7 +78,7 @@ class Bounder:
     def improve(self, rounds: Iterable[Round], should_stop: ShouldStop) -> None:
         """A round that has begun is finished, unless the whole search is over."""
         for each in rounds:
-            if should_stop() or (self._state.none_fits and not self._counted.km):
+            if should_stop() or self._state.none_fits:
                 break
             if each.spring:
                 self._prices = self._climbed(each.smoothing * self._unit, each.spring * self._unit)

@@ -35,7 +35,9 @@ class Lanes:
     def __init__(self, model: Model, held: Plan, restriction: Restriction, last_day: int) -> None:
         self.workshops: dict[str, int] = {}
         self._held, self._allowed, self._last_day = held, restriction.allowed_days, last_day
-        self._firsts = restriction.surcharged(option_table(model, held))
+        plain = option_table(model, held)
+        self._firsts = restriction.surcharged(plain)
+        self._surcharges = self._firsts.cost - plain.cost
         self._patterns = {pattern: place for place, pattern in enumerate(self._firsts.patterns)}
         self._blocks: list[Ints | _Shared] = []
         self._shared: dict[object, int] = {}
@@ -57,7 +59,7 @@ class Lanes:
             every_day = np.arange(days[0, DELIVERY], days[-1, DELIVERY] + 1)
             own = own[days[:, DELIVERY].searchsorted(every_day, "right") - 1]
             fault = np.where(table.delivery[own] == every_day, table.not_offered[own] * at.NOT_OFFERED, at.GAP)
-            risk = _risk(train, pattern.workshop, table.delivery[own])
+            risk = _risk(train, pattern.workshop, table.delivery[own]) + self._surcharges[own]
             figures = fault, table.cost[own], table.km[own], table.days_outside[own], risk
             self._add_block(pattern, self._block(pattern, table.days[own].T, *figures))
         return self._added(since)

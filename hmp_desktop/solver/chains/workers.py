@@ -1,5 +1,6 @@
 """Who does what: the first thread works on the prices and the proofs, and anneals in between. The others anneal."""
 
+import math
 from functools import partial
 
 import numpy as np
@@ -16,7 +17,7 @@ _SHARE_FOR_A_STAGE = 0.4
 """Of the allowance: the most that one stage of the bound may take."""
 _SHARE_FOR_HIGHS = 0.7
 """With the method "exact"."""
-_SHARE_BEFORE_DOUBT = 0.25
+_SHARE_BEFORE_DOUBT, _SHARE_FOR_THE_DOUBT = 0.4, 0.2
 """If no plan fits by then, it is worth asking whether any can."""
 
 
@@ -47,9 +48,9 @@ def _lead(state: ChainSearchState, annealer: ChainAnnealer) -> None:
     if len(state.walkers) == 1 and not state.over():
         bounder.improve(LATER_ROUNDS[:1], state.over)
         annealer.step()
-    if not state.none_fits:
-        bounder.improve(LATER_ROUNDS, _stage(state))
-        bounder.bound_score()
+    stage = _stage(state)
+    bounder.improve(LATER_ROUNDS, lambda: stage() or (bounder.bound > -math.inf and _is_in_doubt(state)))
+    bounder.bound_score()
     method, listed_at, doubted = state.parameters.method, None, False
     while not state.over():
         if method != "anneal" and not state.none_fits and (listed_at is None or state.best.rank < listed_at):
@@ -57,13 +58,16 @@ def _lead(state: ChainSearchState, annealer: ChainAnnealer) -> None:
             stage = _stage(state, _SHARE_FOR_HIGHS if method == "exact" else _SHARE_FOR_A_STAGE)
             if not settle_by_listing(state, bounder, walker, stage) and first_time and method == "exact":
                 pick_from_pool(state, bounder, walker, stage)
-        in_doubt = state.share_done > _SHARE_BEFORE_DOUBT and not (state.fits(state.best.rank) or state.none_fits)
-        if in_doubt and not doubted:
+        if _is_in_doubt(state) and not doubted:
             doubted = True
             walker.stand_on(state.best.chosen)
-            prove_that_none_fits(state, walker, _stage(state, _SHARE_FOR_A_STAGE / 2))
+            prove_that_none_fits(state, walker, _stage(state, _SHARE_FOR_THE_DOUBT))
         if not state.over():
             annealer.step()
+
+
+def _is_in_doubt(state: ChainSearchState) -> bool:
+    return state.share_done > _SHARE_BEFORE_DOUBT and not (state.fits(state.best.rank) or state.none_fits)
 
 
 def _first_prices(state: ChainSearchState, walker: ChainWalker) -> Bounder:

@@ -31,7 +31,7 @@ UNSAVED, ACCEPTED = 2 * PARTS, 2 * PARTS + 1
 Array = Any
 Move = tuple[int, int, int]
 """A visit, its option and its new option."""
-Shift = tuple[int, int, int, int, int]
+Shift = tuple[int, int, int, int, Any]
 """A span's old begin and end, its new begin and end, and its size."""
 
 

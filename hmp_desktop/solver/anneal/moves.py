@@ -218,7 +218,7 @@ def _bit(bits: Any, place: int) -> bool:
 
 
 @inner
-def _option_on(tables: KernelTables, site: int, day: int) -> int:
+def _option_on(tables: KernelTables, site: int, day: int) -> Any:
     """-1 for a day outside the site's window."""
     sites = tables.sites
     if (day < sites[U(site), FIRST_DAY]) | (day > sites[U(site), LAST_DAY]):

@@ -1,6 +1,6 @@
 """Remakes the pictures of the README and the guide, in both languages: python -m docs.screenshots
 
-It drives the real window with the invented example and the invented report. With no display it draws offscreen.
+It drives the real window with the invented example and the invented reports. With no display it draws offscreen.
 """
 
 import os
@@ -9,6 +9,7 @@ import tempfile
 import time
 from pathlib import Path
 
+import numpy as np
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QImage
 from PySide6.QtTest import QTest
@@ -19,6 +20,8 @@ from hmp_desktop.ui.context import AppContext
 from hmp_desktop.ui.exporting.choices import usual_choices
 from hmp_desktop.ui.exporting.report_dialog import ReportDialog
 from hmp_desktop.ui.importing.dialog import ImportDialog
+from hmp_desktop.ui.importing.monthly.dialog import MonthlyDialog
+from hmp_desktop.ui.importing.monthly.work import MonthRequest
 from hmp_desktop.ui.importing.trial import first_trial
 from hmp_desktop.ui.main_window import MainWindow
 from hmp_desktop.ui.shell.look import Look
@@ -27,7 +30,7 @@ from tests.timeline_hand import Hand
 
 ROOT = Path(__file__).resolve().parent.parent
 PICTURES = ROOT / "resources" / "guide" / "images"
-REPORT = ROOT / "tests" / "importer" / "samples" / "depot-report.xlsx"
+SAMPLES = ROOT / "tests" / "importer" / "samples"
 
 
 def settle(context: AppContext) -> None:
@@ -38,10 +41,18 @@ def settle(context: AppContext) -> None:
     QTest.qWait(300)
 
 
+def with_palette(picture: QImage) -> QImage:
+    """In its 256 commonest colours, which makes the file much smaller."""
+    picture = picture.convertToFormat(QImage.Format.Format_ARGB32)
+    colours, counts = np.unique(np.frombuffer(picture.constBits(), np.uint32), return_counts=True)
+    palette = colours[np.argsort(-counts)[:256]].tolist()
+    return picture.convertToFormat(QImage.Format.Format_Indexed8, palette)
+
+
 def shoot(context: AppContext, name: str, widget: QWidget | None = None) -> None:
     settle(context)
     context.window.statusBar().clearMessage()
-    picture = (widget or context.window).grab().toImage().convertToFormat(QImage.Format.Format_RGB888)
+    picture = with_palette((widget or context.window).grab().toImage())
     picture.save(str(PICTURES / f"{name}-{language()}.png"), quality=0)
 
 
@@ -51,34 +62,65 @@ def shoot_dialog(context: AppContext, name: str, dialog: QWidget) -> None:
     dialog.close()
 
 
+def solve(context: AppContext) -> None:
+    context.action("solve").trigger()
+    settle(context)
+
+
 def drag(context: AppContext) -> None:
-    """Holds the train that gives up most, some way into its blocked days."""
+    """Holds the next visit that leaves most km unused, some way into its blocked days."""
     plan = context.document.evaluation
-    index = int(plan.train_unused_km.argmax())
-    train = plan.model.planned[index].train
+    option = max((each for each in plan.options if each.visit.number == 1), key=lambda each: each.unused_km)
     hand = Hand(context, context.document.project)
     context.areas.bring_forward("train")
-    context.document.select([train.id])
-    hand.scene.reveal(train.id, centred=True)
-    hand.hold(train.name, int(plan.model.window_end[index] - plan.plan[index]) // 2)
+    hand.scene.fit_year_or_plan(option.delivery)
+    hand.scene.select([option.visit.id])
+    hand.scene.reveal(option.visit.id, centred=True)
+    hand.hold(option.visit.train.name, (option.window.latest - option.delivery) // 2)
     shoot(context, "drag")
     QTest.keyClick(hand.canvas, Qt.Key.Key_Escape)
     hand.release()
 
 
-def tour(window: MainWindow) -> None:
+def tour_example(window: MainWindow) -> None:
     context = window.context
-    shoot_dialog(context, "import", ImportDialog(context, first_trial(REPORT, None, "report")))
     window.opening.example()
-    context.action("solve").trigger()
+    settle(context)
+    solve(context)
     shoot(context, "window")
-    shoot_dialog(context, "export", ReportDialog(context, usual_choices(context.settings), printing=False))
-    context.areas.bring_forward("calendar")
-    shoot(context, "calendar", window.workspace.tables)
+    choices = usual_choices(context.document.model, context.settings)
+    shoot_dialog(context, "export", ReportDialog(context, choices, printing=False))
+    context.areas.bring_forward("workshops")
+    context.action("by-workshop").trigger()
+    shoot(context, "workshops")
+    context.action("by-train").trigger()
     context.areas.bring_forward("fleet")
     drag(context)
+    context.areas.bring_forward("years")
+    window.workspace.show_areas(tables=False, panels=False)
+    shoot(context, "years")
+    window.workspace.show_areas()
+    context.areas.bring_forward("timeline")
+
+
+def tour_reports(context: AppContext) -> None:
+    """The first report, a plan, and the report of the month after."""
+    trial = first_trial(SAMPLES / "depot-report.xlsx", None, "report")
+    shoot_dialog(context, "import", ImportDialog(context, trial))
+    context.document.open(trial.outcome.model)
+    solve(context)
+    request = first_trial(SAMPLES / "depot-report-next-month.xlsx", context.document.model, "update").request
+    dialog = MonthlyDialog(context, MonthRequest(context.document.evaluation, request.source, request.choices))
+    dialog.show()
+    shoot(context, "month-confirm", dialog)
+    dialog.next.click()
+    shoot_dialog(context, "month-review", dialog)
+
+
+def tour_remedies(context: AppContext) -> None:
     context.document.open(read_workbook(ROOT / "benchmarks" / "fleets" / "impossible-60.xlsx").project)
-    context.action("solve").trigger()
+    solve(context)
+    context.action("remedies").trigger()
     shoot(context, "remedies")
 
 
@@ -96,7 +138,9 @@ def main() -> None:
             window.furnish()
             window.resize(1366, 728)
             window.show()
-            tour(window)
+            tour_example(window)
+            tour_reports(window.context)
+            tour_remedies(window.context)
             window.context.document.undo_stack.setClean()
             window.close()
     application.quit()

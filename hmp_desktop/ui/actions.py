@@ -19,7 +19,7 @@ Needs = Literal["nothing", "idle", "project", "editing"]
 _MENUS = {
     "file": (N_("&File"), ("open", "save", "import", "export", "quit")),
     "edit": (N_("&Edit"), ("undo", "clipboard", "rows", "find", "data")),
-    "plan": (N_("&Plan"), ("solve", "trains", "calendar")),
+    "plan": (N_("&Plan"), ("solve", "what-if", "trains", "calendar")),
     "update": (N_("&Update"), ("readings", "approval", "versions", "lists")),
     "view": (N_("&View"), ("views", "timeline", "zoom", "areas", "look")),
     "help": (N_("&Help"), ("guide", "examples", "about")),

@@ -8,6 +8,6 @@ from hmp_desktop.ui.years.what_if import WhatIfCommand
 
 def install(context: AppContext) -> None:
     command = WhatIfCommand(context)
-    view = YearsView(context, context.actions.add("what-if", "plan/solve", _("What If…"), command.run))
+    view = YearsView(context, context.actions.add("what-if", "plan/what-if", _("What If…"), command.run))
     command.solved.connect(view.compare_with)
     context.areas.add("centre", "years", _("Years"), view)

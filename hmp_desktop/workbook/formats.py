@@ -98,6 +98,9 @@ def _unknown_names(project: Project, sheet: Sheet) -> Iterator[Problem]:
         filled = [row for row in project.rows(sheet.table) if getattr(row, field)]
         if not filled:
             continue
+        if field == "types" and all(isinstance(row, Period) and row.mileage_factor is not None for row in filled):
+            # These belong to the factors. Without them, a factor meant for another type would hold for every train.
+            continue
         known = set(map(name_key, known_names(project)))
         if not any(name_key(name) in known for row in filled for name in _as_names(getattr(row, field))):
             cause = Message("No name in this column is used elsewhere in the project.")

@@ -10,6 +10,8 @@ import openpyxl
 
 from hmp_desktop.app.cli import main
 
+QUICK = ("--iterations", 1, "--seconds", 0)
+"""The shortest repeatable search, and no time for advice on a plan that does not fit."""
 _ALWAYS = {
     "Fleet": ("Train", "Type", "Daily km", "Level", "Due date"),
     "Calendar": ("Name", "From", "To"),

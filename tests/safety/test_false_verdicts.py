@@ -10,7 +10,7 @@ import hmp_desktop
 from hmp_desktop.domain import edits
 from hmp_desktop.domain.model import build_model
 from hmp_desktop.domain.rolling import roll
-from tests.safety.driving import cautioned, exported_rows, hmp, hmp_json, read_project, write_project
+from tests.safety.driving import QUICK, cautioned, exported_rows, hmp, hmp_json, read_project, write_project
 from tests.safety.random_projects import START, filled
 from tests.safety.simulation import DAY
 
@@ -23,7 +23,7 @@ def path(tmp_path):
 
 
 def solve(path):
-    return hmp_json("solve", path, "-o", path, "--iterations", 1)
+    return hmp_json("solve", path, "-o", path, *QUICK)
 
 
 def train(name="A", **cells):
@@ -165,7 +165,7 @@ def test_a_hand_made_date_belongs_to_its_own_visit(path, tmp_path, rolls):
     hmp("import", by_hand, "--into", write_project(project(train()), path), "-o", path)
     for number in range(rolls):
         roll_over(path, START + (40 + 440 * number) * DAY)
-    assert ("hand-made plan" in hmp("solve", path, "-o", path, "--iterations", 1)) == (rolls == 0)
+    assert ("hand-made plan" in hmp("solve", path, "-o", path, *QUICK)) == (rolls == 0)
 
 
 @pytest.mark.parametrize("first", ["Base", None])
@@ -198,7 +198,7 @@ def test_a_visit_that_no_capacity_row_covers_is_named(path, workshop, row):
 
 
 def test_a_workshop_with_a_comma_in_its_name_has_its_places(path):
-    answer = hmp_json("solve", DATA / "comma-workshop.xlsx", "-o", path, "--iterations", 1)
+    answer = hmp_json("solve", DATA / "comma-workshop.xlsx", "-o", path, *QUICK)
     assert {breach["limit"] for breach in answer["breaches"]} == {"Hall"}
 
 
@@ -214,3 +214,9 @@ def test_so_has_one_with_any_other_separator_and_in_a_longer_list(path, name):
 def test_a_follow_up_visit_past_its_time_limit_is_named(path, time_limit, named):
     case = project(train(), train("B", Daily_km=100), time_limit=time_limit)
     assert cautioned(hmp_json("check", write_project(case, path)), "follow-up-past-time-limit") - {"B"} == named
+
+
+def test_a_season_of_a_type_that_the_depot_lacks_slows_no_train(path):
+    case = project(train())
+    case["Calendar"] = [filled(Name="Slack", From=START, To=START + 200 * DAY, Mileage_factor=0.5, Types="Y")]
+    assert hmp_json("check", write_project(case, path))["trains"][0]["window_end"] == str(START + 53 * DAY)

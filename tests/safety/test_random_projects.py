@@ -13,7 +13,7 @@ from hmp_desktop.domain.evaluate import evaluate
 from hmp_desktop.domain.model import build_model
 from hmp_desktop.domain.options import option_table
 from tests.safety.agreement import TIMES, assert_agrees, printed
-from tests.safety.driving import day_of, exported_rows, hmp_json, read_project, write_project
+from tests.safety.driving import QUICK, day_of, exported_rows, hmp_json, read_project, write_project
 from tests.safety.random_projects import random_project, with_random_dates
 
 
@@ -46,7 +46,7 @@ def test_a_solved_plan_agrees_too_and_keeps_every_train_within_its_limits(seed, 
     if seed % 4 == 0:
         with_random_dates(project, seed)
     solved = tmp_path / "solved.xlsx"
-    answer = hmp_json("solve", write_project(project, tmp_path / "in.xlsx"), "-o", solved, "--iterations", 1)
+    answer = hmp_json("solve", write_project(project, tmp_path / "in.xlsx"), "-o", solved, *QUICK)
     outcome = assert_agrees(read_project(solved), answer)
 
     for before, after in zip(project["Fleet"], read_project(solved)["Fleet"], strict=True):

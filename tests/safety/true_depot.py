@@ -43,6 +43,13 @@ class TrueDepot:
     def is_away(self, train):
         return train["Last return"] >= self.today
 
+    def set_pace(self, train, daily_km):
+        """From yesterday morning, when the last report was read."""
+        train["Daily km"] = daily_km
+        if train["Last return"] < self.today:
+            self.km[train["Train"]] = self.km_yesterday[train["Train"]]
+            self._run(train, self.today - DAY)
+
     def has_neglected_train(self):
         """One that will soon be so far past its limit that the importer takes its reading for a slip of the pen."""
         return any(self.km[train["Train"]] > train["Km at last return"] + 400_000 for train in self.project["Fleet"])
@@ -66,7 +73,7 @@ class TrueDepot:
                     self._deliver(train, planned[name])
                     went.add(name)
                 if train["Last return"] <= self.today:
-                    self._run(train)
+                    self._run(train, self.today)
             self.today += DAY
         return went
 
@@ -88,13 +95,13 @@ class TrueDepot:
             csv.writer(file).writerows([_HEADINGS.split(), *rows])
         return path
 
-    def _run(self, train):
+    def _run(self, train, day):
         km, rule = self.km[train["Train"]], rule_of(self.project, train["Type"], train["Level"])
         due_km = train["Km at last return"] + rule["Interval km"]
         limit = (
             capped(due_km, rule, counters_of(train).get(train["Level"]), train["Km at last return"]) + rule["Late km"]
         )
-        tomorrow = Odometer(self.project, train, self.today, km).on(self.today + DAY)
+        tomorrow = Odometer(self.project, train, day, km).on(day + DAY)
         is_parked = self.project["Settings"].get("Parking days") and km <= limit < tomorrow
         self.km[train["Train"]] = limit if is_parked else tomorrow
 

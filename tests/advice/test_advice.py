@@ -190,7 +190,7 @@ def long_plan(*fleet, **more):
 
 def test_a_pinned_later_visit_is_named_and_can_be_let_go():
     later = tuple(LaterVisit(train=name, number=2, delivery_date=day(78), pinned=True) for name in "AB")
-    advice = advised(long_plan(train("A"), train("B", 25), capacity=[HALL], later_visits=later))
+    advice = advise(best_of(long_plan(train("A"), train("B", 25), capacity=[HALL], later_visits=later)), 12)
     assert "A (visit 2) (pinned), B (visit 2) (pinned)" in wording.conflict_text(advice.conflicts[0])
     unpinning = advice.remedies[texts(advice).index("Unpin B (visit 2)")]
     assert judged(unpinning.project).feasible
@@ -203,7 +203,7 @@ def test_a_long_plan_says_from_when_where_and_how_much_more_would_do():
     # All four second visits fall due on day 79, and their windows hold two stays end to end.
     assert [each.more for each in shortfalls(judged(case))] == [3]
     prepare(build_model(case), None)
-    (short,) = shortfalls(judged(case), 20)
+    (short,) = shortfalls(judged(case), 8)
     assert (short.workshop, short.more) == ("Base", 2) and short.first >= day(69)
     assert "Room for 2 trains more" in wording.shortfall_text(short, case)
     assert advice_json(advise(judged(case), 0), case)["shortfalls"][0]["more"] == 3

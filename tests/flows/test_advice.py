@@ -99,6 +99,12 @@ def test_approved_dates_stay_unless_the_planner_chooses_otherwise(context, click
     assert days(document.evaluation) == [25] and "best possible" in panel.words.text()
 
 
+def test_mending_a_breach_leaves_the_other_trains_alone_though_they_could_save_km(context, f5):
+    open_hall(context, train("A", 20, on=25), train("B", 25, on=25), train("Early", 100, on=90))
+    f5()
+    assert context.document.shown.feasible and days(context.document.shown)[2] == 90
+
+
 def test_blank_dates_are_filled_with_no_question_where_no_other_date_changes(context, f5):
     open_hall(context, train("A", 20, on=20), train("B", 90))
     f5()

@@ -35,7 +35,7 @@ class SolvingPanel(QWidget):
         self._is_waiting = False
         self.view, self.ways = LiveView(), OtherWays()
         self.ways.chosen.connect(self._choose)
-        self.moves = ListTable(_("Dates that would change"), [], stretch=0)
+        self.moves = ListTable(_("Dates that would change"), [])
         self.moves.picked.connect(context.document.select_visits)
         self.verdict, self.words = plain_label(wrap=True), plain_label(wrap=True)
         set_bold(self.verdict)

@@ -6,7 +6,7 @@ from hmp_desktop.base.text import _
 from hmp_desktop.domain.project import FinishedVisit
 from hmp_desktop.domain.rolling.update_preview import Changes, Moved
 from hmp_desktop.domain.rulebook import level_name
-from hmp_desktop.report.wording import dates_text
+from hmp_desktop.report.wording import dates_text, days_text
 from hmp_desktop.ui.table.listing import LazyRows, Value
 
 _Change = tuple[str, str, Moved | FinishedVisit | None]
@@ -25,11 +25,14 @@ def _row(change: _Change) -> list[Value]:
     kind, train, facts = change
     if isinstance(facts, Moved):
         old, new = dates_text(*facts.old), dates_text(*facts.new)
-        return [
-            _("Window moved"),
-            train,
-            _("The window's end moves by {days:+d} days: {new} (was {old})", days=facts.days, new=new, old=old),
-        ]
+        values = {"days": days_text(abs(facts.days)), "new": new, "old": old}
+        if facts.days < 0:
+            text = _("Its last day to go in is {days} earlier: {new} (was {old})", **values)
+        elif facts.days > 0:
+            text = _("Its last day to go in is {days} later: {new} (was {old})", **values)
+        else:
+            text = _("Its last day to go in is the same: {new} (was {old})", **values)
+        return [_("Window moved"), train, text]
     if isinstance(facts, FinishedVisit):
         level, day = level_name(facts.level), facts.return_date or "?"
         text = _("Level {level} ended on {day}. The next visit is planned.", level=level, day=day)

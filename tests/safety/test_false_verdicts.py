@@ -220,3 +220,13 @@ def test_a_season_of_a_type_that_the_depot_lacks_slows_no_train(path):
     case = project(train())
     case["Calendar"] = [filled(Name="Slack", From=START, To=START + 200 * DAY, Mileage_factor=0.5, Types="Y")]
     assert hmp_json("check", write_project(case, path))["trains"][0]["window_end"] == str(START + 53 * DAY)
+
+
+def test_a_whole_visit_between_two_reports_resets_a_typed_cycle_counter(path, tmp_path):
+    kms = {"Total_km": 2_340_000, "Km_at_last_return": 1_800_000, "Km_at_last_IV": 1_200_000, "Km_at_last_V": 0}
+    case = project(train(Level="V", Last_level="III", Last_return=START - 360 * DAY, **kms))
+    report = tmp_path / "report.csv"
+    headings = "Train,Type,Reading date,Total km,Last level,Last return,Km at last return,Level"
+    report.write_text(f"{headings}\nA,X,2027-04-01,2415000,V,2027-03-22,2400000,III\n", encoding="utf-8")
+    hmp("import", report, "--into", write_project(case, path), "-o", path)
+    assert read_project(path)["Fleet"][0]["Km at last V"] == 2_400_000

@@ -271,6 +271,9 @@ class _Updater:
         workshop = workshop_of(train, delivery or back or self._terms.day0, self._terms)
         draft.put("derived", last_level=level, last_planned_date=train.delivery_date, last_workshop=workshop)
         draft.put("derived", visits_begun=(train.visits_begun or 0) + 1)
+        if shown.km_at_last_return is not None and (counter := counter_of(level)):
+            # Even a typed figure is that of an earlier visit now.
+            draft.put("derived", **{counter: shown.km_at_last_return})
         done = replace(train, km_at_last_return=shown.km_at_last_return, last_workshop=workshop)
         self._record(done, level, shown.last_delivery, back, train.delivery_date)
         self._note(train, "finished", "last_return", level, back)

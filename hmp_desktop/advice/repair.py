@@ -38,11 +38,13 @@ def repair(
     kept = keepable(standing, keep)
     search = _Repair(standing, parameters, on_progress, should_stop)
     in_trouble = {option.id.train_id for option in standing.undated} | standing.trains_in_breach
-    # A few trains are far easier to search than all, and are often enough.
-    search.run(kept, in_trouble, share=0.3)
+    # A few trains are far easier to search than all, and are often enough. Not so for a lapsed train: any other
+    # train that moves may let it in sooner, and that comes before the number of moves.
+    if not any(option.window.lapsed and not option.visit.held for option in standing.options):
+        search.run(kept, in_trouble, share=0.3)
     whole = None
     if not search.has_one_move():
-        whole = search.run(kept, None, share=0.85)
+        whole = search.run(kept, None, share=0.9)
         moved = {option.id.train_id for option in (*moved_visits(search.best), *search.best.undated)}
         search.run(kept, moved, share=1.0)
     return Result(

@@ -249,3 +249,22 @@ def test_km_targets_follow_a_date_that_is_changed_by_hand(context, planner, plan
     context.action("save").trigger()
     saved = read_workbook(tmp_path / "plan.xlsx").project.km_targets
     assert saved == with_km_targets(document.evaluation).km_targets != planned.km_targets
+
+
+def test_the_review_counts_the_visits_that_need_new_approval(context, update):
+    context.document.open(signed(project(train("A", due=35, on=12), train("B", due=90, on=90), rules=RULES)))
+
+    def review(dialog):
+        assert "Visits that need new approval: 1." in dialog.changes.notes.text()
+
+    update(second=review)
+
+
+def test_the_review_lists_a_visit_that_the_longer_period_brings_in(context, update):
+    fleet = train("A", due=60, on=60), train("B", due=125)
+    context.document.open(project(*fleet, rules=RULES, plan_end=day(100)))
+
+    def review(dialog):
+        assert [(row[0], row[4]) for row in texts(dialog.changes.moved)] == [("B", "Newly planned")]
+
+    update(second=review)

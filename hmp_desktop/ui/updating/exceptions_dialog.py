@@ -10,15 +10,16 @@ from hmp_desktop.ui.context import AppContext
 from hmp_desktop.ui.controls import fit_dialog
 from hmp_desktop.ui.plain import plain_label
 from hmp_desktop.ui.table.listing import Cell, ListTable
-from hmp_desktop.ui.updating.panel import export
 
 
 def show_exceptions(context: AppContext) -> None:
+    from hmp_desktop.ui.exports import export_table
+
     evaluation = context.document.evaluation
 
     def show(table: ReportTable) -> None:
         if context.ask.run(ExceptionsDialog(context, table)):
-            export(context, table)
+            export_table(context, table)
 
     if approval := approval_of(evaluation.model):
         context.jobs.start(

@@ -3,16 +3,15 @@
 from collections.abc import Callable
 from functools import partial
 
-from PySide6.QtWidgets import QAbstractItemView, QDialog, QHBoxLayout, QVBoxLayout
+from PySide6.QtWidgets import QAbstractItemView, QDialog, QHBoxLayout, QPushButton, QVBoxLayout
 
 from hmp_desktop.base.text import _
 from hmp_desktop.domain.project import Version
 from hmp_desktop.domain.rolling import versions
 from hmp_desktop.ui.context import AppContext
-from hmp_desktop.ui.controls import fit_dialog
+from hmp_desktop.ui.controls import fit_dialog, push_button
 from hmp_desktop.ui.restoring import restore_version
 from hmp_desktop.ui.table.listing import Cell, ListTable
-from hmp_desktop.ui.updating.panel import button
 from hmp_desktop.ui.updating.version_commands import rename_version
 
 
@@ -27,17 +26,20 @@ class VersionsDialog(QDialog):
         self.setWindowTitle(_("Versions"))
         self.table = ListTable(_("Versions"), [_("Name of the version"), _("Saved on"), _("Approval")], stretch=0)
         self.table.setSelectionMode(QAbstractItemView.SelectionMode.SingleSelection)
-        self.restore = button(_("Restore…"), partial(self._with_picked, self._restore))
-        self.approve = button(_("Mark as Approved"), partial(self._with_picked, self._approve))
-        self.rename = button(_("Rename…"), partial(self._with_picked, partial(rename_version, context)))
-        self.delete = button(_("Delete Version"), partial(self._with_picked, self._delete))
+        self.restore = push_button(_("Restore…"), partial(self._with_picked, self._restore))
+        self.approve = push_button(_("Mark as Approved"), partial(self._with_picked, self._approve))
+        self.rename = push_button(_("Rename…"), partial(self._with_picked, partial(rename_version, context)))
+        self.delete = push_button(_("Delete Version"), partial(self._with_picked, self._delete))
         side, layout = QVBoxLayout(), QHBoxLayout(self)
         for part in (self.restore, self.approve, self.rename, self.delete):
             side.addWidget(part)
         side.addStretch()
-        side.addWidget(button(_("Close"), self.reject))
+        side.addWidget(push_button(_("Close"), self.reject))
         layout.addWidget(self.table, 1)
         layout.addLayout(side)
+        for button in self.findChildren(QPushButton):
+            # Enter in the list must not restore a version.
+            button.setAutoDefault(False)
         fit_dialog(self, 680, 320)
         self.table.picked.connect(self._allow)
         self._list()

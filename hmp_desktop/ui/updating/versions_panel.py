@@ -1,8 +1,8 @@
 """Two plans side by side. One is the baseline, drawn hollow; the other is the project's, or a version as a preview."""
 
-from PySide6.QtCore import QSignalBlocker
-from PySide6.QtGui import QHideEvent, QResizeEvent
-from PySide6.QtWidgets import QCheckBox, QComboBox, QHBoxLayout
+from PySide6.QtCore import QSignalBlocker, Qt
+from PySide6.QtGui import QHideEvent, QResizeEvent, QShowEvent
+from PySide6.QtWidgets import QCheckBox, QComboBox, QFormLayout, QFrame, QHBoxLayout, QScrollArea, QVBoxLayout, QWidget
 
 from hmp_desktop.base.text import _
 from hmp_desktop.document.document import Baseline
@@ -14,39 +14,44 @@ from hmp_desktop.domain.rolling import versions
 from hmp_desktop.domain.rolling.compare import Change, Comparison, compare
 from hmp_desktop.report.changes import change_table, comparison_text, figure_rows, shift_text
 from hmp_desktop.ui.context import AppContext
+from hmp_desktop.ui.controls import push_button
+from hmp_desktop.ui.plain import plain_label
 from hmp_desktop.ui.table.listing import LazyRows, ListTable, Value
-from hmp_desktop.ui.updating.panel import Panel, button, export
 from hmp_desktop.ui.updating.version_commands import save_version
 from hmp_desktop.ui.updating.versions_dialog import manage_versions
 
 _WIDE_ENOUGH = 820
 
 
-class VersionsPanel(Panel):
+class VersionsPanel(QWidget):
     def __init__(self, context: AppContext) -> None:
-        super().__init__(context)
+        super().__init__()
+        self.context, self.document = context, context.document
+        self._preview: Evaluation | None = None
+        self._lay_out()
         self._versions: tuple[Version, ...] = ()
         self._judged: dict[int, Evaluation] = {}
         self._comparison: Comparison | None = None
         self.old, self.new = self._add_choice(_("Baseline")), self._add_choice(_("Compared with"))
-        self.save = button(_("Save Version…"), lambda: save_version(context))
-        self.manage = button(_("Manage…"), lambda: manage_versions(context))
-        self.export_button = button(_("Export Changes…"), self._export)
-        self.add_buttons(self.save, self.manage)
+        self.save = push_button(_("Save Version…"), lambda: save_version(context))
+        self.manage = push_button(_("Manage…"), lambda: manage_versions(context))
+        self.export_button = push_button(_("Export Changes…"), self._export)
+        self._add_buttons(self.save, self.manage)
         self.only_changes = QCheckBox(_("List changes"))
         self.only_changes.toggled.connect(self._share_width)
-        self.add_buttons(self.export_button, self.only_changes)
+        self._add_buttons(self.export_button, self.only_changes)
         self.figures = ListTable(_("Figures of both plans"), ["", _("Baseline"), _("Compared")], stretch=0)
         self.changes = ListTable(_("Changes to the plan"), [_("Train"), _("New date"), _("What changed")], stretch=2)
         lists = QHBoxLayout()
         lists.setSpacing(4)
         lists.addWidget(self.figures, 1)
         lists.addWidget(self.changes, 1)
-        self.content.addLayout(lists, 1)
+        self._content.addLayout(lists, 1)
         self.old.currentIndexChanged.connect(self._set_baseline)
-        self.new.currentIndexChanged.connect(self.refresh_if_shown)
+        self.new.currentIndexChanged.connect(self._refresh_if_shown)
         self.changes.picked.connect(self._select_trains)
-        self.document.changed.connect(self._follow_versions)
+        self.document.changed.connect(self._follow_edit)
+        self.document.lock_changed.connect(self._refresh_if_shown)
         self.document.opened.connect(self._start_afresh)
         self.document.preview_changed.connect(self._follow_preview)
         self._start_afresh()
@@ -62,9 +67,10 @@ class VersionsPanel(Panel):
         self._follow_versions()
         old, other = self._chosen(self.old), self._chosen(self.new)
         new = other or self.document.evaluation
-        self.preview(other if old else None)
-        self.save.setEnabled(self.editable)
-        self.manage.setEnabled(self.editable and bool(self._versions))
+        self._show_preview(other if old else None)
+        editable = self.document.is_open and not self.document.locked
+        self.save.setEnabled(editable)
+        self.manage.setEnabled(editable and bool(self._versions))
         self.new.setEnabled(old is not None and not self.document.locked)
         self.export_button.setEnabled(old is not None)
         self._comparison = compare(old, new) if old else None
@@ -90,23 +96,70 @@ class VersionsPanel(Panel):
         self.figures.setVisible(not (narrow and changes))
         self.changes.setVisible(changes or not narrow)
 
+    def showEvent(self, event: QShowEvent) -> None:
+        self.refresh()
+        bar = self._scroller.verticalScrollBar().sizeHint().width()
+        self._scroller.setFixedWidth(self._side.sizeHint().width() + bar)
+
     def hideEvent(self, event: QHideEvent) -> None:
-        super().hideEvent(event)
+        # Nothing else on the screen would say that the timeline is not showing the project.
         if not event.spontaneous():
+            self._show_preview(None)
             with QSignalBlocker(self.new):
                 self.new.setCurrentIndex(0)
 
-    def refresh_after_edit(self) -> None:
+    def _lay_out(self) -> None:
+        """Controls on the left, and the lists on the right."""
+        self._side, self._scroller = QWidget(), QScrollArea(widgetResizable=True)
+        self._controls = QFormLayout(self._side)
+        self._controls.setContentsMargins(8, 6, 8, 2)
+        self._controls.setVerticalSpacing(4)
+        self._scroller.setWidget(self._side)
+        self._scroller.setFrameShape(QFrame.Shape.NoFrame)
+        self._scroller.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self._scroller.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.summary = plain_label(wrap=True)
+        self.summary.setContentsMargins(2, 3, 4, 0)
+        self._content = QVBoxLayout()
+        self._content.setSpacing(3)
+        self._content.addWidget(self.summary)
+        layout = QHBoxLayout(self)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.setSpacing(0)
+        layout.addWidget(self._scroller)
+        layout.addLayout(self._content, 1)
+
+    def _add_buttons(self, *buttons: QWidget) -> None:
+        row = QHBoxLayout()
+        for button in buttons:
+            row.addWidget(button)
+        self._controls.addRow(row)
+
+    def _refresh_if_shown(self) -> None:
+        if self.isVisible():
+            self.refresh()
+
+    def _follow_edit(self) -> None:
         # The planner must see what was just edited.
         with QSignalBlocker(self.new):
             self.new.setCurrentIndex(0)
-        super().refresh_after_edit()
+        self._refresh_if_shown()
+        self._follow_versions()
+
+    def _show_preview(self, evaluation: Evaluation | None) -> None:
+        """None takes back only what this panel put there."""
+        was_previewing, self._preview = self._is_previewing(), evaluation
+        if not self.document.locked and (evaluation is not None or was_previewing):
+            self.document.set_preview(evaluation)
+
+    def _is_previewing(self) -> bool:
+        return self._preview is not None and self.document.preview is self._preview
 
     def _add_choice(self, title: str) -> QComboBox:
         box = QComboBox(minimumContentsLength=14)
         box.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
         box.setAccessibleName(title)
-        self.controls.addRow(title, box)
+        self._controls.addRow(title, box)
         return box
 
     def _start_afresh(self) -> None:
@@ -122,7 +175,7 @@ class VersionsPanel(Panel):
             self._fill(renamed.name if renamed else "")
 
     def _follow_preview(self) -> None:
-        if self._preview and not self.previewing:
+        if self._preview and not self._is_previewing():
             self.new.setCurrentIndex(0)
 
     def _fill(self, baseline: str) -> None:
@@ -152,16 +205,19 @@ class VersionsPanel(Panel):
         baseline = Baseline(self.old.currentText(), old) if old else None
         if baseline != self.document.baseline:
             self.document.set_baseline(baseline)
-        self.refresh_if_shown()
+        self._refresh_if_shown()
 
     def _select_trains(self, keys: list[tuple[str, object]]) -> None:
         names = {name for name, _day in keys}
         self.document.select(train.id for train in self.document.project.fleet if name_key(train.name) in names)
 
     def _export(self) -> None:
+        from hmp_desktop.ui.exports import export_table
+
         if self._comparison:
             new = self._chosen(self.new) or self.document.evaluation
-            export(self.context, change_table(self._comparison, self.old.currentText(), self.new.currentText(), new))
+            table = change_table(self._comparison, self.old.currentText(), self.new.currentText(), new)
+            export_table(self.context, table)
 
 
 def _row(change: Change) -> list[Value]:

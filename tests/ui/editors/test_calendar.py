@@ -1,12 +1,15 @@
-from datetime import date
+from dataclasses import replace
+from datetime import date, timedelta
 from decimal import Decimal
 
 import pytest
 from PySide6.QtCore import QPoint, Qt
 from PySide6.QtTest import QTest
 
-from hmp_desktop.domain.project import Period
+from hmp_desktop.domain.months import months_after
+from hmp_desktop.domain.project import OdometerReading, Period
 from hmp_desktop.ui.editors.year_layout import YearLayout, lanes_of
+from tests.cases import project, train
 from tests.ui.sheets import Sheet, press, three_trains, type_text
 
 LEFT = Qt.MouseButton.LeftButton
@@ -91,3 +94,26 @@ def test_every_day_of_a_leap_year_is_where_it_is_drawn(size):
 def test_only_overlapping_periods_share_their_height():
     spans = [(date(2027, 1, first), date(2027, 1, last)) for first, last in ((5, 6), (1, 10), (10, 12), (13, 14))]
     assert lanes_of(spans) == [(1, 2), (0, 2), (1, 2), (0, 1)]
+
+
+def test_seasons_are_proposed_on_the_strip_once_there_is_a_year_of_readings(context, settle):
+    context.document.open(project(train()))
+    context.areas.bring_forward("calendar")
+    pane = context.areas.part("calendar")
+    assert not pane.seasons_button.isVisible()
+
+    fleet, readings = [], []
+    for name in "ABCD":
+        km = 0
+        for month in range(1, 13):
+            first = date(2026, month, 1)
+            readings.append(OdometerReading(train=name, reading_date=first - timedelta(1), total_km=km))
+            km += (months_after(first, 1) - first).days * (1300 if month == 7 else 1000)
+        fleet.append(replace(train(name), reading_date=date(2026, 12, 31), total_km=km))
+    context.document.open(replace(project(*fleet), readings=tuple(readings)))
+    pane.seasons_button.click()
+    settle(context)
+    july = context.document.project.calendar[0]
+    assert pane.seasons_button.isVisible()
+    assert (july.first, july.last, july.mark("mileage_factor")) == (date(2027, 7, 1), date(2027, 7, 31), "assumed")
+    assert 1.2 < july.mileage_factor <= 1.31

@@ -42,6 +42,7 @@ class MovementsPage(QWidget):
             self.form.states[None].setText(_("As pr&oposed"))
         else:
             hint = _("Select one or more visits and say what happened. Nothing counts as done until you say so.")
+        self._usual_hint, self.hint = hint, plain_label(wrap=True)
         self.read.setVisible(has_report)
         period, layout = QHBoxLayout(), QVBoxLayout(self)
         period.addWidget(plain_label(_("New Plan start")))
@@ -51,7 +52,7 @@ class MovementsPage(QWidget):
         layout.setContentsMargins(0, 0, 0, 0)
         layout.addWidget(self.read)
         layout.addLayout(period)
-        layout.addWidget(plain_label(hint, wrap=True))
+        layout.addWidget(self.hint)
         layout.addWidget(self.table, 1)
         layout.addWidget(self.form)
         layout.addWidget(self.replans)
@@ -112,6 +113,7 @@ class MovementsPage(QWidget):
     def _list(self) -> None:
         listed = self._listed()
         self.table.set_rows(LazyRows(listed, self._row), listed)
+        self.hint.setText(self._usual_hint if listed else _("No train was to go or come back by the new Plan start."))
         self.edited.emit()
 
     def _row(self, key: VisitKey) -> list[Value]:

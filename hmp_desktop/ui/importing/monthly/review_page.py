@@ -5,9 +5,11 @@ from PySide6.QtWidgets import QCheckBox, QHBoxLayout, QListWidget, QListWidgetIt
 
 from hmp_desktop.base.text import _, plural
 from hmp_desktop.domain.project import Project
+from hmp_desktop.domain.rolling.compare import Change
 from hmp_desktop.domain.rolling.defaults import is_forecast
 from hmp_desktop.monthly.month import MovedDate
 from hmp_desktop.monthly.wording import reason_text, service_days_lines
+from hmp_desktop.report.changes import shift_text
 from hmp_desktop.report.wording import breach_text, unused_text
 from hmp_desktop.ui.controls import named, set_bold
 from hmp_desktop.ui.importing.doubts_page import DoubtLists
@@ -29,7 +31,7 @@ class ReviewPage(QWidget):
         self.verdict, self.notes = plain_label(wrap=True), plain_label(wrap=True)
         set_bold(self.verdict)
         headings = [_("Train"), _("Old date"), _("New date"), _("Days moved"), _("Reason")]
-        self.moved = ListTable(_("Moved dates"), headings, stretch=4)
+        self.moved = ListTable(_("Changed dates"), headings, stretch=4)
         self.attention = ListTable(_("Conflicts and cautions"), [_("Details")], stretch=0)
         self.doubts = DoubtLists()
         self.others = ListTable(_("Changes"), [_("What changes"), _("Train"), _("Details")], stretch=2)
@@ -84,7 +86,8 @@ class ReviewPage(QWidget):
         notes = self._notes(review)
         more = [_("Conflicts and cautions lists the rest.")] if len(review.cautions) > _MOST_NOTES else []
         self.notes.setText("\n".join((*notes, *review.cautions[:_MOST_NOTES], *more)))
-        self.moved.set_rows(LazyRows(review.moved, _moved_row))
+        dates: list[MovedDate | Change] = [*review.moved, *review.joined_or_left]
+        self.moved.set_rows(LazyRows(dates, _date_row))
         lines = [*after.breaches, *review.cautions]
 
         def line_row(place: int) -> list[Value]:
@@ -98,11 +101,11 @@ class ReviewPage(QWidget):
         self.doubts.show_groups(review.doubts)
         others = other_changes(review.changes)
         self.others.set_rows(others)
-        self._count_tabs([len(review.moved), len(lines), len(review.doubts), len(others)])
+        self._count_tabs([len(dates), len(lines), len(review.doubts), len(others)])
         self._show_decisions(review)
 
     def _count_tabs(self, counts: list[int]) -> None:
-        titles = _("Moved dates"), _("Conflicts and cautions"), _("New doubts"), _("Other changes")
+        titles = _("Changed dates"), _("Conflicts and cautions"), _("New doubts"), _("Other changes")
         for place, (title, count) in enumerate(zip(titles, counts, strict=True)):
             self.tabs.setTabText(place, f"{title} ({count:,})")
             self.tabs.setTabVisible(place, count > 0 or place == 0)
@@ -136,8 +139,18 @@ class ReviewPage(QWidget):
         self.replace_typed.setVisible(kept_typed or self.replace_typed.isChecked())
 
 
+def _date_row(item: MovedDate | Change) -> list[Value]:
+    if isinstance(item, MovedDate):
+        return _moved_row(item)
+    return [_visit_name(item.train.name, item.number), item.old, item.new, None, shift_text(item)]
+
+
+def _visit_name(train: str, number: int) -> str:
+    return _("{train}, visit {number}", train=train, number=number) if number > 1 else train
+
+
 def _moved_row(moved: MovedDate) -> list[Value]:
-    train = moved.train if moved.visit == 1 else _("{train}, visit {number}", train=moved.train, number=moved.visit)
+    train = _visit_name(moved.train, moved.visit)
     days, reason = (moved.new - moved.old).days, reason_text(moved)
     old, new = Cell(str(moved.old), moved.old), Cell(str(moved.new), moved.new)
     if moved.old_workshop != moved.new_workshop:

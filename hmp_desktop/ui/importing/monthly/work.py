@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from datetime import date
 from typing import Any
 
-from hmp_desktop.base.text import Message
+from hmp_desktop.base.text import Message, _
 from hmp_desktop.document.document import judged_edit
 from hmp_desktop.domain.doubts import DoubtGroup, group_doubts
 from hmp_desktop.domain.evaluate import Evaluation, evaluate
@@ -14,6 +14,8 @@ from hmp_desktop.domain.forecast.service_days import LearntDays, learnt_service_
 from hmp_desktop.domain.model import Model, build_model
 from hmp_desktop.domain.problems import errors
 from hmp_desktop.domain.rolling import roll
+from hmp_desktop.domain.rolling.approval import approval_of
+from hmp_desktop.domain.rolling.compare import Change, compare
 from hmp_desktop.domain.rolling.roll import Answer, OpenVisit
 from hmp_desktop.domain.rolling.update_preview import Changes, changes
 from hmp_desktop.domain.steering import with_current_km_targets
@@ -23,7 +25,6 @@ from hmp_desktop.monthly import report
 from hmp_desktop.monthly.month import MovedDate, finish_month
 from hmp_desktop.monthly.replanning import replan_month
 from hmp_desktop.monthly.report import Movement, TakenReport
-from hmp_desktop.report.changes import left_approval_text
 from hmp_desktop.report.wording import caution_lines, frozen_text, verdict_text
 from hmp_desktop.solver.search import OnProgress, SearchParameters, ShouldStop
 
@@ -67,6 +68,8 @@ class Review:
     outcome: Outcome | None
     changes: Changes
     moved: tuple[MovedDate, ...]
+    joined_or_left: list[Change]
+    """The visits that are newly planned, and those that left the plan without taking place."""
     doubts: list[DoubtGroup]
     learnt: tuple[LearntDays, ...]
     error_count: int
@@ -111,12 +114,13 @@ def review_of(
         project = with_current_km_targets(evaluate(model))
     after, before = judged_edit(project, model), request.before.model
     new_doubts = {doubt.id for group in outcome.questions for doubt in group.doubts} if outcome else set()
-    cautions = [*caution_lines(after), left_approval_text(request.before, after), frozen_text(model)]
+    cautions = [_approval_text(after), *caution_lines(after), frozen_text(model)]
     return Review(
         after,
         outcome,
         changes(before, model, outcome.missing if outcome else ()),
         moved,
+        _joined_or_left(request.before, after),
         group_doubts(doubt for doubt in project.doubts if doubt.id in new_doubts),
         learnt,
         error_count,
@@ -124,6 +128,19 @@ def review_of(
         verdict_text(after, proved_infeasible),
         [line for line in cautions if line],
     )
+
+
+def _joined_or_left(before: Evaluation, after: Evaluation) -> list[Change]:
+    if before.model.unplanned:
+        return []
+    return [each for each in compare(before, after).changes if not (each.old and each.new) and not each.began]
+
+
+def _approval_text(after: Evaluation) -> str:
+    approval = approval_of(after.model)
+    if approval is None:
+        return ""
+    return _("Visits that need new approval: {count:,}.", count=approval.count(after))
 
 
 def _with_answers(request: MonthRequest, questions: Questions) -> tuple[Model, Outcome | None]:

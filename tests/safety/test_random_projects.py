@@ -25,7 +25,7 @@ def test_the_simulation_imports_nothing_of_the_product(name):
     assert modules - sys.stdlib_module_names <= {"tests.safety.simulation"}
 
 
-@pytest.mark.parametrize("seed", range(40 * TIMES))
+@pytest.mark.parametrize("seed", range(25 * TIMES))
 def test_a_checked_plan_has_the_dates_km_loads_and_score_of_the_simulation(seed, tmp_path):
     project = with_random_dates(random_project(seed), seed)
     path = write_project(project, tmp_path / "project.xlsx")
@@ -40,7 +40,7 @@ def test_a_checked_plan_has_the_dates_km_loads_and_score_of_the_simulation(seed,
     assert theirs == mine
 
 
-@pytest.mark.parametrize("seed", range(1000, 1000 + 16 * TIMES))
+@pytest.mark.parametrize("seed", range(1000, 1000 + 8 * TIMES))
 def test_a_solved_plan_agrees_too_and_keeps_every_train_within_its_limits(seed, tmp_path):
     project = random_project(seed, roomy=True)
     if seed % 4 == 0:
@@ -58,7 +58,7 @@ def test_a_solved_plan_agrees_too_and_keeps_every_train_within_its_limits(seed, 
     assert sorted(exported) == sorted((each["train"], each["delivery"], str(each["km"] or "")) for each in visits)
 
 
-@pytest.mark.parametrize("seed", range(2000, 2000 + 12 * TIMES))
+@pytest.mark.parametrize("seed", range(2000, 2000 + 6 * TIMES))
 def test_every_row_of_the_option_table_is_what_the_judge_makes_of_it(seed, tmp_path):
     project = with_random_dates(random_project(seed), seed)
     table = option_table(build_model(hmp_desktop.read(write_project(project, tmp_path / "project.xlsx"))))

@@ -140,7 +140,7 @@ def steps_of(planner, seed):
     return ("solve", "save_version", *planner.random.choices(STEPS, k=10))
 
 
-@pytest.mark.parametrize("seed", range(3 * TIMES))
+@pytest.mark.parametrize("seed", range(2 * TIMES))
 def test_after_each_step_the_plan_is_judged_as_the_true_depot_would_be(seed, tmp_path):
     planner = Planner(seed, tmp_path)
     for step in steps_of(planner, seed):

@@ -7,10 +7,11 @@ import os
 import sys
 import tempfile
 import time
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QSize, Qt
 from PySide6.QtGui import QImage
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QWidget
@@ -31,6 +32,13 @@ from tests.timeline_hand import Hand
 ROOT = Path(__file__).resolve().parent.parent
 PICTURES = ROOT / "resources" / "guide" / "images"
 SAMPLES = ROOT / "tests" / "importer" / "samples"
+SMALL_DIALOG = QSize(820, 400)
+CHINESE_NAMES = {
+    "Spring Festival rush 2028": "2028年春运",
+    "Level III": "三级修台位",
+    "Level IV": "四级修台位",
+    "Level V": "五级修台位",
+}
 
 
 def settle(context: AppContext) -> None:
@@ -42,10 +50,12 @@ def settle(context: AppContext) -> None:
 
 
 def with_palette(picture: QImage) -> QImage:
-    """In its 256 commonest colours, which makes the file much smaller."""
+    """In 256 colours, which makes the file much smaller: the commonest of each tint, and then the commonest of all."""
     picture = picture.convertToFormat(QImage.Format.Format_ARGB32)
     colours, counts = np.unique(np.frombuffer(picture.constBits(), np.uint32), return_counts=True)
-    palette = colours[np.argsort(-counts)[:256]].tolist()
+    colours = colours[np.argsort(-counts)]
+    _tints, firsts = np.unique(colours & 0xE0E0E0, return_index=True)
+    palette = list(dict.fromkeys([*colours[np.sort(firsts)[:160]].tolist(), *colours.tolist()]))[:256]
     return picture.convertToFormat(QImage.Format.Format_Indexed8, palette)
 
 
@@ -68,9 +78,10 @@ def solve(context: AppContext) -> None:
 
 
 def drag(context: AppContext) -> None:
-    """Holds the next visit that leaves most km unused, some way into its blocked days."""
+    """Holds the visit of the first spring that leaves most km unused, some way into its blocked days."""
     plan = context.document.evaluation
-    option = max((each for each in plan.options if each.visit.number == 1), key=lambda each: each.unused_km)
+    in_spring = (each for each in plan.options if 90 <= each.delivery < 180 and not each.visit.held)
+    option = max(in_spring, key=lambda each: each.unused_km)
     hand = Hand(context, context.document.project)
     context.areas.bring_forward("train")
     hand.scene.fit_year_or_plan(option.delivery)
@@ -106,11 +117,14 @@ def tour_example(window: MainWindow) -> None:
 def tour_reports(context: AppContext) -> None:
     """The first report, a plan, and the report of the month after."""
     trial = first_trial(SAMPLES / "depot-report.xlsx", None, "report")
-    shoot_dialog(context, "import", ImportDialog(context, trial))
+    preview = ImportDialog(context, trial)
+    preview.resize(SMALL_DIALOG)
+    shoot_dialog(context, "import", preview)
     context.document.open(trial.outcome.model)
     solve(context)
     request = first_trial(SAMPLES / "depot-report-next-month.xlsx", context.document.model, "update").request
     dialog = MonthlyDialog(context, MonthRequest(context.document.evaluation, request.source, request.choices))
+    dialog.resize(SMALL_DIALOG)
     dialog.show()
     shoot(context, "month-confirm", dialog)
     dialog.next.click()
@@ -118,10 +132,15 @@ def tour_reports(context: AppContext) -> None:
 
 
 def tour_remedies(context: AppContext) -> None:
-    context.document.open(read_workbook(ROOT / "benchmarks" / "fleets" / "impossible-60.xlsx").project)
+    project = read_workbook(ROOT / "benchmarks" / "fleets" / "impossible-60.xlsx").project
+    if language() == "zh":
+        for table in ("calendar", "capacity"):
+            rows = (replace(row, name=CHINESE_NAMES.get(row.name, row.name)) for row in getattr(project, table))
+            project = replace(project, **{table: tuple(rows)})
+    context.document.open(project)
     solve(context)
     context.action("remedies").trigger()
-    shoot(context, "remedies")
+    shoot(context, "remedies", context.areas.part("advice"))
 
 
 def main() -> None:

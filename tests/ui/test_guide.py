@@ -17,7 +17,7 @@ def test_f1_opens_the_guide_with_its_pictures_and_true_menu_paths(make_window, q
     window = make_window()
     qtbot.keyClick(window, Qt.Key.Key_F1)
     guide, text = window.commands.guide, guide_text(code)
-    assert guide.isVisible() and guide.contents.count() == text.count("\n## ")
+    assert guide.isVisible() and guide.contents.count() == text.count("\n##")
     assert "**" not in guide.page.toPlainText()
     assert all(not guide.page.loadResource(2, name).isNull() for name in re.findall(r"\]\((images/.*?)\)", text))
 
@@ -30,7 +30,7 @@ def test_f1_opens_the_guide_with_its_pictures_and_true_menu_paths(make_window, q
 
 
 def test_both_guides_have_the_same_sections_and_steps():
-    english, chinese = (re.findall(r"(?m)^(## |\d\. |- |!)", guide_text(code)) for code in ("en", "zh"))
+    english, chinese = (re.findall(r"(?m)^(##+ |\d\. |- |!)", guide_text(code)) for code in ("en", "zh"))
     assert english == chinese
 
 

@@ -2,7 +2,7 @@
 
 from PySide6.QtCore import QSize, Qt, QUrl
 from PySide6.QtGui import QImage, QKeySequence, QShortcut, QTextCursor, QTextDocument
-from PySide6.QtWidgets import QDialog, QGridLayout, QLineEdit, QListWidget, QTextBrowser, QWidget
+from PySide6.QtWidgets import QDialog, QGridLayout, QLineEdit, QListWidget, QListWidgetItem, QTextBrowser, QWidget
 
 from hmp_desktop.base.paths import resource
 from hmp_desktop.base.text import _, language
@@ -57,11 +57,15 @@ class Guide(QDialog):
                 style.setTopMargin(22)
                 style.setBottomMargin(6)
                 QTextCursor(block).setBlockFormat(style)
-            if style.headingLevel() == 2:
-                self.contents.addItem(block.text())
+                self._list_heading(block.text(), is_chapter=style.headingLevel() == 2)
                 places.append(block.position())
             block = block.next()
         return places
+
+    def _list_heading(self, text: str, is_chapter: bool) -> None:
+        item, font = QListWidgetItem(text, self.contents), self.contents.font()
+        font.setBold(is_chapter)
+        item.setFont(font)
 
     def _go_to(self, row: int) -> None:
         # Coming from the end puts the heading at the top of the page.

@@ -10,6 +10,7 @@ from hmp_desktop.domain.names import last_workshop
 from hmp_desktop.domain.odometer import Exact, Odometer, due_km, exact, last_reset, odometer_showing, whole_km
 from hmp_desktop.domain.problems import Problem
 from hmp_desktop.domain.project import FleetRow, LaterVisit, Number, Rule
+from hmp_desktop.domain.rulebook import LevelName
 from hmp_desktop.domain.terms import Terms
 from hmp_desktop.domain.trains import Train, pattern_of
 from hmp_desktop.domain.validate import train_problems
@@ -185,13 +186,13 @@ def _chain_error(train: Train) -> Problem | None:
                     "Services has no row by which {workshop} repairs type {type} at level {level}. Add one there.",
                     workshop=row.workshop,
                     type=row.type,
-                    level=visit.level,
+                    level=LevelName(visit.level),
                 )
             else:
                 cause = Message(
                     "Services has no row for type {type} at level {level}. Add one there.",
                     type=row.type,
-                    level=visit.level,
+                    level=LevelName(visit.level),
                 )
             return Problem("no-service", cause, "fleet", row.id, "workshop" if row.workshop else "level")
         if not train.terms.plans_later_visits:

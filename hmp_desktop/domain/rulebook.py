@@ -1,5 +1,7 @@
 """Finds the rule of a type and level, and the level that comes next."""
 
+from dataclasses import dataclass
+
 from hmp_desktop.base.text import language
 from hmp_desktop.domain.project import FleetRow, Rule, name_key
 
@@ -30,6 +32,16 @@ def level_name(level: str) -> str:
     """Chinese has a word for each usual level; English keeps the numeral."""
     names = {"iii": "三级修", "iv": "四级修", "v": "五级修"} if language() == "zh" else {}
     return names.get(name_key(level), level)
+
+
+@dataclass(frozen=True)
+class LevelName:
+    """A level as a value of a Message, which is worded only when it is shown."""
+
+    level: str
+
+    def __str__(self) -> str:
+        return level_name(self.level)
 
 
 def level_after(level: str, level_before: str) -> str:

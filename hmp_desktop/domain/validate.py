@@ -11,7 +11,7 @@ from hmp_desktop.domain.names import ProjectNames
 from hmp_desktop.domain.odometer import due_km
 from hmp_desktop.domain.problems import Problem
 from hmp_desktop.domain.project import FleetRow, Number, Project, Row, Rule, Table, name_key
-from hmp_desktop.domain.rulebook import Rulebook
+from hmp_desktop.domain.rulebook import LevelName, Rulebook
 from hmp_desktop.domain.terms import cost_of, size_of
 
 _KM = (0, sizes.MAX_KM)
@@ -171,7 +171,7 @@ def project_problems(project: Project) -> list[Problem]:
         cause = Message("Train {train} is listed twice. Train names must differ.", train=train.name)
         found.append(Problem("duplicate", cause, "fleet", train.id, "name", other_row_id=first.id))
     for rule, first in _repeats(project.rules, lambda rule: rule.level and (name_key(rule.type), name_key(rule.level))):
-        cause = Message("Type {type} has two rules for level {level}.", type=rule.type, level=rule.level)
+        cause = Message("Type {type} has two rules for level {level}.", type=rule.type, level=LevelName(rule.level))
         found.append(Problem("duplicate", cause, "rules", rule.id, "level", other_row_id=first.id))
     found += [*_odd_fleet_size(project), *_workshop_problems(project), *_long_plan_problems(project)]
     return [*found, *_unmatched_names(project), *_tiny_distances(project.rules), *_lone_dated_rows(project)]
@@ -276,7 +276,9 @@ def _long_plan_problems(project: Project) -> Iterator[Problem]:
 
 
 def _no_rule(train_type: str, level: str) -> Message:
-    return Message("Rules has no row for type {type} at level {level}. Add one there.", type=train_type, level=level)
+    return Message(
+        "Rules has no row for type {type} at level {level}. Add one there.", type=train_type, level=LevelName(level)
+    )
 
 
 def _lone_dated_rows(project: Project) -> Iterator[Problem]:

@@ -201,3 +201,11 @@ def test_a_half_finished_project_is_refused_with_a_message(context, planner):
     open_hall(context, train("A"), train("B"), train("C", daily_km=None))
     context.action("remedies").trigger()
     assert len(planner.errors) == 1 and not context.jobs.running
+
+
+def test_a_date_that_a_later_plan_end_brings_in_does_not_count_as_placed_by_hand(context):
+    bar, _panel = open_hall(context, train("A", 20, on=25), train("B", 40, on=30), plan_end=day(25))
+    document = context.document
+    assert len(document.evaluation.options) == 1
+    document.edit(edits.set_settings(document.project, plan_end=day(100)), "Plan end")
+    assert bar.label.text().startswith("This edit breaks a limit: Hall")

@@ -10,7 +10,7 @@ from hmp_desktop.domain.problems import Problem
 from hmp_desktop.domain.project import Project, Rule, Unread
 from hmp_desktop.domain.rolling.stays import counter_of
 from hmp_desktop.domain.rolling.update import Reading
-from hmp_desktop.domain.rulebook import Rulebook, level_after
+from hmp_desktop.domain.rulebook import LevelName, Rulebook, level_after
 from hmp_desktop.importer import presets
 from hmp_desktop.importer.table.findings import Entry, Findings
 from hmp_desktop.importer.table.found_table import FoundTable
@@ -144,7 +144,9 @@ class ReportReader:
             if "level" not in entry.faults:
                 self._findings.add(entry, "odd-level" if level else "blank", "level", level, likely)
         elif level:
-            cause = Message("Rules has no row for type {type} at level {level}.", type=entry.type, level=level)
+            cause = Message(
+                "Rules has no row for type {type} at level {level}.", type=entry.type, level=LevelName(level)
+            )
             self._refuse(row, "level", cause)
         elif "level" in entry.faults or row.values.keys() & {"total_km", "due_date"}:
             self._refuse(row, "level", Message("The level to plan is not given, and the row does not tell it."))

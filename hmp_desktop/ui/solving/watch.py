@@ -69,7 +69,10 @@ class EditWatch:
         if not (old := standing_choices(last)):
             return None
         placed = frozenset(visit for visit, choice in standing_choices(now).items() if choice != old.get(visit))
-        # A later visit that only followed an earlier one was not put there by the planner.
+        # The planner did not place a visit that has only now come into the plan, as when Plan end is put off.
+        known_trains = {row.id for row in last.model.project.fleet}
+        placed = frozenset(visit for visit in placed if last.option(visit) or visit.train_id not in known_trains)
+        # A later visit that only followed an earlier one was not placed either.
         placed = frozenset(visit for visit in placed if VisitId(visit.train_id, visit.number - 1) not in placed)
         if len(placed) > _MOST_PLACED:
             placed = frozenset()

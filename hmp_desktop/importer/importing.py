@@ -196,6 +196,8 @@ def _import_report(
     doubts = [doubt for doubt in findings.doubts if doubt.train not in update.passed_over | gone]
     doubts += [_placed(note, findings, rows) for note in update.notes]
     doubts += [Doubt(train=name, kind="missing", source=source.path.name) for name in missing if name not in explained]
+    stopped = {note.train for note in update.notes if note.kind == "gone"}
+    doubts = [doubt for doubt in doubts if not (doubt.train in stopped and doubt.kind in ("overdue", "parked"))]
     if choices.pace == "forecast":
         doubts = [doubt for doubt in doubts if doubt.kind not in OF_OWN_PACES]
     if dated := [entry for entry in entries if "delivery_date" in entry.values]:

@@ -2,8 +2,9 @@ from dataclasses import replace
 
 import pytest
 
-from hmp_desktop.domain.edits import marked
+from hmp_desktop.domain.edits import marked, set_cells
 from hmp_desktop.domain.model import build_model
+from hmp_desktop.domain.project import LaterVisit, Service
 from hmp_desktop.domain.rolling.roll import Answer, objection, open_visits, rolled
 from hmp_desktop.domain.rolling.update import Reading, updated
 from tests.cases import RULE, day, judged, project, train
@@ -115,3 +116,26 @@ def test_what_cannot_have_happened_is_refused(answer, words):
     assert words in str(objection(open_visits(build_model(case))[0], answer, day(30)))
     with pytest.raises(ValueError, match=words):
         roll(case, 30, answer)
+
+
+def test_the_next_due_day_follows_a_new_pace():
+    case = roll(project(train(on=20, **READ), rules=RULES), 35, Answer("back", day(20), day(30)))
+    faster = set_cells(case, "fleet", {case.fleet[0].id: {"daily_km": 2_000}})
+    assert [judged(each).deliveries[0].due for each in (case, faster)] == [day(630), day(330)]
+
+
+def test_when_a_visit_begins_the_later_ones_move_up_and_it_keeps_its_workshop():
+    later = (
+        LaterVisit(train="A", number=2, delivery_date=day(625), planned_workshop="Plant", pinned=True, service_days=30),
+        LaterVisit(train="A", number=3, delivery_date=day(1_250)),
+    )
+    case = project(
+        train(on=20, planned_workshop="Base", **READ), rules=RULES, follow_up_visits="plan", plan_end=day(1_400)
+    )
+    case = replace(case, later_visits=later, services=(Service(workshop="Base"), Service(workshop="Plant")))
+    model = build_model(case)
+    after = rolled(model, day(25), day(1_400), {open_visits(model)[0]: Answer("away", day(20))})
+    (row,) = after.fleet
+    assert (row.last_workshop, row.visits_begun, row.level) == ("Base", 1, "IV")
+    assert (row.delivery_date, row.planned_workshop, row.pinned, row.service_days) == (day(625), "Plant", True, 30)
+    assert [(visit.number, visit.delivery_date) for visit in after.later_visits] == [(2, day(1_250))]

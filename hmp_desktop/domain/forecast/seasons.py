@@ -163,9 +163,8 @@ def _factors(
         return None
     change = mean / usual - 1
     error = months.spread / np.sqrt(weight)
-    if trust_sameness:
-        # For a normal error, the median distance from the median is 0.6745 standard deviations.
-        error = np.clip(np.median(np.abs(change)) / 0.6745, error / 2, error)
+    if trust_sameness and np.median(np.abs(change)) < np.median(error) / 5:
+        error /= 2
     is_season = np.abs(change) >= np.maximum(standard_errors * error, _LEAST_CHANGE)
     # A change that one year shows and another does not is a change of the timetable.
     is_season[month_of_year[(level / usual - 1) * np.sign(change[month_of_year]) < _LEAST_CHANGE / 2]] = False

@@ -14,7 +14,7 @@ def with_visits_renumbered(before: Project, after: Project) -> Project:
         for row in after.fleet
         if row.id in was and (count := (row.visits_begun or 0) - (was[row.id].visits_begun or 0))
     }
-    if not (begun and after.later_visits):
+    if not (begun and (after.later_visits or after.settings.follow_up_visits == "plan")):
         return after
     later: list[LaterVisit] = []
     now_first: dict[str, LaterVisit] = {}

@@ -28,8 +28,10 @@ _SHARE_OF_RANGE = 0.7
 _PRICE = 0.3
 """In km, of each km by which it is not."""
 
-_ROUNDS, _GROWTH = 16, 1.2
-"""While there is a breach, each round adds a price so many times greater."""
+_PRICES = tuple(_PRICE * 1.2**number for number in range(16))
+"""While there is a breach, each round adds the next."""
+_PRICES_WITH_A_PENALTY = tuple(_PRICE * 3**number for number in range(3))
+"""They rise faster, since a small price moves no date."""
 _SHRINKING, _LEAST_FREE_SHARE = 0.6, 0.3
 """A price alone sends all trains out of one month and into the next, so after a failure fewer may move."""
 _SHARE_OF_FIRST_ROUND, _SHARE_OF_A_LATER_ROUND = 0.4, 0.25
@@ -116,11 +118,11 @@ def solve_for_traffic(
 
     cuts, free_share = tuple[_Cut, ...](), 1.0
     random = np.random.default_rng(parameters.seed % 2**64)
-    for number in range(_ROUNDS):
+    for number, price in enumerate(_PRICES if penalty is None else _PRICES_WITH_A_PENALTY):
         is_breach = bool(best.evaluation.unrun_traffic)
         if not best.cuts or rounds.over or plain.nothing_to_move or (number and not is_breach):
             break
-        cuts += tuple(cut._replace(price=_PRICE * _GROWTH**number) for cut in best.cuts)
+        cuts += tuple(cut._replace(price=price) for cut in best.cuts)
         plan = best.evaluation.plan
         held = frozenset(visit for visit in plan if random.random() >= free_share)
         found = rounds.run(_SHARE_OF_A_LATER_ROUND if is_breach else 1, plan, cuts, held)[1]

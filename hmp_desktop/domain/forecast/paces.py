@@ -30,7 +30,7 @@ _TYPE_DRIFT = 0.03
 _WEIGHT_OF_ASSUMPTIONS = 8
 """An assumed spread counts as so many observations."""
 _WEIGHT_OF_TIME_BEFORE_READINGS = 0.02
-"""Under steering, in the traffic. That time shows only the pace in service, so readings soon outweigh it."""
+"""In a shared traffic. That time shows only the pace in service, so readings soon outweigh it."""
 _FINE_KM = 1_000_000
 
 
@@ -45,15 +45,17 @@ class _TypeEstimate:
     monthly_squares: float
     monthly_count: int
     """With `monthly_squares`: how single months strayed from their train's own share."""
+    unsteadiness: float = 0.0
+    """How the pace of the whole type strayed from month to month."""
 
 
 def with_forecast(project: Project) -> Project:
     """The project with the seasons that its readings show, a forecast Daily km wherever the planner has not typed one,
     and the spreads of that forecast."""
     steering, types = bool(project.settings.steering), running_of(project)
-    seasons = learnt_seasons(types, steering)
+    seasons = learnt_seasons(types)
     book = Rulebook(project.rules)
-    estimates = [_estimate(each, _usual_days(each, project, seasons), book, steering) for each in types]
+    estimates = [_estimate(each, _usual_days(each, project, seasons), book) for each in types]
 
     squares, count = sum(each.monthly_squares for each in estimates), sum(each.monthly_count for each in estimates)
     monthly = _spread(squares, count, ASSUMED_MONTHLY_SPREAD)
@@ -64,7 +66,8 @@ def with_forecast(project: Project) -> Project:
         # The more months a train has shown, and the more trains differ, the more its own past counts.
         shown = between**2 * estimate.own_months
         trust = np.zeros(len(shown)) if steering else shown / np.maximum(shown + monthly**2, 1e-12)
-        errors += (between**2 * (1 - trust)).tolist()
+        # A type's months stray together for a while, as when many of its trains are away, so half of that lasts.
+        errors += (between**2 * (1 - trust) + (estimate.unsteadiness / 2) ** 2).tolist()
         if of_type := estimate.daily_km:
             daily_km = np.rint(of_type * (1 + trust * (estimate.own_share - 1))).clip(1, sizes.MAX_DAILY_KM)
             paces |= {history.row.id: int(km) for history, km in zip(running.histories, daily_km, strict=True)}
@@ -92,7 +95,7 @@ def _usual_days(running: Running, project: Project, seasons: list[Season]) -> Fl
     return np.maximum(km_by_end - km_by_first, 1) / _FINE_KM
 
 
-def _estimate(running: Running, usual_days: Floats, book: Rulebook, steering: bool) -> _TypeEstimate:
+def _estimate(running: Running, usual_days: Floats, book: Rulebook) -> _TypeEstimate:
     trains, ran = len(running.histories), running.in_service
     if not ran.any():
         return _TypeEstimate(None, np.ones(trains), np.zeros(trains), 0.0, 0)
@@ -107,16 +110,21 @@ def _estimate(running: Running, usual_days: Floats, book: Rulebook, steering: bo
     # The mean of the weight 0.5 ** (age / half-life) over each stretch's days.
     ages = (running.end.max() - np.array([running.end, running.first])) * np.log(2) / _HALF_LIFE_DAYS
     weight = (np.exp(-ages[0]) - np.exp(-ages[1])) / (ages[1] - ages[0])
-    if steering:
+    away_per_km = book.days_away_per_km(running.train_type)
+    if running.shares_traffic:
         earlier = running.before_readings & ran
         in_service = float(running.km[earlier].sum() / max(usual_days[earlier].sum(), 1))
-        share_in_service = 1 / (1 + in_service * book.days_away_per_km(running.train_type))
+        share_in_service = 1 / (1 + in_service * away_per_km)
         km = np.where(earlier, running.km * share_in_service, running.km)
-        weight *= np.where(earlier, _WEIGHT_OF_TIME_BEFORE_READINGS, running.showing_traffic(steering))
+        weight *= np.where(earlier, _WEIGHT_OF_TIME_BEFORE_READINGS, running.showing_type)
     else:
         km, weight = running.km, weight * ran
     days = float(usual_days @ weight)
-    return _TypeEstimate(float(km @ weight) / days if days else None, own_share, own_months, squares, count)
+    daily_km = float(km @ weight) / days if days else None
+    if daily_km and running.shares_traffic and not running.steering:
+        # The pace in service with the usual number of trains away, however many happen to be away just now.
+        daily_km /= 1 - min(daily_km * away_per_km, 0.5)
+    return _TypeEstimate(daily_km, own_share, own_months, squares, count, running.unsteadiness(ran, usual_days))
 
 
 def _pace_of_type_then(running: Running, pace: Floats) -> Floats:

@@ -15,6 +15,7 @@ _PARKED_SHARE = 0.15
 """A train that ran less than this share of its type's usual pace stood still."""
 _PARTLY_PARKED_SHARE = 0.6
 """One below this share of its own pace, next to such a stretch or after a long gap in readings, stood for a time."""
+_FEWEST_MONTHS, _PLAINLY_STEADIER = 3, 0.9
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,6 +23,7 @@ class Running:
     """The arrays have one entry for each stretch. Those of one train lie together, in order."""
 
     train_type: str
+    steering: bool
     histories: tuple[History, ...]
     train: Ints
     """A place in `histories`."""
@@ -59,10 +61,30 @@ class Running:
         """The sum of the chosen stretches' values for each train."""
         return np.bincount(self.train[chosen], values[chosen], len(self.histories)).astype(float)
 
-    def showing_traffic(self, steering: bool) -> Bools:
-        """The stretches that measure the type. Under steering that is the traffic per train, away or not. Otherwise
-        it is the pace of a train in service."""
-        return ~self.before_readings if steering else self.in_service
+    @cached_property
+    def shares_traffic(self) -> bool:
+        """Whether the trains in service stand in for those that are away. They do under steering, and wherever the km
+        of the whole type are plainly steadier than the pace of a train in service."""
+        if self.steering:
+            return True
+        read = ~self.before_readings
+        return self.unsteadiness(read, self.days) < _PLAINLY_STEADIER * self.unsteadiness(self.in_service, self.days)
+
+    @property
+    def showing_type(self) -> Bools:
+        """The stretches that measure the type: its traffic per train if that is shared, or else its pace in service."""
+        return ~self.before_readings if self.shares_traffic else self.in_service
+
+    def unsteadiness(self, chosen: Bools, days: np.ndarray) -> float:
+        """The standard deviation of the chosen stretches' km a day from month to month, as a share."""
+        chosen = chosen & ~self.before_readings
+        if not chosen.any():
+            return 0.0
+        month = np.rint((self.end.max() - self.end[chosen]) / DAYS_A_MONTH).astype(np.int64)
+        km, total_days = np.bincount(month, self.km[chosen]), np.bincount(month, days[chosen])
+        is_whole = total_days >= total_days.max() / 2
+        paces = km[is_whole] / total_days[is_whole]
+        return float(paces.std() / paces.mean()) if len(paces) >= _FEWEST_MONTHS and paces.any() else 0.0
 
 
 def running_of(project: Project) -> list[Running]:
@@ -76,10 +98,10 @@ def running_of(project: Project) -> list[Running]:
     for history in histories(project):
         if not history.row.stored:
             by_type.setdefault(name_key(history.row.type), []).append(history)
-    return [_running(tuple(group), steered_months) for group in by_type.values()]
+    return [_running(tuple(group), steered_months, bool(project.settings.steering)) for group in by_type.values()]
 
 
-def _running(group: tuple[History, ...], steered_months: dict[str, list[int]]) -> Running:
+def _running(group: tuple[History, ...], steered_months: dict[str, list[int]], steering: bool) -> Running:
     counts = [len(history.stretches) for history in group]
     train = np.repeat(np.arange(len(group)), counts)
     figures = np.array([stretch for history in group for stretch in history.stretches], float).reshape(-1, 5)
@@ -94,4 +116,4 @@ def _running(group: tuple[History, ...], steered_months: dict[str, list[int]]) -
             steered[at : at + count] = begun > over
         at += count
     own = figures[:, 2], figures[:, 4] > 0, end <= first_reading[train], steered
-    return Running(group[0].row.type, group, train, first, end, *own)
+    return Running(group[0].row.type, steering, group, train, first, end, *own)

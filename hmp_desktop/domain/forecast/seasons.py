@@ -20,7 +20,7 @@ from hmp_desktop.domain.risk import DAYS_A_MONTH
 
 _LEAST_CHANGE = 0.03
 """A month that differs from the usual one by less than this share is no season."""
-_STANDARD_ERRORS = 2.5
+_STANDARD_ERRORS = 3.0
 """Nor is one that differs by fewer standard errors."""
 _LONGEST_STRETCH = 70
 _YEAR_AFTER_THE_END = timedelta(365)
@@ -47,7 +47,7 @@ class _Months(NamedTuple):
 def proposed_seasons(project: Project) -> tuple[Period, ...]:
     """From the month of the newest readings until a year after Plan end. None before there is a year of readings, and
     none in a month for which the planner has given a factor."""
-    return _rows_ahead(project, learnt_seasons(running_of(project), bool(project.settings.steering)))
+    return _rows_ahead(project, learnt_seasons(running_of(project)))
 
 
 def with_seasons(project: Project, seasons: Sequence[Season] | None = None) -> Project:
@@ -63,14 +63,14 @@ def is_proposed(row: Period) -> bool:
     return row.mark("mileage_factor") == "assumed" and replace(row, marks=()) == bare
 
 
-def learnt_seasons(types: Sequence[Running], steering: bool) -> list[Season]:
+def learnt_seasons(types: Sequence[Running]) -> list[Season]:
     """The whole fleet's, and apart from it those of each type that plainly differs."""
     newest = max((int(each.end.max()) for each in types if len(each.end)), default=None)
     if newest is None:
         return []
     months = [months_after(date.fromordinal(newest), count) for count in range(-MONTHS_KEPT, 2)]
     month_of_year = np.array([month.month - 1 for month in months[:-1]])
-    shown = {each.train_type: _months_of(each, months, steering) for each in types}
+    shown = {each.train_type: _months_of(each, months) for each in types}
     shared = _factors(_pooled(list(shown.values())), month_of_year)
     if shared is None:
         return []
@@ -121,8 +121,8 @@ def _rows_of(season: Season, first: date, last: date, given: list[Period]) -> It
             yield marked(row, "assumed", mileage_factor=Decimal(f"{value:.2f}").normalize())
 
 
-def _months_of(running: Running, months: list[date], steering: bool) -> _Months:
-    chosen = running.showing_traffic(steering) & (running.days <= _LONGEST_STRETCH) & ~running.before_readings
+def _months_of(running: Running, months: list[date]) -> _Months:
+    chosen = running.showing_type & (running.days <= _LONGEST_STRETCH) & ~running.before_readings
     edges = np.array([month.toordinal() for month in months])
     pace = (running.km / running.days)[chosen]
     if not pace.any():

@@ -61,7 +61,8 @@ class Risk:
         within_reach = _tail(left - steering * run, spread)
         daily_km, days_to_go = due.odometer.pace.daily_km, np.maximum(days - due.counted_from, 0)
         last_spread = self._steered_spread * daily_km * np.minimum(days_to_go, _DAYS_OF_LAST_TARGET)
-        overshoots = _tail(self.km_to_keep(daily_km, days), last_spread)
+        # The traffic of a rush is itself unsure, which is taken to double the error.
+        overshoots = _tail(self.km_to_keep(daily_km, days), last_spread * (1 + self._share_in_rush(days)))
         return np.maximum(too_fast, np.minimum(within_reach, overshoots))
 
     def km_to_keep(self, daily_km: Floats | int, days: Ints) -> Floats:
@@ -95,11 +96,14 @@ class Risk:
         return _share(self.settings.steered_spread, ASSUMED_STEERED_SPREAD)
 
     def _weight_of_running_out(self, days: Ints) -> Floats:
-        weights = self._weights_by_day
-        return weights[np.minimum(np.maximum(days, 0), len(weights) - 1)]
+        return _WEIGHT_OF_CAUTION[self.settings.caution] * (1 + (_TIMES_IN_A_RUSH - 1) * self._share_in_rush(days))
+
+    def _share_in_rush(self, days: Ints) -> Floats:
+        """Of the days that a train is likely to stand, if it runs out before a delivery on each of these days."""
+        return self._shares_by_day[np.minimum(np.maximum(days, 0), len(self._shares_by_day) - 1)]
 
     @cached_property
-    def _weights_by_day(self) -> Floats:
+    def _shares_by_day(self) -> Floats:
         """For a delivery on each day from day 0. The last holds for all later days."""
         last_day = min(max([0, *(last for _first, last in self.rushes)]), sizes.MAX_DAYS)
         in_rush = np.zeros(last_day + _DAYS_OF_WAITING + 2)
@@ -107,8 +111,7 @@ class Risk:
             in_rush[max(first, 0) + 1 : max(min(last, last_day) + 2, 0)] = 1
         # The day before the delivery is the likeliest to be lost, and each earlier one less so.
         likelihood = np.arange(_DAYS_OF_WAITING, 0, -1)
-        share = np.convolve(in_rush, likelihood / likelihood.sum())[: len(in_rush)]
-        return _WEIGHT_OF_CAUTION[self.settings.caution] * (1 + (_TIMES_IN_A_RUSH - 1) * share)
+        return np.convolve(in_rush, likelihood / likelihood.sum())[: len(in_rush)].astype(float)
 
     def _spread_km(self, due: Due, days: Ints, monthly: float) -> Floats:
         """The errors of single months even out in part. That of the forecast itself does not."""

@@ -90,8 +90,8 @@ def test_with_no_history_the_spreads_are_assumed_and_the_pace_stays():
     assert (case.fleet[0].daily_km, case.settings.mark("monthly_spread")) == (999, "assumed")
 
 
-def seasonal(months, factor=1.2, noise=0.0, count=30, prefix="T"):
-    rng, ago = random.Random(1), [months_after(DAY0, back).month for back in range(-months, 0)]
+def seasonal(months, factor=1.2, noise=0.0, count=30, prefix="T", seed=0):
+    rng, ago = random.Random(seed), [months_after(DAY0, back).month for back in range(-months, 0)]
     return {
         f"{prefix}{number}": [1_500 * (factor if month in (7, 8) else 1) * rng.gauss(1, noise) for month in ago]
         for number in range(count)
@@ -108,7 +108,8 @@ def test_a_year_of_readings_gives_assumed_seasons_and_the_pace_of_a_usual_month(
 
 
 def test_chance_and_a_new_timetable_are_no_seasons():
-    assert proposed_seasons(read(seasonal(24, factor=1, noise=0.2))) == ()
+    by_chance = [proposed_seasons(read(seasonal(24, factor=1, noise=0.2, seed=seed))) for seed in range(10)]
+    assert sum(map(bool, by_chance)) <= 1
     assert proposed_seasons(read({name: [1_500] * 20 + [1_700] * 4 for name in "ABCDEF"})) == ()
 
 

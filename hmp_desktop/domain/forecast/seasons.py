@@ -42,6 +42,7 @@ class _Months(NamedTuple):
     """How many whole months of one train that rests on."""
     spread: float
     """Of one train in one month."""
+    shares_traffic: bool = False
 
 
 def proposed_seasons(project: Project) -> tuple[Period, ...]:
@@ -76,8 +77,8 @@ def learnt_seasons(types: Sequence[Running]) -> list[Season]:
         return []
     own = {}
     for name, each in shown.items():
-        rest = each._replace(level=each.level / shared[month_of_year])
-        beside = _factors(rest, month_of_year, 1.5 * _STANDARD_ERRORS, trust_sameness=False)
+        rest = each._replace(level=each.level / shared[month_of_year], shares_traffic=False)
+        beside = _factors(rest, month_of_year, 1.5 * _STANDARD_ERRORS)
         if len(shown) > 1 and beside is not None and (beside != 1).any():
             own[name] = _factors(each, month_of_year)
     others = tuple(name for name in shown if name not in own)
@@ -137,21 +138,18 @@ def _months_of(running: Running, months: list[date]) -> _Months:
     train, rest = running.train[chosen][ran], rest[ran]
     rest -= (np.bincount(train, rest) / np.maximum(np.bincount(train), 1))[train]
     spread = float(rest.std()) if len(set(train.tolist())) > 1 else float(pace.std() / mean)
-    return _Months(level, days.sum(axis=0) / DAYS_A_MONTH, spread)
+    return _Months(level, days.sum(axis=0) / DAYS_A_MONTH, spread, running.shares_traffic)
 
 
 def _pooled(types: list[_Months]) -> _Months:
     trains = np.sum([each.trains for each in types], axis=0)
     level = np.sum([each.level * each.trains for each in types], axis=0) / np.maximum(trains, 1e-9)
     variance = sum(each.spread**2 * each.trains.sum() for each in types) / max(trains.sum(), 1e-9)
-    return _Months(level, trains, variance**0.5)
+    return _Months(level, trains, variance**0.5, all(each.shares_traffic for each in types))
 
 
-def _factors(
-    months: _Months, month_of_year: np.ndarray, standard_errors: float = _STANDARD_ERRORS, trust_sameness: bool = True
-) -> Floats | None:
-    """For January to December. None unless each of them has been seen. With `trust_sameness`, months that are much
-    alike count as proof that chance is small, as it is where trains share out a fixed traffic."""
+def _factors(months: _Months, month_of_year: np.ndarray, standard_errors: float = _STANDARD_ERRORS) -> Floats | None:
+    """For January to December. None unless each of them has been seen."""
     seen = months.trains >= max(np.median(months.trains[months.trains > 0]) / 2, 0.5) if months.trains.any() else None
     if seen is None or len(set(month_of_year[seen].tolist())) < 12:
         return None
@@ -162,9 +160,11 @@ def _factors(
     if usual <= 0:
         return None
     change = mean / usual - 1
-    error = months.spread / np.sqrt(weight)
-    if trust_sameness and np.median(np.abs(change)) < np.median(error) / 5:
-        error /= 2
+    # The usual month is itself only an estimate.
+    error = 1.15 * months.spread / np.sqrt(weight)
+    if months.shares_traffic:
+        # What one train runs less another runs more, so the ordinary months show how small chance is.
+        error = np.minimum(error, 2 * np.median(np.abs(change)))
     is_season = np.abs(change) >= np.maximum(standard_errors * error, _LEAST_CHANGE)
     # A change that one year shows and another does not is a change of the timetable.
     is_season[month_of_year[(level / usual - 1) * np.sign(change[month_of_year]) < _LEAST_CHANGE / 2]] = False

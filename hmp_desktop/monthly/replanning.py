@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from hmp_desktop.domain.arrays import NO_LIMIT
+from hmp_desktop.domain.edits import set_settings
 from hmp_desktop.domain.evaluate import Evaluation, evaluate
 from hmp_desktop.domain.model import Model, build_model
 from hmp_desktop.domain.rolling.approval import approval_of, end_of_near_year
@@ -34,8 +35,8 @@ _DAYS_FOR_LEAVING_APPROVAL = 500
 _DAYS_FOR_A_DAY_OF_OVERLOAD = 60
 _HALF_LIFE_OF_OVERLOAD_DAYS = 180
 
-# Shares of the time of a search.
-_SHARE_FOR_THE_NEAR_YEAR, _SHARE_FOR_THE_CALM_PLAN = 0.4, 0.15
+# Shares of the time that is left.
+_SHARE_FOR_A_STAGE, _SHARE_FOR_THE_CALM_PLAN = 0.35, 0.15
 
 
 def replan_month(
@@ -50,20 +51,53 @@ def replan_month(
     unless a limit forbids it. `km_per_move` takes the place of the usual charges for moving."""
     model.require_sound()
     restriction = _with_freeze_closed(model, restriction or Restriction())
-    penalty = move_penalty(model, km_per_move)
-    searches = _Searches(parameters, penalty, on_progress, should_stop)
-    near_end = end_of_near_year(model.day0)
-    agreed = {visit: choice for visit, choice in penalty.anchor.items() if choice.day <= model.day_of(near_end)}
-    plan_end, start, kept = model.project.settings.plan_end, None, frozenset[VisitId]()
-    if agreed and model.terms.plans_later_visits and plan_end and plan_end > near_end:
-        # The near year is planned first and by itself, so that no distant visit is a reason to move an agreed date.
-        near = build_model(replace(model.project, settings=replace(model.project.settings, plan_end=near_end)))
-        start = searches.calmly(near, _SHARE_FOR_THE_NEAR_YEAR, None, restriction).evaluation.plan
-        kept = frozenset(each for each, choice in agreed.items() if each in start and not _differ(choice, start[each]))
-    result = searches.calmly(model, 1, start, replace(restriction, held=restriction.held | kept))
+    searches = _Searches(parameters, move_penalty(model, km_per_move), on_progress, should_stop)
+    plan_end = model.project.settings.plan_end
+    if model.terms.plans_later_visits and plan_end and plan_end > end_of_near_year(model.day0):
+        result, restriction = _in_stages(model, searches, restriction)
+    else:
+        result = searches.calmly(model, 1, None, restriction)
     # That no plan fits around the held dates, or outside the frozen days, does not prove that none fits at all.
-    was_free = not (kept or restriction.held or restriction.allowed_days)
+    was_free = not (restriction.held or restriction.allowed_days)
     return replace(result, seconds=searches.spent, proved_infeasible=result.proved_infeasible and was_free)
+
+
+def _in_stages(model: Model, searches: "_Searches", restriction: Restriction) -> tuple[Result, Restriction]:
+    """Plans several years, the nearest first, so that no distant visit is a reason to move an agreed date. The bounds
+    and proofs of the result hold within the restriction that comes with it."""
+    near_end, start = end_of_near_year(model.day0), None
+    agreed = {
+        visit: choice for visit, choice in searches.penalty.anchor.items() if choice.day <= model.day_of(near_end)
+    }
+    if agreed:
+        near = build_model(set_settings(model.project, plan_end=near_end))
+        start = searches.calmly(near, _SHARE_FOR_A_STAGE, None, restriction).evaluation.plan
+        kept = {visit for visit, choice in agreed.items() if visit in start and not _differ(choice, start[visit])}
+        restriction = replace(restriction, held=restriction.held | kept)
+
+    # Only the next visit of each train is steered and has a risk, so those come before the later ones.
+    next_visits = build_model(set_settings(model.project, follow_up_visits="warn"))
+    firsts = searches.calmly(next_visits, _SHARE_FOR_A_STAGE, start, restriction).evaluation.plan
+    around_firsts = replace(restriction, held=restriction.held | set(firsts))
+    result = searches.search(model, _SHARE_FOR_A_STAGE, {**(start or {}), **firsts}, around_firsts)
+    if result.stopped or not _overload_km(result.evaluation):
+        # A bound with every next visit held would say nothing of the plan as a whole.
+        return Result(result.evaluation, stopped=result.stopped, moves=result.moves), around_firsts
+
+    # Some of those must give way. Each is charged for leaving the day that it has just been given.
+    penalty = searches.penalty
+    move_km = {visit: max(penalty.km_for_moving(visit), _usual_km(model, visit)) for visit in firsts}
+    move_km = {visit: penalty.km_for_moving(visit) for visit in penalty.anchor} | move_km
+    searches.penalty = replace(penalty, anchor={**penalty.anchor, **firsts}, move_km=move_km)
+    freer = searches.search(model, 1, result.evaluation.plan, restriction)
+    if _overload_km(freer.evaluation) and searches.trouble(result) < searches.trouble(freer):
+        freer = replace(freer, evaluation=result.evaluation)
+    return replace(freer, proved_optimal=False), restriction
+
+
+def _usual_km(model: Model, visit: VisitId) -> int:
+    train = model.train(visit.train_id)
+    return _DAYS_FOR_A_MOVE * train.units * train.pace.daily_km
 
 
 @dataclass
@@ -84,13 +118,13 @@ class _Searches:
         calm = None
         if in_window and standing.limit_excess:
             held = replace(restriction, held=restriction.held | in_window)
-            calm = self._search(model, share * _SHARE_FOR_THE_CALM_PLAN, start, held)
-        result = self._search(model, share, calm.evaluation.plan if calm else start, restriction)
-        if calm and _overload_km(result.evaluation) and self._trouble(calm) < self._trouble(result):
+            calm = self.search(model, share * _SHARE_FOR_THE_CALM_PLAN, start, held)
+        result = self.search(model, share, calm.evaluation.plan if calm else start, restriction)
+        if calm and _overload_km(result.evaluation) and self.trouble(calm) < self.trouble(result):
             return replace(result, evaluation=calm.evaluation, proved_optimal=False)
         return result
 
-    def _search(self, model: Model, share: float, start: Plan | None, restriction: Restriction) -> Result:
+    def search(self, model: Model, share: float, start: Plan | None, restriction: Restriction) -> Result:
         """With this share of the time that is left."""
         own = replace(self.parameters, seconds=max(self.parameters.seconds - self.spent, 0) * share)
         result = solve(model, own, self._report, self.should_stop, self.penalty, start, restriction)
@@ -101,7 +135,7 @@ class _Searches:
         if self.on_progress:
             self.on_progress(progress.as_part_of(self.parameters, self.spent))
 
-    def _trouble(self, result: Result) -> tuple[int, int, float]:
+    def trouble(self, result: Result) -> tuple[int, int, float]:
         evaluation = result.evaluation
         moves_km = sum(self.penalty.km(option.id, option.choice) for option in evaluation.options)
         unrun_km = sum(each.km for each in evaluation.unrun_traffic)

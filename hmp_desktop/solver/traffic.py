@@ -116,11 +116,13 @@ def solve_for_traffic(
     if best.cuts and _is_allowed(standing := evaluate(plain.evaluation.model, start), restriction):
         best = min(best, _judged(standing, penalty), key=lambda each: each.merit)
 
+    # Prices concern visit 1 alone.
+    can_move = any(VisitId(train.id) not in restriction.held for train in plain.evaluation.model.planned)
     cuts, free_share = tuple[_Cut, ...](), 1.0
     random = np.random.default_rng(parameters.seed % 2**64)
     for number, price in enumerate(_PRICES if penalty is None else _PRICES_WITH_A_PENALTY):
         is_breach = bool(best.evaluation.unrun_traffic)
-        if not best.cuts or rounds.over or plain.nothing_to_move or (number and not is_breach):
+        if not best.cuts or rounds.over or plain.nothing_to_move or not can_move or (number and not is_breach):
             break
         cuts += tuple(cut._replace(price=price) for cut in best.cuts)
         plan = best.evaluation.plan

@@ -96,6 +96,7 @@ def _moved(evaluation: Evaluation, old: Option, new: Option, full: Limit | None)
         "full": full,
         "km": new.score_km < old.score_km,
         "risk": new.objective_km < old.objective_km and new.delivery < old.delivery,
+        "traffic": new.due.steering and new.delivery != old.delivery,
         "others": True,
     }
     cause = next(cause for cause, holds in causes.items() if holds)

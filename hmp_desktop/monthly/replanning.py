@@ -31,6 +31,7 @@ _DAYS_MORE_FOR_EACH_MONTH_AHEAD = 3
 """A date that is far off can be moved later just as well, when more is known."""
 _DAYS_FOR_SHORT_NOTICE = 30
 _DAYS_FOR_A_DISTANT_MOVE = 1
+_DAYS_FOR_GIVING_WAY = 400
 _DAYS_FOR_LEAVING_APPROVAL = 500
 _DAYS_FOR_A_DAY_OF_OVERLOAD = 60
 _HALF_LIFE_OF_OVERLOAD_DAYS = 180
@@ -84,20 +85,16 @@ def _in_stages(model: Model, searches: "_Searches", restriction: Restriction) ->
         # A bound with every next visit held would say nothing of the plan as a whole.
         return Result(result.evaluation, stopped=result.stopped, moves=result.moves), around_firsts
 
-    # Some of those must give way. Each is charged for leaving the day that it has just been given.
+    # Some of those must give way. Each is charged so much for it that none moves merely for km.
     penalty = searches.penalty
-    move_km = {visit: max(penalty.km_for_moving(visit), _usual_km(model, visit)) for visit in firsts}
-    move_km = {visit: penalty.km_for_moving(visit) for visit in penalty.anchor} | move_km
+    move_km = {visit: penalty.km_for_moving(visit) for visit in penalty.anchor}
+    for train in next_visits.planned:
+        move_km[VisitId(train.id)] = _DAYS_FOR_GIVING_WAY * train.units * train.pace.daily_km
     searches.penalty = replace(penalty, anchor={**penalty.anchor, **firsts}, move_km=move_km)
     freer = searches.search(model, 1, result.evaluation.plan, restriction)
     if _overload_km(freer.evaluation) and searches.trouble(result) < searches.trouble(freer):
         freer = replace(freer, evaluation=result.evaluation)
     return replace(freer, proved_optimal=False), restriction
-
-
-def _usual_km(model: Model, visit: VisitId) -> int:
-    train = model.train(visit.train_id)
-    return _DAYS_FOR_A_MOVE * train.units * train.pace.daily_km
 
 
 @dataclass

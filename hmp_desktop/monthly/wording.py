@@ -32,6 +32,8 @@ def reason_text(moved: MovedDate) -> str:
             return _("The chance that it runs out of km first falls from {old} to {new}.", old=old, new=new)
         case "risk":
             return _("The new date needs less parking or steering.")
+        case "traffic":
+            return _("It makes way for other visits, or helps the trains of its type to meet their traffic.")
         case _:
             return _("It makes way for other visits.")
 

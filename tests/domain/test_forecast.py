@@ -72,6 +72,12 @@ def test_under_steering_every_train_has_an_equal_share_of_its_types_traffic():
     assert paces_of(case) == dict.fromkeys("ABC", 1_000)
 
 
+def test_under_steering_one_month_with_many_trains_away_does_not_set_the_traffic():
+    case = read({"A": [1_500], "B": [1_500], "C": [0]}, steering=Decimal("0.25"))
+    # The rule has a train away for 9 days in 605,000 km.
+    assert paces_of(case) == dict.fromkeys("ABC", 1_467)
+
+
 @pytest.mark.parametrize(("monthly", "lasting"), [(0.1, 0.12), (0.25, 0.03)])
 def test_the_spreads_are_those_of_the_readings(monthly, lasting):
     rng = random.Random(0)

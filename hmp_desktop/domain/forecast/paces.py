@@ -124,6 +124,9 @@ def _estimate(running: Running, usual_days: Floats, book: Rulebook) -> _TypeEsti
     if daily_km and running.shares_traffic and not running.steering:
         # The pace in service with the usual number of trains away, however many happen to be away just now.
         daily_km /= 1 - min(daily_km * away_per_km, 0.5)
+    elif daily_km and running.steering and not running.shares_traffic:
+        # Each train's share of the traffic, if the usual number are away.
+        daily_km /= 1 + daily_km * away_per_km
     return _TypeEstimate(daily_km, own_share, own_months, squares, count, running.unsteadiness(ran, usual_days))
 
 

@@ -63,12 +63,13 @@ class Running:
 
     @cached_property
     def shares_traffic(self) -> bool:
-        """Whether the trains in service stand in for those that are away. They do under steering, and wherever the km
-        of the whole type are plainly steadier than the pace of a train in service."""
-        if self.steering:
-            return True
-        read = ~self.before_readings
-        return self.unsteadiness(read, self.days) < _PLAINLY_STEADIER * self.unsteadiness(self.in_service, self.days)
+        """Whether the trains in service stand in for those that are away. They do if the km of the whole type are
+        plainly steadier than the pace of a train in service. Under steering they do unless the opposite shows."""
+        read = self.end[~self.before_readings]
+        if not len(read) or read.max() - read.min() < (_FEWEST_MONTHS - 1.5) * DAYS_A_MONTH:
+            return False
+        of_type, in_service = (self.unsteadiness(each, self.days) for each in (~self.before_readings, self.in_service))
+        return _PLAINLY_STEADIER * of_type <= in_service if self.steering else of_type < _PLAINLY_STEADIER * in_service
 
     @property
     def showing_type(self) -> Bools:

@@ -15,7 +15,7 @@ from hmp_desktop.domain.steering import with_km_targets
 from hmp_desktop.domain.visits import Choice, Option
 from hmp_desktop.solver.search import Result
 
-Cause = Literal["passed", "lapsed", "too late", "too early", "not offered", "full", "risk", "km", "others"]
+Cause = Literal["passed", "lapsed", "too late", "too early", "not offered", "full", "risk", "km", "traffic", "others"]
 
 
 @dataclass(frozen=True, slots=True)

@@ -74,6 +74,8 @@ def _in_stages(model: Model, searches: "_Searches", restriction: Restriction) ->
         near = build_model(set_settings(model.project, plan_end=near_end))
         start = searches.calmly(near, _SHARE_FOR_A_STAGE, None, restriction).evaluation.plan
         kept = {visit for visit, choice in agreed.items() if visit in start and not _differ(choice, start[visit])}
+        # A visit's window follows from those before it.
+        kept |= {VisitId(train_id, before) for train_id, number in kept for before in range(1, number)}
         restriction = replace(restriction, held=restriction.held | kept)
 
     # Only the next visit of each train is steered and has a risk, so those come before the later ones.

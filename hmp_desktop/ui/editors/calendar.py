@@ -51,8 +51,9 @@ def _says_more_than_a_rate(period: Period) -> bool:
 
 
 def _has_a_year_of_readings(project: Project) -> bool:
-    days = [row.reading_date for row in (*project.readings, *project.fleet) if row.reading_date]
-    return bool(project.readings and days) and (max(days) - min(days)).days >= 365
+    earlier = [row.reading_date for row in project.readings if row.reading_date]
+    newest = [row.reading_date for row in project.fleet if row.reading_date]
+    return bool(earlier) and (max(earlier + newest) - min(earlier)).days >= 365
 
 
 class CalendarPane(SheetPane):

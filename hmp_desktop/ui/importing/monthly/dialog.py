@@ -70,7 +70,7 @@ class MonthlyDialog(QDialog):
         layout.addWidget(self.heading)
         layout.addWidget(self._pages, 1)
         layout.addLayout(foot)
-        fit_dialog(self, 1080, 620)
+        fit_dialog(self, 1240, 620)
 
     def done(self, result: int) -> None:
         if self._job:

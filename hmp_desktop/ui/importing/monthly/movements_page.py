@@ -167,5 +167,6 @@ def _unanswered_cells(visit: OpenVisit, start: date) -> tuple[Cell, Cell]:
     unanswered = Cell(_("No answer yet"), icon="warning", tone="caution")
     if not visit.begun:
         return Cell(_("Not gone on {day}; to be re-planned", day=visit.delivery)), unanswered
-    text = answer_text(Answer("away", visit.delivery, visit.back))
-    return Cell(text, tip=text), unanswered if visit.back < start else Cell()
+    if visit.back < start:
+        return Cell(_("It was due back on {day}, and is kept in the workshop", day=visit.back)), unanswered
+    return Cell(answer_text(Answer("away", visit.delivery, visit.back))), Cell()

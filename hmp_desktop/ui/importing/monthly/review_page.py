@@ -1,10 +1,14 @@
 """The second step: the verdict on the new plan, each date that moved and why, and what is left to decide."""
 
+from functools import partial
+
 from PySide6.QtCore import QSignalBlocker, Qt, Signal
 from PySide6.QtWidgets import QCheckBox, QHBoxLayout, QListWidget, QListWidgetItem, QTabWidget, QVBoxLayout, QWidget
 
 from hmp_desktop.base.text import _, plural
+from hmp_desktop.domain.evaluate import Breach, Evaluation
 from hmp_desktop.domain.project import Project
+from hmp_desktop.domain.rolling.approval import end_of_near_year
 from hmp_desktop.domain.rolling.compare import Change
 from hmp_desktop.domain.rolling.defaults import is_forecast
 from hmp_desktop.monthly.month import MovedDate
@@ -82,22 +86,17 @@ class ReviewPage(QWidget):
         self.notes.setEnabled(True)
         self.tabs.setEnabled(True)
         moves = plural("{count:,} date moved.", "{count:,} dates moved.", len(review.moved))
-        self.verdict.setText(f"{review.verdict} {moves}")
+        near_end = end_of_near_year(after.model.day0)
+        near = sum(min(each.old, each.new) <= near_end for each in review.moved)
+        soon = _("Of these, up to {day}: {count:,}.", day=near_end, count=near) if near < len(review.moved) else ""
+        self.verdict.setText(f"{review.verdict} {moves} {soon}".strip())
         notes = self._notes(review)
         more = [_("Conflicts and cautions lists the rest.")] if len(review.cautions) > _MOST_NOTES else []
         self.notes.setText("\n".join((*notes, *review.cautions[:_MOST_NOTES], *more)))
         dates: list[MovedDate | Change] = [*review.moved, *review.joined_or_left]
         self.moved.set_rows(LazyRows(dates, _date_row))
-        lines = [*after.breaches, *review.cautions]
-
-        def line_row(place: int) -> list[Value]:
-            line = lines[place]
-            if isinstance(line, str):
-                return [Cell(line, tip=line, icon="warning")]
-            text = breach_text(line, after)
-            return [Cell(text, tip=text, icon="error", tone="breach")]
-
-        self.attention.set_rows(LazyRows(range(len(lines)), line_row))
+        lines: list[Breach | str] = [*after.breaches, *review.cautions]
+        self.attention.set_rows(LazyRows(lines, partial(_attention_row, after)))
         self.doubts.show_groups(review.doubts)
         others = other_changes(review.changes)
         self.others.set_rows(others)
@@ -137,6 +136,13 @@ class ReviewPage(QWidget):
         self.take_service_days.setVisible(bool(learnt))
         kept_typed = review.outcome is not None and any(doubt.kind == "kept-typed" for doubt in review.outcome.doubts)
         self.replace_typed.setVisible(kept_typed or self.replace_typed.isChecked())
+
+
+def _attention_row(evaluation: Evaluation, line: Breach | str) -> list[Value]:
+    if isinstance(line, str):
+        return [Cell(line, tip=line, icon="warning")]
+    text = breach_text(line, evaluation)
+    return [Cell(text, tip=text, icon="error", tone="breach")]
 
 
 def _date_row(item: MovedDate | Change) -> list[Value]:

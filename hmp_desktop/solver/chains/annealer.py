@@ -20,12 +20,14 @@ _CLEARING = ChainCooling(temperature=(0.1, 0.05), stiffness=(10, 10), step=(0.02
 _CLEARING_GRUDGES = 0.05, 0.1, 0.15, 0.2, 0.3, 0.5, 0.7, 1
 _CLEARING_SHARE, _CLEARING_DAYS = 0.08, 120
 """Each run that clears has this share of the moves, for the visits that are so near to an overloaded day."""
-_UNGUIDED_MOVES, _WHOLE_MOVES, _STRETCH_MOVES = 60, 300, 1_500
+_UNGUIDED_MOVES, _WHOLE_MOVES, _STRETCH_MOVES = 60, 300, 1_000
 """For each visit."""
 _GROWTH, _MOST_GROWTH = 2.5, 40
 """Of the runs from scratch."""
+_STRETCH_STIFFER = 40
+"""A stretch starts up to so many times stiffer, and so stays nearer to the best plan."""
 _WHOLE_SHARE = 0.5
-_STRETCH_VISITS = 20, 150
+_STRETCH_TRAINS = 5, 30
 
 
 class ChainAnnealer:
@@ -50,7 +52,9 @@ class ChainAnnealer:
             self._whole_runs, self._whole_moves = self._whole_runs + 1, self._whole_moves + walker.moves - before
         else:
             active = self._stretch(self._state.best)
-            self._run(_STRETCH, active, min(_STRETCH_MOVES * len(active), 0.6 * affordable))
+            stiffness = _STRETCH.stiffness[0] * _STRETCH_STIFFER ** self._chance.random()
+            cooling = replace(_STRETCH, stiffness=(stiffness, _STRETCH.stiffness[1]))
+            self._run(cooling, active, min(_STRETCH_MOVES * len(active), 0.6 * affordable))
 
     def _affordable(self) -> float:
         speed = (self._walker.moves + CHAIN_MOVES_A_SECOND * 0.005) / (self._seconds + 0.01)
@@ -65,13 +69,14 @@ class ChainAnnealer:
         return np.unique(np.flatnonzero(self._table.load(chosen) > self._table.room) % self._table.days)
 
     def _stretch(self, best: Solution) -> Ints:
-        """The visits nearest to a day: often an overloaded one, if there is any."""
+        """All visits of the trains that have one near a day: often an overloaded day, if there is any."""
         movable, chance = self._table.movable, self._chance
         days, overloaded = self._days(best.chosen, movable), self._overloaded_days(best.chosen)
         middle = chance.choice(overloaded if len(overloaded) and chance.random() < 0.7 else days)
-        fewest, most = _STRETCH_VISITS
-        count = int(fewest * (max(most, len(days) / 4) / fewest) ** chance.random())
-        return np.sort(movable[np.abs(days - middle).argsort(kind="stable")[:count]])
+        fewest, most = _STRETCH_TRAINS
+        count = int(fewest * (max(most, len(days) / 30) / fewest) ** chance.random())
+        trains = self._table.arrays.visits[movable, at.TRAIN]
+        return movable[np.isin(trains, trains[np.abs(days - middle).argsort(kind="stable")[:count]])]
 
     def _run(self, cooling: ChainCooling, active: Ints, moves: float) -> None:
         state, walker, start, began = self._state, self._walker, self._state.best, self._state.clock.seconds

@@ -29,7 +29,8 @@ class Round(NamedTuple):
     """By how much a unit of overload moves a price against the spring."""
     margin: float
     stride: int
-    """With `margin`, as in paths.Pricing."""
+    width: int = 500
+    """With `margin` and `stride`, as in paths.Pricing."""
 
 
 FIRST_ROUNDS = (
@@ -38,14 +39,16 @@ FIRST_ROUNDS = (
     Round(2, 0.3, 20, 4),
     Round(2, 1, 10, 4),
     Round(1.5, 2, 6, 4),
-    Round(1, 4, 4, 2),
+    Round(1, 4, 4, 4),
     Round(0.7, 8, 3, 2),
 )
 """They give the annealers rough prices. The very first has none."""
-LATER_ROUNDS = tuple(
-    Round(smoothing, 8, 4 * smoothing, 2 if number in (1, 2) else 1)
-    for number, smoothing in enumerate(np.geomspace(0.6, 0.03, 20))
+LATER_ROUNDS = (
+    Round(0.6, 8, 2, 1, width=20),
+    Round(0.5, 8, 2, 2),
+    *(Round(smoothing, 8, 4 * smoothing, 1) for smoothing in np.geomspace(0.4, 0.03, 18)),
 )
+"""The first of them gives a bound soon, and the others tighten it."""
 _EXCESS_ROUNDS = tuple(
     Round(smoothing, 50, 3 * smoothing, 1 if number % 3 == 2 else 4)
     for number, smoothing in enumerate(np.geomspace(100, 3, 15))
@@ -90,7 +93,7 @@ class Bounder:
         state, prices = self._state, self._prices.astype(np.int64)
         rents = self.pricer.rents(prices)
         known = np.where(self._unpriced, np.inf, self.pool.least(self.pool.values(rents)))
-        query = ChainQuery(self._counted, int(each.margin * self._unit), _CHAINS_A_ROUND, stride=each.stride)
+        query = ChainQuery(self._counted, int(each.margin * self._unit), _CHAINS_A_ROUND, each.width, each.stride)
         priced = self.pricer.price(prices, query, known, state.over)
         if priced is None:
             return
@@ -116,7 +119,7 @@ class Bounder:
     def bound_score(self) -> None:
         """Where the search minimises more than the score, the same prices give a bound on the score alone."""
         if self._table.costs_more_than_score and self.bound > -math.inf:
-            priced = self.pricer.price(self.bound_prices, ChainQuery(SCORE_ALONE), self.least, self._state.over)
+            priced = self.pricer.price(self.bound_prices, ChainQuery(SCORE_ALONE, width=60), self.least, self._state.over)
             self._state.prove(0, priced.bound if priced else 0)
 
     def _climbed(self, smoothing: float, give: float) -> Floats:

@@ -16,7 +16,7 @@ from hmp_desktop.solver.chains.table import ChainTable
 from hmp_desktop.solver.search import ShouldStop
 
 _LABELS = 500_000
-_VISITS_A_CALL = 50
+_VISITS_A_CALL = 30
 _ANY_COST = paths.NO_CHAIN // 4
 
 
@@ -36,7 +36,7 @@ class ChainQuery(NamedTuple):
     counted: Counted = ALL_COSTS
     margin: int = 0
     slots: int = 1
-    width: int = 60
+    width: int = 500
     stride: int = 1
     every_chain: bool = False
 
@@ -59,7 +59,8 @@ class ChainPricer:
         arrays = table.arrays
         first_lanes = arrays.visits[arrays.trains[:, at.FIRST_VISIT], at.FIRST_LANE]
         options = np.add.reduceat(arrays.lanes[:, at.LANE_LAST] + 1 - arrays.lanes[:, at.LANE_FIRST], first_lanes)
-        self._widest = max(_LABELS // int(options.max()) - 1, 0)
+        self._safe_width = max(_LABELS // int(options.max()) - 1, 0)
+        """With it the labels of any train have room."""
         self.threads = 1
         self._scratches: list[paths.Scratch] = []
         self._passes = 0
@@ -75,9 +76,8 @@ class ChainPricer:
         """Chains that cost more than a train's `most` and the margin are not looked for. None on a stop."""
         table, rents, count = self._table, self.rents(prices), len(most)
         self._passes += 1
-        width = min(query.width, self._widest)
         pricing = paths.Pricing(
-            rents, *query.counted, query.margin, int(query.every_chain), width, query.stride, self._passes
+            rents, *query.counted, query.margin, int(query.every_chain), query.width, query.stride, self._passes
         )
         chains = np.empty((count, query.slots, table.longest_chain), np.int32)
         least = np.minimum(np.ceil(most), _ANY_COST).astype(np.int64)
@@ -103,11 +103,17 @@ class ChainPricer:
             for first in batches:
                 if should_stop():
                     return False
-                paths.cheapest(table.arrays, pricing, scratch, found, first, min(first + at_once, count))
+                end = min(first + at_once, count)
+                most = found.least[first:end].copy()
+                paths.cheapest(table.arrays, pricing, scratch, found, first, end)
+                if not (pricing.every_chain or found.complete[first:end].all()):
+                    found.least[first:end], found.complete[first:end] = most, True
+                    paths.cheapest(table.arrays, pricing._replace(width=self._safe_width), scratch, found, first, end)
             return True
 
         threads = min(self.threads, -(-count // at_once))
         self._scratches += [self._new_scratch() for _ in range(threads - len(self._scratches))]
+        del self._scratches[threads:]
         if threads == 1:
             return work(self._scratches[0])
         with ThreadPoolExecutor(threads, "search") as executor:

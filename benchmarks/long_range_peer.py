@@ -48,9 +48,9 @@ def solve_with_cp_sat(model: Model, seconds: float, start: Plan | None = None) -
     writer = _Writer(table)
     if start:
         writer.start_from(start, seconds)
-    solver = cp_model.CpSolver()
+    solver = _solver(seconds)
     # With eight workers it runs its whole mix of searches, which pays even on fewer cores.
-    solver.parameters.max_time_in_seconds, solver.parameters.num_workers = seconds, max(cores(), 8)
+    solver.parameters.num_workers = max(cores(), 8)
     if solver.solve(writer.model) not in _FOUND:
         return PeerOutcome(None, max(int(solver.best_objective_bound), 0))
     plan = {
@@ -62,6 +62,14 @@ def solve_with_cp_sat(model: Model, seconds: float, start: Plan | None = None) -
     return PeerOutcome(evaluate(model, plan), int(solver.best_objective_bound))
 
 
+def _solver(seconds: float) -> cp_model.CpSolver:
+    solver = cp_model.CpSolver()
+    solver.parameters.max_time_in_seconds = seconds
+    # Probing this model takes longer than the search has.
+    solver.parameters.cp_model_probing_level, solver.parameters.max_presolve_iterations = 0, 1
+    return solver
+
+
 class _Writer:
     def __init__(self, table: ChainTable) -> None:
         self.model, self._table = cp_model.CpModel(), table
@@ -70,8 +78,10 @@ class _Writer:
         self._intervals: list[list[tuple[Any, int]]] = [[] for _ in table.limits]
         for train in table.arrays.trains.tolist():
             self._add_train(train)
-        for intervals, room in zip(self._intervals, table.room.reshape(len(table.limits), -1), strict=True):
-            self._add_limit(intervals, room)
+        for place, room in enumerate(table.room.reshape(len(table.limits), -1)):
+            # No option lies on a day off, so the intake needs no interval for it.
+            worked = table.model.limits[table.limits[place]].working_days.flags(table.first_day, table.model.days - 1)
+            self._add_limit(self._intervals[place], np.where(worked, room, room.max()))
         self.model.minimize(sum(self._costs))
 
     def start_from(self, plan: Plan, seconds: float) -> None:
@@ -83,9 +93,8 @@ class _Writer:
                 for stay in visit.stays:
                     if table.workshops[stay.workshop] != choice.workshop:
                         model.add_hint(stay.taken, False)
-        solver = cp_model.CpSolver()
+        solver = _solver(seconds)
         solver.parameters.fix_variables_to_their_hinted_value = solver.parameters.stop_after_first_solution = True
-        solver.parameters.max_time_in_seconds = seconds
         if solver.solve(model) in _FOUND:
             model.clear_hints()
             for index, value in enumerate(solver.response_proto.solution):

@@ -13,8 +13,8 @@ from hmp_desktop.domain.options import OptionTable, option_table
 from hmp_desktop.domain.visits import Plan
 from hmp_desktop.solver.bound import unused_and_score_bounds
 from hmp_desktop.solver.chains.reach import has_later_visits
-from hmp_desktop.solver.chains.solve import solve_chains
 from hmp_desktop.solver.kernels import warm_up
+from hmp_desktop.solver.long_range import solve_chains
 from hmp_desktop.solver.search import MovePenalty, OnProgress, Restriction, Result, SearchParameters, ShouldStop
 from hmp_desktop.solver.single import solve_table
 from hmp_desktop.solver.traffic import solve_for_traffic

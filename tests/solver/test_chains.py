@@ -49,7 +49,7 @@ def two_visits(*fleet, plan_end=60, **values):
 
 
 def test_the_annealers_own_figures_are_the_judges():
-    hot = ChainCooling(temperature=(5, 1), stiffness=(0.1, 1), step=(0.1, 0.1), sieve=(1e3, 1e3))
+    hot = ChainCooling(temperature=(5, 1), stiffness=(0.1, 1), step=(0.1, 0.1), cutoff=(1e3, 1e3))
     for seed in range(60):
         model = tiny_model(seed, trains=4)
         start = evaluate(model).plan

@@ -13,11 +13,11 @@ from hmp_desktop.solver.chains.state import CHAIN_MOVES_A_SECOND, ChainSearchSta
 from hmp_desktop.solver.chains.walker import ChainCooling, ChainWalker
 from hmp_desktop.solver.solution import Solution
 
-_UNGUIDED = ChainCooling(temperature=(1, 0.1), stiffness=(0.1, 30), step=(0.3, 0.1), sieve=(100, 100))
-_WHOLE = ChainCooling(temperature=(0.3, 0.05), stiffness=(0.02, 10), step=(0.15, 0.03), sieve=(8, 30))
-_STRETCH = ChainCooling(temperature=(0.3, 0.05), stiffness=(0.05, 10), step=(0.15, 0.03), sieve=(8, 30))
-_CLEARING = ChainCooling(temperature=(0.1, 0.05), stiffness=(10, 10), step=(0.02, 0.02), sieve=(100, 100))
-_CLEARING_GRUDGES = 0.05, 0.1, 0.15, 0.2, 0.3, 0.5, 0.7, 1
+_UNGUIDED = ChainCooling(temperature=(1, 0.1), stiffness=(0.1, 30), step=(0.3, 0.1), cutoff=(100, 100))
+_WHOLE = ChainCooling(temperature=(0.4, 0.05), stiffness=(0.03, 10), step=(0.15, 0.03), cutoff=(10, 60))
+_STRETCH = ChainCooling(temperature=(0.3, 0.05), stiffness=(0.05, 10), step=(0.15, 0.03), cutoff=(8, 30))
+_CLEARING = ChainCooling(temperature=(0.1, 0.05), stiffness=(10, 10), step=(0.02, 0.02), cutoff=(100, 100))
+_CLEARING_GROWTHS = 0.05, 0.1, 0.15, 0.2, 0.3, 0.5, 0.7, 1
 _CLEARING_SHARE, _CLEARING_DAYS = 0.08, 120
 """Each run that clears has this share of the moves, for the visits that are so near to an overloaded day."""
 _UNGUIDED_MOVES, _WHOLE_MOVES, _STRETCH_MOVES = 60, 300, 1_000
@@ -27,7 +27,7 @@ _GROWTH, _MOST_GROWTH = 2.5, 40
 _STRETCH_STIFFER = 40
 """A stretch starts up to so many times stiffer, and so stays nearer to the best plan."""
 _WHOLE_SHARE = 0.5
-_STRETCH_TRAINS = 5, 30
+_STRETCH_TRAINS = 8, 30
 
 
 class ChainAnnealer:
@@ -84,7 +84,7 @@ class ChainAnnealer:
         walker.follow(state.guide)
         walker.run(cooling, active, moves, self._pause)
         found = [walker.best]
-        for grudge in _CLEARING_GRUDGES:
+        for growth in _CLEARING_GROWTHS:
             overloaded = self._overloaded_days(walker.options)
             beaten = state.fits(start.rank) and walker.rank.objective_km > start.rank.objective_km
             if state.over() or beaten or not len(overloaded):
@@ -93,7 +93,7 @@ class ChainAnnealer:
             near = overloaded.searchsorted(days - _CLEARING_DAYS) < overloaded.searchsorted(days + _CLEARING_DAYS)
             walker.forget_best()
             visits = self._table.movable[near] if near.any() else active
-            walker.run(replace(_CLEARING, grudge=grudge), visits, _CLEARING_SHARE * moves, self._pause)
+            walker.run(replace(_CLEARING, growth=growth), visits, _CLEARING_SHARE * moves, self._pause)
             found.append(walker.best)
             if state.fits(walker.best_rank):
                 break

@@ -15,7 +15,7 @@ from hmp_desktop.solver.chains import paths
 from hmp_desktop.solver.chains.pool import Pool
 from hmp_desktop.solver.chains.pricer import ALL_COSTS, NO_COSTS, SCORE_ALONE, ChainPricer, ChainQuery, Counted
 from hmp_desktop.solver.chains.state import ChainSearchState
-from hmp_desktop.solver.chains.walker import ChainWalker, PriceGuide, firmness_of
+from hmp_desktop.solver.chains.walker import ChainWalker, PriceGuide, relative_stiffness
 from hmp_desktop.solver.dual import DualShape, LagrangianDual
 from hmp_desktop.solver.search import ShouldStop
 
@@ -24,7 +24,7 @@ class Round(NamedTuple):
     """Costs are in days of mileage."""
 
     smoothing: float
-    """How evenly a train is spread over its cheap chains."""
+    """How evenly a train is shared among its cheap chains."""
     spring: float
     """By how much a unit of overload moves a price against the spring."""
     margin: float
@@ -57,8 +57,8 @@ _CAP_DAYS, _EXCESS_CAP_DAYS = 3_000, 1_000
 _STEPS_A_ROUND = 30
 _CELLS_A_MOVE, _MOVES_A_VISIT = 25, 100
 """How long a step of the prices and a search for chains take, as moves of the annealer."""
-_CHAINS_A_ROUND, _CHAINS_KEPT, _CHAINS_SAMPLED = 16, 200, 16
-_LEAST_SAMPLED_DAYS = 0.5
+_CHAINS_A_ROUND, _CHAINS_KEPT, _CHAINS_SAMPLED = 16, 200, 32
+_LEAST_SAMPLED_DAYS = 1
 _OUTSIDE_DAYS = 10_000
 """What a chain costs in the pool if it leaves a window. It is there for a train that has no other."""
 
@@ -68,7 +68,7 @@ class Bounder:
         """It starts from the chains that the walker stands on."""
         table = state.table
         self._state, self._table, self._walker, self._counted = state, table, walker, counted
-        self._unit, self._looseness = table.day_km, firmness_of(table) ** 2
+        self._unit, self._looseness = table.day_km, relative_stiffness(table) ** 2
         costs = np.nan_to_num(walker.chain_costs * counted.km, nan=_OUTSIDE_DAYS * self._unit)
         self.pricer, self.pool = ChainPricer(table), Pool(table, table.chains_of(walker.options), costs)
         self._cap = self._unit * (_CAP_DAYS if counted.km else _EXCESS_CAP_DAYS)
@@ -91,14 +91,14 @@ class Bounder:
 
     def _find_chains(self, each: Round) -> None:
         state, prices = self._state, self._prices.astype(np.int64)
-        rents = self.pricer.rents(prices)
-        known = np.where(self._unpriced, np.inf, self.pool.least(self.pool.values(rents)))
+        stay_prices = self.pricer.stay_prices(prices)
+        known = np.where(self._unpriced, np.inf, self.pool.least(self.pool.values(stay_prices)))
         query = ChainQuery(self._counted, int(each.margin * self._unit), _CHAINS_A_ROUND, each.width, each.stride)
         priced = self.pricer.price(prices, query, known, state.over)
         if priced is None:
             return
         state.count(_MOVES_A_VISIT * len(self._table.visit_ids) / each.stride)
-        self.pool.add(priced.trains, priced.chains, priced.costs, rents, _CHAINS_KEPT)
+        self.pool.add(priced.trains, priced.chains, priced.costs, stay_prices, _CHAINS_KEPT)
         self._unpriced[priced.trains] = False
         if each.stride > 1:
             return
@@ -110,30 +110,32 @@ class Bounder:
 
     def _guide(self, each: Round) -> None:
         """Hands the annealers the prices. Where few limits bind, the trains' cheapest chains are the answer."""
-        rents = self.pool.rents(np.concatenate(([0], self._prices.cumsum())))
-        chains = self.pool.sample(rents, max(each.smoothing, _LEAST_SAMPLED_DAYS) * self._unit, _CHAINS_SAMPLED)
+        stay_prices = self.pool.stay_prices(np.concatenate(([0], self._prices.cumsum())))
+        chains = self.pool.sample(stay_prices, max(each.smoothing, _LEAST_SAMPLED_DAYS) * self._unit, _CHAINS_SAMPLED)
         self._state.guide = PriceGuide(self._prices, chains)
-        self._walker.stand_on(self._table.options_of(self.pool.sample(rents, 0.01, 1)[:, 0]))
+        self._walker.stand_on(self._table.options_of(self.pool.sample(stay_prices, 0.01, 1)[:, 0]))
         self._state.offer(self._walker.best)
 
     def bound_score(self) -> None:
         """Where the search minimises more than the score, the same prices give a bound on the score alone."""
         if self._table.costs_more_than_score and self.bound > -math.inf:
-            priced = self.pricer.price(self.bound_prices, ChainQuery(SCORE_ALONE, width=60), self.least, self._state.over)
+            priced = self.pricer.price(
+                self.bound_prices, ChainQuery(SCORE_ALONE, width=60), self.least, self._state.over
+            )
             self._state.prove(0, priced.bound if priced else 0)
 
     def _climbed(self, smoothing: float, give: float) -> Floats:
         anchor, spring = self._prices, 1 / (give * self._looseness)
 
-        def spread(price_sums: Floats, smoothing: float) -> tuple[float, float, Floats]:
-            soft, hard, load = self.pool.spread(price_sums, smoothing)
+        def soft_minimum(price_sums: Floats, smoothing: float) -> tuple[float, float, Floats]:
+            soft, hard, load = self.pool.soft_minimum(price_sums, smoothing)
             stretch = np.diff(price_sums) - anchor
             pull = spring * stretch
             return soft - float((pull * stretch).sum()) / 2, hard, load - pull
 
         table, chains = self._table, len(self.pool.costs)
         shape = DualShape(table.room, table.firm_gap, 40 * self._looseness, len(self.least), chains, 0)
-        dual = LagrangianDual(shape, spread, self._cap, _STEPS_A_ROUND)
+        dual = LagrangianDual(shape, soft_minimum, self._cap, _STEPS_A_ROUND)
         dual.prices = anchor
         dual.maximise([smoothing], self._state.over)
         self._state.count(dual.passes * (len(table.room) + chains) / _CELLS_A_MOVE)
@@ -141,5 +143,5 @@ class Bounder:
 
 
 def prove_that_none_fits(state: ChainSearchState, walker: ChainWalker, should_stop: ShouldStop) -> None:
-    """If chains cost nothing but their rent, a bound above 0 shows that every plan overloads some day."""
+    """If chains cost nothing but their price of room, a bound above 0 shows that every plan overloads some day."""
     Bounder(state, walker, NO_COSTS).improve(_EXCESS_ROUNDS, should_stop)

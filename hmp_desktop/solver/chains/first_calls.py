@@ -31,9 +31,9 @@ def call_every_kernel() -> None:
         lambda: walker.stand_near(table.wishes_of(start)),
         lambda: walker.run(ChainCooling((1, 1), (1, 1), (1, 1), (1, 1)), table.movable, 1, bool),
         lambda: ChainPricer(table).price(np.zeros(len(table.room), np.int64), ChainQuery(), np.zeros(1), bool),
-        lambda: pool.rents(price_sums),
-        lambda: pool.spread(price_sums, 1),
-        lambda: pool.spread(price_sums, 1),
+        lambda: pool.stay_prices(price_sums),
+        lambda: pool.soft_minimum(price_sums, 1),
+        lambda: pool.soft_minimum(price_sums, 1),
     )
     for call in calls:
         # On a full disk, a kernel is compiled and then fails to be saved. It works from then on.

@@ -94,7 +94,7 @@ class Lanes:
         last_day = max(int(self._rows[:, at.RETURN].max()) + transfer, model.terms.plan_end or 0)
         return model.reaching(last_day + 1), min(int(self._rows[:, at.DAY].min()), 0)
 
-    def arrays(self, model: Model, first_day: int, limits: Ints) -> tuple[Ints, Ints, Ints, Ints]:
+    def arrays(self, model: Model, first_day: int, limits: Ints) -> tuple[Ints, Ints, at.Wholes, at.Wholes]:
         """After `reaching`: the lanes, options, pointer and spans of layout.Arrays."""
         rows, lanes = self._rows, np.array(self._lanes, np.int64)
         stay, pointer, spans = self._stays(model, first_day, limits)
@@ -107,7 +107,7 @@ class Lanes:
         options[:, [at.DAY, at.RETURN]] -= first_day
         return lanes, options, pointer, spans
 
-    def _stays(self, model: Model, first_day: int, limits: Ints) -> tuple[Ints, Ints, Ints]:
+    def _stays(self, model: Model, first_day: int, limits: Ints) -> tuple[Ints, at.Wholes, at.Wholes]:
         """Each option's stay, and the spans of the stays as cells."""
         rows, patterns = self._rows, model.pattern_spans(list(self._patterns))
         columns = patterns.limit, patterns.begin_from, patterns.begin, patterns.end_from, patterns.end, patterns.size

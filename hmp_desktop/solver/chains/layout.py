@@ -2,7 +2,13 @@
 
 from typing import NamedTuple
 
+import numpy as np
+from numpy.typing import NDArray
+
 from hmp_desktop.domain.arrays import Ints
+
+Wholes = NDArray[np.signedinteger]
+"""Of 32 bits where that saves memory."""
 
 # Columns of `trains`. PACE is a row of `paces`. RESET_IV and RESET_V are as in Train.resets.
 # LEAST_OUTSIDE is the fewest days by which its visit 1 can be outside its window.
@@ -50,8 +56,8 @@ class Arrays(NamedTuple):
     lanes: Ints
     options: Ints
     """Later visits of the same kind share theirs."""
-    pointer: Ints
+    pointer: Wholes
     """Stay s has the spans pointer[s] to pointer[s + 1]. Options that take the same cells share a stay."""
-    spans: Ints
-    paces: Ints
+    spans: Wholes
+    paces: Wholes
     """[pace, day]: Pace.km_by."""

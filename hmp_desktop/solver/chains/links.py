@@ -11,12 +11,14 @@ from hmp_desktop.solver.chains import layout as at
 from hmp_desktop.solver.jit import inner
 
 Array = Any
+whole: Any = np.int64
+"""Gives a number the one type of integer for which the kernels are compiled."""
 Counters = tuple[int, int, int, int]
 
 
 @inner
 def pace_km(arrays: at.Arrays, train: int, day: int) -> int:
-    return np.int64(arrays.paces[np.uint64(arrays.trains[train, at.PACE]), np.uint64(day)])
+    return whole(arrays.paces[np.uint64(arrays.trains[train, at.PACE]), np.uint64(day)])
 
 
 @inner
@@ -79,7 +81,7 @@ def counters_after(arrays: at.Arrays, visit: int, option: int, km: int, before: 
 @inner
 def first_counters(arrays: at.Arrays, train: int) -> Counters:
     """Before visit 1, when only the resets have a meaning."""
-    return np.int64(0), np.int64(0), arrays.trains[train, at.RESET_IV], arrays.trains[train, at.RESET_V]
+    return whole(0), whole(0), arrays.trains[train, at.RESET_IV], arrays.trains[train, at.RESET_V]
 
 
 @inner
@@ -88,6 +90,6 @@ def charges(arrays: at.Arrays, visit: int, option: int) -> tuple[int, int]:
     row, day = arrays.visits[visit], arrays.options[option, at.DAY]
     workshop = row[at.ANCHOR_WORKSHOP]
     elsewhere = (workshop != at.ANY_WORKSHOP) & (workshop != arrays.options[option, at.WORKSHOP])
-    moved = np.int64((day != row[at.ANCHOR_DAY]) | elsewhere)
-    left = np.int64((day < row[at.TOLERATED_FROM]) | (day > row[at.TOLERATED_TO]))
+    moved = whole((day != row[at.ANCHOR_DAY]) | elsewhere)
+    left = whole((day < row[at.TOLERATED_FROM]) | (day > row[at.TOLERATED_TO]))
     return moved * row[at.MOVE_KM] + left * row[at.LEAVE_KM], moved * row[at.MOVE_WEIGHT] + left * row[at.LEAVE_WEIGHT]

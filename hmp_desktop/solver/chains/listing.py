@@ -52,13 +52,13 @@ def pick_from_pool(state: ChainSearchState, bounder: Bounder, walker: ChainWalke
     pool, chains = bounder.pool, state.table.chains_of(state.best.chosen)
     walker.stand_on(state.best.chosen)
     sound = np.flatnonzero(~np.isnan(walker.chain_costs))
-    columns = (sound, pool.trains), (chains[sound], pool.chains), (walker.chain_costs[sound], pool.costs)
-    trains, chains, costs = map(np.concatenate, columns)
+    trains, chains = np.concatenate((sound, pool.trains)), np.concatenate((chains[sound], pool.chains))
+    costs = np.concatenate((walker.chain_costs[sound], pool.costs)).astype(np.int64)
     _pick(state, walker, trains, chains, costs + state.table.unweighed_km(trains, chains), should_stop)
 
 
 def _pick(
-    state: ChainSearchState, walker: ChainWalker, trains: Ints, chains: Ints, costs: Ints, should_stop: ShouldStop
+    state: ChainSearchState, walker: ChainWalker, trains: Ints, chains: at.Wholes, costs: Ints, should_stop: ShouldStop
 ) -> float:
     """Offers what HiGHS finds, and gives its bound among these chains."""
     table, bound = state.table, -math.inf
@@ -83,7 +83,7 @@ def _pick(
     return math.ceil(bound - 0.5) if math.isfinite(bound) else bound
 
 
-def _program(table: ChainTable, trains: Ints, chains: Ints, costs: Ints) -> Matrix:
+def _program(table: ChainTable, trains: Ints, chains: at.Wholes, costs: Ints) -> Matrix:
     """The cells are cut into stretches wherever a span begins or ends. A stretch's load is that of the one before,
     plus what begins and less what ends, so a span has two entries however long it is."""
     writer = MatrixWriter()

@@ -16,7 +16,7 @@ from hmp_desktop.domain.arrays import NO_LIMIT
 from hmp_desktop.solver.chains import layout as at
 from hmp_desktop.solver.chains import links
 from hmp_desktop.solver.chains.layout import QUEUE_DAYS
-from hmp_desktop.solver.chains.links import Array
+from hmp_desktop.solver.chains.links import Array, whole
 from hmp_desktop.solver.jit import inner, kernel
 
 # Columns of ChainWalk.state: a visit's option, the counters after it, its window, and the sums of the chain up to it.
@@ -24,11 +24,11 @@ OPTION, RETURN, KM, RESET_IV, RESET_V, START, END, NOT_OFFERED, OUTSIDE, COST, W
 # Places in ChainWalk.tally. It begins with the rank, and that of the best plan follows.
 BEST, UNSAVED, ACCEPTED, TALLIES = 4, 8, 9, 10
 # Columns of `rounds`.
-TEMPERATURE, STIFFNESS, STEP, SIEVE, GRUDGE, CAP, HEAVY, SETTINGS = range(8)
+TEMPERATURE, STIFFNESS, STEP, CUTOFF, GROWTH, CAP, HEAVY, SETTINGS = range(8)
 
 _FIRM_CAP = 30
 """How many times dearer firm excess can become than other excess."""
-_GRUDGE_FADING, _MOST_GRUDGE = 0.03, 1e3
+_MULTIPLIER_FADING, _MOST_MULTIPLIER = 0.03, 1e3
 _STIFFNESS_BY_PRICE, _SLOWER_FALL = 0.05, 0.5
 
 U = np.uint64
@@ -57,11 +57,11 @@ class ChainCells(NamedTuple):
     price: Array
     stiffness: Array
     cap: Array
-    grudge: Array
+    penalty_multiplier: Array
     """Multiplies the stiffness of a cell that stays overloaded."""
-    firmness: Array
+    relative_stiffness: Array
     """Multiplies the stiffness of a limit that a visit takes for few days."""
-    rents: Array
+    price_sums: Array
     """The running sum of the prices."""
 
 
@@ -69,7 +69,7 @@ class ChainCells(NamedTuple):
 def _below(seed: Array, count: int) -> int:
     """A random number, by a linear congruential generator of which only the high bits are used."""
     seed[0] = seed[0] * U(6364136223846793005) + U(1442695040888963407)
-    return np.int64(((seed[0] >> U(32)) * U(count)) >> U(32))
+    return whole(((seed[0] >> U(32)) * U(count)) >> U(32))
 
 
 @inner
@@ -139,31 +139,33 @@ def _follow(arrays: at.Arrays, walk: ChainWalk, train: int, since: int) -> None:
 @inner
 def _spans_of(arrays: at.Arrays, option: int) -> tuple[int, int]:
     if option == at.UNPLANNED:
-        return np.int64(0), np.int64(0)
+        return whole(0), whole(0)
     stay = U(arrays.options[U(option), at.STAY])
-    return np.int64(arrays.pointer[stay]), np.int64(arrays.pointer[stay + U(1)])
+    return whole(arrays.pointer[stay]), whole(arrays.pointer[stay + U(1)])
 
 
 @inner
-def _rent(arrays: at.Arrays, rents: Array, option: int) -> float:
+def _price_of_room(arrays: at.Arrays, price_sums: Array, option: int) -> float:
     first, stop = _spans_of(arrays, option)
     total, spans = 0.0, arrays.spans
     for s in range(U(first), U(stop)):
-        total += spans[s, at.SIZE] * (rents[U(spans[s, at.END])] - rents[U(spans[s, at.BEGIN])])
+        total += spans[s, at.SIZE] * (price_sums[U(spans[s, at.END])] - price_sums[U(spans[s, at.BEGIN])])
     return total
 
 
 @inner
 def _guess(
-    arrays: at.Arrays, walk: ChainWalk, rents: Array, train: int, since: int, heavy: float
+    arrays: at.Arrays, walk: ChainWalk, price_sums: Array, train: int, since: int, heavy: float
 ) -> tuple[float, float]:
-    """The change in the train's own cost, and in its rent at the standing prices, which spares most moves a pricing."""
-    last, state, trial, rent = arrays.trains[train, at.END_VISIT] - 1, walk.state, walk.trial, 0.0
+    """The change in the train's own cost, and in its room at the standing prices. By that, most moves are dropped."""
+    last, state, trial, room_price = arrays.trains[train, at.END_VISIT] - 1, walk.state, walk.trial, 0.0
     for visit in range(since, last + 1):
         if trial[visit, OPTION] != state[visit, OPTION]:
-            rent += _rent(arrays, rents, trial[visit, OPTION]) - _rent(arrays, rents, state[visit, OPTION])
+            room_price += _price_of_room(arrays, price_sums, trial[visit, OPTION]) - _price_of_room(
+                arrays, price_sums, state[visit, OPTION]
+            )
     faults = trial[last, OUTSIDE] - state[last, OUTSIDE] + 10 * (trial[last, NOT_OFFERED] - state[last, NOT_OFFERED])
-    return trial[last, WEIGHT] - state[last, WEIGHT] + heavy * faults, rent
+    return trial[last, WEIGHT] - state[last, WEIGHT] + heavy * faults, room_price
 
 
 @inner
@@ -200,9 +202,9 @@ def _shift(
         while r < end_r or s < end_s:
             a, b, c, d, out, into = 0, 0, 0, 0, 0, 0
             if r < end_r:
-                a, b, out = np.int64(spans[r, at.BEGIN]), np.int64(spans[r, at.END]), -np.int64(spans[r, at.SIZE])
+                a, b, out = whole(spans[r, at.BEGIN]), whole(spans[r, at.END]), -whole(spans[r, at.SIZE])
             if s < end_s:
-                c, d, into = np.int64(spans[s, at.BEGIN]), np.int64(spans[s, at.END]), np.int64(spans[s, at.SIZE])
+                c, d, into = whole(spans[s, at.BEGIN]), whole(spans[s, at.END]), whole(spans[s, at.SIZE])
             if a < d and c < b:
                 a, b, c, d, out, into = (
                     min(a, c), max(a, c), min(b, d), max(b, d), out if a < c else into, into if b < d else out,
@@ -248,13 +250,15 @@ def _keep_if_best(arrays: at.Arrays, walk: ChainWalk) -> None:
 
 @inner
 def _reprice(cells: ChainCells, setting: Array) -> None:
-    over, price, grudge = cells.over, cells.price, cells.grudge
+    over, price, penalty_multiplier = cells.over, cells.price, cells.penalty_multiplier
     base, step, cap = np.float32(setting[STIFFNESS]), np.float32(setting[STEP]), np.float32(setting[CAP])
     for cell in range(len(over)):
-        grown = min(grudge[cell] * np.float32(1 + setting[GRUDGE]), np.float32(_MOST_GRUDGE))
-        faded = grudge[cell] + (np.float32(1) - grudge[cell]) * np.float32(_GRUDGE_FADING)
-        grudge[cell] = grown if over[cell] > 0 else faded
-        stiffness = (base * cells.firmness[cell] + np.float32(_STIFFNESS_BY_PRICE) * price[cell]) * grudge[cell]
+        grown = min(penalty_multiplier[cell] * np.float32(1 + setting[GROWTH]), np.float32(_MOST_MULTIPLIER))
+        faded = penalty_multiplier[cell] + (np.float32(1) - penalty_multiplier[cell]) * np.float32(_MULTIPLIER_FADING)
+        penalty_multiplier[cell] = grown if over[cell] > 0 else faded
+        stiffness = (
+            base * cells.relative_stiffness[cell] + np.float32(_STIFFNESS_BY_PRICE) * price[cell]
+        ) * penalty_multiplier[cell]
         push = np.float32(over[cell]) * np.float32(1 if over[cell] > 0 else _SLOWER_FALL)
         most = cap * np.float32(_FIRM_CAP) if over[cell] >= cells.firm_gap[cell] else cap
         price[cell] = min(max(price[cell] + step * stiffness * push, np.float32(0)), most)
@@ -262,7 +266,7 @@ def _reprice(cells: ChainCells, setting: Array) -> None:
     total = 0.0
     for cell in range(len(over)):
         total += price[cell]
-        cells.rents[cell + 1] = total
+        cells.price_sums[cell + 1] = total
 
 
 @inner
@@ -343,13 +347,13 @@ def _propose(
 
 @inner
 def _try(arrays: at.Arrays, walk: ChainWalk, cells: ChainCells, setting: Array, move: tuple[int, int]) -> None:
-    count, own, rent = 1 + (move[1] >= 0), 0.0, 0.0
+    count, own, room_price = 1 + (move[1] >= 0), 0.0, 0.0
     for turn in range(count):
         train = arrays.visits[move[turn], at.TRAIN]
         _follow(arrays, walk, train, move[turn])
-        guess = _guess(arrays, walk, cells.rents, train, move[turn], setting[HEAVY])
-        own, rent = own + guess[0], rent + guess[1]
-    if own + rent > setting[SIEVE]:
+        guess = _guess(arrays, walk, cells.price_sums, train, move[turn], setting[HEAVY])
+        own, room_price = own + guess[0], room_price + guess[1]
+    if own + room_price > setting[CUTOFF]:
         return
     # The load is moved to price the move, and then moved back.
     for turn in range(2 * count):

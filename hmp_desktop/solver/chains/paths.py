@@ -27,7 +27,7 @@ KEY, START, END, SPARE_IV, SPARE_V, NEXT, LABEL_COLUMNS = range(8, 15)
 
 
 class Pricing(NamedTuple):
-    rents: Array
+    stay_prices: Array
     """Of each stay."""
     km: int
     """1 if the score counts, and 0 for a bound on the excess."""
@@ -72,7 +72,7 @@ class Found(NamedTuple):
 def _option_cost(arrays: at.Arrays, pricing: Pricing, visit: int, option: int) -> int:
     row = arrays.options[option]
     charges = row[at.RISK] + links.charges(arrays, visit, option)[1]
-    return pricing.rents[row[at.STAY]] + pricing.km * (row[at.COST] - row[at.RISK]) + pricing.charges * charges
+    return pricing.stay_prices[row[at.STAY]] + pricing.km * (row[at.COST] - row[at.RISK]) + pricing.charges * charges
 
 
 @inner
@@ -320,22 +320,22 @@ def cheapest(
 
 
 @kernel
-def stay_rents(pointer: Array, spans: Array, price_sums: Array, rents: Array) -> None:
+def price_stays(pointer: Array, spans: Array, price_sums: Array, stay_prices: Array) -> None:
     """From the running sum of the prices."""
-    for stay in range(len(rents)):
-        rent = 0.0
+    for stay in range(len(stay_prices)):
+        price = 0.0
         for s in range(np.uint64(pointer[stay]), np.uint64(pointer[stay + 1])):
-            rent += spans[s, at.SIZE] * (
+            price += spans[s, at.SIZE] * (
                 price_sums[np.uint64(spans[s, at.END])] - price_sums[np.uint64(spans[s, at.BEGIN])]
             )
-        rents[stay] = rent
+        stay_prices[stay] = price
 
 
 @kernel
-def spread(
-    pool: tuple[Array, Array, Array], rents: Array, smoothing: float, values: Array, shares: Array
+def soft_minimum(
+    pool: tuple[Array, Array, Array], stay_prices: Array, smoothing: float, values: Array, shares: Array
 ) -> tuple[float, float]:
-    """Spread each train over its known chains, by how cheap they are. Gives the softened least cost and the least.
+    """Share each train among its known chains, by how cheap they are. Gives the softened least cost and the least.
 
     `pool` is a pointer by train, the chains' stays, and their costs. It fills the chains' values and the stays'
     shares."""
@@ -346,7 +346,7 @@ def spread(
         for chain in range(np.uint64(pointer[train]), np.uint64(pointer[train + 1])):
             value = costs[chain]
             for place in range(stays.shape[1]):
-                value += rents[np.uint64(stays[chain, place])]
+                value += stay_prices[np.uint64(stays[chain, place])]
             values[chain], least = value, min(least, value)
         for chain in range(np.uint64(pointer[train]), np.uint64(pointer[train + 1])):
             if values[chain] < least + 15 * smoothing:

@@ -21,7 +21,7 @@ _ANY_COST = paths.NO_CHAIN // 4
 
 
 class Counted(NamedTuple):
-    """What a chain costs, besides its rent."""
+    """What a chain costs, besides its price of room."""
 
     km: int
     charges: int
@@ -46,10 +46,10 @@ class Priced(NamedTuple):
     least: Ints
     """A lower bound for each train: paths.NO_CHAIN if none of its chains keeps to the windows."""
     trains: Ints
-    chains: Ints
+    chains: at.Wholes
     """[chain, visit]"""
     costs: Ints
-    """Without the rent."""
+    """Without the price of room."""
     complete: bool
 
 
@@ -65,19 +65,19 @@ class ChainPricer:
         self._scratches: list[paths.Scratch] = []
         self._passes = 0
 
-    def rents(self, prices: Ints) -> Ints:
+    def stay_prices(self, prices: Ints) -> Ints:
         """Of each stay. One more, which is 0, stands for an unplanned visit."""
         arrays, price_sums = self._table.arrays, np.concatenate(([0], prices.cumsum()))
         spans = arrays.spans
         of_spans = spans[:, at.SIZE] * (price_sums[spans[:, at.END]] - price_sums[spans[:, at.BEGIN]])
         return np.append(np.diff(np.concatenate(([0], of_spans.cumsum()))[arrays.pointer]), 0)
 
-    def price(self, prices: Ints, query: ChainQuery, most: Floats, should_stop: ShouldStop) -> Priced | None:
+    def price(self, prices: Ints, query: ChainQuery, most: Floats | Ints, should_stop: ShouldStop) -> Priced | None:
         """Chains that cost more than a train's `most` and the margin are not looked for. None on a stop."""
-        table, rents, count = self._table, self.rents(prices), len(most)
+        table, stay_prices, count = self._table, self.stay_prices(prices), len(most)
         self._passes += 1
         pricing = paths.Pricing(
-            rents, *query.counted, query.margin, int(query.every_chain), query.width, query.stride, self._passes
+            stay_prices, *query.counted, query.margin, int(query.every_chain), query.width, query.stride, self._passes
         )
         chains = np.empty((count, query.slots, table.longest_chain), np.int32)
         least = np.minimum(np.ceil(most), _ANY_COST).astype(np.int64)
@@ -88,7 +88,7 @@ class ChainPricer:
         cheapest = np.minimum(found.costs.min(axis=1), _ANY_COST)
         trains, slot = np.nonzero(found.costs <= cheapest[:, None] + query.margin)
         chains = chains[trains, slot]
-        costs = found.costs[trains, slot] - rents[table.stays_of(chains)].sum(axis=1)
+        costs = found.costs[trains, slot] - stay_prices[table.stays_of(chains)].sum(axis=1)
         priced = np.flatnonzero(prices)
         worth = sum((prices[priced] * table.room[priced]).tolist())
         return Priced(sum(least.tolist()) - worth, least, trains, chains, costs, bool(found.complete.all()))

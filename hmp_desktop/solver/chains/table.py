@@ -99,17 +99,19 @@ class ChainTable:
         places = trains[:, [at.FIRST_VISIT]] + np.arange(self.longest_chain)
         return np.where(places < trains[:, [at.END_VISIT]], options[np.minimum(places, len(options) - 1)], at.UNPLANNED)
 
-    def options_of(self, chains: Ints) -> Ints:
+    def options_of(self, chains: at.Wholes) -> Ints:
         """The reverse of `chains_of`."""
         trains = self.arrays.trains
-        return chains[np.arange(self.longest_chain) < trains[:, [at.END_VISIT]] - trains[:, [at.FIRST_VISIT]]]
+        return chains[np.arange(self.longest_chain) < trains[:, [at.END_VISIT]] - trains[:, [at.FIRST_VISIT]]].astype(
+            np.int64
+        )
 
     def penalty_km(self, options: Ints) -> int:
         """What a MovePenalty charges a plan."""
         planned = np.flatnonzero(options != at.UNPLANNED)
         return int(self._charges(planned, options[planned], at.MOVE_KM, at.LEAVE_KM).sum()) if self.charged else 0
 
-    def unweighed_km(self, trains: Ints, chains: Ints) -> Ints:
+    def unweighed_km(self, trains: Ints, chains: at.Wholes) -> Ints:
         """By how much a MovePenalty charges each of these chains more than the search weighs it."""
         chain, place = np.nonzero(chains != at.UNPLANNED)
         choices = self.arrays.trains[trains[chain], at.FIRST_VISIT] + place, chains[chain, place]
@@ -124,15 +126,15 @@ class ChainTable:
         left = (day < rows[at.TOLERATED_FROM]) | (day > rows[at.TOLERATED_TO])
         return ((day != rows[at.ANCHOR_DAY]) | elsewhere) * rows[moving] + left * rows[leaving]
 
-    def stays_of(self, options: Ints) -> Ints:
+    def stays_of(self, options: at.Wholes) -> at.Wholes:
         """An unplanned visit has the stay after the last."""
         stays = np.where(options == at.UNPLANNED, len(self.arrays.pointer) - 1, self.arrays.options[options, at.STAY])
         return stays.astype(np.int32)
 
-    def spans_of(self, options: Ints) -> tuple[Ints, Ints]:
+    def spans_of(self, options: Ints) -> tuple[Ints, at.Wholes]:
         """For each span of these options: the place of its option among them, and the span."""
         stays, pointer = self.arrays.options[options, at.STAY], self.arrays.pointer
-        owner, place = ranges(pointer[stays + 1] - pointer[stays])
+        owner, place = ranges((pointer[stays + 1] - pointer[stays]).astype(np.int64))
         return owner, self.arrays.spans[pointer[stays][owner] + place]
 
     def load(self, options: Ints) -> Ints:
@@ -179,17 +181,19 @@ def chain_table(model: Model, start: Plan, penalty: MovePenalty | None, restrict
     limits = np.flatnonzero((model.room < NO_LIMIT).any(axis=1) | (np.arange(len(model.limits)) == 0))
     pace_table = np.array([pace.km_by_each(days) for pace in paces], np.int32)
     arrays = at.Arrays(trains, visit_table, *lanes.arrays(model, first_day, limits), pace_table)
-    for row, (first, end) in zip(
-        trains, visit_table[trains[:, at.FIRST_VISIT]][:, [at.FIRST_LANE, at.END_LANE]], strict=True
-    ):
-        own = arrays.lanes[first:end]
-        row[at.LEAST_OUTSIDE] = arrays.options[own[:, at.OFFSET] + own[:, at.LANE_FIRST], at.OUTSIDE].min()
+    trains[:, at.LEAST_OUTSIDE] = _least_outside(arrays)
     cells = _cells(model, arrays, first_day, limits)
     return ChainTable(model, arrays, tuple(visit_ids), tuple(lanes.workshops), first_day, limits, *cells, complete)
 
 
 def _day_km(model: Model) -> int:
     return max(int(np.median([train.units * train.pace.daily_km for train in model.planned])), 1)
+
+
+def _least_outside(arrays: at.Arrays) -> Ints:
+    """For each train. A lane's first day is the nearest to its window."""
+    on_first_day = arrays.options[arrays.lanes[:, at.OFFSET] + arrays.lanes[:, at.LANE_FIRST], at.OUTSIDE]
+    return np.minimum.reduceat(on_first_day, arrays.visits[:, at.FIRST_LANE])[arrays.trains[:, at.FIRST_VISIT]]
 
 
 def _train_row(train: Train, first_visit: int, later: int, pace: int) -> tuple[int, ...]:
@@ -241,7 +245,7 @@ def _cells(model: Model, arrays: at.Arrays, first_day: int, limits: Ints) -> tup
     firsts = arrays.visits[arrays.trains[:, at.FIRST_VISIT]]
     lanes = arrays.lanes[firsts[firsts[:, at.HELD] == 1, at.FIRST_LANE]]
     stays = arrays.options[lanes[:, at.OFFSET] + lanes[:, at.LANE_FIRST], at.STAY]
-    owner, place = ranges(np.diff(arrays.pointer)[stays])
+    owner, place = ranges(np.diff(arrays.pointer)[stays].astype(np.int64))
     fixed = _load(arrays.spans[arrays.pointer[stays][owner] + place], len(room))
     raised = np.maximum(room, fixed)
     firm_gap = (
@@ -250,6 +254,6 @@ def _cells(model: Model, arrays: at.Arrays, first_day: int, limits: Ints) -> tup
     return raised, firm_gap, int((raised - room).sum())
 
 
-def _load(spans: Ints, cells: int) -> Ints:
+def _load(spans: at.Wholes, cells: int) -> Ints:
     begins, ends = (np.bincount(spans[:, edge], spans[:, at.SIZE], cells + 1) for edge in (at.BEGIN, at.END))
     return (begins - ends).astype(np.int64).cumsum()[:cells]

@@ -28,9 +28,9 @@ class ChainCooling:
     stiffness: tuple[float, float]
     step: tuple[float, float]
     """The share of its stiffness by which a unit of overload raises a cell's price in a round."""
-    sieve: tuple[float, float]
+    cutoff: tuple[float, float]
     """A move that costs more at the standing prices is not priced in full."""
-    grudge: float = 0.03
+    growth: float = 0.03
     """The share by which a cell grows stiffer in each round that it stays overloaded."""
     cap: float = 3_000
     """The most that a unit of excess costs."""
@@ -41,7 +41,7 @@ class PriceGuide:
     """What the bound has learnt."""
 
     prices: Floats
-    chains: Ints
+    chains: at.Wholes
     """[train, any, visit]: some of each train's cheapest chains at these prices."""
 
 
@@ -63,8 +63,10 @@ class ChainWalker:
         tallies = np.zeros(trains, np.bool_), np.zeros(moves.TALLIES, np.int64), np.array([seed], np.uint64)
         self._walk = moves.ChainWalk(state, trial, *lists, *tallies)
         loads = (-table.room).astype(np.int32), table.firm_gap.astype(np.int32)
-        reals = np.zeros((4, cells), np.float32)
-        self._cells = moves.ChainCells(*loads, *reals, firmness_of(table).astype(np.float32), np.zeros(cells + 1))
+        price, stiffness, cap, multiplier = np.zeros((4, cells), np.float32)
+        self._cells = moves.ChainCells(
+            *loads, price, stiffness, cap, multiplier, relative_stiffness(table).astype(np.float32), np.zeros(cells + 1)
+        )
 
     @property
     def rank(self) -> Rank:
@@ -114,7 +116,7 @@ class ChainWalker:
 
     def follow(self, guide: PriceGuide) -> None:
         """The next run starts from these prices, and tries these chains."""
-        self._cells.price[:], self._cells.grudge[:], self._known = guide.prices, 1, guide.chains
+        self._cells.price[:], self._cells.penalty_multiplier[:], self._known = guide.prices, 1, guide.chains
 
     def run(self, cooling: ChainCooling, active: Ints, count: float, pause: Callable[[int], bool]) -> None:
         """About `count` moves of the active visits. `pause` hears of each batch of them, and True ends the run."""
@@ -122,9 +124,9 @@ class ChainWalker:
         sweeps = max(1, round(max(_MOVES_A_ROUND, len(table.room) / 15) / len(active)))
         sweeps = min(sweeps, max(int(count / len(active) / 20), 1))
         rounds = np.zeros((max(round(count / sweeps / len(active)), 1), moves.SETTINGS))
-        for column, ends in enumerate((cooling.temperature, cooling.stiffness, cooling.step, cooling.sieve)):
+        for column, ends in enumerate((cooling.temperature, cooling.stiffness, cooling.step, cooling.cutoff)):
             rounds[:, column] = np.geomspace(*ends, len(rounds)) * (1 if column == moves.STEP else unit)
-        rounds[:, moves.GRUDGE :] = cooling.grudge, cooling.cap * unit, HEAVY_DAYS * unit
+        rounds[:, moves.GROWTH :] = cooling.growth, cooling.cap * unit, HEAVY_DAYS * unit
         at_once = max(_MOVES_A_CALL // (sweeps * len(active)), 1)
         for first in range(0, len(rounds), at_once):
             options = walk.state[active, moves.OPTION]
@@ -141,7 +143,7 @@ class ChainWalker:
                 break
 
 
-def firmness_of(table: ChainTable) -> Floats:
+def relative_stiffness(table: ChainTable) -> Floats:
     """For each cell: the longest mean span of any limit, over the mean span of its own."""
     spans, limits = table.arrays.spans, len(table.limits)
     limit = np.minimum(spans[:, at.BEGIN] // table.days, limits - 1)

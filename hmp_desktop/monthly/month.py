@@ -69,7 +69,8 @@ def moved_dates(evaluation: Evaluation) -> tuple[MovedDate, ...]:
 
 def _full_limits(evaluation: Evaluation, pairs: list[tuple[Option, Option]]) -> dict[int, Limit]:
     """By the place of each pair, a limit that has no room for its old stay in place of its new one."""
-    model, found = evaluation.model, {}
+    model = evaluation.model
+    found: dict[int, Limit] = {}
     free = model.room - evaluation.load
     old, new = (model.spans_of([pair[side].stay for pair in pairs]) for side in (0, 1))
     given_up: dict[tuple[int, int], list[tuple[int, int, int]]] = {}

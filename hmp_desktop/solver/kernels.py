@@ -43,8 +43,13 @@ def _wait_for(package: Package, should_stop: ShouldStop | None) -> bool:
             return False
 
 
-def load(cache_path: str | None, call_kernels: Callable[[], object]) -> None:
-    """`call_kernels` calls the kernels whose cache this is."""
+def load(cache_path: str | None, *calls: Callable[[], object]) -> None:
+    """The calls together reach the kernels whose cache this is. Each compiles its own in a process of its own."""
+
+    def call_kernels() -> None:
+        for call in calls:
+            call()
+
     if cache_path is None:
         call_kernels()
         return
@@ -53,7 +58,11 @@ def load(cache_path: str | None, call_kernels: Callable[[], object]) -> None:
     # Damaged machine code could end the process, so nothing is loaded that is not as it was left.
     if _read(record) != _fingerprint(folder):
         _clear(folder)
-        _compile_elsewhere(call_kernels)
+        compilers = [threading.Thread(target=_compile_elsewhere, args=(call,), daemon=True) for call in calls]
+        for thread in compilers:
+            thread.start()
+        for thread in compilers:
+            thread.join()
     try:
         call_kernels()
     except Exception:
@@ -72,10 +81,10 @@ def _get_ready(package: Package, loading: Future[None]) -> None:
 
             load(moves.anneal.stats.cache_path, first_calls.call_every_kernel)
         else:
-            from hmp_desktop.solver.chains.first_calls import call_every_kernel
+            from hmp_desktop.solver.chains.first_calls import call_annealer, call_paths
             from hmp_desktop.solver.chains.moves import anneal
 
-            load(anneal.stats.cache_path, call_every_kernel)
+            load(anneal.stats.cache_path, call_annealer, call_paths)
         loading.set_result(None)
     except BaseException as error:
         loading.set_exception(error)

@@ -18,7 +18,7 @@ from hmp_desktop.solver.exact import highs
 from hmp_desktop.solver.exact.matrix import Matrix, MatrixWriter
 from hmp_desktop.solver.search import ShouldStop
 
-_MOST_CHAINS = 30_000
+_MOST_CHAINS, _MOST_CHAINS_BY_ITERATIONS = 30_000, 4_000
 _MOST_TRAINS = 30
 _ENTRIES_IN_PROCESS = 1_500
 """A program this small is solved before a child could start."""
@@ -35,9 +35,10 @@ def settle_by_listing(state: ChainSearchState, bounder: Bounder, walker: ChainWa
         return False
     fits = state.fits(best.rank)
     gap = best.rank.objective_km - int(bounder.bound) if fits else paths.NO_CHAIN // 8
-    query = ChainQuery(margin=gap, slots=_MOST_CHAINS // trains, every_chain=True)
+    most = _MOST_CHAINS_BY_ITERATIONS if state.clock.counts_work else _MOST_CHAINS
+    query = ChainQuery(margin=gap, slots=most // trains, every_chain=True)
     listed = bounder.pricer.price(bounder.bound_prices, query, bounder.least, should_stop)
-    if listed is None or not listed.complete:
+    if listed is None:
         return False
     costs = listed.costs + table.unweighed_km(listed.trains, listed.chains)
     bound = _pick(state, walker, listed.trains, listed.chains, costs, should_stop)

@@ -15,7 +15,7 @@ from hmp_desktop.solver.chains import paths
 from hmp_desktop.solver.chains.table import ChainTable
 from hmp_desktop.solver.search import ShouldStop
 
-_LABELS = 500_000
+_LABELS, _LABELS_TO_LIST = 500_000, 50_000
 _VISITS_A_CALL = 30
 _ANY_COST = paths.NO_CHAIN // 4
 
@@ -50,7 +50,6 @@ class Priced(NamedTuple):
     """[chain, visit]"""
     costs: Ints
     """Without the price of room."""
-    complete: bool
 
 
 class ChainPricer:
@@ -73,7 +72,9 @@ class ChainPricer:
         return np.append(np.diff(np.concatenate(([0], of_spans.cumsum()))[arrays.pointer]), 0)
 
     def price(self, prices: Ints, query: ChainQuery, most: Floats | Ints, should_stop: ShouldStop) -> Priced | None:
-        """Chains that cost more than a train's `most` and the margin are not looked for. None on a stop."""
+        """Chains that cost more than a train's `most` and the margin are not looked for.
+
+        None on a stop, or if every chain is asked for and they are too many."""
         table, stay_prices, count = self._table, self.stay_prices(prices), len(most)
         self._passes += 1
         pricing = paths.Pricing(
@@ -91,7 +92,7 @@ class ChainPricer:
         costs = found.costs[trains, slot] - stay_prices[table.stays_of(chains)].sum(axis=1)
         priced = np.flatnonzero(prices)
         worth = sum((prices[priced] * table.room[priced]).tolist())
-        return Priced(sum(least.tolist()) - worth, least, trains, chains, costs, bool(found.complete.all()))
+        return Priced(sum(least.tolist()) - worth, least, trains, chains, costs)
 
     def _search(self, pricing: paths.Pricing, found: paths.Found, should_stop: ShouldStop) -> bool:
         """Trains do not depend on each other, so the answer is the same on any number of threads."""
@@ -100,13 +101,17 @@ class ChainPricer:
         batches = iter(range(0, count, at_once))
 
         def work(scratch: paths.Scratch) -> bool:
+            if pricing.every_chain:
+                scratch = scratch._replace(labels=scratch.labels[:_LABELS_TO_LIST])
             for first in batches:
                 if should_stop():
                     return False
                 end = min(first + at_once, count)
                 most = found.least[first:end].copy()
                 paths.cheapest(table.arrays, pricing, scratch, found, first, end)
-                if not (pricing.every_chain or found.complete[first:end].all()):
+                if not found.complete[first:end].all():
+                    if pricing.every_chain:
+                        return False
                     found.least[first:end], found.complete[first:end] = most, True
                     paths.cheapest(table.arrays, pricing._replace(width=self._safe_width), scratch, found, first, end)
             return True

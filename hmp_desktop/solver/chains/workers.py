@@ -17,6 +17,8 @@ _SHARE_FOR_A_STAGE = 0.4
 """Of the allowance: the most that one stage of the bound may take."""
 _SHARE_FOR_HIGHS = 0.7
 """With the method "exact"."""
+_SHRUNK = 0.8
+"""The chains are listed anew once the gap has shrunk to this share."""
 _SHARE_BEFORE_DOUBT, _SHARE_FOR_THE_DOUBT = 0.4, 0.2
 """If no plan fits by then, it is worth asking whether any can."""
 
@@ -51,10 +53,12 @@ def _lead(state: ChainSearchState, annealer: ChainAnnealer) -> None:
     stage = _stage(state)
     bounder.improve(LATER_ROUNDS, lambda: stage() or (bounder.bound > -math.inf and _is_in_doubt(state)))
     bounder.bound_score()
-    method, listed_at, doubted = state.parameters.method, None, False
+    method, doubted = state.parameters.method, False
+    listed_gap: float | None = None
     while not state.over():
-        if method != "anneal" and not state.none_fits and (listed_at is None or state.best.rank < listed_at):
-            first_time, listed_at = listed_at is None, state.best.rank
+        gap = state.best.rank.objective_km - bounder.bound if state.fits(state.best.rank) else math.inf
+        if method != "anneal" and not state.none_fits and (listed_gap is None or gap < _SHRUNK * listed_gap):
+            first_time, listed_gap = listed_gap is None, gap
             stage = _stage(state, _SHARE_FOR_HIGHS if method == "exact" else _SHARE_FOR_A_STAGE)
             if not settle_by_listing(state, bounder, walker, stage) and first_time and method == "exact":
                 pick_from_pool(state, bounder, walker, stage)

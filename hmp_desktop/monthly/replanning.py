@@ -1,6 +1,7 @@
 """Re-planning with few changes. A date moves only if it breaks a limit, or if moving it is worth its charge."""
 
 from dataclasses import dataclass, replace
+from datetime import timedelta
 
 import numpy as np
 
@@ -36,6 +37,9 @@ _DAYS_FOR_LEAVING_APPROVAL = 500
 _DAYS_FOR_A_DAY_OF_OVERLOAD = 60
 _HALF_LIFE_OF_OVERLOAD_DAYS = 180
 
+_STILL_ONE_YEAR = timedelta(31)
+"""A plan that ends so little after the near year is searched in one piece."""
+
 # Shares of the time that is left.
 _SHARE_FOR_A_STAGE, _SHARE_FOR_THE_CALM_PLAN = 0.35, 0.15
 
@@ -54,7 +58,7 @@ def replan_month(
     restriction = _with_freeze_closed(model, restriction or Restriction())
     searches = _Searches(parameters, move_penalty(model, km_per_move), on_progress, should_stop)
     plan_end = model.project.settings.plan_end
-    if model.terms.plans_later_visits and plan_end and plan_end > end_of_near_year(model.day0):
+    if model.terms.plans_later_visits and plan_end and plan_end > end_of_near_year(model.day0) + _STILL_ONE_YEAR:
         result, restriction = _in_stages(model, searches, restriction)
     else:
         result = searches.calmly(model, 1, None, restriction)

@@ -50,10 +50,10 @@ def test_an_approved_date_stays_within_its_ten_days():
 def test_a_distant_visit_is_no_reason_to_move_an_agreed_date():
     # B has one day only, and A's stay covers it.
     one_day = replace(WIDE, level="IV", early_km=0, late_km=0)
-    fleet = train("A", 360, on=365), train("B", 370, level="IV")
+    fleet = train("A", 360, on=364), train("B", 370, level="IV")
     case = case_of(*fleet, rules=[WIDE, one_day], capacity=HALL, follow_up_visits="plan", plan_end=day(400))
-    assert days_of(case) == [365, 370]
-    assert days_of(replace(case, settings=replace(case.settings, follow_up_visits="warn")))[0] != 365
+    assert days_of(case) == [364, 370]
+    assert days_of(replace(case, settings=replace(case.settings, follow_up_visits="warn")))[0] != 364
 
 
 @pytest.mark.parametrize(
@@ -64,7 +64,7 @@ def test_a_distant_visit_is_no_reason_to_move_an_agreed_date():
         ([train("A", 100, on=110)], "too late", "by 2027-04-16"),
         ([train("A", 100, on=30)], "too early", "before 2027-02-10"),
         ([train("A", 100, on=100), train("B", 100, on=100, pinned=True)], "full", "no room: Hall"),
-        ([train("A", 100, on=80)], "km", "gains 25,000 km"),
+        ([train("A", 100, on=80)], "km", "25,000 km less"),
     ],
 )
 def test_each_moved_date_has_its_reason(fleet, cause, words):

@@ -1,4 +1,4 @@
-"""What a report lacks, from resources/presets. Every value is marked as assumed."""
+"""What a report lacks, from resources/presets. Its rules and limits are marked as assumed."""
 
 import re
 import tomllib
@@ -25,6 +25,10 @@ def preset_rules(train_type: str) -> tuple[Rule, ...]:
         if re.match(family["types"], name_key(train_type)):
             return tuple(marked(Rule(type=train_type, level=level), "assumed", **family[level]) for level in LEVELS)
     return ()
+
+
+def is_known_type(train_type: str) -> bool:
+    return any(re.match(family["types"], name_key(train_type)) for family in presets()["family"])
 
 
 def rules_like(train_type: str, similar: str, rules: tuple[Rule, ...]) -> tuple[Rule, ...]:

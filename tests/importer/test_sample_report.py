@@ -82,7 +82,6 @@ def test_every_preset_is_marked_and_the_depot_columns_are_kept():
         ("settings", "deliveries_per_day"),
         ("capacity", "places"),
         ("calendar", "rate"),
-        ("fleet", "units"),
         ("fleet", "last_delivery"),
     }
     assert project.own_columns == (("fleet", "配属局"), ("fleet", "运用所"))

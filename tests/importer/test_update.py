@@ -82,6 +82,7 @@ def test_what_was_typed_stays(month):
     assert {name: getattr(train, name) for name in mine} == mine
     assert (train.total_km, train.reading_date, train.recent_daily_km) == (3_460_000, on(30), 2_000)
     assert "kept-typed" in kinds(outcome)
+    assert "units" not in {doubt.field for doubt in outcome.doubts}
     replaced = train_of(month(outcome.project, 30, running(30), replace_typed=True))
     assert (replaced.daily_km, replaced.due_date, replaced.pinned) == (2_000, None, True)
 

@@ -346,7 +346,8 @@ class _Updater:
         for name in names:
             value, kind = getattr(shown, name), kinds.get(name)
             corrected = value not in (None, "") and kind is None
-            if kind == "assumed" and draft[name] not in (None, "") and name not in _RENEWED:
+            not_in_report = kind == "assumed" or (name == "units" and kind == "derived")
+            if not_in_report and draft[name] not in (None, "") and name not in _RENEWED:
                 continue
             if corrected or not draft.typed(name) or (self._replace_typed and name in _RENEWED):
                 draft.put(kind, **{name: value})

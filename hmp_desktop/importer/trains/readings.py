@@ -83,7 +83,8 @@ class ReportReader:
         if entry.dated_by_title:
             row.put("assumed", reading_date=entry.values["reading_date"])
         if "units" not in row.values:
-            row.put("assumed", units=presets.units_of(entry.type))
+            # The name of a well-known type says how many cars it has, so there is nothing to confirm.
+            row.put("derived" if presets.is_known_type(entry.type) else "assumed", units=presets.units_of(entry.type))
         pace, kind = self._paces.of(entry, odometer)
         row.put(kind, daily_km=pace)
         row.put("derived", own_daily_km=pace)

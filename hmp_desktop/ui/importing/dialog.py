@@ -175,5 +175,7 @@ def _status(trial: Trial) -> str:
             "Rows that cannot be planned: {count:,}. Correct them under Questions, or later in the Fleet table.",
             count=len(outcome.problems),
         )
-    result = outcome_line(outcome)
-    return f"{result}\n{' '.join(outcome.account.lines(most=2))}"
+    lines = [outcome_line(outcome), " ".join(outcome.account.lines(most=2))]
+    if outcome.kind != "plan" and preview.any_window_ends_after_lapse(outcome.model):
+        lines.append(_("A marked window ends after the report's lapse date. The plan goes by the window."))
+    return "\n".join(lines)

@@ -23,16 +23,23 @@ def report_row(model: Model, train: Train) -> list[Value]:
     due, end = (model.date_of(train.due.day), model.date_of(window.end)) if window and train.due else (None, None)
     paces = row.own_daily_km, row.daily_km
     dates = due, row.depot_due_date, _against(end, row.depot_lapse_date), row.depot_lapse_date
-    return [row.name, row.level, *paces, *dates, _state(train)]
+    return [row.name, level_name(row.level), *paces, *dates, _state(train)]
 
 
 def plan_row(model: Model, train: Train) -> list[Value]:
     row, window, day = train.row, train.window, train.row.delivery_date
     if window is None:
-        return [row.name, row.level, day, None, None, _state(train)]
+        return [row.name, level_name(row.level), day, None, None, _state(train)]
     outside = day is not None and not window.start <= model.day_of(day) <= window.end
     state = Cell(_("Outside its window"), icon="warning", tone="breach") if outside else _state(train)
-    return [row.name, row.level, day, model.date_of(window.start), model.date_of(window.end), state]
+    return [row.name, level_name(row.level), day, model.date_of(window.start), model.date_of(window.end), state]
+
+
+def any_window_ends_after_lapse(model: Model) -> bool:
+    return any(
+        train.window and train.row.depot_lapse_date and model.date_of(train.window.end) > train.row.depot_lapse_date
+        for train in model.trains
+    )
 
 
 def _against(end: date | None, lapse: date | None) -> Value:

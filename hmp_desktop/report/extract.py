@@ -18,6 +18,7 @@ from hmp_desktop.domain.project import Project, name_key
 from hmp_desktop.domain.rolling.approval import end_of_near_year
 from hmp_desktop.domain.trains import Train
 from hmp_desktop.domain.visits import Option, Stay
+from hmp_desktop.report.wording import after_depot_lapse
 
 
 @dataclass(frozen=True)
@@ -73,9 +74,7 @@ class Extract:
 
     @cached_property
     def after_lapse(self) -> list[Option]:
-        """The deliveries that come after the depot's own lapse date."""
-        lapses = ((option, option.visit.train.depot_lapse_date) for option in self.dated if option.visit.number == 1)
-        return [option for option, lapse in lapses if lapse and self.model.date_of(option.delivery) > lapse]
+        return after_depot_lapse(self.model, self.dated)
 
     @cached_property
     def train_ids(self) -> set[int]:

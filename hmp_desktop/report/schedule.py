@@ -66,7 +66,10 @@ def _table(extract: Extract, form: list[FormColumn], lines: list[ScheduleLine]) 
         field.kind if column.content in FIELDS else _own_kind([row[at] for row in rows if row[at] is not None])
         for at, (column, field) in enumerate(zip(form, fields, strict=True))
     ]
-    doubtful = {option.id for option in (*extract.undated, *extract.after_lapse)}
+    doubtful = {option.id for option in extract.undated}
+    # Under a forecast nearly every delivery may follow the depot's date, and a tint on all would hide the rest.
+    if not extract.model.terms.risk.is_charged:
+        doubtful.update(option.id for option in extract.after_lapse)
     doubtful.update(*(breach.visit_ids for breach in extract.evaluation.breaches))
     flagged = (row for row, line in enumerate(lines) if line.option.id in doubtful)
     return ReportTable(

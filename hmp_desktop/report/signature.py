@@ -76,8 +76,7 @@ def _names(extract: Extract) -> tuple[str, ...]:
 
 def _cautions(extract: Extract) -> tuple[str, ...]:
     cautions = wording.caution_lines(extract.evaluation)
-    if late := len(extract.after_lapse):
-        text = _("Deliveries after the depot's lapse date: {count:,}. See Remarks.", count=late)
+    if text := wording.after_lapse_text(extract.model, extract.dated):
         cautions.append(_("Caution: {text}", text=text))
     return tuple(cautions)
 

@@ -155,6 +155,9 @@ def gap_text(evaluation: Evaluation, bound_km: int | None) -> str:
     gap = evaluation.objective_km - bound_km
     if gap <= 0:
         return _("It is proved to be the best possible, if the trains run as forecast.")
+    if unused_km(evaluation.options) == 0:
+        # The gap then lies in risk, steering or prices, and a share beside "0 km" would read as a mistake.
+        return _("No plan can leave fewer km unused.")
     hundredths = -(-gap * 10_000 // evaluation.objective_km)
     share = f"{hundredths / 100:.2f}" if hundredths < 100 else f"{-(-hundredths // 10) / 10:.1f}"
     return _("It is at most {share}% from the best possible.", share=share)
@@ -182,9 +185,31 @@ def change_text(before: Evaluation, after: Evaluation) -> str:
     if not moved:
         return _("No train that had a date was moved.")
     saved = unused_km(before.options) - unused_km(after.options)
-    if saved >= 0:
+    if saved == 0:
+        return _("It moves {trains}, and the km left unused stay the same.", trains=trains_text(moved))
+    if saved > 0:
         return _("It moves {trains} and saves {km}.", trains=trains_text(moved), km=km_text(saved))
     return _("It moves {trains} and gives up {km} to do so.", trains=trains_text(moved), km=km_text(-saved))
+
+
+def after_depot_lapse(model: Model, options: Iterable[Option]) -> list[Option]:
+    """The deliveries that come after the depot's own lapse date."""
+    lapses = ((option, option.visit.train.depot_lapse_date) for option in options if option.visit.number == 1)
+    return [option for option, lapse in lapses if lapse and model.date_of(option.delivery) > lapse]
+
+
+def after_lapse_text(model: Model, options: Iterable[Option]) -> str:
+    """Blank if there is no such delivery. Beside a forecast, the depot's date is only another estimate."""
+    count = len(after_depot_lapse(model, options))
+    if not count:
+        return ""
+    if model.terms.risk.is_charged:
+        return _(
+            "Deliveries after the depot's lapse date: {count:,}. "
+            "That date rests on the report's own daily km, and this plan on the forecast.",
+            count=count,
+        )
+    return _("Deliveries after the depot's lapse date: {count:,}.", count=count)
 
 
 def frozen_text(model: Model) -> str:
@@ -197,7 +222,10 @@ def summary_lines(evaluation: Evaluation, bound_km: int | None = None, proved_in
     verdict = verdict_text(evaluation, proved_infeasible)
     if not evaluation.options:
         return [verdict]
-    figures = unused_text(evaluation.options), hand_made_text(evaluation), gap_text(evaluation, bound_km)
+    figures = [unused_text(evaluation.options)]
+    if evaluation.model.terms.settings.steering:
+        figures.append(_("This counts on the dispatchers keeping to the monthly km targets."))
+    figures += [hand_made_text(evaluation), gap_text(evaluation, bound_km)]
     return [verdict, *filter(None, figures)]
 
 

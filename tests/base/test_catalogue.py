@@ -98,6 +98,6 @@ def test_a_message_is_worded_in_the_language_of_the_moment():
     assert str(message) == "found “{x}”"
     with speaking("zh"):
         assert str(message) == "读到“{x}”"
-        assert listing("ABC", most=2) == "A、B 等（其余 1 个从略）"
+        assert listing("ABC", most=2) == "A、B 及另外 1 个"
     assert _("Cancel") == "Cancel"
     assert [plural("{count} day", "{count} days", count) for count in (1, 2)] == ["1 day", "2 days"]

@@ -1,4 +1,5 @@
 from dataclasses import replace
+from datetime import date
 
 from hmp_desktop.base.text import speaking
 from hmp_desktop.domain.project import Capacity, Version
@@ -26,6 +27,19 @@ def test_the_one_km_figure_is_never_negative():
     # A goes on the last day of its window, B ten days before that, and C after it.
     plan = judged(project(train("A", on=25), train("B", on=15), train("C", on=28)))
     assert wording.unused_text(plan.options) == "Km left unused at delivery: 3,333 km per visit, 10,000 km in all."
+
+
+def test_a_swap_claims_no_saving():
+    before = judged(project(train("A", on=25), train("B", on=15)))
+    after = judged(project(train("A", on=15), train("B", on=25)))
+    assert wording.change_text(before, after) == "It moves 2 trains, and the km left unused stay the same."
+
+
+def test_deliveries_after_the_depots_lapse_date_are_counted():
+    lapse = date(2027, 1, 21)
+    plan = judged(project(train("A", on=20, depot_lapse_date=lapse), train("B", on=21, depot_lapse_date=lapse)))
+    assert wording.after_lapse_text(plan.model, plan.options) == "Deliveries after the depot's lapse date: 1."
+    assert wording.after_lapse_text(plan.model, plan.options[:1]) == ""
 
 
 def test_the_peak_is_a_count_and_a_share_of_the_fleet():

@@ -188,4 +188,4 @@ class SolvingPanel(QWidget):
             verdict = _("{verdict} Mind the {cautions} below.", verdict=verdict, cautions=counted)
         # While a plan waits, the bar says what it changes.
         said = ["" if self._is_waiting else found.summary, *found.remarks] if found else []
-        return [verdict, *said, *figures, *cautions]
+        return [verdict, *said, *figures, *cautions, wording.after_lapse_text(model, plan.options)]

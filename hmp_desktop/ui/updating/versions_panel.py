@@ -17,7 +17,7 @@ from hmp_desktop.ui.context import AppContext
 from hmp_desktop.ui.controls import push_button
 from hmp_desktop.ui.plain import plain_label
 from hmp_desktop.ui.table.listing import LazyRows, ListTable, Value
-from hmp_desktop.ui.updating.version_commands import save_version
+from hmp_desktop.ui.updating.version_commands import approve_plan, save_version
 from hmp_desktop.ui.updating.versions_dialog import manage_versions
 
 _WIDE_ENOUGH = 820
@@ -36,6 +36,8 @@ class VersionsPanel(QWidget):
         self.save = push_button(_("Save Version…"), lambda: save_version(context))
         self.manage = push_button(_("Manage…"), lambda: manage_versions(context))
         self.export_button = push_button(_("Export Changes…"), self._export)
+        self.approve = push_button(_("Mark Plan as Approved…"), lambda: approve_plan(context))
+        self._add_buttons(self.approve)
         self._add_buttons(self.save, self.manage)
         self.only_changes = QCheckBox(_("List changes"))
         self.only_changes.toggled.connect(self._share_width)
@@ -69,6 +71,7 @@ class VersionsPanel(QWidget):
         new = other or self.document.evaluation
         self._show_preview(other if old else None)
         editable = self.document.is_open and not self.document.locked
+        self.approve.setEnabled(editable)
         self.save.setEnabled(editable)
         self.manage.setEnabled(editable and bool(self._versions))
         self.new.setEnabled(old is not None and not self.document.locked)

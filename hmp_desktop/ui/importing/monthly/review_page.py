@@ -101,6 +101,8 @@ class ReviewPage(QWidget):
         others = other_changes(review.changes)
         self.others.set_rows(others)
         self._count_tabs([len(dates), len(lines), len(review.doubts), len(others)])
+        if not after.feasible:
+            self.tabs.setCurrentWidget(self.attention)
         self._show_decisions(review)
 
     def _count_tabs(self, counts: list[int]) -> None:

@@ -127,7 +127,7 @@ def shortfall_lines(evaluation: Evaluation, should_stop: ShouldStop | None = Non
 def shortfall_text(shortfall: Shortfall, project: Project) -> str:
     limit = shortfall.limit
     name = _('"{limit}"', limit=limit.title)
-    if limit.kind == "capacity" and shortfall.workshop:
+    if limit.kind == "capacity" and shortfall.workshop and shortfall.workshop not in limit.title:
         name = _("{limit} ({workshop})", limit=name, workshop=shortfall.workshop)
     values = {"limit": name, "first": shortfall.first, "last": shortfall.last}
     if limit.kind in ("spacing", "service"):

@@ -65,7 +65,7 @@ def progress_bar() -> Iterator[OnProgress]:
             if progress.best_excess:
                 text = _("Best so far: still has conflicts")
             elif progress.best_km is not None:
-                text = _("Best so far: {km} unused", km=km_text(progress.best_km))
+                text = _("Best so far: a total loss of {km}", km=km_text(progress.best_km))
             bar.set_description_str(text)
 
         yield show

@@ -51,6 +51,10 @@ class Move:
         """[limit, day]: the load of every other train."""
 
     def within_reach(self, shift: int) -> int:
+        first, last = self._inside
+        if self.workshop is not None and first <= last:
+            # A workshop that is further off ends the window sooner, and the visit must not be left beyond that.
+            return min(max(shift, first), last)
         return min(max(shift, self.least), self.most)
 
     def changes(self, shift: int) -> bool:

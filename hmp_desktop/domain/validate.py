@@ -238,6 +238,14 @@ def _workshop_problems(project: Project) -> Iterator[Problem]:
         if len(set(row.rest_days)) == 7:
             cause = Message("A workshop must work on at least one day of the week.")
             yield Problem("range", cause, "workshops", row.id, "rest_days")
+    listed = {name_key(row.name) for row in project.workshops}
+    for service in project.services if listed else ():
+        # A misspelt name would make a new workshop, with no rest days and no limit on its places.
+        if service.workshop and name_key(service.workshop) not in listed:
+            cause = Message(
+                "Workshops does not list {name}. Check the spelling, or add it there.", name=service.workshop
+            )
+            yield Problem("unmatched", cause, "services", service.id, "workshop", "warning")
     settings = project.settings
     if any(row.price for row in project.services) and not cost_of(1, settings):
         cause = Message("With no cost of a km, prices are reported but do not decide where a train goes.")

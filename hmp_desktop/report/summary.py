@@ -81,7 +81,7 @@ def _counts(extract: Extract) -> Iterator[tuple[str, Value]]:
         for level, count in sorted(Counter(name_key(each.level) for each in deliveries).items()):
             yield _("of which at level {level}", level=names[level]), count
     if extract.undated:
-        yield _("Trains with no date yet"), len(extract.undated)
+        yield _("Trains with no date yet"), len({option.id.train_id for option in extract.undated})
     if deliveries:
         yield _("First delivery"), deliveries[0].delivery
         yield _("Final return"), max(each.return_date for each in deliveries)

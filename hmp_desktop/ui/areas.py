@@ -13,6 +13,11 @@ _TABLES_SHARE, _PANELS_SHARE = 0.36, 0.27
 _WIDTH_FOR_A_TRAINS_DATES = 436
 _LEAST_HEIGHT_FOR_PANELS = 640
 
+_VIEW_TABS_STYLE = """
+QTabBar::tab { padding: 4px 12px; border: 1px solid palette(mid); background: palette(base); color: palette(text); }
+QTabBar::tab:selected { background: palette(highlight); color: palette(highlighted-text); }
+"""
+
 
 class Workspace(QSplitter):
     rearranged = Signal()
@@ -25,8 +30,10 @@ class Workspace(QSplitter):
         self._widgets: dict[str, QWidget] = {}
         self._size_before_enlarging: tuple[list[int], bool] | None = None
         self._views = QStackedWidget()
-        self.view_tabs = named(QTabBar(autoHide=True, drawBase=False), _("Views"))
+        self.view_tabs = named(QTabBar(drawBase=False), _("Views"))
         """The window puts these in the toolbar, where they take no height from the timeline."""
+        # Without a page below it, the grey tab would read as the pressed one.
+        self.view_tabs.setStyleSheet(_VIEW_TABS_STYLE)
         self.view_tabs.currentChanged.connect(self._show_view)
         titles = {
             "search": _("Solving"),

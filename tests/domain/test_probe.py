@@ -8,7 +8,7 @@ import pytest
 
 from hmp_desktop.domain.evaluate import evaluate
 from hmp_desktop.domain.probe import Move, Obstacle, PaceNeeded, pace_needed, trains_on, why_not_later
-from hmp_desktop.domain.project import Capacity, Period
+from hmp_desktop.domain.project import Capacity, Period, Service, Workshop
 from tests.cases import RULE, day, judged, project, train
 from tests.long_cases import long_plan, random_plan
 
@@ -136,3 +136,16 @@ def test_what_a_late_date_takes(on, needed):
 def test_km_run_since_the_reading_are_gone():
     reading = {"due": None, "total_km": 570_000, "reading_date": day(-10), "due_km": 600_000}
     assert pace_needed(judged(project(train(**reading))).options[0], 50) == PaceNeeded(500, 25, False)
+
+
+def test_a_drag_to_a_workshop_further_off_stops_where_the_window_ends_there():
+    case = replace(
+        project(train(on=25, planned_workshop="Near")),
+        workshops=(Workshop(name="Near"), Workshop(name="Far", transfer_days=2)),
+        services=(Service(workshop="Near"), Service(workshop="Far")),
+    )
+    evaluation = judged(case)
+    (option,) = evaluation.options
+    assert option.delivery == option.window.latest
+    move = Move(evaluation, [option.id], "Far")
+    assert [move.within_reach(shift) for shift in (-3, 0, 1)] == [-3, -2, -2]

@@ -9,7 +9,7 @@ from hmp_desktop.domain.evaluate import evaluate
 from hmp_desktop.domain.model import build_model
 from hmp_desktop.domain.plan_edits import with_pins
 from hmp_desktop.domain.problems import BadInput
-from hmp_desktop.domain.project import Capacity, FleetRow, Period, Project
+from hmp_desktop.domain.project import Capacity, FleetRow, Period, Project, Service, Workshop
 from hmp_desktop.domain.visits import VisitId
 from tests.cases import RULE, day, project, train
 
@@ -99,3 +99,9 @@ def test_a_fleet_size_or_rate_that_cannot_be_meant_is_warned_of():
     assert found(project(*two, fleet_size=2, normal_rate=Decimal("0.5"))) == []
     assert found(project(*two, fleet_size=1)) == [("settings", "fleet_size", "fleet-size")]
     assert found(project(*two, normal_rate=Decimal("0.49"))) == [("settings", "normal_rate", "no-room")]
+
+
+def test_a_misspelt_workshop_in_services_is_warned_of():
+    case = replace(project(train()), services=(Service(workshop="Bse"),))
+    assert found(case) == []
+    assert found(replace(case, workshops=(Workshop(name="Base"),))) == [("services", "workshop", "unmatched")]

@@ -6,6 +6,8 @@ import pytest
 from PySide6.QtCore import QDate
 from PySide6.QtWidgets import QLabel
 
+from hmp_desktop.domain.evaluate import evaluate
+from hmp_desktop.domain.model import build_model
 from hmp_desktop.domain.project import Capacity
 from hmp_desktop.solver.search import SearchParameters
 from hmp_desktop.ui.years import what_if
@@ -40,6 +42,15 @@ def test_the_view_follows_the_plan(view, context, settle):
     context.document.edit(replace(context.document.project, fleet=context.document.project.fleet[:2]), "Remove")
     settle(context)
     assert view.page.plans[0].table.rows[0] == ("Visits", 2, 2) and not view.take.isEnabled()
+
+
+def test_the_view_shows_a_preview_while_it_lasts(view, context, settle):
+    context.document.set_preview(evaluate(build_model(project(train(on=22)))))
+    settle(context)
+    assert view.page.plans[0].table.rows[0] == ("Visits", 1, 1)
+    context.document.set_preview(None)
+    settle(context)
+    assert view.page.plans[0].table.rows[0] == ("Visits", 3, 3)
 
 
 def test_what_if_makes_a_version_and_changes_the_plan_only_when_that_is_taken(view, context, planner, settle):

@@ -62,6 +62,17 @@ class WorkshopPartModel(SheetModel):
         known = KnownNames(workshop_names(self.document.project))
         return [row for row in rows if self._holds(row, known)]
 
+    def shared_names(self) -> list[str]:
+        """Of the listed Capacity rows that count other workshops' trains too."""
+        project = self.document.project
+        names = workshop_names(project)
+        if not self.workshop or len(names) < 2:
+            return []
+        known = KnownNames(names)
+        own = {name_key(self.workshop)}
+        shared = (row for row in project.capacity if self._holds(row, known) and known.chosen(row.workshops) != own)
+        return list(dict.fromkeys(row.name for row in shared if row.name))
+
     def locate(self, row_id: int | None, field: str) -> tuple[int, int]:
         if row_id is not None and not self.rows_of([row_id]):
             self.show_workshop("")

@@ -7,7 +7,7 @@ from PySide6.QtCore import QSignalBlocker, Qt
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QComboBox, QFrame, QHBoxLayout, QScrollArea, QSizePolicy, QVBoxLayout, QWidget
 
-from hmp_desktop.base.text import _, plural
+from hmp_desktop.base.text import _, listing, plural
 from hmp_desktop.domain import workshop_edits
 from hmp_desktop.domain.project import name_key
 from hmp_desktop.domain.public_holidays import with_public_holidays
@@ -84,6 +84,10 @@ class WorkshopsPage(QWidget):
         self.holidays_button = push_button(_("Add Public Holidays"), lambda: context.action("add-holidays").trigger())
         self.days_off.tools.insertWidget(1, self.holidays_button)
         self.workshops.tools.insertWidget(1, self.convert_button)
+        self.shared_places = plain_label(wrap=True)
+        self.shared_places.setContentsMargins(6, 0, 6, 2)
+        self.shared_places.hide()
+        self.places.parts.insertWidget(1, self.shared_places)
         self.hint = plain_label(wrap=True)
         self._scroller = QScrollArea(widgetResizable=True)
         self._lay_out()
@@ -102,11 +106,16 @@ class WorkshopsPage(QWidget):
         for model in self._parts:
             model.show_workshop(name)
         self.choice.setCurrentIndex(max(self.choice.findData(name), 0))
+        shared = self._parts[1].shared_names()
+        self.shared_places.setText(_("Shared with other workshops: {names}.", names=listing(shared, most=4)))
+        self.shared_places.setVisible(bool(shared))
 
     def add_holidays(self) -> None:
         context = self._context
         project, first = context.document.project, context.document.model.day0
-        last = (project.settings.plan_end or first + timedelta(365)) + timedelta(_DAYS_AFTER_PLAN_END)
+        last_window_end = first + timedelta(context.document.model.horizon)
+        end = max(project.settings.plan_end or first + timedelta(365), last_window_end)
+        last = end + timedelta(_DAYS_AFTER_PLAN_END)
         edited = with_public_holidays(project, first, last)
         context.areas.bring_forward("days-off")
         if not (count := len(set(edited.calendar) - set(project.calendar))):
@@ -183,8 +192,10 @@ class WorkshopsPage(QWidget):
 
     def _follow_cell(self, table: TitledTable, *_indexes: object) -> None:
         if table.view.hasFocus():
-            self.hint.setText(table.hint.text())
-            self.hint.setToolTip(plain_tip(table.hint.text()))
+            # Until a workshop has been typed, the way to begin is more use than what the column means.
+            if table is not self.workshops or self._context.document.project.workshops:
+                self.hint.setText(table.hint.text())
+                self.hint.setToolTip(plain_tip(table.hint.text()))
             cell = table.view.visualRect(table.view.currentIndex()).center()
             if content := self._scroller.widget():
                 self._scroller.ensureVisible(0, table.view.viewport().mapTo(content, cell).y(), 0, 16)

@@ -71,7 +71,7 @@ class Status(QObject):
     def _show_plan(self) -> None:
         document = self._context.document
         plan, model = document.shown, document.shown.model
-        undated = 0 if document.preview else len(plan.undated)
+        undated = 0 if document.preview else len({option.id.train_id for option in plan.undated})
         unplanned = model.unplanned and not document.preview
         if count := len(errors(model.problems)):
             picture, verdict = "error", _("Errors in the data: {count:,}", count=count)

@@ -2,10 +2,11 @@
 
 import numpy as np
 from PySide6.QtCore import QEvent
-from PySide6.QtWidgets import QComboBox, QGridLayout, QSizePolicy, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QComboBox, QGridLayout, QLabel, QSizePolicy, QVBoxLayout, QWidget
 
 from hmp_desktop.base.text import _
 from hmp_desktop.domain.evaluate import Evaluation
+from hmp_desktop.report.wording import unused_km
 from hmp_desktop.solver.search import Progress
 from hmp_desktop.ui.plain import plain_label
 from hmp_desktop.ui.solving.plots import Curves, Occupancy
@@ -50,6 +51,7 @@ class LiveView(QWidget):
         )
         self.occupancy.setToolTip(_("Day by day against the limit, which is the stepped line. Rushes are shaded."))
 
+        self._titles: dict[Curves, QLabel] = {}
         grid = self._grid = QGridLayout(self)
         grid.setContentsMargins(0, 0, 0, 0)
         self._advanced = [self._titled(self.temperature), self._titled(self.acceptance)]
@@ -87,6 +89,7 @@ class LiveView(QWidget):
         self.acceptance.draw(seconds, acceptance)
         if plan is not self._plan:
             self._plan = plan
+            self._name_what_is_minimised(plan)
             titles = [_("Whole fleet"), *(limit.title for limit in plan.model.limits[1:])]
             if titles != [self.limit.itemText(index) for index in range(self.limit.count())]:
                 self.limit.clear()
@@ -98,12 +101,21 @@ class LiveView(QWidget):
             for plot in (self.energy, self.excess, self.temperature, self.acceptance, self.occupancy):
                 plot.dress()
 
+    def _name_what_is_minimised(self, plan: Evaluation) -> None:
+        """With prices or later visits it is not the figure that the status bar calls unused km."""
+        is_unused_km = plan.objective_km == unused_km(plan.options)
+        name = _("Unused km") if is_unused_km else _("Total loss, as km")
+        meaning = _("The km that all visits give up, with each dearer workshop's extra price counted as km.")
+        self.energy.setAccessibleName(name)
+        self._titles[self.energy].setText(name)
+        self._titles[self.energy].setToolTip("" if is_unused_km else meaning)
+
     def _draw_occupancy(self) -> None:
         if self._plan:
             self.occupancy.draw(self._plan, self.limit.currentIndex())
 
     def _titled(self, plot: Curves) -> QWidget:
-        title = plain_label(plot.accessibleName())
+        title = self._titles[plot] = plain_label(plot.accessibleName())
         title.setMinimumWidth(1)
         title.setFixedHeight(self.limit.sizeHint().height())
         return _stack(title, plot)

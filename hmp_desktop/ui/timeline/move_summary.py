@@ -54,7 +54,7 @@ def day_verdict(move: Move, shift: int) -> str:
             workshop = move.workshop or options[0].workshop
             if not model.terms.workshops.working_days(workshop).works_on(options[0].delivery + shift):
                 return _("The workshop does not work on this day")
-        return _("Breaks {limits}", limits=listing((model.limits[limit].title for limit in blockers), most=2))
+        return _("Breaks {limits}", limits=listing((model.limits[limit].title for limit in blockers), most=3))
     if not misplaced:
         return _("Keeps every daily limit") if model.terms.settings.steering else _("Keeps every limit")
     was_taken = any(misplaced[0].id == option.id for option in move.moved[misplaced[0].id.train_id])

@@ -24,6 +24,7 @@ class YearsView(QWidget):
         super().__init__()
         self._context, self._wanted, self._is_stale = context, "", True
         self._job: Job | None = None
+        self._plan: Evaluation | None = None
         self.page = YearsPage()
         self.other = named(QComboBox(minimumContentsLength=18), _("Compare with"))
         self.other.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
@@ -44,7 +45,9 @@ class YearsView(QWidget):
         self.other.activated.connect(lambda: self.compare_with(self.other.currentData()))
         context.document.opened.connect(lambda: self.compare_with(""))
         context.document.changed.connect(self._refresh)
+        context.document.preview_changed.connect(self._follow_preview)
         context.document.lock_changed.connect(self._enable)
+        context.document.lock_changed.connect(self._follow_preview)
 
     def compare_with(self, name: str) -> None:
         self._wanted = name
@@ -62,6 +65,12 @@ class YearsView(QWidget):
     def _version(self) -> Version | None:
         return versions.find(self._context.document.project, self._wanted)
 
+    def _follow_preview(self) -> None:
+        """Not during a solve, whose best plan changes many times a second."""
+        document = self._context.document
+        if not document.locked and document.shown is not self._plan:
+            self._refresh()
+
     def _refresh(self) -> None:
         """A hidden view does no work."""
         self._is_stale = not self.isVisible()
@@ -76,7 +85,9 @@ class YearsView(QWidget):
             self.other.addItem(each.name, each.name)
         self.other.setCurrentIndex(self.other.findData(version.name if version else ""))
         self._enable()
-        self._job = self._context.jobs.start("", partial(_years, document.evaluation, version), self._show)
+        self._plan = document.shown
+        title = _("Preview") if document.preview else _("Working plan")
+        self._job = self._context.jobs.start("", partial(_years, title, self._plan, version), self._show)
 
     def _enable(self) -> None:
         locked = self._context.document.locked
@@ -94,11 +105,13 @@ class YearsView(QWidget):
             self.compare_with("")
 
 
-def _years(plan: Evaluation, version: Version | None, _on_progress: object, _should_stop: object) -> list[PlanYears]:
+def _years(
+    title: str, plan: Evaluation, version: Version | None, _on_progress: object, _should_stop: object
+) -> list[PlanYears]:
     if version is None:
         return [plan_years("", plan, None)]
     other = evaluate(build_model(version.project))
-    return [plan_years(_("Working plan"), plan, other), plan_years(version.name, other, plan)]
+    return [plan_years(title, plan, other), plan_years(version.name, other, plan)]
 
 
 def _shortfalls(plans: list[PlanYears], _on_progress: object, should_stop: Callable[[], bool]) -> list[list[str]]:

@@ -92,3 +92,14 @@ def test_a_new_project_asks_how_far_the_depot_can_steer(context, planner):
     assert (settings.steering, settings.mark("steering")) == (Decimal("0.25"), None)
     assert settings.follow_up_visits == "plan" and settings.plan_end
     assert settings.mark("parking_days") == settings.mark("caution") == "assumed"
+
+
+def test_places_that_are_not_the_workshops_own_are_named(context):
+    plants = two_plants()
+    case = replace(plants, capacity=(*plants.capacity, Capacity(name="Level III", places=6)))
+    workshops = Sheet(context, "workshops", opening=case)
+    workshops.click(1, "name")
+    note = context.areas.part("workshops-page").shared_places
+    assert (note.isVisible(), note.text()) == (True, "Shared with other workshops: Level III.")
+    context.areas.part("workshops-page").show_workshop("")
+    assert not note.isVisible()

@@ -108,6 +108,15 @@ def remedy_text(remedy: Proposal) -> str:
     return _("{changes}. {outcome}", changes=changes, outcome=outcome_text(remedy))
 
 
+def remedy_as_list(remedy: Proposal) -> str:
+    """For the window: a remedy of several changes has a line for each."""
+    if len(remedy.changes) < 3:
+        return remedy_text(remedy)
+    project = remedy.evaluation.model.project
+    changes = sorted(remedy.changes, key=lambda each: each.first or date.min)
+    return "\n".join([*(f"• {changes_text([each], project)}" for each in changes), outcome_text(remedy)])
+
+
 def outcome_text(remedy: Proposal) -> str:
     evaluation = remedy.evaluation
     if evaluation.feasible:

@@ -209,3 +209,12 @@ def test_a_date_that_a_later_plan_end_brings_in_does_not_count_as_placed_by_hand
     assert len(document.evaluation.options) == 1
     document.edit(edits.set_settings(document.project, plan_end=day(100)), "Plan end")
     assert bar.label.text().startswith("This edit breaks a limit: Hall")
+
+
+def test_a_placed_train_is_not_blamed_for_what_a_later_edit_breaks(context):
+    a = train("A", 20, on=15)
+    bar, _panel = open_hall(context, a, train("B", 25, on=25), train("C", 60, on=60))
+    place(context, a, 18)
+    closed = Capacity(name="Hall", places=0, first=day(60), last=day(62))
+    context.document.edit(edits.insert_rows(context.document.project, "capacity", [closed]), "Close")
+    assert bar.label.text().startswith("This edit breaks a limit: Hall")

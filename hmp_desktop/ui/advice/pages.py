@@ -43,7 +43,8 @@ def advice_page(now: Evaluation, advice: Advice, finished: bool) -> AdvicePage:
         paragraphs.append(_("Looking for remedies…"))
     elif not advice.remedies:
         paragraphs.append(_("No change of a limit or a pin was found that would help."))
-    suggestions = (_suggestion(now, wording.remedy_text(each), _("Apply a remedy"), each) for each in advice.remedies)
+    step_name = _("Apply a remedy")
+    suggestions = (_suggestion(now, wording.remedy_as_list(each), step_name, each) for each in advice.remedies)
     title = _("Why no plan fits") if advice.conflicts else _("Remedies")
     visits = frozenset(visit for conflict in advice.conflicts for visit in conflict.visits)
     return AdvicePage(title, tuple(paragraphs), tuple(suggestions), visits)

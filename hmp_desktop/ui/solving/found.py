@@ -89,6 +89,10 @@ def _summary(standing: Evaluation, after: Evaluation, has_moves: bool) -> str:
         # A blank date counts as the due day, so the km and the breaches before are those of no plan.
         trains = wording.trains_text(len({option.id.train_id for option in _changed(standing, after)}))
         return _("It fills in the blank dates and moves {trains}.", trains=trains)
+    if new >= old and after.limit_excess < standing.limit_excess:
+        # One long overload may become several short ones, and their number would read as a setback.
+        share = 100 * (standing.limit_excess - after.limit_excess) // standing.limit_excess
+        return _("{change} The overload falls by {share}%.", change=change, share=max(share, 1))
     return (
         _("{change} Conflicts: {old:,} now, {new:,} then.", change=change, old=old, new=new) if old or new else change
     )

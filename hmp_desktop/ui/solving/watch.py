@@ -93,6 +93,8 @@ def broken_text(broken: BreakingEdit, evaluation: Evaluation) -> str:
     if len(breaches) > 1:
         where = _("{breach} (and {count:,} more)", breach=where, count=len(breaches) - 1)
     placed = {visit.train_id for visit in broken.placed}
-    if names := [train.name for train in model.trains if train.id in placed]:
+    names = [train.name for train in model.trains if train.id in placed]
+    # A later edit, such as fewer places, may have added breaches in which the placed trains have no part.
+    if names and all(each.limit == "traffic" or placed.intersection(each.train_ids) for each in breaches):
         return _("The new date of {trains} breaks a limit: {breach}.", trains=listing(names, 3), breach=where)
     return _("This edit breaks a limit: {breach}.", breach=where)

@@ -32,7 +32,7 @@ from tests.timeline_hand import Hand
 ROOT = Path(__file__).resolve().parent.parent
 PICTURES = ROOT / "resources" / "guide" / "images"
 SAMPLES = ROOT / "tests" / "importer" / "samples"
-SMALL_DIALOG = QSize(1040, 440)
+SMALL_DIALOG = QSize(1040, 480)
 CHINESE_NAMES = {
     "Spring Festival rush 2028": "2028年春运",
     "Level III": "三级修台位",

@@ -29,7 +29,7 @@ from hmp_desktop.solver.solve import solve, warm_up
 
 GENERATED = "waves-30", "one-plant-60", "waves-120", "fifteen-years-80", "turnover-300"
 NATIONAL = "national-650", "national-1300", "national-2600"
-_GENERATED_SECONDS, _SECONDS_FOR_A_TRAIN, _SHARE_FOR_A_YEAR = 6, 30 / 2600, 0.1
+_GENERATED_SECONDS, _SECONDS_FOR_A_TRAIN, _SHARE_FOR_A_YEAR = 6, 60 / 2600, 0.1
 
 Rows = Iterator[tuple[object, ...]]
 

@@ -25,6 +25,8 @@ class Advice:
     """Any one of them proves that no plan is feasible."""
     remedies: tuple[Proposal, ...] = ()
     shortfalls: tuple[Shortfall, ...] = ()
+    short_types: tuple[str, ...] = ()
+    """Those whose trains in service cannot take up their traffic."""
 
 
 def advise(
@@ -47,7 +49,8 @@ def advise(
         on_conflicts(Advice(conflicts))
     flat = flattest(evaluation, budget.part(0.5)) if is_long else None
     remedies = tuple(remedies_for(evaluation, conflicts, budget, penalty, flat))
-    return Advice(conflicts, remedies, shortfalls(flat) if flat else ())
+    short_types = tuple(dict.fromkeys(each.train_type for each in evaluation.unrun_traffic))
+    return Advice(conflicts, remedies, shortfalls(flat) if flat else (), short_types)
 
 
 def solve_and_advise(

@@ -14,7 +14,7 @@ from hmp_desktop.base.text import _, listing, plural
 from hmp_desktop.domain.evaluate import Evaluation
 from hmp_desktop.domain.limits import Limit
 from hmp_desktop.domain.model import Model
-from hmp_desktop.domain.project import Number, Project
+from hmp_desktop.domain.project import Number, Project, name_key
 from hmp_desktop.domain.terms import cost_of
 from hmp_desktop.domain.visits import VisitId
 from hmp_desktop.report.wording import unused_km
@@ -62,9 +62,23 @@ def cause_lines(advice: Advice, project: Project) -> list[str]:
     lines = [conflict_text(conflict) for conflict in advice.conflicts]
     if all(remedy.changes for remedy in advice.remedies):
         lines += [shortfall_text(each, project) for each in advice.shortfalls]
-        if not advice.conflicts:
+        lines += [_traffic_text(train_type, project) for train_type in advice.short_types]
+        if not (advice.conflicts or advice.short_types):
             lines.append(_("It is not proved that no plan fits: a longer solve may find one."))
     return lines
+
+
+def _traffic_text(train_type: str, project: Project) -> str:
+    count = sum(name_key(row.type) == name_key(train_type) and not row.stored for row in project.fleet)
+    steering = project.settings.steering or 0
+    return _(
+        "Type {type} has {count:,} trains. With Steering at {steering:.0%}, the others can stand in for at most "
+        "{away:,} at a time. Raise Steering, or have trains of another type run those services.",
+        type=train_type,
+        count=count,
+        steering=steering,
+        away=count * steering // (1 + steering),
+    )
 
 
 def changes_text(changes: Sequence[ProposedChange], project: Project, most: int = 0) -> str:

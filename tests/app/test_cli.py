@@ -38,14 +38,18 @@ def test_solve_writes_the_best_plan_and_prints_one_object(saved, tmp_path, capsy
     answer = json.loads(capsys.readouterr().out)
     assert (answer["feasible"], answer["unused_km"], answer["mileage_loss_km"]) == (True, 10_000, -5_000)
     assert {"lower_bound_km", "proved_optimal", "proved_infeasible", "seconds", "breaches"} <= answer.keys()
+    assert 0 <= answer["trains"][1].pop("risk") < 0.5
     assert answer["trains"][1] == {
         "train": "B",
         "level": "III",
         "due": "2027-01-21",
         "window_start": "2027-01-11",
         "window_end": "2027-01-26",
+        "earliest": "2027-01-11",
+        "latest": "2027-01-26",
         "delivery": "2027-01-16",
         "return": "2027-01-25",
+        "expected_km": None,
     }
     assert [each.delivery_date for each in hmp.read(out).fleet] == [day(25), day(15)]
 

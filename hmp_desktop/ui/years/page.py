@@ -15,7 +15,7 @@ from hmp_desktop.drawing.marks import bold, write
 from hmp_desktop.drawing.theme import current_theme
 from hmp_desktop.drawing.years import month_at, paint_months
 from hmp_desktop.report.table import ReportTable, Value, sentences, shown
-from hmp_desktop.report.wording import verdict_text
+from hmp_desktop.report.wording import caution_lines, verdict_text
 from hmp_desktop.report.years import MonthSeries, chart_key, month_series, years_table
 from hmp_desktop.ui.controls import set_bold
 from hmp_desktop.ui.plain import plain_label, plain_tip
@@ -34,7 +34,11 @@ class PlanYears:
 
 def plan_years(name: str, evaluation: Evaluation, beside: Evaluation | None) -> PlanYears:
     """It needs no window, so a large plan can be worked out behind it."""
-    verdict = _("Not planned yet") if evaluation.model.unplanned else verdict_text(evaluation)
+    verdict = (
+        _("Not planned yet")
+        if evaluation.model.unplanned
+        else "\n".join([verdict_text(evaluation), *caution_lines(evaluation)])
+    )
     if count := len(errors(evaluation.model.problems)):
         verdict = _("Errors in the data: {count:,}", count=count)
     return PlanYears(name, evaluation, verdict, years_table(evaluation, beside), month_series(evaluation))

@@ -56,6 +56,8 @@ class Choices:
     end: date | None = None
     moves_period: bool = False
     """Move Plan start to `start`, or to the day after the report, and Plan end by as much unless `end` is given."""
+    keeps_report_day: bool = False
+    """Start on the report's own day if a delivery is planned for it: the report cannot show that it was missed."""
     like: Mapping[str, str] = field(default_factory=dict)
     """For each type without rules, a similar one."""
     keep_rule: frozenset[str] = frozenset()
@@ -298,8 +300,9 @@ def _with_moved_period(choices: Choices, into: Project, report_day: date) -> Cho
     old_start, old_end = into.settings.plan_start, into.settings.plan_end
     if old_start is None:
         return choices
-    after_report = report_day + timedelta(1)
-    start = choices.start or (max(after_report, old_start) if into.fleet else after_report)
+    has_delivery = choices.keeps_report_day and any(train.delivery_date == report_day for train in into.fleet)
+    by_report = report_day if has_delivery else report_day + timedelta(1)
+    start = choices.start or (max(by_report, old_start) if into.fleet else by_report)
     return replace(choices, start=start, end=choices.end or (old_end and old_end + (start - old_start)))
 
 

@@ -14,6 +14,12 @@ from hmp_desktop.report.table import ReportColumn, ReportTable
 
 
 def bureau_table(before: Evaluation, after: Evaluation, moved: Sequence[MovedDate]) -> ReportTable:
+    """The title, which also names the file, has the month, so that one month's list does not replace the last."""
+    table = _changes_for_bureau(before, after, moved)
+    return replace(table, title=f"{after.model.day0:%Y-%m} {table.title}")
+
+
+def _changes_for_bureau(before: Evaluation, after: Evaluation, moved: Sequence[MovedDate]) -> ReportTable:
     """With an approved plan, the exceptions to it. Otherwise every change since `before`, with the reasons known."""
     if approval := approval_of(after.model):
         return exception_table(after, approval)

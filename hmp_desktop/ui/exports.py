@@ -43,7 +43,9 @@ def save(context: AppContext, title: str, suffixes: tuple[str, ...], write: Writ
     kinds = ";;".join(f"{names[suffix]} (*{suffix})" for suffix in suffixes)
 
     def ask() -> None:
-        if path := context.ask.save_file(_("Export"), kinds, Path(file_name(title) + suffixes[0])):
+        if path := context.ask.save_file(
+            _("Export {title}", title=file_name(title)), kinds, Path(file_name(title) + suffixes[0])
+        ):
             start(path)
 
     def start(path: Path) -> None:

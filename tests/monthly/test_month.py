@@ -54,6 +54,17 @@ def test_the_period_moves_and_every_reading_is_kept(first, tmp_path):
     assert taken(report(tmp_path, running(90), other(90)), project).model.project.settings.plan_start == on(111)
 
 
+def test_a_delivery_planned_for_the_day_of_the_report_is_not_missed(first, tmp_path):
+    month = taken(report(tmp_path, running(115), other(115)), first, keeps_report_day=True)
+    assert (month.model.day0, states(month)) == (on(115), [])
+    assert month.model.project.fleet[0].delivery_date == on(115)
+
+
+def test_running_past_the_due_km_is_a_doubt_only_once_the_planned_date_has_passed(first, tmp_path):
+    assert kinds(taken(report(tmp_path, running(110), other(110)), first).outcome) == set()
+    assert kinds(taken(report(tmp_path, running(121), other(121)), first).outcome) == {"overdue"}
+
+
 def test_only_the_first_forecast_writes_defaults(first, tmp_path):
     path = report(tmp_path, running(110), other(110))
     assert (first.settings.caution, first.settings.mark("parking_days")) == ("normal", "assumed")

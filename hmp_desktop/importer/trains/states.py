@@ -8,6 +8,7 @@ from datetime import date, timedelta
 from hmp_desktop.domain.edits import marked
 from hmp_desktop.domain.odometer import due_km
 from hmp_desktop.domain.project import FleetRow, Project, Rule
+from hmp_desktop.domain.rolling.defaults import is_forecast
 from hmp_desktop.domain.rolling.progress import ONE_VISIT_DAYS
 from hmp_desktop.domain.rolling.update import Reading
 from hmp_desktop.domain.rulebook import Rulebook
@@ -35,6 +36,8 @@ class States:
         self._state_columns = {table: status_columns(table) for table in findings.tables}
         self._denied = {doubt.train: doubt.found for doubt in project.doubts if doubt.kind == "not-workshop"}
         self._away = {train.name for train in project.fleet if train.last_delivery}
+        planned_by_forecast = project.fleet if is_forecast(project.settings) else ()
+        self._planned_dates = {train.name: train.delivery_date for train in planned_by_forecast}
         self._telling_deliveries: set[FoundTable] = set()
 
     def observe(self, entry: Entry) -> None:
@@ -79,7 +82,10 @@ class States:
             add(entry, "parked", "reading_date", train.reading_date)
         if said is None:
             self._warn_if_said_to_be_away(entry)
-        if train.total_km > due_at.km:
+        # Such a plan means each train to run on past its due km, up to the limit.
+        planned = self._planned_dates.get(train.name)
+        runs_as_planned = planned and planned >= day and train.total_km <= due_at.km + (rule.late_km or 0)
+        if train.total_km > due_at.km and not runs_as_planned:
             add(entry, "overdue", "total_km", train.total_km, due_at.km)
         return Reading(train, False, said is not None)
 

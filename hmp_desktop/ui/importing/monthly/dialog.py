@@ -13,6 +13,7 @@ from PySide6.QtWidgets import QDialog, QHBoxLayout, QProgressBar, QStackedWidget
 from hmp_desktop.base.text import _
 from hmp_desktop.document.jobs import Job, Work
 from hmp_desktop.domain.problems import BadInput
+from hmp_desktop.report.wording import stage_text
 from hmp_desktop.solver.search import Progress, SearchParameters
 from hmp_desktop.ui.context import AppContext
 from hmp_desktop.ui.controls import fit_dialog, named, push_button, set_bold
@@ -158,7 +159,11 @@ class MonthlyDialog(QDialog):
         self._refusal = "\n".join(error.lines()[:2])
 
     def _show_progress(self, progress: Progress) -> None:
-        if progress.stage != "preparing" and not self._next_work:
+        if self._next_work:
+            return
+        is_preparing = progress.stage == "preparing"
+        self.status.setText(stage_text(preparing=True) if is_preparing else "")
+        if not is_preparing:
             self.progress.setRange(0, _PROGRESS_STEPS)
             self.progress.setValue(round(progress.share_done * _PROGRESS_STEPS))
 

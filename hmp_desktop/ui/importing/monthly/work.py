@@ -138,9 +138,8 @@ def _joined_or_left(before: Evaluation, after: Evaluation) -> list[Change]:
 
 def _approval_text(after: Evaluation) -> str:
     approval = approval_of(after.model)
-    if approval is None:
-        return ""
-    return _("Visits that need new approval: {count:,}.", count=approval.count(after))
+    count = approval.count(after) if approval else 0
+    return _("Visits that need new approval: {count:,}.", count=count) if count else ""
 
 
 def _with_answers(request: MonthRequest, questions: Questions) -> tuple[Model, Outcome | None]:

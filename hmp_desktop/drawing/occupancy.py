@@ -68,7 +68,7 @@ def paint_overloads(painter: QPainter, rect: QRectF, chart: Chart, scale: Scale)
             days = days_rect(scale, unrun.first, unrun.last + 1, rect.top() + 3, rect.height() - 6, least=2)
             hatch(painter, days, chart.theme.breach, chart.theme.paper)
         start = max(scale.days.start, 0)
-        for first, stop in runs(chart.over[:, start : max(scale.days.stop, 0)].any(axis=0)):
+        for first, stop in runs(chart.over[:, start : max(scale.days.stop, 0)].sum(axis=0) > 0):
             days = days_rect(scale, start + first, start + stop, rect.top() + 3, rect.height() - 6, least=2)
             painter.fillRect(days, chart.theme.breach)
 
@@ -93,6 +93,6 @@ def _polygon(corners: Floats) -> QPolygonF:
     polygon = QPolygonF()
     polygon.resize(len(corners))
     if len(corners):
-        memory = shiboken6.VoidPtr(polygon.data(), corners.size * 8, True)
+        memory = shiboken6.VoidPtr(polygon.data(), corners.size * 8, True)  # type: ignore[call-arg, arg-type]
         np.frombuffer(memory, np.float64).reshape(-1, 2)[:] = corners  # type: ignore[call-overload]
     return polygon

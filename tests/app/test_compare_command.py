@@ -12,7 +12,7 @@ def test_compare_names_what_moved_came_and_went(tmp_path, capsys):
     write_workbook(project(train("C", on=20), train("A", on=5)), new)
     assert main(["compare", str(old), str(new), "--json"]) == 0
     assert json.loads(capsys.readouterr().out) == {
-        "moved": [{"train": "A", "old": "2027-01-21", "new": "2027-01-06"}],
+        "moved": [{"train": "A", "visit": 1, "old": "2027-01-21", "new": "2027-01-06"}],
         "added": ["C"],
         "removed": ["B"],
         "mileage_loss_change_km": 15_000,

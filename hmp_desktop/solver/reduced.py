@@ -61,7 +61,7 @@ class ReducedProblem:
     @cached_property
     def pointer(self) -> Ints:
         """Visit v has the options pointer[v] to pointer[v + 1]."""
-        return np.append(self.tables.visits[:, layout.FIRST_OPTION], len(self.visit))
+        return np.append(self.tables.visits[:, layout.FIRST_OPTION].astype(np.int64), len(self.visit))
 
     @cached_property
     def movable(self) -> Ints:
@@ -193,13 +193,18 @@ def reduce_table(table: OptionTable, penalty: MovePenalty | None = None) -> Redu
     first_site = sites.visit.searchsorted(np.arange(len(pointer)))
     anchor = np.where(np.bincount(table.visit, charges[:, 0], len(movable)) > 0, table.least(charges[:, 0]), -1)
     visits = np.column_stack((pointer[:-1], pointer[1:], first_site[:-1], first_site[1:], span_counts, anchor))
+    sliding_visits, sliding_spans = _sliding_columns(options, pointer, spans, np.repeat(sites.first, site_counts))
+    visits, spans = (
+        np.hstack((visits, sliding_visits), dtype=np.int32),
+        np.hstack((spans, sliding_spans), dtype=np.int32),
+    )
     own = table.days_outside - least_wait[table.visit], costs - least_cost[table.visit]
 
     fixed_excess = np.maximum(-left, 0).sum() + _least(table.not_offered, pointer).sum()
     fixed = np.maximum(-firm_left, 0).sum(), fixed_excess, least_wait.sum(), least_cost.sum()
     site_rows, option_on = sites.days_and_options()
     return ReducedProblem(
-        tables=KernelTables(visits, options, site_rows, spans, option_on, *own),
+        tables=KernelTables(visits, options, site_rows, spans, option_on, *own, bool(visits[:, layout.SLIDES].all())),
         visit=table.visit,
         charges=charges,
         reach=reach,
@@ -213,8 +218,22 @@ def reduce_table(table: OptionTable, penalty: MovePenalty | None = None) -> Redu
     )
 
 
-def _least(values: Ints, pointer: Ints) -> Ints:
+def _least(values: np.ndarray, pointer: Ints) -> np.ndarray:
     return np.minimum.reduceat(values, pointer[:-1]) if len(values) else values
+
+
+def _sliding_columns(options: np.ndarray, pointer: Ints, spans: np.ndarray, span_option: Ints) -> tuple[Ints, Ints]:
+    """The last columns of `visits` and of `spans`. `span_option` is, for each span, the first option of its site."""
+    first = pointer[:-1]
+    is_uneven = np.diff(options[:, layout.SITE], prepend=0) != 0
+    for column in (layout.STOP, layout.DELIVERY, layout.BACK):
+        is_uneven[1:] |= np.diff(options[:, column]) != 1
+    is_uneven[first] = False
+    delivery, back = options[first, layout.DELIVERY], options[first, layout.BACK]
+    of_visits = _least(~is_uneven, pointer), options[first, layout.FIRST_SPAN], delivery - first, back - delivery
+    begin = options[span_option, spans[:, layout.BEGIN_FROM]] - span_option + spans[:, layout.BEGIN]
+    end = options[span_option, spans[:, layout.END_FROM]] - span_option + spans[:, layout.END]
+    return np.column_stack(of_visits), np.column_stack((begin, end))
 
 
 class _Sites:

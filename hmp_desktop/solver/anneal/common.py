@@ -18,6 +18,9 @@ from hmp_desktop.solver.layout import (
     FLOOR,
     PARTS,
     SIZE,
+    SLIDING_BEGIN,
+    SLIDING_END,
+    SLIDING_SPAN,
     SPAN_COUNT,
     WAITED,
     KernelTables,
@@ -69,7 +72,7 @@ def random_below(bits: Any, count: int) -> Any:
 
 @inner
 def has_choice_of_workshop(tables: KernelTables) -> bool:
-    return len(tables.sites) > len(tables.visits)
+    return not tables.all_slide and len(tables.sites) > len(tables.visits)
 
 
 @inner
@@ -78,7 +81,9 @@ def span_count(tables: KernelTables, visit: int) -> Any:
 
 
 @inner
-def span_row(tables: KernelTables, option: int, nth: Any) -> Any:
+def span_row(tables: KernelTables, visit: int, option: int, nth: Any) -> Any:
+    if tables.all_slide:
+        return U(tables.visits[U(visit), SLIDING_SPAN]) + nth
     return U(tables.options[U(option), FIRST_SPAN]) + nth
 
 
@@ -86,15 +91,18 @@ def span_row(tables: KernelTables, option: int, nth: Any) -> Any:
 def cells_of(tables: KernelTables, option: int, row: Any) -> tuple[int, int]:
     """The begin and the end of one of the option's spans."""
     spans = tables.spans
-    begin = tables.options[U(option), U(spans[row, BEGIN_FROM])] + spans[row, BEGIN]
-    end = tables.options[U(option), U(spans[row, END_FROM])] + spans[row, END]
+    if tables.all_slide:
+        begin, end = option + spans[row, SLIDING_BEGIN], option + spans[row, SLIDING_END]
+    else:
+        begin = tables.options[U(option), U(spans[row, BEGIN_FROM])] + spans[row, BEGIN]
+        end = tables.options[U(option), U(spans[row, END_FROM])] + spans[row, END]
     floor, ceiling = spans[row, FLOOR], spans[row, CEILING]
     return min(max(begin, floor), ceiling), min(max(end, floor), ceiling)
 
 
 @inner
 def shift_of(tables: KernelTables, move: Move, nth: Any) -> Shift:
-    row, new_row = span_row(tables, move[1], nth), span_row(tables, move[2], nth)
+    row, new_row = span_row(tables, move[0], move[1], nth), span_row(tables, move[0], move[2], nth)
     a, b = cells_of(tables, move[1], row)
     # With one workshop for each visit the row is the same, and need not be read again.
     c, d = cells_of(tables, move[2], new_row) if has_choice_of_workshop(tables) else cells_of(tables, move[2], row)

@@ -42,6 +42,8 @@ from hmp_desktop.solver.layout import (
     KEY,
     LAST_DAY,
     SITE,
+    SLIDING_DELIVERY,
+    SLIDING_LENGTH,
     WORKSHOP,
     KernelTables,
 )
@@ -158,8 +160,8 @@ def price_two(tables: KernelTables, penalties: Penalties, one: Move, other: Move
     r, end_r = U(0), span_count(tables, other[0])
     total = 0.0
     while s < end_s or r < end_r:
-        key_s = tables.spans[span_row(tables, one[1], s), KEY] if s < end_s else _NO_KEY
-        key_r = tables.spans[span_row(tables, other[1], r), KEY] if r < end_r else _NO_KEY
+        key_s = tables.spans[span_row(tables, one[0], one[1], s), KEY] if s < end_s else _NO_KEY
+        key_r = tables.spans[span_row(tables, other[0], other[1], r), KEY] if r < end_r else _NO_KEY
         if key_s == key_r:
             total += _together(penalties, shift_of(tables, one, s), shift_of(tables, other, r))
         else:
@@ -218,6 +220,13 @@ def _bit(bits: Any, place: int) -> bool:
 
 
 @inner
+def _if_own(tables: KernelTables, visit: int, option: int) -> int:
+    """-1 for an option of another visit."""
+    is_own = (tables.visits[U(visit), FIRST_OPTION] <= option) & (option < tables.visits[U(visit), END_OPTION])
+    return option if is_own else -1
+
+
+@inner
 def _option_on(tables: KernelTables, site: int, day: int) -> Any:
     """-1 for a day outside the site's window."""
     sites = tables.sites
@@ -252,13 +261,24 @@ def _propose_pair(tables: KernelTables, chosen: Array, i: int, j: int, bits: Any
 
 
 @inner
+def _propose_sliding_pair(tables: KernelTables, chosen: Array, i: int, j: int, bits: Any) -> tuple[Move, Move]:
+    """The same pair as above, of two visits that slide."""
+    visits, old_i, old_j = tables.visits, chosen[U(i)], chosen[U(j)]
+    later = (old_j + visits[U(j), SLIDING_DELIVERY]) - (old_i + visits[U(i), SLIDING_DELIVERY])
+    longer = visits[U(j), SLIDING_LENGTH] - visits[U(i), SLIDING_LENGTH]
+    new_i = _if_own(tables, i, old_i + later + longer * _bit(bits, 16))
+    new_j = _if_own(tables, j, old_j - later - longer * _bit(bits, 17))
+    return (i, old_i, new_i), (j, old_j, new_j)
+
+
+@inner
 def _jump(tables: KernelTables, visit: int, old: int, bits: Any) -> int:
     """To the anchor, to the same day at another workshop, or to any option."""
     visits, row = tables.visits, U(visit)
     if visits[row, ANCHOR] >= 0 and _bit(bits, 16):
         return visits[row, ANCHOR]
     sites = visits[row, END_SITE] - visits[row, FIRST_SITE]
-    if sites > 1 and _bit(bits, 17):
+    if has_choice_of_workshop(tables) and sites > 1 and _bit(bits, 17):
         site = visits[row, FIRST_SITE] + random_below(bits, sites)
         return _option_on(tables, site, tables.options[U(old), DELIVERY])
     return visits[row, FIRST_OPTION] + random_below(bits, visits[row, END_OPTION] - visits[row, FIRST_OPTION])
@@ -271,15 +291,15 @@ def _propose(tables: KernelTables, chosen: Array, active: Array, place: int, tur
     old = chosen[U(visit)]
     if turn < SHIFTS:
         size = 1 + min(random_below(bits, _LONGEST_SHIFT), random_below(bits << U(12), _LONGEST_SHIFT))
-        new = old + (size if _bit(bits, 16) else -size)
-        is_own = (tables.visits[U(visit), FIRST_OPTION] <= new) & (new < tables.visits[U(visit), END_OPTION])
-        new = new if is_own else -1
+        new = _if_own(tables, visit, old + (size if _bit(bits, 16) else -size))
     elif turn < SHIFTS + JUMPS:
         new = _jump(tables, visit, old, bits)
     else:
         reach = 3 + len(active) // 8
         low = max(place - reach, 0)
         partner = active[U(low + random_below(bits, min(place + reach + 1, len(active)) - low))]
+        if tables.all_slide:
+            return _propose_sliding_pair(tables, chosen, visit, partner, bits)
         return _propose_pair(tables, chosen, visit, partner, bits)
     return (visit, old, new), (visit, old, new)
 
@@ -295,6 +315,30 @@ def _cost_of(tables: KernelTables, costs: Array, penalties: Penalties, cutoff: f
     return own + room if own + room > cutoff else own + price_two(tables, penalties, one, other)
 
 
+@inner
+def _sweep(tables: KernelTables, costs: Array, walk: Walk, penalties: Penalties, active: Array, setting: Array) -> None:
+    temperature, cutoff = setting[TEMPERATURE], setting[CUTOFF]
+    for place in range(len(active)):
+        for turn in range(TRIES):
+            bits = random_bits(walk.seed)
+            one, other = _propose(tables, walk.chosen, active, place, turn, bits)
+            if (one[2] < 0) | (other[2] < 0) | (one[1] == one[2]):
+                continue
+            cost = _cost_of(tables, costs, penalties, cutoff, one, other)
+            luck = bits & U(65535)
+            if cost <= 0 or (cost < 10 * temperature and math.exp(-cost / temperature) * 65536 > luck):
+                for second in range(1 + (one[0] != other[0])):
+                    _make(tables, walk, penalties, other if second else one)
+                keep_if_best(walk)
+                walk.tally[ACCEPTED] += 1
+
+
+@inner
+def _with_all_slide(tables: KernelTables, all_slide: bool) -> KernelTables:
+    visits, options, sites, spans, option_on, waits, costs, _all_slide = tables
+    return KernelTables(visits, options, sites, spans, option_on, waits, costs, all_slide)
+
+
 @kernel
 def anneal(
     tables: KernelTables, costs: Array, walk: Walk, penalties: Penalties, active: Array, schedule: Array, sweeps: int
@@ -302,18 +346,9 @@ def anneal(
     """For each row of the schedule, update the prices and then sweep over the active visits, which are by day."""
     for setting in schedule:
         _update_prices(walk, penalties, setting)
-        temperature, cutoff = setting[TEMPERATURE], setting[CUTOFF]
-        for _sweep in range(sweeps):
-            for place in range(len(active)):
-                for turn in range(TRIES):
-                    bits = random_bits(walk.seed)
-                    one, other = _propose(tables, walk.chosen, active, place, turn, bits)
-                    if (one[2] < 0) | (other[2] < 0) | (one[1] == one[2]):
-                        continue
-                    cost = _cost_of(tables, costs, penalties, cutoff, one, other)
-                    luck = bits & U(65535)
-                    if cost <= 0 or (cost < 10 * temperature and math.exp(-cost / temperature) * 65536 > luck):
-                        for second in range(1 + (one[0] != other[0])):
-                            _make(tables, walk, penalties, other if second else one)
-                        keep_if_best(walk)
-                        walk.tally[ACCEPTED] += 1
+        for _ in range(sweeps):
+            # With `all_slide` a constant, the compiler makes a sweep for each case. Both make the same moves.
+            if tables.all_slide:
+                _sweep(_with_all_slide(tables, np.bool_(True)), costs, walk, penalties, active, setting)
+            else:
+                _sweep(_with_all_slide(tables, np.bool_(False)), costs, walk, penalties, active, setting)

@@ -31,7 +31,7 @@ def _shift_loads(tables: KernelTables, betas: Array, firm_weight: float, walk: W
     for nth in range(span_count(tables, move[0])):
         excess, firm = tally[EXCESS], tally[FIRM]
         shift_load(walk, shift_of(tables, move, nth))
-        beta = betas[tables.spans[span_row(tables, move[1], nth), KEY]]
+        beta = betas[tables.spans[span_row(tables, move[0], move[1], nth), KEY]]
         penalty += beta * (tally[EXCESS] - excess + firm_weight * (tally[FIRM] - firm))
     return penalty
 

@@ -7,7 +7,6 @@ import numpy as np
 from hmp_desktop.domain.arrays import Floats, Ints
 from hmp_desktop.solver.anneal.softmin import soft_minimum
 from hmp_desktop.solver.dual import CAP_DAYS, EXCESS_SMOOTHINGS, LagrangianDual, halvings, shape_of
-from hmp_desktop.solver.layout import BACK, SITE
 from hmp_desktop.solver.reduced import ReducedProblem
 from hmp_desktop.solver.search import ShouldStop
 
@@ -31,11 +30,7 @@ class JittedSoftMinimum:
     """The dual's pass over the options of one problem."""
 
     def __init__(self, problem: ReducedProblem, costs: Floats) -> None:
-        steps = np.diff(problem.tables.options, axis=0)
-        uneven = (steps[:, : BACK + 1] != 1).any(axis=1) | (steps[:, SITE] != 0)
-        within_a_visit = np.diff(problem.visit) == 0
-        slides = np.bincount(problem.visit[1:][uneven & within_a_visit], minlength=len(problem.tables.visits)) == 0
-        self._arrays = problem.tables, slides, costs
+        self._arrays = problem.tables, costs
         self._scratch = np.zeros(int(np.diff(problem.pointer).max()))
         self.cheapest: Ints = problem.pointer[1:] - 1
         """Each visit's cheapest option in the last pass."""

@@ -2,6 +2,7 @@
 
 PATH is a checkout of the release to compare with. Each solves the invented fleets through the public Python interface,
 in a process of its own, and they take turns seed by seed. It wants a quiet machine. The exit status is 1 on a miss.
+The whole comparison takes about 15 minutes, and about 5 with `--seconds 5`.
 """
 
 import argparse
@@ -23,11 +24,12 @@ USUAL_MOST_PERCENT = 0.1
 MOST_TIMES_FOR_A_PROOF = 1.5
 
 _SERVER = """
-import json, sys, time
+import functools, json, sys, time
 import hmp_desktop
+read = functools.cache(hmp_desktop.read)
 for line in sys.stdin:
     path, seconds, seed = json.loads(line)
-    project = hmp_desktop.read(path)
+    project = read(path)
     began = time.perf_counter()
     outcome = hmp_desktop.solve(project, seconds=seconds, seed=seed)
     km = outcome.unused_km if outcome.feasible else None
@@ -97,18 +99,20 @@ def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("release", type=Path)
     parser.add_argument("--fleets", nargs="+", choices=list(known), default=list(known))
-    parser.add_argument("--seeds", type=int, default=5)
-    parser.add_argument("--share", type=float, default=1.0, help="of the usual 10 s, or 30 s from 500 trains up")
+    parser.add_argument("--seeds", type=int, default=5, help="how many; 5 by default")
+    parser.add_argument("--seconds", type=float, help="for each solve; by default 10, or 30 from 500 trains up")
     args = parser.parse_args()
+    if args.seeds < 1 or (args.seconds is not None and not args.seconds > 0):
+        parser.error("--seeds and --seconds must be above 0")
     if not (args.release / "hmp_desktop").is_dir():
         parser.error(f"{args.release} is no checkout of this project")
     rows = []
     with started(args.release.resolve()) as release, started(ROOT) as ours:
         for fleet in args.fleets:
-            seconds = args.share * budget_seconds(known[fleet].planned_trains)
+            seconds = args.seconds or budget_seconds(known[fleet].planned_trains)
             pairs = [[each.solve(fleet, seconds, seed) for each in (release, ours)] for seed in range(args.seeds)]
             rows.append(compared(fleet, seconds, *map(list, zip(*pairs, strict=True))))
-            print(f"{fleet} is done", file=sys.stderr)
+            print(markdown_table(HEADINGS, rows).splitlines()[-1], file=sys.stderr)
     print(f"{machine('numba', 'highspy')}. Medians of {args.seeds} seeds.", end="\n\n")
     print(markdown_table(HEADINGS, rows))
     return int(not all(row[-1] for row in rows))

@@ -84,6 +84,16 @@ def test_the_running_tally_matches_a_recount(problem):
         assert (chain.walk.over == each.load(chain.walk.chosen) - each.room).all()
 
 
+def test_the_sweep_for_visits_that_slide_makes_the_moves_of_the_general_one():
+    warm_up(None, "anneal")
+    sliding = reduce_table(option_table(build_model(generate(Shape(40, 3, slack=0, days=500, spacing=3, pinned=0.1)))))
+    assert sliding.tables.all_slide
+    general = replace(sliding, tables=sliding.tables._replace(all_slide=False))
+    one, other = annealed(sliding, 1), annealed(general, 1)
+    assert one.walk.chosen.tolist() == other.walk.chosen.tolist() != sliding.pointer[:-1].tolist()
+    assert one.walk.tally.tolist() == other.walk.tally.tolist()
+
+
 @njit
 def price(tables, penalties, one, other):
     return moves.price_one(tables, penalties, one), moves.price_two(tables, penalties, one, other)

@@ -49,6 +49,8 @@ class MarkovChain(Walker):
         padded = (np.zeros(cells + moves.LANES, np.float32) for _ in range(3))
         floats = np.zeros(cells), np.zeros(cells + 1), np.ones(cells), problem.relative_stiffness
         self.penalties = moves.Penalties(*floats, *padded)
+        self._costs = moves.Costs(np.zeros(0), np.zeros(0))
+        """Those of the last run, which are mostly those of the next."""
 
     @property
     def energy(self) -> float:
@@ -59,6 +61,8 @@ class MarkovChain(Walker):
         """`pause` is called between calls of the kernel, and ends the run if it answers True."""
         problem, walk = self.problem, self.walk
         self.penalties.price[:], self.penalties.penalty_multiplier[:] = run.weights.prices, 1
+        if self._costs.of_option is not run.weights.costs:
+            self._costs = moves.Costs(run.weights.costs, _slopes(problem, run.weights.costs))
         sweeps = max(1, round(max(_MOVES_A_ROUND, len(problem.room) / 3) / (len(active) * moves.TRIES)))
         moves_a_round = sweeps * len(active) * moves.TRIES
         rounds = max(run.moves // moves_a_round, 2)
@@ -67,12 +71,21 @@ class MarkovChain(Walker):
             schedule = _schedule(run, np.arange(begin, min(begin + at_once, rounds)) / (rounds - 1))
             active = active[np.argsort(problem.delivery[walk.chosen[active]], kind="stable")]
             walk.tally[ACCEPTED] = 0
-            moves.anneal(problem.tables, run.weights.costs, walk, self.penalties, active, schedule, sweeps)
+            moves.anneal(problem.tables, self._costs, walk, self.penalties, active, schedule, sweeps)
             self.moves += moves_a_round * len(schedule)
             self.temperature = float(schedule[-1, moves.TEMPERATURE])
             self.acceptance = int(walk.tally[ACCEPTED]) / (moves_a_round * len(schedule))
             if pause():
                 return
+
+
+def _slopes(problem: ReducedProblem, costs: Floats) -> Floats:
+    """Costs.slopes"""
+    steps = np.append(np.diff(costs), 0)
+    slopes = steps[problem.pointer[:-1]]
+    is_even = steps == slopes[problem.visit]
+    is_even[problem.pointer[1:] - 1] = True
+    return slopes if is_even.all() else np.zeros(0)
 
 
 def _schedule(run: AnnealingRun, done: Floats) -> Floats:

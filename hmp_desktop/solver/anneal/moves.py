@@ -62,6 +62,12 @@ _STIFFNESS_BY_PRICE, _SLOWER_FALL = 0.05, 0.5
 _NO_KEY = 1 << 30
 
 
+class Costs(NamedTuple):
+    of_option: Array
+    slopes: Array
+    """For each visit, what each of its options costs more than the one before. Empty unless that is constant."""
+
+
 class Penalties(NamedTuple):
     """Each has one entry for each cell."""
 
@@ -305,18 +311,27 @@ def _propose(tables: KernelTables, chosen: Array, active: Array, place: int, tur
 
 
 @inner
-def _cost_of(tables: KernelTables, costs: Array, penalties: Penalties, cutoff: float, one: Move, other: Move) -> float:
+def _own_cost(tables: KernelTables, costs: Costs, move: Move) -> float:
+    visit, old, new = move
+    # A large fleet's options do not fit the processor's cache: looking them up costs bureau-720 a sixth more time.
+    if tables.all_slide and len(costs.slopes) > 0:
+        return costs.slopes[U(visit)] * (new - old)
+    return costs.of_option[U(new)] - costs.of_option[U(old)]
+
+
+@inner
+def _cost_of(tables: KernelTables, costs: Costs, penalties: Penalties, cutoff: float, one: Move, other: Move) -> float:
     """Of these moves; some figure above the cutoff if they are not worth pricing."""
-    own, room = costs[U(one[2])] - costs[U(one[1])], _price_of_room(tables, penalties.price_sums, one)
+    own, room = _own_cost(tables, costs, one), _price_of_room(tables, penalties.price_sums, one)
     if one[0] == other[0]:
         return own + room if own + room > cutoff else own + price_one(tables, penalties, one)
-    own += costs[U(other[2])] - costs[U(other[1])]
+    own += _own_cost(tables, costs, other)
     room += _price_of_room(tables, penalties.price_sums, other)
     return own + room if own + room > cutoff else own + price_two(tables, penalties, one, other)
 
 
 @inner
-def _sweep(tables: KernelTables, costs: Array, walk: Walk, penalties: Penalties, active: Array, setting: Array) -> None:
+def _sweep(tables: KernelTables, costs: Costs, walk: Walk, penalties: Penalties, active: Array, setting: Array) -> None:
     temperature, cutoff = setting[TEMPERATURE], setting[CUTOFF]
     for place in range(len(active)):
         for turn in range(TRIES):
@@ -341,13 +356,14 @@ def _with_all_slide(tables: KernelTables, all_slide: bool) -> KernelTables:
 
 @kernel
 def anneal(
-    tables: KernelTables, costs: Array, walk: Walk, penalties: Penalties, active: Array, schedule: Array, sweeps: int
+    tables: KernelTables, costs: Costs, walk: Walk, penalties: Penalties, active: Array, schedule: Array, sweeps: int
 ) -> None:
     """For each row of the schedule, update the prices and then sweep over the active visits, which are by day."""
     for setting in schedule:
         _update_prices(walk, penalties, setting)
         for _ in range(sweeps):
-            # With `all_slide` a constant, the compiler makes a sweep for each case. Both make the same moves.
+            # With `all_slide` a constant, the compiler makes a sweep for each case. Both make the same moves, but
+            # the general one takes about 1.4 times as long on the benchmark's fleets.
             if tables.all_slide:
                 _sweep(_with_all_slide(tables, np.bool_(True)), costs, walk, penalties, active, setting)
             else:

@@ -191,6 +191,19 @@ def change_text(before: Evaluation, after: Evaluation) -> str:
     moved = len({option.id.train_id for option in dated if after.plan.get(option.id) != option.choice})
     if not moved:
         return _("No train that had a date was moved.")
+    return " ".join(filter(None, (_km_change_text(before, after, moved), _price_change_text(before, after))))
+
+
+def _price_change_text(before: Evaluation, after: Evaluation) -> str:
+    """A better plan may give up km for a cheaper workshop. Only the visits that both plans price are compared."""
+    prices = ((old.price, new.price) for old in before.options if (new := after.option(old.id)))
+    saved = sum(old - new for old, new in prices if old is not None and new is not None)
+    if saved > 0:
+        return _("The workshops' prices fall by {yuan:,.0f} yuan.", yuan=saved)
+    return _("The workshops' prices rise by {yuan:,.0f} yuan.", yuan=-saved) if saved else ""
+
+
+def _km_change_text(before: Evaluation, after: Evaluation, moved: int) -> str:
     saved = unused_km(before.options) - unused_km(after.options)
     if saved == 0:
         return _("It moves {trains}, and the km left unused stay the same.", trains=trains_text(moved))

@@ -2,7 +2,7 @@ from dataclasses import replace
 from datetime import date
 
 from hmp_desktop.base.text import speaking
-from hmp_desktop.domain.project import Capacity, Version
+from hmp_desktop.domain.project import Capacity, Period, Service, Version
 from hmp_desktop.report import wording
 from tests.cases import judged, project, train
 
@@ -33,6 +33,24 @@ def test_a_swap_claims_no_saving():
     before = judged(project(train("A", on=25), train("B", on=15)))
     after = judged(project(train("A", on=15), train("B", on=25)))
     assert wording.change_text(before, after) == "It moves 2 trains, and the km left unused stay the same."
+
+
+def test_km_given_up_for_a_cheaper_workshop_are_told_with_the_saving():
+    services = Service(workshop="Dear", price=900), Service(workshop="Cheap", price=700)
+    dear = train(on=25, planned_workshop="Dear")
+    cheap = replace(dear, delivery_date=date(2027, 1, 25), planned_workshop="Cheap")
+    before, after = (judged(replace(project(row), services=services)) for row in (dear, cheap))
+    assert wording.change_text(before, after) == (
+        "It moves 1 train and gives up 1,000 km to do so. The workshops' prices fall by 200 yuan."
+    )
+
+
+def test_a_train_that_must_be_in_service_is_not_told_as_a_load():
+    kept = Period(name="Parade", first=date(2027, 1, 27), last=date(2027, 1, 27), trains_in_service=("A",))
+    plan = judged(replace(project(train("A", on=25)), calendar=(kept,)))
+    assert [wording.breach_text(breach, plan) for breach in plan.breaches] == [
+        "A in service, 2027-01-27: away for maintenance, but must be in service. Trains: A"
+    ]
 
 
 def test_deliveries_after_the_depots_lapse_date_are_counted():

@@ -156,7 +156,9 @@ class ReportSheet:
         for row, height in enumerate(self._heights, 1):
             group += height
             if row not in self._joined:
-                if used + group > room and last_end > self.repeated_rows:
+                # Some of the margin is given up rather than print a page with a row or two.
+                most = room * 1.04 if used - repeated < room / 10 else room
+                if used + group > most and last_end > self.repeated_rows:
                     self.sheet.row_breaks.append(Break(id=last_end))
                     used = repeated
                 used, group, last_end = used + group, 0.0, row

@@ -313,7 +313,7 @@ def _propose(tables: KernelTables, chosen: Array, active: Array, place: int, tur
 @inner
 def _own_cost(tables: KernelTables, costs: Costs, move: Move) -> float:
     visit, old, new = move
-    # A large fleet's options do not fit the processor's cache: looking them up costs bureau-720 a sixth more time.
+    # A large table does not fit the processor's cache: with this look-up, national-2600 takes 1.5 times as long.
     if tables.all_slide and len(costs.slopes) > 0:
         return costs.slopes[U(visit)] * (new - old)
     return costs.of_option[U(new)] - costs.of_option[U(old)]
@@ -363,7 +363,7 @@ def anneal(
         _update_prices(walk, penalties, setting)
         for _ in range(sweeps):
             # With `all_slide` a constant, the compiler makes a sweep for each case. Both make the same moves, but
-            # the general one takes about 1.4 times as long on the benchmark's fleets.
+            # the general one takes 1.3 times as long on depot-60, and over twice as long on national-2600.
             if tables.all_slide:
                 _sweep(_with_all_slide(tables, np.bool_(True)), costs, walk, penalties, active, setting)
             else:

@@ -85,7 +85,7 @@ def train_lines(
     evaluation: Evaluation, sort_by: SortBy = "due", group_by: GroupBy = "", only: Filter | None = None
 ) -> list[Line]:
     """A row for each train, sorted and grouped by its next visit. Unless they go by name or as in Fleet, those with
-    no planned visit come last."""
+    no planned visit come last, or first by date while they are in the workshop."""
     trains = sorted((only or Filter()).trains(evaluation), key=_sort_key(evaluation, sort_by))
     if not group_by:
         return [train.id for train in trains]
@@ -121,4 +121,11 @@ def _sort_key(evaluation: Evaluation, sort_by: SortBy) -> Callable[[Train], Any]
     if sort_by == "fleet":
         return lambda train: 0
     value = _SORT_VALUES[sort_by]
-    return lambda train: value(options[0]) if (options := evaluation.options_of(train.id)) else float("inf")
+
+    def key(train: Train) -> float:
+        if options := evaluation.options_of(train.id):
+            return value(options[0])
+        is_away = train.last_stay is not None and train.last_stay.back >= 0
+        return float("-inf") if is_away and sort_by != "unused km" else float("inf")
+
+    return key

@@ -153,7 +153,12 @@ def _paint_train(painter: QPainter, chart: Chart, scale: Scale, train: Train, to
     if train.due and train.window:
         _paint_window(painter, chart, scale, train.due, train.window, top)
     after = max([scale.left, *(rect.right() for _bar, rect in bars)])
-    note = _("Its Fleet row has an error") if train.errors else _("Not due in this plan")
+    if train.errors:
+        note = _("Its Fleet row has an error")
+    elif train.last_stay and train.last_stay.back >= 0:
+        note = _("In the workshop until {day}", day=chart.model.date_of(train.last_stay.back))
+    else:
+        note = _("Not due in this plan")
     write(painter, QRectF(after + 6, top, 300, _WINDOW_LINE), note, theme.breach if train.errors else theme.muted)
 
 

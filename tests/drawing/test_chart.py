@@ -174,3 +174,9 @@ def test_a_row_has_every_visit_and_the_filter_finds_a_later_one():
     ]
     assert train_lines(evaluation, only=Filter(level="IV", month=date(2027, 3, 1))) == [train_id]
     assert train_lines(evaluation, only=Filter(level="III", month=date(2027, 3, 1))) == []
+
+
+def test_a_train_in_the_workshop_is_listed_first():
+    away = train("B", due=900, last_level="III", last_delivery=date(2026, 12, 28))
+    case = project(train("A", on=20), train("C", due=900), away, plan_end=date(2027, 6, 30))
+    assert named(case, train_lines(judged(case))) == ["B", "A", "C"]

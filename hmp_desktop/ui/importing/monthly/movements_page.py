@@ -38,7 +38,7 @@ class MovementsPage(QWidget):
         self.replans = QCheckBox(_("Re-plan the dates that need it"))
         self.replans.setChecked(True)
         if has_report:
-            hint = _("Check the lines with a warning sign. If one is wrong, select it and say what happened.")
+            hint = _("If a line is wrong, select it and say what happened. A warning sign marks a guess.")
             self.form.states[None].setText(_("As pr&oposed"))
         else:
             hint = _("Select one or more visits and say what happened. Nothing counts as done until you say so.")

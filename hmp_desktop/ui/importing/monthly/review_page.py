@@ -14,6 +14,7 @@ from hmp_desktop.domain.rolling.defaults import is_forecast
 from hmp_desktop.monthly.month import MovedDate
 from hmp_desktop.monthly.wording import reason_text, service_days_lines
 from hmp_desktop.report.changes import shift_text
+from hmp_desktop.report.table import sentences
 from hmp_desktop.report.wording import breach_text, unused_text
 from hmp_desktop.ui.controls import named, set_bold
 from hmp_desktop.ui.importing.doubts_page import DoubtLists
@@ -89,7 +90,9 @@ class ReviewPage(QWidget):
         near_end = end_of_near_year(after.model.day0)
         near = sum(min(each.old, each.new) <= near_end for each in review.moved)
         soon = _("Of these, up to {day}: {count:,}.", day=near_end, count=near) if near < len(review.moved) else ""
-        self.verdict.setText(f"{review.verdict} {moves} {soon}".strip())
+        joined = sum(each.old is None for each in review.joined_or_left)
+        added = _("Newly planned visits: {count:,}.", count=joined) if joined else ""
+        self.verdict.setText(sentences(filter(None, (review.verdict, moves, soon, added))))
         notes = self._notes(review)
         more = [_("Conflicts and cautions lists the rest.")] if len(review.cautions) > _MOST_NOTES else []
         self.notes.setText("\n".join((*notes, *review.cautions[:_MOST_NOTES], *more)))

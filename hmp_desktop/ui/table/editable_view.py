@@ -45,6 +45,11 @@ class EditableView(TableView):
     def field(self) -> Field:
         return self.cells.field_at(*self.here)
 
+    def fitting_width(self, column: int) -> int:
+        # The arrow of the current cell must not hide a type's last letter: CRH380BG would read as CRH380B.
+        is_type = self.cells.field_at(0, column).key == "type"
+        return super().fitting_width(column) + (MENU_WIDTH if is_type else 0)
+
     def filled_rows(self) -> int:
         return self.cells.filled_rows()
 

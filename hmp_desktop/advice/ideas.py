@@ -76,6 +76,11 @@ class Ideas:
             yield partial(self._after, changes.without_margin(self._start))
         yield from rooms[2:7]
 
+    def room_in_one_limit(self) -> list[Idea]:
+        """Those of the ideas that raise a single limit."""
+        places = self._places_for_room() if self._best.limit_excess else []
+        return [partial(self._with_room, cells) for cells in places if cells.any(axis=1).sum() == 1]
+
     def _letting_go(self, involved: frozenset[int]) -> Iterator[Idea]:
         visits = [option.visit for option in self._best.options]
         pinned = [visit for visit in visits if visit.pinned and not visit.frozen]

@@ -35,6 +35,9 @@ def remedies_for(
     for nth, idea in enumerate(to_try):
         if not trying.over():
             found.append(idea(trying.part(1 / min(len(to_try) - nth, 4), 3 * seconds)))
+    # On a tight plan a short trial may miss the one change that would do, and leave only a long list of them.
+    if not trying.over() and not any(each and len(_subjects(each)) <= 2 for each in found):
+        found += [idea(trying.part(0.7, 10 * seconds)) for idea in ideas.room_in_one_limit()[:1]]
     best = _smallest([each for each in found if each and each.evaluation.rank[:3] < evaluation.rank[:3]])
     return [_polished(remedy, budget.part(1 / (len(best) - nth), seconds), penalty) for nth, remedy in enumerate(best)]
 

@@ -1,7 +1,6 @@
 """Re-planning with few changes. A date moves only if it breaks a limit, or if moving it is worth its charge."""
 
 from dataclasses import dataclass, replace
-from datetime import timedelta
 
 import numpy as np
 
@@ -9,7 +8,7 @@ from hmp_desktop.domain.arrays import NO_LIMIT
 from hmp_desktop.domain.edits import set_settings
 from hmp_desktop.domain.evaluate import Evaluation, evaluate
 from hmp_desktop.domain.model import Model, build_model
-from hmp_desktop.domain.rolling.approval import approval_of, end_of_near_year
+from hmp_desktop.domain.rolling.approval import approval_of, end_of_near_year, near_year_of_long_plan
 from hmp_desktop.domain.visits import Choice, Option, Plan, VisitId
 from hmp_desktop.solver.search import (
     DayRange,
@@ -37,9 +36,6 @@ _DAYS_FOR_LEAVING_APPROVAL = 500
 _DAYS_FOR_A_DAY_OF_OVERLOAD = 60
 _HALF_LIFE_OF_OVERLOAD_DAYS = 180
 
-_STILL_ONE_YEAR = timedelta(31)
-"""A plan that ends so little after the near year is searched in one piece."""
-
 # Shares of the time that is left.
 _SHARE_FOR_A_STAGE, _SHARE_FOR_THE_CALM_PLAN = 0.35, 0.15
 
@@ -57,8 +53,7 @@ def replan_month(
     model.require_sound()
     restriction = _with_freeze_closed(model, restriction or Restriction())
     searches = _Searches(parameters, move_penalty(model, km_per_move), on_progress, should_stop)
-    plan_end = model.project.settings.plan_end
-    if model.terms.plans_later_visits and plan_end and plan_end > end_of_near_year(model.day0) + _STILL_ONE_YEAR:
+    if near_year_of_long_plan(model.project.settings):
         result, restriction = _in_stages(model, searches, restriction)
     else:
         result = searches.calmly(model, 1, None, restriction)

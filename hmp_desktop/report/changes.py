@@ -6,7 +6,7 @@ from hmp_desktop.base.text import _, listing
 from hmp_desktop.domain.evaluate import Evaluation
 from hmp_desktop.domain.probe import Move
 from hmp_desktop.domain.rolling import versions
-from hmp_desktop.domain.rolling.approval import Approval, allowed_days, approval_of, end_of_near_year, reason_for
+from hmp_desktop.domain.rolling.approval import Approval, allowed_days, approval_of, near_year_of_long_plan, reason_for
 from hmp_desktop.domain.rolling.compare import Change, Comparison
 from hmp_desktop.domain.rolling.identity import dated_visits
 from hmp_desktop.domain.rulebook import level_name
@@ -139,7 +139,7 @@ def _added_visits(evaluation: Evaluation) -> list[Option]:
     """All that the approved version lacks, even after its last day. Of a long plan, those of the near year."""
     model, version = evaluation.model, versions.approved(evaluation.model.project)
     known = {each.now for each in dated_visits(version.project, model.project)} if version else set()
-    last = end_of_near_year(model.day0) if model.terms.plans_later_visits else date.max
+    last = near_year_of_long_plan(model.project.settings) or date.max
     return [each for each in evaluation.options if each.id not in known and model.date_of(each.delivery) <= last]
 
 

@@ -15,7 +15,7 @@ from hmp_desktop.domain.name_lists import among
 from hmp_desktop.domain.names import ProjectNames
 from hmp_desktop.domain.problems import BadInput, Problem
 from hmp_desktop.domain.project import Project, name_key
-from hmp_desktop.domain.rolling.approval import end_of_near_year
+from hmp_desktop.domain.rolling.approval import end_of_near_year, is_one_year
 from hmp_desktop.domain.trains import Train
 from hmp_desktop.domain.visits import Option, Stay
 from hmp_desktop.report.wording import after_depot_lapse
@@ -40,9 +40,9 @@ def year_scope(year: int) -> Scope:
 
 def near_year_scope(model: Model) -> Scope:
     """The year for signature. A plan of one year is all of it, even where a delivery falls after Plan end."""
-    last, plan_end = end_of_near_year(model.day0), model.project.settings.plan_end
+    last = end_of_near_year(model.day0)
     goes_on = any(model.date_of(option.delivery) > last for train in model.planned for option in train.written)
-    return Scope(last=last) if goes_on and (plan_end is None or plan_end > last) else Scope()
+    return Scope(last=last) if goes_on and not is_one_year(model.project.settings) else Scope()
 
 
 def workshops_of(project: Project) -> list[str]:

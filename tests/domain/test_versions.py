@@ -158,3 +158,10 @@ def test_the_daily_limit_of_a_train_in_the_workshop_counts_from_its_return():
 def test_a_train_past_its_late_limit_heads_the_list_though_its_latest_month_is_unknown():
     limits = pace_limits(judged(project(train("Fast", on=20, recent_daily_km=2000), train("Lapsed", due=-9, on=3))))
     assert [(each.train.name, each.is_over) for each in limits] == [("Lapsed", True), ("Fast", True)]
+
+
+@pytest.mark.parametrize(("plan_end", "listed"), [(365, {"A", "B"}), (1500, set())])
+def test_a_one_year_plan_is_approved_whole_and_a_long_one_for_its_near_year(plan_end, listed):
+    # Both windows open by day 365, and both dates lie after it.
+    case = signed(project(train(due=372, on=368), plan_end=day(plan_end), follow_up_visits="plan"))
+    assert set(reasons(now(case, train(due=372, on=377), train("B", due=372, on=370)))) == listed

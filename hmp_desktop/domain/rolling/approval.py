@@ -11,7 +11,7 @@ from hmp_desktop.domain.arrays import Bools
 from hmp_desktop.domain.evaluate import Evaluation
 from hmp_desktop.domain.model import Model
 from hmp_desktop.domain.probe import Move
-from hmp_desktop.domain.project import Project
+from hmp_desktop.domain.project import Settings
 from hmp_desktop.domain.rolling import versions
 from hmp_desktop.domain.rolling.identity import DatedVisit, dated_visits
 from hmp_desktop.domain.ten_days import ten_day_period
@@ -78,13 +78,25 @@ def end_of_near_year(start: date) -> date:
     return max(a_year_on - timedelta(1), date((start + timedelta(120)).year, 12, 31))
 
 
+def is_one_year(settings: Settings) -> bool:
+    """Whether the plan ends with its near year, give or take a month. All its visits then belong to that year."""
+    start, end = settings.plan_start, settings.plan_end
+    return bool(start and end and end <= end_of_near_year(start) + timedelta(31))
+
+
+def near_year_of_long_plan(settings: Settings) -> date | None:
+    """Its last day. None unless later visits are planned for more than a year."""
+    is_long = settings.follow_up_visits == "plan" and settings.plan_end and not is_one_year(settings)
+    return end_of_near_year(settings.plan_start) if is_long and settings.plan_start else None
+
+
 def approval_of(model: Model) -> Approval | None:
     version = versions.approved(model.project)
     if version is None:
         return None
     dated = list(dated_visits(version.project, model.project))
     last = version.project.settings.plan_end or max((each.day for each in dated), default=date.min)
-    if (near_end := _near_year_of(version.project)) and near_end < last:
+    if near_end := near_year_of_long_plan(version.project.settings):
         last, dated = near_end, [each for each in dated if each.day <= near_end]
     days, dropped, tolerance = {}, [], model.project.settings.tolerance_days
     for each in dated:
@@ -95,11 +107,6 @@ def approval_of(model: Model) -> Approval | None:
         if each.now is None or each.now.number > len(model.train(each.now.train_id).written):
             dropped.append(each)
     return Approval(version.name, days, model.day_of(last), tuple(dropped))
-
-
-def _near_year_of(project: Project) -> date | None:
-    start = project.settings.plan_start
-    return end_of_near_year(start) if start and project.settings.follow_up_visits == "plan" else None
 
 
 def reason_for(evaluation: Evaluation, approval: Approval, option: Option) -> Reason:

@@ -8,7 +8,7 @@ from hmp_desktop.base.text import _
 from hmp_desktop.domain.plan_edits import with_plan
 from hmp_desktop.domain.project import Version
 from hmp_desktop.domain.rolling import versions
-from hmp_desktop.domain.rolling.approval import end_of_near_year
+from hmp_desktop.domain.rolling.approval import near_year_of_long_plan
 from hmp_desktop.report.wording import verdict_text
 from hmp_desktop.ui.context import AppContext
 from hmp_desktop.ui.plain import plain_label
@@ -28,9 +28,7 @@ def save_version(context: AppContext) -> None:
 def approve_plan(context: AppContext) -> None:
     evaluation, title = context.document.evaluation, _("Mark Plan as Approved")
     hints = [_("The plan is kept as a version, and re-planning keeps each delivery near its approved date.")]
-    model = evaluation.model
-    near_end, plan_end = end_of_near_year(model.day0), model.project.settings.plan_end
-    if model.terms.plans_later_visits and plan_end and plan_end > near_end:
+    if near_end := near_year_of_long_plan(evaluation.model.project.settings):
         hints.append(_("The approval covers deliveries up to {date}. Later ones may move freely.", date=near_end))
     if evaluation.undated:
         hints.append(_("A train with no date gets the day on which it is shown."))

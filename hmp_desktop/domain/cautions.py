@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from datetime import date, timedelta
+from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
 from hmp_desktop.base.text import Message, _, listing
@@ -96,15 +97,10 @@ def _left_out(evaluation: Evaluation) -> Iterator[Caution]:
             if _limit_without_visit(train, evaluation) < until:
                 without_visit.append(row)
             continue
-        last = options[-1]
-        step, follow_up = train.next_due(last), last.stay.follow_up
-        if step is None:
-            if model.terms.plans_later_visits and _limit_by_same_rule(last) < until:
-                again.append(row)
-        elif model.terms.plan_end is not None and window_of(step[1], 0).end < until:
+        after = _after_last_visit(train, options[-1])
+        if after.last_day < until:
             again.append(row)
-        time_limit = step[1].time_limit if step else None
-        if follow_up and time_limit is not None and time_limit < min(follow_up.delivery, model.horizon):
+        if after.missed_time_limit < model.horizon:
             past_time.append(row)
     message = Message("Some trains reach a limit within the plan's period, but have no visit planned.")
     yield from _if_any("not-planned", message, without_visit)
@@ -117,6 +113,36 @@ def _left_out(evaluation: Evaluation) -> Iterator[Caution]:
     yield from _if_any("later-visit-not-planned", message, again)
     message = Message("Some follow-up visits are counted after their time limit: they will have to go in sooner.")
     yield from _if_any("follow-up-past-time-limit", message, past_time)
+
+
+class _AfterLastVisit(NamedTuple):
+    """Either day is NO_LIMIT if there is none."""
+
+    option: Option
+    last_day: int
+    """On which the train may run, if the plan has an end."""
+    missed_time_limit: int
+    """That of its follow-up visit, if the visit is counted later than that."""
+
+
+# Most trains are the same after an edit, and thousands of windows would slow each one.
+_after: WeakKeyDictionary[Train, _AfterLastVisit] = WeakKeyDictionary()
+
+
+def _after_last_visit(train: Train, last: Option) -> _AfterLastVisit:
+    if (known := _after.get(train)) and known.option is last:
+        return known
+    last_day = missed = NO_LIMIT
+    if step := train.next_due(last):
+        due, follow_up = step[1], last.stay.follow_up
+        if train.terms.plan_end is not None:
+            last_day = window_of(due, 0).end
+        if follow_up and due.time_limit is not None and due.time_limit < follow_up.delivery:
+            missed = due.time_limit
+    elif train.terms.plans_later_visits:
+        last_day = _limit_by_same_rule(last)
+    known = _after[train] = _AfterLastVisit(last, last_day, missed)
+    return known
 
 
 def _limit_without_visit(train: Train, evaluation: Evaluation) -> int:
@@ -197,10 +223,13 @@ def _uncovered(evaluation: Evaluation) -> Iterator[Caution]:
     stays = [(option.visit.train, option.stay) for option in evaluation.options]
     stays += [(each.row, each.last_stay) for each in model.carried_over if each.last_stay and each.last_stay.back >= 0]
     has_places = [limit.kind == "capacity" for limit in model.limits]
-    rows = []
+    rows, always_covered = [], set()
     for row, stay in stays:
+        if stay.pattern in always_covered:
+            continue
         limits = [index for index in model.span_maker.limits_taking(stay.pattern) if has_places[index]]
         if any(model.limits[index].usual_room < NO_LIMIT for index in limits):
+            always_covered.add(stay.pattern)
             continue
         # Dated rows alone must cover every day of the stay between them.
         limited = model.room[limits, max(stay.delivery, 0) : max(stay.back, 0) + 1] < NO_LIMIT

@@ -3,6 +3,7 @@
 import os
 import sys
 import tempfile
+from datetime import date
 from pathlib import Path
 
 os.environ["QT_QPA_PLATFORM"] = os.environ.get("HMP_TEST_PLATFORM", "offscreen")
@@ -28,6 +29,18 @@ def home(tmp_path_factory, monkeypatch):
     monkeypatch.setenv("HMP_HOME", str(folder))
     set_language("en")
     return folder
+
+
+@pytest.fixture(autouse=True)
+def before_the_plans_begin(monkeypatch):
+    """The tests plan 2027, and a period that is over by the calendar would earn each of them a caution."""
+
+    class Early(date):
+        @classmethod
+        def today(cls):
+            return date(2026, 12, 1)
+
+    monkeypatch.setattr("hmp_desktop.domain.cautions.date", Early)
 
 
 class Planner:

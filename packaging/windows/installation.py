@@ -38,6 +38,7 @@ class Installation:
         shutil.copyfile(INSTALLER, wine.here(SETUP))
         shutil.copytree(ROOT / "tests" / "importer" / "samples", self.documents)
         shutil.copyfile(ROOT / "resources" / "examples" / "example-depot-zh.xlsx", self.documents / "示例 1.xlsx")
+        shutil.copyfile(ROOT / "benchmarks" / "fleets" / "depot-60.xlsx", self.documents / "一年.xlsx")
         # Python would load these in place of its own if it looked in the current folder.
         for name in ("argparse", "pickle", "hmp_start"):
             (self.documents / f"{name}.py").write_text("raise SystemExit(9)\n")

@@ -74,12 +74,12 @@ class Trial(Installation):
 
     def solve_with_the_bound(self):
         plan = json.loads(self._hmp("solve", "示例 1.xlsx", "-o", "计划 1.xlsx", "--json"))
-        expect(plan["feasible"] and 0 < plan["lower_bound_km"] <= plan["unused_km"], plan)
+        expect(plan["feasible"] and 0 < plan["score_bound_km"] <= plan["score_km"], plan)
         checked = json.loads(self._hmp("check", "计划 1.xlsx", "--json"))
         expect(checked["trains"] == plan["trains"], "the saved plan differs")
 
     def solve_exactly_in_a_child(self):
-        words = ("solve", "示例 1.xlsx", "-o", "精确.xlsx", "--method=exact", "--seconds=60", "--json")
+        words = ("solve", "一年.xlsx", "-o", "精确.xlsx", "--method=exact", "--seconds=60", "--json")
         plan = json.loads(self._hmp(*words))
         expect(plan["feasible"] and 0 < plan["lower_bound_km"] <= plan["unused_km"], plan)
 

@@ -41,8 +41,10 @@ class UpgradeTrial(Installation):
         shutil.copyfile(self.older_installer, self.wine.here(OLDER_SETUP))
         expect(self.wine.batch(f"{OLDER_SETUP} /S /D={FOLDER}") == 0, "the older installer failed")
         expect(self._hmp("--version").strip() != f"hmp {VERSION}", "that installer is of this same version")
+        # Its own example: it would refuse this version's, which has a newer format.
+        example = next(self.folder.rglob("example-depot-zh.xlsx"))
         for name in (SAVED, UNSAVED, OTHER):
-            shutil.copyfile(self.documents / "示例 1.xlsx", self.documents / name)
+            shutil.copyfile(example, self.documents / name)
 
     def save_a_plan_and_choose_english(self):
         self._start_window(SAVED)

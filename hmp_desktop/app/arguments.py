@@ -60,6 +60,7 @@ def _parser() -> argparse.ArgumentParser:
             each.add_argument(dest, metavar=shown)
         if output:
             each.add_argument("-o", "--output", required=True, metavar="OUT", help=output)
+            each.add_argument("--force", action="store_true", help=_("replace OUT even if that loses what it holds"))
         if name not in ("demo", "export"):
             each.add_argument("--json", action="store_true", help=_("print one JSON object and nothing else"))
         text = _("the language of messages and reports")

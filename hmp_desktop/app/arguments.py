@@ -104,24 +104,23 @@ def _import_flags(parser: argparse.ArgumentParser) -> None:
     flag("--into", metavar="PROJECT", help=_("the project to update, whose rules and limits are kept"))
     flag("--start", type=_day, metavar="DATE", help=_("the first day of the plan"))
     flag("--end", type=_day, metavar="DATE", help=_("the last day of the plan"))
-    _report_flags(parser, pace="cautious")
+    _report_flags(parser)
 
 
 def _update_flags(parser: argparse.ArgumentParser) -> None:
     text = _("the new Plan start (default: the day after the newest reading)")
     parser.add_argument("--start", type=_day, metavar="DATE", help=text)
-    _report_flags(parser, pace="forecast")
+    _report_flags(parser)
     _search_flags(parser)
 
 
-def _report_flags(parser: argparse.ArgumentParser, pace: str) -> None:
+def _report_flags(parser: argparse.ArgumentParser) -> None:
     flag = parser.add_argument
     text = _(
         "forecast works out each pace from all readings; cautious ends no window after the depot's lapse date; own "
-        "takes each train's own pace (default: {pace})",
-        pace=pace,
+        "takes each train's own pace (default: forecast)"
     )
-    flag("--pace", choices=("forecast", "cautious", "own"), default=pace, help=text)
+    flag("--pace", choices=("forecast", "cautious", "own"), default="forecast", help=text)
     text = _("set up an unknown type from a similar one")
     flag("--like", action="append", default=[], metavar="TYPE=SIMILAR", help=text)
     flag("--sheet", metavar="NAME", help=_("read only this sheet"))

@@ -51,6 +51,8 @@ class GridSheet:
     rows: list[list[Cell]]
     """A rectangle from A1. A blank is "", and every cell of a merged range has the range's value."""
     hidden: bool = False
+    very_hidden: bool = False
+    """Hidden, and not offered by Excel's Unhide: only a program hides a sheet so."""
     merged: tuple[tuple[int, int, int, int], ...] = ()
     """(top, left, bottom, right), from 0 and inclusive."""
     hidden_rows: frozenset[int] = frozenset()
@@ -164,7 +166,7 @@ def _read_markup(text: str, name: str, encoding: str) -> Grid:
         built = read_xml_spreadsheet(text) if kind == "xml" else [read_html(text, name)]
     except (ValueError, ParseError) as error:
         raise limits.refusal("damaged", _DAMAGED) from error
-    return Grid(tuple(_sheet(each.name, each.rows, each.scan, each.hidden) for each in built), kind, encoding)
+    return Grid(tuple(_sheet(each.name, each.rows, each.scan) for each in built), kind, encoding)
 
 
 def _read_spreadsheet(data: bytes, most_rows: Mapping[str, int]) -> Grid:
@@ -239,11 +241,13 @@ def _with_values(data: bytes, kind: FileKind, scan: Scan) -> Grid:
             # Row by row, so that other threads get their turn. This keeps leading rows, but drops leading columns.
             margin: list[Cell] = [""] * (values.start[1] if values.start else 0)
             rows = [[*margin, *row] for row in values.iter_rows()] if values.start else []
-            sheets.append(_sheet(about.name, rows, found, hidden=about.visible != SheetVisibleEnum.Visible))
+            found.hidden = about.visible != SheetVisibleEnum.Visible
+            found.very_hidden = about.visible == SheetVisibleEnum.VeryHidden
+            sheets.append(_sheet(about.name, rows, found))
     return Grid(tuple(sheets), kind, date1904=scan.date1904, losses=scan.losses.messages())
 
 
-def _sheet(name: str, rows: list[list[Cell]], scan: SheetScan, hidden: bool = False) -> GridSheet:
+def _sheet(name: str, rows: list[list[Cell]], scan: SheetScan) -> GridSheet:
     height = max(len(rows), *(row + 1 for row, _column in scan.broken), 0)
     width = max(*map(len, rows), *(column + 1 for _row, column in scan.broken), 0, 0)
     rows.extend([] for _row in range(height - len(rows)))
@@ -260,5 +264,14 @@ def _sheet(name: str, rows: list[list[Cell]], scan: SheetScan, hidden: bool = Fa
     for top, left, bottom, right in merged:
         for cells in rows[top : bottom + 1]:
             cells[left : right + 1] = [rows[top][left]] * (right + 1 - left)
-    hidden_rows, hidden_columns = frozenset(scan.hidden_rows), frozenset(scan.hidden_columns)
-    return GridSheet(name, rows, hidden, merged, hidden_rows, hidden_columns, frozenset(scan.struck), scan.formats)
+    return GridSheet(
+        name=name,
+        rows=rows,
+        hidden=scan.hidden,
+        very_hidden=scan.very_hidden,
+        merged=merged,
+        hidden_rows=frozenset(scan.hidden_rows),
+        hidden_columns=frozenset(scan.hidden_columns),
+        struck=frozenset(scan.struck),
+        formats=scan.formats,
+    )

@@ -72,6 +72,18 @@ def test_every_kind_reads_alike_under_a_wrong_extension(tmp_path, kind):
     assert kind == "ods" or sheet.kept(3, 1) == Kept(7, "0000")
 
 
+def test_hidden_and_very_hidden_sheets_are_told_apart(path):
+    def change(book):
+        book["B"].sheet_state, book["C"].sheet_state = "hidden", "veryHidden"
+
+    sheets = read_grid(save(path, dict.fromkeys("ABC", ROWS), change)).sheets
+    assert [(sheet.hidden, sheet.very_hidden) for sheet in sheets] == [(False, False), (True, False), (True, True)]
+    # The byte after the place of the first sheet, in its record, says how it is hidden.
+    data = re.sub(b"(?s)(\x85\0.\0....)\1\0", b"\\1\2\0", (DATA / "awkward.xls").read_bytes(), count=1)
+    path.write_bytes(data)
+    assert [sheet.very_hidden for sheet in read_grid(path).sheets] == [True, False]
+
+
 def test_a_child_that_dies_is_a_message(monkeypatch):
     def die(*_arguments, **_options):
         raise child.ChildDied

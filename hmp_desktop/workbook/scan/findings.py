@@ -8,6 +8,8 @@ from hmp_desktop.workbook.losses import Losses
 
 @dataclass
 class SheetScan:
+    hidden: bool = False
+    very_hidden: bool = False
     broken: dict[tuple[int, int], ErrorCell] = field(default_factory=dict)
     hidden_rows: set[int] = field(default_factory=set)
     hidden_columns: set[int] = field(default_factory=set)

@@ -10,7 +10,6 @@ class SheetBuilder:
         self.name = name
         self.rows: list[list[Cell]] = []
         self.scan = SheetScan()
-        self.hidden = False
         self.cell_count = self._cells_before = cells_before
         """Of the file so far, this sheet included."""
         self._lowest = self._rightmost = (0, 0)

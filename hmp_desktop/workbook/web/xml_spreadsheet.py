@@ -34,7 +34,8 @@ def read_xml_spreadsheet(text: str) -> list[SheetBuilder]:
     sheets: list[SheetBuilder] = []
     for number, worksheet in enumerate(worksheets, 1):
         sheet = SheetBuilder(_get(worksheet, "Name") or f"Sheet{number}", sheets[-1].cell_count if sheets else 0)
-        sheet.hidden = "Hidden" in worksheet.findtext("{*}WorksheetOptions/{*}Visible", "")
+        visibility = worksheet.findtext("{*}WorksheetOptions/{*}Visible", "")
+        sheet.scan.hidden, sheet.scan.very_hidden = "Hidden" in visibility, "VeryHidden" in visibility
         _read_columns(worksheet, sheet)
         _read_rows(worksheet, sheet, styles)
         sheets.append(sheet)

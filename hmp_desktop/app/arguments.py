@@ -7,7 +7,7 @@ from datetime import date
 from hmp_desktop.base.text import LANGUAGES, N_, _, set_language, translate
 from hmp_desktop.base.version import __version__
 from hmp_desktop.domain import sizes
-from hmp_desktop.report.parts import PARTS, Part, parts_named
+from hmp_desktop.report.parts import PAPERS, PARTS, USUAL_PARTS, Part, parts_named
 
 COMMANDS = ("demo", "solve", "check", "import", "update", "export", "compare")
 _USAGE = "hmp [FILE] | hmp {" + ",".join(COMMANDS) + "} ..."
@@ -130,14 +130,14 @@ def _report_flags(parser: argparse.ArgumentParser) -> None:
 
 def _export_flags(parser: argparse.ArgumentParser) -> None:
     flag = parser.add_argument
-    text = _("the year of the report, or all (default for a PDF: the year for signature)")
+    text = _("the year of the report, or all (default: the year for signature)")
     flag("--year", type=_year, metavar="YEAR", help=text)
     text = _("what the report holds, with commas between: {parts}", parts=", ".join(("usual", "all", *PARTS)))
-    flag("--parts", type=_parts, metavar="PARTS", help=text)
+    flag("--parts", type=_parts, default=USUAL_PARTS, metavar="PARTS", help=text)
     flag("--from", dest="first", type=_day, metavar="DATE", help=_("the first day of the report"))
     flag("--to", dest="last", type=_day, metavar="DATE", help=_("the last day of the report"))
     flag("--workshop", metavar="NAME", help=_("report on this workshop alone"))
-    flag("--paper", type=str.lower, choices=("a4", "a3"), default="a4", help=_("default: a4"))
+    flag("--paper", type=str.lower, choices=PAPERS, default="a4", help=_("default: a4"))
 
 
 def _year(text: str) -> int | str:

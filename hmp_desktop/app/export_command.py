@@ -14,11 +14,10 @@ from hmp_desktop.base.text import Message, _, language
 from hmp_desktop.domain.evaluate import Evaluation, evaluate
 from hmp_desktop.domain.model import Model
 from hmp_desktop.domain.problems import BadInput, Problem
-from hmp_desktop.report.content import Order, Report
+from hmp_desktop.report.content import Meter, Order, Report
 from hmp_desktop.report.extract import Scope, near_year_scope, year_scope
 from hmp_desktop.report.files import export
-from hmp_desktop.report.paper import Paper
-from hmp_desktop.report.progress import Meter
+from hmp_desktop.report.parts import USUAL_PARTS, Paper
 from hmp_desktop.report.schedule import warning_of
 from hmp_desktop.report.summary import Proof, proof_seconds
 from hmp_desktop.report.wording import caution_lines
@@ -39,7 +38,7 @@ def run(args: Namespace) -> int:
     with tqdm(total=1.0, disable=None, leave=False, delay=1, bar_format="{percentage:3.0f}% |{bar}|") as bar:
         warnings = export(order, output, _write_pdf, Meter(lambda fraction: bar.update(fraction - bar.n)))
     empty = "" if extract.chosen else _("No delivery falls within this report.")
-    if args.parts and output.suffix.lower() == ".csv":
+    if args.parts not in (USUAL_PARTS, ("schedule",)) and output.suffix.lower() == ".csv":
         warnings.append(_("A CSV file holds the schedule alone. For other parts, write an .xlsx or a .pdf."))
     for warning in filter(None, (warning_of(extract), empty, *warnings)):
         print(_("Warning: {text}", text=warning), file=sys.stderr)
@@ -52,15 +51,12 @@ def run(args: Namespace) -> int:
 def _scope(args: Namespace, model: Model) -> Scope:
     if args.year and (args.first or args.last):
         raise BadInput([Problem("two-periods", Message("Give either --year, or --from and --to."))])
-    suffix = Path(args.output).suffix.lower()
-    # The files that other programs read hold the whole plan unless less is asked for.
-    for_people = suffix == ".pdf" or (suffix == ".xlsx" and args.parts)
     if isinstance(args.year, int):
         scope = year_scope(args.year)
-    elif for_people and not (args.year or args.first or args.last):
-        scope = near_year_scope(model)
-    else:
+    elif args.year or args.first or args.last:
         scope = Scope(args.first, args.last)
+    else:
+        scope = near_year_scope(model)
     return replace(scope, workshop=args.workshop or "")
 
 

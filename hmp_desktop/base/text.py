@@ -18,17 +18,10 @@ LANGUAGE_NAMES = {"zh": "中文", "en": "English"}
 LANGUAGES = tuple(LANGUAGE_NAMES)
 
 _DIGITS = re.compile(r"\d+")
-_ENGLISH_OF_RELEASE_1 = {
-    "Conflicts": "Breaches",
-    "Conflict: {limits}": "Breach: {limits}",
-    "{count} conflict": "{count} breach",
-    "{count:,} conflicts": "{count:,} breaches",
-}
 
 _chosen: str | None = None
 # Per thread, so that a report in one language can be written behind a window in the other.
 _borrowed: ContextVar[str | None] = ContextVar("language", default=None)
-_first_wording: ContextVar[bool] = ContextVar("first wording", default=False)
 
 
 def system_language() -> str:
@@ -65,32 +58,18 @@ def speaking(code: str) -> Iterator[None]:
         _borrowed.reset(token)
 
 
-@contextmanager
-def wording_of_release_1() -> Iterator[None]:
-    """For files that other programs read: in this block, headings stay as the first release wrote them."""
-    token = _first_wording.set(True)
-    try:
-        yield
-    finally:
-        _first_wording.reset(token)
-
-
 @cache
-def _chinese(first_wording: bool) -> dict[str, str]:
+def _chinese() -> dict[str, str]:
     import polib
 
-    folder = resource("locale", "zh_CN")
-    files = [folder / "release_1" / "export.po"] if first_wording else sorted(folder.glob("*.po"))
-    entries = {entry.msgid: entry.msgstr for file in files for entry in polib.pofile(str(file), encoding="utf-8")}
-    return _chinese(False) | entries if first_wording else entries
+    files = sorted(resource("locale", "zh_CN").glob("*.po"))
+    return {entry.msgid: entry.msgstr for file in files for entry in polib.pofile(str(file), encoding="utf-8")}
 
 
 def translate(template: str, /, **values: object) -> str:
     """Word a template that was marked with N_ elsewhere."""
-    if _first_wording.get():
-        template = _ENGLISH_OF_RELEASE_1.get(template, template)
     if language() == "zh":
-        template = _chinese(_first_wording.get()).get(template) or template
+        template = _chinese().get(template) or template
     return template.format(**values) if values else template
 
 

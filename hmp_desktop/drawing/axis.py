@@ -7,8 +7,7 @@ from PySide6.QtCore import QRectF
 from PySide6.QtGui import QPainter
 
 from hmp_desktop.base.text import _, language
-from hmp_desktop.drawing.calendar_days import rushes_in
-from hmp_desktop.drawing.chart import Chart
+from hmp_desktop.drawing.chart import Chart, rushes_in
 from hmp_desktop.drawing.marks import CENTRE, RIGHT, bold, clipped, days_rect, text_width, write
 from hmp_desktop.drawing.scale import Scale, Tick
 from hmp_desktop.drawing.theme import blend

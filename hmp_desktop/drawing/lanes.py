@@ -9,7 +9,7 @@ from hmp_desktop.domain.limits import Limit
 from hmp_desktop.domain.model import Model
 from hmp_desktop.domain.project import name_key
 from hmp_desktop.domain.visits import VisitId
-from hmp_desktop.drawing.calendar_days import room_as_drawn
+from hmp_desktop.drawing.chart import room_as_drawn
 from hmp_desktop.drawing.packing import Claim, Closure, Seating, lanes_shown, packed
 from hmp_desktop.drawing.rows import GroupHeading, Lane, Line
 

@@ -110,8 +110,8 @@ def paint_bar(painter: QPainter, rect: QRectF, bar: Bar, theme: Theme, scale: Sc
         painter.fillRect(rect, fill)
     else:
         box(painter, rect, fill, None)
-    whole = ((bar.stay.delivery, bar.stay.back + 1, 0),)
-    for first, stop, _limit in whole if bar.misplaced else _outermost(bar.overloaded):
+    all_days = ((bar.stay.delivery, bar.stay.back + 1, 0),)
+    for first, stop, _limit in all_days if bar.misplaced else _outermost(bar.overloaded):
         days = days_rect(scale, first, stop, rect.top(), rect.height(), least=3)
         hatch(painter, days.intersected(rect), theme.breach, theme.paper)
     if bar.in_breach:

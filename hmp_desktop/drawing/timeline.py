@@ -3,18 +3,18 @@
 from collections.abc import Sequence
 from itertools import groupby
 
-from PySide6.QtCore import QRectF
+from PySide6.QtCore import QRect, QRectF
 from PySide6.QtGui import QPainter, QRegion
 
 from hmp_desktop.base.text import _
+from hmp_desktop.domain.arrays import runs
 from hmp_desktop.domain.trains import Train
-from hmp_desktop.domain.visits import Option, Stay
+from hmp_desktop.domain.visits import Option, Stay, VisitId
 from hmp_desktop.domain.windows import Due, Window
 from hmp_desktop.drawing import marks
 from hmp_desktop.drawing.axis import AXIS_HEIGHT, paint_axis, paint_backdrop
-from hmp_desktop.drawing.calendar_days import Days, days_in_service, days_off
 from hmp_desktop.drawing.captions import paint_captions
-from hmp_desktop.drawing.chart import Bar, Chart
+from hmp_desktop.drawing.chart import Bar, Chart, Days, days_in_service, days_off
 from hmp_desktop.drawing.marks import bold, clipped, days_rect, text_width, write
 from hmp_desktop.drawing.rows import GroupHeading, Lane, Line
 from hmp_desktop.drawing.scale import Scale
@@ -83,6 +83,46 @@ def bar_rect(scale: Scale, stay: Stay, top: float, in_lane: bool = False) -> QRe
     rect = days_rect(scale, stay.delivery, stay.back + 1, top + _BAR_TOP, height, least=4)
     # In a lane, one stay may follow another without a day between.
     return rect.adjusted(0, 0, -1, 0) if in_lane else rect
+
+
+def changed_region(
+    old: Chart, new: Chart, rect: QRectF, scale: Scale, lines: Sequence[Line], scrolled: float
+) -> QRegion:
+    """What a step of a drag changes: a view of years has too many bars to draw them all each time.
+    The two charts differ only in their move. The other arguments are those of paint_timeline."""
+    moved = new.move.moved if new.move else {}
+    days = runs((old.over != new.over).any(axis=0))
+    region = QRegion()
+
+    def differs(visit: VisitId) -> bool:
+        may_differ = visit.train_id in moved or (days and new.may_touch(visit, days))
+        return bool(may_differ) and old.bar(visit) != new.bar(visit)
+
+    for line, top in lines_in_view(rect, lines, scrolled):
+        whole_row = QRectF(rect.left(), top - 2, rect.width(), ROW_HEIGHT + 4).toAlignedRect()
+        if isinstance(line, int):
+            numbers = range(max(len(new.options_of(line)), 2) + 1)
+            if line in moved or any(differs(VisitId(line, number)) for number in numbers):
+                region += whole_row if line in moved else whole_row.adjusted(0, 3, 0, -4)
+        elif isinstance(line, Lane) and old.move is not new.move and not new.selection.isdisjoint(line.stays):
+            region += whole_row
+        elif isinstance(line, Lane):
+            for visit in new.selection.intersection(line.stays):
+                region += days_crossed(old, new, visit, scale, top)
+            for visit in filter(differs, line.stays):
+                for bar in filter(None, (old.bar(visit), new.bar(visit))):
+                    margins = (-6, -5, 6, 3) if bar.pinned or bar.decided_by in new.selection else (0, 0, 0, 0)
+                    region += bar_rect(scale, bar.stay, top, in_lane=True).adjusted(*margins).toAlignedRect()
+    return region.intersected(rect.adjusted(0, AXIS_HEIGHT, 0, 0).toAlignedRect())
+
+
+def days_crossed(old: Chart, new: Chart, visit: VisitId, scale: Scale, top: float) -> QRect:
+    """The part of a row that holds a dragged visit before and after the step, and the place that it came from."""
+    shown = old.bar(visit), new.bar(visit), new.evaluation.option(visit)
+    if not (stays := [each.stay for each in shown if each]):
+        return QRect()
+    first, stop = min(stay.stop for stay in stays), max(stay.back for stay in stays) + 1
+    return days_rect(scale, first, stop, top - 2, ROW_HEIGHT + 4).adjusted(-8, 0, 8, 0).toAlignedRect()
 
 
 def paint_lifted(painter: QPainter, chart: Chart, scale: Scale, top: float) -> None:

@@ -55,19 +55,14 @@ def topics(extract: Extract) -> list[Topic]:
     return found
 
 
-def breach_table(extract: Extract, with_excess: bool = False) -> ReportTable:
-    """Planners count breaches. The summed excess is for the workbook that other programs read."""
+def breach_table(extract: Extract) -> ReportTable:
     dates = (ReportColumn(heading, "date") for heading in (_("First day"), _("Last day")))
-    figures = [ReportColumn(heading, "count") for heading in (_("Most in use"), _("Allowed"))]
-    if with_excess:
-        figures.append(ReportColumn(_("Excess"), "count"))
-    note = _("The excess is what is over the limit, summed over the days; for a window, the days outside it.")
+    figures = (ReportColumn(heading, "count") for heading in (_("Most in use"), _("Allowed")))
     return ReportTable(
         title=_("Conflicts"),
         columns=(ReportColumn(_("Limit broken"), "label"), *dates, *figures, ReportColumn(_("Trains involved"))),
-        rows=[_breach_row(breach, extract, with_excess) for breach in extract.breaches],
+        rows=[_breach_row(breach, extract) for breach in extract.breaches],
         subtitle=extract.description,
-        notes=(note,) if extract.breaches and with_excess else (),
         warning=warning_of(extract),
         if_empty=_no_breach(extract),
     )
@@ -86,14 +81,14 @@ def _no_breach(extract: Extract) -> str:
     return _("None within this report; the whole plan has {breaches}.", breaches=breaches)
 
 
-def _breach_row(breach: Breach, extract: Extract, with_excess: bool) -> tuple[Value, ...]:
+def _breach_row(breach: Breach, extract: Extract) -> tuple[Value, ...]:
     model, worst = extract.model, (None, None)
     if breach.limit_index is not None:
         days = breach.limit_index, slice(model.day_of(breach.first), model.day_of(breach.last) + 1)
         pairs = zip(extract.evaluation.load[days].tolist(), model.room[days].tolist(), strict=True)
         worst = max(pairs, key=lambda pair: pair[0] - pair[1])
-    trains, excess = listing(breach.trains, _NAMES_IN_TABLE), [breach.excess] if with_excess else []
-    return wording.limit_title(breach, model), breach.first, breach.last, *worst, *excess, trains
+    trains = listing(breach.trains, _NAMES_IN_TABLE)
+    return wording.limit_title(breach, model), breach.first, breach.last, *worst, trains
 
 
 def _findings(extract: Extract, brief: bool) -> dict[str, list[str]]:

@@ -1,22 +1,63 @@
-"""All that a report says, worded once for Excel and for paper."""
+"""The order for a report, all that it says on paper and in Excel alike, and how far its writing has come."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from functools import cached_property
+from typing import TypeVar
 
 from hmp_desktop.base.text import _
 from hmp_desktop.base.text import language as current_language
 from hmp_desktop.base.version import __version__
 from hmp_desktop.domain.evaluate import Evaluation
+from hmp_desktop.domain.rolling.approval import approval_of
+from hmp_desktop.report.cautions import breach_table, points_to_check
+from hmp_desktop.report.changes import exception_table
+from hmp_desktop.report.counts import DeliveryCounts
+from hmp_desktop.report.dispatchers import dispatchers_table
 from hmp_desktop.report.extract import Extract, Scope
 from hmp_desktop.report.form import title_of
 from hmp_desktop.report.occupancy import Gauge, gauges
-from hmp_desktop.report.paper import Paper
-from hmp_desktop.report.parts import Part
-from hmp_desktop.report.progress import UNWATCHED, Meter
+from hmp_desktop.report.parts import USUAL_PARTS, Paper, Part
 from hmp_desktop.report.schedule import warning_of
 from hmp_desktop.report.summary import Proof, Summary, summary
+from hmp_desktop.report.table import ReportColumn, ReportTable
+from hmp_desktop.report.workshop_sheets import workshop_sheets
+
+Item = TypeVar("Item")
+
+
+class Cancelled(Exception):
+    """The planner stopped the export. The target is as it was."""
+
+
+@dataclass(frozen=True)
+class Meter:
+    on_progress: Callable[[float], object] | None = None
+    should_stop: Callable[[], bool] | None = None
+    begin: float = 0.0
+    end: float = 1.0
+
+    def part(self, begin: float, end: float) -> "Meter":
+        """A meter for this share of the work."""
+        return Meter(self.on_progress, self.should_stop, self._overall(begin), self._overall(end))
+
+    def reach(self, fraction: float) -> None:
+        if self.should_stop and self.should_stop():
+            raise Cancelled
+        if self.on_progress:
+            self.on_progress(self._overall(fraction))
+
+    def over(self, items: Iterable[Item], count: int) -> Iterator[Item]:
+        for done, item in enumerate(items):
+            self.reach(done / count)
+            yield item
+
+    def _overall(self, fraction: float) -> float:
+        return self.begin + fraction * (self.end - self.begin)
+
+
+UNWATCHED = Meter()
 
 
 class Report:
@@ -53,8 +94,7 @@ class Order:
     scope: Scope = field(default_factory=Scope)
     language: str = field(default_factory=current_language)
     paper: Paper = "a4"
-    parts: tuple[Part, ...] | None = None
-    """None gives the usual parts on paper, and in a workbook the sheets of the first release."""
+    parts: tuple[Part, ...] = USUAL_PARTS
     prove: Callable[[Meter], Proof] | None = None
     """Asked only for the summary: it may take seconds. Like `explain`, it comes from a layer above."""
     explain: Callable[[Evaluation, Callable[[], bool] | None], Sequence[str]] | None = None
@@ -66,3 +106,27 @@ class Order:
     def report(self, meter: Meter = UNWATCHED) -> Report:
         meter.reach(0)
         return Report(self, Meter(should_stop=meter.should_stop))
+
+
+def tables_of(part: Part, extract: Extract) -> list[tuple[str, ReportTable]]:
+    """The parts that are plain tables, and so the same on paper and in Excel. Each has the name of its sheet."""
+    if part == "changes":
+        return [(_("Changes for the bureau"), _changes(extract))]
+    if part == "workshops":
+        return list(workshop_sheets(extract).items())
+    if part == "dispatchers":
+        return [(_("Dispatchers"), dispatchers_table(extract.evaluation))]
+    if part == "months":
+        counts = DeliveryCounts(extract)
+        return [(_("By month"), counts.by_month()), (_("By ten-day period"), counts.by_ten_days())]
+    if part == "checks":
+        breaches, points = breach_table(extract), points_to_check(extract)
+        return [(table.title, table) for table in ([breaches, points] if points.rows else [breaches])]
+    return []
+
+
+def _changes(extract: Extract) -> ReportTable:
+    if approval := approval_of(extract.model):
+        return exception_table(extract.evaluation, approval)
+    columns = (ReportColumn(_("Train")),)
+    return ReportTable(_("Exceptions to the approved plan"), columns, [], if_empty=_("No version is approved yet."))

@@ -1,16 +1,17 @@
 """Deliveries counted by level and month, and by ten-day period. Trains with no date yet are not among them."""
 
 from collections import Counter
-from datetime import date
+from collections.abc import Iterator
+from datetime import date, timedelta
 
 from hmp_desktop.base.text import _
 from hmp_desktop.domain.project import name_key
 from hmp_desktop.domain.rulebook import level_name
 from hmp_desktop.domain.ten_days import ten_day_period, third_of_month
 from hmp_desktop.report.extract import Extract
-from hmp_desktop.report.periods import ten_day_name, ten_day_names, ten_day_periods
 from hmp_desktop.report.schedule import warning_of
 from hmp_desktop.report.table import ReportColumn, ReportTable, Value
+from hmp_desktop.report.wording import ten_day_name, ten_day_names
 
 
 class DeliveryCounts:
@@ -67,3 +68,11 @@ class DeliveryCounts:
         return ReportTable(
             title, columns, rows, self._extract.description, notes, warning_of(self._extract), has_total=True
         )
+
+
+def ten_day_periods(first: date, last: date) -> Iterator[tuple[date, date]]:
+    """Every period that these days touch, whole."""
+    while first <= last:
+        period = ten_day_period(first)
+        yield period
+        first = period[1] + timedelta(1)

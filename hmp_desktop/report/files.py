@@ -1,21 +1,24 @@
 """Reports into files. A report never replaces a project, and a failure or a cancel leaves the old file whole."""
 
+import csv
+import unicodedata
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager, nullcontext
+from contextlib import contextmanager
+from decimal import Decimal
 from pathlib import Path
 
 from hmp_desktop.base.files import SaveError, replacing
-from hmp_desktop.base.text import Message, listing, speaking, wording_of_release_1
-from hmp_desktop.report.content import Order, Report
-from hmp_desktop.report.csv import write_csv
-from hmp_desktop.report.paper import Paper
-from hmp_desktop.report.progress import UNWATCHED, Meter
-from hmp_desktop.report.schedule import bare_schedule
-from hmp_desktop.report.table import ReportTable
+from hmp_desktop.base.text import Message, listing, speaking
+from hmp_desktop.domain.project import Kept
+from hmp_desktop.report.content import UNWATCHED, Meter, Order, Report
+from hmp_desktop.report.parts import Paper
+from hmp_desktop.report.schedule import csv_schedule
+from hmp_desktop.report.table import ColumnKind, ReportTable, Value, shown
 from hmp_desktop.workbook.read import is_project
 
 REPORT_SUFFIXES = (".pdf", ".xlsx", ".csv")
 TABLE_SUFFIXES = (".xlsx", ".csv")
+_FORMULA_SIGNS = ("=", "+", "-", "@")
 
 PdfWriter = Callable[[Report, Path, Paper, Meter], list[str]]
 """It returns its warnings."""
@@ -42,7 +45,7 @@ def report_file(path: Path, suffixes: Sequence[str], meter: Meter = UNWATCHED) -
 def write_table(table: ReportTable, path: Path, meter: Meter = UNWATCHED) -> None:
     with report_file(path, TABLE_SUFFIXES, meter) as temporary:
         if path.suffix.lower() == ".csv":
-            write_csv(table, temporary, meter)
+            _write_csv(table, temporary, meter)
         else:
             from hmp_desktop.report.excel.book import write_table_book
 
@@ -56,11 +59,34 @@ def export(order: Order, path: Path, write_pdf: PdfWriter, meter: Meter = UNWATC
     with report_file(path, REPORT_SUFFIXES, meter) as temporary, speaking(order.language):
         if suffix == ".pdf":
             return write_pdf(order.report(meter), temporary, order.paper, meter)
-        with wording_of_release_1() if suffix == ".csv" or order.parts is None else nullcontext():
-            if suffix == ".csv":
-                write_csv(bare_schedule(order.extract()), temporary, meter)
-            else:
-                from hmp_desktop.report.excel.book import write_report_book
+        if suffix == ".csv":
+            _write_csv(csv_schedule(order.extract()), temporary, meter)
+        else:
+            from hmp_desktop.report.excel.book import write_report_book
 
-                write_report_book(order.report(meter), temporary, order.paper, meter)
+            write_report_book(order.report(meter), temporary, order.paper, meter)
     return []
+
+
+def _write_csv(table: ReportTable, path: Path, meter: Meter) -> None:
+    """So that Excel opens it rightly: with a BOM, and with no text that it would run."""
+    with path.open("w", encoding="utf-8-sig", errors="replace", newline="") as file:
+        writer = csv.writer(file)
+        writer.writerow(_inert(column.heading) for column in table.columns)
+        for row in meter.over(table.rows, len(table.rows)):
+            writer.writerow(_field(value, column.kind) for value, column in zip(row, table.columns, strict=True))
+
+
+def _field(value: Value, kind: ColumnKind) -> str:
+    if isinstance(value, int | Decimal):
+        return format(Decimal(value), "f")
+    if isinstance(value, Kept) and type(value.value) in (int, float):
+        return shown(value).replace(",", "")
+    return _inert(shown(value, kind))
+
+
+def _inert(text: str) -> str:
+    text = text.replace("\0", "")
+    # A Chinese Excel takes full-width signs for the start of a formula too.
+    start = unicodedata.normalize("NFKC", text.lstrip()[:1])
+    return "'" + text if start.startswith(_FORMULA_SIGNS) or text.startswith(("\t", "\r")) else text

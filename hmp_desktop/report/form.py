@@ -5,14 +5,14 @@ from dataclasses import dataclass, replace
 from datetime import date
 from typing import NamedTuple
 
-from hmp_desktop.base.text import LANGUAGES, _, speaking, wording_of_release_1
+from hmp_desktop.base.text import LANGUAGES, _, speaking
 from hmp_desktop.domain.edits import set_settings
 from hmp_desktop.domain.evaluate import Delivery
 from hmp_desktop.domain.project import FleetRow, FormColumn, Project, name_key
 from hmp_desktop.domain.rulebook import level_name
 from hmp_desktop.domain.visits import Option
-from hmp_desktop.report.periods import ten_day_name
 from hmp_desktop.report.table import ColumnKind, Value
+from hmp_desktop.report.wording import ten_day_name
 from hmp_desktop.workbook.schema import FLEET, VISITS
 
 OWN = "own:"
@@ -111,8 +111,6 @@ USUAL = (
     "unused_km",
     "remarks",
 )
-RELEASED = tuple("km_left" if content == "unused_km" else content for content in USUAL)
-"""The usual form of the files that other programs read."""
 RETIRED = ("km_left", "mileage_loss")
 """Other km figures than the one that planners see. A saved form may hold them, but they are not offered."""
 
@@ -130,18 +128,18 @@ def contents_of(project: Project) -> list[str]:
     return [*FIELDS, *(OWN + heading for table, heading in project.own_columns if table == "fleet")]
 
 
-def form_of(project: Project, usual: tuple[str, ...] = USUAL) -> list[FormColumn]:
+def form_of(project: Project) -> list[FormColumn]:
     """The form in force, with each content as its key: in Excel, a planner may have typed a heading instead."""
     keys = {name_key(usual_heading(content)): content for content in contents_of(project)[len(FIELDS) :]}
-    with speaking("zh"), wording_of_release_1():
-        keys |= {name_key(usual_heading(content)): content for content in FIELDS}
+    # A form that was saved with release 1.0.0 may name this column by the heading that it had then.
+    keys[name_key("未用里程（公里）")] = "unused_km"
     for code in LANGUAGES:
         with speaking(code):
             keys |= {name_key(usual_heading(content)): content for content in FIELDS}
     keys |= {name_key(content): content for content in contents_of(project)}
     filled = [column for column in project.form if column.content or column.heading]
     columns = [replace(column, content=keys.get(name_key(column.content), column.content)) for column in filled]
-    return columns or [FormColumn(content=content) for content in usual]
+    return columns or [FormColumn(content=content) for content in USUAL]
 
 
 def with_form(project: Project, title: str, columns: Iterable[FormColumn]) -> Project:

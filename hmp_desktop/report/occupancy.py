@@ -1,13 +1,18 @@
-"""What is in use on each day, against each limit."""
+"""What is in use against each limit, day by day and month by month."""
 
 from dataclasses import dataclass
-from datetime import timedelta
+from datetime import date, timedelta
+from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
 from hmp_desktop.base.text import _, listing, plural
 from hmp_desktop.domain.arrays import NO_LIMIT
+from hmp_desktop.domain.evaluate import Evaluation
 from hmp_desktop.domain.limits import Limit
+from hmp_desktop.domain.model import Model
+from hmp_desktop.domain.months import months_after
 from hmp_desktop.domain.name_lists import among
 from hmp_desktop.report.extract import Extract
 from hmp_desktop.report.schedule import warning_of
@@ -104,6 +109,39 @@ def counting_notes(extract: Extract) -> tuple[str, ...]:
     if extract.evaluation.undated:
         notes.append(_("A train with no delivery date is counted on its due day."))
     return (sentences(notes),)
+
+
+class TightestDay(NamedTuple):
+    """It stands for its month, so that no overload is averaged away."""
+
+    day: int
+    load: int
+    room: int | None
+    """None where there is no limit."""
+
+    @property
+    def is_over(self) -> bool:
+        return self.room is not None and self.load > self.room
+
+
+def months_of(model: Model, days: range) -> dict[date, range]:
+    """Each month that these days touch, with its share of them."""
+    if not days:
+        return {}
+    firsts = [months_after(model.date_of(days.start), 0)]
+    while model.day_of(firsts[-1]) < days.stop:
+        firsts.append(months_after(firsts[-1], 1))
+    return {
+        first: range(max(model.day_of(first), days.start), min(model.day_of(following), days.stop))
+        for first, following in pairwise(firsts)
+    }
+
+
+def tightest_day(evaluation: Evaluation, limit: int, days: range) -> TightestDay:
+    load = evaluation.load[limit, days.start : days.stop]
+    room = evaluation.model.room[limit, days.start : days.stop]
+    at = int((load - room).argmax())
+    return TightestDay(days.start + at, int(load[at]), int(room[at]) if room[at] < NO_LIMIT else None)
 
 
 def _period_names(extract: Extract) -> list[dict[str, None]]:

@@ -1,4 +1,4 @@
-"""The parts of which a report is made. Their keys are the words of `--parts`."""
+"""The parts of which a report is made, and its sizes of paper: the words of `--parts` and `--paper`."""
 
 from collections.abc import Iterable
 from typing import Literal, get_args
@@ -21,6 +21,10 @@ Part = Literal[
 PARTS: tuple[Part, ...] = get_args(Part)
 """In the order in which they are printed."""
 USUAL_PARTS: tuple[Part, ...] = ("schedule", "timeline", "load")
+
+
+Paper = Literal["a4", "a3"]
+PAPERS: tuple[Paper, ...] = ("a4", "a3")
 
 
 def parts_named(words: Iterable[str]) -> tuple[Part, ...]:

@@ -6,39 +6,25 @@ from hmp_desktop.base.text import _, listing
 from hmp_desktop.domain.project import FormColumn, Kept
 from hmp_desktop.domain.visits import VisitId
 from hmp_desktop.report.extract import Extract
-from hmp_desktop.report.form import (
-    FIELDS,
-    RELEASED,
-    FormField,
-    ScheduleLine,
-    field_of,
-    form_of,
-    title_of,
-    usual_heading,
-)
+from hmp_desktop.report.form import FIELDS, FormField, ScheduleLine, field_of, form_of, title_of, usual_heading
 from hmp_desktop.report.table import ColumnKind, ReportColumn, ReportTable, Value, clauses, shown, width_of
 from hmp_desktop.report.wording import breaches_text, limit_title, trains_text
 
 _LONGEST_LABEL = 22
 
 
-def released_schedule(extract: Extract) -> ReportTable:
-    return _table(extract, form_of(extract.project, RELEASED), list(_lines(extract)))
-
-
-def paper_schedule(extract: Extract) -> ReportTable:
-    """In the usual form, without the columns that this project has nothing to put in."""
+def schedule_table(extract: Extract) -> ReportTable:
+    """The usual form leaves out the columns that this project has nothing to put in."""
     form, lines = form_of(extract.project), list(_lines(extract))
-    if not extract.project.form:
-        sparse = ("workshop", "odometer")
-        empty = [content for content in sparse if not any(map(field_of(content).value, lines))]
-        form = [column for column in form if column.content not in empty]
-    return _table(extract, form, lines)
+    sparse = () if extract.project.form else ("workshop", "odometer")
+    empty = [content for content in sparse if not any(map(field_of(content).value, lines))]
+    return _table(extract, [column for column in form if column.content not in empty], lines)
 
 
-def bare_schedule(extract: Extract) -> ReportTable:
-    """For a file that has room for nothing but the rows: whatever is wrong with the plan is said in Remarks."""
-    form, lines, warning = form_of(extract.project, RELEASED), list(_lines(extract)), warning_of(extract)
+def csv_schedule(extract: Extract) -> ReportTable:
+    """Programs read it, so it keeps its empty columns. It has room for nothing but the rows, so whatever is wrong
+    with the plan is said in Remarks."""
+    form, lines, warning = form_of(extract.project), list(_lines(extract)), warning_of(extract)
     if (warning or extract.after_lapse) and all(column.content != "remarks" for column in form):
         form.append(FormColumn(content="remarks"))
     listed = {line.option.id for line in lines}

@@ -7,9 +7,7 @@ from dataclasses import dataclass
 from hmp_desktop.base.text import _
 from hmp_desktop.domain.model import Model
 from hmp_desktop.domain.project import name_key
-from hmp_desktop.domain.rolling.hand_made import hand_made_plan
 from hmp_desktop.domain.rulebook import level_name
-from hmp_desktop.domain.terms import cost_of
 from hmp_desktop.report import wording
 from hmp_desktop.report.cautions import Topic, topics
 from hmp_desktop.report.extract import Extract
@@ -47,11 +45,6 @@ def summary(extract: Extract, proof: Proof) -> Summary:
 def proof_seconds(model: Model) -> float:
     """How long an export may spend on a bound."""
     return min(0.4 + len(model.planned) / 600, 6.0)
-
-
-def released_figures(extract: Extract) -> tuple[tuple[str, Value], ...]:
-    """Of the workbook that other programs read. It keeps the mileage loss, which planners are no longer shown."""
-    return *_counts(extract), *_released_km_figures(extract)
 
 
 def _mileage_lines(extract: Extract, proof: Proof) -> Iterator[str]:
@@ -92,28 +85,3 @@ def _km_figures(extract: Extract) -> Iterator[tuple[str, Value]]:
         km = wording.unused_km(extract.dated)
         yield _("Unused km"), km
         yield _("Unused km per visit"), round(km / len(extract.dated))
-
-
-def _released_km_figures(extract: Extract) -> Iterator[tuple[str, Value]]:
-    """Of the deliveries that the report lists."""
-    evaluation, dated = extract.evaluation, extract.dated
-    if not dated:
-        return
-    loss = sum(option.loss_km for option in dated)
-    yield _("Unused km"), sum(option.unused_km for option in dated)
-    if loss >= 0:
-        yield from _priced(loss, _("Mileage loss (km)"), _("Cost of the loss (yuan)"), extract)
-    else:
-        yield from _priced(-loss, _("Mileage gain against the due days (km)"), _("Worth of the gain (yuan)"), extract)
-    if theirs := hand_made_plan(evaluation):
-        saved = sum((theirs.option(option.id) or option).loss_km for option in dated) - loss
-        labels = _("Saved against the hand-made plan (km)"), _("Saved against the hand-made plan (yuan)")
-        if saved < 0:
-            labels = _("Lost against the hand-made plan (km)"), _("Lost against the hand-made plan (yuan)")
-        yield from _priced(abs(saved), *labels, extract)
-
-
-def _priced(km: int, in_km: str, in_money: str, extract: Extract) -> Iterator[tuple[str, Value]]:
-    yield in_km, km
-    if (cost := cost_of(km, extract.project.settings)) is not None:
-        yield in_money, round(cost)

@@ -97,9 +97,9 @@ def _own_text(cell: Kept) -> str:
 def _own_number(value: float, number_format: str) -> str:
     """The formats that change what a number says: 0007, 5%, 1,200.50. Any other reads as it was typed."""
     digits = number_format.split(";")[0].removesuffix("_ ").removesuffix("_)")
-    whole, _point, decimals = digits.removesuffix("%").partition(".")
-    if whole and not (whole + decimals).strip("#,0"):
+    integer, _point, decimals = digits.removesuffix("%").partition(".")
+    if integer and not (integer + decimals).strip("#,0"):
         style = "%" if digits.endswith("%") else "f"
-        padding = f"0{len(whole)}" if not digits.strip("0") else "," * ("," in whole)
+        padding = f"0{len(integer)}" if not digits.strip("0") else "," * ("," in integer)
         return format(value, f"{padding}.{len(decimals)}{style}")
     return format(value, ".15g")

@@ -10,6 +10,7 @@ from hmp_desktop.domain.limits import fleet_sizes
 from hmp_desktop.domain.model import Model
 from hmp_desktop.domain.project import Settings
 from hmp_desktop.domain.rolling.hand_made import hand_made_plan
+from hmp_desktop.domain.ten_days import third_of_month
 from hmp_desktop.domain.terms import cost_of
 from hmp_desktop.domain.visits import Option
 
@@ -26,6 +27,14 @@ def km_with_cost(km: int, settings: Settings) -> str:
 
 def dates_text(first: date, last: date) -> str:
     return first.isoformat() if first == last else _("{first} to {last}", first=first, last=last)
+
+
+def ten_day_names() -> tuple[str, str, str]:
+    return _("Days 1–10"), _("Days 11–20"), _("Days 21–end")
+
+
+def ten_day_name(day: date) -> str:
+    return ten_day_names()[third_of_month(day)]
 
 
 def limit_title(breach: Breach, model: Model) -> str:

@@ -11,7 +11,7 @@ from hmp_desktop.domain.trains import Train
 from hmp_desktop.domain.visits import Stay
 from hmp_desktop.report.extract import Extract
 from hmp_desktop.report.form import usual_heading
-from hmp_desktop.report.monthly_load import months_of, tightest_day
+from hmp_desktop.report.occupancy import months_of, tightest_day
 from hmp_desktop.report.schedule import warning_of
 from hmp_desktop.report.table import ReportColumn, ReportTable, TableRow, Value
 

@@ -11,7 +11,7 @@ from hmp_desktop.domain.limits import fleet_sizes
 from hmp_desktop.domain.project import name_key
 from hmp_desktop.domain.rulebook import level_name
 from hmp_desktop.domain.visits import Option, VisitId
-from hmp_desktop.report.monthly_load import months_of, tightest_day
+from hmp_desktop.report.occupancy import months_of, tightest_day
 from hmp_desktop.report.table import ReportColumn, ReportTable, TableRow, Value, sentences
 from hmp_desktop.report.wording import unused_km
 

@@ -12,11 +12,10 @@ from hmp_desktop.drawing.axis import AXIS_HEIGHT
 from hmp_desktop.drawing.chart import Chart
 from hmp_desktop.drawing.lanes import place_lines, workshop_lines
 from hmp_desktop.drawing.occupancy import paint_occupancy, paint_overloads
-from hmp_desktop.drawing.repainting import changed_region
 from hmp_desktop.drawing.rows import train_lines
 from hmp_desktop.drawing.scale import Scale
 from hmp_desktop.drawing.theme import DARK, LIGHT, blend
-from hmp_desktop.drawing.timeline import ROW_HEIGHT, paint_timeline
+from hmp_desktop.drawing.timeline import ROW_HEIGHT, changed_region, paint_timeline
 from tests.cases import DAY0, day, judged, project, train
 from tests.long_cases import random_plan, three_workshops
 

@@ -13,16 +13,15 @@ from hmp_desktop.domain import edits
 from hmp_desktop.domain.edits import marked
 from hmp_desktop.domain.problems import BadInput
 from hmp_desktop.domain.project import Capacity, FormColumn, Period
-from hmp_desktop.drawing.pdf import glyphs
+from hmp_desktop.drawing.pdf import fonts
+from hmp_desktop.drawing.pdf.fonts import searchable
 from hmp_desktop.drawing.pdf.output import lay_out, paint_pages, write_pdf
 from hmp_desktop.drawing.pdf.pages import SMALLEST
-from hmp_desktop.drawing.pdf.searchable import searchable
-from hmp_desktop.report.content import Order
+from hmp_desktop.report.content import UNWATCHED, Cancelled, Meter, Order
 from hmp_desktop.report.extract import Scope
 from hmp_desktop.report.files import export
 from hmp_desktop.report.form import FIELDS, with_form
 from hmp_desktop.report.parts import PARTS
-from hmp_desktop.report.progress import UNWATCHED, Cancelled, Meter
 from tests.cases import day, judged, project, train
 from tests.report.plans import ODD_NAMES, crowded, exported, oddly_named, three_trains
 
@@ -136,9 +135,9 @@ def test_a_symbol_that_no_font_has_is_printed_with_a_warning_that_names_its_cell
 
 
 def test_words_with_no_font_are_refused(monkeypatch):
-    monkeypatch.setattr(glyphs, "has_chinese_font", lambda: False)
+    monkeypatch.setattr(fonts, "has_chinese_font", lambda: False)
     with pytest.raises(BadInput, match="Install a font"):
-        glyphs.glyph_warnings(["车"], project())
+        fonts.glyph_warnings(["车"], project())
 
 
 def worst_case():

@@ -2,21 +2,20 @@
 
 from dataclasses import replace
 from datetime import date
-from decimal import Decimal
 
 import pytest
 
 from hmp_desktop.base.text import speaking
 from hmp_desktop.domain.edits import marked
 from hmp_desktop.domain.problems import BadInput
-from hmp_desktop.domain.project import Capacity, Doubt, FormColumn, Kept, Period, Version
+from hmp_desktop.domain.project import Capacity, Doubt, FormColumn, Kept, Period
 from hmp_desktop.domain.ten_days import ten_day_period
 from hmp_desktop.report.cautions import breach_table, points_to_check
 from hmp_desktop.report.counts import DeliveryCounts
 from hmp_desktop.report.form import FIELDS, USUAL, form_of, with_form
 from hmp_desktop.report.occupancy import gauges, occupancy
-from hmp_desktop.report.schedule import bare_schedule, paper_schedule, released_schedule
-from hmp_desktop.report.summary import Proof, released_figures, summary
+from hmp_desktop.report.schedule import csv_schedule, schedule_table
+from hmp_desktop.report.summary import Proof, summary
 from hmp_desktop.report.table import shown
 from tests.cases import day, project, train
 from tests.report.plans import column, crowded, extract, three_trains
@@ -28,25 +27,25 @@ def summary_page(case, proof=None, **scope):
 
 
 def test_the_schedule_runs_in_delivery_order_and_ends_each_stay_on_its_last_day():
-    table = released_schedule(extract(three_trains()))
+    table = schedule_table(extract(three_trains()))
     assert column(table, "Train") == ["A", "B", "C"]
     assert column(table, "Delivery date") == [day(8), day(20), day(35)]
     assert column(table, "Return date") == [day(17), day(29), day(44)]
-    assert column(table, "Km left to the limit") == [7_000, 5_000, 2_000]
+    assert column(table, "Unused km") == [7_000, 5_000, 2_000]
     assert column(table, "Remarks") == ["new wheels", "", ""]
     assert not table.warning and not table.flagged
 
 
 def test_the_odometer_is_projected_from_the_reading_or_else_from_the_due_km():
     read = train("A", due=None, on=18, total_km=579_500, reading_date=day(-2), due_km=600_000)
-    table = released_schedule(extract(project(read, train("B", on=23, due_km=600_000), train("C", on=24))))
+    table = schedule_table(extract(project(read, train("B", on=23, due_km=600_000), train("C", on=24))))
     assert column(table, "Projected km at delivery") == [599_500, 603_000, None]
-    assert column(table, "Km left to the limit") == [5_500, 2_000, 1_000]
+    assert column(table, "Unused km") == [5_000, 2_000, 1_000]
 
 
 def test_a_train_with_no_date_does_not_pass_as_planned():
     case = project(train("A", due=5), train("B", on=18))
-    table = released_schedule(extract(case))
+    table = schedule_table(extract(case))
     assert column(table, "Train") == ["B", "A"]
     assert (column(table, "Delivery date")[1], column(table, "Return date")[1]) == (None, None)
     assert column(table, "Remarks")[1] == "No delivery date yet"
@@ -68,7 +67,7 @@ def test_a_train_with_no_date_does_not_pass_as_planned():
     ],
 )
 def test_a_scope_takes_both_its_ends_and_one_workshop(scope, names):
-    assert column(released_schedule(extract(three_trains(), **scope)), "Train") == names
+    assert column(schedule_table(extract(three_trains(), **scope)), "Train") == names
 
 
 def test_a_stay_that_runs_into_the_range_is_in_its_pictures():
@@ -103,7 +102,7 @@ def test_a_breach_is_on_the_summary_page_in_its_table_and_beside_its_trains():
     page, _figures, topics = summary_page(crowded(), Proof(0))
     assert not page.sound and "Hall, 2027-01-14 to 2027-01-18" in topics["Conflicts"]
     assert breach_table(extract(crowded())).rows == [("Hall", day(13), day(17), 2, 1, "A, B")]
-    assert column(released_schedule(extract(crowded())), "Remarks") == ["Conflict: Hall", "Conflict: Hall", ""]
+    assert column(schedule_table(extract(crowded())), "Remarks") == ["Conflict: Hall", "Conflict: Hall", ""]
     table = occupancy(extract(crowded()))
     assert column(table, "Hall")[12:19] == [1, 2, 2, 2, 2, 2, 1]
     assert table.flagged == set(range(13, 18))
@@ -113,9 +112,7 @@ def test_a_clean_part_of_a_broken_plan_says_that_the_plan_is_broken():
     page, _figures, topics = summary_page(crowded(), workshop="South")
     assert not page.sound and topics["Conflicts"] == "None within this report; the whole plan has 1 conflict."
     case = with_form(crowded(), "", [FormColumn(content="train")])
-    assert bare_schedule(extract(case, workshop="South")).rows == [
-        ("C", "The plan is not feasible: it has 1 conflict.")
-    ]
+    assert csv_schedule(extract(case, workshop="South")).rows == [("C", "The plan is not feasible: it has 1 conflict.")]
 
 
 def test_a_workshop_sees_its_own_limits_and_periods():
@@ -128,18 +125,6 @@ def test_a_workshop_sees_its_own_limits_and_periods():
         "Deliveries per day (South)",
     ]
     assert part.periods == []
-
-
-def test_the_released_summary_gives_km_and_cost_against_the_hand_made_plan():
-    case = three_trains(cost_per_km=Decimal("2.5"))
-    theirs = replace(case, fleet=(train("A", on=5), train("C", on=30)))
-    case = replace(case, versions=(Version("Ours", None, theirs, "hand-made"),))
-    figures = dict(released_figures(extract(case)))
-    assert (figures["Mileage gain against the due days (km)"], figures["Worth of the gain (yuan)"]) == (1_000, 2_500)
-    assert figures["Saved against the hand-made plan (km)"] == 8_000
-    figures = dict(released_figures(extract(case, last=day(10))))
-    assert (figures["Mileage loss (km)"], figures["Cost of the loss (yuan)"]) == (2_000, 5_000)
-    assert figures["Saved against the hand-made plan (yuan)"] == 7_500
 
 
 @pytest.mark.parametrize(("bound", "words"), [(None, "not known"), (7_000, "at most 50.0%"), (14_000, "proved")])
@@ -163,7 +148,7 @@ def test_the_form_sets_title_columns_order_and_headings():
     case = replace(project(train(on=20, own=(("Home", Kept("Wuhan")),))), own_columns=(("fleet", "Home"),))
     # The last three as a planner might type them in Excel.
     contents = [("return", "Back"), ("own:Home", ""), ("车组号", ""), ("home", "Depot"), ("gone", "")]
-    table = released_schedule(extract(with_form(case, "2027", [FormColumn(content=c, heading=h) for c, h in contents])))
+    table = schedule_table(extract(with_form(case, "2027", [FormColumn(content=c, heading=h) for c, h in contents])))
     assert [table.title, *(each.heading for each in table.columns)] == [
         "2027",
         "Back",
@@ -178,13 +163,13 @@ def test_the_form_sets_title_columns_order_and_headings():
 def test_the_usual_form_is_not_saved_and_leaves_empty_columns_off_the_paper():
     case = project(train(on=20))
     assert with_form(case, "", form_of(case)) == case
-    assert len(paper_schedule(extract(case)).columns) == len(USUAL) - 2
+    assert len(schedule_table(extract(case)).columns) == len(USUAL) - 2
 
 
 def test_no_column_gives_an_undated_train_a_figure_of_its_due_day():
     form = [FormColumn(content=content) for content in FIELDS]
     rows = [
-        released_schedule(extract(with_form(project(train(due=30, on=on, due_km=600_000)), "", form))).rows[0]
+        schedule_table(extract(with_form(project(train(due=30, on=on, due_km=600_000)), "", form))).rows[0]
         for on in (28, 34, None)
     ]
     moving = [undated for early, late, undated in zip(*rows, strict=True) if early != late]
@@ -222,8 +207,9 @@ def test_a_workshop_is_told_when_a_count_takes_in_other_trains(workshops, shared
 
 
 def test_a_blank_odometer_is_explained():
-    assert "neither an odometer reading" in released_schedule(extract(three_trains())).notes[-1]
-    assert "neither" not in released_schedule(extract(project(train("A", due=10, on=8, due_km=600_000)))).notes[-1]
+    case = project(train("A", on=20, due_km=600_000), train("B", on=21))
+    assert "neither an odometer reading" in schedule_table(extract(case)).notes[-1]
+    assert "neither" not in schedule_table(extract(project(train("A", due=10, on=8, due_km=600_000)))).notes[-1]
 
 
 def test_chinese_sentences_have_no_spaces_between_them():

@@ -15,12 +15,11 @@ from hmp_desktop.base import files
 from hmp_desktop.base.files import SaveError
 from hmp_desktop.domain.problems import BadInput
 from hmp_desktop.domain.project import Capacity, FormColumn, Kept
-from hmp_desktop.report.content import Order
+from hmp_desktop.report.content import Cancelled, Meter, Order
 from hmp_desktop.report.excel import tables
 from hmp_desktop.report.extract import Scope
 from hmp_desktop.report.files import export, write_table
 from hmp_desktop.report.form import FIELDS, with_form
-from hmp_desktop.report.progress import Cancelled, Meter
 from hmp_desktop.report.table import ReportColumn, ReportTable
 from hmp_desktop.workbook.write import write_workbook
 from tests.cases import day, judged, project, train
@@ -35,13 +34,12 @@ def csv_rows(path):
 def test_the_workbook_has_real_values_a_chart_and_a_print_set_up(tmp_path):
     path = exported(crowded(), tmp_path / "report.xlsx", paper="a3")
     book = openpyxl.load_workbook(path)
-    counts, pictures = ["By month", "By ten-day period"], ["Calendar grid", "Daily occupancy", "Occupancy charts"]
-    assert book.sheetnames == ["Summary", "Schedule", *counts, *pictures, "Breaches"]
+    assert book.sheetnames == ["Schedule", "Timeline", "Daily occupancy", "Load"]
     sheet = book["Schedule"]
-    assert [sheet[cell].value for cell in ("F5", "G5", "J5")] == [datetime(2027, 1, 9), datetime(2027, 1, 18), 7_000]
-    assert (sheet.print_title_rows, sheet.freeze_panes, sheet.auto_filter.ref) == ("$1:$4", "A5", "A4:K7")
+    assert [sheet[cell].value for cell in ("F5", "G5", "I5")] == [datetime(2027, 1, 9), datetime(2027, 1, 18), 7_000]
+    assert (sheet.print_title_rows, sheet.freeze_panes, sheet.auto_filter.ref) == ("$1:$4", "A5", "A4:J7")
     assert {each.page_setup.paperSize for each in book} == {8}
-    assert "1 breach" in sheet["A3"].value
+    assert "1 conflict" in sheet["A3"].value
     with ZipFile(path) as archive:
         assert b"'Daily occupancy'!$E$5:$E$64" in archive.read("xl/charts/chart2.xml")
 
@@ -50,7 +48,7 @@ def test_the_workbook_has_real_values_a_chart_and_a_print_set_up(tmp_path):
 def test_the_grid_colours_a_stay_from_its_delivery_to_its_return(tmp_path, due, filled):
     # Up to 62 days it has a column a day, and beyond them one for each ten.
     case = project(train("A", due=10, on=8), train("B", due=due, on=due))
-    row = openpyxl.load_workbook(exported(case, tmp_path / "report.xlsx"))["Calendar grid"][6]
+    row = openpyxl.load_workbook(exported(case, tmp_path / "report.xlsx"))["Timeline"][6]
     assert [at for at, cell in enumerate(row) if cell.fill.fill_type] == list(filled)
     assert (row[filled[0]].value.date(), row[filled[-1]].value.date()) == (day(8), day(17))
 
@@ -99,7 +97,7 @@ def test_any_table_is_written_safely(tmp_path):
 def test_a_report_is_written_whatever_it_holds_and_can_be_written_again(tmp_path, case, scope, language):
     for _again in range(2):
         path = exported(case, tmp_path / "report.xlsx", scope=scope, language=language)
-    assert len(CalamineWorkbook.from_path(path).sheet_names) >= 6
+    assert CalamineWorkbook.from_path(path).sheet_names[0] in ("Schedule", "送修计划表")
 
 
 def test_a_sheet_past_the_stated_size_is_refused(tmp_path, monkeypatch):
@@ -149,13 +147,13 @@ def test_a_locked_or_impossible_target_gets_a_clear_error(tmp_path, monkeypatch)
 
 def test_every_sheet_of_a_broken_plan_says_so(tmp_path):
     book = openpyxl.load_workbook(exported(crowded(), tmp_path / "report.xlsx"))
-    assert all("not feasible" in each["A3"].value for each in book.worksheets[1:])
+    assert all("not feasible" in each["A3"].value for each in book)
 
 
 def test_two_months_print_on_one_page_across_with_a_column_a_day_in_the_charts(tmp_path):
     case = project(train("CRH380BG-5701", due=10, on=8), train("B", due=52, on=52))
     path = exported(case, tmp_path / "report.xlsx")
-    grid = openpyxl.load_workbook(path)["Calendar grid"]
+    grid = openpyxl.load_workbook(path)["Timeline"]
     assert (grid.max_column, grid.sheet_properties.pageSetUpPr.fitToPage) == (2 + 62, True)
     with ZipFile(path) as archive:
         assert b"barChart" in archive.read("xl/charts/chart1.xml")

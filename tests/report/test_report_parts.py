@@ -13,11 +13,11 @@ from hmp_desktop.base.text import speaking
 from hmp_desktop.domain import edits
 from hmp_desktop.domain.project import Capacity, KmTarget, LaterVisit, OdometerReading, Period, Service
 from hmp_desktop.domain.rolling import versions
-from hmp_desktop.report.appendices import tables_of
+from hmp_desktop.report.content import tables_of
 from hmp_desktop.report.dispatchers import dispatchers_table
 from hmp_desktop.report.extract import Extract, Scope, near_year_scope
 from hmp_desktop.report.parts import PARTS, parts_named
-from hmp_desktop.report.schedule import paper_schedule
+from hmp_desktop.report.schedule import schedule_table
 from hmp_desktop.report.signature import signed_page
 from hmp_desktop.report.workshop_sheets import workshop_sheets
 from hmp_desktop.report.years import month_series, years_table
@@ -69,9 +69,9 @@ def test_the_signed_page_names_each_limit_that_changed_since_the_approval():
 def test_the_year_for_signature_leaves_out_distant_visits_and_says_so():
     plan = judged(two_visits())
     near = Extract(plan, near_year_scope(plan.model))
-    assert column(paper_schedule(near), "Unused km") == [5_000]
+    assert column(schedule_table(near), "Unused km") == [5_000]
     assert signed_page(near).figures.endswith("Later visits, not listed here: 1.")
-    assert column(paper_schedule(Extract(plan, Scope())), "Projected km at delivery") == [600_000, 1_190_000]
+    assert column(schedule_table(Extract(plan, Scope())), "Projected km at delivery") == [600_000, 1_190_000]
 
 
 def test_the_year_for_signature_of_a_plan_from_new_year_is_that_calendar_year():
@@ -160,7 +160,7 @@ def test_the_workbook_prints_neither_every_day_nor_signatures_alone(tmp_path):
 @pytest.mark.parametrize(
     ("flags", "years"),
     [
-        ("", [2027, 2028]),
+        ("", [2027]),
         ("--parts schedule", [2027]),
         ("--year 2028", [2028]),
         ("--parts all --year all", [2027, 2028]),

@@ -33,7 +33,7 @@ def hmp_json(*words):
 
 
 def exported_rows(path):
-    hmp("export", path, "-o", path.with_suffix(".schedule.csv"), "--lang", "en")
+    hmp("export", path, "-o", path.with_suffix(".schedule.csv"), "--lang", "en", "--year", "all")
     with path.with_suffix(".schedule.csv").open(encoding="utf-8-sig", newline="") as file:
         return list(csv.DictReader(file))
 

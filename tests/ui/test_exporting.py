@@ -16,9 +16,8 @@ from PySide6.QtWidgets import QApplication, QLabel, QMenu
 from hmp_desktop.base import files
 from hmp_desktop.domain.project import FormColumn
 from hmp_desktop.drawing.pdf.output import lay_out
-from hmp_desktop.report.content import Order
+from hmp_desktop.report.content import Cancelled, Meter, Order
 from hmp_desktop.report.extract import Scope
-from hmp_desktop.report.progress import Cancelled, Meter
 from hmp_desktop.report.table import ReportColumn, ReportTable
 from hmp_desktop.solver.search import Result
 from hmp_desktop.ui import exports

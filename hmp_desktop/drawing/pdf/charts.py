@@ -1,7 +1,8 @@
-"""The timeline and the occupancy on paper, in the screen's own drawing: paged by whole rows and by days."""
+"""The timeline, the load and the years on paper, in the screen's own drawing: paged by whole rows and by days."""
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
 
 from PySide6.QtCore import QRectF
@@ -15,21 +16,25 @@ from hmp_desktop.drawing.legend import paint_legend
 from hmp_desktop.drawing.marks import CENTRE
 from hmp_desktop.drawing.occupancy import paint_occupancy
 from hmp_desktop.drawing.pdf.pages import SMALL, SMALLEST, WARNING, Block, Pages
+from hmp_desktop.drawing.pdf.tables import add_table
 from hmp_desktop.drawing.scale import Scale
 from hmp_desktop.drawing.theme import LIGHT
 from hmp_desktop.drawing.timeline import ROW_HEIGHT, paint_timeline
+from hmp_desktop.drawing.years import paint_months
+from hmp_desktop.report.content import Meter
 from hmp_desktop.report.extract import Extract
 from hmp_desktop.report.form import usual_heading
 from hmp_desktop.report.occupancy import counting_notes
-from hmp_desktop.report.progress import Meter
 from hmp_desktop.report.table import sentences
 from hmp_desktop.report.wording import dates_text
+from hmp_desktop.report.years import MonthSeries, chart_key, month_series, years_table
 
 _NARROWEST_DAY = 1.6
 """A third of a millimetre. A plan too long for that goes on more pages."""
 _WIDEST_NAMES, _FIGURES_WIDTH = 300, 64
 _LOWEST_CHART, _HIGHEST_CHART = 78, 330
-_ABOVE_LEGEND = 10
+_LOWEST_YEARS_CHART, _HIGHEST_YEARS_CHART = 125, 240
+_ABOVE_LEGEND, _GAP = 10, 30
 
 
 def add_train_rows(pages: Pages, meter: Meter) -> None:
@@ -114,6 +119,38 @@ def add_occupancy(pages: Pages, meter: Meter) -> None:
         pages.add(
             partial(paint, scale, QRectF(body.left(), below, body.width(), top + height - below - 4), gauge.index)
         )
+
+
+def add_years(pages: Pages, meter: Meter) -> None:
+    """The table, what is short where no plan fits, and a chart for each limit."""
+    evaluation, body = pages.report.extract.evaluation, pages.body
+    table, series = years_table(evaluation), month_series(evaluation)
+    table = replace(table, notes=(sentences((*table.notes, chart_key())),))
+    top = add_table(pages, table.title, table, meter) + 4
+
+    def with_room(height: float) -> float:
+        if top + height <= body.bottom() + 1:
+            return top
+        pages.new_page(table.title, table.title, table.subtitle)
+        return body.top()
+
+    def paint(rect: QRectF, each: MonthSeries, painter: QPainter) -> None:
+        painter.setFont(pages.type.font(SMALLEST))
+        paint_months(painter, rect, each, LIGHT, each.months, each.scale)
+
+    for line in pages.report.shortfalls:
+        block = pages.block(line, body.width(), SMALL, True, WARNING, most=3)
+        top = pages.place(block, body.left(), with_room(block.height), body.width())
+    pairs, width = [series[at : at + 2] for at in range(0, len(series), 2)], (body.width() - _GAP) / 2
+    height = min(max((body.bottom() - top) / max(len(pairs), 1), _LOWEST_YEARS_CHART), _HIGHEST_YEARS_CHART)
+    for pair in pairs:
+        top = with_room(height)
+        for at, each in enumerate(pair):
+            left = body.left() + at * (width + _GAP)
+            caption = pages.block(each.title, width, SMALL, True, WARNING if any(each.broken) else None, most=1)
+            below = pages.place(caption, left, top + 10, width)
+            pages.add(partial(paint, QRectF(left, below, width, top + height - below), each))
+        top += height
 
 
 def dated_title(title: str, extract: Extract, days: range) -> str:

@@ -1,11 +1,21 @@
 """One checked font for the whole report. Left to itself, Qt prints a box for what it lacks and says nothing."""
 
+import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable, Iterator
 
-from PySide6.QtGui import QFont, QFontDatabase, QFontMetricsF, QGuiApplication, QTextLayout, QTextOption
+from PySide6.QtGui import QFont, QFontDatabase, QFontMetricsF, QGuiApplication, QRawFont, QTextLayout, QTextOption
+
+from hmp_desktop.base.text import Message, _, listing
+from hmp_desktop.domain.problems import BadInput, Problem
+from hmp_desktop.domain.project import PLANNING_TABLES, Project
+from hmp_desktop.workbook.schema import SHEETS
 
 _PREFERRED = ("Microsoft YaHei", "DengXian", "SimSun", "SimHei", "WenQuanYi Micro Hei", "Noto Sans CJK SC")
+_STAND_INS = "".join(map(chr, (*range(0x09, 0x0E), *range(0x2E80, 0x2FE0))))
+_LISTED_RANGES = re.compile(rb"^<[0-9A-F]{4}> <[0-9A-F]{4}> \[(?:<[0-9A-F]{4}> ?)+\]$", re.MULTILINE)
+_CODE = re.compile(rb"<[0-9A-F]{4}>")
+_MOST_LETTERS, _MOST_CELLS = 4, 10
 
 
 def has_chinese_font() -> bool:
@@ -73,6 +83,57 @@ class Typesetter:
                 font.setFeature(QFont.Tag(feature), 0)
             self._fonts[size, bold] = font, QFontMetricsF(font)
         return self._fonts[size, bold]
+
+
+def glyph_warnings(missing: Collection[str], project: Project) -> list[str]:
+    """A stray symbol prints as a box, and its cell is named. Words with no font at all raise BadInput."""
+    if not missing:
+        return []
+    named = [f"{letter} (U+{ord(letter):04X})" for letter in sorted(missing, key=str.isalpha, reverse=True)]
+    letters = ", ".join(named[:_MOST_LETTERS]) + " …" * (len(named) > _MOST_LETTERS)
+    if not has_chinese_font() and any(map(str.isalpha, missing)):
+        cause = Message(
+            "No font on this computer can print {letters}. Install a font that has these characters, such as "
+            "Microsoft YaHei or WenQuanYi Micro Hei for Chinese, or export to Excel.",
+            letters=letters,
+        )
+        raise BadInput([Problem("missing-font", cause)])
+    warnings = [_("No font on this computer has {letters}, so a box is printed in its place.", letters=letters)]
+    if cells := listing(_cells_with(set(missing), project), _MOST_CELLS):
+        warnings.append(_("It stands in: {cells}", cells=cells))
+    return warnings
+
+
+def _cells_with(letters: set[str], project: Project) -> Iterator[str]:
+    for table in (*PLANNING_TABLES, "form"):
+        sheet = SHEETS[table]
+        for row in project.rows(table):
+            cells = {column.heading(): getattr(row, field) for field, column in sheet.by_field.items()}
+            cells |= {heading: cell.value for heading, cell in row.own}
+            for heading, value in cells.items():
+                if isinstance(value, str) and not letters.isdisjoint(value):
+                    yield " · ".join(filter(None, (sheet.name(), getattr(row, "name", ""), heading)))
+
+
+def searchable(pdf: bytes, font: QRawFont, letters: Iterable[str]) -> bytes:
+    """Qt tells a PDF reader the lowest character that has a glyph. Some fonts share one glyph between a tab and a
+    space, or between 月 and the radical ⽉, and a search for the text would then fail. So the map is put right here.
+    Every code keeps its length, so the file's offsets still hold."""
+    wanted = "".join(letter for letter in {" ", *letters} if letter == " " or "\u3400" <= letter <= "\u9fff")
+    by_glyph = dict(zip(font.glyphIndexesForString(wanted), wanted, strict=True))
+    stand_ins = zip(font.glyphIndexesForString(_STAND_INS), _STAND_INS, strict=True)
+    truth = {_code(other): _code(by_glyph[glyph]) for glyph, other in stand_ins if glyph and glyph in by_glyph}
+    truth[_code("\t")] = _code(" ")
+
+    def mended(line: re.Match[bytes]) -> bytes:
+        glyphs, bracket, codes = line[0].partition(b"[")
+        return glyphs + bracket + _CODE.sub(lambda code: truth.get(code[0], code[0]), codes)
+
+    return _LISTED_RANGES.sub(mended, pdf)
+
+
+def _code(letter: str) -> bytes:
+    return b"<%04X>" % ord(letter)
 
 
 def _has_ink(letter: str) -> bool:

@@ -10,20 +10,15 @@ from PySide6.QtWidgets import QApplication
 
 from hmp_desktop.base.text import _
 from hmp_desktop.base.version import __version__
-from hmp_desktop.drawing.pdf.charts import add_occupancy, add_train_rows
-from hmp_desktop.drawing.pdf.glyphs import glyph_warnings
+from hmp_desktop.drawing.pdf.charts import add_occupancy, add_train_rows, add_years
+from hmp_desktop.drawing.pdf.fonts import glyph_warnings, searchable
 from hmp_desktop.drawing.pdf.overview import add_overview
 from hmp_desktop.drawing.pdf.pages import BODY, Pages, page_size
-from hmp_desktop.drawing.pdf.searchable import searchable
 from hmp_desktop.drawing.pdf.signature import add_signed_schedule
 from hmp_desktop.drawing.pdf.summary import add_summary
 from hmp_desktop.drawing.pdf.tables import add_table
-from hmp_desktop.drawing.pdf.years import add_years
-from hmp_desktop.report.appendices import tables_of
-from hmp_desktop.report.content import Report
-from hmp_desktop.report.paper import Paper
-from hmp_desktop.report.parts import USUAL_PARTS, Part
-from hmp_desktop.report.progress import UNWATCHED, Meter
+from hmp_desktop.report.content import UNWATCHED, Meter, Report, tables_of
+from hmp_desktop.report.parts import Paper, Part
 
 
 def start_qt() -> None:
@@ -34,7 +29,7 @@ def start_qt() -> None:
 
 def lay_out(report: Report, paper: Paper, meter: Meter = UNWATCHED) -> Pages:
     """Raises BadInput if the report's words have no font."""
-    pages, project, parts = Pages(report, paper), report.extract.project, report.parts or USUAL_PARTS
+    pages, project, parts = Pages(report, paper), report.extract.project, report.parts
     pages.type.note(name for name, _days in report.extract.periods)
     pages.type.note({rule.level for rule in project.rules})
     for at, part in enumerate(parts):

@@ -15,8 +15,8 @@ from hmp_desktop.drawing.pdf.charts import dated_title, even_share, stretches
 from hmp_desktop.drawing.pdf.pages import RULE, SMALL, SMALLEST, Pages
 from hmp_desktop.drawing.scale import Scale
 from hmp_desktop.drawing.theme import LIGHT
+from hmp_desktop.report.content import Meter
 from hmp_desktop.report.extract import Extract
-from hmp_desktop.report.progress import Meter
 
 _LOWEST_LINE, _HIGHEST_LINE = 15, 34
 _NAMES_WIDTH = 100

@@ -12,7 +12,7 @@ from hmp_desktop.drawing.marks import LEFT, RIGHT
 from hmp_desktop.drawing.pdf.fonts import Typesetter
 from hmp_desktop.drawing.theme import LIGHT
 from hmp_desktop.report.content import Report
-from hmp_desktop.report.paper import Paper
+from hmp_desktop.report.parts import Paper
 from hmp_desktop.report.table import signatures
 
 UNITS_PER_INCH = 120

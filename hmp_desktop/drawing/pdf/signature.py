@@ -7,8 +7,8 @@ from hmp_desktop.drawing.marks import CENTRE, LEFT, RIGHT
 from hmp_desktop.drawing.pdf.pages import BODY, SMALL, SMALLEST, TITLE, WARNING, Block, Inset, Pages
 from hmp_desktop.drawing.pdf.tables import add_table, small_table
 from hmp_desktop.drawing.theme import LIGHT
-from hmp_desktop.report.progress import Meter
-from hmp_desktop.report.schedule import paper_schedule
+from hmp_desktop.report.content import Meter
+from hmp_desktop.report.schedule import schedule_table
 from hmp_desktop.report.signature import SignedPage, signed_page
 
 _GAP = 8
@@ -17,7 +17,7 @@ _SUBTOTALS_SHARE = 0.37
 
 def add_signed_schedule(pages: Pages, meter: Meter) -> None:
     """The verdict and its cautions stand above the signatures. If those are not on page 1, it has them too."""
-    signed, table = signed_page(pages.report.extract), paper_schedule(pages.report.extract)
+    signed, table = signed_page(pages.report.extract), schedule_table(pages.report.extract)
     closing, first = _closing(pages, signed), len(pages.pages)
     few_rows = len(table.rows) * BODY < pages.body.height()
     if few_rows:

@@ -14,7 +14,7 @@ from hmp_desktop.drawing.marks import CENTRE, LEFT, RIGHT
 from hmp_desktop.drawing.pdf import pages as style
 from hmp_desktop.drawing.pdf.pages import BODY, SIGNATURES_HEIGHT, SMALL, SMALLEST, Block, Inset, Pages, line_height
 from hmp_desktop.drawing.theme import LIGHT
-from hmp_desktop.report.progress import Meter
+from hmp_desktop.report.content import Meter
 from hmp_desktop.report.table import ReportTable, sentences, shown
 
 _PADDING = 7

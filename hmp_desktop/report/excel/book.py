@@ -1,35 +1,31 @@
 """The whole report, or one table, as a workbook."""
 
+from dataclasses import replace
 from pathlib import Path
 
 from hmp_desktop.base.text import _
-from hmp_desktop.report.appendices import check_tables, tables_of
 from hmp_desktop.report.cautions import MOST_LINES
-from hmp_desktop.report.content import Report
-from hmp_desktop.report.excel.charts import add_charts
+from hmp_desktop.report.content import Meter, Report, tables_of
+from hmp_desktop.report.excel.charts import add_chart, add_charts, limit_chart
 from hmp_desktop.report.excel.grid import add_grid
-from hmp_desktop.report.excel.page import BREACH, FLAG_FILL, HEADING_FILL, INK, CellStyle, ReportBook
-from hmp_desktop.report.excel.signature import add_signed_schedule
+from hmp_desktop.report.excel.page import BREACH, FLAG_FILL, HEADING_FILL, INK, NOTE, CellStyle, ReportBook, ReportSheet
 from hmp_desktop.report.excel.tables import HEADING_ROW, add_table
-from hmp_desktop.report.excel.years import add_years
 from hmp_desktop.report.occupancy import occupancy
-from hmp_desktop.report.paper import Paper
-from hmp_desktop.report.parts import Part
-from hmp_desktop.report.progress import Meter
-from hmp_desktop.report.schedule import released_schedule
-from hmp_desktop.report.summary import released_figures
-from hmp_desktop.report.table import ReportTable, Value
+from hmp_desktop.report.parts import Paper, Part
+from hmp_desktop.report.schedule import schedule_table
+from hmp_desktop.report.signature import SignedPage, signed_page
+from hmp_desktop.report.table import ReportTable, clauses, shown
+from hmp_desktop.report.years import month_series, months_table, years_table
+
+_YEARS_CHART_HEIGHT = 130
 
 
 def write_report_book(report: Report, path: Path, paper: Paper, meter: Meter) -> None:
     book = ReportBook(paper, report.stamp)
-    if report.parts is None:
-        _add_released_sheets(book, report, meter)
-    else:
-        # Excel has one form of timeline.
-        parts = [part for part in report.parts if part != "trains" or "timeline" not in report.parts]
-        for at, part in enumerate(parts):
-            _add_part(book, report, part, meter.part(at / len(parts), (at + 1) / len(parts)))
+    # Excel has one form of timeline.
+    parts = [part for part in report.parts if part != "trains" or "timeline" not in report.parts]
+    for at, part in enumerate(parts):
+        _add_part(book, report, part, meter.part(at / len(parts), (at + 1) / len(parts)))
     if book.is_empty:
         book.new_page(_("Schedule"), [92]).line(_("No delivery falls within this report."))
     book.save(path)
@@ -41,20 +37,9 @@ def write_table_book(table: ReportTable, path: Path, meter: Meter) -> None:
     book.save(path)
 
 
-def _add_released_sheets(book: ReportBook, report: Report, meter: Meter) -> None:
-    """Other programs read these, so their names, order, headings and values stay as in the first release."""
-    _add_summary(book, report, released_figures(report.extract))
-    add_table(book, _("Schedule"), released_schedule(report.extract), meter.part(0, 0.25))
-    _add_part(book, report, "months", meter.part(0.25, 0.27))
-    _add_part(book, report, "timeline", meter.part(0.27, 0.85))
-    _add_part(book, report, "load", meter.part(0.85, 0.92))
-    for name, table in check_tables(report.extract, with_excess=True):
-        add_table(book, name, table, meter.part(0.95, 0.95))
-
-
 def _add_part(book: ReportBook, report: Report, part: Part, meter: Meter) -> None:
     if part == "schedule":
-        add_signed_schedule(book, report, meter)
+        _add_signed_schedule(book, report, meter)
     elif part in ("timeline", "trains"):
         add_grid(book, report, meter)
     elif part == "load":
@@ -62,16 +47,59 @@ def _add_part(book: ReportBook, report: Report, part: Part, meter: Meter) -> Non
         figures.print_only(HEADING_ROW, _("These figures feed the charts. To print them all, clear the print area."))
         add_charts(book, report, figures)
     elif part == "years":
-        add_years(book, report, meter)
+        _add_years(book, report, meter)
     elif part == "summary":
-        _add_summary(book, report, report.summary.figures)
+        _add_summary(book, report)
     else:
         tables = tables_of(part, report.extract)
         for at, (name, table) in enumerate(tables):
             add_table(book, name, table, meter.part(at / len(tables), (at + 1) / len(tables)))
 
 
-def _add_summary(book: ReportBook, report: Report, figures: tuple[tuple[str, Value], ...]) -> None:
+def _add_signed_schedule(book: ReportBook, report: Report, meter: Meter) -> None:
+    signed, table = signed_page(report.extract), schedule_table(report.extract)
+    table = replace(table, subtitle="    ".join(signed.names) + "\n" + table.subtitle)
+    add_table(book, _("Schedule"), table, meter, lambda page: _add_closing(page, signed))
+
+
+def _add_closing(page: ReportSheet, signed: SignedPage) -> None:
+    """As lines of text: the schedule's columns, which the planner chooses, would not suit a second table."""
+    bold = CellStyle(bold=True)
+    page.line(signed.subtotals.title, bold)
+    for name, *figures in signed.subtotals.rows:
+        cells = zip(signed.subtotals.columns[1:], figures, strict=True)
+        page.line(
+            f"{name} — "
+            + clauses(_("{label}: {values}", label=column.heading, values=shown(figure)) for column, figure in cells)
+        )
+    page.line(signed.figures)
+    page.line(_("Planned under these limits"), bold)
+    for line in signed.limits:
+        page.line(line, NOTE)
+    if signed.changed_limits:
+        page.line(signed.changed_limits)
+    page.line(signed.verdict, CellStyle(bold=True, colour=INK if signed.sound else BREACH))
+    for caution in signed.cautions:
+        page.line(caution, CellStyle(colour=BREACH))
+
+
+def _add_years(book: ReportBook, report: Report, meter: Meter) -> None:
+    evaluation = report.extract.evaluation
+    table, series = replace(years_table(evaluation), warning=report.warning), month_series(evaluation)
+    page = add_table(book, table.title, table, meter.part(0, 0.5))
+    for line in report.shortfalls:
+        page.line(line, CellStyle(colour=BREACH))
+    if not series:
+        return
+    months = replace(months_table(series), subtitle=table.subtitle, warning=report.warning)
+    figures = add_table(book, months.title, months, meter.part(0.5, 1))
+    for at, each in enumerate(series):
+        chart = limit_chart(figures.sheet, 2 + 2 * at, len(each.months), each.scale, by_month=True)
+        add_chart(page, each.title, chart, _YEARS_CHART_HEIGHT)
+    page.break_pages()
+
+
+def _add_summary(book: ReportBook, report: Report) -> None:
     summary = report.summary
     page = book.new_page(_("Summary"), [31, 31, 31])
     page.sheet.page_setup.fitToHeight = 1
@@ -80,7 +108,7 @@ def _add_summary(book: ReportBook, report: Report, figures: tuple[tuple[str, Val
     page.line(summary.verdict, CellStyle(size=12, bold=True, colour=colour, fill=fill, align="center"))
     page.add(height=8)
     boxed = CellStyle(boxed=True)
-    for label, value in figures:
+    for label, value in summary.figures:
         look = CellStyle(boxed=True, bold=True, align="right", number_format="#,##0" if isinstance(value, int) else "")
         page.add([(label, boxed), (None, boxed), (value, look)], 18)
         page.merge(1, 2)

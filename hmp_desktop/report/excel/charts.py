@@ -22,7 +22,7 @@ def add_charts(book: ReportBook, report: Report, figures: ReportSheet) -> None:
     days = len(report.extract.loaded_days)
     if not report.gauges:
         return
-    page = book.new_page(_("Occupancy charts"), [23] * 4)
+    page = book.new_page(_("Load"), [23] * 4)
     page.head(_("Occupancy against the limits"), report.extract.description, report.warning)
     page.repeat_rows(3)
     printed = page.rows

@@ -10,7 +10,8 @@ from hmp_desktop.domain.project import name_key
 from hmp_desktop.domain.rulebook import level_name
 from hmp_desktop.domain.ten_days import third_of_month
 from hmp_desktop.domain.trains import Train
-from hmp_desktop.report.content import Report
+from hmp_desktop.report.content import Meter, Report
+from hmp_desktop.report.counts import ten_day_periods
 from hmp_desktop.report.excel import page as inks
 from hmp_desktop.report.excel.page import (
     HEADING,
@@ -24,8 +25,6 @@ from hmp_desktop.report.excel.page import (
 )
 from hmp_desktop.report.excel.tables import fits, too_large
 from hmp_desktop.report.extract import Extract
-from hmp_desktop.report.periods import ten_day_periods
-from hmp_desktop.report.progress import Meter
 from hmp_desktop.report.table import sentences, width_of
 from hmp_desktop.workbook.schema import FLEET
 
@@ -50,13 +49,13 @@ def add_grid(book: ReportBook, report: Report, meter: Meter) -> None:
         return
     slots = _slots(extract)
     if not fits(len(extract.trains), len(slots)):
-        book.new_page(_("Calendar grid"), [92]).line(str(too_large(_("Calendar grid"))))
+        book.new_page(_("Timeline"), [92]).line(str(too_large(_("Timeline"))))
         return
     trains = extract.trains
     name_width = min(max(10, *(width_of(train.name) + 3 for train in trains)), 18)
     widths = [name_width, 9, *[max(3.4, 100 / len(slots))] * len(slots)]
-    page = book.new_page(_("Calendar grid"), widths, frozen="C6", shape="grid")
-    page.head(f"{report.title} · {_('Calendar grid')}", extract.description, report.warning)
+    page = book.new_page(_("Timeline"), widths, frozen="C6", shape="grid")
+    page.head(f"{report.title} · {_('Timeline')}", extract.description, report.warning)
     _add_headings(page, slots, extract)
     starts = [model.day_of(first) for first, _last in slots]
     for train in meter.over(trains, len(trains)):

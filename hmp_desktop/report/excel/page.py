@@ -15,7 +15,7 @@ from openpyxl.worksheet.properties import PageSetupProperties
 
 from hmp_desktop.base.text import _, language
 from hmp_desktop.domain.project import Kept
-from hmp_desktop.report.paper import Paper
+from hmp_desktop.report.parts import Paper
 from hmp_desktop.report.table import Value, shown, signatures, width_of
 from hmp_desktop.workbook import xlsx
 from hmp_desktop.workbook.xmltext import xml_safe

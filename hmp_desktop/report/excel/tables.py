@@ -12,6 +12,7 @@ from openpyxl.utils import get_column_letter
 from hmp_desktop.base.text import Message
 from hmp_desktop.domain.problems import BadInput, Problem
 from hmp_desktop.domain.project import Kept
+from hmp_desktop.report.content import Meter
 from hmp_desktop.report.excel.page import (
     FLAG_FILL,
     HEADING,
@@ -22,7 +23,6 @@ from hmp_desktop.report.excel.page import (
     ReportSheet,
     lines_of,
 )
-from hmp_desktop.report.progress import Meter
 from hmp_desktop.report.table import ColumnKind, ReportTable, Value, shown, width_of
 
 HEADING_ROW = 4

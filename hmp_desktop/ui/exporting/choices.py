@@ -6,11 +6,14 @@ from datetime import date
 from PySide6.QtCore import QDate, QSettings, Signal
 from PySide6.QtWidgets import QCheckBox, QComboBox, QDateEdit, QFormLayout, QWidget
 
+from hmp_desktop.advice.wording import shortfall_lines
 from hmp_desktop.base.text import LANGUAGE_NAMES, _, language
+from hmp_desktop.document.document import Document
 from hmp_desktop.domain.model import Model
+from hmp_desktop.report.content import Meter, Order
 from hmp_desktop.report.extract import Scope, near_year_scope, workshops_of, year_scope
-from hmp_desktop.report.paper import PAPERS, Paper
-from hmp_desktop.report.parts import USUAL_PARTS, Part, part_titles
+from hmp_desktop.report.parts import PAPERS, USUAL_PARTS, Paper, Part, part_titles
+from hmp_desktop.report.summary import Proof, proof_seconds
 from hmp_desktop.ui.controls import date_box, date_in, named
 from hmp_desktop.ui.plain import plain_label
 from hmp_desktop.workbook.schema import FLEET
@@ -33,6 +36,36 @@ def usual_choices(model: Model, settings: QSettings) -> ReportChoices:
 
 def remember(choices: ReportChoices, settings: QSettings) -> None:
     settings.setValue(_PAPER_KEY, choices.paper)
+
+
+class Orders:
+    """The open plan as orders for reports. The bound is worked out once, so the preview and the file agree."""
+
+    def __init__(self, document: Document) -> None:
+        self._document, self._model, result = document, document.model, document.result
+        self._proof: Proof | None = None
+        if result and (result.objective_bound_km is not None or result.proved_infeasible):
+            self._proof = Proof(result.objective_bound_km, result.proved_infeasible)
+
+    def order(self, choices: ReportChoices) -> Order:
+        return Order(
+            self._document.evaluation,
+            choices.scope,
+            choices.language,
+            choices.paper,
+            choices.parts,
+            self._prove,
+            shortfall_lines,
+        )
+
+    def _prove(self, meter: Meter) -> Proof:
+        if self._proof is None:
+            from hmp_desktop.solver.bound import quick_bound
+
+            bound = quick_bound(self._model, proof_seconds(self._model), meter.should_stop)
+            meter.reach(0)
+            self._proof = Proof(bound.objective_bound_km, bound.proved_infeasible)
+        return self._proof
 
 
 def _periods(model: Model) -> dict[str, tuple[str, Scope]]:

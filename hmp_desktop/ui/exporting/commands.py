@@ -41,8 +41,7 @@ class ReportCommands(QObject):
         edit_form(self._context)
 
     def _print(self) -> None:
-        from hmp_desktop.ui.exporting.choices import usual_choices
-        from hmp_desktop.ui.exporting.orders import Orders
+        from hmp_desktop.ui.exporting.choices import Orders, usual_choices
         from hmp_desktop.ui.exporting.printing import print_report
 
         if self._is_sound():

@@ -3,15 +3,18 @@
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QBuffer, QCoreApplication, QEventLoop, QObject
 from PySide6.QtGui import QGuiApplication, QImage, QImageWriter
 from PySide6.QtWidgets import QMenu, QWidget
 
 from hmp_desktop.base.text import _
-from hmp_desktop.report.progress import Meter
 from hmp_desktop.ui.context import AppContext
 from hmp_desktop.ui.plain import plain_action
+
+if TYPE_CHECKING:
+    from hmp_desktop.report.content import Meter
 
 _SHARPNESS = 2
 """Pixels of the picture to one of the screen, so that it holds up in a printed document."""
@@ -67,7 +70,7 @@ def picture_of(chart: QWidget) -> QImage:
     return picture
 
 
-def _write_png(picture: QImage, path: Path, meter: Meter) -> None:
+def _write_png(picture: QImage, path: Path, meter: "Meter") -> None:
     from hmp_desktop.report.files import report_file
 
     buffer = QBuffer()

@@ -13,11 +13,10 @@ from hmp_desktop.base.text import _, speaking
 from hmp_desktop.domain.problems import BadInput
 from hmp_desktop.drawing.pdf.output import lay_out, paint_pages
 from hmp_desktop.drawing.pdf.pages import Pages, page_size
-from hmp_desktop.report.content import Order
+from hmp_desktop.report.content import Cancelled, Meter, Order
 from hmp_desktop.report.files import report_file
 from hmp_desktop.report.form import title_of
-from hmp_desktop.report.paper import PAPERS
-from hmp_desktop.report.progress import Cancelled, Meter
+from hmp_desktop.report.parts import PAPERS
 from hmp_desktop.ui.context import AppContext
 from hmp_desktop.ui.exports import file_name
 
@@ -48,8 +47,8 @@ def print_report(context: AppContext, order: Order, page_count: int = 0) -> None
 def page_numbers(printer: QPrinter, count: int) -> list[int]:
     """From 0, in the order of printing, with the copies that the printer cannot make by itself."""
     ranges = printer.pageRanges()
-    whole = printer.printRange() != QPrinter.PrintRange.PageRange or ranges.isEmpty()
-    numbers = [number for number in range(count) if whole or ranges.contains(number + 1)]
+    all_pages = printer.printRange() != QPrinter.PrintRange.PageRange or ranges.isEmpty()
+    numbers = [number for number in range(count) if all_pages or ranges.contains(number + 1)]
     if printer.pageOrder() == QPrinter.PageOrder.LastPageFirst:
         numbers.reverse()
     copies = 1 if printer.supportsMultipleCopies() else printer.copyCount()

@@ -12,13 +12,11 @@ from hmp_desktop.document.jobs import Job
 from hmp_desktop.domain.problems import BadInput
 from hmp_desktop.drawing.pdf.output import lay_out
 from hmp_desktop.drawing.pdf.pages import Pages
-from hmp_desktop.report.content import Order
-from hmp_desktop.report.progress import Meter
+from hmp_desktop.report.content import Meter, Order
 from hmp_desktop.ui.context import AppContext
 from hmp_desktop.ui.controls import named, push_button
-from hmp_desktop.ui.exporting.choices import ReportChoices, ReportChoicesForm
+from hmp_desktop.ui.exporting.choices import Orders, ReportChoices, ReportChoicesForm
 from hmp_desktop.ui.exporting.form_dialog import edit_form
-from hmp_desktop.ui.exporting.orders import Orders
 from hmp_desktop.ui.exporting.page_view import PageView
 
 PRINT = "print"

@@ -10,9 +10,8 @@ from hmp_desktop.domain.visits import VisitId
 from hmp_desktop.drawing import marks
 from hmp_desktop.drawing.axis import AXIS_HEIGHT
 from hmp_desktop.drawing.chart import Chart
-from hmp_desktop.drawing.repainting import changed_region, days_crossed
 from hmp_desktop.drawing.rows import GroupHeading
-from hmp_desktop.drawing.timeline import ROW_HEIGHT, paint_timeline
+from hmp_desktop.drawing.timeline import ROW_HEIGHT, changed_region, days_crossed, paint_timeline
 from hmp_desktop.ui.timeline.card import DragCard
 from hmp_desktop.ui.timeline.commands import TimelineCommands
 from hmp_desktop.ui.timeline.gestures import Box, Drag, Gesture, Pan

@@ -5,8 +5,7 @@ from collections.abc import Iterator
 from PySide6.QtCore import QPointF
 
 from hmp_desktop.base.text import _
-from hmp_desktop.drawing.calendar_days import days_in_service, days_off, periods_in
-from hmp_desktop.drawing.chart import Bar, Chart
+from hmp_desktop.drawing.chart import Bar, Chart, days_in_service, days_off, periods_in
 from hmp_desktop.drawing.rows import GroupHeading, Lane, Line
 from hmp_desktop.report.train_facts import selection_title, stay_text, train_facts, train_title
 from hmp_desktop.report.train_sentences import cycle_sentence, days_between, not_offered, outside_window

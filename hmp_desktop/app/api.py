@@ -6,8 +6,7 @@ from numbers import Integral
 from os import PathLike
 from pathlib import Path
 
-from hmp_desktop.app.workbooks import check_target
-from hmp_desktop.base.files import SaveError
+from hmp_desktop.base.files import SaveError, real_path
 from hmp_desktop.domain import evaluate as judge
 from hmp_desktop.domain.cautions import Caution, cautions_of
 from hmp_desktop.domain.model import build_model
@@ -16,10 +15,15 @@ from hmp_desktop.domain.problems import BadInput, errors
 from hmp_desktop.domain.project import Project
 from hmp_desktop.solver import solve as search
 from hmp_desktop.solver.search import METHODS, Method, Result, SearchParameters
-from hmp_desktop.workbook.read import read_workbook
-from hmp_desktop.workbook.write import write_workbook
+from hmp_desktop.workbook import storage
 
 __all__ = ["BadInput", "Outcome", "Project", "SaveError", "evaluate", "read", "solve", "write"]
+
+# A project is known by the id of its Settings row, which it keeps through solving and editing.
+_origins: dict[tuple[int, Path], storage.Origin] = {}
+"""The files that each project was read from or written to."""
+_sources: dict[tuple[int, int], Path] = {}
+"""The file that each project was read from, for as long as the hash of what was typed into it stays the same."""
 
 
 @dataclass(frozen=True)
@@ -46,10 +50,13 @@ class Outcome:
 
 def read(path: str | PathLike[str], *, unfinished: bool = False) -> Project:
     """Raises BadInput with every problem and its cell. With `unfinished`, a half-finished project opens too."""
-    reading = read_workbook(Path(path))
+    reading, origin = storage.read_project(Path(path))
     if not unfinished and (found := errors(build_model(reading.project).problems)):
         raise BadInput(reading.locate(found), str(path))
-    return reading.project
+    project = reading.project
+    _origins[project.settings.id, origin.path] = origin
+    _sources[project.settings.id, hash(storage.typed_entries(project))] = origin.path
+    return project
 
 
 def solve(
@@ -74,10 +81,14 @@ def evaluate(project: Project) -> Outcome:
     return _outcome(project, Result(judge.evaluate(model)))
 
 
-def write(project: Project, path: str | PathLike[str]) -> None:
-    """Replace the target in one step. Raises BadInput rather than destroy what a project cannot keep."""
-    check_target(Path(path))
-    write_workbook(project, Path(path))
+def write(project: Project, path: str | PathLike[str], *, force: bool = False) -> None:
+    """Replace the file in one step, and keep a copy of the old one. Unless `force` is given, it raises BadInput rather
+    than destroy what the project lacks; and if the file has changed since the project was read from it, the project
+    is saved beside it, and a SaveError says where."""
+    key = project.settings.id, real_path(path)
+    target = storage.choose_target(project, Path(path), None if force else _origins.get(key), force)
+    made_from = _sources.get((project.settings.id, hash(storage.typed_entries(project))))
+    _origins[key] = storage.save_result(project, target, made_from)
 
 
 def _outcome(project: Project, result: Result) -> Outcome:

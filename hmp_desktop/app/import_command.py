@@ -10,7 +10,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from hmp_desktop.app import output
-from hmp_desktop.app.workbooks import check_target, not_copied
+from hmp_desktop.app.workbooks import not_copied
 from hmp_desktop.base.text import Message, _
 from hmp_desktop.domain.evaluate import evaluate
 from hmp_desktop.domain.model import build_model
@@ -22,8 +22,7 @@ from hmp_desktop.importer.importing import Choices, Outcome, import_table
 from hmp_desktop.importer.summary import account_lines, changes_line, outcome_line
 from hmp_desktop.importer.table.source import Source, open_source
 from hmp_desktop.solver.search import Result
-from hmp_desktop.workbook.read import read_workbook
-from hmp_desktop.workbook.write import write_workbook
+from hmp_desktop.workbook.storage import choose_target, read_project, save_result
 
 _DOUBTS_SHOWN = 3
 
@@ -46,12 +45,12 @@ def collector_paused() -> Iterator[None]:
 
 
 def _import(args: Namespace) -> int:
-    table, target = Path(args.table), Path(args.output)
+    table, out = Path(args.table), Path(args.output)
     like = similar_types(args.like)
     choices = Choices(pace=args.pace, start=args.start, end=args.end, like=like, remove_missing=args.remove_missing)
     source = open_source(table, args.sheet)
-    refuse_to_destroy(table, target)
-    into = read_workbook(Path(args.into)) if args.into else None
+    refuse_same_file(table, out)
+    into, origin = read_project(Path(args.into)) if args.into else (None, None)
     outcome = import_table(source, into.project if into else None, choices)
     if outcome.problems:
         raise source.refusal(
@@ -59,12 +58,13 @@ def _import(args: Namespace) -> int:
         )
     started = time.perf_counter()
     result = Result(evaluate(outcome.model), seconds=time.perf_counter() - started)
-    write_workbook(outcome.project, target)
+    target = choose_target(outcome.project, out, origin, args.force)
+    save_result(outcome.project, target, made_from=origin.path if origin else table)
 
     if into:
         output.print_warnings((*into.warnings, *not_copied(into)), str(args.into))
     print_doubts(outcome, source)
-    output.print_warnings(problems_of_the_project(outcome), str(target))
+    output.print_warnings(problems_of_the_project(outcome), str(out))
     changed = None
     if into and outcome.kind == "report":
         changed = changes(build_model(into.project), outcome.model, outcome.missing)
@@ -74,7 +74,7 @@ def _import(args: Namespace) -> int:
         lines = [outcome_line(outcome), *account_lines(outcome), *([changes_line(changed)] if changed else [])]
         dated = any(train.row.delivery_date for train in outcome.model.planned)
         lines += output.plan_lines(result) if dated else [_("No delivery dates yet: hmp solve will find them.")]
-        print(*lines, _("Saved {file}", file=target), sep="\n")
+        print(*lines, _("Saved {file}", file=out), sep="\n")
     return 0
 
 
@@ -87,11 +87,11 @@ def similar_types(pairs: list[str]) -> dict[str, str]:
     return {new: similar for new, _sign, similar in split}
 
 
-def refuse_to_destroy(table: Path, target: Path) -> None:
+def refuse_same_file(table: Path, target: Path) -> None:
+    """Even with --force."""
     if target.exists() and target.samefile(table):
         cause = Message("This is the table that is being imported. Give the project another name.")
         raise BadInput([Problem("same-file", cause)], str(target))
-    check_target(target)
 
 
 def print_doubts(outcome: Outcome, source: Source) -> None:

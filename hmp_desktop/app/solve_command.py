@@ -14,41 +14,44 @@ from hmp_desktop.advice.changes import project_with
 from hmp_desktop.advice.repair import repair
 from hmp_desktop.app import output
 from hmp_desktop.app.advice_output import advice_json, advice_lines
-from hmp_desktop.app.workbooks import check_target, open_model
-from hmp_desktop.base.files import check_writable
+from hmp_desktop.app.workbooks import checked_model
 from hmp_desktop.base.text import _
 from hmp_desktop.domain.evaluate import evaluate
 from hmp_desktop.report.changes import left_approval_text
 from hmp_desktop.report.wording import change_text, frozen_text, km_text, stage_text
 from hmp_desktop.solver.search import OnProgress, Progress, SearchParameters, ShouldStop
 from hmp_desktop.solver.solve import solve
-from hmp_desktop.workbook.write import write_workbook
+from hmp_desktop.workbook.storage import choose_target, read_project, save_result
 
 
 def run(args: Namespace) -> int:
     parameters = SearchParameters(args.seconds, args.seed, args.method, iterations=args.iterations)
-    return solve_workbook(Path(args.input), Path(args.output), parameters, args.repair, args.json)
+    return solve_workbook(Path(args.input), Path(args.output), parameters, args.repair, args.json, args.force)
 
 
 def solve_workbook(
-    source: Path, target: Path, parameters: SearchParameters, repairs: bool = False, as_json: bool = False
+    source: Path,
+    out: Path,
+    parameters: SearchParameters,
+    repairs: bool = False,
+    as_json: bool = False,
+    force: bool = False,
 ) -> int:
-    # A target that cannot be written is better refused before the search than after it.
-    check_target(target)
-    check_writable(target)
-    model = open_model(source, copied=True)
+    loaded, origin = read_project(source)
+    model = checked_model(loaded, source, copied=True)
+    target = choose_target(model.project, out, origin, force)
     with progress_bar() as on_progress, stop_on_interrupt() as should_stop:
         result, advice = solve_and_advise(
             model, parameters, on_progress, should_stop, search=repair if repairs else solve
         )
-    write_workbook(project_with(result.evaluation), target)
+    save_result(project_with(result.evaluation), target, made_from=source)
     if as_json:
         output.print_json({**output.plan_json(result), **advice_json(advice, model.project)})
     else:
         before, after = evaluate(model), result.evaluation
         remarks = change_text(before, after), frozen_text(model), left_approval_text(before, after)
         lines = *output.plan_lines(result), *remarks, *advice_lines(advice, model.project)
-        print(*filter(None, lines), _("The plan is saved as:"), target, sep="\n")
+        print(*filter(None, lines), _("The plan is saved as:"), out, sep="\n")
     return 0 if result.evaluation.feasible else 1
 
 

@@ -8,7 +8,6 @@ from hmp_desktop.app import import_command, output
 from hmp_desktop.app.advice_output import advice_json, advice_lines
 from hmp_desktop.app.solve_command import progress_bar, stop_on_interrupt
 from hmp_desktop.app.workbooks import not_copied
-from hmp_desktop.base.files import check_writable
 from hmp_desktop.base.text import _, plural
 from hmp_desktop.domain.evaluate import evaluate
 from hmp_desktop.domain.forecast.service_days import learnt_service_days
@@ -23,36 +22,35 @@ from hmp_desktop.monthly.wording import moved_line, reason_text, service_days_te
 from hmp_desktop.report.changes import left_approval_text
 from hmp_desktop.report.wording import frozen_text
 from hmp_desktop.solver.search import SearchParameters
-from hmp_desktop.workbook.read import read_workbook
-from hmp_desktop.workbook.write import write_workbook
+from hmp_desktop.workbook.storage import choose_target, read_project, save_result
 
 _MOVES_SHOWN = 20
 
 
 def run(args: Namespace) -> int:
-    report, target = Path(args.report), Path(args.output)
+    report, out = Path(args.report), Path(args.output)
     like = import_command.similar_types(args.like)
     choices = Choices(pace=args.pace, start=args.start, like=like, remove_missing=args.remove_missing)
     source = open_source(report, args.sheet)
-    import_command.refuse_to_destroy(report, target)
-    check_writable(target)
+    import_command.refuse_same_file(report, out)
     with import_command.collector_paused():
-        loaded = read_workbook(Path(args.project))
+        loaded, origin = read_project(Path(args.project))
         taken = take_report(source, loaded.project, choices)
     if taken.outcome.problems:
         raise source.refusal(*taken.outcome.problems)
     if found := errors(taken.model.problems):
         raise BadInput((*loaded.locate(found), *loaded.warnings), str(args.project))
+    target = choose_target(taken.model.project, out, origin, args.force)
     output.print_warnings((*loaded.warnings, *not_copied(loaded)), str(args.project))
     import_command.print_doubts(taken.outcome, source)
-    output.print_warnings(import_command.problems_of_the_project(taken.outcome), str(target))
+    output.print_warnings(import_command.problems_of_the_project(taken.outcome), str(out))
 
     parameters = SearchParameters(args.seconds, args.seed, iterations=args.iterations)
     with progress_bar() as on_progress, stop_on_interrupt() as should_stop:
         result, advice = solve_and_advise(taken.model, parameters, on_progress, should_stop, search=replan_month)
     with import_command.collector_paused():
         month = finish_month(result)
-        write_workbook(month.project, target)
+        save_result(month.project, target, made_from=origin.path)
         if args.json:
             of_import = import_command.import_json(taken.outcome, taken.changes)
             output.print_json(
@@ -63,7 +61,7 @@ def run(args: Namespace) -> int:
                 *_lines(taken, month),
                 *advice_lines(advice, month.project),
                 _("The plan is saved as:"),
-                target,
+                out,
                 sep="\n",
             )
     return 0 if result.evaluation.feasible else 1

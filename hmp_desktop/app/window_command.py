@@ -1,6 +1,5 @@
 """hmp [FILE] and hmp demo."""
 
-import itertools
 import os
 import sys
 from argparse import Namespace
@@ -33,9 +32,8 @@ def _demo_in_the_terminal() -> int:
     from hmp_desktop.app.solve_command import solve_workbook
     from hmp_desktop.solver.search import SearchParameters
     from hmp_desktop.workbook.examples import example_path
+    from hmp_desktop.workbook.storage import free_name
 
     print(_("There is no display, so the invented example depot is planned here."), flush=True)
-    names = itertools.chain(["example-plan.xlsx"], (f"example-plan-{number}.xlsx" for number in itertools.count(2)))
-    target = next(path for name in names if not os.path.lexists(path := Path.cwd() / name))
-    solve_workbook(example_path(), target, SearchParameters())
+    solve_workbook(example_path(), free_name(Path.cwd() / "example-plan.xlsx"), SearchParameters())
     return 0

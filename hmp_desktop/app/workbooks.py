@@ -1,4 +1,4 @@
-"""A command's input and output workbooks. Nobody is there to ask, so what is doubtful is refused."""
+"""A command's input workbook, with its errors and warnings."""
 
 from pathlib import Path
 
@@ -6,13 +6,16 @@ from hmp_desktop.app.output import print_warnings
 from hmp_desktop.base.text import Message
 from hmp_desktop.domain.model import Model, build_model
 from hmp_desktop.domain.problems import BadInput, Problem, errors
-from hmp_desktop.workbook.read import LoadedWorkbook, losses_of, read_workbook
+from hmp_desktop.workbook.read import LoadedWorkbook, read_workbook
 
 
-def open_model(path: Path, copied: bool = False) -> Model:
+def open_model(path: Path) -> Model:
+    return checked_model(read_workbook(path), path)
+
+
+def checked_model(reading: LoadedWorkbook, path: Path, copied: bool = False) -> Model:
     """Raises BadInput with every error and its cell, and prints the warnings. If the project is to be `copied`
     to another workbook, they name what will stay behind."""
-    reading = read_workbook(path)
     model = build_model(reading.project)
     if found := errors(model.problems):
         raise BadInput((*reading.locate(found), *reading.warnings), str(path))
@@ -23,13 +26,3 @@ def open_model(path: Path, copied: bool = False) -> Model:
 
 def not_copied(reading: LoadedWorkbook) -> list[Problem]:
     return [Problem("not-copied", Message("Not copied to the plan: {what}", what=loss)) for loss in reading.losses]
-
-
-def check_target(path: Path) -> None:
-    """Refuse a name that is not a workbook's, or a file that holds what a project cannot keep."""
-    if path.suffix.lower() != ".xlsx":
-        cause = Message("A project is saved as an .xlsx workbook. Give a name that ends in .xlsx.")
-        raise BadInput([Problem("not-xlsx", cause)], str(path))
-    if losses := losses_of(path):
-        causes = (Message("Saving over it would destroy: {what}. Give another name.", what=loss) for loss in losses)
-        raise BadInput((Problem("would-destroy", cause) for cause in causes), str(path))

@@ -2,20 +2,24 @@
 
 import contextlib
 import errno
+import hashlib
 import os
 import secrets
 import shutil
 import sys
 import tempfile
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 
+from hmp_desktop.base.paths import user_folder
 from hmp_desktop.base.text import Message, _
 
 # A virus scanner or an indexer lets go of a file within a moment; Excel does not.
 RETRY_SECONDS = (0.05, 0.1, 0.2, 0.4)
-_LEFTOVER_SECONDS = 3600
+UNREADABLE = "unreadable"
+_LARGEST_HASHED_BYTES = 500_000_000
+_LOCK_SECONDS = 20
 _ACCESS_DENIED, _IGNORE_MERGE_ERRORS = 5, 2
 """Windows' ERROR_ACCESS_DENIED and REPLACEFILE_IGNORE_MERGE_ERRORS."""
 
@@ -34,8 +38,9 @@ class SaveError(Exception):
 
 
 @contextlib.contextmanager
-def replacing(path: str | Path) -> Iterator[Path]:
-    """Yield a temporary path to write and close. If the block succeeds, that file becomes `path`."""
+def replacing(path: str | Path, before_swap: Callable[[], None] = lambda: None) -> Iterator[Path]:
+    """Yield a temporary path to write and close. If the block succeeds, that file becomes `path`, unless
+    `before_swap` raises. No other save of this user's comes between that call and the swap."""
     check_writable(path)
     try:
         target = real_path(path)
@@ -44,10 +49,11 @@ def replacing(path: str | Path) -> Iterator[Path]:
             draft = Path(folder, f"draft{target.suffix[:8]}")
             draft.touch()
             yield draft
-            _put_in_place(draft, target, path)
+            with _one_save_at_a_time():
+                _put_in_place(draft, target, path, before_swap)
+                _remove_leftovers(target.parent)
     except OSError as error:
-        raise SaveError(path, _cause(error)) from error
-    _remove_leftovers(target.parent)
+        raise SaveError(path, cause_of(error)) from error
 
 
 def check_writable(path: str | Path) -> None:
@@ -57,7 +63,7 @@ def check_writable(path: str | Path) -> None:
         _check_target(target, path)
         _try_folder(target)
     except OSError as error:
-        raise SaveError(path, _cause(error)) from error
+        raise SaveError(path, cause_of(error)) from error
 
 
 def real_path(path: str | Path) -> Path:
@@ -66,6 +72,46 @@ def real_path(path: str | Path) -> Path:
         return Path(os.path.realpath(path))
     except OSError:
         return Path(os.path.abspath(path))
+
+
+def stamp_of(path: Path) -> str:
+    """Tells one content of a file from another; blank for no file. Clocks on network drives cannot be trusted."""
+    try:
+        if not path.is_file():
+            return ""
+        if (size := path.stat().st_size) > _LARGEST_HASHED_BYTES:
+            return str(size)
+        with path.open("rb") as file:
+            return hashlib.file_digest(file, "sha256").hexdigest()
+    except OSError:
+        return UNREADABLE
+
+
+@contextlib.contextmanager
+def _one_save_at_a_time() -> Iterator[None]:
+    """The system frees this lock when its process ends. A save that hangs delays the others, but does not bar them."""
+    with contextlib.ExitStack() as stack:
+        with contextlib.suppress(OSError):
+            file = stack.enter_context((user_folder("locks") / "saving").open("ab"))
+            deadline = time.monotonic() + _LOCK_SECONDS
+            while not _try_lock(file.fileno()) and time.monotonic() < deadline:
+                time.sleep(0.01)
+        yield
+
+
+def _try_lock(handle: int) -> bool:
+    try:
+        if sys.platform == "win32":
+            import msvcrt
+
+            msvcrt.locking(handle, msvcrt.LK_NBLCK, 1)
+        else:
+            import fcntl
+
+            fcntl.flock(handle, fcntl.LOCK_EX | fcntl.LOCK_NB)
+    except (BlockingIOError, PermissionError):
+        return False
+    return True
 
 
 def _beside(target: Path) -> Path:
@@ -110,7 +156,7 @@ def _may_rename(file: Path) -> bool:
     return True
 
 
-def _put_in_place(draft: Path, target: Path, path: str | Path) -> None:
+def _put_in_place(draft: Path, target: Path, path: str | Path, before_swap: Callable[[], None]) -> None:
     had_file = target.exists()
     if not had_file and not _try_folder(target):
         # A copy beside it could be neither renamed nor removed, and there is no old file to protect.
@@ -120,6 +166,7 @@ def _put_in_place(draft: Path, target: Path, path: str | Path) -> None:
         _copy(draft, temporary)
         with contextlib.suppress(OSError):
             shutil.copymode(target, temporary)
+        before_swap()
         _swap(temporary, target, path)
     finally:
         with contextlib.suppress(OSError):
@@ -162,14 +209,14 @@ def _replace_keeping_access_list(temporary: Path, target: Path) -> bool:
 
 
 def _remove_leftovers(folder: Path) -> None:
-    """Of a save that was killed in its last moment. A young one may belong to a save that is running."""
+    """Of a save that was killed. Saves take turns, so none of them belongs to a save that is running."""
     with contextlib.suppress(OSError):
         for file in folder.glob("~hmp" + "[0-9a-f]" * 8 + ".*"):
-            if time.time() - file.stat().st_mtime > _LEFTOVER_SECONDS:
+            with contextlib.suppress(OSError):
                 file.unlink()
 
 
-def _cause(error: OSError) -> Message:
+def cause_of(error: OSError) -> Message:
     if error.errno in (errno.ENOENT, errno.ENOTDIR):
         return Message("Its folder does not exist.")
     if error.errno == errno.ENOSPC:

@@ -1,4 +1,4 @@
-"""Where the program's own files and the user's settings, logs and recovery copies live."""
+"""Where the program's own files and the user's settings, logs and copies of projects live."""
 
 import os
 import tempfile

@@ -107,7 +107,10 @@ def left_behind() -> list[LeftBehind]:
     """Newest first."""
     found = []
     for copy in user_folder("recovery").glob("[0-9a-f]*.json"):
-        if (lock := _lock_of(copy)).tryLock(0):
+        lock = _lock_of(copy)
+        # A power cut can leave a lock file that names no process, or the number of one that has since been reused.
+        # Qt removes a lock file only if no running program holds it.
+        if lock.tryLock(0) or (lock.removeStaleLockFile() and lock.tryLock(0)):
             with contextlib.suppress(OSError, ValueError, LookupError, TypeError), copy.open("rb") as file:
                 about = json.loads(file.readline())
                 path, time = about["path"] and Path(about["path"]), datetime.fromtimestamp(copy.stat().st_mtime)

@@ -1,6 +1,7 @@
 """Every question to the planner goes through here, so that tests can answer it and users' text stays text."""
 
 import os
+import re
 from collections.abc import Mapping
 from pathlib import Path
 
@@ -8,6 +9,11 @@ from PySide6.QtCore import QSettings, QStandardPaths, Qt
 from PySide6.QtWidgets import QDialog, QFileDialog, QMessageBox, QWidget
 
 from hmp_desktop.base.text import _
+
+
+def _suffixes(kinds: str) -> list[str]:
+    """Those of a dialog's filter, such as "CSV table (*.csv)"."""
+    return re.findall(r"\*(\.\w+)", kinds)
 
 
 class Ask:
@@ -33,13 +39,25 @@ class Ask:
         return self._pick(dialog)
 
     def save_file(self, title: str, kinds: str, suggestion: Path) -> Path | None:
-        """The suggestion may be a bare name. Its suffix is added to a name typed without it."""
+        """The suggestion may be a bare name. A name that ends in none of the `kinds` gets the chosen kind's suffix."""
         if not (suggestion.is_absolute() and os.path.isdir(suggestion.parent)):
             suggestion = self._folder() / suggestion.name
         dialog = QFileDialog(self._window, title, str(suggestion), kinds)
         dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
         dialog.setDefaultSuffix(suggestion.suffix)
-        return self._pick(dialog)
+        dialog.filterSelected.connect(lambda kind: dialog.setDefaultSuffix(_suffixes(kind)[0]))
+        path = self._pick(dialog)
+        if path is None or path.suffix.lower() in _suffixes(kinds):
+            return path
+        # The dialog takes the ".4" of "plan 2027.4" for a suffix, so it has not asked about the file that is meant.
+        path = path.with_name(f"{path.name}.{dialog.defaultSuffix()}")
+        if not os.path.lexists(path):
+            return path
+        question = _("{name} already exists. Replace it?", name=path.name)
+        answer = self.choose(question, {"other": _("Choose Another Name…"), "overwrite": _("Overwrite")})
+        if answer == "other":
+            return self.save_file(title, kinds, path)
+        return path if answer else None
 
     def run(self, dialog: QDialog) -> bool:
         """Show a dialog modally, and say whether it was accepted. It can be read until the event loop next turns."""

@@ -152,6 +152,7 @@ class MainWindow(QMainWindow):
         begin("new", text=_("New from Template"), run=opening.new, shortcuts=["Ctrl+N"], icon="new")
         begin("open", text=_("Open…"), run=opening.choose, shortcuts=["Ctrl+O"], icon="open")
         self.recent = Recent(self.context, self.open_file)
+        begin("earlier-copy", text=_("Open an Earlier Copy…"), run=opening.earlier_copy)
         begin("recover", text=_("Recover Unsaved Work…"), run=partial(opening.offer_recovery, asked=True))
         add("save", "file/save", _("Save"), saving.save, shortcuts=["Ctrl+S"], icon="save")
         add("save-as", "file/save", _("Save As…"), saving.save_as, shortcuts=["Ctrl+Shift+S", "F12"])

@@ -1,6 +1,7 @@
 import errno
 import os
 import sys
+from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
@@ -124,13 +125,18 @@ def test_a_swap_that_loses_the_old_file_keeps_the_new_one(target, monkeypatch):
     assert contents(target) == ["new"]
 
 
-def test_a_save_clears_old_leftovers_and_nothing_else(target):
-    for name, old in (("~hmp0123abcd.xlsx", True), ("~hmp4567abcd.xlsx", False), ("~hmp notes.xlsx", True)):
+def test_a_save_clears_leftovers_and_nothing_else(target):
+    for name in ("~hmp0123abcd.xlsx", "~hmp4567abcd.pdf", "~hmp notes.xlsx"):
         target.with_name(name).touch()
-        if old:
-            os.utime(target.with_name(name), (0, 0))
     save(target)
-    assert {file.name for file in target.parent.iterdir()} == {target.name, "~hmp4567abcd.xlsx", "~hmp notes.xlsx"}
+    assert {file.name for file in target.parent.iterdir()} == {target.name, "~hmp notes.xlsx"}
+
+
+def test_saves_in_one_folder_at_one_time_do_not_clear_each_others_files(target):
+    paths = [target.with_name(f"{number}.xlsx") for number in range(40)]
+    with ThreadPoolExecutor(4) as pool:
+        list(pool.map(save, paths))
+    assert sorted(contents(target)) == ["new"] * 40 + ["old"]
 
 
 def test_a_share_that_has_dropped_is_a_failed_save(target, monkeypatch):

@@ -4,6 +4,7 @@ import errno
 import os
 import subprocess
 import sys
+from dataclasses import replace
 from pathlib import Path
 
 import openpyxl
@@ -15,6 +16,7 @@ import hmp_desktop as hmp
 from hmp_desktop.app.gui import LastResort
 from hmp_desktop.document.recovery import left_behind
 from hmp_desktop.domain import edits
+from hmp_desktop.domain.project import Version
 from tests.cases import day, project, train
 
 
@@ -79,7 +81,7 @@ def test_the_planners_formulas_are_named_and_another_name_is_offered(opened, pla
     book.create_sheet("Mine")["A1"] = "=1+1"
     book.save(file)
     before, window = file.read_bytes(), opened()
-    planner.answers += ["other", tmp_path / "copy"]
+    planner.answers += ["other", tmp_path / "copy.xlsx"]
     assert window.saving.save() and "Mine" in planner.questions[0]
     assert file.read_bytes() == before and window.context.document.path == tmp_path / "copy.xlsx"
 
@@ -105,6 +107,46 @@ def test_a_failed_save_leaves_the_file_whole_and_can_be_retried(opened, planner,
     monkeypatch.setattr(os, call, fail)
     window.context.ask.choose = choose
     assert window.saving.save() and date_in(file) == day(22)
+
+
+def test_saving_over_another_project_asks_in_the_words_of_the_commands(opened, planner, file, tmp_path):
+    signed = tmp_path / "signed.xlsx"
+    version = Version(name="Signed 2027", saved_on=day(0), project=project(train()))
+    hmp.write(replace(project(train("B")), versions=(version,)), signed)
+    with pytest.raises(hmp.BadInput) as refusal:
+        hmp.write(hmp.read(file), signed)
+    window = opened()
+    planner.answers += [signed, None, signed, "overwrite"]
+    assert not window.saving.save_as() and hmp.read(signed).versions
+    assert planner.questions[1].replace("•", "  -").splitlines() == refusal.value.lines()[:-1]
+    assert window.saving.save_as() and hmp.read(signed) == hmp.read(file)
+
+
+def test_a_deleted_train_is_saved_without_a_question(opened, file):
+    window = opened()
+    document = window.context.document
+    document.edit(replace(document.project, fleet=()), "delete")
+    assert window.saving.save() and not hmp.read(file, unfinished=True).fleet
+
+
+def test_an_earlier_copy_opens_unsaved_even_if_the_file_is_ruined(opened, make_window, planner, file):
+    window = opened()
+    for to in (21, 22):
+        move(window, to)
+        assert window.saving.save()
+    file.write_bytes(b"PK\x03\x04 ruined")
+
+    def choose_the_oldest(dialog):
+        assert [dialog.list.topLevelItem(row).text(0) for row in range(2)] == [file.name] * 2
+        dialog.list.setCurrentItem(dialog.list.topLevelItem(1))
+        dialog.accept()
+
+    window = make_window()
+    planner.answers += [choose_the_oldest, file, None]
+    window.context.action("earlier-copy").trigger()
+    document = window.context.document
+    assert (document.path, document.unsaved, document.project.fleet[0].delivery_date) == (None, True, day(20))
+    assert not window.saving.save() and "would destroy" in planner.questions[-1]
 
 
 def test_a_read_only_file_is_not_replaced(opened, planner, file):
@@ -152,13 +194,13 @@ from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QApplication
 from hmp_desktop.document.document import Document
 from hmp_desktop.document.recovery import Recovery
-from hmp_desktop.document.storage import read_project
 from hmp_desktop.domain.evaluate import evaluate
 from hmp_desktop.domain.plan_edits import with_plan
+from hmp_desktop.workbook.storage import read_project
 
 application, document = QApplication([]), Document()
-recovery, opened = Recovery(document, document), read_project(Path(sys.argv[1]))
-document.open(opened.model, Path(sys.argv[1]), stamp=opened.stamp)
+recovery, (loaded, origin) = Recovery(document, document), read_project(Path(sys.argv[1]))
+document.open(loaded.project, origin.path, stamp=origin.stamp)
 later = {visit: choice._replace(day=choice.day + 3) for visit, choice in document.evaluation.plan.items()}
 document.edit(with_plan(evaluate(document.model, later)), "move")
 timer = QTimer(interval=20)
@@ -184,8 +226,15 @@ def test_work_is_recovered_after_the_process_is_killed(make_window, planner, fil
     assert window.close() and left_behind() == []
 
 
-def test_a_recovery_copy_of_this_release_opens(make_window, planner, home):
+@pytest.mark.parametrize(
+    "lock",
+    [None, b"", b"\0" * 40, b"12", b"1\n\nanother-pc\n", b"%d\n\n\n" % os.getppid()],
+    ids=["none", "empty", "zeros", "cut", "other-pc", "reused-number"],
+)
+def test_a_recovery_copy_opens_whatever_its_lock_file_holds(make_window, planner, home, lock):
     (home / "recovery").mkdir()
+    if lock is not None:
+        (home / "recovery" / "0.lock").write_bytes(lock)
     (home / "recovery" / "0.json").write_bytes((Path(__file__).parent / "recovery-1.json").read_bytes())
     window = make_window()
     planner.answers += ["recover"]

@@ -1,22 +1,73 @@
-"""New, Open, the examples and recovered work. What fails to open leaves the present project as it is."""
+"""New, Open, the examples, earlier copies and recovered work. What fails to open leaves the project as it is."""
 
 from collections.abc import Callable
+from dataclasses import dataclass
 from datetime import date
 from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import QObject
+from PySide6.QtWidgets import QDialog, QDialogButtonBox, QHeaderView, QTreeWidget, QTreeWidgetItem, QVBoxLayout, QWidget
 
+from hmp_desktop.base.earlier_copies import COPIES_KEPT, EarlierCopy, all_copies
 from hmp_desktop.base.text import _
 from hmp_desktop.document.recovery import LeftBehind, Recovery, left_behind
-from hmp_desktop.document.storage import Opened, read_project
-from hmp_desktop.domain.model import build_model
-from hmp_desktop.domain.problems import BadInput, errors
+from hmp_desktop.domain.model import Model, build_model
+from hmp_desktop.domain.problems import BadInput, Problem, errors
 from hmp_desktop.domain.rolling.defaults import with_defaults
 from hmp_desktop.ui.context import AppContext
+from hmp_desktop.ui.plain import plain_label
 from hmp_desktop.ui.shell.saving import project_name
 from hmp_desktop.ui.steering_question import with_steering_asked
 from hmp_desktop.workbook.examples import example_path
+
+
+@dataclass(frozen=True)
+class Opened:
+    model: Model
+    stamp: str
+    warnings: tuple[Problem, ...]
+
+
+def _read(path: Path) -> Opened:
+    # Loaded here, in the background, so that the window starts quickly.
+    from hmp_desktop.workbook.storage import read_project
+
+    loaded, origin = read_project(path)
+    return Opened(model=build_model(loaded.project), stamp=origin.stamp, warnings=loaded.warnings)
+
+
+class EarlierCopies(QDialog):
+    def __init__(self, copies: list[EarlierCopy], parent: QWidget) -> None:
+        super().__init__(parent)
+        self.setWindowTitle(_("Open an Earlier Copy"))
+        self.resize(820, 460)
+        self.list = QTreeWidget()
+        self.list.setAccessibleName(self.windowTitle())
+        self.list.setRootIsDecorated(False)
+        self.list.setUniformRowHeights(True)
+        self.list.setHeaderLabels([_("Project file"), _("Saved at"), _("Folder")])
+        self.list.header().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
+        rows = [
+            [each.original.name, f"{each.saved_at:%Y-%m-%d %H:%M:%S}", str(each.original.parent)] for each in copies
+        ]
+        items = [QTreeWidgetItem(row) for row in rows]
+        self.list.addTopLevelItems(items)
+        self.list.setCurrentItem(items[0])
+        self.list.itemDoubleClicked.connect(self.accept)
+        buttons = QDialogButtonBox()
+        buttons.addButton(_("Open"), QDialogButtonBox.ButtonRole.AcceptRole)
+        buttons.addButton(_("Cancel"), QDialogButtonBox.ButtonRole.RejectRole)
+        buttons.accepted.connect(self.accept)
+        buttons.rejected.connect(self.reject)
+        text = _(
+            "Before a save replaces a file, a copy is kept: the last {count} of each file. "
+            "A copy opens as a new project, and changes no file until you save it.",
+            count=COPIES_KEPT,
+        )
+        layout = QVBoxLayout(self)
+        for widget in (plain_label(text, wrap=True), self.list, buttons):
+            layout.addWidget(widget)
 
 
 class Opening(QObject):
@@ -48,7 +99,7 @@ class Opening(QObject):
         path = path.absolute()
 
         def read(_on_progress: object, should_stop: Callable[[], bool]) -> Opened | None:
-            opened = read_project(path)
+            opened = _read(path)
             return None if should_stop() else opened
 
         self._context.jobs.start(
@@ -63,10 +114,31 @@ class Opening(QObject):
         """It opens with no file of its own, so that saving asks for a name."""
         if not self._context.may_leave():
             return False
-        opened = self._context.jobs.wait_for(_("Opening the example"), partial(read_project, example_path(name)))
+        opened = self._context.jobs.wait_for(_("Opening the example"), partial(_read, example_path(name)))
         self._context.document.open(opened.model)
         self._context.say(_("This example is invented. Press Solve (F5) to plan it."))
         return True
+
+    def earlier_copy(self) -> None:
+        """It opens with no file of its own, so that saving asks for a name, and asks again before it loses anything."""
+        context = self._context
+        copies = context.jobs.wait_for("", all_copies)
+        if not copies:
+            return context.say(_("There are no earlier copies yet. One is kept whenever a save replaces a file."))
+        dialog = EarlierCopies(copies, context.window)
+        if not context.ask.run(dialog):
+            return
+        chosen = copies[dialog.list.currentIndex().row()]
+        name = chosen.original.name
+        try:
+            # Read before the present work is saved, since that save may drop the oldest copy.
+            opened = context.jobs.wait_for(_("Opening {name}", name=name), partial(_read, chosen.copy))
+        except BadInput as error:
+            return context.ask.error(_("{name} could not be opened.", name=name), str(error))
+        if context.may_leave():
+            context.document.open(opened.model, unsaved=True, warnings=opened.warnings)
+            time = f"{chosen.saved_at:%Y-%m-%d %H:%M}"
+            context.say(_("This is {name} as it was saved at {time}. Save it to keep it.", name=name, time=time))
 
     def offer_recovery(self, asked: bool = False) -> bool:
         """Whether work was recovered. What is neither taken nor discarded is offered again next time."""

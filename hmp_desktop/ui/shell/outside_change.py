@@ -6,8 +6,8 @@ from pathlib import Path
 
 from PySide6.QtCore import QEvent, QObject
 
+from hmp_desktop.base.files import UNREADABLE, stamp_of
 from hmp_desktop.base.text import _
-from hmp_desktop.document.storage import UNREADABLE, stamp_of
 from hmp_desktop.ui.context import AppContext
 from hmp_desktop.ui.notice import Notice
 

@@ -3,25 +3,34 @@
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
+from typing import TYPE_CHECKING
 
-from hmp_desktop.base.files import SaveError, real_path
+from hmp_desktop.base.files import SaveError
 from hmp_desktop.base.text import _
-from hmp_desktop.document.storage import SaveRefusal, save_project
 from hmp_desktop.domain.evaluate import Evaluation
 from hmp_desktop.domain.plan_edits import with_current_due_dates
 from hmp_desktop.domain.steering import with_current_km_targets
 from hmp_desktop.ui.context import AppContext
+
+if TYPE_CHECKING:
+    from hmp_desktop.workbook.storage import Target
 
 
 def project_name(path: Path | None) -> str:
     return path.name if path else _("Untitled plan")
 
 
-def _write(evaluation: Evaluation, path: Path, stamp: str | None, agreed: str | None) -> str | SaveRefusal:
-    """Due dates and km targets follow from the plan, so the file gets them as they are now."""
+def _write(evaluation: Evaluation, path: Path, own_path: Path | None, own_stamp: str, agreed: str) -> "str | Target":
+    """The new file's stamp, or what to ask the planner, who has so far `agreed` to lose the file of that stamp."""
+    from hmp_desktop.workbook.storage import Origin, examine, save_project
+
+    # Due dates and km targets follow from the plan, so the file gets them as they are now.
     km_targets = with_current_km_targets(evaluation).km_targets
     project = replace(with_current_due_dates(evaluation.model), km_targets=km_targets)
-    return save_project(project, path, stamp, agreed)
+    target = examine(project, path, Origin(path=own_path, stamp=own_stamp) if own_path else None)
+    if (target.changed or target.losses) and target.stamp != agreed:
+        return target
+    return save_project(project, target).stamp
 
 
 class Saving:
@@ -53,17 +62,15 @@ class Saving:
     def _ask_name(self, other: bool = False) -> Path | None:
         now = self._context.document.path or Path(_("Maintenance plan"))
         name = _("{name} (copy)", name=now.stem) if other else now.stem
-        path = self._context.ask.save_file(_("Save As"), _("Excel workbook") + " (*.xlsx)", now.parent / f"{name}.xlsx")
-        return path if path is None or path.suffix.lower() == ".xlsx" else path.with_name(path.name + ".xlsx")
+        return self._context.ask.save_file(_("Save As"), _("Excel workbook") + " (*.xlsx)", now.parent / f"{name}.xlsx")
 
     def _save_to(self, path: Path | None) -> bool:
         context, document = self._context, self._context.document
-        agreed = None
+        agreed = ""
         while path is not None:
             project = document.project
-            own = document.path is not None and real_path(path) == real_path(document.path)
-            work = partial(_write, document.evaluation, path, document.stamp if own else None, agreed)
-            outcome: str | SaveRefusal | SaveError
+            work = partial(_write, document.evaluation, path, document.path, document.stamp, agreed)
+            outcome: str | Target | SaveError
             self.busy = True
             try:
                 outcome = context.jobs.wait_for(_("Saving {name}", name=path.name), work)
@@ -76,25 +83,25 @@ class Saving:
                 context.say(_("Saved {file}", file=path))
                 return True
             answer = self._ask_what_now(path, outcome)
-            if answer == "overwrite" and isinstance(outcome, SaveRefusal):
+            if answer == "overwrite" and not isinstance(outcome, SaveError):
                 agreed = outcome.stamp
             elif answer != "retry":
-                path, agreed = self._ask_name(other=own) if answer else None, None
+                path, agreed = self._ask_name(other=path == document.path) if answer else None, ""
         return False
 
-    def _ask_what_now(self, path: Path, trouble: SaveRefusal | SaveError) -> str | None:
+    def _ask_what_now(self, path: Path, trouble: "Target | SaveError") -> str | None:
         ask, other = self._context.ask, {"other": _("Choose Another Name…")}
         if isinstance(trouble, SaveError):
             retry = {"retry": _("Try Again")}
             choices = retry | other if trouble.locked else other | retry
             return ask.choose(str(trouble), choices, _("Your work is still in this window."))
         lines = []
-        if trouble.changed_on_disk:
+        if trouble.changed:
             text = _(
                 "{name} was changed by another program or window. Overwriting it loses those changes.", name=path.name
             )
             lines.append(text)
         if trouble.losses:
-            lines.append(_("{name} holds things that this program cannot keep. Overwriting it loses:", name=path.name))
+            lines.append(str(trouble.losses_heading()))
         losses = "\n".join(f"• {loss}" for loss in trouble.losses)
         return ask.choose("\n\n".join(lines), other | {"overwrite": _("Overwrite")}, losses)

@@ -85,7 +85,7 @@ def write(project: Project, path: str | PathLike[str], *, force: bool = False) -
     """Replace the file in one step, and keep a copy of the old one. Unless `force` is given, it raises BadInput rather
     than destroy what the project lacks; and if the file has changed since the project was read from it, the project
     is saved beside it, and a SaveError says where."""
-    key = project.settings.id, real_path(path)
+    key = project.settings.id, real_path(Path(path))
     target = storage.choose_target(project, Path(path), None if force else _origins.get(key), force)
     made_from = _sources.get((project.settings.id, hash(storage.typed_entries(project))))
     _origins[key] = storage.save_result(project, target, made_from)

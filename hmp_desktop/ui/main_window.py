@@ -22,10 +22,8 @@ from hmp_desktop.ui.icons import icon
 from hmp_desktop.ui.shell.commands import ShellCommands
 from hmp_desktop.ui.shell.input_after_edits import InputAfterEdits
 from hmp_desktop.ui.shell.look import Look, user_settings
-from hmp_desktop.ui.shell.opening import Opening
-from hmp_desktop.ui.shell.outside_change import OutsideChange
-from hmp_desktop.ui.shell.recent import Recent
-from hmp_desktop.ui.shell.saving import Saving, project_name
+from hmp_desktop.ui.shell.opening import Opening, Recent
+from hmp_desktop.ui.shell.saving import OutsideChange, Saving, project_name
 from hmp_desktop.ui.shell.status import Status
 from hmp_desktop.ui.shell.welcome import Welcome
 

@@ -85,7 +85,8 @@ class Trial(Installation):
 
     def import_reports(self):
         for name in ("depot-report.xlsx", "depot-report.xls", "depot-report-gb18030.csv"):
-            first = json.loads(self._hmp("import", name, "-o", "导入.xlsx", "--pace=own", "--json"))["trains"][0]
+            words = ("import", name, "-o", "导入.xlsx", "--force", "--pace=own", "--json")
+            first = json.loads(self._hmp(*words))["trains"][0]
             expect((first["train"], first["due"]) == ("CRH380BG-7010", "2027-09-28"), name, first)
 
     def export_reports(self):

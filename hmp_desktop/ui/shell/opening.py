@@ -1,4 +1,4 @@
-"""New, Open, the examples, earlier copies and recovered work. What fails to open leaves the project as it is."""
+"""New, Open, recent files, examples, earlier copies and recovered work. What fails to open changes nothing."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -16,10 +16,12 @@ from hmp_desktop.domain.model import Model, build_model
 from hmp_desktop.domain.problems import BadInput, Problem, errors
 from hmp_desktop.domain.rolling.defaults import with_defaults
 from hmp_desktop.ui.context import AppContext
-from hmp_desktop.ui.plain import plain_label
+from hmp_desktop.ui.plain import plain_action, plain_label
 from hmp_desktop.ui.shell.saving import project_name
 from hmp_desktop.ui.steering_question import with_steering_asked
 from hmp_desktop.workbook.examples import example_path
+
+_MOST_RECENT = 8
 
 
 @dataclass(frozen=True)
@@ -188,3 +190,33 @@ class Opening(QObject):
             self._context.import_file(path)
         else:
             self._context.ask.error(_("{name} could not be opened.", name=path.name), str(BadInput(error.problems)))
+
+
+class Recent(QObject):
+    """The files that were last opened or saved."""
+
+    def __init__(self, context: AppContext, open_file: Callable[[Path], None]) -> None:
+        super().__init__(context.window)
+        self._context = context
+        self._open = open_file
+        self.menu = context.actions.add_menu("file/open", _("Recent Files"))
+        self.menu.aboutToShow.connect(self._fill_menu)
+        context.document.file_changed.connect(self._note_file)
+
+    def paths(self) -> list[Path]:
+        # They are not looked for on disk: a network drive that is away would stall the window.
+        return [Path(name) for name in str(self._context.settings.value("recent", "")).splitlines()]
+
+    def _note_file(self) -> None:
+        if path := self._context.document.path:
+            paths = [path, *(other for other in self.paths() if other != path)]
+            self._context.settings.setValue("recent", "\n".join(map(str, paths[:_MOST_RECENT])))
+
+    def _fill_menu(self) -> None:
+        self.menu.clear()
+        for path in self.paths():
+            action = self.menu.addAction(plain_action(str(path)))
+            action.triggered.connect(lambda _checked=False, path=path: self._open(path))
+            action.setEnabled(not self._context.document.locked)
+        if self.menu.isEmpty():
+            self.menu.addAction(_("None yet")).setEnabled(False)

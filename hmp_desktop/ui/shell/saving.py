@@ -1,16 +1,20 @@
-"""Save and Save As. Whatever goes wrong, the old file stays whole and the work stays in the window."""
+"""Save, Save As, and saves by other programs. Whatever goes wrong, the old file and the work stay whole."""
 
+from collections.abc import Callable
 from dataclasses import replace
-from functools import partial
+from functools import cached_property, partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from hmp_desktop.base.files import SaveError
+from PySide6.QtCore import QEvent, QObject
+
+from hmp_desktop.base.files import UNREADABLE, SaveError, stamp_of
 from hmp_desktop.base.text import _
 from hmp_desktop.domain.evaluate import Evaluation
 from hmp_desktop.domain.plan_edits import with_current_due_dates
 from hmp_desktop.domain.steering import with_current_km_targets
 from hmp_desktop.ui.context import AppContext
+from hmp_desktop.ui.notice import Notice
 
 if TYPE_CHECKING:
     from hmp_desktop.workbook.storage import Target
@@ -105,3 +109,52 @@ class Saving:
             lines.append(str(trouble.losses_heading()))
         losses = "\n".join(f"• {loss}" for loss in trouble.losses)
         return ask.choose("\n\n".join(lines), other | {"overwrite": _("Overwrite")}, losses)
+
+
+class OutsideChange(QObject):
+    """Planners edit the workbook in Excel and come back. The window then says that it shows the old one."""
+
+    def __init__(self, context: AppContext, open_file: Callable[[Path], None]) -> None:
+        super().__init__(context.window)
+        self._context, self._open = context, open_file
+        self._looking = False
+        self._told: tuple[str, str] | None = None
+        """The document's stamp and the file's, when the planner was last told."""
+        context.window.installEventFilter(self)
+        context.document.file_changed.connect(self._withdraw)
+
+    @cached_property
+    def bar(self) -> Notice:
+        self._context.areas.add("notices", "outside-change", _("Changed on disk"), bar := Notice())
+        return bar
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        if event.type() == QEvent.Type.WindowActivate:
+            self.look()
+        return False
+
+    def look(self) -> None:
+        path, known = self._context.document.path, self._context.document.stamp
+        if path and known and not self._looking:
+            self._looking = True
+            tell = partial(self._tell, path, known)
+            self._context.jobs.start("", lambda _progress, _stop: stamp_of(path), tell, for_project=False)
+
+    def _tell(self, path: Path, known: str, found: str) -> None:
+        document, self._looking = self._context.document, False
+        saving = any(not job.can_stop for job in self._context.jobs.running)
+        if saving or (path, known) != (document.path, document.stamp) or found in ("", UNREADABLE, known):
+            return
+        if self._told != (known, found):
+            self._told = known, found
+            text = _("{name} was changed by another program or window.", name=path.name)
+            self.bar.say(text, [(_("Open the New Version"), self._reopen)], self.bar.hide, alarming=True)
+
+    def _reopen(self) -> None:
+        if (path := self._context.document.path) and not self._context.document.locked:
+            self._open(path)
+
+    def _withdraw(self) -> None:
+        if self._told and self._told[0] != self._context.document.stamp:
+            self._told = None
+            self.bar.hide()

@@ -18,9 +18,8 @@ from hmp_desktop.report.content import Meter, Order, Report
 from hmp_desktop.report.extract import Scope, near_year_scope, year_scope
 from hmp_desktop.report.files import export
 from hmp_desktop.report.parts import USUAL_PARTS, Paper
-from hmp_desktop.report.schedule import warning_of
 from hmp_desktop.report.summary import Proof, proof_seconds
-from hmp_desktop.report.wording import caution_lines
+from hmp_desktop.report.wording import caution_line
 
 
 def run(args: Namespace) -> int:
@@ -36,14 +35,15 @@ def run(args: Namespace) -> int:
     )
     extract = order.extract()
     with tqdm(total=1.0, disable=None, leave=False, delay=1, bar_format="{percentage:3.0f}% |{bar}|") as bar:
-        warnings = export(order, output, _write_pdf, Meter(lambda fraction: bar.update(fraction - bar.n)))
+        meter = Meter(lambda fraction: bar.update(fraction - bar.n))
+        warnings = export(order, output, _write_pdf, meter, args.force)
     empty = "" if extract.chosen else _("No delivery falls within this report.")
     if args.parts not in (USUAL_PARTS, ("schedule",)) and output.suffix.lower() == ".csv":
         warnings.append(_("A CSV file holds the schedule alone. For other parts, write an .xlsx or a .pdf."))
-    for warning in filter(None, (warning_of(extract), empty, *warnings)):
+    for warning in filter(None, (extract.warning, empty, *warnings)):
         print(_("Warning: {text}", text=warning), file=sys.stderr)
-    for caution in caution_lines(order.evaluation):
-        print(caution, file=sys.stderr)
+    for caution in extract.cautions:
+        print(caution_line(caution.text), file=sys.stderr)
     print(_("Exported to {path}", path=output))
     return 0
 

@@ -7,7 +7,7 @@ from PySide6.QtCore import QRectF
 from PySide6.QtGui import QPainter
 
 from hmp_desktop.base.text import _, language
-from hmp_desktop.drawing.chart import Chart, rushes_in
+from hmp_desktop.drawing.chart import Chart
 from hmp_desktop.drawing.marks import CENTRE, RIGHT, bold, clipped, days_rect, text_width, write
 from hmp_desktop.drawing.scale import Scale, Tick
 from hmp_desktop.drawing.theme import blend
@@ -52,7 +52,7 @@ def paint_backdrop(painter: QPainter, top: float, height: float, chart: Chart, s
     if days.start < 0:
         painter.fillRect(days_rect(scale, days.start, 0, top, height), theme.window)
     band = blend(theme.rush, theme.paper, 0.55)
-    for first, stop, period in rushes_in(chart.model, days):
+    for first, stop, period in chart.rushes_in(days):
         painter.fillRect(days_rect(scale, first, stop, top, height), theme.rush if period.rate is None else band)
     faint = blend(theme.grid, theme.paper, 0.5)
     for tick in _ticks(painter, scale):
@@ -72,7 +72,7 @@ def _known_ticks(scale: Scale, label_width: float, _language: str) -> list[Tick]
 
 def _paint_period_names(painter: QPainter, rect: QRectF, chart: Chart, scale: Scale) -> None:
     theme = chart.theme
-    rushes = rushes_in(chart.model, scale.days)
+    rushes = chart.rushes_in(scale.days)
     bands = [days_rect(scale, first, stop, rect.top() + 1, rect.height() - 1) for first, stop, _row in rushes]
     for band in bands:
         painter.fillRect(band, theme.rush)

@@ -14,6 +14,7 @@ from hmp_desktop.domain.arrays import Bools, Ints, runs
 from hmp_desktop.domain.evaluate import Breach, Evaluation
 from hmp_desktop.domain.limits import Limit
 from hmp_desktop.domain.model import Model
+from hmp_desktop.domain.name_lists import among
 from hmp_desktop.domain.probe import Move
 from hmp_desktop.domain.project import Period, name_key
 from hmp_desktop.domain.trains import Train
@@ -70,6 +71,8 @@ class Chart:
     lifted: VisitId | None = None
     """A visit that is being dragged over another workshop. Its own lane shows only where it came from."""
     dates_beside_bars: bool = True
+    workshop: str = ""
+    """Of a report for one workshop: the stays and periods of the others are not drawn."""
     _overloads: dict[int, list[Days]] = field(default_factory=dict, init=False, repr=False)
 
     @property
@@ -99,7 +102,8 @@ class Chart:
     def bars(self, train_id: int) -> list[Bar]:
         """From first to last."""
         numbers = range(max(len(self.options_of(train_id)), 2) + 1)
-        return [bar for number in numbers if (bar := self.bar(VisitId(train_id, number)))]
+        bars = (bar for number in numbers if (bar := self.bar(VisitId(train_id, number))))
+        return [bar for bar in bars if self.workshop in ("", bar.stay.workshop)]
 
     def bar(self, visit: VisitId) -> Bar | None:
         if visit.number == 0:
@@ -155,6 +159,16 @@ class Chart:
         load = np.full(max(other.days + offset, 0), -1, np.int64)
         load[max(offset, 0) :] = self.baseline.load[match, max(-offset, 0) :]
         return load
+
+    def rushes_in(self, days: range) -> list[tuple[int, int, Period]]:
+        """Those that limit the whole fleet. A mileage factor, days off or one workshop's intake make no rush."""
+        names = self.model.terms.names.workshops
+        return [
+            (first, stop, row)
+            for first, stop, row in periods_in(self.model, days)
+            if row.rate is not None or (row.deliveries_per_day is not None and not row.workshops)
+            if not self.workshop or among(self.workshop, names.chosen(row.workshops))
+        ]
 
     def overloads(self, limit: int) -> list[Days]:
         if limit not in self._overloads:
@@ -219,15 +233,6 @@ def periods_in(model: Model, days: range) -> list[tuple[int, int, Period]]:
     dated = [(model.day_of(row.first), model.day_of(row.last) + 1, row) for row in rows if row.first and row.last]
     touching = (each for each in dated if max(each[0], days.start) < min(each[1], days.stop))
     return sorted(touching, key=lambda each: each[0] - each[1])
-
-
-def rushes_in(model: Model, days: range) -> list[tuple[int, int, Period]]:
-    """Those that limit the whole fleet. A mileage factor, days off or one workshop's intake make no rush."""
-    return [
-        (first, stop, row)
-        for first, stop, row in periods_in(model, days)
-        if row.rate is not None or (row.deliveries_per_day is not None and not row.workshops)
-    ]
 
 
 def room_as_drawn(model: Model, limit: Limit) -> Ints:

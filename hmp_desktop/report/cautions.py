@@ -4,15 +4,13 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 from hmp_desktop.base.text import _, listing
-from hmp_desktop.domain.cautions import cautions_of
 from hmp_desktop.domain.edits import assumed_values
 from hmp_desktop.domain.evaluate import Breach
-from hmp_desktop.domain.project import FleetRow, Row, Rule, name_key
+from hmp_desktop.domain.project import Row, Rule, name_key
 from hmp_desktop.domain.rulebook import level_name
 from hmp_desktop.domain.visits import Option
 from hmp_desktop.report import wording
-from hmp_desktop.report.extract import Extract
-from hmp_desktop.report.schedule import warning_of
+from hmp_desktop.report.extract import NAMES_OTHERS, Extract
 from hmp_desktop.report.table import ReportColumn, ReportTable, Value
 from hmp_desktop.workbook.schema import SHEETS
 
@@ -40,7 +38,7 @@ def topics(extract: Extract) -> list[Topic]:
     evaluation, breaches = extract.evaluation, extract.breaches
     lines = [wording.breach_text(breach, evaluation, _NAMES_IN_SUMMARY) for breach in breaches[:MOST_LINES]]
     found = [Topic(_("Conflicts"), tuple(lines or [_no_breach(extract)]), len(breaches), _("Conflicts"))]
-    if cautions := tuple(caution.text for caution in cautions_of(evaluation)):
+    if cautions := tuple(caution.text for caution in extract.cautions):
         found.append(Topic(_("Cautions"), cautions))
     has_lapse_dates = any(train.row.depot_lapse_date for train in extract.model.planned)
     if_none = [
@@ -63,7 +61,7 @@ def breach_table(extract: Extract) -> ReportTable:
         columns=(ReportColumn(_("Limit broken"), "label"), *dates, *figures, ReportColumn(_("Trains involved"))),
         rows=[_breach_row(breach, extract) for breach in extract.breaches],
         subtitle=extract.description,
-        warning=warning_of(extract),
+        warning=extract.warning,
         if_empty=_no_breach(extract),
     )
 
@@ -71,13 +69,13 @@ def breach_table(extract: Extract) -> ReportTable:
 def points_to_check(extract: Extract) -> ReportTable:
     rows = [(heading, line) for heading, lines in _findings(extract, brief=False).items() for line in lines]
     columns = ReportColumn(_("Topic")), ReportColumn(_("Finding"))
-    return ReportTable(_("Points to check"), columns, rows, extract.description, warning=warning_of(extract))
+    return ReportTable(_("Points to check"), columns, rows, extract.description, warning=extract.warning)
 
 
 def _no_breach(extract: Extract) -> str:
-    if extract.evaluation.feasible:
+    if not extract.all_breaches:
         return _("None.")
-    breaches = wording.breaches_text(len(extract.evaluation.breaches))
+    breaches = wording.breaches_text(len(extract.all_breaches))
     return _("None within this report; the whole plan has {breaches}.", breaches=breaches)
 
 
@@ -93,7 +91,7 @@ def _breach_row(breach: Breach, extract: Extract) -> tuple[Value, ...]:
 
 def _findings(extract: Extract, brief: bool) -> dict[str, list[str]]:
     model, most_names = extract.model, _NAMES_IN_SUMMARY if brief else _NAMES_IN_TABLE
-    clashes = (each for each in extract.evaluation.follow_up_clashes if extract.scope.touches(each.first, each.last))
+    clashes = extract.follow_up_clashes
     return {
         _("Deliveries after the depot's lapse date"): [_late(extract, option) for option in extract.after_lapse],
         _("Values still assumed"): _assumed(extract, brief),
@@ -103,8 +101,10 @@ def _findings(extract: Extract, brief: bool) -> dict[str, list[str]]:
 
 
 def _doubts(extract: Extract, most_names: int) -> list[str]:
-    others = {name_key(train.name) for train in extract.project.fleet if train.id not in extract.train_ids}
-    doubts = [doubt for doubt in extract.project.doubts if not doubt.checked and name_key(doubt.train) not in others]
+    doubts = [doubt for doubt in extract.project.doubts if not doubt.checked]
+    if extract.scope.workshop:
+        own = {name_key(train.name) for train in extract.project.fleet if extract.shows(train)}
+        doubts = [doubt for doubt in doubts if name_key(doubt.train) in own]
     if trains := listing(dict.fromkeys(doubt.train for doubt in doubts if doubt.train), most_names):
         return [_("Not yet checked: {count:,}. Trains: {trains}", count=len(doubts), trains=trains)]
     return [_("Not yet checked: {count:,}.", count=len(doubts))] if doubts else []
@@ -120,7 +120,7 @@ def _assumed(extract: Extract, brief: bool) -> list[str]:
     """A line for each sheet in the summary, naming its columns; in the table, a line for each column's values."""
     sheets: dict[str, dict[str, dict[str, list[str]]]] = {}
     for table, row, field in assumed_values(extract.project):
-        if not isinstance(row, FleetRow) or row.id in extract.train_ids:
+        if extract.shows(row) and not (extract.scope.workshop and field in NAMES_OTHERS):
             column = SHEETS[table][field]
             values = sheets.setdefault(SHEETS[table].name(), {}).setdefault(column.heading(), {})
             values.setdefault(column.display(getattr(row, field)), []).append(_row_name(row))

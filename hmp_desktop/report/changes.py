@@ -11,8 +11,9 @@ from hmp_desktop.domain.rolling.compare import Change, Comparison
 from hmp_desktop.domain.rolling.identity import dated_visits
 from hmp_desktop.domain.rulebook import level_name
 from hmp_desktop.domain.visits import Option
+from hmp_desktop.report.extract import EVERYTHING, Scope
 from hmp_desktop.report.table import ReportColumn, ReportTable, TableRow, sentences
-from hmp_desktop.report.wording import dates_text, days_text, km_text, trains_text, unused_km, verdict_text
+from hmp_desktop.report.wording import dates_text, days_text, km_text, trains_text, unused_km, verdict_of
 
 
 def comparison_text(comparison: Comparison) -> str:
@@ -88,12 +89,12 @@ def change_table(comparison: Comparison, old_name: str, new_name: str, new: Eval
         ],
         subtitle=_("From “{old}” to “{new}”", old=old_name, new=new_name),
         notes=(comparison_text(comparison),),
-        warning=_warning(new),
+        warning=verdict_of(new, proposed=True).warning,
         if_empty=_("No delivery differs."),
     )
 
 
-def exception_table(evaluation: Evaluation, approval: Approval) -> ReportTable:
+def exception_table(evaluation: Evaluation, approval: Approval, scope: Scope = EVERYTHING) -> ReportTable:
     """For the bureau to sign: each visit that left its approved days, was added or was dropped."""
     model, rows = evaluation.model, list[TableRow]()
     settings = model.project.settings
@@ -113,6 +114,7 @@ def exception_table(evaluation: Evaluation, approval: Approval) -> ReportTable:
             reason = _("Its row has an error.") if train.errors else _("It was taken out of the plan.")
         workshop = dropped.written.planned_workshop or dropped.train.workshop
         rows.append((dropped.train.name, level_name(dropped.written.level), workshop, dropped.day, "", None, reason))
+    rows = [row for row in rows if scope.takes(str(row[2]))]
     columns = (
         *_train_columns(),
         ReportColumn(_("Workshop"), "label"),
@@ -123,13 +125,13 @@ def exception_table(evaluation: Evaluation, approval: Approval) -> ReportTable:
     )
     if not any(row[2] for row in rows):
         columns, rows = columns[:2] + columns[3:], [row[:2] + row[3:] for row in rows]
-    about = settings.bureau, settings.depot, _("Made on {day}", day=date.today())
+    about = settings.bureau, settings.depot, scope.workshop, _("Made on {day}", day=date.today())
     return ReportTable(
         _("Exceptions to the approved plan"),
         columns,
         rows,
         subtitle=" · ".join(filter(None, (*about, tolerance_text(approval.name, settings.tolerance_days)))),
-        warning=_warning(evaluation),
+        warning=verdict_of(evaluation, proposed=True).warning,
         if_empty=_("Every delivery is within its tolerance."),
         signed=True,
     )
@@ -179,7 +181,3 @@ def reason_text(evaluation: Evaluation, approval: Approval, option: Option) -> s
 
 def _train_columns() -> tuple[ReportColumn, ...]:
     return ReportColumn(_("Train")), ReportColumn(_("Level"), "label")
-
-
-def _warning(evaluation: Evaluation) -> str:
-    return "" if evaluation.feasible else verdict_text(evaluation)

@@ -1,7 +1,7 @@
 """The order for a report, all that it says on paper and in Excel alike, and how far its writing has come."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
 from functools import cached_property
 from typing import TypeVar
@@ -19,10 +19,10 @@ from hmp_desktop.report.extract import Extract, Scope
 from hmp_desktop.report.form import title_of
 from hmp_desktop.report.occupancy import Gauge, gauges
 from hmp_desktop.report.parts import USUAL_PARTS, Paper, Part
-from hmp_desktop.report.schedule import warning_of
 from hmp_desktop.report.summary import Proof, Summary, summary
 from hmp_desktop.report.table import ReportColumn, ReportTable
 from hmp_desktop.report.workshop_sheets import workshop_sheets
+from hmp_desktop.report.years import MonthSeries, month_series, years_table
 
 Item = TypeVar("Item")
 
@@ -66,7 +66,7 @@ class Report:
     def __init__(self, order: "Order", meter: Meter) -> None:
         self.extract, self.parts = order.extract(), order.parts
         self.title = title_of(self.extract.project)
-        self.warning = warning_of(self.extract)
+        self.warning = self.extract.warning
         self.stamp = _("Made on {day} with HMP Desktop {version}", day=date.today(), version=__version__)
         self._order, self._meter = order, meter
 
@@ -77,12 +77,19 @@ class Report:
     @cached_property
     def summary(self) -> Summary:
         evaluation, prove = self.extract.evaluation, self._order.prove
-        finished = evaluation.options and not evaluation.undated
-        return summary(self.extract, prove(self._meter) if prove and finished else Proof())
+        wanted = evaluation.options and not (evaluation.undated or self.extract.scope.workshop)
+        return summary(self.extract, prove(self._meter) if prove and wanted else Proof())
+
+    @cached_property
+    def years(self) -> tuple[ReportTable, list[MonthSeries]]:
+        extract = self.extract
+        table = replace(years_table(extract.evaluation, scope=extract.scope), warning=self.warning)
+        return table, month_series(extract.evaluation, extract.own_limits)
 
     @cached_property
     def shortfalls(self) -> Sequence[str]:
-        explain = self._order.explain
+        """They speak of every workshop's room, so one workshop's report has none."""
+        explain = None if self.extract.scope.workshop else self._order.explain
         return explain(self.extract.evaluation, self._meter.should_stop) if explain else ()
 
 
@@ -115,7 +122,8 @@ def tables_of(part: Part, extract: Extract) -> list[tuple[str, ReportTable]]:
     if part == "workshops":
         return list(workshop_sheets(extract).items())
     if part == "dispatchers":
-        return [(_("Dispatchers"), dispatchers_table(extract.evaluation))]
+        table = dispatchers_table(extract.evaluation, extract.scope)
+        return [(_("Dispatchers"), replace(table, warning=extract.warning))]
     if part == "months":
         counts = DeliveryCounts(extract)
         return [(_("By month"), counts.by_month()), (_("By ten-day period"), counts.by_ten_days())]
@@ -127,6 +135,6 @@ def tables_of(part: Part, extract: Extract) -> list[tuple[str, ReportTable]]:
 
 def _changes(extract: Extract) -> ReportTable:
     if approval := approval_of(extract.model):
-        return exception_table(extract.evaluation, approval)
+        return replace(exception_table(extract.evaluation, approval, extract.scope), warning=extract.warning)
     columns = (ReportColumn(_("Train")),)
     return ReportTable(_("Exceptions to the approved plan"), columns, [], if_empty=_("No version is approved yet."))

@@ -9,7 +9,6 @@ from hmp_desktop.domain.project import name_key
 from hmp_desktop.domain.rulebook import level_name
 from hmp_desktop.domain.ten_days import ten_day_period, third_of_month
 from hmp_desktop.report.extract import Extract
-from hmp_desktop.report.schedule import warning_of
 from hmp_desktop.report.table import ReportColumn, ReportTable, Value
 from hmp_desktop.report.wording import ten_day_name, ten_day_names
 
@@ -66,7 +65,7 @@ class DeliveryCounts:
         undated = len(self._extract.undated)
         notes = (_("Not counted, for want of a delivery date: {count:,}.", count=undated),) if undated else ()
         return ReportTable(
-            title, columns, rows, self._extract.description, notes, warning_of(self._extract), has_total=True
+            title, columns, rows, self._extract.description, notes, self._extract.warning, has_total=True
         )
 
 

@@ -8,19 +8,23 @@ from hmp_desktop.domain.months import months_after
 from hmp_desktop.domain.project import name_key
 from hmp_desktop.domain.rolling.pace_limits import PaceLimit, pace_limits
 from hmp_desktop.domain.steering import km_targets, targets_against_run
+from hmp_desktop.report.extract import EVERYTHING, Scope
 from hmp_desktop.report.form import usual_heading
 from hmp_desktop.report.table import ReportColumn, ReportTable, TableRow
-from hmp_desktop.report.wording import verdict_text
+from hmp_desktop.report.wording import verdict_of
 
 
-def dispatchers_table(evaluation: Evaluation) -> ReportTable:
+def dispatchers_table(evaluation: Evaluation, scope: Scope = EVERYTHING) -> ReportTable:
     """A depot that does not steer has no targets, and gets the most that each train may run."""
+    chains = zip(evaluation.model.trains, evaluation.chains, strict=True)
+    # A row gives the train's next delivery, so it belongs to the workshop of that visit.
+    own = {train.id for train, options in chains if scope.takes(options[0].workshop if options else "")}
     if evaluation.model.project.settings.steering:
-        return _target_table(evaluation)
-    return _limit_table(pace_limits(evaluation), evaluation)
+        return _target_table(evaluation, own)
+    return _limit_table([limit for limit in pace_limits(evaluation) if limit.train.id in own], evaluation)
 
 
-def _target_table(evaluation: Evaluation) -> ReportTable:
+def _target_table(evaluation: Evaluation, train_ids: set[int]) -> ReportTable:
     model, targets = evaluation.model, km_targets(evaluation)
     month = min((target.month for target in targets), default=months_after(model.day0, 0))
     month_before = months_after(month, -1)
@@ -29,7 +33,7 @@ def _target_table(evaluation: Evaluation) -> ReportTable:
     rows: list[TableRow] = []
     for train, options in zip(model.trains, evaluation.chains, strict=True):
         last = before.get(name_key(train.name))
-        if train.id not in now and last is None:
+        if train.id not in train_ids or (train.id not in now and last is None):
             continue
         dated = options and options[0].visit.written_day is not None
         row: TableRow = (
@@ -60,7 +64,7 @@ def _target_table(evaluation: Evaluation) -> ReportTable:
         rows=rows,
         subtitle=_("Plan start: {day}", day=model.day0),
         notes=(_("A target is the average for the days on which the train is in service."),),
-        warning=_warning(evaluation),
+        warning=verdict_of(evaluation, proposed=True).warning,
         if_empty=_("No train has a target."),
     )
 
@@ -91,11 +95,7 @@ def _limit_table(limits: Sequence[PaceLimit], evaluation: Evaluation) -> ReportT
             _("A train that averages no more than its limit, from the day given, reaches its delivery within its km."),
             _("The latest month is the time between its last two readings."),
         ),
-        warning=_warning(evaluation),
+        warning=verdict_of(evaluation, proposed=True).warning,
         flagged=frozenset(place for place, limit in enumerate(limits) if limit.is_over),
         if_empty=_("No train is due in this plan."),
     )
-
-
-def _warning(evaluation: Evaluation) -> str:
-    return "" if evaluation.feasible else verdict_text(evaluation)

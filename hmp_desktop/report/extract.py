@@ -1,6 +1,10 @@
-"""The part of a judged plan that a report covers: all of it, a range of dates, or one workshop."""
+"""The part of a judged plan that a report covers: all of it, a range of dates, or one workshop.
 
-from dataclasses import dataclass
+One workshop's report may be sent to that workshop, so it holds nothing of the others'. That is decided here.
+"""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
 from datetime import date
 from functools import cached_property
 
@@ -8,17 +12,20 @@ import numpy as np
 
 from hmp_desktop.base.text import Message, _, listing
 from hmp_desktop.domain.arrays import NO_LIMIT
+from hmp_desktop.domain.cautions import Caution, cautions_of
 from hmp_desktop.domain.evaluate import Breach, Evaluation
-from hmp_desktop.domain.limits import Limit
 from hmp_desktop.domain.model import Model
 from hmp_desktop.domain.name_lists import among
 from hmp_desktop.domain.names import ProjectNames
 from hmp_desktop.domain.problems import BadInput, Problem
-from hmp_desktop.domain.project import Project, name_key
+from hmp_desktop.domain.project import Capacity, FleetRow, LaterVisit, Period, Project, Row, Service, Workshop, name_key
 from hmp_desktop.domain.rolling.approval import end_of_near_year, is_one_year
 from hmp_desktop.domain.trains import Train
-from hmp_desktop.domain.visits import Option, Stay
-from hmp_desktop.report.wording import after_depot_lapse
+from hmp_desktop.domain.visits import Option, Stay, VisitId
+from hmp_desktop.report.wording import after_depot_lapse, verdict_of, workshop_warning
+
+NAMES_OTHERS = ("workshop", "workshops", "planned_workshop", "last_workshop", "trains_in_service")
+"""Fields that may name other workshops or their trains, even in a row that concerns this one."""
 
 
 @dataclass(frozen=True)
@@ -32,6 +39,20 @@ class Scope:
 
     def takes(self, workshop: str) -> bool:
         return not self.workshop or name_key(workshop) == name_key(self.workshop)
+
+    def description(self, model: Model) -> str:
+        first, last = self.first, self.last
+        if first and last:
+            days = _("Deliveries from {first} to {last}", first=first, last=last)
+        elif first or last:
+            days = _("Deliveries from {first}", first=first) if first else _("Deliveries up to {last}", last=last)
+        else:
+            days = _("All deliveries") if self.workshop else _("Whole plan")
+        workshop = self.workshop and _("Workshop: {name}", name=self.workshop)
+        return " · ".join(filter(None, (workshop, days, _("Plan start: {day}", day=model.day0))))
+
+
+EVERYTHING = Scope()
 
 
 def year_scope(year: int) -> Scope:
@@ -58,11 +79,16 @@ class Extract:
         self.scope = _checked(scope, self.project)
 
     @cached_property
+    def options(self) -> list[Option]:
+        """The workshop's visits in the whole plan, whatever the days covered."""
+        return [option for option in self.evaluation.options if self.scope.takes(option.workshop)]
+
+    @cached_property
     def chosen(self) -> list[Option]:
         """In delivery order. Visits with no date come last, chosen by their due day."""
-        options = sorted(self.evaluation.options, key=lambda each: (each.visit.written_day is None, each.delivery))
+        options = sorted(self.options, key=lambda each: (each.visit.written_day is None, each.delivery))
         days = ((option, self.model.date_of(option.delivery)) for option in options)
-        return [option for option, day in days if self.scope.takes(option.workshop) and self.scope.touches(day, day)]
+        return [option for option, day in days if self.scope.touches(day, day)]
 
     @cached_property
     def dated(self) -> list[Option]:
@@ -78,29 +104,96 @@ class Extract:
 
     @cached_property
     def train_ids(self) -> set[int]:
-        """Of the trains that the workshop has to do with."""
+        """Of the trains that the report may name."""
         own = {train.id for train in self.model.trains if self.scope.takes(train.row.workshop)}
-        own |= {option.id.train_id for option in self.evaluation.options if self.scope.takes(option.workshop)}
-        away = self.model.carried_over
-        return own | {train.id for train in away if train.last_stay and self.scope.takes(train.last_stay.workshop)}
+        return own | {train.id for train in self.trains} | {option.id.train_id for option in self.chosen}
+
+    @cached_property
+    def warning(self) -> str:
+        """What nobody should sign without knowing, whatever the days covered. Blank for a feasible plan."""
+        warning = verdict_of(self.evaluation).warning
+        if not (warning and self.scope.workshop):
+            return warning
+        undated = [option for option in self.options if option.visit.written_day is None]
+        return workshop_warning(self.scope.workshop, undated, len(self.all_breaches))
+
+    @cached_property
+    def cautions(self) -> list[Caution]:
+        """Each names only the workshop's trains. One that is about the others' alone is left out."""
+        if not self.scope.workshop:
+            return list(cautions_of(self.evaluation))
+        found = []
+        for caution in cautions_of(self.evaluation):
+            ids = tuple(train for train in caution.train_ids if train in self.train_ids)
+            if ids or not caution.train_ids:
+                found.append(replace(caution, trains=self._names(ids), train_ids=ids))
+        return found
+
+    @cached_property
+    def all_breaches(self) -> list[Breach]:
+        """The workshop's, whatever the days covered."""
+        return list(self._own_share(self.evaluation.breaches))
 
     @cached_property
     def breaches(self) -> list[Breach]:
-        """Those on the days covered in which the workshop has a part, and any of a delivery that is listed."""
+        """Those on the days covered, and any of a delivery that is listed."""
         listed = {option.id for option in self.chosen}
         return [
             breach
-            for breach in self.evaluation.breaches
-            if not listed.isdisjoint(breach.visit_ids)
-            or (self.scope.touches(breach.first, breach.last) and not self.train_ids.isdisjoint(breach.train_ids))
+            for breach in self.all_breaches
+            if self.scope.touches(breach.first, breach.last) or not listed.isdisjoint(breach.visit_ids)
+        ]
+
+    @cached_property
+    def trains_in_breach(self) -> set[int]:
+        return {train for breach in self.all_breaches for train in breach.train_ids}
+
+    @cached_property
+    def follow_up_clashes(self) -> list[Breach]:
+        clashes = self._own_share(self.evaluation.follow_up_clashes)
+        return [clash for clash in clashes if self.scope.touches(clash.first, clash.last)]
+
+    @cached_property
+    def own_limits(self) -> list[int]:
+        """Into Model.limits: those that count the workshop's visits and no other's. The load on any other limit would
+        show how busy the other workshops are."""
+        limits = self.model.limits
+        if not self.scope.workshop:
+            return list(range(len(limits)))
+        stays = [stay for option in self.evaluation.options for stay in (option.stay, option.stay.follow_up)]
+        stays += [train.last_stay for train in self.model.carried_over]
+        patterns = {stay.pattern for stay in stays if stay and stay.back >= 0}
+        only_this = {name_key(self.scope.workshop)}
+        return [
+            index
+            for index, limit in enumerate(limits)
+            if only_this in (limit.workshops, {name_key(each.workshop) for each in patterns if limit.takes(each)})
         ]
 
     @cached_property
     def limits(self) -> list[int]:
-        """Into Model.limits: those that bind the workshop on some day covered."""
+        """The own limits that hold on some day covered."""
         room = self.model.room[:, self.loaded_days.start : self.loaded_days.stop]
         holds = room.min(axis=1, initial=NO_LIMIT) < NO_LIMIT
-        return [index for index, limit in enumerate(self.model.limits) if holds[index] and self._binds(limit)]
+        return [index for index in self.own_limits if holds[index]]
+
+    def shows(self, row: Row) -> bool:
+        """Whether the report may speak of this row, of the project or of a version."""
+        if not self.scope.workshop:
+            return True
+        if isinstance(row, FleetRow):
+            return row.id in self.train_ids
+        if isinstance(row, LaterVisit):
+            return self.scope.takes(row.planned_workshop)
+        if isinstance(row, Workshop | Service):
+            return self.scope.takes(row.name if isinstance(row, Workshop) else row.workshop)
+        if not isinstance(row, Period | Capacity):
+            return True
+        named = self.model.terms.names.workshops.chosen(row.workshops)
+        if isinstance(row, Period) or named == {name_key(self.scope.workshop)}:
+            return among(self.scope.workshop, named)
+        own_names = {name_key(self.model.limits[index].name) for index in self.own_limits}
+        return among(self.scope.workshop, named) and name_key(row.name) in own_names
 
     @cached_property
     def days(self) -> range:
@@ -130,7 +223,7 @@ class Extract:
         spans = [
             (row.name, range(max(model.day_of(row.first), days.start), min(model.day_of(row.last) + 1, days.stop)))
             for row in self.project.calendar
-            if row.first and row.last and (row.rate is not None or self._names_workshop(row.workshops))
+            if row.first and row.last and self.shows(row)
         ]
         return [(name, covered) for name, covered in spans if covered]
 
@@ -160,21 +253,24 @@ class Extract:
 
     @property
     def description(self) -> str:
-        first, last = self.scope.first, self.scope.last
-        if first and last:
-            days = _("Deliveries from {first} to {last}", first=first, last=last)
-        elif first or last:
-            days = _("Deliveries from {first}", first=first) if first else _("Deliveries up to {last}", last=last)
-        else:
-            days = _("All deliveries") if self.scope.workshop else _("Whole plan")
-        workshop = self.scope.workshop and _("Workshop: {name}", name=self.scope.workshop)
-        return " · ".join(filter(None, (workshop, days, _("Plan start: {day}", day=self.model.day0))))
+        return self.scope.description(self.model)
 
-    def _binds(self, limit: Limit) -> bool:
-        return not self.scope.workshop or among(self.scope.workshop, limit.workshops)
+    def _own_share(self, breaches: Iterable[Breach]) -> Iterator[Breach]:
+        """The breaches in which the workshop has a part. One of a shared limit names only its trains."""
+        model, scope = self.model, self.scope
+        visits = {option.id for option in self.options}
+        stays = ((train.id, train.last_stay) for train in model.carried_over)
+        visits |= {VisitId(train, 0) for train, stay in stays if stay and scope.takes(stay.workshop)}
+        for breach in breaches:
+            if not scope.workshop or breach.limit_index in self.own_limits:
+                yield breach
+            elif breach.limit_index is None or among(scope.workshop, model.limits[breach.limit_index].workshops):
+                own = tuple(visit for visit in breach.visit_ids if visit in visits)
+                if ids := tuple(dict.fromkeys(visit.train_id for visit in own)):
+                    yield replace(breach, trains=self._names(ids), train_ids=ids, visit_ids=own)
 
-    def _names_workshop(self, names: tuple[str, ...]) -> bool:
-        return not self.scope.workshop or among(self.scope.workshop, self.model.terms.names.workshops.chosen(names))
+    def _names(self, train_ids: Iterable[int]) -> tuple[str, ...]:
+        return tuple(self.model.train(train).name for train in train_ids)
 
 
 def _checked(scope: Scope, project: Project) -> Scope:

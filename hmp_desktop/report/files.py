@@ -1,13 +1,24 @@
-"""Reports into files. A report never replaces a project, and a failure or a cancel leaves the old file whole."""
+"""Reports into files. A failure or a cancel leaves the old file whole.
+
+A report never replaces a project. Unless the planner has said so, it replaces only what an export wrote. A CSV file has
+no room for a mark, and a mark would outlive an edit, so the checksum of each export is noted in the user's folder.
+"""
 
 import csv
+import os
+import re
 import unicodedata
+import zlib
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from decimal import Decimal
+from hashlib import sha256
+from io import BytesIO
 from pathlib import Path
+from zipfile import BadZipFile, ZipFile
 
 from hmp_desktop.base.files import SaveError, replacing
+from hmp_desktop.base.paths import user_folder
 from hmp_desktop.base.text import Message, listing, speaking
 from hmp_desktop.domain.project import Kept
 from hmp_desktop.report.content import UNWATCHED, Meter, Order, Report
@@ -19,31 +30,79 @@ from hmp_desktop.workbook.read import is_project
 REPORT_SUFFIXES = (".pdf", ".xlsx", ".csv")
 TABLE_SUFFIXES = (".xlsx", ".csv")
 _FORMULA_SIGNS = ("=", "+", "-", "@")
+_PDF_MAKERS = re.compile(
+    rb"/Creator \(\xfe\xff%b.*/Producer \(\xfe\xff%b" % ("HMP Desktop".encode("utf-16-be"), "Qt".encode("utf-16-be")),
+    re.DOTALL,
+)
+_EARLIER_CSV_HEADINGS = tuple(
+    f"{headings}\r\n".encode("utf-8-sig")
+    for headings in (
+        "No.,Train,Type,Level,Workshop,Delivery date,Return date,Due date,Projected km at delivery,"
+        "Km left to the limit,Remarks",
+        "序号,车组号,车型,修程,承修单位,送修日期,修竣日期,到期日期,预计送修时走行公里,距上限剩余公里,备注",
+    )
+)
 
 PdfWriter = Callable[[Report, Path, Paper, Meter], list[str]]
 """It returns its warnings."""
 
 
-def _check_target(path: Path, suffixes: Sequence[str]) -> None:
+@contextmanager
+def report_file(path: Path, suffixes: Sequence[str], meter: Meter, force: bool) -> Iterator[Path]:
+    """A temporary file that takes the target's place if the block ends well and nobody has cancelled."""
+    _check_target(path, suffixes, force)
+    with replacing(path) as temporary:
+        yield temporary
+        meter.reach(1.0)
+        # A long export gives time to save other work under that very name.
+        _check_target(path, suffixes, force)
+        with suppress(OSError), _checksums_file().open("a", encoding="ascii") as checksums:
+            checksums.write(sha256(temporary.read_bytes()).hexdigest() + "\n")
+
+
+def _check_target(path: Path, suffixes: Sequence[str], force: bool) -> None:
     if is_project(path):
         raise SaveError(path, Message("This is a project workbook. A report never replaces one: choose another name."))
     if path.suffix.lower() not in suffixes:
         raise SaveError(path, Message("The name must end in one of: {suffixes}.", suffixes=listing(suffixes)))
+    if not force and os.path.isfile(path) and not _is_unchanged_export(path):
+        cause = Message(
+            "A file of this name exists, and it is no export or has been edited since. "
+            "Choose another name, or give --force to replace it."
+        )
+        raise SaveError(path, cause)
 
 
-@contextmanager
-def report_file(path: Path, suffixes: Sequence[str], meter: Meter = UNWATCHED) -> Iterator[Path]:
-    """A temporary file that takes the target's place if the block ends well and nobody has cancelled."""
-    _check_target(path, suffixes)
-    with replacing(path) as temporary:
-        yield temporary
-        meter.reach(1.0)
-        # A long export gives time to save a project under that very name.
-        _check_target(path, suffixes)
+def _checksums_file() -> Path:
+    return user_folder("exports") / "checksums.txt"
 
 
-def write_table(table: ReportTable, path: Path, meter: Meter = UNWATCHED) -> None:
-    with report_file(path, TABLE_SUFFIXES, meter) as temporary:
+def _is_unchanged_export(path: Path) -> bool:
+    """An empty file only holds the name, and so counts as one."""
+    try:
+        content = path.read_bytes()
+        if not content or _is_export_of_earlier_release(content):
+            return True
+        return sha256(content).hexdigest().encode() in _checksums_file().read_bytes()
+    except (OSError, BadZipFile, KeyError, zlib.error):
+        return False
+
+
+def _is_export_of_earlier_release(content: bytes) -> bool:
+    """Releases 1.0.0 and 2.0.0 noted no checksums. These traits of their files are lost when another program saves."""
+    if content.startswith(b"%PDF"):
+        # A comment or a signature is added behind the first end of the file.
+        return _PDF_MAKERS.search(content[:2000]) is not None and content.count(b"%%EOF") == 1
+    if content.startswith(b"PK"):
+        with ZipFile(BytesIO(content)) as book:
+            is_ours = b">HMP Desktop</dc:creator>" in book.open("docProps/core.xml").read(2000)
+            return is_ours and book.namelist()[-1] == "xl/styles.xml"
+    # Excel writes the dates of a CSV file in another form.
+    return content.startswith(_EARLIER_CSV_HEADINGS) and not re.search(rb",\d+/\d+/\d+,", content)
+
+
+def write_table(table: ReportTable, path: Path, meter: Meter = UNWATCHED, force: bool = False) -> None:
+    with report_file(path, TABLE_SUFFIXES, meter, force) as temporary:
         if path.suffix.lower() == ".csv":
             _write_csv(table, temporary, meter)
         else:
@@ -52,11 +111,11 @@ def write_table(table: ReportTable, path: Path, meter: Meter = UNWATCHED) -> Non
             write_table_book(table, temporary, meter)
 
 
-def export(order: Order, path: Path, write_pdf: PdfWriter, meter: Meter = UNWATCHED) -> list[str]:
+def export(order: Order, path: Path, write_pdf: PdfWriter, meter: Meter = UNWATCHED, force: bool = False) -> list[str]:
     """Write the report that the name's suffix asks for, and return any warnings. PDF needs Qt, so its writer comes
     from a layer above."""
     suffix = path.suffix.lower()
-    with report_file(path, REPORT_SUFFIXES, meter) as temporary, speaking(order.language):
+    with report_file(path, REPORT_SUFFIXES, meter, force) as temporary, speaking(order.language):
         if suffix == ".pdf":
             return write_pdf(order.report(meter), temporary, order.paper, meter)
         if suffix == ".csv":

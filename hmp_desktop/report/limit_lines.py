@@ -1,12 +1,13 @@
 """The limits that a plan was made under, in words, and what has changed in them since the approved version."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from datetime import date
 from typing import NamedTuple
 
 from hmp_desktop.base.text import _, listing
 from hmp_desktop.domain.project import Capacity, Period, Project, Row, Rule, Service, Table, Workshop
 from hmp_desktop.domain.rulebook import ANY_TYPE, level_name
+from hmp_desktop.report.extract import NAMES_OTHERS, Extract
 from hmp_desktop.report.table import clauses
 from hmp_desktop.workbook.schema import SHEETS
 
@@ -44,9 +45,9 @@ class LimitRow(NamedTuple):
     """Its lists of levels, types and workshops, by heading."""
 
 
-def limit_lines(project: Project, first: date, last: date) -> list[str]:
+def limit_lines(extract: Extract, first: date, last: date) -> list[str]:
     """A line for each sheet, of the rows that hold on some of these days."""
-    rows, lines = list(_limit_rows(project, first, last)), []
+    rows, lines = list(_limit_rows(extract.project, extract, first, last)), []
     for table in _ON_THE_PAGE:
         texts = [_row_text(row) for row in rows if row.table == table]
         if len(texts) > _MOST_ROWS:
@@ -56,8 +57,8 @@ def limit_lines(project: Project, first: date, last: date) -> list[str]:
     return lines
 
 
-def changed_limits(old: Project, new: Project, first: date, last: date) -> list[str]:
-    before, after = _by_name(old, first, last), _by_name(new, first, last)
+def changed_limits(old: Project, extract: Extract, first: date, last: date) -> list[str]:
+    before, after = (_by_name(_limit_rows(project, extract, first, last)) for project in (old, extract.project))
     changes = []
     for key in after | before:
         was, now = before.get(key), after.get(key)
@@ -74,10 +75,10 @@ def changed_limits(old: Project, new: Project, first: date, last: date) -> list[
     return changes
 
 
-def _by_name(project: Project, first: date, last: date) -> dict[tuple[Table, str, int], LimitRow]:
+def _by_name(limit_rows: Iterable[LimitRow]) -> dict[tuple[Table, str, int], LimitRow]:
     """Rows of one name are paired in their order."""
     rows: dict[tuple[Table, str, int], LimitRow] = {}
-    for row in _limit_rows(project, first, last):
+    for row in limit_rows:
         namesakes = 0
         while (row.table, row.name, namesakes) in rows:
             namesakes += 1
@@ -85,22 +86,23 @@ def _by_name(project: Project, first: date, last: date) -> dict[tuple[Table, str
     return rows
 
 
-def _limit_rows(project: Project, first: date, last: date) -> Iterator[LimitRow]:
+def _limit_rows(project: Project, extract: Extract, first: date, last: date) -> Iterator[LimitRow]:
+    withheld = NAMES_OTHERS if extract.scope.workshop else ()
     for table, fields in _FIELDS.items():
-        for row in project.rows(table):
+        for row in filter(extract.shows, project.rows(table)):
             if isinstance(row, Period | Capacity | Service) and not _holds_between(row, first, last):
                 continue
-            values = _filled(table, row, fields)
+            values = _filled(table, row, fields, withheld)
             if values or table in ("settings", "services"):
-                yield LimitRow(table, _name(row), values, _filled(table, row, _WHOM_IT_BINDS))
+                yield LimitRow(table, _name(row), values, _filled(table, row, _WHOM_IT_BINDS, withheld))
 
 
 def _holds_between(row: Period | Capacity | Service, first: date, last: date) -> bool:
     return (row.first or first) <= last and (row.last or last) >= first
 
 
-def _filled(table: Table, row: Row, fields: tuple[str, ...]) -> dict[str, str]:
-    cells = ((field, getattr(row, field, None)) for field in fields)
+def _filled(table: Table, row: Row, fields: tuple[str, ...], withheld: tuple[str, ...]) -> dict[str, str]:
+    cells = ((field, getattr(row, field, None)) for field in fields if field not in withheld)
     columns = ((SHEETS[table][field], value) for field, value in cells if value not in (None, "", ()))
     return {column.heading(): column.display(value) for column, value in columns}
 

@@ -10,12 +10,9 @@ import numpy as np
 from hmp_desktop.base.text import _, listing, plural
 from hmp_desktop.domain.arrays import NO_LIMIT
 from hmp_desktop.domain.evaluate import Evaluation
-from hmp_desktop.domain.limits import Limit
 from hmp_desktop.domain.model import Model
 from hmp_desktop.domain.months import months_after
-from hmp_desktop.domain.name_lists import among
 from hmp_desktop.report.extract import Extract
-from hmp_desktop.report.schedule import warning_of
 from hmp_desktop.report.table import ReportColumn, ReportTable, Value, clauses, sentences
 from hmp_desktop.report.wording import days_text, peak_text, trains_text
 
@@ -44,9 +41,9 @@ def gauges(extract: Extract) -> list[Gauge]:
     for index in extract.limits:
         limit, load, room = model.limits[index], extract.evaluation.load[index, days], model.room[index, days]
         in_units = limit.kind in ("rate", "capacity") and extract.project.settings.count_by == "units"
-        title = _whose(limit.title, limit, extract)
+        title = limit.title
         # Under the heading "Maintenance rate", 10 trains would read as 10%.
-        heading = _whose(_("Out of service"), limit, extract) if limit.kind == "rate" else title
+        heading = _("Out of service") if limit.kind == "rate" else title
         peak, over = int(load.max()), int((load > room).sum())
         most = plural("{count} unit", "{count:,} units", peak) if in_units else trains_text(peak)
         if limit.kind == "rate":
@@ -62,18 +59,6 @@ def gauges(extract: Extract) -> list[Gauge]:
         top = max(peak, int(room[room < NO_LIMIT].max()))
         found.append(Gauge(index, heading, caption, over > 0, top, limit.kind in ("rate", "capacity")))
     return found
-
-
-def _whose(name: str, limit: Limit, extract: Extract) -> str:
-    """In one workshop's report, a count that takes in other workshops' trains says so."""
-    scope = extract.scope
-    if scope.workshop and limit.kind == "rate":
-        return _("{limit} (whole fleet)", limit=name)
-    if scope.workshop and limit.kind == "capacity" and limit.row is not None:
-        others = (name for name in extract.model.terms.workshops.names if not scope.takes(name))
-        if any(among(name, limit.workshops) for name in others):
-            return _("{limit} (with other workshops)", limit=name)
-    return name
 
 
 def occupancy(extract: Extract) -> ReportTable:
@@ -93,7 +78,7 @@ def occupancy(extract: Extract) -> ReportTable:
         rows=rows,
         subtitle=extract.description,
         notes=counting_notes(extract),
-        warning=warning_of(extract),
+        warning=extract.warning,
         flagged=frozenset(np.nonzero(load > room)[0].tolist()),
         if_empty=_("The plan has nothing on these days."),
     )

@@ -8,7 +8,7 @@ from hmp_desktop.domain.visits import VisitId
 from hmp_desktop.report.extract import Extract
 from hmp_desktop.report.form import FIELDS, FormField, ScheduleLine, field_of, form_of, title_of, usual_heading
 from hmp_desktop.report.table import ColumnKind, ReportColumn, ReportTable, Value, clauses, shown, width_of
-from hmp_desktop.report.wording import breaches_text, limit_title, trains_text
+from hmp_desktop.report.wording import limit_title
 
 _LONGEST_LABEL = 22
 
@@ -24,24 +24,13 @@ def schedule_table(extract: Extract) -> ReportTable:
 def csv_schedule(extract: Extract) -> ReportTable:
     """Programs read it, so it keeps its empty columns. It has room for nothing but the rows, so whatever is wrong
     with the plan is said in Remarks."""
-    form, lines, warning = form_of(extract.project), list(_lines(extract)), warning_of(extract)
+    form, lines, warning = form_of(extract.project), list(_lines(extract)), extract.warning
     if (warning or extract.after_lapse) and all(column.content != "remarks" for column in form):
         form.append(FormColumn(content="remarks"))
     listed = {line.option.id for line in lines}
     if lines and any(listed.isdisjoint(breach.visit_ids) for breach in extract.evaluation.breaches):
         lines[0] = lines[0]._replace(remarks=clauses([lines[0].remarks, warning]))
     return _table(extract, form, lines)
-
-
-def warning_of(extract: Extract) -> str:
-    """What nobody should sign without knowing. It is of the whole plan, whatever the report covers."""
-    undated, breaches = (
-        len({option.id.train_id for option in extract.evaluation.undated}),
-        len(extract.evaluation.breaches),
-    )
-    if undated:
-        return _("Unfinished plan: no delivery date yet for {trains}.", trains=trains_text(undated))
-    return _("The plan is not feasible: it has {breaches}.", breaches=breaches_text(breaches)) if breaches else ""
 
 
 def _table(extract: Extract, form: list[FormColumn], lines: list[ScheduleLine]) -> ReportTable:
@@ -56,7 +45,7 @@ def _table(extract: Extract, form: list[FormColumn], lines: list[ScheduleLine]) 
     # Under a forecast nearly every delivery may follow the depot's date, and a tint on all would hide the rest.
     if not extract.model.terms.risk.is_charged:
         doubtful.update(option.id for option in extract.after_lapse)
-    doubtful.update(*(breach.visit_ids for breach in extract.evaluation.breaches))
+    doubtful.update(*(breach.visit_ids for breach in extract.all_breaches))
     flagged = (row for row, line in enumerate(lines) if line.option.id in doubtful)
     return ReportTable(
         title=title_of(extract.project),
@@ -64,7 +53,7 @@ def _table(extract: Extract, form: list[FormColumn], lines: list[ScheduleLine]) 
         rows=rows,
         subtitle=extract.description,
         notes=tuple(_notes({column.content for column in form}, lines, extract)) if rows else (),
-        warning=warning_of(extract),
+        warning=extract.warning,
         flagged=frozenset(flagged),
         if_empty=_("No delivery falls within this report."),
         signed=True,
@@ -103,7 +92,7 @@ def _notes(contents: set[str], lines: list[ScheduleLine], extract: Extract) -> I
 def _lines(extract: Extract) -> Iterator[ScheduleLine]:
     evaluation, model = extract.evaluation, extract.model
     broken: dict[VisitId, dict[str, None]] = {}
-    for breach in evaluation.breaches:
+    for breach in extract.all_breaches:
         title = limit_title(breach, model)
         for visit_id in breach.visit_ids:
             broken.setdefault(visit_id, {})[title] = None

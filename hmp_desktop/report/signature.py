@@ -11,7 +11,6 @@ from hmp_desktop.domain.visits import Option
 from hmp_desktop.report import wording
 from hmp_desktop.report.extract import Extract
 from hmp_desktop.report.limit_lines import changed_limits, limit_lines
-from hmp_desktop.report.schedule import warning_of
 from hmp_desktop.report.table import ReportColumn, ReportTable, TableRow, clauses, sentences
 
 _MOST_CHANGES = 12
@@ -39,23 +38,22 @@ def signed_page(extract: Extract) -> SignedPage:
     figures = [wording.unused_text(extract.dated)] if extract.dated else []
     if days and not extract.scope.workshop:
         figures.append(_("{text}.", text=wording.peak_text(evaluation, days)))
-    own = (option for option in evaluation.options if extract.scope.takes(option.workshop))
-    if later := sum(model.date_of(option.delivery) > last for option in own):
+    if later := sum(model.date_of(option.delivery) > last for option in extract.options):
         figures.append(_("Later visits, not listed here: {count:,}.", count=later))
     return SignedPage(
         names=_names(extract),
         verdict=_verdict(extract),
-        sound=not warning_of(extract),
+        sound=not extract.warning,
         cautions=_cautions(extract),
         figures=sentences(figures),
         subtotals=_subtotals(extract),
-        limits=tuple(limit_lines(extract.project, first, last)),
+        limits=tuple(limit_lines(extract, first, last)),
         changed_limits=_changed_limits(extract, max(first, model.day0), last),
     )
 
 
 def _verdict(extract: Extract) -> str:
-    warning = warning_of(extract)
+    warning = extract.warning
     if warning and not (extract.breaches or extract.undated):
         return sentences((warning, _("The visits listed here are not affected.")))
     return warning or wording.verdict_text(extract.evaluation)
@@ -75,10 +73,8 @@ def _names(extract: Extract) -> tuple[str, ...]:
 
 
 def _cautions(extract: Extract) -> tuple[str, ...]:
-    cautions = wording.caution_lines(extract.evaluation)
-    if text := wording.after_lapse_text(extract.model, extract.dated):
-        cautions.append(_("Caution: {text}", text=text))
-    return tuple(cautions)
+    texts = [*(caution.text for caution in extract.cautions), wording.after_lapse_text(extract.model, extract.dated)]
+    return tuple(wording.caution_line(text) for text in texts if text)
 
 
 def _subtotals(extract: Extract) -> ReportTable:
@@ -106,7 +102,7 @@ def _changed_limits(extract: Extract, first: date, last: date) -> str:
     version = versions.approved(extract.project)
     if version is None:
         return ""
-    changes = changed_limits(version.project, extract.project, first, last)
+    changes = changed_limits(version.project, extract, first, last)
     if not changes:
         return _("No limit has changed since the approved version “{name}”.", name=version.name)
     if len(changes) > _MOST_CHANGES:

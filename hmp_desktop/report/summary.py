@@ -11,7 +11,6 @@ from hmp_desktop.domain.rulebook import level_name
 from hmp_desktop.report import wording
 from hmp_desktop.report.cautions import Topic, topics
 from hmp_desktop.report.extract import Extract
-from hmp_desktop.report.schedule import warning_of
 from hmp_desktop.report.table import Value
 
 _MOST_LEVELS = 5
@@ -35,11 +34,13 @@ class Summary:
 
 
 def summary(extract: Extract, proof: Proof) -> Summary:
-    evaluation, finished = extract.evaluation, not extract.evaluation.undated
-    verdict = wording.verdict_text(evaluation, proof.infeasible) if finished else warning_of(extract)
-    mileage = Topic(_("Mileage of the whole plan"), tuple(filter(None, _mileage_lines(extract, proof))))
-    figures = (*_counts(extract), *_km_figures(extract))
-    return Summary(verdict, finished and evaluation.feasible, figures, (mileage, *topics(extract)))
+    figures, found = (*_counts(extract), *_km_figures(extract)), topics(extract)
+    if extract.scope.workshop:
+        verdict = extract.warning or wording.verdict_text(extract.evaluation)
+    else:
+        verdict = wording.verdict_of(extract.evaluation, proof.infeasible).sentence
+        found.insert(0, Topic(_("Mileage of the whole plan"), tuple(filter(None, _mileage_lines(extract, proof)))))
+    return Summary(verdict, not extract.warning, figures, tuple(found))
 
 
 def proof_seconds(model: Model) -> float:

@@ -2,17 +2,20 @@
 
 from collections.abc import Iterable, Sequence
 from datetime import date
+from typing import Literal, NamedTuple
 
 from hmp_desktop.base.text import _, listing, plural
 from hmp_desktop.domain.cautions import cautions_of
 from hmp_desktop.domain.evaluate import Breach, Evaluation, due_plan, evaluate
 from hmp_desktop.domain.limits import fleet_sizes
 from hmp_desktop.domain.model import Model
-from hmp_desktop.domain.project import Settings
+from hmp_desktop.domain.problems import Problem, errors
+from hmp_desktop.domain.project import Project, Settings
 from hmp_desktop.domain.rolling.hand_made import hand_made_plan
 from hmp_desktop.domain.ten_days import third_of_month
 from hmp_desktop.domain.terms import cost_of
 from hmp_desktop.domain.visits import Option
+from hmp_desktop.workbook.schema import SHEETS
 
 
 def km_text(km: int) -> str:
@@ -110,23 +113,90 @@ def breaches_text(breaches: int) -> str:
     return plural("{count} conflict", "{count:,} conflicts", breaches)
 
 
-def verdict_text(evaluation: Evaluation, proved_infeasible: bool = False) -> str:
-    if not evaluation.options and evaluation.feasible:
-        return _("No train is due in this plan.")
+def problem_place(problem: Problem, project: Project) -> str:
+    """The sheet, the row by its name, and the column."""
+    if problem.sheet or problem.table is None:
+        return " ".join((problem.sheet, *problem.cells))
+    sheet = SHEETS[problem.table]
+    parts = [sheet.name()]
+    for number, row in enumerate(project.rows(problem.table), 1):
+        if row.id == problem.row_id and problem.table != "settings":
+            parts.append(getattr(row, "name", "") or getattr(row, "train", "") or _("row {number}", number=number))
+    if problem.field in sheet.by_field:
+        parts.append(sheet[problem.field].heading())
+    return " › ".join(parts)
+
+
+def error_lines(model: Model, most: int) -> list[str]:
+    """The first errors, each with its place and its cause."""
+    places = ((problem_place(each, model.project).strip(), each.cause) for each in errors(model.problems)[:most])
+    return [_("{label}: {values}", label=place, values=cause) if place else str(cause) for place, cause in places]
+
+
+class Verdict(NamedTuple):
+    state: Literal["errors", "unplanned", "unfinished", "conflicts", "feasible"]
+    label: str
+    """A few words, for the status bar."""
+    sentence: str
+
+    @property
+    def warning(self) -> str:
+        """What nobody should sign without knowing; blank for a feasible plan."""
+        return "" if self.state == "feasible" else self.sentence
+
+
+def verdict_of(evaluation: Evaluation, proved_infeasible: bool = False, proposed: bool = False) -> Verdict:
+    """A `proposed` plan, such as a solver's, has a day for every visit even where the project has none yet."""
+    model, breaches = evaluation.model, breaches_text(len(evaluation.breaches))
+    if count := len(errors(model.problems)):
+        text = _("Errors in the data: {count:,}", count=count)
+        return Verdict("errors", text, text)
+    if evaluation.undated and not proposed:
+        sentence = _unfinished_text(evaluation.undated)
+        if model.unplanned:
+            return Verdict("unplanned", _("Not planned yet"), sentence)
+        return Verdict("unfinished", _("Unfinished plan") if evaluation.feasible else breaches, sentence)
     if evaluation.feasible:
-        return _("The plan is feasible: it keeps every limit.")
-    breaches = breaches_text(len(evaluation.breaches))
-    if proved_infeasible and any(option.visit.held for option in evaluation.options):
+        is_due = bool(evaluation.options)
+        sentence = _("The plan is feasible: it keeps every limit.") if is_due else _("No train is due in this plan.")
+        return Verdict("feasible", _("Keeps every limit"), sentence)
+    if not proved_infeasible:
+        sentence = _("The plan is not feasible: it has {breaches}.", breaches=breaches)
+    elif any(option.visit.held for option in evaluation.options):
         # The proof takes the pins as given: without them there may well be a plan.
-        return _("No plan can keep every limit and every pinned date. This one has {breaches}.", breaches=breaches)
-    if proved_infeasible:
-        return _("No plan can keep every limit. This one has {breaches}.", breaches=breaches)
-    return _("The plan is not feasible: it has {breaches}.", breaches=breaches)
+        sentence = _("No plan can keep every limit and every pinned date. This one has {breaches}.", breaches=breaches)
+    else:
+        sentence = _("No plan can keep every limit. This one has {breaches}.", breaches=breaches)
+    return Verdict("conflicts", breaches, sentence)
+
+
+def verdict_text(evaluation: Evaluation, proved_infeasible: bool = False) -> str:
+    """Of the days as they are shown, whether or not the project has them yet."""
+    return verdict_of(evaluation, proved_infeasible, proposed=True).sentence
+
+
+def workshop_warning(workshop: str, undated: Sequence[Option], breaches: int) -> str:
+    """What one workshop is told of a plan that is unfinished or not feasible, given its own share of the faults."""
+    if undated:
+        return _unfinished_text(undated)
+    if breaches:
+        values = {"breaches": breaches_text(breaches), "workshop": workshop}
+        return _("The plan is not feasible: it has {breaches} at {workshop}.", **values)
+    return _("The whole plan is not final yet.")
+
+
+def _unfinished_text(undated: Iterable[Option]) -> str:
+    trains = len({option.id.train_id for option in undated})
+    return _("Unfinished plan: no delivery date yet for {trains}.", trains=trains_text(trains))
 
 
 def caution_lines(evaluation: Evaluation) -> list[str]:
     """What the verdict does not cover. They belong right beside it."""
-    return [_("Caution: {text}", text=caution.text) for caution in cautions_of(evaluation)]
+    return [caution_line(caution.text) for caution in cautions_of(evaluation)]
+
+
+def caution_line(text: str) -> str:
+    return _("Caution: {text}", text=text)
 
 
 def unused_km(options: Iterable[Option]) -> int:

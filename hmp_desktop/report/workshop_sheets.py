@@ -5,14 +5,12 @@ from dataclasses import replace
 import numpy as np
 
 from hmp_desktop.base.text import _
-from hmp_desktop.domain.name_lists import among
 from hmp_desktop.domain.rulebook import level_name
 from hmp_desktop.domain.trains import Train
 from hmp_desktop.domain.visits import Stay
 from hmp_desktop.report.extract import Extract
 from hmp_desktop.report.form import usual_heading
 from hmp_desktop.report.occupancy import months_of, tightest_day
-from hmp_desktop.report.schedule import warning_of
 from hmp_desktop.report.table import ReportColumn, ReportTable, TableRow, Value
 
 
@@ -44,7 +42,7 @@ def _sheet(extract: Extract) -> ReportTable:
         rows=rows,
         subtitle=extract.description,
         notes=(_("The return date is the last day in maintenance."),),
-        warning=warning_of(extract),
+        warning=extract.warning,
         if_empty=_("No delivery falls within this report."),
         below=_load(extract, [stay for _train, stay in stays]) if stays else None,
     )
@@ -63,7 +61,8 @@ def _stays(extract: Extract) -> list[tuple[Train, Stay]]:
 
 
 def _load(extract: Extract, stays: list[Stay]) -> ReportTable:
-    model, limits = extract.model, _own_limits(extract)
+    model = extract.model
+    limits = [at for at in extract.limits if model.limits[at].kind == "capacity"]
     days = range(extract.loaded_days.start, min(extract.loaded_days.stop, max(stay.back for stay in stays) + 1))
     present = np.zeros(model.days, np.int64)
     for stay in stays:
@@ -82,11 +81,3 @@ def _load(extract: Extract, stays: list[Stay]) -> ReportTable:
     places = (ReportColumn(_("{limit}: in use / places", limit=model.limits[at].title), "label") for at in limits)
     columns = ReportColumn(_("Month"), "month"), *counts, *places
     return ReportTable(_("Load by month"), columns, rows, extract.description, flagged=frozenset(flagged))
-
-
-def _own_limits(extract: Extract) -> list[int]:
-    """The Capacity rows that count no other workshop's trains."""
-    model = extract.model
-    others = [name for name in model.terms.workshops.names if not extract.scope.takes(name)]
-    capacities = (at for at in extract.limits if model.limits[at].kind == "capacity")
-    return [at for at in capacities if not any(among(name, model.limits[at].workshops) for name in others)]

@@ -1,6 +1,6 @@
 """A plan year by year, for the Years view and the same page on paper."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
@@ -8,9 +8,11 @@ from decimal import Decimal
 from hmp_desktop.base.text import _, language
 from hmp_desktop.domain.evaluate import Evaluation
 from hmp_desktop.domain.limits import fleet_sizes
+from hmp_desktop.domain.model import Model
 from hmp_desktop.domain.project import name_key
 from hmp_desktop.domain.rulebook import level_name
 from hmp_desktop.domain.visits import Option, VisitId
+from hmp_desktop.report.extract import EVERYTHING, Scope
 from hmp_desktop.report.occupancy import months_of, tightest_day
 from hmp_desktop.report.table import ReportColumn, ReportTable, TableRow, Value, sentences
 from hmp_desktop.report.wording import unused_km
@@ -38,16 +40,18 @@ class MonthSeries:
         return max(low - max((high - low) // 3, 1), 0) if self.is_least else 0, max(high, 1)
 
 
-def years_table(evaluation: Evaluation, beside: Evaluation | None = None) -> ReportTable:
-    """A column for each year of delivery. It has the rows and columns of a plan that stands `beside` it too."""
+def years_table(evaluation: Evaluation, beside: Evaluation | None = None, scope: Scope = EVERYTHING) -> ReportTable:
+    """A column for each year of delivery, whatever the scope's days. It has the rows and columns of a plan that stands
+    `beside` it too."""
     plans = [evaluation, beside] if beside else [evaluation]
-    everything = [option for plan in plans for option in plan.options]
+    own = [option for option in evaluation.options if scope.takes(option.workshop)]
+    everything = [*own, *(beside.options if beside else ())]
     all_years = [figures.year for plan in plans for figures in plan.years]
     years = range(min(all_years), max(all_years) + 1) if all_years else range(0)
     by_year: dict[int, list[Option]] = {year: [] for year in years}
-    for option in evaluation.options:
+    for option in own:
         by_year[evaluation.model.date_of(option.delivery).year].append(option)
-    groups = [*by_year.values(), list(evaluation.options)]
+    groups = [*by_year.values(), own]
 
     def row(label: str, figure: Callable[[list[Option]], Value], level: str = "", shop: str | None = None) -> TableRow:
         def counts(option: Option) -> bool:
@@ -69,15 +73,15 @@ def years_table(evaluation: Evaluation, beside: Evaluation | None = None) -> Rep
         title=_("Years"),
         columns=(ReportColumn(_("Year of delivery")), *(ReportColumn(heading, "number") for heading in headings)),
         rows=rows if everything else [],
-        subtitle=f"{_('Whole plan')} · {_('Plan start: {day}', day=evaluation.model.day0)}",
-        notes=tuple(_notes(evaluation)),
+        subtitle=Scope(workshop=scope.workshop).description(evaluation.model),
+        notes=tuple(_notes(evaluation.model, own)),
         subtotals=frozenset(totals),
         if_empty=_("No train is due in this plan."),
     )
 
 
-def month_series(evaluation: Evaluation) -> list[MonthSeries]:
-    """The load on each Capacity row, and last the fleet in service."""
+def month_series(evaluation: Evaluation, only: Collection[int] | None = None) -> list[MonthSeries]:
+    """The load on each Capacity row, and last the fleet in service; or `only` on these of Model.limits."""
     model = evaluation.model
     last = max((option.back for option in evaluation.options), default=-1)
     if model.terms.plans_later_visits and evaluation.feasible:
@@ -87,13 +91,13 @@ def month_series(evaluation: Evaluation) -> list[MonthSeries]:
     if not months:
         return []
     for index, limit in enumerate(model.limits):
-        if limit.kind == "capacity":
+        if limit.kind == "capacity" and (only is None or index in only):
             days = [tightest_day(evaluation, index, own) for own in months.values()]
             figures = tuple(day.load for day in days), tuple(day.room for day in days)
             title = _("{limit}: places in use", limit=limit.title)
             broken = tuple(day.is_over for day in days)
             series.append(MonthSeries(title, limit.title, _("Allowed"), tuple(months), *figures, broken))
-    return [*series, _in_service(evaluation, months)]
+    return [*series, _in_service(evaluation, months)] if only is None or 0 in only else series
 
 
 def months_table(series: Sequence[MonthSeries]) -> ReportTable:
@@ -152,8 +156,7 @@ def _allowed_km(evaluation: Evaluation, option: Option) -> int:
     return int(train.units * (option.km - km_before)) + option.unused_km
 
 
-def _notes(evaluation: Evaluation) -> Iterator[str]:
-    model, options = evaluation.model, evaluation.options
+def _notes(model: Model, options: list[Option]) -> Iterator[str]:
     if model.terms.plans_later_visits:
         settings = model.project.settings
         yield _(
@@ -163,7 +166,7 @@ def _notes(evaluation: Evaluation) -> Iterator[str]:
         )
     else:
         yield _("Only each train's next visit is counted. To see them all, set Follow-up visits to “plan”.")
-    if undated := len(evaluation.undated):
+    if undated := sum(option.visit.written_day is None for option in options):
         yield _("Visits with no date yet are counted on their due days: {count:,}.", count=undated)
     unpriced = sum(option.price is None for option in options)
     if unpriced == len(options):

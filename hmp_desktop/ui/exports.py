@@ -16,7 +16,7 @@ from hmp_desktop.report.table import ReportTable
 from hmp_desktop.ui.context import AppContext
 
 Write = Callable[[Path, Meter], list[str] | None]
-"""It returns its warnings, if it has any."""
+"""It returns its warnings, if it has any. It may replace a file, because the dialog has asked."""
 
 
 def export_report(context: AppContext, order: Order, suffix: str) -> None:
@@ -24,11 +24,11 @@ def export_report(context: AppContext, order: Order, suffix: str) -> None:
     with speaking(order.language):
         parts = title_of(order.evaluation.model.project), scope.workshop, scope.first, scope.last
     name = " ".join(str(part) for part in parts if part)
-    save(context, name, (suffix,), lambda path, meter: export(order, path, write_pdf, meter))
+    save(context, name, (suffix,), lambda path, meter: export(order, path, write_pdf, meter, force=True))
 
 
 def export_table(context: AppContext, table: ReportTable) -> None:
-    save(context, table.title, TABLE_SUFFIXES, lambda path, meter: write_table(table, path, meter))
+    save(context, table.title, TABLE_SUFFIXES, lambda path, meter: write_table(table, path, meter, force=True))
 
 
 def file_name(title: str) -> str:

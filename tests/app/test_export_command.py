@@ -4,8 +4,9 @@ import os
 import subprocess
 import sys
 
+import openpyxl
 import pytest
-from pypdf import PdfReader
+from pypdf import PdfReader, PdfWriter
 
 from hmp_desktop.app.cli import main
 from hmp_desktop.workbook.write import write_workbook
@@ -73,3 +74,31 @@ def test_bad_input_writes_nothing(saved, tmp_path, capsys, case, name, flags, ca
     assert main(["export", source, "-o", str(tmp_path / name), *flags]) == 2
     assert cause in capsys.readouterr().err
     assert {file: file.read_bytes() for file in tmp_path.iterdir()} == before
+
+
+@pytest.mark.parametrize("name", ["report.xlsx", "report.csv", "report.pdf"])
+def test_only_an_unchanged_export_is_replaced_without_force(qapp, saved, tmp_path, capsys, name):
+    path = tmp_path / name
+    command = ["export", saved(three_trains()), "-o", str(path)]
+    assert main(command) == main([*command, "--lang", "zh"]) == main([*command, "--lang", "en"]) == 0
+    for content in (edited(path), "车组号,总累计走行公里\n8301,1000\n".encode("gb18030"), b"PK cut off"):
+        path.write_bytes(content)
+        assert main(command) == 2 and path.read_bytes() == content
+        assert "--force" in capsys.readouterr().err
+        assert main([*command, "--force"]) == 0 and path.read_bytes() != content
+
+
+def edited(path):
+    if path.suffix == ".xlsx":
+        book = openpyxl.load_workbook(path)
+        book.active["A1"] = "Checked"
+        book.save(path)
+    elif path.suffix == ".pdf":
+        writer = PdfWriter(path, incremental=True)
+        writer.add_blank_page()
+        writer.write(path)
+    return path.read_bytes().replace(b"new wheels", b"new seats")
+
+
+def test_not_even_force_replaces_a_project(saved):
+    assert main(["export", saved(three_trains()), "-o", saved(three_trains()), "--force"]) == 2

@@ -182,7 +182,7 @@ def test_a_cancel_while_painting_leaves_the_old_file_whole(tmp_path):
     path, seen = tmp_path / "report.pdf", [0.0]
     path.write_text("old")
     with pytest.raises(Cancelled):
-        export(Order(judged(crowded())), path, write_pdf, Meter(seen.append, lambda: seen[-1] > 0.5))
+        export(Order(judged(crowded())), path, write_pdf, Meter(seen.append, lambda: seen[-1] > 0.5), force=True)
     assert list(tmp_path.iterdir()) == [path] and path.read_text() == "old"
 
 

@@ -1,10 +1,12 @@
 """Plans to report on. At 1,000 km a day a window runs from 10 days before the due day to 5 after; a stay is 10 days."""
 
-from hmp_desktop.domain.project import Capacity
+from dataclasses import replace
+
+from hmp_desktop.domain.project import Capacity, LaterVisit, Service
 from hmp_desktop.report.content import Order
 from hmp_desktop.report.extract import Extract, Scope
 from hmp_desktop.report.files import export
-from tests.cases import judged, project, train
+from tests.cases import RULE, day, judged, project, train
 
 ODD_NAMES = ("=1+1", "<b>x", "+5", "@home", "#N/A", "a&b_x0041_", "0007", '甲,"乙"')
 
@@ -26,6 +28,22 @@ def crowded():
         train("B", due=10, on=13, workshop="North"),
         train("C", due=50, on=50, workshop="South"),
         capacity=[Capacity(name="Hall", places=1)],
+    )
+
+
+def two_visits():
+    """A has its III on 2027-01-21 with 5,000 km left, and its IV on 2028-09-11 with 15,000 km left."""
+    read = {"total_km": 580_000, "reading_date": day(0), "km_at_last_return": 0}
+    return project(
+        train(due=None, on=20, **read),
+        rules=(RULE, replace(RULE, level="IV")),
+        services=(
+            Service(workshop="Base", levels=("III",), price=2_000_000),
+            Service(workshop="Plant", levels=("IV",), price=5_500_000),
+        ),
+        later_visits=(LaterVisit(train="A", number=2, delivery_date=day(619)),),
+        follow_up_visits="plan",
+        plan_end=day(700),
     )
 
 

@@ -109,10 +109,10 @@ def test_a_breach_is_on_the_summary_page_in_its_table_and_beside_its_trains():
 
 
 def test_a_clean_part_of_a_broken_plan_says_that_the_plan_is_broken():
-    page, _figures, topics = summary_page(crowded(), workshop="South")
+    page, _figures, topics = summary_page(crowded(), first=day(30))
     assert not page.sound and topics["Conflicts"] == "None within this report; the whole plan has 1 conflict."
     case = with_form(crowded(), "", [FormColumn(content="train")])
-    assert csv_schedule(extract(case, workshop="South")).rows == [("C", "The plan is not feasible: it has 1 conflict.")]
+    assert csv_schedule(extract(case, first=day(30))).rows == [("C", "The plan is not feasible: it has 1 conflict.")]
 
 
 def test_a_workshop_sees_its_own_limits_and_periods():
@@ -120,7 +120,6 @@ def test_a_workshop_sees_its_own_limits_and_periods():
     closed = Period(name="Stocktaking", first=day(1), last=day(2), deliveries_per_day=0, workshops=("North",))
     part = extract(three_trains(capacity=halls, calendar=[closed]), workshop="South")
     assert [each.heading for each in gauges(part)] == [
-        "Out of service (whole fleet)",
         "South",
         "Deliveries per day (South)",
     ]
@@ -196,14 +195,6 @@ def test_doubts_name_their_trains_and_a_workshop_sees_only_its_own():
     case = replace(three_trains(), doubts=doubts)
     assert summary_page(case)[2]["Doubts from the import"] == "Not yet checked: 3. Trains: A, B"
     assert summary_page(case, workshop="South")[2]["Doubts from the import"] == "Not yet checked: 1. Trains: B"
-
-
-@pytest.mark.parametrize(("workshops", "shared"), [((), True), (("North", "South"), True), (("north",), False)])
-def test_a_workshop_is_told_when_a_count_takes_in_other_trains(workshops, shared):
-    case = replace(three_trains(), capacity=(Capacity(name="Hall", places=2, workshops=workshops),))
-    headings = [each.heading for each in occupancy(extract(case, workshop="North")).columns]
-    assert ("Hall (with other workshops)" if shared else "Hall") in headings
-    assert "Out of service (whole fleet)" in headings
 
 
 def test_a_blank_odometer_is_explained():

@@ -123,7 +123,7 @@ def test_a_cancel_leaves_the_old_file_whole(tmp_path, suffix, after):
     path, seen = tmp_path / f"report{suffix}", [0.0]
     path.write_text("old")
     with pytest.raises(Cancelled):
-        export(Order(judged(three_trains())), path, None, Meter(seen.append, lambda: seen[-1] >= after))
+        export(Order(judged(three_trains())), path, None, Meter(seen.append, lambda: seen[-1] >= after), force=True)
     assert list(tmp_path.iterdir()) == [path] and path.read_text() == "old"
     assert seen == sorted(seen)
 
@@ -136,13 +136,13 @@ def test_a_locked_or_impossible_target_gets_a_clear_error(tmp_path, monkeypatch)
         exported(three_trains(), tmp_path / "none" / "report.csv")
     with pytest.raises(SaveError, match=r"\.pdf, \.xlsx, \.csv"):
         exported(three_trains(), tmp_path / "report.doc")
-    path = tmp_path / "report.xlsx"
-    path.write_text("old")
+    path = exported(three_trains(), tmp_path / "report.xlsx")
+    before = path.read_bytes()
     monkeypatch.setattr(files, "RETRY_SECONDS", ())
     monkeypatch.setattr(os, "replace", held)
     with pytest.raises(SaveError, match="open in another program"):
         exported(three_trains(), path)
-    assert list(tmp_path.iterdir()) == [path] and path.read_text() == "old"
+    assert list(tmp_path.iterdir()) == [path] and path.read_bytes() == before
 
 
 def test_every_sheet_of_a_broken_plan_says_so(tmp_path):

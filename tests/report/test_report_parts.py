@@ -11,7 +11,7 @@ import pytest
 from hmp_desktop.app.cli import main
 from hmp_desktop.base.text import speaking
 from hmp_desktop.domain import edits
-from hmp_desktop.domain.project import Capacity, KmTarget, LaterVisit, OdometerReading, Period, Service
+from hmp_desktop.domain.project import Capacity, KmTarget, OdometerReading, Period
 from hmp_desktop.domain.rolling import versions
 from hmp_desktop.report.content import tables_of
 from hmp_desktop.report.dispatchers import dispatchers_table
@@ -23,27 +23,11 @@ from hmp_desktop.report.workshop_sheets import workshop_sheets
 from hmp_desktop.report.years import month_series, years_table
 from hmp_desktop.workbook.write import write_workbook
 from tests.cases import RULE, day, judged, project, train
-from tests.report.plans import column, crowded, exported, extract, three_trains
+from tests.report.plans import column, crowded, exported, extract, three_trains, two_visits
 
 
 def approved(case):
     return versions.with_approved(versions.saved(case, "Signed", day(0)), "Signed")
-
-
-def two_visits():
-    """A has its III on 2027-01-21 with 5,000 km left, and its IV on 2028-09-11 with 15,000 km left."""
-    read = {"total_km": 580_000, "reading_date": day(0), "km_at_last_return": 0}
-    return project(
-        train(due=None, on=20, **read),
-        rules=(RULE, replace(RULE, level="IV")),
-        services=(
-            Service(workshop="Base", levels=("III",), price=2_000_000),
-            Service(workshop="Plant", levels=("IV",), price=5_500_000),
-        ),
-        later_visits=(LaterVisit(train="A", number=2, delivery_date=day(619)),),
-        follow_up_visits="plan",
-        plan_end=day(700),
-    )
 
 
 def test_the_signed_page_has_subtotals_by_workshop_and_level():

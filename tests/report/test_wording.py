@@ -1,6 +1,8 @@
 from dataclasses import replace
 from datetime import date
 
+import pytest
+
 from hmp_desktop.base.text import speaking
 from hmp_desktop.domain.project import Capacity, Period, Service, Version
 from hmp_desktop.report import wording
@@ -72,3 +74,18 @@ def test_only_trains_in_the_hand_made_plan_count_towards_the_saving():
     theirs = Version("Ours", None, project(train("A", on=12), train("B")), "hand-made")
     plan = judged(replace(project(train("A", on=25), train("B", on=25)), versions=(theirs,)))
     assert wording.hand_made_text(plan) == "It saves 13,000 km against the hand-made plan, which has 0 conflicts."
+
+
+@pytest.mark.parametrize(
+    ("fleet", "label", "sentence"),
+    [
+        ([train(type="")], "Errors in the data: 1", "Errors in the data: 1"),
+        ([train()], "Not planned yet", "Unfinished plan: no delivery date yet for 1 train."),
+        ([train(), train("B", on=20)], "Unfinished plan", "Unfinished plan: no delivery date yet for 1 train."),
+        ([train(on=40)], "1 conflict", "The plan is not feasible: it has 1 conflict."),
+        ([train(on=20)], "Keeps every limit", "The plan is feasible: it keeps every limit."),
+    ],
+)
+def test_the_status_bar_and_the_reports_share_one_verdict(fleet, label, sentence):
+    verdict = wording.verdict_of(judged(project(*fleet)))
+    assert (verdict.label, verdict.sentence) == (label, sentence)

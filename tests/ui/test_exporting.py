@@ -4,15 +4,18 @@ import os
 import threading
 from dataclasses import replace
 from datetime import date
+from functools import partial
 
+import openpyxl
 import pytest
 from pypdf import PdfReader
 from PySide6.QtCore import QDate, Qt
 from PySide6.QtGui import QGuiApplication, QImage, QPdfWriter
-from PySide6.QtPrintSupport import QPrinter
+from PySide6.QtPrintSupport import QPrinter, QPrinterInfo
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QLabel, QMenu
 
+from hmp_desktop.app.cli import main
 from hmp_desktop.base import files
 from hmp_desktop.domain.project import FormColumn
 from hmp_desktop.drawing.pdf.output import lay_out
@@ -24,8 +27,9 @@ from hmp_desktop.ui import exports
 from hmp_desktop.ui.controls import date_box, date_in
 from hmp_desktop.ui.exporting.printing import PartlyPrinted, send_pages
 from hmp_desktop.ui.exports import export_table, file_name
+from hmp_desktop.workbook.write import write_workbook
 from tests.cases import judged, project, train
-from tests.report.plans import three_trains
+from tests.report.plans import three_trains, two_visits
 
 
 def click(button):
@@ -127,20 +131,68 @@ def test_a_cancelled_print_says_what_could_not_be_called_back(qapp, tmp_path, ca
         send_pages(pages, printer, [0, 1, 2], Meter(seen.append, lambda: seen[-1] > 0))
 
 
-def test_printing_sends_the_pages_that_were_asked_for(run, tmp_path):
-    def to_file(dialog):
+@pytest.fixture
+def print_to_file(run, monkeypatch):
+    """print_to_file(path) prints pages 2 and 3 there, on a PC that has a printer."""
+    if os.name == "nt":
+        pytest.skip("the print dialog is the system's own, and cannot be worked from a test")
+    monkeypatch.setattr(QPrinterInfo, "availablePrinterNames", lambda: ["Office"])
+
+    def choose(path, dialog):
         printer = dialog.printer()
         printer.setOutputFormat(QPrinter.OutputFormat.PdfFormat)
-        printer.setOutputFileName(str(tmp_path / "printed.pdf"))
+        printer.setOutputFileName(str(path))
         printer.setPrintRange(QPrinter.PrintRange.PageRange)
         printer.setFromTo(2, 3)
         dialog.setResult(1)
 
-    if os.name == "nt":
-        pytest.skip("the print dialog is the system's own, and cannot be worked from a test")
-    run("print", to_file)
+    return lambda path: run("print", partial(choose, path))
+
+
+def test_printing_sends_the_pages_that_were_asked_for(print_to_file, tmp_path):
+    print_to_file(tmp_path / "printed.pdf")
     pages = [page.extract_text().split()[0] for page in PdfReader(tmp_path / "printed.pdf").pages]
     assert pages == ["Timeline", "Occupancy"]
+
+
+def test_printing_to_a_full_disk_keeps_the_old_file(print_to_file, planner, tmp_path):
+    resource, path = pytest.importorskip("resource"), tmp_path / "printed.pdf"
+    path.write_text("old")
+    # As on a full disk, every write past the first few kB fails.
+    usual = resource.getrlimit(resource.RLIMIT_FSIZE)
+    resource.setrlimit(resource.RLIMIT_FSIZE, (8_000, usual[1]))
+    try:
+        print_to_file(path)
+    finally:
+        resource.setrlimit(resource.RLIMIT_FSIZE, usual)
+    assert path.read_text() == "old" and "could not be saved" in planner.errors[0]
+
+
+def test_with_no_printer_a_pdf_is_offered(run, planner, tmp_path, monkeypatch):
+    monkeypatch.setattr(QPrinterInfo, "availablePrinterNames", list)
+    run("print", "pdf", tmp_path / "report.pdf")
+    assert "no printer" in planner.questions[0] and len(PdfReader(tmp_path / "report.pdf").pages) == 3
+
+
+@pytest.mark.parametrize("suffix", [".xlsx", ".csv"])
+def test_the_window_and_the_command_export_the_same(run, context, tmp_path, suffix):
+    def cells(path):
+        return path.read_bytes() if suffix == ".csv" else [list(each.values) for each in openpyxl.load_workbook(path)]
+
+    context.document.open(two_visits())
+    write_workbook(two_visits(), tmp_path / "plan.xlsx")
+    window, command = tmp_path / f"window{suffix}", tmp_path / f"command{suffix}"
+    window.write_text("The dialog has asked about this file.")
+    run("export", saving_as(suffix), window)
+    assert main(["export", str(tmp_path / "plan.xlsx"), "-o", str(command)]) == 0
+    assert cells(window) == cells(command)
+
+
+def test_the_window_never_replaces_a_project(run, planner, tmp_path):
+    write_workbook(three_trains(), tmp_path / "plan.xlsx")
+    before = (tmp_path / "plan.xlsx").read_bytes()
+    run("export", saving_as(".xlsx"), tmp_path / "plan.xlsx", None)
+    assert "project workbook" in planner.questions[-1] and (tmp_path / "plan.xlsx").read_bytes() == before
 
 
 def test_the_form_is_edited_in_one_undo_step(run, context):
@@ -194,7 +246,7 @@ def test_a_locked_file_can_be_tried_again(run, planner, tmp_path, monkeypatch):
 def test_an_export_runs_behind_the_window_and_can_be_stopped(context, planner, settle, tmp_path, monkeypatch):
     path, go_on, write = tmp_path / "list.csv", threading.Event(), exports.write_table
     path.write_text("old")
-    monkeypatch.setattr(exports, "write_table", lambda *given: (go_on.wait(60), write(*given)))
+    monkeypatch.setattr(exports, "write_table", lambda *given, force: (go_on.wait(60), write(*given, force)))
     planner.answers.append(path)
     export_table(context, ReportTable("List", (ReportColumn("Train"),), [("A",)]))
     next(job for job in context.jobs.running if "list.csv" in job.name).stop()

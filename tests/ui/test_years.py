@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QLabel
 
 from hmp_desktop.domain.evaluate import evaluate
 from hmp_desktop.domain.model import build_model
-from hmp_desktop.domain.project import Capacity
+from hmp_desktop.domain.project import Capacity, Version
 from hmp_desktop.solver.search import SearchParameters
 from hmp_desktop.ui.years import what_if
 from hmp_desktop.ui.years.page import MonthChart
@@ -81,3 +81,21 @@ def test_each_kind_of_question_gives_a_sound_project(view, context, planner):
     planner.answers.append(ask_all)
     view.ask.click()
     assert not planner.answers and not context.document.project.versions
+
+
+@pytest.mark.parametrize(
+    ("faulty", "place"),
+    [
+        (project(train("A", on=20), train("B", on=20, type="")), "Fleet › B › Type: This cell is blank"),
+        (project(train("A", on=20), plan_start=None), "Settings › Plan start: "),
+        (project(train("A", on=20), capacity=[Capacity(name="Hall")]), "Capacity › Hall › Places: "),
+    ],
+)
+def test_the_view_says_which_errors_to_correct_first(view, context, settle, faulty, place):
+    sound = context.document.project
+    for working, other, column in ((faulty, sound, 0), (sound, faulty, 1)):
+        context.document.open(replace(working, versions=(Version("Other", None, other),)))
+        view.compare_with("Other")
+        settle(context)
+        assert place in view.page.verdicts[column].text()
+        assert [bool(plan.table.rows) for plan in view.page.plans] == [column == 1, column == 0]

@@ -27,7 +27,7 @@ from hmp_desktop.report.form import usual_heading
 from hmp_desktop.report.occupancy import counting_notes
 from hmp_desktop.report.table import sentences
 from hmp_desktop.report.wording import dates_text
-from hmp_desktop.report.years import MonthSeries, chart_key, month_series, years_table
+from hmp_desktop.report.years import MonthSeries, chart_key
 
 _NARROWEST_DAY = 1.6
 """A third of a millimetre. A plan too long for that goes on more pages."""
@@ -43,7 +43,7 @@ def add_train_rows(pages: Pages, meter: Meter) -> None:
     if not trains:
         return
     # A delivery date printed where its bar ends would be taken for the return, so both dates have a column.
-    chart = Chart(extract.evaluation, dates_beside_bars=False)
+    chart = Chart(extract.evaluation, dates_beside_bars=False, workshop=extract.scope.workshop)
     headings = [usual_heading(content) for content in ("delivery", "return")]
     column = max(pages.type.width(text, SMALLEST) for text in (*headings, "0000-00-00")) + 12
     right = body.right() - 2 * column
@@ -92,7 +92,7 @@ def add_occupancy(pages: Pages, meter: Meter) -> None:
     days = range(extract.loaded_days.start, extract.planned_days.stop)
     if not (gauges and days):
         return
-    chart, title = Chart(extract.evaluation), _("Occupancy against the limits")
+    chart, title = Chart(extract.evaluation, workshop=extract.scope.workshop), _("Occupancy against the limits")
     key = _("The area is what is in use, the line is the limit, and hatching is what is over.")
     note = pages.block(sentences((key, *counting_notes(extract))), body.width(), SMALL, colour=LIGHT.muted)
     room = body.height() - note.height - AXIS_HEIGHT
@@ -123,8 +123,7 @@ def add_occupancy(pages: Pages, meter: Meter) -> None:
 
 def add_years(pages: Pages, meter: Meter) -> None:
     """The table, what is short where no plan fits, and a chart for each limit."""
-    evaluation, body = pages.report.extract.evaluation, pages.body
-    table, series = years_table(evaluation), month_series(evaluation)
+    body, (table, series) = pages.body, pages.report.years
     table = replace(table, notes=(sentences((*table.notes, chart_key())),))
     top = add_table(pages, table.title, table, meter) + 4
 

@@ -92,14 +92,18 @@ def paint_pages(
 
 def write_pdf(report: Report, path: Path, paper: Paper, meter: Meter) -> list[str]:
     pages = lay_out(report, paper, meter.part(0, 0.2))
-    # Through memory, because QPdfWriter says nothing when a disk fills up.
+    path.write_bytes(pdf_of(pages, range(len(pages.pages)), meter.part(0.2, 1)))
+    return pages.warnings
+
+
+def pdf_of(pages: Pages, numbers: Sequence[int], meter: Meter) -> bytes:
+    """Made in memory, because Qt says nothing when a disk fills up."""
     buffer = QBuffer()
     buffer.open(QBuffer.OpenModeFlag.WriteOnly)
     writer = QPdfWriter(buffer)
-    writer.setPageLayout(QPageLayout(page_size(paper), QPageLayout.Orientation.Landscape, QMarginsF()))
-    writer.setTitle(report.title)
+    writer.setPageLayout(QPageLayout(page_size(pages.paper), QPageLayout.Orientation.Landscape, QMarginsF()))
+    writer.setTitle(pages.report.title)
     writer.setCreator(f"HMP Desktop {__version__}")
-    paint_pages(pages, writer, range(len(pages.pages)), meter.part(0.2, 1))
+    paint_pages(pages, writer, numbers, meter)
     font = QRawFont.fromFont(pages.type.font(BODY))
-    path.write_bytes(searchable(bytes(buffer.data().data()), font, pages.type.letters))
-    return pages.warnings
+    return searchable(bytes(buffer.data().data()), font, pages.type.letters)

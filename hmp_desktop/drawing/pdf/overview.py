@@ -27,7 +27,7 @@ _Line = tuple[str, list[VisitId]]
 
 def add_overview(pages: Pages, meter: Meter) -> None:
     extract, body = pages.report.extract, pages.body
-    chart, left = Chart(extract.evaluation), body.left() + _NAMES_WIDTH
+    chart, left = Chart(extract.evaluation, workshop=extract.scope.workshop), body.left() + _NAMES_WIDTH
     key = _(
         "A bar runs from delivery to return. Levels III, IV and V go from light to dark blue, a visit that began "
         "before the plan is grey, and days in conflict are hatched."
@@ -62,7 +62,7 @@ def add_overview(pages: Pages, meter: Meter) -> None:
 
 
 def _lines(extract: Extract, days: range) -> list[_Line]:
-    stays = [(option.id, option.stay) for option in extract.evaluation.options]
+    stays = [(option.id, option.stay) for option in extract.options]
     stays += [(VisitId(train.id, 0), train.last_stay) for train in extract.model.carried_over if train.last_stay]
     claims: dict[str, list[Claim]] = {}
     for visit, stay in stays:

@@ -15,7 +15,7 @@ from hmp_desktop.report.parts import Paper, Part
 from hmp_desktop.report.schedule import schedule_table
 from hmp_desktop.report.signature import SignedPage, signed_page
 from hmp_desktop.report.table import ReportTable, clauses, shown
-from hmp_desktop.report.years import month_series, months_table, years_table
+from hmp_desktop.report.years import months_table
 
 _YEARS_CHART_HEIGHT = 130
 
@@ -84,8 +84,7 @@ def _add_closing(page: ReportSheet, signed: SignedPage) -> None:
 
 
 def _add_years(book: ReportBook, report: Report, meter: Meter) -> None:
-    evaluation = report.extract.evaluation
-    table, series = replace(years_table(evaluation), warning=report.warning), month_series(evaluation)
+    table, series = report.years
     page = add_table(book, table.title, table, meter.part(0, 0.5))
     for line in report.shortfalls:
         page.line(line, CellStyle(colour=BREACH))

@@ -60,7 +60,7 @@ def add_grid(book: ReportBook, report: Report, meter: Meter) -> None:
     starts = [model.day_of(first) for first, _last in slots]
     for train in meter.over(trains, len(trains)):
         name, level = train.name, _level_shown(train, extract)
-        flag = " !" * (train.id in extract.evaluation.trains_in_breach and bool(train.row.delivery_date))
+        flag = " !" * (train.id in extract.trains_in_breach and bool(train.row.delivery_date))
         height = max(lines_of(name, name_width), lines_of(level + flag, 11)) * LINE_HEIGHT + 1
         page.add([(name, _NAME), (level + flag, _NAME), *_stays(train, extract, starts)], height)
     page.sheet.print_title_rows, page.sheet.print_title_cols = "1:5", "A:B"
@@ -120,7 +120,7 @@ def _stays(train: Train, extract: Extract, starts: list[int]) -> list[SheetCell]
             cells[first] = ("?", _UNDATED) if kind == "planned" else cells[first]
             continue
         look = _LEVELS.get(name_key(stay.level), _LEVELS["iv"]) if kind == "planned" else _OTHER_VISIT
-        if kind == "planned" and train.id in extract.evaluation.trains_in_breach:
+        if kind == "planned" and train.id in extract.trains_in_breach:
             look = _BREACH
         cells[first : last + 1] = [(None, look)] * (last - first + 1)
         for at, day in ((last, stay.back), (first, stay.delivery)):

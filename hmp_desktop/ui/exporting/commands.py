@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 from PySide6.QtCore import QObject
 
 from hmp_desktop.base.text import _
-from hmp_desktop.domain.problems import errors
+from hmp_desktop.report.wording import error_lines
 from hmp_desktop.ui.context import AppContext
 
 if TYPE_CHECKING:
@@ -73,9 +73,8 @@ class ReportCommands(QObject):
 
     def _is_sound(self) -> bool:
         self._context.finish_typing()
-        found = errors(self._context.document.model.problems)
-        if found:
+        if found := error_lines(self._context.document.model, most=50):
             text = _("The project has errors, so a report would leave things out. See Needs attention.")
-            self._context.ask.error(text, "\n".join(dict.fromkeys(str(problem.cause) for problem in found[:50])))
+            self._context.ask.error(text, "\n".join(found))
             self._context.areas.bring_forward("problems")
         return not found

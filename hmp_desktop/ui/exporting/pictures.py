@@ -75,5 +75,5 @@ def _write_png(picture: QImage, path: Path, meter: "Meter") -> None:
 
     buffer = QBuffer()
     QImageWriter(buffer, b"png").write(picture)
-    with report_file(path, (".png",), meter) as temporary:
+    with report_file(path, (".png",), meter, force=True) as temporary:
         temporary.write_bytes(buffer.data().data())

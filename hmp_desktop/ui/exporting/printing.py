@@ -6,22 +6,28 @@ from functools import partial
 from pathlib import Path
 
 from PySide6.QtGui import QPageLayout
-from PySide6.QtPrintSupport import QPrintDialog, QPrinter
+from PySide6.QtPrintSupport import QPrintDialog, QPrinter, QPrinterInfo
 
 from hmp_desktop.base.files import SaveError
 from hmp_desktop.base.text import _, speaking
 from hmp_desktop.domain.problems import BadInput
-from hmp_desktop.drawing.pdf.output import lay_out, paint_pages
+from hmp_desktop.drawing.pdf.output import lay_out, paint_pages, pdf_of
 from hmp_desktop.drawing.pdf.pages import Pages, page_size
 from hmp_desktop.report.content import Cancelled, Meter, Order
 from hmp_desktop.report.files import report_file
 from hmp_desktop.report.form import title_of
 from hmp_desktop.report.parts import PAPERS
 from hmp_desktop.ui.context import AppContext
-from hmp_desktop.ui.exports import file_name
+from hmp_desktop.ui.exports import export_report, file_name
 
 
 def print_report(context: AppContext, order: Order, page_count: int = 0) -> None:
+    if not QPrinterInfo.availablePrinterNames():
+        # On Windows, the print dialog would not open at all.
+        text = _("This computer has no printer. Save the report as a PDF, and print that on another computer?")
+        if context.ask.choose(text, {"pdf": _("Save as P&DF…")}):
+            export_report(context, order, ".pdf")
+        return
     printer = QPrinter(QPrinter.PrinterMode.HighResolution)
     printer.setPageSize(page_size(order.paper))
     printer.setPageOrientation(QPageLayout.Orientation.Landscape)
@@ -68,9 +74,8 @@ def _print(
         )
     if printer.outputFormat() == QPrinter.OutputFormat.PdfFormat:
         # Printing to a file takes the same care of the file in its way as an export does.
-        with report_file(Path(printer.outputFileName()), (".pdf",), meter) as temporary:
-            printer.setOutputFileName(str(temporary))
-            paint_pages(pages, printer, numbers, meter.part(0.2, 1))
+        with report_file(Path(printer.outputFileName()), (".pdf",), meter, force=True) as temporary:
+            temporary.write_bytes(pdf_of(pages, numbers, meter.part(0.2, 1)))
     else:
         send_pages(pages, printer, numbers, meter.part(0.2, 1))
     return pages.warnings

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import partial
 from typing import Any
 
 from hmp_desktop.base.text import _
@@ -10,11 +10,9 @@ from hmp_desktop.domain.cautions import Caution, cautions_of
 from hmp_desktop.domain.evaluate import Breach, Evaluation
 from hmp_desktop.domain.model import Model
 from hmp_desktop.domain.problems import Problem, errors
-from hmp_desktop.domain.project import PLANNING_TABLES, Row
 from hmp_desktop.domain.visits import VisitId
 from hmp_desktop.report import wording
 from hmp_desktop.ui.table.listing import Cell
-from hmp_desktop.workbook import schema
 
 # A cautious import gives nearly every train this warning, which would bury the others.
 _FOLDED = "after-depot-due"
@@ -82,7 +80,8 @@ class Entries(Sequence[Any]):
             # The limit has a column of its own.
             text = text.removeprefix(f"{where}, ").removeprefix(f"{where}，")
         else:
-            grave, kind, where, text = subject.severity == "error", _("Error"), self._where(subject), str(subject.cause)
+            grave, kind = subject.severity == "error", _("Error")
+            where, text = wording.problem_place(subject, model.project), str(subject.cause)
             if subject.found:
                 text = _("“{value}”: {cause}", value=subject.found, cause=text)
             if subject.code == _FOLDED and len(entry.train_ids) > 1:
@@ -92,21 +91,3 @@ class Entries(Sequence[Any]):
             why = _("This would come of sending every train on its due day. Solve (F5) looks for dates that avoid it.")
             first = Cell(_("If on due days"), icon="help", tone="muted", tip=why)
         return first, Cell(where, tip=where), Cell(text, tip=text)
-
-    @cached_property
-    def _rows(self) -> dict[int | None, tuple[int, Row]]:
-        project = self._evaluation.model.project
-        tables = [table for table in PLANNING_TABLES if table != "settings"]
-        return {row.id: (number, row) for table in tables for number, row in enumerate(project.rows(table), 1)}
-
-    def _where(self, problem: Problem) -> str:
-        if problem.sheet or problem.table is None:
-            return " ".join((problem.sheet, *problem.cells))
-        sheet = schema.SHEETS[problem.table]
-        parts = [sheet.name()]
-        if problem.row_id in self._rows:
-            number, row = self._rows[problem.row_id]
-            parts.append(getattr(row, "name", "") or getattr(row, "train", "") or _("row {number}", number=number))
-        if problem.field in sheet.by_field:
-            parts.append(sheet[problem.field].heading())
-        return " › ".join(parts)

@@ -7,7 +7,6 @@ from hmp_desktop.base.text import _, plural
 from hmp_desktop.document.document import Baseline
 from hmp_desktop.document.jobs import Job
 from hmp_desktop.domain.evaluate import Evaluation
-from hmp_desktop.domain.problems import errors
 from hmp_desktop.domain.rolling.compare import compare
 from hmp_desktop.report import wording
 from hmp_desktop.ui.context import AppContext
@@ -16,6 +15,7 @@ from hmp_desktop.ui.plain import plain_label, plain_tip
 from hmp_desktop.ui.shell.remark import LongRemark
 
 _LONGEST_NAME = 16
+_PICTURES = {"errors": "error", "unplanned": "help", "unfinished": "warning", "conflicts": "error", "feasible": "done"}
 
 
 class Status(QObject):
@@ -72,15 +72,9 @@ class Status(QObject):
         document = self._context.document
         plan, model = document.shown, document.shown.model
         undated = 0 if document.preview else len({option.id.train_id for option in plan.undated})
+        state, verdict, _sentence = wording.verdict_of(plan, proposed=bool(document.preview))
+        picture = _PICTURES[state] if plan.feasible or state == "unplanned" else "error"
         unplanned = model.unplanned and not document.preview
-        if count := len(errors(model.problems)):
-            picture, verdict = "error", _("Errors in the data: {count:,}", count=count)
-        elif unplanned:
-            picture, verdict = "help", _("Not planned yet")
-        elif not plan.feasible:
-            picture, verdict = "error", wording.breaches_text(len(plan.breaches))
-        else:
-            picture, verdict = "done", _("Keeps every limit")
         cautions = wording.caution_lines(plan)
         if cautions and picture != "help":
             counted = plural("{count} caution", "{count:,} cautions", len(cautions))

@@ -15,12 +15,13 @@ from hmp_desktop.drawing.marks import bold, write
 from hmp_desktop.drawing.theme import current_theme
 from hmp_desktop.drawing.years import month_at, paint_months
 from hmp_desktop.report.table import ReportTable, Value, sentences, shown
-from hmp_desktop.report.wording import caution_lines, verdict_text
+from hmp_desktop.report.wording import caution_lines, error_lines, verdict_of
 from hmp_desktop.report.years import MonthSeries, chart_key, month_series, years_table
 from hmp_desktop.ui.controls import set_bold
 from hmp_desktop.ui.plain import plain_label, plain_tip
 
 _CHART_HEIGHT, _TITLE_HEIGHT = 124, 22
+_MOST_ERRORS = 10
 
 
 @dataclass(frozen=True)
@@ -32,16 +33,17 @@ class PlanYears:
     series: list[MonthSeries]
 
 
-def plan_years(name: str, evaluation: Evaluation, beside: Evaluation | None) -> PlanYears:
+def plan_years(name: str, evaluation: Evaluation, beside: Evaluation | None, proposed: bool = False) -> PlanYears:
     """It needs no window, so a large plan can be worked out behind it."""
-    verdict = (
-        _("Not planned yet")
-        if evaluation.model.unplanned
-        else "\n".join([verdict_text(evaluation), *caution_lines(evaluation)])
-    )
-    if count := len(errors(evaluation.model.problems)):
-        verdict = _("Errors in the data: {count:,}", count=count)
-    return PlanYears(name, evaluation, verdict, years_table(evaluation, beside), month_series(evaluation))
+    verdict = verdict_of(evaluation, proposed=proposed)
+    if verdict.state == "errors":
+        # Rows with errors are left out of the plan, so any figure would be wrong.
+        lines = verdict.sentence, _("The years can be shown once these are corrected:")
+        text = "\n".join((*lines, *error_lines(evaluation.model, _MOST_ERRORS)))
+        return PlanYears(name, evaluation, text, ReportTable(_("Years"), (), []), [])
+    table = years_table(evaluation, None if beside and errors(beside.model.problems) else beside)
+    text = "\n".join([verdict.sentence, *caution_lines(evaluation)])
+    return PlanYears(name, evaluation, text, table, month_series(evaluation))
 
 
 class YearsPage(QWidget):
@@ -72,7 +74,7 @@ class YearsPage(QWidget):
             name.setVisible(bool(plan.name))
         last_row = self._add_charts(plans, first_row=3)
         for column, plan in enumerate(plans):
-            notes = plain_label(sentences((chart_key(), *plan.table.notes)), wrap=True)
+            notes = plain_label(sentences((chart_key(), *plan.table.notes)) if plan.table.columns else "", wrap=True)
             self._grid.addWidget(notes, last_row + 1, column, 1, span, Qt.AlignmentFlag.AlignTop)
         for column in range(2):
             self._grid.setColumnStretch(column, 1)
@@ -135,7 +137,7 @@ def _table_html(table: ReportTable, working: ReportTable) -> str:
 
     first, *years = (column.heading for column in table.columns)
     lines = [row(first, [f"<th align='right'>{escape(year)}</th>" for year in years], strong=True)]
-    for at, (values, usual) in enumerate(zip(table.rows, working.rows, strict=True)):
+    for at, (values, usual) in enumerate(zip(table.rows, working.rows or table.rows, strict=True)):
         lines.append(row(shown(values[0]), list(map(cell, values[1:], usual[1:])), table.is_total(at)))
     return f"<table width='100%' cellspacing='0' cellpadding='2'>{''.join(lines)}</table>"
 

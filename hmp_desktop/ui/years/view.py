@@ -86,8 +86,8 @@ class YearsView(QWidget):
         self.other.setCurrentIndex(self.other.findData(version.name if version else ""))
         self._enable()
         self._plan = document.shown
-        title = _("Preview") if document.preview else _("Working plan")
-        self._job = self._context.jobs.start("", partial(_years, title, self._plan, version), self._show)
+        work = partial(_years, self._plan, bool(document.preview), version)
+        self._job = self._context.jobs.start("", work, self._show)
 
     def _enable(self) -> None:
         locked = self._context.document.locked
@@ -106,15 +106,15 @@ class YearsView(QWidget):
 
 
 def _years(
-    title: str, plan: Evaluation, version: Version | None, _on_progress: object, _should_stop: object
+    plan: Evaluation, is_preview: bool, version: Version | None, _on_progress: object, _should_stop: object
 ) -> list[PlanYears]:
     if version is None:
-        return [plan_years("", plan, None)]
-    other = evaluate(build_model(version.project))
-    return [plan_years(title, plan, other), plan_years(version.name, other, plan)]
+        return [plan_years("", plan, None, is_preview)]
+    title, other = _("Preview") if is_preview else _("Working plan"), evaluate(build_model(version.project))
+    return [plan_years(title, plan, other, is_preview), plan_years(version.name, other, plan)]
 
 
 def _shortfalls(plans: list[PlanYears], _on_progress: object, should_stop: Callable[[], bool]) -> list[list[str]]:
     from hmp_desktop.advice.wording import shortfall_lines
 
-    return [shortfall_lines(plan.evaluation, should_stop) for plan in plans]
+    return [shortfall_lines(plan.evaluation, should_stop) if plan.series else [] for plan in plans]

@@ -10,7 +10,7 @@ from hmp_desktop.domain.project import Row, Rule, name_key
 from hmp_desktop.domain.rulebook import level_name
 from hmp_desktop.domain.visits import Option
 from hmp_desktop.report import wording
-from hmp_desktop.report.extract import NAMES_OTHERS, Extract
+from hmp_desktop.report.extract import WITHHELD, Extract
 from hmp_desktop.report.table import ReportColumn, ReportTable, Value
 from hmp_desktop.workbook.schema import SHEETS
 
@@ -120,7 +120,7 @@ def _assumed(extract: Extract, brief: bool) -> list[str]:
     """A line for each sheet in the summary, naming its columns; in the table, a line for each column's values."""
     sheets: dict[str, dict[str, dict[str, list[str]]]] = {}
     for table, row, field in assumed_values(extract.project):
-        if extract.shows(row) and not (extract.scope.workshop and field in NAMES_OTHERS):
+        if extract.shows(row) and not (extract.scope.workshop and field in WITHHELD):
             column = SHEETS[table][field]
             values = sheets.setdefault(SHEETS[table].name(), {}).setdefault(column.heading(), {})
             values.setdefault(column.display(getattr(row, field)), []).append(_row_name(row))

@@ -24,8 +24,11 @@ from hmp_desktop.domain.trains import Train
 from hmp_desktop.domain.visits import Option, Stay, VisitId
 from hmp_desktop.report.wording import after_depot_lapse, verdict_of, workshop_warning
 
-NAMES_OTHERS = ("workshop", "workshops", "planned_workshop", "last_workshop", "trains_in_service")
-"""Fields that may name other workshops or their trains, even in a row that concerns this one."""
+WITHHELD = (
+    *("workshop", "workshops", "planned_workshop", "last_workshop", "trains_in_service"),
+    *("cost_per_km", "revenue_per_km", "profit_rate"),
+)
+"""Fields that a workshop never sees: they may name the others or their trains, or they are the depot's own money."""
 
 
 @dataclass(frozen=True)

@@ -12,12 +12,11 @@ import zlib
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from decimal import Decimal
-from hashlib import sha256
 from io import BytesIO
 from pathlib import Path
 from zipfile import BadZipFile, ZipFile
 
-from hmp_desktop.base.files import SaveError, replacing
+from hmp_desktop.base.files import SaveError, replacing, stamp_of
 from hmp_desktop.base.paths import user_folder
 from hmp_desktop.base.text import Message, listing, speaking
 from hmp_desktop.domain.project import Kept
@@ -29,6 +28,7 @@ from hmp_desktop.workbook.read import is_project
 
 REPORT_SUFFIXES = (".pdf", ".xlsx", ".csv")
 TABLE_SUFFIXES = (".xlsx", ".csv")
+_LARGEST_EXPORT_BYTES = 100_000_000
 _FORMULA_SIGNS = ("=", "+", "-", "@")
 _PDF_MAKERS = re.compile(
     rb"/Creator \(\xfe\xff%b.*/Producer \(\xfe\xff%b" % ("HMP Desktop".encode("utf-16-be"), "Qt".encode("utf-16-be")),
@@ -57,7 +57,7 @@ def report_file(path: Path, suffixes: Sequence[str], meter: Meter, force: bool) 
         # A long export gives time to save other work under that very name.
         _check_target(path, suffixes, force)
         with suppress(OSError), _checksums_file().open("a", encoding="ascii") as checksums:
-            checksums.write(sha256(temporary.read_bytes()).hexdigest() + "\n")
+            checksums.write(stamp_of(temporary) + "\n")
 
 
 def _check_target(path: Path, suffixes: Sequence[str], force: bool) -> None:
@@ -80,10 +80,11 @@ def _checksums_file() -> Path:
 def _is_unchanged_export(path: Path) -> bool:
     """An empty file only holds the name, and so counts as one."""
     try:
-        content = path.read_bytes()
+        with path.open("rb") as file:
+            content = file.read(_LARGEST_EXPORT_BYTES)
         if not content or _is_export_of_earlier_release(content):
             return True
-        return sha256(content).hexdigest().encode() in _checksums_file().read_bytes()
+        return stamp_of(path).encode() in _checksums_file().read_bytes().split()
     except (OSError, BadZipFile, KeyError, zlib.error):
         return False
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from hmp_desktop.base.text import _, listing
 from hmp_desktop.domain.project import Capacity, Period, Project, Row, Rule, Service, Table, Workshop
 from hmp_desktop.domain.rulebook import ANY_TYPE, level_name
-from hmp_desktop.report.extract import NAMES_OTHERS, Extract
+from hmp_desktop.report.extract import WITHHELD, Extract
 from hmp_desktop.report.table import clauses
 from hmp_desktop.workbook.schema import SHEETS
 
@@ -87,7 +87,7 @@ def _by_name(limit_rows: Iterable[LimitRow]) -> dict[tuple[Table, str, int], Lim
 
 
 def _limit_rows(project: Project, extract: Extract, first: date, last: date) -> Iterator[LimitRow]:
-    withheld = NAMES_OTHERS if extract.scope.workshop else ()
+    withheld = WITHHELD if extract.scope.workshop else ()
     for table, fields in _FIELDS.items():
         for row in filter(extract.shows, project.rows(table)):
             if isinstance(row, Period | Capacity | Service) and not _holds_between(row, first, last):

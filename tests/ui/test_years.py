@@ -14,6 +14,7 @@ from hmp_desktop.ui.years import what_if
 from hmp_desktop.ui.years.page import MonthChart
 from hmp_desktop.ui.years.view import YearsView
 from tests.cases import project, train
+from tests.report.plans import crowded
 
 
 @pytest.fixture
@@ -86,7 +87,7 @@ def test_each_kind_of_question_gives_a_sound_project(view, context, planner):
 @pytest.mark.parametrize(
     ("faulty", "place"),
     [
-        (project(train("A", on=20), train("B", on=20, type="")), "Fleet › B › Type: This cell is blank"),
+        (replace(crowded(), fleet=(*crowded().fleet, train("D", type=""))), "Fleet › D › Type: This cell is blank"),
         (project(train("A", on=20), plan_start=None), "Settings › Plan start: "),
         (project(train("A", on=20), capacity=[Capacity(name="Hall")]), "Capacity › Hall › Places: "),
     ],

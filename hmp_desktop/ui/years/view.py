@@ -10,6 +10,7 @@ from hmp_desktop.base.text import _
 from hmp_desktop.document.jobs import Job
 from hmp_desktop.domain.evaluate import Evaluation, evaluate
 from hmp_desktop.domain.model import build_model
+from hmp_desktop.domain.problems import errors
 from hmp_desktop.domain.project import Version
 from hmp_desktop.domain.rolling import versions
 from hmp_desktop.ui.context import AppContext
@@ -117,4 +118,5 @@ def _years(
 def _shortfalls(plans: list[PlanYears], _on_progress: object, should_stop: Callable[[], bool]) -> list[list[str]]:
     from hmp_desktop.advice.wording import shortfall_lines
 
-    return [shortfall_lines(plan.evaluation, should_stop) if plan.series else [] for plan in plans]
+    evaluations = (plan.evaluation for plan in plans)
+    return [[] if errors(each.model.problems) else shortfall_lines(each, should_stop) for each in evaluations]

@@ -14,6 +14,7 @@ from hmp_desktop.base.text import Message, _, listing
 from hmp_desktop.domain.arrays import NO_LIMIT
 from hmp_desktop.domain.cautions import Caution, cautions_of
 from hmp_desktop.domain.evaluate import Breach, Evaluation
+from hmp_desktop.domain.limits import Limit
 from hmp_desktop.domain.model import Model
 from hmp_desktop.domain.name_lists import among
 from hmp_desktop.domain.names import ProjectNames
@@ -167,11 +168,14 @@ class Extract:
         stays += [train.last_stay for train in self.model.carried_over]
         patterns = {stay.pattern for stay in stays if stay and stay.back >= 0}
         only_this = {name_key(self.scope.workshop)}
-        return [
-            index
-            for index, limit in enumerate(limits)
-            if only_this in (limit.workshops, {name_key(each.workshop) for each in patterns if limit.takes(each)})
-        ]
+
+        def is_own(limit: Limit) -> bool:
+            if limit.workshops == only_this:
+                return True
+            counted = (name_key(pattern.workshop) for pattern in patterns if limit.takes(pattern))
+            return among(self.scope.workshop, limit.workshops) and set(counted) == only_this
+
+        return [index for index, limit in enumerate(limits) if is_own(limit)]
 
     @cached_property
     def limits(self) -> list[int]:

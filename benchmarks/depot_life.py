@@ -46,7 +46,7 @@ class InProcess:
         self.project, self._parameters = project, parameters
 
     def __call__(self, report: Path, start: date) -> dict[str, Any]:
-        taken = take_report(open_source(report), self.project, Choices(pace="forecast", start=start))
+        taken = take_report(open_source(report), self.project, Choices(start=start))
         month = finish_month(replan_month(taken.model, self._parameters))
         self.project = month.project
         return plan_json(month.result)

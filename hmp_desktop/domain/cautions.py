@@ -10,13 +10,16 @@ from hmp_desktop.base.text import Message, _, listing
 from hmp_desktop.domain.arrays import NO_LIMIT
 from hmp_desktop.domain.edits import assumed_values
 from hmp_desktop.domain.evaluate import Evaluation
+from hmp_desktop.domain.name_lists import among
 from hmp_desktop.domain.odometer import exact
 from hmp_desktop.domain.project import FleetRow, Period, name_key
+from hmp_desktop.domain.public_holidays import extended_holidays
 from hmp_desktop.domain.rulebook import ANY_TYPE
 from hmp_desktop.domain.rushes import is_usual_rush
 from hmp_desktop.domain.trains import Train
 from hmp_desktop.domain.visits import Option
 from hmp_desktop.domain.windows import window_of
+from hmp_desktop.domain.workshops import days_of
 
 _NAMES_IN_TEXT = 6
 _DAYS_OF_GRACE = 7
@@ -47,7 +50,7 @@ _known: WeakKeyDictionary[Evaluation, tuple[Caution, ...]] = WeakKeyDictionary()
 def cautions_of(evaluation: Evaluation) -> tuple[Caution, ...]:
     """The gravest first."""
     if evaluation not in _known:
-        kinds = (_period, _left_out, _rushes, _uncovered, _unknown_limits, _assumed)
+        kinds = (_period, _left_out, _rushes, _holidays, _uncovered, _unknown_limits, _assumed)
         _known[evaluation] = tuple(caution for kind in kinds for caution in kind(evaluation))
     return _known[evaluation]
 
@@ -211,6 +214,31 @@ def _rushes(evaluation: Evaluation) -> Iterator[Caution]:
             end=max(last for _first, last in map(_dates, rushes) if last < first_gap),
         )
         yield _about("rushes-run-out", message, away)
+
+
+def _holidays(evaluation: Evaluation) -> Iterator[Caution]:
+    """Workshops that keep a public holiday are taken to keep it each year."""
+    model, calendar = evaluation.model, evaluation.model.project.calendar
+    if not (evaluation.options and any(row.work == "stops" for row in calendar)):
+        return
+    last_day = model.date_of(max(option.back for option in evaluation.options))
+    missing = [row for row in extended_holidays(calendar, model.day0, last_day)[len(calendar) :] if row.work == "stops"]
+    if not missing:
+        return
+    closed = [(*days_of(row, model.day0), model.terms.names.workshops.chosen(row.workshops)) for row in missing]
+    away = [
+        option.visit.train
+        for option in evaluation.options
+        if any(
+            option.delivery <= last and option.back >= first and among(option.workshop, workshops)
+            for first, last, workshops in closed
+        )
+    ]
+    message = Message(
+        "The Calendar lacks the public holidays from {day} on, so they count as working days. Add them.",
+        day=min(_dates(row)[0] for row in missing),
+    )
+    yield _about("holidays-run-out", message, away)
 
 
 def _dates(period: Period) -> tuple[date, date]:

@@ -1,23 +1,29 @@
 """Edits are pure functions from a project to a project, shared by the window, the remedies and the command line."""
 
+from collections import Counter
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import replace
 from typing import Any, TypeVar
 
+from hmp_desktop.domain.name_lists import KnownNames
 from hmp_desktop.domain.project import (
     PLANNING_TABLES,
     FleetRow,
     Kept,
     Mark,
     MarkKind,
+    Period,
     Project,
     Row,
     Table,
+    Version,
     mark_text,
     name_key,
 )
 
 AnyRow = TypeVar("AnyRow", bound=Row)
+
+_NAMING_A_TRAIN: tuple[Table, ...] = ("later_visits", "visits", "readings", "km_targets", "doubts")
 
 
 def changed(row: AnyRow, /, **values: Any) -> AnyRow:
@@ -59,20 +65,48 @@ def set_cells(project: Project, table: Table, changes: Mapping[int, Mapping[str,
     rows = (changed(row, **changes[row.id]) if row.id in changes else row for row in project.rows(table))
     edited = with_rows(project, table, rows)
     if table == "fleet" and any("name" in cells for cells in changes.values()):
-        return _with_history_renamed(edited, project.fleet)
+        return with_new_names_followed(edited, {row.id: row.name for row in project.fleet})
     return edited
 
 
-def _with_history_renamed(project: Project, old_fleet: tuple[FleetRow, ...]) -> Project:
-    """Other sheets know a train by its name, so they follow a new one, unless a row still bears the old."""
-    in_use = {name_key(row.name) for row in project.fleet}
-    pairs = zip(old_fleet, project.fleet, strict=True)
-    names = {name_key(old.name): new.name for old, new in pairs if new.name and name_key(old.name) not in in_use}
+def with_new_names_followed(project: Project, old_names: Mapping[int, str]) -> Project:
+    """Other sheets and saved versions know a train by its name, so they follow a new one in Fleet. `old_names` are
+    by row id. A name that is blank, or that two rows bear, stands for no train."""
+    old, new = unique_names(old_names), unique_names({row.id: row.name for row in project.fleet})
+    names = {name_key(old[row]): name for row, name in new.items() if row in old and old[row] != name}
+    return _with_references_renamed(project, names) if names else project
+
+
+def unique_names(names: Mapping[int, str]) -> dict[int, str]:
+    counts = Counter(map(name_key, names.values()))
+    return {row: name for row, name in names.items() if name and counts[name_key(name)] == 1}
+
+
+def _with_references_renamed(project: Project, names: Mapping[str, str]) -> Project:
+    """`names` has each new name by the key of the old."""
+    known = KnownNames([*names, *(row.name for row in project.fleet)])
+
+    def renamed(row: Any, field: str) -> Any:
+        new = names.get(name_key(getattr(row, field)))
+        return replace(row, **{field: new}) if new else row
+
+    def with_list(row: Period) -> Period:
+        old = known.whole(row.trains_in_service)
+        new = [names.get(name_key(name), name) for name in old]
+        return row if new == old else replace(row, trains_in_service=tuple(new))
+
+    def in_version(version: Version) -> Version:
+        """One in which another train bears the new name keeps the two apart."""
+        then = version.project
+        free = unique_names({row.id: renamed(row, "name").name for row in then.fleet})
+        cells = {row.id: {"name": free[row.id]} for row in then.fleet if free.get(row.id, row.name) != row.name}
+        return replace(version, project=set_cells(then, "fleet", cells)) if cells else version
+
     tables: dict[str, Any] = {
-        table: tuple(replace(row, train=names.get(name_key(row.train), row.train)) for row in getattr(project, table))
-        for table in ("later_visits", "visits", "readings", "km_targets")
+        table: tuple(renamed(row, "train") for row in project.rows(table)) for table in _NAMING_A_TRAIN
     }
-    return replace(project, **tables) if names else project
+    calendar, versions = tuple(map(with_list, project.calendar)), tuple(map(in_version, project.versions))
+    return replace(project, calendar=calendar, versions=versions, **tables)
 
 
 def set_settings(project: Project, /, **values: Any) -> Project:

@@ -1,111 +1,147 @@
-"""The usual travel rushes, as Calendar rows. Their rates are assumptions, and are marked so."""
+"""The usual travel rushes as Calendar rows, and how the Calendar goes on when the plan's period does."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
 from datetime import date, timedelta
 from decimal import ROUND_HALF_UP, Decimal
-from functools import cache
+from typing import NamedTuple
 
 from hmp_desktop.base.text import N_, translate
+from hmp_desktop.domain import sizes
 from hmp_desktop.domain.edits import marked
+from hmp_desktop.domain.model import Model
 from hmp_desktop.domain.project import Number, Period, Project
+from hmp_desktop.domain.public_holidays import extended_holidays, festival_days
 
 ASSUMED_NORMAL_RATE = Decimal("0.15")
-_YEARS_BACK = 15
+_PAST_THE_END = timedelta(365)
+"""A window that opens by Plan end, and the stay that follows it, reach into the next year."""
 
 # What each rush leaves of the normal maintenance rate.
 _SPRING_SHARE, _SUMMER_SHARE, _HOLIDAY_SHARE = Decimal("0.4"), Decimal("0.65"), Decimal("0.75")
 
 
-@cache
-def lunar_new_year(year: int) -> date | None:
-    """None for a year that the calendar library does not reach."""
-    # Named outright, so that the packaged program needs no country's module.
-    from holidays.calendars.chinese import _ChineseLunisolar
+class _Rush(NamedTuple):
+    kind: str
+    """Its English name, with the year still to be filled in."""
+    first: date
+    last: date
+    share: Decimal
 
-    return _ChineseLunisolar().lunar_new_year_date(year)[0]
-
-
-def usual_rushes(year: int, normal_rate: Number | None = None) -> tuple[Period, ...]:
-    """A year's rushes in date order, named in the current language, each allowing a share of the normal rate."""
-    normal = ASSUMED_NORMAL_RATE if normal_rate is None else Decimal(normal_rate)
-    return tuple(
-        marked(
-            Period(name=translate(name, year=year), first=first, last=last),
-            "assumed",
-            rate=_plain((normal * share).quantize(Decimal("0.001"), ROUND_HALF_UP)),
-        )
-        for name, first, last, share in _dates(year)
-    )
+    @property
+    def name(self) -> str:
+        return translate(self.kind, year=self.last.year)
 
 
-def rushes_between(first: date, last: date, normal_rate: Number | None = None) -> tuple[Period, ...]:
-    """The usual rushes that touch these days, each of them whole."""
-    every = (rush for year in range(first.year, last.year + 1) for rush in usual_rushes(year, normal_rate))
-    return tuple(rush for rush in every if _shared_days(rush, first, last) > 0)
+def calendar_days(project: Project, model: Model) -> tuple[date, date]:
+    """The first and the last day that the project's Calendar should cover. The model stands in for a blank date."""
+    first = project.settings.plan_start or model.day0
+    end = project.settings.plan_end or model.date_of(model.horizon)
+    return first, min(end + _PAST_THE_END, first + timedelta(sizes.MAX_DAYS), date(sizes.LAST_YEAR, 12, 31))
 
 
-def missing_rushes(calendar: Iterable[Period], rushes: Iterable[Period]) -> tuple[Period, ...]:
-    """Those that the calendar lacks. Dates decide, not names: a rush may be renamed, shifted or in another language."""
-    periods = tuple(calendar)
-    return tuple(rush for rush in rushes if not any(_stands_for(period, rush) for period in periods))
+def with_calendar_extended(project: Project, model: Model) -> Project:
+    """For a period that has moved or grown: the rushes and the holidays that the Calendar has go on with it."""
+    first, last = calendar_days(project, model)
+    calendar = (*project.calendar, *later_rushes(project.calendar, first, last))
+    calendar = extended_holidays(calendar, first, last)
+    fits = len(calendar) <= sizes.MAX_ROWS["calendar"]
+    return replace(project, calendar=calendar) if fits and calendar != project.calendar else project
+
+
+def usual_rushes(first: date, last: date, normal_rate: Number | None = None) -> tuple[Period, ...]:
+    """Those that touch these days, each of them whole, and each allowing an assumed share of the normal rate."""
+    return tuple(_assumed(rush, normal_rate) for rush in _rushes_between(first, last))
+
+
+def later_rushes(calendar: tuple[Period, ...], first: date, last: date) -> tuple[Period, ...]:
+    """The rushes of these days that come after the calendar's last one, so one that was deleted does not return."""
+    listed = _listed(calendar)
+    end = max((rush.last for rush in listed), default=date.max)
+    return _repeated(listed, [rush for rush in _rushes_between(first, last) if rush.first > end])
+
+
+def rushes_to_add(project: Project, first: date, last: date) -> tuple[Period, ...]:
+    """What the planner gets by asking for the usual rushes of these days: the later rushes, and those of a year that
+    has none. A Calendar with one rush at most shows no choice among the kinds, so it gets them all."""
+    listed = _listed(project.calendar)
+    lacking = [rush for rush in _rushes_between(first, last) if rush not in listed]
+    if len(listed) > 1:
+        end, years = max(rush.last for rush in listed), {rush.last.year for rush in listed}
+        return _repeated(listed, [rush for rush in lacking if rush.first > end or rush.last.year not in years])
+    rate = project.settings.normal_rate
+    return tuple(row for rush in lacking for row in _repeated(listed, [rush]) or [_assumed(rush, rate)])
 
 
 def is_usual_rush(period: Period) -> bool:
     """Whether it stands for one of the rushes that come every year."""
-    return period.last is not None and any(_stands_for(period, rush) for rush in usual_rushes(period.last.year))
+    return bool(_listed((period,)))
 
 
-def extended_rushes(project: Project, first: date, last: date) -> tuple[Period, ...]:
-    """The rushes of these days that come after the last of their kind in the Calendar, each like that one: with its
-    limits, and as much longer or shorter than usual. A rush that the Calendar never had is not added."""
-    rated = [row for row in project.calendar if row.rate is not None]
-    latest: dict[str, tuple[list[Period], date, date]] = {}
-    added: dict[str, list[Period]] = {}
-    for year in range(first.year - _YEARS_BACK, last.year + _YEARS_BACK):
-        for name, begins, ends, _share in _dates(year):
-            usual = Period(name=translate(name, year=year), first=begins, last=ends)
-            if own := [row for row in rated if _stands_for(row, usual)]:
-                latest[name], added[name] = (own, begins, ends), []
-            elif name in latest and _shared_days(usual, first, last) > 0:
-                models, began, ended = latest[name]
-                added[name] += [_repeated(row, usual.name, begins - began, ends - ended) for row in models]
-    return tuple(sorted((row for rows in added.values() for row in rows), key=lambda row: row.first or first))
+def _listed(calendar: tuple[Period, ...]) -> dict[_Rush, list[Period]]:
+    """The usual rushes that the calendar has, each with its rows. Dates decide, not names: a rush may be renamed,
+    shifted or in another language."""
+    listed: dict[_Rush, list[Period]] = {}
+    for row in calendar:
+        says_other = row.deliveries_per_day is not None or row.mileage_factor is not None
+        is_closure_or_season = row.rate is None and (says_other or row.work or row.trains_in_service)
+        if is_closure_or_season or not (row.first and row.last) or (row.last - row.first).days > 365:
+            continue
+        for rush in _rushes_between(row.first, row.last):
+            length, shared = (
+                _length(rush.first, rush.last),
+                _length(max(row.first, rush.first), min(row.last, rush.last)),
+            )
+            if 2 * shared >= length and _length(row.first, row.last) <= 4 * length:
+                listed.setdefault(rush, []).append(row)
+    return listed
 
 
-def _repeated(rush: Period, name: str, first_later: timedelta, last_later: timedelta) -> Period:
-    assert rush.first and rush.last
-    row = Period(name=name, first=rush.first + first_later, last=rush.last + last_later, firm=rush.firm)
-    row = replace(row, deliveries_per_day=rush.deliveries_per_day, workshops=rush.workshops, types=rush.types)
+def _repeated(listed: dict[_Rush, list[Period]], rushes: list[_Rush]) -> tuple[Period, ...]:
+    """Each rush like the latest of its kind that has a rate. A kind that has none is left out."""
+    rated = {rush: [row for row in rows if row.rate is not None] for rush, rows in listed.items()}
+    latest = {rush.kind: rush for rush in sorted(rated, key=lambda rush: rush.first) if rated[rush]}
+    known = [(rush, latest[rush.kind]) for rush in rushes if rush.kind in latest]
+    return tuple(_moved(row, then, rush) for rush, then in known for row in rated[then])
+
+
+def _moved(old: Period, then: _Rush, now: _Rush) -> Period:
+    """A new row with the limits of the old one, and as much longer or shorter than usual."""
+    assert old.first and old.last
+    row = Period(
+        name=now.name,
+        first=old.first + (now.first - then.first),
+        last=old.last + (now.last - then.last),
+        deliveries_per_day=old.deliveries_per_day,
+        workshops=old.workshops,
+        types=old.types,
+        firm=old.firm,
+    )
     for field in ("rate", "mileage_factor"):
-        if (value := getattr(rush, field)) is not None:
-            row = marked(row, "assumed" if rush.mark(field) == "assumed" else "derived", **{field: value})
+        if (value := getattr(old, field)) is not None:
+            row = marked(row, "assumed" if old.mark(field) == "assumed" else "derived", **{field: value})
     return row
 
 
-def _dates(year: int) -> Iterator[tuple[str, date, date, Decimal]]:
-    if new_year := lunar_new_year(year):
-        yield N_("Spring Festival rush {year}"), new_year - timedelta(15), new_year + timedelta(24), _SPRING_SHARE
-    yield N_("Labour Day {year}"), date(year, 4, 29), date(year, 5, 6), _HOLIDAY_SHARE
-    yield N_("Summer rush {year}"), date(year, 7, 1), date(year, 8, 31), _SUMMER_SHARE
-    yield N_("National Day {year}"), date(year, 9, 29), date(year, 10, 10), _HOLIDAY_SHARE
+def _assumed(rush: _Rush, normal_rate: Number | None) -> Period:
+    normal = ASSUMED_NORMAL_RATE if normal_rate is None else Decimal(normal_rate)
+    rate = (normal * rush.share).quantize(Decimal("0.001"), ROUND_HALF_UP)
+    row = Period(name=rush.name, first=rush.first, last=rush.last)
+    return marked(row, "assumed", rate=int(rate) if rate == int(rate) else rate.normalize())
 
 
-def _stands_for(period: Period, rush: Period) -> bool:
-    """Whether the period covers half of the rush, and is neither a mere closure nor a season around it."""
-    if not (period.first and period.last and rush.first and rush.last):
-        return False
-    says_other = period.deliveries_per_day is not None or period.mileage_factor is not None
-    if period.rate is None and (says_other or period.work or period.trains_in_service):
-        return False
-    shared, length = _shared_days(period, rush.first, rush.last), (rush.last - rush.first).days + 1
-    return 2 * shared >= length and (period.last - period.first).days + 1 <= 4 * length
+def _rushes_between(first: date, last: date) -> list[_Rush]:
+    every = (rush for year in range(first.year, last.year + 1) for rush in _rushes_of(year))
+    return [rush for rush in every if rush.first <= last and first <= rush.last]
 
 
-def _shared_days(period: Period, first: date, last: date) -> int:
-    assert period.first and period.last
-    return (min(period.last, last) - max(period.first, first)).days + 1
+def _rushes_of(year: int) -> Iterator[_Rush]:
+    if day := festival_days(year).get("spring"):
+        yield _Rush(N_("Spring Festival rush {year}"), day - timedelta(15), day + timedelta(24), _SPRING_SHARE)
+    yield _Rush(N_("Labour Day {year}"), date(year, 4, 29), date(year, 5, 6), _HOLIDAY_SHARE)
+    yield _Rush(N_("Summer rush {year}"), date(year, 7, 1), date(year, 8, 31), _SUMMER_SHARE)
+    yield _Rush(N_("National Day {year}"), date(year, 9, 29), date(year, 10, 10), _HOLIDAY_SHARE)
 
 
-def _plain(rate: Decimal) -> Number:
-    return int(rate) if rate == int(rate) else rate.normalize()
+def _length(first: date, last: date) -> int:
+    return (last - first).days + 1

@@ -6,31 +6,26 @@ import numpy as np
 
 from hmp_desktop.domain.arrays import Bools, Ints
 
-Days = tuple[tuple[int, int], ...]
-"""Periods as their first and last day."""
-
 
 @dataclass(frozen=True)
 class WorkingDays:
     rest_days: frozenset[int] = frozenset()
     """The weekly ones, each as its days' remainder when divided by 7. At least one weekday is worked."""
-    stops: Days = ()
-    goes_on: Days = ()
+    periods: tuple[tuple[int, int, bool], ...] = ()
+    """Each as its first day, its last day and whether it is worked. Where they overlap, the later one holds."""
     _returns: dict[tuple[int, int], int] = field(default_factory=dict, compare=False, repr=False)
 
     @property
     def always(self) -> bool:
-        return not (self.rest_days or self.stops)
+        return not (self.rest_days or self.periods)
 
     def flags(self, first: int, last: int) -> Bools:
         """Whether each of these days is worked."""
         week = np.array([day not in self.rest_days for day in range(7)])
         worked = week[np.arange(first, last + 1) % 7]
-        # A stop wins, so it comes second.
-        for periods, value in ((self.goes_on, True), (self.stops, False)):
-            for begin, end in periods:
-                if begin <= last and end >= first:
-                    worked[max(begin - first, 0) : end + 1 - first] = value
+        for begin, end, is_worked in self.periods:
+            if begin <= last and end >= first:
+                worked[max(begin - first, 0) : end + 1 - first] = is_worked
         return worked
 
     def works_on(self, day: int) -> bool:

@@ -98,17 +98,19 @@ class WorkshopBook:
 
     def working_days(self, name: str) -> WorkingDays:
         if name not in self._working_days:
-            periods = [
-                row
-                for row in self._project.calendar
-                if row.work and among(name, self._names.workshops.chosen(row.workshops))
-            ]
-            self._working_days[name] = WorkingDays(
-                rest_days=frozenset((weekday - self._day0.weekday()) % 7 for weekday in self.row(name).rest_days),
-                stops=tuple(days_of(row, self._day0) for row in periods if row.work == "stops"),
-                goes_on=tuple(days_of(row, self._day0) for row in periods if row.work == "goes on"),
-            )
+            known = self._names.workshops
+            rows = [row for row in self._project.calendar if row.work and among(name, known.chosen(row.workshops))]
+            rows.sort(key=self._narrowness)
+            rest_days = frozenset((weekday - self._day0.weekday()) % 7 for weekday in self.row(name).rest_days)
+            has_days_off = rest_days or any(row.work == "stops" for row in rows)
+            periods = tuple((*days_of(row, self._day0), row.work == "goes on") for row in rows if has_days_off)
+            self._working_days[name] = WorkingDays(rest_days=rest_days, periods=periods)
         return self._working_days[name]
+
+    def _narrowness(self, row: Period) -> tuple[int, int, bool]:
+        """Of two rows that overlap, the one for fewer workshops holds; else the shorter; else the stop."""
+        chosen, (first, last) = self._names.workshops.chosen(row.workshops), days_of(row, self._day0)
+        return -(NO_LIMIT if chosen is None else len(chosen)), first - last, row.work == "stops"
 
     def _matching(self, train_type: str, level: str, fixed_workshop: str) -> Offers:
         rows = [

@@ -17,6 +17,7 @@ from hmp_desktop.domain.problems import Problem
 from hmp_desktop.domain.project import Doubt, Project, Rule, Settings, Table
 from hmp_desktop.domain.rolling.defaults import is_forecast, with_defaults
 from hmp_desktop.domain.rolling.update import updated
+from hmp_desktop.domain.rushes import calendar_days, with_calendar_extended
 from hmp_desktop.importer import presets, sizing
 from hmp_desktop.importer.days_at_stake import with_days_at_stake
 from hmp_desktop.importer.doubt_list import (
@@ -51,13 +52,11 @@ _PLAN_DAYS = 365
 
 @dataclass(frozen=True)
 class Choices:
-    pace: Literal["cautious", "own", "forecast"] = "cautious"
+    pace: Literal["forecast", "cautious", "own"] = "forecast"
     start: date | None = None
     end: date | None = None
     moves_period: bool = False
     """Move Plan start to `start`, or to the day after the report, and Plan end by as much unless `end` is given."""
-    keeps_report_day: bool = False
-    """Start on the report's own day if a delivery is planned for it: the report cannot show that it was missed."""
     like: Mapping[str, str] = field(default_factory=dict)
     """For each type without rules, a similar one."""
     keep_rule: frozenset[str] = frozenset()
@@ -269,6 +268,8 @@ def _with_limits(project: Project, into: Project, choices: Choices) -> Model:
     if (choices.pace == "forecast" or choices.moves_period) and not is_forecast(into.settings):
         project = with_defaults(project)
     model = build_model(with_forecast(project) if choices.pace == "forecast" else project)
+    if into.calendar and (choices.moves_period or calendar_days(project, model) != calendar_days(into, model)):
+        model = build_model(with_calendar_extended(model.project, model), model)
     unfitted = into.settings.normal_rate is None or (not into.fleet and into.settings.mark("normal_rate"))
     return sizing.roomy_enough(model) if unfitted else model
 
@@ -300,7 +301,8 @@ def _with_moved_period(choices: Choices, into: Project, report_day: date) -> Cho
     old_start, old_end = into.settings.plan_start, into.settings.plan_end
     if old_start is None:
         return choices
-    has_delivery = choices.keeps_report_day and any(train.delivery_date == report_day for train in into.fleet)
+    # A report cannot show that a delivery planned for its own day was missed.
+    has_delivery = any(train.delivery_date == report_day for train in into.fleet)
     by_report = report_day if has_delivery else report_day + timedelta(1)
     start = choices.start or (max(by_report, old_start) if into.fleet else by_report)
     return replace(choices, start=start, end=choices.end or (old_end and old_end + (start - old_start)))

@@ -15,7 +15,7 @@ from hmp_desktop.domain.limits import fleet_size, rate_room
 from hmp_desktop.domain.model import Model, build_model
 from hmp_desktop.domain.options import OptionTable, option_table
 from hmp_desktop.domain.project import Capacity, Number, Project
-from hmp_desktop.domain.rushes import rushes_between
+from hmp_desktop.domain.rushes import usual_rushes
 from hmp_desktop.importer.presets import presets
 
 _MOST_LEVELLED = 3_000
@@ -44,7 +44,7 @@ def with_usual_limits(project: Project, size: int) -> Project:
         marked(Capacity(name=name, levels=levels), "assumed", places=math.ceil(Decimal(usual[share]) * size) or 1)
         for name, levels, share in halls
     )
-    calendar = project.calendar or rushes_between(settings.plan_start, last, settings.normal_rate)
+    calendar = project.calendar or usual_rushes(settings.plan_start, last, settings.normal_rate)
     return replace(project, settings=settings, calendar=calendar, capacity=project.capacity or capacity)
 
 

@@ -2,21 +2,20 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from datetime import date, timedelta
+from datetime import date
 
 from hmp_desktop.base.text import Message
+from hmp_desktop.domain.evaluate import evaluate
 from hmp_desktop.domain.forecast.paces import with_forecast
 from hmp_desktop.domain.model import Model, build_model
 from hmp_desktop.domain.project import Project, name_key
 from hmp_desktop.domain.rolling import roll
 from hmp_desktop.domain.rolling.roll import Answer, OpenVisit, State
 from hmp_desktop.domain.rolling.update_preview import Changes, changes
-from hmp_desktop.domain.rushes import extended_rushes
+from hmp_desktop.domain.steering import with_current_km_targets
 from hmp_desktop.importer.importing import Choices, Outcome, import_table
 from hmp_desktop.importer.table.source import Source
 
-_DAYS_PAST_THE_END = timedelta(365)
-"""A window that opens by Plan end, and the stay that follows it, reach into the next year."""
 _OF_A_GUESSED_STAY = ("workshop", "gone", "seen-running", "overrun", "report-lags", "stopped-pinned")
 
 
@@ -53,6 +52,9 @@ def take_report(
     """`answers` correct the proposed movements, by train. Raises BadInput if the report cannot be used at all, and
     ValueError for an answer to which there is an objection."""
     before, choices = build_model(project), replace(choices, moves_period=True, kind="report")
+    if project.settings.steering:
+        # The month that has passed is compared with the targets of the plan as it last stood.
+        project = with_current_km_targets(evaluate(before))
     outcome = import_table(source, project, choices)
     model = _rolled(outcome.model, {})
     movements = _movements(before, model)
@@ -76,7 +78,6 @@ def take_report(
         answered = _with_doubts_answered(model.project, answers)
         model = build_model(with_forecast(answered) if choices.pace == "forecast" else answered, model)
 
-    model = with_rushes(model)
     return TakenReport(before, outcome, model, changes(before, model, outcome.missing), movements)
 
 
@@ -99,13 +100,6 @@ def _rolled(model: Model, answers: Mapping[OpenVisit, Answer]) -> Model:
     """The period has been moved already. This records the answers, and keeps away the trains that are not back."""
     project = roll.rolled(model, model.day0, model.project.settings.plan_end, answers)
     return build_model(replace(project, settings=model.project.settings), model)
-
-
-def with_rushes(model: Model) -> Model:
-    project = model.project
-    last = (project.settings.plan_end or model.date_of(model.horizon)) + _DAYS_PAST_THE_END
-    rushes = extended_rushes(project, model.day0, last)
-    return build_model(replace(project, calendar=(*project.calendar, *rushes)), model) if rushes else model
 
 
 def _with_doubts_answered(project: Project, answers: Mapping[str, Answer]) -> Project:

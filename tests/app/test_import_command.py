@@ -45,11 +45,11 @@ def test_a_report_its_update_and_a_hand_made_plan(hmp, tmp_path):
 def test_questions_are_printed_once_and_missing_trains_removed_on_request(hmp, tmp_path):
     project = tmp_path / "project.xlsx"
     _status, out, err = hmp(SAMPLES / "depot-report.xlsx", "-o", project)
-    assert err.count("To check:") == 5 and "Read: 17 rows of 走行公里!A2:O19." in out
+    assert err.count("To check:") == 4 and "Read: 17 rows of 走行公里!A2:O19." in out
     _status, out, err = hmp(
         SAMPLES / "depot-report-next-month.xlsx", "--into", project, "-o", project, "--remove-missing"
     )
-    assert err.count("To check:") == 2 and "Removed from the project: CRH5A-7555." in out
+    assert err.count("To check:") == 1 and "Removed from the project: CRH5A-7555." in out
     assert len(read_workbook(project).project.fleet) == 17
 
 

@@ -53,6 +53,19 @@ def test_rushes_that_run_out_name_the_trains_away_in_the_missing_one():
     assert cautions(train(), calendar=[rush, replace(rush, first=day(40), last=day(60))]) == {}
 
 
+def test_holidays_that_run_out_name_the_trains_at_the_workshops_that_keep_them():
+    # The Spring Festival of 2026; that of 2027 is on day 36.
+    spring = Period(first=day(-320), last=day(-312), work="stops", workshops=("North",))
+    fleet = (
+        train("A", due=30, workshop="North"),
+        train("B", due=90, workshop="North"),
+        train("C", due=30, workshop="South"),
+    )
+    assert cautions(*fleet, calendar=[spring]) == {"holidays-run-out": ("A",)}
+    assert cautions(*fleet, calendar=[spring, replace(spring, first=day(35), last=day(43))]) == {}
+    assert cautions(train(due=10, workshop="North"), calendar=[spring]) == {}
+
+
 def test_visits_that_no_capacity_row_covers_are_named():
     north = replace(HALL, workshops=("North",))
     fleet = train("A", workshop="North"), train("B"), train("C", workshop="Nort")

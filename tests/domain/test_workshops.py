@@ -2,6 +2,8 @@
 
 from decimal import Decimal
 
+import pytest
+
 from hmp_desktop.domain import edits
 from hmp_desktop.domain.model import build_model
 from hmp_desktop.domain.options import option_table
@@ -27,6 +29,30 @@ def test_the_return_is_counted_in_working_days():
     )
     assert judged(project(one, calendar=[holiday], **base)).options[0].back == 22
     assert judged(project(one, calendar=[holiday, worked], **base)).options[0].back == 21
+
+
+@pytest.mark.parametrize(
+    ("wide", "narrow", "days_off"),
+    [
+        (("stops", 11, 17), ("goes on", 13, 14, "Base"), {11, 12, 15, 16, 17}),
+        (("goes on", 11, 17), ("stops", 13, 14, "Base"), {13, 14}),
+        (("stops", 11, 17), ("goes on", 13, 14), {11, 12, 15, 16, 17}),
+        (("stops", 11, 17), ("goes on", 13, 14, "Other"), set(range(11, 18))),
+        (("goes on", 13, 13), ("stops", 11, 14, "Base"), {11, 12, 13, 14, 16}),
+        (("stops", 13, 14, "Base", "Other"), ("goes on", 11, 17, "Base"), set()),
+        (("goes on", 11, 12), ("stops", 11, 12), {11, 12, 16}),
+    ],
+)
+def test_of_two_calendar_rows_the_narrower_holds(wide, narrow, days_off):
+    rows = [
+        Period(work=work, first=day(first), last=day(last), workshops=tuple(names))
+        for work, first, last, *names in (wide, narrow)
+    ]
+    workshops = (Workshop(name="Base", rest_days=(SUNDAY,)), Workshop(name="Other"))
+    for calendar in (rows, rows[::-1]):
+        model = build_model(project(train(on=10, workshop="Base"), calendar=calendar, workshops=workshops))
+        works_on = model.terms.workshops.working_days("Base").works_on
+        assert {each for each in range(11, 18) if not works_on(each)} == days_off
 
 
 def test_a_delivery_on_a_day_off_is_a_firm_breach_that_no_solver_chooses():

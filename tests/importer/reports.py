@@ -66,8 +66,9 @@ def book(folder, change=None, **sheets):
     return folder / "book.xlsx"
 
 
-def imported(path, into=None, **choices):
-    return import_table(open_source(path), into, Choices(**choices))
+def imported(path, into=None, pace="cautious", **choices):
+    """Not by the forecast, so that a train's figures can be worked out by hand from its own row."""
+    return import_table(open_source(path), into, Choices(pace=pace, **choices))
 
 
 def train_of(outcome, name="CRH5A-1"):

@@ -55,7 +55,7 @@ def test_the_period_moves_and_every_reading_is_kept(first, tmp_path):
 
 
 def test_a_delivery_planned_for_the_day_of_the_report_is_not_missed(first, tmp_path):
-    month = taken(report(tmp_path, running(115), other(115)), first, keeps_report_day=True)
+    month = taken(report(tmp_path, running(115), other(115)), first)
     assert (month.model.day0, states(month)) == (on(115), [])
     assert month.model.project.fleet[0].delivery_date == on(115)
 

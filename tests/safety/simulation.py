@@ -58,10 +58,15 @@ def workshop_row(project, name):
 
 def is_day_off(project, workshop, day):
     periods = [p for p in project["Calendar"] if covers(p, day) and lists(p, "Workshops", workshop)]
-    words = [period.get("Work") for period in periods]
-    if "stops" in words:
-        return True
-    return "goes on" not in words and WEEKDAYS[day.weekday()] in workshop_row(project, workshop).get("Rest days", "")
+    if said := [period for period in periods if period.get("Work")]:
+        return min(said, key=breadth)["Work"] == "stops"
+    return WEEKDAYS[day.weekday()] in workshop_row(project, workshop).get("Rest days", "")
+
+
+def breadth(period):
+    """The row for the fewest workshops holds, then the shortest, then a stop."""
+    named = len(period["Workshops"].split(",")) if period.get("Workshops") else 1_000
+    return named, period["To"] - period["From"], period["Work"] != "stops"
 
 
 def return_day(project, workshop, delivery, service_days):

@@ -90,10 +90,13 @@ def test_a_train_near_its_limit_is_named_when_the_period_is_over(path, pace):
     assert "period ended on 2028-" in hmp("check", path)
 
 
-def test_the_verdict_says_that_the_rushes_run_out(path):
+def test_the_rushes_go_on_with_the_period_or_the_verdict_says_that_they_run_out(path):
     period = "--start", "2029-02-01", "--end", "2030-01-31"
     answer = hmp_json("import", DATA / "rushes-report.csv", "--into", DATA / "rushes-project.xlsx", "-o", path, *period)
-    assert cautioned(answer, "rushes-run-out")
+    assert "rushes-run-out" not in [caution["code"] for caution in answer["cautions"]]
+    old_calendar = hmp_desktop.read(DATA / "rushes-project.xlsx").calendar
+    hmp_desktop.write(edits.with_rows(hmp_desktop.read(path), "calendar", old_calendar), path)
+    assert cautioned(hmp_json("check", path), "rushes-run-out")
     assert "rushes run out" in hmp("check", path)
 
 

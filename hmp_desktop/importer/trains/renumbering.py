@@ -1,13 +1,11 @@
 """A new name in a report with the counters of a train that the report lacks is that train, renumbered."""
 
 from collections import Counter
-from dataclasses import replace
-from typing import Any
 
-from hmp_desktop.domain.project import FleetRow, Project, Table
+from hmp_desktop.domain.edits import set_cells
+from hmp_desktop.domain.project import FleetRow, Project
 from hmp_desktop.importer.table.findings import Entry, Findings
 
-_NAMING_A_TRAIN: tuple[Table, ...] = ("later_visits", "visits", "readings", "km_targets", "doubts")
 _MOST_PAIRS = 10_000
 
 
@@ -31,7 +29,7 @@ def with_renumbered(entries: list[Entry], project: Project, findings: Findings) 
     for entry, train in _one_to_one(fitting):
         if train.name not in new_names and entry.name not in new_names.values():
             findings.add(entry, "maybe-renumbered", "name", train.name)
-    return _renamed(project, new_names) if new_names else project
+    return set_cells(project, "fleet", {train.id: {"name": entry.name} for entry, train in certain})
 
 
 def _same_return(entry: Entry, train: FleetRow) -> bool:
@@ -53,21 +51,3 @@ def _odometer_follows(entry: Entry, train: FleetRow) -> bool:
 def _one_to_one(pairs: list[tuple[Entry, FleetRow]]) -> list[tuple[Entry, FleetRow]]:
     uses = Counter(name for entry, train in pairs for name in (entry.name, train.name))
     return [(entry, train) for entry, train in pairs if uses[entry.name] == uses[train.name] == 1]
-
-
-def _renamed(project: Project, new_names: dict[str, str]) -> Project:
-    """Versions are renamed too, or the approved plan would seem to have lost the train."""
-
-    def renamed(row: Any, field: str) -> Any:
-        name = getattr(row, field)
-        return replace(row, **{field: new_names[name]}) if name in new_names else row
-
-    tables: dict[str, Any] = {
-        table: tuple(renamed(row, "train") for row in project.rows(table)) for table in _NAMING_A_TRAIN
-    }
-    return replace(
-        project,
-        fleet=tuple(renamed(train, "name") for train in project.fleet),
-        versions=tuple(replace(each, project=_renamed(each.project, new_names)) for each in project.versions),
-        **tables,
-    )

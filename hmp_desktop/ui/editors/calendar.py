@@ -1,6 +1,7 @@
 """The rush calendar: a year strip above its table."""
 
 from collections.abc import Iterator
+from datetime import date
 from typing import Any
 
 from PySide6.QtCore import Qt
@@ -11,7 +12,7 @@ from hmp_desktop.domain import edits, sizes
 from hmp_desktop.domain.forecast.seasons import is_proposed, with_seasons
 from hmp_desktop.domain.limits import fleet_size, rate_room
 from hmp_desktop.domain.project import Period, Project, Row
-from hmp_desktop.domain.rushes import missing_rushes, rushes_between, usual_rushes
+from hmp_desktop.domain.rushes import rushes_to_add
 from hmp_desktop.ui.context import AppContext
 from hmp_desktop.ui.editors.period_bar import PeriodBar
 from hmp_desktop.ui.editors.year_strip import YearStrip
@@ -90,14 +91,14 @@ class CalendarPane(SheetPane):
     def add_years_rushes(self) -> None:
         self.context.areas.bring_forward("calendar")
         self.catch_up()
-        self._add(usual_rushes(self.strip.year, self.context.document.project.settings.normal_rate))
+        self._add_rushes(date(self.strip.year, 1, 1), date(self.strip.year, 12, 31))
 
     def add_plans_rushes(self) -> None:
         """For every day on which a planned train can be in maintenance."""
         self.context.areas.bring_forward("calendar")
         model, settings = self.context.document.model, self.context.document.project.settings
         last = model.date_of(max([364, *(train.last_busy_day for train in model.planned)]))
-        self._add(rushes_between(model.day0, max(last, settings.plan_end or last), settings.normal_rate))
+        self._add_rushes(model.day0, max(last, settings.plan_end or last))
 
     def propose_seasons(self) -> None:
         self.context.areas.bring_forward("calendar")
@@ -114,13 +115,16 @@ class CalendarPane(SheetPane):
         self.context.large_edits.edit(project, _("Propose Seasons"))
         self.context.say(text)
 
-    def _add(self, rushes: tuple[Period, ...]) -> None:
+    def _add_rushes(self, first: date, last: date) -> None:
         document = self.context.document
-        if not (missing := missing_rushes(document.project.calendar, rushes)):
-            self.context.say(_("The calendar has these rushes already."))
-        elif document.edit(edits.insert_rows(document.project, "calendar", missing), _("Add Usual Rushes")):
-            names = listing((rush.name for rush in missing), 4)
-            self.context.say(_("Added {names}. Their rates are assumed: check them.", names=names))
+        if not (rushes := rushes_to_add(document.project, first, last)):
+            self.context.say(_("There is no rush to add. One that was deleted does not return: draw it on the year."))
+        elif document.edit(edits.insert_rows(document.project, "calendar", rushes), _("Add Usual Rushes")):
+            names = listing((rush.name for rush in rushes), 4)
+            if any(rush.mark("rate") == "assumed" for rush in rushes):
+                self.context.say(_("Added {names}. Their rates are assumed: check them.", names=names))
+            else:
+                self.context.say(_("Added {names}, at the rates of the last ones.", names=names))
 
     def _assemble(self) -> None:
         """The strip goes above what the sheet's pane holds, with a handle between them."""

@@ -10,7 +10,10 @@ from typing import Any
 from PySide6.QtGui import QShowEvent
 
 from hmp_desktop.base.text import _, listing
-from hmp_desktop.domain.project import FleetRow, Row, name_key
+from hmp_desktop.document.document import Place
+from hmp_desktop.document.large_edits import Then
+from hmp_desktop.domain import edits
+from hmp_desktop.domain.project import FleetRow, Project, Row, name_key
 from hmp_desktop.domain.visits import Option, VisitId
 from hmp_desktop.report.train_sentences import outside_window
 from hmp_desktop.ui.context import AppContext
@@ -100,10 +103,21 @@ class FleetModel(SheetModel):
         ]
         super().__init__(context, "fleet", computed)
         self._judged = context.document.shown
+        self._known_as: dict[int, str] = {}
+        """By row id, the last name that was the train's alone. The other sheets know it by that."""
 
     def refresh(self, opened: bool = False) -> None:
         self._judged = self.document.shown
         super().refresh(opened)
+
+    def apply(self, project: Project, name: str, place: Place | None = None, then: Then | None = None) -> None:
+        """A new name reaches the other sheets in the same undo step, even if the old one was cleared first."""
+        names = {row.id: row.name for row in self.document.project.fleet}
+        if names != {row.id: row.name for row in project.fleet}:
+            remembered = {row: name for row, name in self._known_as.items() if row in names}
+            self._known_as = names | remembered | edits.unique_names(names)
+            project = edits.with_new_names_followed(project, self._known_as)
+        super().apply(project, name, place, then)
 
     def all_fields(self) -> list[Field]:
         settings = self.document.project.settings

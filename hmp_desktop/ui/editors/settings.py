@@ -7,8 +7,11 @@ from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QAbstractItemView
 
 from hmp_desktop.base.text import N_, _, translate
+from hmp_desktop.document.document import Place
+from hmp_desktop.document.large_edits import Then
 from hmp_desktop.domain.limits import fleet_size, rate_room
-from hmp_desktop.domain.project import Row, Table
+from hmp_desktop.domain.project import Project, Row, Table
+from hmp_desktop.domain.rushes import calendar_days, with_calendar_extended
 from hmp_desktop.ui.context import AppContext
 from hmp_desktop.ui.table.clipboard import Block
 from hmp_desktop.ui.table.editable_view import EditableView
@@ -66,6 +69,13 @@ class SettingsModel(EditableModel):
         self._own = {name: Own(name) for name in names}
         self.lines = self._standard + ([_("Your own settings"), *self._own.values()] if names else [])
         self.endResetModel()
+
+    def apply(self, project: Project, name: str, place: Place | None = None, then: Then | None = None) -> None:
+        """Rushes and holidays go on with the period, in the same undo step."""
+        model = self.document.model
+        if calendar_days(project, model)[1] > calendar_days(model.project, model)[1]:
+            project = with_calendar_extended(project, model)
+        super().apply(project, name, place, then)
 
     def rowCount(self, parent: Index = _ROOT) -> int:
         return len(self.lines)

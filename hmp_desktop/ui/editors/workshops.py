@@ -1,6 +1,5 @@
 """One page with all that a planner knows of the workshops. A click on a workshop narrows the tables below to it."""
 
-from datetime import timedelta
 from functools import partial
 
 from PySide6.QtCore import QSignalBlocker, Qt
@@ -11,6 +10,7 @@ from hmp_desktop.base.text import _, listing, plural
 from hmp_desktop.domain import workshop_edits
 from hmp_desktop.domain.project import name_key
 from hmp_desktop.domain.public_holidays import with_public_holidays
+from hmp_desktop.domain.rushes import calendar_days
 from hmp_desktop.ui.context import AppContext
 from hmp_desktop.ui.controls import named, push_button, set_bold
 from hmp_desktop.ui.editors.workshop_tables import WorkshopPartModel, WorkshopsModel
@@ -21,8 +21,6 @@ from hmp_desktop.ui.table.sheet import SheetModel
 from hmp_desktop.ui.table.sheet_view import SheetView
 
 _MOST_ROWS_SHOWN = 8
-_DAYS_AFTER_PLAN_END = 180
-"""A visit that begins on the plan's last day still meets holidays."""
 
 
 class TitledTable(Pane):
@@ -112,11 +110,8 @@ class WorkshopsPage(QWidget):
 
     def add_holidays(self) -> None:
         context = self._context
-        project, first = context.document.project, context.document.model.day0
-        last_window_end = first + timedelta(context.document.model.horizon)
-        end = max(project.settings.plan_end or first + timedelta(365), last_window_end)
-        last = end + timedelta(_DAYS_AFTER_PLAN_END)
-        edited = with_public_holidays(project, first, last)
+        project = context.document.project
+        edited = with_public_holidays(project, *calendar_days(project, context.document.model))
         context.areas.bring_forward("days-off")
         if not (count := len(set(edited.calendar) - set(project.calendar))):
             return context.say(_("The calendar has these holidays already."))

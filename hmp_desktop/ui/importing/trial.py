@@ -50,7 +50,7 @@ def first_trial(path: Path, open_model: Model | None, purpose: Purpose) -> Trial
     """A report on the open project's own trains is most likely meant as an update."""
     source = open_source(path)
     is_plan = purpose == "plan" or kind_of(source, open_model is not None) == "plan"
-    choices = Choices(kind="plan" if is_plan else "report", pace="forecast", keeps_report_day=True)
+    choices = Choices(kind="plan" if is_plan else "report")
     request = Request(source, choices, "update" if open_model else "new", open_model)
     trial = tried(request)
     if open_model is None or is_plan or purpose == "update":

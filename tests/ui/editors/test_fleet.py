@@ -1,5 +1,6 @@
 from dataclasses import replace
 
+import pytest
 from PySide6.QtCore import Qt
 
 from hmp_desktop.base.text import Message, set_language
@@ -7,10 +8,11 @@ from hmp_desktop.document.document import Place
 from hmp_desktop.domain import edits
 from hmp_desktop.domain.edits import marked
 from hmp_desktop.domain.evaluate import evaluate
-from hmp_desktop.domain.project import FinishedVisit, LaterVisit, Unread
+from hmp_desktop.domain.project import Doubt, FinishedVisit, KmTarget, LaterVisit, OdometerReading, Period, Unread
 from hmp_desktop.domain.visits import Choice, VisitId
 from hmp_desktop.workbook.schema import MAIN_SHEETS
 from tests.cases import day, project, train
+from tests.domain.test_versions import reasons, signed
 from tests.ui.sheets import Sheet, paste, press, three_trains, type_text
 
 
@@ -139,3 +141,51 @@ def test_a_derived_due_date_follows_an_edit_in_the_same_step(context):
     fleet.click(0, "daily_km")
     paste("2000")
     assert (fleet.values("due_date"), fleet.steps) == ([day(10)], 1)
+
+
+def known_everywhere():
+    """An approved plan whose first train is named on every sheet that can name one."""
+    case = project(
+        train("A", on=20),
+        train("B", on=22),
+        calendar=[Period(first=day(60), last=day(61), trains_in_service=("a", "B"))],
+    )
+    rows = {
+        "later_visits": (LaterVisit(train="A", number=2),),
+        "visits": (FinishedVisit(train="A"),),
+        "readings": (OdometerReading(train="a"),),
+        "km_targets": (KmTarget(train="A"),),
+        "doubts": (Doubt(train="A", kind="missing"),),
+    }
+    return signed(replace(case, **rows))
+
+
+def names_outside_fleet(case):
+    then = case.versions[0].project
+    rows = (*case.later_visits, *case.visits, *case.readings, *case.km_targets, *case.doubts, *then.later_visits)
+    listed = (each.calendar[0].trains_in_service[0] for each in (case, then))
+    return {*(row.train for row in rows), *listed, then.fleet[0].name}
+
+
+@pytest.mark.parametrize("on_the_way", [None, "", "B"], ids=["at once", "cleared first", "another's name first"])
+def test_a_new_name_reaches_every_sheet_and_the_approved_plan(context, on_the_way):
+    before = known_everywhere()
+    fleet = Sheet(context, opening=before)
+    for name in ["C"] if on_the_way is None else [on_the_way, "C"]:
+        fleet.click(0, "name")
+        type_text(name + "\n") if name else press("Delete")
+    after = context.document.project
+    assert names_outside_fleet(after) == {"C"} and reasons(after) == {}
+    assert after == edits.set_cells(before, "fleet", {before.fleet[0].id: {"name": "C"}})
+    for _step in range(fleet.steps):
+        context.document.undo_stack.undo()
+    assert context.document.project == before
+
+
+def test_two_trains_that_swap_names_keep_their_own_history(context):
+    fleet = Sheet(context, opening=known_everywhere())
+    for place, name in enumerate("BA"):
+        fleet.click(place, "name")
+        type_text(name + "\n")
+    after = context.document.project
+    assert names_outside_fleet(after) == {"B"} and reasons(after) == {}

@@ -18,6 +18,7 @@ from hmp_desktop.domain.rolling.approval import approval_of
 from hmp_desktop.domain.rolling.compare import Change, compare
 from hmp_desktop.domain.rolling.roll import Answer, OpenVisit
 from hmp_desktop.domain.rolling.update_preview import Changes, changes
+from hmp_desktop.domain.rushes import with_calendar_extended
 from hmp_desktop.domain.steering import with_current_km_targets
 from hmp_desktop.importer.importing import Choices, Outcome
 from hmp_desktop.importer.table.source import Source
@@ -145,14 +146,15 @@ def _approval_text(after: Evaluation) -> str:
 def _with_answers(request: MonthRequest, questions: Questions) -> tuple[Model, Outcome | None]:
     """The project in its new period, with the report and the planner's word in it."""
     before = request.before.model
-    # The month that has passed is compared with the targets of the plan as it last stood.
-    project = with_current_km_targets(request.before)
     if request.source is None:
+        project = with_current_km_targets(request.before)
         end = project.settings.plan_end and project.settings.plan_end + (questions.start - before.day0)
         model = _rolled(build_model(project, before), questions.start, end, request.answers)
-        return report.with_rushes(model) if questions.start > before.day0 else model, None
+        if questions.start > before.day0:
+            model = build_model(with_calendar_extended(model.project, model), model)
+        return model, None
     corrected = {key[0]: answer for key, answer in request.answers.items() if key in questions.proposed}
-    taken = report.take_report(request.source, project, request.choices, corrected)
+    taken = report.take_report(request.source, before.project, request.choices, corrected)
     model = taken.model
     if others := {key: answer for key, answer in request.answers.items() if key not in questions.proposed}:
         model = _rolled(model, model.day0, model.project.settings.plan_end, others)

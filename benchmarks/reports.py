@@ -50,7 +50,7 @@ def main() -> None:
             model, source = load_model(name), Path(folder, "plan.xlsx")
             write_workbook(with_plan(evaluate(model)), source)
             rows += [(name, suffix, *measure(source, Path(folder, f"report{suffix}"))) for suffix in REPORT_SUFFIXES]
-    print(machine("PySide6-Essentials", "openpyxl"), end="\n\n")
+    print(machine("PySide6-Essentials", "XlsxWriter"), end="\n\n")
     print(markdown_table(("Fleet", "File", "Seconds", "CPU seconds", "Peak MB", "Size, kB"), rows))
 
 

@@ -68,7 +68,7 @@ def main(size: int) -> None:
         seconds = time.perf_counter() - began
     row = [size, seconds, json.loads(said)["seconds"], *map(float, figures.split())]
     print(markdown_table(["trains", "seconds", "of them in the search", "CPU seconds", "peak MB"], [row]))
-    print(machine("numpy", "openpyxl"))
+    print(machine("numpy", "XlsxWriter"))
 
 
 if __name__ == "__main__":

@@ -60,7 +60,7 @@ def measure_project(label: str, project: Project, path: Path) -> None:
 
 
 def main(counts: list[int]) -> None:
-    print(machine("openpyxl", "python-calamine"))
+    print(machine("XlsxWriter", "python-calamine"))
     print("| Work | Seconds | CPU seconds | Longest stall, ms | Peak so far, MB |\n|---|---|---|---|---|")
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "fleet.xlsx")

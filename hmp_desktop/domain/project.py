@@ -43,6 +43,9 @@ PLANNING_TABLES: tuple[Table, ...] = (
 )
 """What a plan is judged by, and what a version keeps."""
 
+OWN_COLUMN, OWN_SETTING = "own:", "own setting:"
+"""The key of a program's column or setting is its field. That of the planner's own is one of these and its name."""
+
 MarkKind = Literal["imported", "derived", "assumed", "approximate"]
 
 _ids = itertools.count(1)
@@ -89,6 +92,8 @@ class Row:
     unread: tuple[Unread, ...] = ()
     own: tuple[tuple[str, Kept], ...] = ()
     """The filled cells of the planner's own columns, by heading (in Settings: their own settings, by name)."""
+    hidden: bool = False
+    """Hidden in the workbook. It is planned like any other row."""
 
     def mark(self, name: str) -> MarkKind | None:
         """How this field got its value, or None if the planner typed it."""
@@ -323,6 +328,10 @@ class KeptSheet:
     name: str
     cells: tuple[tuple[int, int, Kept], ...]
     hidden: bool = False
+    very_hidden: bool = False
+    """Excel's Unhide does not list it."""
+    hidden_rows: frozenset[int] = frozenset()
+    hidden_columns: frozenset[int] = frozenset()
 
 
 @dataclass(frozen=True, slots=True)
@@ -333,6 +342,8 @@ class Version:
     saved_on: date | None
     project: "Project"
     kind: Literal["", "hand-made"] = ""
+    hidden: bool = False
+    """Its row in the workbook's list of versions is hidden."""
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -354,6 +365,10 @@ class Project:
     own_columns: tuple[tuple[Table, str], ...] = ()
     """The planner's own columns, as (table, heading), in their order."""
     own_sheets: tuple[KeptSheet, ...] = ()
+    hidden_columns: frozenset[tuple[Table, str]] = frozenset()
+    """The columns and settings that the planner hid in the workbook, as (table, key)."""
+    hidden_sheets: frozenset[Table] = frozenset()
+    very_hidden_sheets: frozenset[Table] = frozenset()
     language: str = "en"
     """Of the workbook's sheet names and headings."""
 

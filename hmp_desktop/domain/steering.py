@@ -53,7 +53,11 @@ def with_km_targets(evaluation: Evaluation) -> Project:
     project, day0 = evaluation.model.project, evaluation.model.day0
     oldest, present = months_after(day0, -MONTHS_KEPT), months_after(day0, 0)
     past = [row for row in project.km_targets if row.month is None or oldest <= row.month < present]
-    new = [KmTarget(train=each.train, month=each.month, daily_km=each.daily_km) for each in km_targets(evaluation)]
+    hidden = {(row.train, row.month) for row in project.km_targets if row.hidden}
+    new = [
+        KmTarget(train=each.train, month=each.month, daily_km=each.daily_km, hidden=(each.train, each.month) in hidden)
+        for each in km_targets(evaluation)
+    ]
     rows = (*past, *sorted(new, key=lambda row: row.month or present))
     return project if rows == project.km_targets else replace(project, km_targets=rows)
 

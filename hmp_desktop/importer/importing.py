@@ -42,7 +42,7 @@ from hmp_desktop.importer.trains.history import add_known_history, with_older_re
 from hmp_desktop.importer.trains.identify import identify, note_shared_numbers
 from hmp_desktop.importer.trains.reading_checks import check_readings
 from hmp_desktop.importer.trains.reading_days import days_of_readings
-from hmp_desktop.importer.trains.readings import ReportReader
+from hmp_desktop.importer.trains.readings import Readings, ReportReader
 from hmp_desktop.importer.trains.renumbering import with_renumbered
 from hmp_desktop.importer.trains.repeats import without_repeats
 from hmp_desktop.importer.trains.statuses import with_statuses, without_departed
@@ -189,7 +189,7 @@ def _import_report(
 
     missing = tuple(train.name for train in into.fleet if train.name not in rows)
     gone = _to_remove(missing, choices, findings, account)
-    model = _with_limits(_with_own_columns(_without_trains(project, gone), read.own_columns), into, choices)
+    model = _with_limits(_with_own_columns(_without_trains(project, gone), read), into, choices)
 
     explained = gone | {doubt.train for doubt in findings.doubts if doubt.kind in ("left-kept", "struck-row")}
     split = {names.number_in(doubt.train) for doubt in findings.doubts if doubt.kind == "split-number"}
@@ -255,9 +255,10 @@ def _without_trains(project: Project, gone: frozenset[str]) -> Project:
     )
 
 
-def _with_own_columns(project: Project, own_columns: tuple[str, ...]) -> Project:
-    columns: list[tuple[Table, str]] = [*project.own_columns, *(("fleet", heading) for heading in own_columns)]
-    return replace(project, own_columns=tuple(dict.fromkeys(columns)))
+def _with_own_columns(project: Project, read: Readings) -> Project:
+    columns: list[tuple[Table, str]] = [*project.own_columns, *(("fleet", heading) for heading in read.own_columns)]
+    hidden: set[tuple[Table, str]] = {("fleet", key) for key in read.hidden_columns}
+    return replace(project, own_columns=tuple(dict.fromkeys(columns)), hidden_columns=project.hidden_columns | hidden)
 
 
 def _with_limits(project: Project, into: Project, choices: Choices) -> Model:

@@ -8,15 +8,12 @@ from typing import NamedTuple
 from hmp_desktop.base.text import LANGUAGES, _, speaking
 from hmp_desktop.domain.edits import set_settings
 from hmp_desktop.domain.evaluate import Delivery
-from hmp_desktop.domain.project import FleetRow, FormColumn, Project, name_key
+from hmp_desktop.domain.project import OWN_COLUMN, FleetRow, FormColumn, Kept, Project, name_key
 from hmp_desktop.domain.rulebook import level_name
 from hmp_desktop.domain.visits import Option
 from hmp_desktop.report.table import ColumnKind, Value
 from hmp_desktop.report.wording import ten_day_name
 from hmp_desktop.workbook.schema import FLEET, VISITS
-
-OWN = "own:"
-"""Begins the content of a column that is the planner's own; its heading in Fleet follows."""
 
 
 class ScheduleLine(NamedTuple):
@@ -26,6 +23,7 @@ class ScheduleLine(NamedTuple):
     option: Option
     delivery: Delivery
     remarks: str
+    own: dict[str, Kept]
 
     @property
     def train(self) -> FleetRow:
@@ -125,7 +123,15 @@ def title_of(project: Project) -> str:
 
 def contents_of(project: Project) -> list[str]:
     """Everything that a column of this project's form can hold."""
-    return [*FIELDS, *(OWN + heading for table, heading in project.own_columns if table == "fleet")]
+    own = (OWN_COLUMN + heading for table, heading in project.own_columns if table == "fleet")
+    return [*FIELDS, *(content for content in own if ("fleet", content) not in project.hidden_columns)]
+
+
+def printed_notes(project: Project, train: FleetRow) -> tuple[str, dict[str, Kept]]:
+    """The train's Remarks and its own cells by heading, without those in a hidden column."""
+    hidden = project.hidden_columns
+    own = {heading: cell for heading, cell in train.own if ("fleet", OWN_COLUMN + heading) not in hidden}
+    return "" if ("fleet", "remarks") in hidden else train.remarks, own
 
 
 def form_of(project: Project) -> list[FormColumn]:
@@ -157,6 +163,6 @@ def field_of(content: str) -> FormField:
     """A content that this project does not have gives an empty column, so that the form keeps its shape."""
 
     def own_value(line: ScheduleLine) -> Value:
-        return dict(line.train.own).get(content.removeprefix(OWN))
+        return line.own.get(content.removeprefix(OWN_COLUMN))
 
-    return FIELDS.get(content) or FormField(lambda: content.removeprefix(OWN), "label", own_value)
+    return FIELDS.get(content) or FormField(lambda: content.removeprefix(OWN_COLUMN), "label", own_value)

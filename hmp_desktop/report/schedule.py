@@ -6,7 +6,16 @@ from hmp_desktop.base.text import _, listing
 from hmp_desktop.domain.project import FormColumn, Kept
 from hmp_desktop.domain.visits import VisitId
 from hmp_desktop.report.extract import Extract
-from hmp_desktop.report.form import FIELDS, FormField, ScheduleLine, field_of, form_of, title_of, usual_heading
+from hmp_desktop.report.form import (
+    FIELDS,
+    FormField,
+    ScheduleLine,
+    field_of,
+    form_of,
+    printed_notes,
+    title_of,
+    usual_heading,
+)
 from hmp_desktop.report.table import ColumnKind, ReportColumn, ReportTable, Value, clauses, shown, width_of
 from hmp_desktop.report.wording import limit_title
 
@@ -100,6 +109,7 @@ def _lines(extract: Extract) -> Iterator[ScheduleLine]:
     for number, option in enumerate(extract.chosen, 1):
         visit, train, dated = option.visit, option.visit.train, option.visit.written_day is not None
         limits = broken.get(visit.id) if dated else None
+        typed_remarks, own = printed_notes(extract.project, train)
         remarks = [
             "" if dated else _("No delivery date yet"),
             _("Conflict: {limits}", limits=listing(limits)) if limits else "",
@@ -108,6 +118,8 @@ def _lines(extract: Extract) -> Iterator[ScheduleLine]:
             if dated and option.stay.stop < option.delivery
             else "",
             _("Date pinned") if visit.pinned else "",
-            train.remarks,
+            typed_remarks,
         ]
-        yield ScheduleLine(number, option, evaluation.delivery(option), clauses(remarks))
+        yield ScheduleLine(
+            number=number, option=option, delivery=evaluation.delivery(option), remarks=clauses(remarks), own=own
+        )

@@ -1,4 +1,4 @@
-"""Making a version the working plan, with the questions that this raises."""
+"""Making a version the working plan, and adding one, with the questions that these raise."""
 
 from datetime import date
 
@@ -7,6 +7,14 @@ from hmp_desktop.domain import edits
 from hmp_desktop.domain.project import Project, Version
 from hmp_desktop.domain.rolling import versions
 from hmp_desktop.ui.context import AppContext
+from hmp_desktop.workbook.versions import too_many
+
+
+def has_room_for_versions(context: AppContext, project: Project) -> bool:
+    """Whether the project could still be saved with a version that was just added. If not, tells the planner."""
+    if refusal := too_many(project):
+        context.ask.error(str(refusal))
+    return refusal is None
 
 
 def restore_version(context: AppContext, version: Version) -> bool:
@@ -23,6 +31,8 @@ def restore_version(context: AppContext, version: Version) -> bool:
         project = versions.saved(
             project, versions.free_name(project, _("Plan of {day}", day=date.today())), date.today()
         )
+        if not has_room_for_versions(context, project):
+            return False
     after = _settle_frozen(context, project, versions.restored(project, version)) if answer else None
     if after is not None:
         context.document.edit(after, _("Restore Version"))

@@ -72,8 +72,6 @@ class Column:
     choices: tuple[AllowedWord, ...] = ()
     extra: bool = False
     """Seldom needed: folded away while it is empty."""
-    since: int = 1
-    """The format that added it. After format 1, a column is written only when it holds something."""
 
     def heading(self, language: str | None = None) -> str:
         return _in_language(self.english, self.chinese, language)
@@ -90,7 +88,7 @@ class Column:
     def unit_text(self) -> str:
         return translate(_UNIT_NAMES[self.unit]) if self.unit in _UNIT_NAMES else ""
 
-    @property
+    @cached_property
     def blank(self) -> Any:
         return self.parse(None)
 
@@ -151,8 +149,6 @@ class Sheet:
     row_class: type[Row]
     columns: tuple[Column, ...]
     aliases: tuple[str, ...] = ()
-    since: int = 1
-    """The format that added it."""
     key_fields: tuple[str, ...] = ()
     """The columns by which it is told from a sheet of the planner's own."""
 

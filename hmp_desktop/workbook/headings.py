@@ -14,6 +14,7 @@ from hmp_desktop.workbook.units import column_and_scale
 
 _ROWS_SEARCHED = 50
 OWN = " (own)"
+"""Follows the saved name of a sheet or column of the planner's that reading would take for the program's."""
 
 
 @dataclass
@@ -99,6 +100,23 @@ def unique(name: str, taken: Sequence[str]) -> str:
         copy += 1
         free = f"{name} ({copy})"
     return free
+
+
+def saved_heading(sheet: Sheet, own_heading: str) -> str:
+    return own_heading + OWN if find_column(sheet, own_heading.removesuffix(OWN)) else own_heading
+
+
+def saved_sheet_name(own_name: str) -> str:
+    return own_name + OWN if _is_taken(own_name) else own_name
+
+
+def own_sheet_name(saved_name: str) -> str:
+    plain = saved_name.removesuffix(OWN)
+    return plain if _is_taken(plain) else saved_name
+
+
+def _is_taken(sheet_name: str) -> bool:
+    return any(is_called(sheet_name, (sheet.english, sheet.chinese)) for sheet in schema.NAMED_SHEETS)
 
 
 def _own_name(sheet: Sheet, heading: str, taken: Iterable[str]) -> str:

@@ -5,19 +5,18 @@ from decimal import Decimal
 from typing import Any
 from unicodedata import east_asian_width
 
-from openpyxl.styles import Alignment
-from openpyxl.worksheet.datavalidation import DataValidation
-from openpyxl.worksheet.properties import PageSetupProperties
-from openpyxl.worksheet.worksheet import Worksheet
+from xlsxwriter.worksheet import Worksheet
 
 from hmp_desktop.domain.project import Project
 from hmp_desktop.workbook import looks
-from hmp_desktop.workbook.addresses import column_letters
 from hmp_desktop.workbook.columns import Column
 from hmp_desktop.workbook.scan.xlsx_styles import GENERAL
-from hmp_desktop.workbook.xmltext import xml_safe
+from hmp_desktop.workbook.xlsx import xml_safe
 
-HEADING_HEIGHT = ' ht="33" customHeight="1"'
+HEADING_HEIGHT = 33
+FOLDED = {"hidden": True, "level": 1}
+"""The options of a column in a closed group, which the + above the sheet opens."""
+_A4 = 9
 _WIDEST = 44
 _LONGEST_LIST = 255
 
@@ -57,46 +56,37 @@ def width(heading: str, texts: Iterable[str]) -> int:
     return min(max(needed, *(text_width(text[:_WIDEST]) + 3 for text in texts), 8), _WIDEST)
 
 
-def set_column(sheet: Worksheet, at: int, wide: int, column: Column | None = None, folded: bool = False) -> None:
-    """A folded column is folded into a group, which the + above the sheet opens."""
-    dimension = sheet.column_dimensions[column_letters(at)]
-    dimension.width = wide
-    if column:
-        dimension.number_format = number_format(column)
-        dimension.alignment = Alignment(horizontal=alignment(column) or None)
-    if folded:
-        dimension.hidden, dimension.outlineLevel, dimension.collapsed = True, 1, False
-        # Excel draws no + without this, and openpyxl works it out only after it has written it.
-        sheet.column_dimensions.max_outline = 1
-        sheet.column_dimensions[column_letters(at + 1)].collapsed = True
+def set_visibility(sheet: Worksheet, hidden: bool, very_hidden: bool) -> None:
+    if very_hidden:
+        sheet.very_hidden()
+    elif hidden:
+        sheet.hide()
 
 
-def set_page(sheet: Worksheet, frozen_at: str, filtered: str = "") -> None:
-    sheet.freeze_panes = frozen_at
-    sheet.auto_filter.ref = filtered or None
-    sheet.print_title_rows = "1:1"
-    sheet.page_setup.paperSize = sheet.PAPERSIZE_A4
-    sheet.page_setup.orientation = "landscape"
-    sheet.page_setup.fitToHeight = 0
-    sheet.sheet_properties.pageSetUpPr = PageSetupProperties(fitToPage=True)
+def hide_row(sheet: Worksheet, row: int) -> None:
+    sheet.set_row(row, None, None, {"hidden": True})
 
 
-def add_hint(sheet: Worksheet, cell: str, column: Column) -> None:
+def set_page(sheet: Worksheet, frozen_columns: int) -> None:
+    sheet.freeze_panes(1, frozen_columns)
+    sheet.repeat_rows(0)
+    sheet.set_paper(_A4)
+    sheet.set_landscape()
+    sheet.fit_to_pages(1, 0)
+
+
+def add_hint(sheet: Worksheet, row: int, at: int, column: Column) -> None:
     """Shown while the cell is selected."""
-    hint = DataValidation(
-        showInputMessage=True, prompt=column.explanation()[:_LONGEST_LIST], errorTitle=looks.SIGNATURE
-    )
-    hint.add(cell)
-    sheet.add_data_validation(hint)
+    hint = {"validate": "any", "input_message": column.explanation()[:_LONGEST_LIST], "error_title": looks.SIGNATURE}
+    sheet.data_validation(row, at, row, at, hint)
 
 
-def add_drop_down(sheet: Worksheet, cells: str, words: Sequence[str]) -> None:
+def add_drop_down(sheet: Worksheet, corners: tuple[int, int, int, int], words: Sequence[str]) -> None:
     """It offers the words and forbids nothing: a new type or level may be typed."""
-    joined = ",".join(word for word in map(xml_safe, words) if word and not {",", '"'} & set(word))
-    if 0 < len(joined) <= _LONGEST_LIST:
-        offer = DataValidation("list", formula1=f'"{joined}"', allow_blank=True, errorTitle=looks.SIGNATURE)
-        offer.add(cells)
-        sheet.add_data_validation(offer)
+    words = [word for word in map(xml_safe, words) if word and not {",", '"'} & set(word)]
+    if 0 < len(",".join(words)) <= _LONGEST_LIST:
+        offer = {"validate": "list", "source": words, "show_error": False, "error_title": looks.SIGNATURE}
+        sheet.data_validation(*corners, offer)
 
 
 def offered(column: Column, project: Project) -> list[str]:

@@ -12,4 +12,4 @@ FILLS = frozenset((HEADING_FILL, OPTIONAL_HEADING_FILL, OWN_HEADING_FILL, ASSUME
 FONT_COLOURS = frozenset((WHITE, BLACK))
 
 SIGNATURE = "HMP Desktop"
-"""The error title of every drop-down list and hint that the writer adds."""
+"""The author of every file, and the error title of every drop-down list and hint that the writer adds."""

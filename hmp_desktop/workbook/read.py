@@ -1,24 +1,24 @@
 """Reads a project workbook. A cell that cannot be read stays in its row as `Unread`, so nothing is lost."""
 
 import re
-from collections.abc import Collection, Iterable
+from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any, cast
+from typing import cast
 
-from hmp_desktop.base.text import LANGUAGES, Message, listing
+from hmp_desktop.base.text import LANGUAGES, Message
 from hmp_desktop.domain import sizes
 from hmp_desktop.domain.problems import BadInput, Problem
-from hmp_desktop.domain.project import KeptSheet, Project, Table, Version, name_key
-from hmp_desktop.workbook import formats, limits, own_names, schema, versions
+from hmp_desktop.domain.project import KeptSheet, Project, Version, name_key
+from hmp_desktop.workbook import limits, migrate, schema, versions
 from hmp_desktop.workbook.cells import is_blank
 from hmp_desktop.workbook.columns import Sheet
 from hmp_desktop.workbook.grid import Grid, GridSheet, read_grid, read_sheet_names
-from hmp_desktop.workbook.headings import filled_rows, has_headings, is_called
+from hmp_desktop.workbook.headings import filled_rows, has_headings, is_called, own_sheet_name
 from hmp_desktop.workbook.locate import file_warnings, locate
 from hmp_desktop.workbook.losses import OUTSIDE, Losses
-from hmp_desktop.workbook.read_settings import format_of, read_settings
-from hmp_desktop.workbook.read_table import LoadedSheet, read_table
+from hmp_desktop.workbook.read_settings import read_settings
+from hmp_desktop.workbook.read_table import LoadedSheet, Tables, language_of, project_of, read_table
 
 _NOT_A_PROJECT = Message(
     "This is not a project workbook, which has the sheets Fleet, Calendar, Capacity, Rules and Settings. "
@@ -35,7 +35,7 @@ class LoadedWorkbook:
     """What saving over this file would destroy."""
     warnings: tuple[Problem, ...] = ()
     """About the file rather than the project."""
-    tables: dict[Table, LoadedSheet] = field(default_factory=dict, repr=False, compare=False)
+    tables: Tables = field(default_factory=dict, repr=False, compare=False)
 
     def locate(self, problems: Iterable[Problem]) -> tuple[Problem, ...]:
         """The problems of this project, with their sheet, cells and the value found."""
@@ -47,7 +47,7 @@ def read_workbook(path: str | Path) -> LoadedWorkbook:
     most_rows = {
         name_key(schema.SHEETS[table].name(language)): most
         for table, most in sizes.MAX_ROWS.items()
-        if schema.SHEETS[table].since == 1
+        if schema.SHEETS[table] in schema.MAIN_SHEETS
         for language in LANGUAGES
     }
     grid = read_grid(path, most_rows)
@@ -99,21 +99,24 @@ class _WorkbookReader:
         if not _has_project_sheets([sheet.name for sheet in self._grid.sheets]):
             raise limits.refusal("not-a-project", _NOT_A_PROJECT)
         _check_fleet(tables)
-        saved = self._versions()
-        warnings = self._add_new_tables(tables)
+        listed = self._take_numbered(versions.VERSIONS)
+        version_list = [self._table(versions.VERSIONS, listed)] if listed else []
+        saved = tuple(self._version(cast(versions.VersionRow, row)) for each in version_list for row in each.rows)
+        warnings = self._add_named_tables(tables)
         for sheet in (schema.CALENDAR, schema.CAPACITY):
             if sheet.table not in tables and (cells := self._take_renamed(sheet)):
                 tables[sheet.table] = self._table(sheet, cells)
         for sheet in schema.OPTIONAL_SHEETS:
-            if sheet.since == 1 and (cells := self._take_numbered(sheet)):
+            if sheet not in schema.NAMED_SHEETS and (cells := self._take_numbered(sheet)):
                 tables[sheet.table] = self._table(sheet, cells)
-        warnings += self._give_back_misfits(tables)
-        self._note_rows_outside(tables.values())
-        project = replace(_project(tables), versions=saved, own_sheets=tuple(map(_kept_sheet, self._left)))
+        warnings += self._migrate(tables)
+        self._note_rows_outside([*version_list, *tables.values()])
+        project = _with_hidden(project_of(tables), [*version_list, *tables.values()])
+        project = replace(project, versions=saved, own_sheets=tuple(map(_kept_sheet, self._left)))
         losses = (*self._grid.losses, *self._lost.messages(), *([_OTHER_KIND] * (self._grid.kind != "xlsx")))
         return LoadedWorkbook(project, losses, (*warnings, *file_warnings(tables, project.language)), tables)
 
-    def _main_tables(self, prefix: str = "") -> dict[Table, LoadedSheet]:
+    def _main_tables(self, prefix: str = "") -> Tables:
         tables = {}
         # Settings first: a newer format may have changed everything else.
         for sheet in reversed(schema.MAIN_SHEETS):
@@ -124,60 +127,30 @@ class _WorkbookReader:
                 tables[sheet.table] = self._table(sheet, self._take(cells))
         return tables
 
-    def _add_new_tables(self, tables: dict[Table, LoadedSheet], prefix: str = "") -> list[Problem]:
-        """Adds the sheets of format 2. Returns a warning for each sheet of such a name that stays the planner's."""
+    def _add_named_tables(self, tables: Tables, prefix: str = "") -> list[Problem]:
+        """Returns a warning for each sheet of such a name that stays the planner's."""
         warnings = []
-        is_format_1 = format_of(tables.get("settings")) == 1
-        for sheet in schema.NEW_SHEETS:
-            named = [
-                each for each in self._left if is_called(each.name, (prefix + sheet.english, prefix + sheet.chinese))
-            ]
-            if not named:
-                continue
-            cells = next((each for each in named if has_headings(each, sheet)), None)
-            if cells is None and is_format_1:
-                headings = listing(column.heading(_language(tables)) for column in sheet.columns[:4])
-                cause = Message(
-                    "It does not have the headings of the program's sheet, such as {headings}.", headings=headings
-                )
-                warnings.append(_own_warning(Problem("no-headings", cause, sheet=named[0].name), is_sheet=True))
-                continue
-            try:
-                tables[sheet.table] = self._table(sheet, cells or named[0])
-            except BadInput as error:
-                if not is_format_1:
-                    raise
-                warnings.append(_own_warning(error.problems[0], is_sheet=True))
-            else:
-                self._take(tables[sheet.table].cells)
+        for sheet in schema.NAMED_SHEETS:
+            names = (prefix + sheet.english, prefix + sheet.chinese)
+            if named := [each for each in self._left if is_called(each.name, names)]:
+                cells = next((each for each in named if has_headings(each, sheet)), named[0])
+                warnings += migrate.add_table(tables, sheet, cells, self._grid.date1904)
+                if sheet.table in tables:
+                    self._take(cells)
         return warnings
 
-    def _give_back_misfits(self, tables: dict[Table, LoadedSheet]) -> list[Problem]:
-        """In format 1, a new sheet or column that does not fit is the planner's own. Returns a warning for each."""
-        if format_of(tables.get("settings")) > 1:
-            return []
-        warnings = []
-        left_own: dict[Table, set[str]] = {}
-        # Giving one back can leave another with names that nothing knows, so look again.
-        while problems := formats.misfits(_project(tables)):
-            problem = problems[0]
-            assert problem.table
-            loaded = tables[problem.table]
-            (placed,) = locate([problem], tables, _language(tables))
-            warnings.append(_own_warning(placed, is_sheet=loaded.sheet.since > 1))
-            if loaded.sheet.since > 1:
-                del tables[problem.table]
-                left = {id(cells) for cells in (*self._left, loaded.cells)}
-                self._left = [cells for cells in self._grid.sheets if id(cells) in left]
-            else:
-                left_own.setdefault(problem.table, set()).add(problem.field)
-                tables[problem.table] = self._table(loaded.sheet, loaded.cells, left_own[problem.table])
+    def _migrate(self, tables: Tables) -> list[Problem]:
+        before = dict(tables)
+        warnings = migrate.give_back_misfits(tables, self._grid.date1904)
+        given_back = [found.cells for table, found in before.items() if table not in tables]
+        left = {id(cells) for cells in (*self._left, *given_back)}
+        self._left = [cells for cells in self._grid.sheets if id(cells) in left]
         return warnings
 
-    def _table(self, sheet: Sheet, cells: GridSheet, left_own: Collection[str] = ()) -> LoadedSheet:
+    def _table(self, sheet: Sheet, cells: GridSheet) -> LoadedSheet:
         if sheet is schema.SETTINGS:
-            return read_settings(cells, self._grid.date1904, left_own)
-        return read_table(sheet, cells, self._grid.date1904, left_own)
+            return read_settings(cells, self._grid.date1904)
+        return read_table(sheet, cells, self._grid.date1904)
 
     def _find(self, *names: str) -> GridSheet | None:
         return next((cells for cells in self._left if is_called(cells.name, names)), None)
@@ -199,21 +172,15 @@ class _WorkbookReader:
         fitting = [cells for cells in self._left if not cells.hidden and has_headings(cells, sheet)]
         return self._take(fitting[0]) if len(fitting) == 1 else None
 
-    def _versions(self) -> tuple[Version, ...]:
-        cells = self._take_numbered(versions.VERSIONS)
-        if cells is None:
-            return ()
-        listed = self._table(versions.VERSIONS, cells)
-        self._note_rows_outside([listed])
-        saved = []
-        for row in cast(tuple[versions.VersionRow, ...], listed.rows):
-            prefix = versions.prefix(row.number or 0)
-            tables = self._main_tables(prefix)
-            self._add_new_tables(tables, prefix)
-            self._give_back_misfits(tables)
-            self._note_rows_outside(tables.values())
-            saved.append(Version(row.name, row.saved_on, _project(tables), row.kind))
-        return tuple(saved)
+    def _version(self, row: versions.VersionRow) -> Version:
+        prefix = versions.prefix(row.number or 0)
+        tables = self._main_tables(prefix)
+        self._add_named_tables(tables, prefix)
+        self._migrate(tables)
+        self._note_rows_outside(tables.values())
+        # The program hides the sheets of every version, so that is none of the planner's doing.
+        project = replace(_with_hidden(project_of(tables), list(tables.values())), hidden_sheets=frozenset())
+        return Version(name=row.name, saved_on=row.saved_on, project=project, kind=row.kind, hidden=row.hidden)
 
     def _note_rows_outside(self, tables: Iterable[LoadedSheet]) -> None:
         for table in tables:
@@ -222,48 +189,29 @@ class _WorkbookReader:
                     self._lost.add(OUTSIDE, table.cells.name, (row, filled[0]))
 
 
-def _own_warning(problem: Problem, is_sheet: bool) -> Problem:
-    if is_sheet:
-        cause = Message("This sheet is kept as your own, and the plan does not use it. {why}", why=problem.cause)
-    elif problem.table == "settings":
-        cause = Message("This setting is kept as your own, and the plan does not use it. {why}", why=problem.cause)
-    else:
-        cause = Message("This column is kept as your own, and the plan does not use it. {why}", why=problem.cause)
-    return Problem("own-name", cause, severity="warning", sheet=problem.sheet, cells=problem.cells, found=problem.found)
-
-
-def _check_fleet(tables: dict[Table, LoadedSheet]) -> None:
+def _check_fleet(tables: Tables) -> None:
     """Without its Level column every train would quietly count as not due."""
     if "fleet" not in tables:
-        name = schema.FLEET.name(_language(tables))
+        name = schema.FLEET.name(language_of(tables))
         raise limits.refusal("no-sheet", Message("The workbook has no sheet {sheet}.", sheet=name), name)
     fleet = tables["fleet"]
     if fleet.rows and "level" not in fleet.headings.known:
         needed = [schema.FLEET[name] for name in ("name", "type", "daily_km", "level")]
         causes = (
-            Message("The column {column} is missing.", column=column.heading(_language(tables)))
+            Message("The column {column} is missing.", column=column.heading(language_of(tables)))
             for column in needed
             if column.field not in fleet.headings.known
         )
         raise BadInput(Problem("no-column", cause, sheet=fleet.cells.name) for cause in causes)
 
 
-def _language(tables: dict[Table, LoadedSheet]) -> str:
-    """That of most headings."""
-    in_english = [
-        found.text(found.heading_line, places[0]).isascii()
-        for found in tables.values()
-        for places in found.headings.known.values()
-    ]
-    return "zh" if 2 * sum(in_english) < len(in_english) else "en"
-
-
-def _project(tables: dict[Table, LoadedSheet]) -> Project:
-    parts: dict[str, Any] = {
-        table: found.rows[0] if table == "settings" else found.rows for table, found in tables.items()
-    }
-    own = tuple((table, name) for table in schema.SHEETS if table in tables for name in tables[table].own_columns)
-    return Project(**parts, own_columns=own, language=_language(tables))
+def _with_hidden(project: Project, tables: list[LoadedSheet]) -> Project:
+    return replace(
+        project,
+        hidden_columns=frozenset((found.sheet.table, key) for found in tables for key in found.hidden_columns),
+        hidden_sheets=frozenset(found.sheet.table for found in tables if found.cells.hidden),
+        very_hidden_sheets=frozenset(found.sheet.table for found in tables if found.cells.very_hidden),
+    )
 
 
 def _kept_sheet(cells: GridSheet) -> KeptSheet:
@@ -280,4 +228,14 @@ def _kept_sheet(cells: GridSheet) -> KeptSheet:
         for column in range(len(cells.rows[row]))
         if (cell := cells.kept(row, column)) and (row, column) not in covered
     ]
-    return KeptSheet(own_names.read_sheet_name(cells.name), tuple(kept), cells.hidden)
+    # Some people hide everything past their table, which would be a million rows to keep.
+    height = max((row + 1 for row, _column, _cell in kept), default=0)
+    width = max((column + 1 for _row, column, _cell in kept), default=0)
+    return KeptSheet(
+        name=own_sheet_name(cells.name),
+        cells=tuple(kept),
+        hidden=cells.hidden,
+        very_hidden=cells.very_hidden,
+        hidden_rows=frozenset(row for row in cells.hidden_rows if row < height),
+        hidden_columns=frozenset(column for column in cells.hidden_columns if column < width),
+    )

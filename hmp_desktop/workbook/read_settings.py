@@ -4,8 +4,8 @@ from collections.abc import Collection
 from itertools import islice
 
 from hmp_desktop.base.text import Message
-from hmp_desktop.domain.project import Kept, Settings
-from hmp_desktop.workbook import formats, limits, schema, units
+from hmp_desktop.domain.project import OWN_COLUMN, OWN_SETTING, Kept, Settings
+from hmp_desktop.workbook import limits, schema, units
 from hmp_desktop.workbook.addresses import address, column_letters
 from hmp_desktop.workbook.cells import CellError, as_text, is_blank, parse_number
 from hmp_desktop.workbook.grid import GridSheet
@@ -50,17 +50,28 @@ def read_settings(cells: GridSheet, date1904: bool, left_own: Collection[str] = 
     )
     settings = Settings(**values, own=own, beside=beside)
     lines = {settings.id: value_column}
+    column_keys = {name_column: schema.SETTING.field, value_column: schema.VALUE.field}
+    column_keys |= {at: OWN_COLUMN + title for at, title in own_columns.items()}
+    row_keys = keys | {row: OWN_SETTING + name for row, name in headings.own.items()}
+    hidden = {key for at, key in column_keys.items() if at in cells.hidden_columns}
+    hidden |= {key for row, key in row_keys.items() if row in cells.hidden_rows}
     return LoadedSheet(
-        schema.SETTINGS, cells, (settings,), headings, name_column, lines, tuple(own_columns.values()), outside
+        sheet=schema.SETTINGS,
+        cells=cells,
+        rows=(settings,),
+        headings=headings,
+        heading_line=name_column,
+        lines=lines,
+        own_columns=tuple(own_columns.values()),
+        outside=outside,
+        hidden_columns=frozenset(hidden),
     )
 
 
-def format_of(settings: LoadedSheet | None) -> int:
-    """A workbook that does not say is of format 1."""
-    if settings is None:
-        return 1
+def stated_format(settings: LoadedSheet) -> int | None:
     rows = settings.headings.known.get(schema.FORMAT.field, ())
-    return max((_checked_format(settings.cells, row, at) for row in rows for at in settings.lines.values()), default=1)
+    stated = (_checked_format(settings.cells, row, at) for row in rows for at in settings.lines.values())
+    return max(filter(None, stated), default=None)
 
 
 def _layout(cells: GridSheet) -> tuple[int, int, int, dict[int, str]] | None:
@@ -78,20 +89,22 @@ def _layout(cells: GridSheet) -> tuple[int, int, int, dict[int, str]] | None:
     return None
 
 
-def _checked_format(cells: GridSheet, row: int, column: int) -> int:
+def _checked_format(cells: GridSheet, row: int, column: int) -> int | None:
     cell = cells.rows[row][column]
     try:
         number = parse_number(cell)
     except CellError:
         number = 0
-    if number is None or number in (1, 2):
-        return int(number or 1)
-    if number > formats.NEWEST:
+    if number is None:
+        return None
+    if number in range(1, schema.NEWEST_FORMAT + 1):
+        return int(number)
+    if number > schema.NEWEST_FORMAT:
         cause = Message(
             "This workbook has format {found}, which is newer than this program's format {known}. "
             "Open it with a newer version of HMP Desktop.",
             found=number,
-            known=formats.NEWEST,
+            known=schema.NEWEST_FORMAT,
         )
     else:
         cause = Message("Format must be 1 or 2.")

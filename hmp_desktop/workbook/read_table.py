@@ -1,12 +1,12 @@
 """Reads the rows of one sheet, and remembers where each came from."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
 from hmp_desktop.base.text import Message
 from hmp_desktop.domain import sizes
-from hmp_desktop.domain.project import Row, Unread
+from hmp_desktop.domain.project import OWN_COLUMN, Project, Row, Table, Unread
 from hmp_desktop.workbook import limits, records, schema, sources, units
 from hmp_desktop.workbook.cells import Cell, CellError, ErrorCell, as_text, is_blank
 from hmp_desktop.workbook.columns import Column, Sheet
@@ -29,6 +29,8 @@ class LoadedSheet:
     own_columns: tuple[str, ...] = ()
     outside: tuple[int, ...] = ()
     """The rows that are no part of the table, which a save would drop."""
+    hidden_columns: frozenset[str] = frozenset()
+    """By their keys in `Project.hidden_columns`."""
 
     def place(self, line: int, position: int) -> tuple[int, int]:
         """As (row, column). Settings is a table on its side."""
@@ -37,6 +39,27 @@ class LoadedSheet:
     def text(self, line: int, position: int) -> str:
         row, column = self.place(line, position)
         return as_text(self.cells.rows[row][column])
+
+
+Tables = dict[Table, LoadedSheet]
+
+
+def project_of(tables: Tables) -> Project:
+    parts: dict[str, Any] = {
+        table: found.rows[0] if table == "settings" else found.rows for table, found in tables.items()
+    }
+    own = tuple((table, name) for table in schema.SHEETS if table in tables for name in tables[table].own_columns)
+    return Project(**parts, own_columns=own, language=language_of(tables))
+
+
+def language_of(tables: Tables) -> str:
+    """That of most headings."""
+    in_english = [
+        found.text(found.heading_line, places[0]).isascii()
+        for found in tables.values()
+        for places in found.headings.known.values()
+    ]
+    return "zh" if 2 * sum(in_english) < len(in_english) else "en"
 
 
 def read_table(sheet: Sheet, cells: GridSheet, date1904: bool, left_own: Collection[str] = ()) -> LoadedSheet:
@@ -51,7 +74,7 @@ def read_table(sheet: Sheet, cells: GridSheet, date1904: bool, left_own: Collect
     used = {
         at: heading
         for at, heading in enumerate(cells.rows[top])
-        if not is_blank(heading) or any(cells.rows[row][at] != "" for row in body)
+        if not is_blank(heading) or not all(is_blank(cells.rows[row][at]) for row in body)
     }
     headings = match_headings(sheet, used, left_own)
     if not headings.known.keys() & sheet.by_field.keys():
@@ -73,11 +96,32 @@ def read_table(sheet: Sheet, cells: GridSheet, date1904: bool, left_own: Collect
         values["own"] = [
             tuple([(name, cell) for at, name in headings.own.items() if (cell := cells.kept(row, at))]) for row in lines
         ]
+    if cells.hidden_rows:
+        values["hidden"] = [row in cells.hidden_rows for row in lines]
     rows = tuple(
         [sheet.row_class(**dict(zip(values, each, strict=True))) for each in zip(*values.values(), strict=True)]
     )
     where = {row.id: line for row, line in zip(rows, lines, strict=True)}
-    return LoadedSheet(sheet, cells, rows, headings, top, where, tuple(headings.own.values()), (*outside, *others))
+    return LoadedSheet(
+        sheet=sheet,
+        cells=cells,
+        rows=rows,
+        headings=headings,
+        heading_line=top,
+        lines=where,
+        own_columns=tuple(headings.own.values()),
+        outside=(*outside, *others),
+        hidden_columns=frozenset(_hidden_columns(sheet, cells, headings, filled=values.keys())),
+    )
+
+
+def _hidden_columns(sheet: Sheet, cells: GridSheet, headings: HeadingPlaces, filled: Collection[str]) -> Iterator[str]:
+    """Those that the planner hid. The program itself folds away a seldom used column while it is empty."""
+    for column in sheet.columns:
+        is_hidden = not cells.hidden_columns.isdisjoint(headings.known.get(column.field, ()))
+        if is_hidden and (column.field in filled or not column.extra):
+            yield column.field
+    yield from (OWN_COLUMN + name for at, name in headings.own.items() if at in cells.hidden_columns)
 
 
 def refuse_unless_empty(cells: GridSheet, expected: Sequence[str]) -> None:

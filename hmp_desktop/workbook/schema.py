@@ -11,6 +11,7 @@ from hmp_desktop.domain.project import (
     LaterVisit,
     OdometerReading,
     Period,
+    Project,
     Rule,
     Service,
     Settings,
@@ -18,6 +19,9 @@ from hmp_desktop.domain.project import (
     Workshop,
 )
 from hmp_desktop.workbook.columns import AllowedWord, Column, Sheet
+
+NEWEST_FORMAT = 2
+"""What every save writes. `migrate` reads the older ones."""
 
 # One column to a few lines reads as a table; the formatter would spread it over hundreds.
 # fmt: off
@@ -88,19 +92,19 @@ FLEET = Sheet("fleet", "Fleet", "动车组", FleetRow, (
            help=N_("The pace between the last two readings.")),
     Column("last_planned_date", "Last planned date", "上次计划送修日期", "date", extra=True,
            help=N_("The day that the plan had for the visit that began on Last delivery.")),
-    Column("planned_workshop", "Planned workshop", "计划承修单位", "text", extra=True, since=2,
+    Column("planned_workshop", "Planned workshop", "计划承修单位", "text", extra=True,
            help=N_("The workshop that the plan has for this visit. Solving fills it in.")),
-    Column("last_workshop", "Last workshop", "上次承修单位", "text", extra=True, since=2,
+    Column("last_workshop", "Last workshop", "上次承修单位", "text", extra=True,
            help=N_("The workshop of the visit that began on Last delivery. Blank is Workshop.")),
-    Column("in_service_from", "In service from", "投入运用日期", "date", extra=True, since=2,
+    Column("in_service_from", "In service from", "投入运用日期", "date", extra=True,
            help=N_("A new train counts in the fleet size from this day.")),
-    Column("retires_on", "Retires on", "退役日期", "date", extra=True, since=2,
+    Column("retires_on", "Retires on", "退役日期", "date", extra=True,
            help=N_("From this day the train is no longer in the fleet. A visit that can wait until then is not "
                    "planned.")),
-    Column("stored", "Stored", "封存", "yes", extra=True, since=2,
+    Column("stored", "Stored", "封存", "yes", extra=True,
            help=N_("A stored train is out of service until further notice. It has no visit and is not counted in "
                    "the fleet size.")),
-    Column("visits_begun", "Visits begun", "已送修次数", "whole", unit="count", extra=True, since=2,
+    Column("visits_begun", "Visits begun", "已送修次数", "whole", unit="count", extra=True,
            help=N_("How many of this train's visits have begun since it joined the project. The program keeps the "
                    "count.")),
     Column("remarks", "Remarks", "备注", "text",
@@ -122,18 +126,18 @@ CALENDAR = Sheet("calendar", "Calendar", "日历", Period, (
                    "changes nothing.")),
     Column("workshops", "Workshops", "承修单位", "list", aliases=("Workshop", "适用承修单位"),
            help=N_("The workshops for which Deliveries per day and Work hold, with commas between. Blank is all.")),
-    Column("mileage_factor", "Mileage factor", "走行系数", "number", extra=True, since=2,
+    Column("mileage_factor", "Mileage factor", "走行系数", "number", extra=True,
            help=N_("On these days a train runs its Daily km times this, such as 1.1 in a rush. Blank changes "
                    "nothing.")),
-    Column("types", "Types", "车型", "list", extra=True, since=2,
+    Column("types", "Types", "车型", "list", extra=True,
            help=N_("The types for which Mileage factor holds, with commas between. Blank is all.")),
-    Column("work", "Work", "作业安排", "choice", extra=True, since=2,
+    Column("work", "Work", "作业安排", "choice", extra=True,
            choices=(AllowedWord("stops", "停工", ("stop", "放假", "休息", "停止")),
                     AllowedWord("goes on", "照常", ("调休", "上班", "调休上班", "照常作业"))),
            help=N_("Whether work in the workshops stops, as on a holiday, or goes on although it is a rest day.")),
-    Column("trains_in_service", "Trains in service", "必须运用车组", "list", extra=True, since=2,
+    Column("trains_in_service", "Trains in service", "必须运用车组", "list", extra=True,
            help=N_("The trains that may not be away on these days, with commas between.")),
-    Column("firm", "Firm", "刚性限制", "yes", extra=True, since=2,
+    Column("firm", "Firm", "刚性限制", "yes", extra=True,
            help=N_("A firm limit cannot give way. If no plan keeps every limit, the firm ones are kept first.")),
 ), aliases=("高峰期", "运输日历", "高峰日历"), key_fields=("first", "last", "rate"))
 
@@ -152,7 +156,7 @@ CAPACITY = Sheet("capacity", "Capacity", "检修能力", Capacity, (
            help=N_("From this day the row replaces the undated row of the same name, as when a track is closed.")),
     Column("last", "To", "结束日期", "date", aliases=("End", "End date", "结束", "截止日期", "止"),
            help=N_("The last day on which this dated row holds.")),
-    Column("firm", "Firm", "刚性限制", "yes", extra=True, since=2,
+    Column("firm", "Firm", "刚性限制", "yes", extra=True,
            help=N_("A firm limit cannot give way. If no plan keeps every limit, the firm ones are kept first.")),
 ), aliases=("Capacities", "能力", "台位"), key_fields=("name", "places"))
 
@@ -209,22 +213,22 @@ SETTINGS = Sheet("settings", "Settings", "设置", Settings, (
            help=N_("Ends each window early enough for a train that runs this much faster than its Daily km.")),
     Column("reserve_days", "Reserve days", "预留天数", "whole", unit="days",
            help=N_("Days kept in hand at the end of every window.")),
-    Column("steering", "Steering", "里程调控幅度", "share", aliases=("里程调控",), since=2,
+    Column("steering", "Steering", "里程调控幅度", "share", aliases=("里程调控",),
            help=N_("How far dispatchers can raise or lower a train's monthly km, as a share of its forecast. Blank"
                    " is 0.")),
-    Column("parking_days", "Parking days", "停放待修天数", "whole", unit="days", since=2,
+    Column("parking_days", "Parking days", "停放待修天数", "whole", unit="days",
            help=N_("How long a train that has run out of km may stand and wait for its visit. Blank is 0.")),
-    Column("caution", "Caution", "谨慎程度", "choice", since=2,
+    Column("caution", "Caution", "谨慎程度", "choice",
            choices=(AllowedWord("low", "低", ("较低",)),
                     AllowedWord("normal", "中", ("一般", "正常", "适中")),
                     AllowedWord("high", "高", ("较高",))),
            help=N_("How much the plan avoids the risk that a train reaches its limit before its delivery. Blank "
                    "ignores that risk.")),
-    Column("monthly_spread", "Monthly spread", "月走行波动", "share", since=2,
+    Column("monthly_spread", "Monthly spread", "月走行波动", "share",
            help=N_("How far a train's km in one month usually stray from its forecast, as a share.")),
-    Column("lasting_spread", "Lasting spread", "长期走行偏差", "share", since=2,
+    Column("lasting_spread", "Lasting spread", "长期走行偏差", "share",
            help=N_("How far a train's pace over many months usually strays from its forecast, as a share.")),
-    Column("steered_spread", "Steered spread", "调控执行偏差", "share", since=2,
+    Column("steered_spread", "Steered spread", "调控执行偏差", "share",
            help=N_("How far a train's km in one month usually stray from its km target, as a share.")),
     Column("cost_per_km", "Maintenance cost per km", "每公里检修成本", "number", unit="money",
            aliases=("每公里检修费用",),
@@ -241,9 +245,9 @@ SETTINGS = Sheet("settings", "Settings", "设置", Settings, (
            help=N_("The name of the saved version that the bureau approved.")),
     Column("report_title", "Report title", "报表标题", "text",
            help=N_("The title printed above the schedule.")),
-    Column("bureau", "Bureau", "铁路局", "text", since=2,
+    Column("bureau", "Bureau", "铁路局", "text",
            help=N_("The railway bureau's name, as it is printed in reports.")),
-    Column("depot", "Depot", "动车段", "text", since=2,
+    Column("depot", "Depot", "动车段", "text",
            help=N_("The depot's name, as it is printed in reports.")),
 ), aliases=("Setting", "参数", "参数设置"))
 
@@ -260,7 +264,7 @@ WORKSHOPS = Sheet("workshops", "Workshops", "承修单位", Workshop, (
            help=N_("The fewest days from one delivery to the next at this workshop. Blank is as in Settings.")),
     Column("rest_days", "Rest days", "休息日", "weekdays", aliases=("每周休息日",),
            help=N_("The weekdays on which this workshop neither works nor takes trains in, such as Sat, Sun.")),
-), since=2, key_fields=("name",))
+), key_fields=("name",))
 
 SERVICES = Sheet("services", "Services", "承修范围", Service, (
     Column("workshop", "Workshop", "承修单位", "text", aliases=("检修单位", "承修厂"),
@@ -277,7 +281,7 @@ SERVICES = Sheet("services", "Services", "承修范围", Service, (
            help=N_("The first delivery day on which this is offered. Blank has no first day.")),
     Column("last", "To", "结束日期", "date", aliases=CALENDAR["last"].aliases,
            help=N_("The last delivery day on which this is offered. Blank has no last day.")),
-), since=2, key_fields=("workshop",))
+), key_fields=("workshop",))
 
 LATER_VISITS = Sheet("later_visits", "Later visits", "后续检修", LaterVisit, (
     Column("train", "Train", "车组号", "text", aliases=FLEET["name"].aliases,
@@ -294,7 +298,7 @@ LATER_VISITS = Sheet("later_visits", "Later visits", "后续检修", LaterVisit,
            help=N_("A pinned visit keeps its day and its workshop when you solve.")),
     Column("service_days", "Service days", "停修天数", "whole", unit="days", aliases=("检修天数", "修时"),
            help=N_("Days from delivery to return for this visit, if they differ from Rules.")),
-), since=2, key_fields=("train", "number"))
+), key_fields=("train", "number"))
 
 READINGS = Sheet("readings", "Readings", "里程读数", OdometerReading, (
     Column("train", "Train", "车组号", "text", aliases=FLEET["name"].aliases,
@@ -303,7 +307,7 @@ READINGS = Sheet("readings", "Readings", "里程读数", OdometerReading, (
            help=N_("The day on which Total km was read.")),
     Column("total_km", "Total km", "总走行公里", "number", unit="km", aliases=FLEET["total_km"].aliases,
            help=N_("The odometer on that day. The forecast learns each train's pace from these readings.")),
-), since=2, key_fields=("train", "reading_date", "total_km"))
+), key_fields=("train", "reading_date", "total_km"))
 
 KM_TARGETS = Sheet("km_targets", "Km targets", "里程目标", KmTarget, (
     Column("train", "Train", "车组号", "text", aliases=FLEET["name"].aliases,
@@ -312,7 +316,7 @@ KM_TARGETS = Sheet("km_targets", "Km targets", "里程目标", KmTarget, (
            help=N_("The month for which the target was given, such as 2027-03.")),
     Column("daily_km", "Daily km", "日均走行公里", "number", unit="km/day", aliases=FLEET["daily_km"].aliases,
            help=N_("How far the train should run on an average day of that month.")),
-), since=2, key_fields=("train", "month", "daily_km"))
+), key_fields=("train", "month", "daily_km"))
 
 VISITS = Sheet("visits", "Finished visits", "修竣记录", FinishedVisit, (
     Column("train", "Train", "车组号", "text",
@@ -346,7 +350,7 @@ DOUBTS = Sheet("doubts", "Import doubts", "导入疑点", Doubt, (
            help=N_("What the report says.")),
     Column("assumed", "Taken as", "采用值", "text",
            help=N_("What the import took in its place.")),
-    Column("days", "Days at stake", "影响天数", "whole", unit="days", since=2,
+    Column("days", "Days at stake", "影响天数", "whole", unit="days",
            help=N_("By how many days a date of the plan depends on this doubt.")),
     Column("checked", "Checked", "已核对", "yes",
            help=N_("Whether you have looked into it.")),
@@ -373,9 +377,16 @@ MAIN_SHEETS = (FLEET, CALENDAR, CAPACITY, RULES, SETTINGS)
 """Always written."""
 OPTIONAL_SHEETS = (WORKSHOPS, SERVICES, LATER_VISITS, VISITS, READINGS, KM_TARGETS, DOUBTS, FORM)
 """Written only when they hold something."""
-NEW_SHEETS = tuple(sheet for sheet in OPTIONAL_SHEETS if sheet.since > 1)
+NAMED_SHEETS = (WORKSHOPS, SERVICES, LATER_VISITS, READINGS, KM_TARGETS)
+"""The optional sheets that are found by their name alone. The others also need their headings."""
 SHEETS: dict[Table, Sheet] = {sheet.table: sheet for sheet in (*MAIN_SHEETS, *OPTIONAL_SHEETS)}
 
 
 def column(table: Table, field: str) -> Column:
     return SHEETS[table][field]
+
+
+def sheets_to_write(project: Project) -> list[Sheet]:
+    with_own_columns = {table for table, _heading in project.own_columns}
+    optional = [sheet for sheet in OPTIONAL_SHEETS if project.rows(sheet.table) or sheet.table in with_own_columns]
+    return [*MAIN_SHEETS, *optional]

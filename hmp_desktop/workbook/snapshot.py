@@ -22,10 +22,10 @@ _TIMES: dict[str, Any] = {"date": date, "datetime": datetime, "time": time}
 
 def dumps(project: Project) -> str:
     """JSON lines: the version, then the project in parts small enough not to stall another thread."""
-    parts = [{_KEY: VERSION}, *_parts(project)]
+    parts: list[dict[str, Any]] = [{_KEY: VERSION}, *_parts(project)]
     for version in project.versions:
-        parts += [{"version": version.name, "saved_on": _iso(version.saved_on), "kind": version.kind}]
-        parts += _parts(version.project)
+        about = {"version": version.name, "saved_on": _iso(version.saved_on), "kind": version.kind}
+        parts += [about | {"hidden": version.hidden}, *_parts(version.project)]
     # ASCII, so that even half a surrogate pair can be written to a file.
     return "".join([json.dumps(part, separators=(",", ":")) + "\n" for part in [*parts, {"end": True}]])
 
@@ -39,12 +39,8 @@ def loads(text: str) -> Project:
         if not end["end"]:
             raise ValueError(end)
         starts = [at for at, part in enumerate(parts) if "version" in part]
-        versions = tuple(
-            Version(
-                parts[at]["version"], _day(parts[at]["saved_on"]), _project(parts[at + 1 : stop]), parts[at]["kind"]
-            )
-            for at, stop in zip(starts, [*starts[1:], len(parts)], strict=False)
-        )
+        stops = [*starts[1:], len(parts)]
+        versions = tuple(_version(parts[at], parts[at + 1 : stop]) for at, stop in zip(starts, stops, strict=False))
         return _project(parts[: starts[0] if starts else None], versions)
     except (ValueError, TypeError, LookupError, ArithmeticError, AttributeError, RecursionError) as error:
         raise limits.refusal("damaged", Message("This recovery copy is damaged.")) from error
@@ -52,16 +48,31 @@ def loads(text: str) -> Project:
 
 def _parts(project: Project) -> list[dict[str, Any]]:
     beside = [(key, title, _from_kept(cell)) for key, title, cell in project.settings.beside]
-    parts: list[dict[str, Any]] = [{"language": project.language, "own_columns": project.own_columns, "beside": beside}]
+    about = {
+        "language": project.language,
+        "own_columns": project.own_columns,
+        "beside": beside,
+        "hidden_columns": sorted(project.hidden_columns),
+        "hidden_sheets": sorted(project.hidden_sheets),
+        "very_hidden_sheets": sorted(project.very_hidden_sheets),
+    }
+    parts: list[dict[str, Any]] = [about]
     for table, sheet in schema.SHEETS.items():
         rows = project.rows(table)
         for start in range(0, len(rows), _ROWS_AT_ONCE):
             block = rows[start : start + _ROWS_AT_ONCE]
             parts.append({"table": table, "rows": len(block), "columns": _from_rows(sheet, block)})
-    for own in project.own_sheets:
-        cells = [(row, column, _from_kept(cell)) for row, column, cell in own.cells]
-        parts.append({"own_sheet": own.name, "hidden": own.hidden, "cells": cells})
-    return parts
+    return [*parts, *map(_from_own_sheet, project.own_sheets)]
+
+
+def _version(about: dict[str, Any], parts: list[dict[str, Any]]) -> Version:
+    return Version(
+        name=about["version"],
+        saved_on=_day(about["saved_on"]),
+        project=_project(parts),
+        kind=about["kind"],
+        hidden=about.get("hidden", False),
+    )
 
 
 def _project(parts: list[dict[str, Any]], versions: tuple[Version, ...] = ()) -> Project:
@@ -72,14 +83,41 @@ def _project(parts: list[dict[str, Any]], versions: tuple[Version, ...] = ()) ->
         if "table" in part:
             tables.setdefault(part["table"], []).extend(_to_rows(schema.SHEETS[part["table"]], part))
         else:
-            cells = tuple((row, column, _to_kept(cell)) for row, column, cell in part["cells"])
-            own_sheets.append(KeptSheet(part["own_sheet"], cells, part["hidden"]))
+            own_sheets.append(_to_own_sheet(part))
     beside = tuple((key, title, _to_kept(cell)) for key, title, cell in about["beside"])
     values: dict[str, Any] = {table: tuple(rows) for table, rows in tables.items()}
     values["settings"] = replace(tables["settings"][0], beside=beside)
-    own_columns = tuple((table, heading) for table, heading in about["own_columns"])
     return Project(
-        **values, versions=versions, own_columns=own_columns, own_sheets=tuple(own_sheets), language=about["language"]
+        **values,
+        versions=versions,
+        own_columns=tuple((table, heading) for table, heading in about["own_columns"]),
+        own_sheets=tuple(own_sheets),
+        hidden_columns=frozenset((table, key) for table, key in about.get("hidden_columns", ())),
+        hidden_sheets=frozenset(about.get("hidden_sheets", ())),
+        very_hidden_sheets=frozenset(about.get("very_hidden_sheets", ())),
+        language=about["language"],
+    )
+
+
+def _from_own_sheet(own: KeptSheet) -> dict[str, Any]:
+    return {
+        "own_sheet": own.name,
+        "cells": [(row, column, _from_kept(cell)) for row, column, cell in own.cells],
+        "hidden": own.hidden,
+        "very_hidden": own.very_hidden,
+        "hidden_rows": sorted(own.hidden_rows),
+        "hidden_columns": sorted(own.hidden_columns),
+    }
+
+
+def _to_own_sheet(part: dict[str, Any]) -> KeptSheet:
+    return KeptSheet(
+        name=part["own_sheet"],
+        cells=tuple((row, column, _to_kept(cell)) for row, column, cell in part["cells"]),
+        hidden=part["hidden"],
+        very_hidden=part.get("very_hidden", False),
+        hidden_rows=frozenset(part.get("hidden_rows", ())),
+        hidden_columns=frozenset(part.get("hidden_columns", ())),
     )
 
 
@@ -94,6 +132,7 @@ def _from_rows(sheet: Sheet, rows: Sequence[Row]) -> dict[str, list[Any]]:
         "marks": [[(mark.field, mark.kind, mark.value) for mark in row.marks] for row in rows],
         "unread": [[(cell.field, cell.text) for cell in row.unread] for row in rows],
         "own": [[(heading, _from_kept(cell)) for heading, cell in row.own] for row in rows],
+        "hidden": [row.hidden for row in rows],
     }
     return columns | {name: values for name, values in notes.items() if any(values)}
 
@@ -104,12 +143,14 @@ def _to_rows(sheet: Sheet, part: dict[str, Any]) -> list[Row]:
         "unread": lambda field, text: Unread(field, text, cause_of_unread(sheet[field], text)),
         "own": lambda heading, cell: (heading, _to_kept(cell)),
     }
-    columns: dict[str, list[Any]] = {
-        name: [tuple([notes[name](*note) for note in each]) for each in values]
-        if name in notes
-        else [_to_value(sheet[name], each) for each in values]
-        for name, values in part["columns"].items()
-    }
+    columns: dict[str, list[Any]] = {}
+    for name, values in part["columns"].items():
+        if name in notes:
+            columns[name] = [tuple([notes[name](*note) for note in each]) for each in values]
+        elif name == "hidden":
+            columns[name] = values
+        else:
+            columns[name] = [_to_value(sheet[name], each) for each in values]
     return [sheet.row_class(**{name: values[at] for name, values in columns.items()}) for at in range(part["rows"])]
 
 

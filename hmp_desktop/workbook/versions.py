@@ -4,8 +4,9 @@ from dataclasses import dataclass
 from datetime import date
 from typing import Literal, cast
 
-from hmp_desktop.base.text import N_
-from hmp_desktop.domain.project import Row, Table
+from hmp_desktop.base.text import N_, Message
+from hmp_desktop.domain.project import PLANNING_TABLES, Project, Row, Table, Version
+from hmp_desktop.workbook import limits, schema
 from hmp_desktop.workbook.columns import AllowedWord, Column, Sheet
 
 
@@ -32,3 +33,17 @@ VERSIONS = Sheet(cast(Table, "versions"), "Versions", "版本", VersionRow, (
 def prefix(number: int) -> str:
     """What stands before the names of this version's sheets."""
     return f"V{number} "
+
+
+def sheets_of(version: Version) -> list[Sheet]:
+    return [sheet for sheet in schema.sheets_to_write(version.project) if sheet.table in PLANNING_TABLES]
+
+
+def too_many(project: Project) -> Message | None:
+    """What to tell the planner if the versions need more sheets than a workbook may have."""
+    others = len(schema.sheets_to_write(project)) + len(project.own_sheets) + 1  # The last is the list of versions.
+    if not project.versions or others + sum(len(sheets_of(each)) for each in project.versions) <= limits.MAX_SHEETS:
+        return None
+    return Message(
+        "A workbook has no room for {count:,} versions. Delete a version first.", count=len(project.versions)
+    )

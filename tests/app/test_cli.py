@@ -133,7 +133,7 @@ def test_solving_loads_no_qt(saved, tmp_path):
 def test_nothing_heavy_is_loaded_before_the_window_shows():
     script = (
         "import sys; from hmp_desktop.app import cli, gui; a = gui.QApplication([]); gui.MainWindow().show();"
-        "print(*{'numba', 'highspy', 'openpyxl', 'pyqtgraph', 'holidays'} & sys.modules.keys(), end='.')"
+        "print(*{'numba', 'highspy', 'xlsxwriter', 'pyqtgraph', 'holidays'} & sys.modules.keys(), end='.')"
     )
     assert run("-c", script).stdout == b"."
 

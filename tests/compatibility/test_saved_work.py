@@ -12,6 +12,11 @@ DATA = Path(__file__).parent / "data"
 PROJECTS = ["unplanned", "approved-en", "approved-zh", "rolled", "imported", "updated", "own-names"]
 
 
+def plain(name):
+    """The planner's things that have a name of format 2 are saved with a word after it."""
+    return name.removesuffix(" (own)") if isinstance(name, str) else name
+
+
 def filled_cells(path):
     """Each value by its sheet, its row and its heading. In Settings, the setting's name stands for the row."""
     cells = {}
@@ -19,9 +24,8 @@ def filled_cells(path):
         headings, *rows = sheet.values
         for number, row in enumerate(rows, 2):
             name = row[0] if headings[0] in ("Setting", "设置项") else number
-            cells |= {
-                (sheet.title, name, top): cell for top, cell in zip(headings, row, strict=True) if cell is not None
-            }
+            filled = [(top, cell) for top, cell in zip(headings, row, strict=True) if cell is not None]
+            cells |= {tuple(map(plain, (sheet.title, name, top))): plain(cell) for top, cell in filled}
     return {place: cell for place, cell in cells.items() if place[1] not in ("Format", "格式")}
 
 

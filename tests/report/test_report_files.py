@@ -162,10 +162,8 @@ def test_two_months_print_on_one_page_across_with_a_column_a_day_in_the_charts(t
 def test_the_long_list_of_days_prints_upright(tmp_path):
     halls = [Capacity(name=f"Hall {name}", places=2) for name in "AB"]
     book = openpyxl.load_workbook(exported(project(train("A", due=99, on=99), capacity=halls), tmp_path / "a.xlsx"))
-    assert (book["Daily occupancy"].page_setup.orientation, book["Daily occupancy"].page_setup.fitToWidth) == (
-        "portrait",
-        1,
-    )
+    days = book["Daily occupancy"]
+    assert (days.page_setup.orientation, days.sheet_properties.pageSetUpPr.fitToPage) == ("portrait", True)
 
 
 @pytest.mark.parametrize(

@@ -138,7 +138,7 @@ def test_the_workbook_prints_neither_every_day_nor_signatures_alone(tmp_path):
     breaks = [each.id for each in book["Schedule"].row_breaks.brk]
     assert breaks and max(breaks) < 4 + 75
     with ZipFile(path) as archive:
-        assert b'overlay val="0"' in archive.read("xl/charts/chart1.xml")
+        assert b'overlay val="1"' not in archive.read("xl/charts/chart1.xml")
 
 
 @pytest.mark.parametrize(

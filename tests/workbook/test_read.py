@@ -79,7 +79,7 @@ def test_merged_and_hidden_rows_count(path, sheets):
         book["Fleet"].row_dimensions[3].hidden = True
 
     reading = read_workbook(save(path, sheets, change))
-    assert reading.project == CLEAN
+    assert reading.project == replace(CLEAN, fleet=(CLEAN.fleet[0], replace(CLEAN.fleet[1], hidden=True)))
     assert [str(each.cause) for each in reading.warnings] == ["Hidden rows are read like the others: 1 here."]
 
 

@@ -1,3 +1,5 @@
+import errno
+import zipfile
 from dataclasses import replace
 from datetime import UTC, date, datetime
 from decimal import Decimal
@@ -13,9 +15,9 @@ from hmp_desktop.domain.project import FleetRow, Kept, KeptSheet, Project
 from hmp_desktop.workbook import cells, limits, looks, schema, snapshot
 from hmp_desktop.workbook.read import read_workbook
 from hmp_desktop.workbook.write import write_workbook
-from hmp_desktop.workbook.xmltext import sheet_name
+from hmp_desktop.workbook.xlsx import sheet_name
 from tests.cases import FLEETS, project, train
-from tests.workbook.books import DATA, everything
+from tests.workbook.books import DATA, everything, everything_of_format_2
 
 
 @pytest.fixture
@@ -103,7 +105,7 @@ def test_the_five_sheets_are_plain_tables_that_look_finished(path):
     assert (lists["E2"], lists["K2"]) == ('"III,IV,V"', '"yes"')
     values = {name.value: value for name, value in book["Settings"].iter_rows()}
     rate = values["Normal maintenance rate"]
-    assert (values["Format"].value, rate.value, rate.number_format) == (1, 0.0525, "0.00%")
+    assert (values["Format"].value, rate.value, rate.number_format) == (2, 0.0525, "0.00%")
 
 
 def test_marks_follow_their_row_through_a_sort_and_lapse_when_typed_over(path):
@@ -119,7 +121,19 @@ def test_marks_follow_their_row_through_a_sort_and_lapse_when_typed_over(path):
 
 
 def test_text_stays_text(path):
-    names = ["=1+1", "#N/A", "<b>x", "007", "_x000D_", "a_x005F_b", "'quoted", "]]>&amp;"]
+    names = [
+        "=1+1",
+        "#N/A",
+        "<b>x",
+        "007",
+        "_x000D_",
+        "a_x005F_b",
+        "'quoted",
+        "]]>&amp;",
+        "<r>x</r>",
+        "{=A1}",
+        "mailto:a",
+    ]
     case = Project(fleet=tuple(FleetRow(name=name) for name in names))
     assert again(case, path) == case
     assert {cell.data_type for cell in openpyxl.load_workbook(path)["Fleet"]["A"]} == {"s"}
@@ -148,12 +162,42 @@ def test_a_save_that_fails_midway_leaves_the_old_file(path, value):
 def test_a_file_too_large_to_open_again_is_not_written(path, monkeypatch):
     monkeypatch.setattr(limits, "MAX_SHEETS", 6)
     with pytest.raises(SaveError, match="at most 6"):
-        write_workbook(everything(), path)
+        write_workbook(replace(everything(), versions=()), path)
     assert not path.exists()
+
+
+def test_too_many_versions_are_refused_with_what_to_do(path):
+    version = everything_of_format_2("en").versions[0]
+    case = Project(versions=tuple(replace(version, name=f"Plan {number}") for number in range(75)))
+    with pytest.raises(SaveError, match=r"no room for 75 versions\. Delete a version"):
+        write_workbook(case, path)
+    case = replace(case, versions=case.versions[1:])
+    assert again(case, path) == case
+
+
+def test_versions_with_too_many_cells_are_refused_with_what_to_do(path, monkeypatch):
+    monkeypatch.setattr(limits, "MAX_FILE_CELLS", 500)
+    with pytest.raises(SaveError, match="Delete a version"):
+        write_workbook(everything(), path)
+
+
+def test_a_full_disk_is_named(path, monkeypatch):
+    def no_room(*_arguments):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    monkeypatch.setattr(zipfile.ZipFile, "write", no_room)
+    with pytest.raises(SaveError, match="The disk is full"):
+        write_workbook(Project(), path)
+
+
+def test_a_date_in_the_format_of_the_region_keeps_it(path):
+    write_workbook(Project(own_sheets=(KeptSheet("Own", ((0, 0, Kept(date(2027, 3, 1), "mm-dd-yy")),)),)), path)
+    assert '<xf numFmtId="14"' in zipfile.ZipFile(path).read("xl/styles.xml").decode()
 
 
 def test_sheet_names_are_cleaned_shortened_and_told_apart(path):
     assert sheet_name("x" * 40, ["X" * 31]) == "x" * 27 + " (2)"
+    assert sheet_name("𠮷" * 20) == "𠮷" * 15
     case = Project(own_sheets=tuple(KeptSheet(name, ()) for name in ("a/b:[c]", "FLEET", "'")))
     assert [sheet.name for sheet in again(case, path).own_sheets] == ["a_b__c_", "FLEET (2)", "Sheet"]
 

@@ -54,6 +54,8 @@ def proposed_seasons(project: Project) -> tuple[Period, ...]:
 def with_seasons(project: Project, seasons: Sequence[Season] | None = None) -> Project:
     """The project with the proposed rows in place of those that were proposed before and are still only assumed."""
     rows = proposed_seasons(project) if seasons is None else _rows_ahead(project, seasons)
+    hidden = {(row.first, row.types) for row in project.calendar if row.hidden and is_proposed(row)}
+    rows = tuple(replace(row, hidden=(row.first, row.types) in hidden) for row in rows)
     calendar = (*(row for row in project.calendar if not is_proposed(row)), *rows)
     return project if calendar == project.calendar else replace(project, calendar=calendar)
 
@@ -61,7 +63,7 @@ def with_seasons(project: Project, seasons: Sequence[Season] | None = None) -> P
 def is_proposed(row: Period) -> bool:
     """Whether the program wrote this row for a season, and the planner has neither confirmed it nor added to it."""
     bare = Period(name=row.name, first=row.first, last=row.last, mileage_factor=row.mileage_factor, types=row.types)
-    return row.mark("mileage_factor") == "assumed" and replace(row, marks=()) == bare
+    return row.mark("mileage_factor") == "assumed" and replace(row, marks=(), hidden=False) == bare
 
 
 def learnt_seasons(types: Sequence[Running]) -> list[Season]:

@@ -5,7 +5,16 @@ from datetime import date
 
 from hmp_desktop.domain import edits
 from hmp_desktop.domain.draft import Draft
-from hmp_desktop.domain.project import PLANNING_TABLES, FleetRow, LaterVisit, Project, Version, name_key
+from hmp_desktop.domain.project import (
+    OWN_COLUMN,
+    PLANNING_TABLES,
+    FleetRow,
+    LaterVisit,
+    Project,
+    Table,
+    Version,
+    name_key,
+)
 from hmp_desktop.domain.rolling.identity import by_name, dated_visits, visits_begun_between
 from hmp_desktop.domain.rolling.roll import finished_visits
 from hmp_desktop.domain.terms import is_frozen
@@ -100,7 +109,13 @@ def restored(project: Project, version: Version) -> Project:
         later_visits=dated.later_visits,
         settings=settings,
         own_columns=tuple(dict.fromkeys(project.own_columns + then.own_columns)),
+        hidden_columns=project.hidden_columns | _hidden_and_deleted_since(project, then),
     )
+
+
+def _hidden_and_deleted_since(project: Project, then: Project) -> frozenset[tuple[Table, str]]:
+    deleted = set(then.own_columns).difference(project.own_columns)
+    return then.hidden_columns & {(table, OWN_COLUMN + heading) for table, heading in deleted}
 
 
 def frozen_moves(project: Project, after: Project) -> list[FleetRow]:
@@ -121,7 +136,7 @@ def _as_row_of(train: FleetRow, present: FleetRow | None) -> FleetRow:
     """It keeps the row's identity, and the notes that the planner has made since."""
     if present is None:
         return replace(train, id=FleetRow().id)
-    return replace(train, id=present.id, own=present.own, remarks=present.remarks)
+    return replace(train, id=present.id, own=present.own, remarks=present.remarks, hidden=present.hidden)
 
 
 def _with_dates_of(project: Project, then: Project) -> Project:
@@ -156,6 +171,8 @@ def _sheets(project: Project) -> Project:
         services=project.services,
         later_visits=project.later_visits,
         own_columns=tuple(column for column in project.own_columns if column[0] in PLANNING_TABLES),
+        hidden_columns=frozenset(column for column in project.hidden_columns if column[0] in PLANNING_TABLES),
+        very_hidden_sheets=project.very_hidden_sheets.intersection(PLANNING_TABLES),
         language=project.language,
     )
 

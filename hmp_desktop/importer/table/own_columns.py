@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator, Mapping
 
-from hmp_desktop.domain.project import Kept
+from hmp_desktop.domain.project import OWN_COLUMN, Kept
 from hmp_desktop.importer.table import headings
 from hmp_desktop.importer.table.findings import Entry
 from hmp_desktop.importer.table.found_table import FoundTable
@@ -19,6 +19,14 @@ OwnColumns = Mapping[FoundTable, Mapping[str, int]]
 def own_columns(entries: list[Entry]) -> OwnColumns:
     """Each table's other columns that are worth keeping, by heading."""
     return {table: _worth_keeping(table) for table in dict.fromkeys(entry.table for entry in entries)}
+
+
+def hidden_columns(columns: OwnColumns) -> Iterator[str]:
+    """The keys of the Fleet columns whose values the report hid."""
+    for table, own in columns.items():
+        places = {field: place for field, place in table.columns.items() if field in FLEET.by_field}
+        places |= {OWN_COLUMN + heading: place for heading, place in own.items()}
+        yield from (key for key, place in places.items() if place in table.sheet.hidden_columns)
 
 
 def _worth_keeping(table: FoundTable) -> dict[str, int]:

@@ -36,6 +36,9 @@ def with_rivals_settled(table: FoundTable) -> FoundTable:
             columns[field] = _winner(table, field, [place, *rivals])
     if "total_km" in columns and _is_km_of_a_month(table, columns["total_km"]):
         del columns["total_km"]
+    if columns.get("remarks") in table.sheet.hidden_columns:
+        # Remarks are printed. Hidden ones are kept apart, as a hidden column of the planner's own.
+        del columns["remarks"]
     return replace(table, columns=columns)
 
 

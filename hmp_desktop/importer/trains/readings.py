@@ -14,7 +14,7 @@ from hmp_desktop.domain.rulebook import LevelName, Rulebook, level_after
 from hmp_desktop.importer import presets
 from hmp_desktop.importer.table.findings import Entry, Findings
 from hmp_desktop.importer.table.found_table import FoundTable
-from hmp_desktop.importer.table.own_columns import own_cells, own_columns
+from hmp_desktop.importer.table.own_columns import hidden_columns, own_cells, own_columns
 from hmp_desktop.importer.trains.intervals import plausible_interval, shown_interval
 from hmp_desktop.importer.trains.odometers import ReportedKm, read_odometer
 from hmp_desktop.importer.trains.paces import Paces
@@ -32,6 +32,7 @@ class Readings:
     problems: list[Problem] = field(default_factory=list)
     """The rows that say too little to be planned."""
     own_columns: tuple[str, ...] = ()
+    hidden_columns: tuple[str, ...] = ()
 
 
 class ReportReader:
@@ -56,6 +57,7 @@ class ReportReader:
     def read(self, entries: list[Entry]) -> Readings:
         own = own_columns(entries)
         self._result.own_columns = tuple(dict.fromkeys(heading for columns in own.values() for heading in columns))
+        self._result.hidden_columns = tuple(hidden_columns(own))
         odometers = [self._odometer(entry) for entry in entries]
         for entry, odometer in zip(entries, odometers, strict=True):
             self._states.observe(entry)

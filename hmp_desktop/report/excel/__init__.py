@@ -1,1 +1,1 @@
-"""Reports as Excel workbooks, set up for printing. Importing a module from here loads openpyxl."""
+"""Reports as Excel workbooks, set up for printing. Importing a module from here loads XlsxWriter."""

@@ -16,25 +16,26 @@ from hmp_desktop.report.schedule import schedule_table
 from hmp_desktop.report.signature import SignedPage, signed_page
 from hmp_desktop.report.table import ReportTable, clauses, shown
 from hmp_desktop.report.years import months_table
+from hmp_desktop.workbook.xlsx import new_file
 
 _YEARS_CHART_HEIGHT = 130
 
 
 def write_report_book(report: Report, path: Path, paper: Paper, meter: Meter) -> None:
-    book = ReportBook(paper, report.stamp)
-    # Excel has one form of timeline.
-    parts = [part for part in report.parts if part != "trains" or "timeline" not in report.parts]
-    for at, part in enumerate(parts):
-        _add_part(book, report, part, meter.part(at / len(parts), (at + 1) / len(parts)))
-    if book.is_empty:
-        book.new_page(_("Schedule"), [92]).line(_("No delivery falls within this report."))
-    book.save(path)
+    with new_file(path) as file:
+        book = ReportBook(file, paper, report.stamp)
+        # Excel has one form of timeline.
+        parts = [part for part in report.parts if part != "trains" or "timeline" not in report.parts]
+        for at, part in enumerate(parts):
+            _add_part(book, report, part, meter.part(at / len(parts), (at + 1) / len(parts)))
+        if book.is_empty:
+            book.new_page(_("Schedule"), [92]).line(_("No delivery falls within this report."))
 
 
 def write_table_book(table: ReportTable, path: Path, meter: Meter) -> None:
-    book = ReportBook("a4")
-    add_table(book, table.title, table, meter)
-    book.save(path)
+    with new_file(path) as file:
+        book = ReportBook(file, "a4")
+        add_table(book, table.title, table, meter)
 
 
 def _add_part(book: ReportBook, report: Report, part: Part, meter: Meter) -> None:
@@ -93,7 +94,7 @@ def _add_years(book: ReportBook, report: Report, meter: Meter) -> None:
     months = replace(months_table(series), subtitle=table.subtitle, warning=report.warning)
     figures = add_table(book, months.title, months, meter.part(0.5, 1))
     for at, each in enumerate(series):
-        chart = limit_chart(figures.sheet, 2 + 2 * at, len(each.months), each.scale, by_month=True)
+        chart = limit_chart(figures, 2 + 2 * at, len(each.months), each.scale, by_month=True)
         add_chart(page, each.title, chart, _YEARS_CHART_HEIGHT)
     page.break_pages()
 
@@ -101,7 +102,7 @@ def _add_years(book: ReportBook, report: Report, meter: Meter) -> None:
 def _add_summary(book: ReportBook, report: Report) -> None:
     summary = report.summary
     page = book.new_page(_("Summary"), [31, 31, 31])
-    page.sheet.page_setup.fitToHeight = 1
+    page.fit_one_page()
     page.head(report.title, report.extract.description, "")
     colour, fill = (INK, HEADING_FILL) if summary.sound else (BREACH, FLAG_FILL)
     page.line(summary.verdict, CellStyle(size=12, bold=True, colour=colour, fill=fill, align="center"))

@@ -1,12 +1,6 @@
 """Native charts of what is in use against a limit, drawn from a sheet of figures."""
 
-from typing import Any, Literal
-
-from openpyxl.chart import AreaChart, BarChart, LineChart, Reference
-from openpyxl.chart.axis import DateAxis
-from openpyxl.chart.shapes import GraphicalProperties
-from openpyxl.drawing.line import LineProperties
-from openpyxl.drawing.spreadsheet_drawing import AnchorMarker, TwoCellAnchor
+from xlsxwriter.chart import Chart
 
 from hmp_desktop.base.text import _
 from hmp_desktop.report.content import Report
@@ -16,6 +10,7 @@ from hmp_desktop.report.occupancy import LEADING_COLUMNS
 
 _CHART_HEIGHT = 135
 _MOST_SINGLE_DAYS = 100
+_PIXELS_PER_POINT = 4 / 3
 
 
 def add_charts(book: ReportBook, report: Report, figures: ReportSheet) -> None:
@@ -27,7 +22,7 @@ def add_charts(book: ReportBook, report: Report, figures: ReportSheet) -> None:
     page.repeat_rows(3)
     printed = page.rows
     for at, gauge in enumerate(report.gauges):
-        chart = limit_chart(figures.sheet, LEADING_COLUMNS + 2 * at + 1, days, (0, gauge.top))
+        chart = limit_chart(figures, LEADING_COLUMNS + 2 * at + 1, days, (0, gauge.top))
         add_chart(page, gauge.caption, chart, _CHART_HEIGHT)
         if gauge.prints:
             printed = page.rows
@@ -35,42 +30,47 @@ def add_charts(book: ReportBook, report: Report, figures: ReportSheet) -> None:
     page.print_only(printed, _("The charts of daily deliveries are not printed."))
 
 
-def add_chart(page: ReportSheet, caption: str, chart: Any, height: float) -> None:
+def add_chart(page: ReportSheet, caption: str, chart: Chart, height: float) -> None:
     page.line(caption, CellStyle(bold=True))
     page.add([(None, CellStyle())], height)
     page.keep_together(page.rows - 1)
-    corners = AnchorMarker(row=page.rows - 1), AnchorMarker(col=page.columns, row=page.rows)
-    chart.anchor = TwoCellAnchor(_from=corners[0], to=corners[1])
-    page.sheet.add_chart(chart)
+    chart.set_size({"width": page.pixels_across, "height": height * _PIXELS_PER_POINT})
+    page.sheet.insert_chart(page.rows - 1, 0, chart)
 
 
-def limit_chart(sheet: Any, column: int, rows: int, scale: tuple[int, int], by_month: bool = False) -> Any:
+def limit_chart(figures: ReportSheet, column: int, rows: int, scale: tuple[int, int], by_month: bool = False) -> Chart:
     """A column of a table as an area or as bars, under the next column as a dark line. A row is a day or a month."""
+
+    def series(at: int) -> dict[str, object]:
+        name, first, last = figures.sheet.name, HEADING_ROW, HEADING_ROW + rows - 1
+        return {
+            "name": [name, first - 1, at],
+            "categories": [name, first, 0, last, 0],
+            "values": [name, first, at, last, at],
+        }
+
+    workbook = figures.book.file.workbook
     # An area slopes from day to day: seen close, one delivery would be a spike three days wide.
-    used: Any = AreaChart() if rows > _MOST_SINGLE_DAYS and not by_month else BarChart(gapWidth=20 * by_month)
-    unit: Literal["months", "days"] = "months" if by_month else "days"
-    allowed: Any = LineChart()
-    for chart, at in ((used, column), (allowed, column + 1)):
-        chart.add_data(Reference(sheet, at, HEADING_ROW, at, HEADING_ROW + rows), titles_from_data=True)
-        chart.set_categories(Reference(sheet, 1, HEADING_ROW + 1, 1, HEADING_ROW + rows))
-        chart.x_axis = DateAxis(axId=500, crossAx=100, axPos="b", baseTimeUnit=unit, delete=False)
-        chart.y_axis.crossAx, chart.y_axis.delete = 500, False
-    used.series[0].graphicalProperties = GraphicalProperties(solidFill="8DB8E2")
-    allowed.series[0].graphicalProperties = GraphicalProperties(ln=LineProperties(solidFill=INK, w=15_000))
-    allowed.series[0].smooth = False
-    dates, counts = used.x_axis, used.y_axis
-    dates.number_format, dates.majorTickMark, dates.tickLblPos = "yyyy-mm", "out", "low"
+    used = workbook.add_chart({"type": "area" if rows > _MOST_SINGLE_DAYS and not by_month else "column"})
+    used.add_series({**series(column - 1), "fill": {"color": "#8DB8E2"}, "gap": 20 if by_month else 0})
+    allowed = workbook.add_chart({"type": "line"})
+    allowed.add_series({**series(column), "line": {"color": f"#{INK}", "width": 1.25}})
+    used.combine(allowed)
     if by_month:
-        dates.majorTimeUnit, dates.majorUnit = "months", 1 + rows // 8
+        labels = {"num_format": "yyyy-mm", "major_unit_type": "months", "major_unit": 1 + rows // 8}
     elif rows > _MOST_SINGLE_DAYS:
-        dates.majorTimeUnit, dates.majorUnit = "months", 1 + rows // 240
+        labels = {"num_format": "yyyy-mm", "major_unit_type": "months", "major_unit": 1 + rows // 240}
     else:
-        dates.number_format, dates.majorTimeUnit, dates.majorUnit = "yyyy-mm-dd", "days", 1 + rows // 7
-    counts.number_format, counts.scaling.min = "0", scale[0]
-    counts.majorGridlines.spPr = GraphicalProperties(ln=LineProperties(solidFill="D9DEE5"))
-    if scale[1] - scale[0] < 6:
-        # Left to itself, Excel would rule a small count in halves.
-        counts.majorUnit = 1
-    used.legend.position, used.legend.overlay, used.roundedCorners = "b", False, False
-    used += allowed
+        labels = {"num_format": "yyyy-mm-dd", "major_unit_type": "days", "major_unit": 1 + rows // 7}
+    used.set_x_axis({"date_axis": True, "label_position": "low", **labels})
+    used.set_y_axis(
+        {
+            "num_format": "0",
+            "min": scale[0],
+            "major_gridlines": {"visible": True, "line": {"color": "#D9DEE5"}},
+            # Left to itself, Excel would rule a small count in halves.
+            "major_unit": 1 if scale[1] - scale[0] < 6 else None,
+        }
+    )
+    used.set_legend({"position": "bottom"})
     return used

@@ -63,7 +63,8 @@ def add_grid(book: ReportBook, report: Report, meter: Meter) -> None:
         flag = " !" * (train.id in extract.trains_in_breach and bool(train.row.delivery_date))
         height = max(lines_of(name, name_width), lines_of(level + flag, 11)) * LINE_HEIGHT + 1
         page.add([(name, _NAME), (level + flag, _NAME), *_stays(train, extract, starts)], height)
-    page.sheet.print_title_rows, page.sheet.print_title_cols = "1:5", "A:B"
+    page.repeat_rows(5)
+    page.sheet.repeat_columns("A:B")
     page.add(height=6)
     for note in _notes(extract):
         page.line(note, NOTE)

@@ -4,21 +4,16 @@ import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
-from pathlib import Path
-from typing import Any, Literal
+from typing import Literal
 
-from openpyxl.cell import Cell as StyledCell
-from openpyxl.styles import Alignment, Border, Font, PatternFill, Side
-from openpyxl.utils import get_column_letter
-from openpyxl.worksheet.pagebreak import Break
-from openpyxl.worksheet.properties import PageSetupProperties
+from xlsxwriter.format import Format
+from xlsxwriter.worksheet import Worksheet
 
 from hmp_desktop.base.text import _, language
 from hmp_desktop.domain.project import Kept
 from hmp_desktop.report.parts import Paper
 from hmp_desktop.report.table import Value, shown, signatures, width_of
-from hmp_desktop.workbook import xlsx
-from hmp_desktop.workbook.xmltext import xml_safe
+from hmp_desktop.workbook.xlsx import XlsxFile, write_cell, xml_safe
 
 INK, MUTED, RULE, BREACH = "1C2530", "5F6B7A", "9AA5B1", "B23C0C"
 HEADING_FILL, FLAG_FILL, RUSH_FILL = "DCE6F2", "FBE3D6", "FBEECB"
@@ -31,6 +26,7 @@ _SMALLEST_SCALE = 0.65
 _SMALLEST_GRID_SCALE = 0.58
 """Two months, day by day, then fit across A4."""
 _TALLEST_ROW = 409
+_PIXELS_PER_DIGIT = 7
 
 
 @dataclass(frozen=True, slots=True)
@@ -54,77 +50,93 @@ Shape = Literal["table", "list", "grid"]
 """A table lies on its side when it is wide. A long list shrinks to stay upright, and a grid always lies."""
 
 
-class ReportBook(xlsx.XlsxFile):
-    """The project's own writer, with a report's looks."""
+class ReportBook:
+    """The sheets of a report, with its paper, footer and looks."""
 
-    def __init__(self, paper: Paper, footer: str = "") -> None:
-        super().__init__()
-        self.paper, self.footer = paper, footer
-        self._pages: list[ReportSheet] = []
-        self._looks: dict[CellStyle, int] = {}
+    def __init__(self, file: XlsxFile, paper: Paper, footer: str = "") -> None:
+        self.file, self.paper, self.footer = file, paper, footer
+        self._styles: dict[CellStyle, Format] = {}
 
     @property
     def is_empty(self) -> bool:
-        return not self._pages
+        return not self.file.workbook.worksheets()
 
     def new_page(self, name: str, widths: Sequence[float], frozen: str = "", shape: Shape = "table") -> "ReportSheet":
-        self._pages.append(ReportSheet(self, self.add_sheet(name), widths, frozen, shape))
-        return self._pages[-1]
+        return ReportSheet(self, self.file.add_sheet(name), widths, frozen, shape)
 
-    def cell(self, value: Value, look: CellStyle) -> str:
-        """A cell's XML after its address."""
+    def cell(self, value: Value, look: CellStyle) -> tuple[object, Format]:
+        """What the cell holds, and its style."""
         if isinstance(value, Kept):
-            code = value.number_format
-            if code == "General" and not isinstance(value.value, str | int | float):
-                value = Kept(shown(value))
-            return xlsx.content(value.value, self._style_of(replace(look, number_format=code))) or self.cell(None, look)
+            is_time = value.number_format == "General" and not isinstance(value.value, str | int | float)
+            style = self._style_of(replace(look, number_format=value.number_format))
+            return shown(value) if is_time else value.value, style
         if isinstance(value, date) and not look.number_format:
             look = replace(look, number_format="yyyy-mm-dd")
-        style = self._style_of(look)
-        return xlsx.content(value, style) or f' s="{style}"/>'
+        return value, self._style_of(look)
 
-    def save(self, path: Path) -> None:
-        for page in self._pages:
-            self.fill(page.sheet, page.rows, page.columns, page.xml)
-        super().save(path)
-
-    def _style_of(self, look: CellStyle) -> int:
-        if (style := self._looks.get(look)) is None:
-            style = self._looks[look] = _styled(StyledCell(self._pages[0].sheet, row=1, column=1), look).style_id
+    def _style_of(self, look: CellStyle) -> Format:
+        if (style := self._styles.get(look)) is None:
+            style = self._styles[look] = self.file.style(
+                look.number_format or "General",
+                font_name="宋体" if language() == "zh" else "Arial",
+                font_size=look.size,
+                font_color=f"#{look.colour}",
+                bold=look.bold,
+                fill=look.fill,
+                align=look.align,
+                valign="vcenter",
+                indent=look.indent,
+                text_wrap=look.wrap,
+                border=int(look.boxed),
+                border_color=f"#{RULE}",
+            )
         return style
 
 
 class ReportSheet:
     """A sheet, filled from the top."""
 
-    def __init__(self, book: ReportBook, sheet: Any, widths: Sequence[float], frozen: str, shape: Shape) -> None:
-        self.sheet, self.columns, self.repeated_rows = sheet, len(widths), 0
-        self.xml: list[str] = []
+    def __init__(self, book: ReportBook, sheet: Worksheet, widths: Sequence[float], frozen: str, shape: Shape) -> None:
+        self.book, self.sheet, self.columns, self.repeated_rows = book, sheet, len(widths), 0
         self._heights: list[float] = []
         self._joined: set[int] = set()
-        self._book, self._widths = book, widths
+        self._widths = widths
         self._smallest = _SMALLEST_GRID_SCALE if shape == "grid" else _SMALLEST_SCALE
-        for column, width in enumerate(widths, 1):
-            self.sheet.column_dimensions[get_column_letter(column)].width = width
-        self.sheet.sheet_view.showGridLines = False
-        self.sheet.freeze_panes = frozen or None
-        self._set_up_printing(shape)
+        upright, across = _DIGITS_ACROSS[book.paper]
+        widest_upright = {"table": upright * 1.1, "list": upright / self._smallest, "grid": 0}[shape]
+        self._is_lying = sum(widths) > widest_upright
+        self.fits_across = sum(widths) * self._smallest <= across
+        """Whether it can shrink to the width of one page and still be read."""
+        for column, width in enumerate(widths):
+            sheet.set_column_pixels(column, column, round(width * _PIXELS_PER_DIGIT))
+        sheet.hide_gridlines(2)
+        if frozen:
+            sheet.freeze_panes(frozen)
+        self._set_up_printing()
 
     @property
     def rows(self) -> int:
-        return len(self.xml)
+        return len(self._heights)
+
+    @property
+    def pixels_across(self) -> int:
+        return round(sum(self._widths) * _PIXELS_PER_DIGIT)
 
     def add(self, cells: Iterable[SheetCell] = (), height: float = 6) -> None:
-        contents = (self._book.cell(*cell) if cell else "" for cell in cells)
-        size = f' ht="{min(height, _TALLEST_ROW)}" customHeight="1"'
+        row = self.rows
         self._heights.append(min(height, _TALLEST_ROW))
-        self.xml.append(xlsx.row_xml(self.rows, enumerate(contents), size))
+        self.sheet.set_row(row, self._heights[-1])
+        # XlsxWriter passes over a row that has no cell.
+        self.sheet.write_blank(row, 0, None, self.book.file.style())
+        for column, cell in enumerate(cells):
+            if cell:
+                write_cell(self.sheet, row, column, *self.book.cell(*cell))
 
     def merge(self, first: int, last: int, rows: int = 1) -> None:
         """Columns, counted from 1, of the row just added and of those to come."""
         if last > first or rows > 1:
-            corners = get_column_letter(first), self.rows, get_column_letter(last), self.rows + rows - 1
-            self.sheet.merged_cells.add("{}{}:{}{}".format(*corners))
+            # With no value and no style, the cells stay as they were written.
+            self.sheet.merge_range(self.rows - 1, first - 1, self.rows + rows - 2, last - 1, None)
 
     def line(self, text: str, look: CellStyle = PLAIN) -> None:
         """Text across the first printed page. Excel does not fit a merged row to its text, so we do."""
@@ -148,32 +160,37 @@ class ReportSheet:
 
     def break_pages(self) -> None:
         """Excel cannot keep rows together, so every break is set by hand, a little before its own would come."""
-        lying = self.sheet.page_setup.orientation == "landscape"
-        scale = max(min(_DIGITS_ACROSS[self._book.paper][lying] / sum(self._widths), 1), self._smallest)
-        room = _POINTS_DOWN[self._book.paper][lying] * 0.94 / scale
+        scale = max(min(_DIGITS_ACROSS[self.book.paper][self._is_lying] / sum(self._widths), 1), self._smallest)
+        room = _POINTS_DOWN[self.book.paper][self._is_lying] * 0.94 / scale
         repeated = sum(self._heights[: self.repeated_rows])
         used, group, last_end = 0.0, 0.0, 0
+        breaks = []
         for row, height in enumerate(self._heights, 1):
             group += height
             if row not in self._joined:
                 # Some of the margin is given up rather than print a page with a row or two.
                 most = room * 1.04 if used - repeated < room / 10 else room
                 if used + group > most and last_end > self.repeated_rows:
-                    self.sheet.row_breaks.append(Break(id=last_end))
+                    breaks.append(last_end)
                     used = repeated
                 used, group, last_end = used + group, 0.0, row
+        self.sheet.set_h_pagebreaks(breaks)
 
     def repeat_rows(self, count: int) -> None:
         """On every printed page."""
-        self.repeated_rows, self.sheet.print_title_rows = count, f"1:{count}"
+        self.repeated_rows = count
+        self.sheet.repeat_rows(0, count - 1)
+
+    def fit_one_page(self) -> None:
+        if self.fits_across:
+            self.sheet.fit_to_pages(1, 1)
 
     def print_only(self, rows: int, why: str) -> None:
         """These first rows, and no more columns than one page takes."""
         columns = self._across()[0]
         if rows < self.rows or columns < self.columns:
-            self.sheet.print_area = f"A1:{get_column_letter(columns)}{rows}"
-            self.sheet.oddHeader.center.text, self.sheet.oddHeader.center.size = why, 9
-            self.sheet.page_margins.header = 0.3
+            self.sheet.print_area(0, 0, rows - 1, columns - 1)
+            self.sheet.set_header(f"&C&9 {why}")
 
     def sign(self) -> None:
         roles = signatures()
@@ -199,7 +216,7 @@ class ReportSheet:
         return starts
 
     def _across(self) -> tuple[int, float]:
-        most, width = _DIGITS_ACROSS[self._book.paper][1] / self._smallest, 0.0
+        most, width = _DIGITS_ACROSS[self.book.paper][1] / self._smallest, 0.0
         if sum(self._widths) > most:
             # Fonts decide where the first page ends, and a title must not be cut there.
             most *= 0.7
@@ -209,25 +226,21 @@ class ReportSheet:
             width += each
         return len(self._widths), width
 
-    def _set_up_printing(self, shape: Shape) -> None:
-        sheet, setup, width = self.sheet, self.sheet.page_setup, sum(self._widths)
-        upright, across = _DIGITS_ACROSS[self._book.paper]
-        setup.paperSize = 8 if self._book.paper == "a3" else 9
-        widest_upright = {"table": upright * 1.1, "list": upright / self._smallest, "grid": 0}[shape]
-        setup.orientation = "landscape" if width > widest_upright else "portrait"
-        if width * self._smallest <= across:
-            sheet.sheet_properties.pageSetUpPr = PageSetupProperties(fitToPage=True)
-            setup.fitToWidth, setup.fitToHeight = 1, 0
-            sheet.print_options.horizontalCentered = True
+    def _set_up_printing(self) -> None:
+        sheet = self.sheet
+        sheet.set_paper(8 if self.book.paper == "a3" else 9)
+        if self._is_lying:
+            sheet.set_landscape()
+        if self.fits_across:
+            sheet.fit_to_pages(1, 0)
+            sheet.center_horizontally()
         else:
-            # Too wide to shrink onto one page and still be read.
-            setup.scale = round(_SMALLEST_SCALE * 100)
-        margins = sheet.page_margins
-        margins.left = margins.right = 0.5
-        margins.top, margins.bottom, margins.footer = 0.6, 0.7, 0.35
-        sheet.oddFooter.left.text = self._book.footer.replace("&", "&&") or None
-        sheet.oddFooter.left.size = sheet.oddFooter.right.size = 9
-        sheet.oddFooter.right.text = _("Page {page} of {pages}", page="&P", pages="&N")
+            sheet.set_print_scale(round(_SMALLEST_SCALE * 100))
+        sheet.set_margins(left=0.5, right=0.5, top=0.6, bottom=0.7)
+        # &L and &R begin the left and right parts, and &9 sets the size. Excel takes 255 characters in all.
+        left = xml_safe(self.book.footer)[:100].replace("&", "&&")
+        right = _("Page {page} of {pages}", page="&P", pages="&N")
+        sheet.set_footer(f"&L&9 {left}&R&9 {right}", {"margin": 0.35})
 
 
 def lines_of(text: str, width: float) -> int:
@@ -235,17 +248,3 @@ def lines_of(text: str, width: float) -> int:
     room = max(width - 1, 1)
     widths = map(width_of, text.splitlines() or [""])
     return sum(1 if each <= room else math.ceil(each * 1.1 / room) for each in widths)
-
-
-def _styled(cell: Any, look: CellStyle) -> Any:
-    cell.font = Font(
-        name="宋体" if language() == "zh" else "Arial", size=look.size, bold=look.bold, color="FF" + look.colour
-    )
-    cell.alignment = Alignment(horizontal=look.align, vertical="center", wrap_text=look.wrap, indent=look.indent)
-    cell.number_format = xml_safe(look.number_format) or "General"
-    if look.fill:
-        cell.fill = PatternFill("solid", fgColor="FF" + look.fill)
-    if look.boxed:
-        side = Side("thin", color="FF" + RULE)
-        cell.border = Border(side, side, side, side)
-    return cell

@@ -7,8 +7,6 @@ from datetime import date
 from decimal import Decimal
 from itertools import zip_longest
 
-from openpyxl.utils import get_column_letter
-
 from hmp_desktop.base.text import Message
 from hmp_desktop.domain.problems import BadInput, Problem
 from hmp_desktop.domain.project import Kept
@@ -67,13 +65,13 @@ def add_table(
     _add_rows(page, table, widths, meter)
     last_row = page.rows
     if table.rows and not table.has_total and not table.subtotals:
-        page.sheet.auto_filter.ref = f"A{HEADING_ROW}:{get_column_letter(len(table.columns))}{last_row}"
+        page.sheet.autofilter(HEADING_ROW - 1, 0, last_row - 1, len(table.columns) - 1)
     if table.has_total and len(table.rows) <= _MOST_ROWS_ON_ONE_PAGE:
-        page.sheet.page_setup.fitToHeight = 1
+        page.fit_one_page()
     # The headings would be wrong above charts or a second table.
     page.repeat_rows(HEADING_ROW - bool(table.below or table.subtotals))
-    if not page.sheet.sheet_properties.pageSetUpPr.fitToPage:
-        page.sheet.print_title_cols = "A:B"
+    if not page.fits_across:
+        page.sheet.repeat_columns("A:B")
     # A blank row, so that sorting and filtering leave alone what follows.
     page.add(height=6)
     for note in table.notes if table.rows else filter(None, (table.if_empty, *table.notes)):

@@ -77,4 +77,5 @@ def _project_for(request: Request) -> Project | None:
     settings = replace(project.settings, plan_start=None, plan_end=None, fleet_size=None, approved_version="")
     own_columns = tuple(column for column in project.own_columns if column[0] != "fleet")
     project = replace(project, fleet=(), later_visits=(), visits=(), readings=(), km_targets=(), doubts=(), versions=())
-    return replace(project, own_columns=own_columns, settings=settings)
+    hidden = frozenset(column for column in project.hidden_columns if column[0] != "fleet")
+    return replace(project, own_columns=own_columns, hidden_columns=hidden, settings=settings)

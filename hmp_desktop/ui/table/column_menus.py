@@ -131,7 +131,8 @@ def delete_own_column(view: ViewOfSheet, field: Own) -> None:
         table, project = view.cells.table, view.context.document.project
         rows = (edits.with_own_cell(row, field.heading, None) if row.own else row for row in project.rows(table))
         columns = tuple(each for each in project.own_columns if each != (table, field.heading))
-        view.cells.apply(replace(edits.with_rows(project, table, rows), own_columns=columns), _("Delete Column"))
+        project = replace(project, own_columns=columns, hidden_columns=project.hidden_columns - {(table, field.key)})
+        view.cells.apply(edits.with_rows(project, table, rows), _("Delete Column"))
 
 
 def _switch_order(view: ViewOfSheet) -> None:

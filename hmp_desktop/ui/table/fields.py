@@ -9,7 +9,7 @@ from operator import attrgetter
 from typing import Any
 
 from hmp_desktop.base.text import _, listing
-from hmp_desktop.domain.project import Kept, Row
+from hmp_desktop.domain.project import OWN_COLUMN, Kept, Row
 from hmp_desktop.domain.rulebook import level_name
 from hmp_desktop.domain.validate import RANGES, row_problems
 from hmp_desktop.workbook.cells import CellError, as_text, clean, parse_date, parse_share
@@ -120,7 +120,9 @@ class Input(Field):
 
 class Own(Field):
     def __init__(self, heading: str) -> None:
-        super().__init__(f"own:{heading}", heading, _("Your own. It is saved with the project, and changes no plan."))
+        super().__init__(
+            OWN_COLUMN + heading, heading, _("Your own. It is saved with the project, and changes no plan.")
+        )
 
     def value(self, row: Row) -> Kept | None:
         return next((cell for heading, cell in row.own if heading == self.heading), None)

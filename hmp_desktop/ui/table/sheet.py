@@ -213,13 +213,19 @@ class SheetModel(EditableModel):
                 self._assumed[row.id] = [(self.table, row, name) for name in names]
         in_error = {each.field for row in fresh for each in self.problems_of(row) if each.severity == "error"}
         for field in self._inputs:
-            unasked = field.extra and field.key not in self._shown
+            unasked = field.extra and field.key not in self._shown and not self._is_hidden_in_workbook(field)
             if unasked and (field.key in in_error or set(map(attrgetter(field.key), fresh)) - {field.column.blank}):
                 self._shown[field.key] = True
 
+    def _is_shown(self, field: Field) -> bool:
+        return self._shown.get(field.key, not (field.extra or self._is_hidden_in_workbook(field)))
+
+    def _is_hidden_in_workbook(self, field: Field) -> bool:
+        return (self.table, field.key) in self.document.project.hidden_columns
+
     def _arrange(self, rows: Sequence[Row], anew: bool) -> None:
         first, *others = self.all_fields()
-        fields, order = [first, *(each for each in others if self._shown.get(each.key, not each.extra))], self.order
+        fields, order = [first, *filter(self._is_shown, others)], self.order
         if not set(order.allowed) <= set(fields):
             order.allowed, anew = {each: texts for each, texts in order.allowed.items() if each in fields}, True
         if order.sorting and order.sorting[0] not in fields:

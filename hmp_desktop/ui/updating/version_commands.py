@@ -12,6 +12,7 @@ from hmp_desktop.domain.rolling.approval import near_year_of_long_plan
 from hmp_desktop.report.wording import verdict_text
 from hmp_desktop.ui.context import AppContext
 from hmp_desktop.ui.plain import plain_label
+from hmp_desktop.ui.restoring import has_room_for_versions
 from hmp_desktop.workbook import schema
 
 
@@ -21,8 +22,10 @@ def save_version(context: AppContext) -> None:
     if name := _ask_name(
         context, _("Save Version"), hint, versions.free_name(project, _("Plan of {day}", day=date.today()))
     ):
-        context.document.edit(versions.saved(project, name, date.today()), _("Save Version"))
-        context.say(_("Version “{name}” is kept. Save the workbook to store it.", name=name))
+        project = versions.saved(project, name, date.today())
+        if has_room_for_versions(context, project):
+            context.document.edit(project, _("Save Version"))
+            context.say(_("Version “{name}” is kept. Save the workbook to store it.", name=name))
 
 
 def approve_plan(context: AppContext) -> None:
@@ -38,8 +41,10 @@ def approve_plan(context: AppContext) -> None:
     if name := _ask_name(
         context, title, "\n".join(hints), versions.free_name(project, _("Approved {day}", day=date.today()))
     ):
-        context.document.edit(versions.with_approved(versions.saved(project, name, date.today()), name), title)
-        context.say(_("“{name}” is now the approved plan.", name=name))
+        project = versions.saved(project, name, date.today())
+        if has_room_for_versions(context, project):
+            context.document.edit(versions.with_approved(project, name), title)
+            context.say(_("“{name}” is now the approved plan.", name=name))
 
 
 def rename_version(context: AppContext, version: Version) -> None:

@@ -14,6 +14,7 @@ from hmp_desktop.domain.project import Project
 from hmp_desktop.domain.rolling import versions
 from hmp_desktop.solver.search import OnProgress, SearchParameters, ShouldStop
 from hmp_desktop.ui.context import AppContext
+from hmp_desktop.ui.restoring import has_room_for_versions
 from hmp_desktop.ui.years.what_if_form import WhatIfForm
 
 
@@ -47,7 +48,10 @@ class WhatIfCommand(QObject):
         context, project = self._context, self._context.document.project
         name = versions.free_name(project, name)
         version = versions.saved(answer, name, date.today()).versions[-1]
-        context.document.edit(replace(project, versions=(*project.versions, version)), _("What If"))
+        project = replace(project, versions=(*project.versions, version))
+        if not has_room_for_versions(context, project):
+            return
+        context.document.edit(project, _("What If"))
         self.solved.emit(name)
         context.areas.bring_forward("years")
         context.say(_("“{name}” is kept as a version. The working plan has not changed.", name=name))

@@ -1,4 +1,4 @@
-"""Which format a project is saved in, and what becomes of the planner's own things under format 2's names."""
+"""Older formats: what becomes of the planner's own things under format 2's names."""
 
 from dataclasses import replace
 from datetime import date
@@ -9,73 +9,21 @@ import pytest
 
 from hmp_desktop.domain.problems import BadInput
 from hmp_desktop.domain.project import (
-    Capacity,
     FleetRow,
     Kept,
-    KmTarget,
-    LaterVisit,
-    OdometerReading,
-    Period,
     Project,
     Rule,
     Service,
-    Settings,
-    Version,
-    Workshop,
 )
-from hmp_desktop.workbook import snapshot
+from hmp_desktop.workbook import schema, snapshot
 from hmp_desktop.workbook.read import read_workbook
 from hmp_desktop.workbook.write import write_workbook
 from tests.workbook.books import DATA, everything_of_format_2, plain_sheets, save
-
-JAN_1, JAN_9, FEB_1 = date(2027, 1, 1), date(2027, 1, 9), date(2027, 2, 1)
 
 
 def with_train(**fields):
     train = FleetRow(name="A", type="T", level="III", workshop="North", **fields)
     return Project(fleet=(train,), rules=(Rule(type="T", level="V", service_days=30),))
-
-
-def with_period(**fields):
-    return replace(with_train(), calendar=(Period(first=JAN_1, last=FEB_1, **fields),))
-
-
-FORMAT_1 = {
-    "readings": Project(readings=(OdometerReading(train="A", reading_date=JAN_1, total_km=5),)),
-    "km targets": Project(km_targets=(KmTarget(train="A", month=JAN_1, daily_km=1500),)),
-    "visits begun": with_train(visits_begun=2),
-    "the same workshop": with_train(last_workshop="North", planned_workshop="north"),
-    "read on the day of return": with_train(reading_date=JAN_9, last_return=JAN_9),
-    "read in the workshop, with a due date": with_train(reading_date=JAN_1, last_return=JAN_9, due_date=FEB_1),
-    "read after the stay": with_train(reading_date=FEB_1, last_delivery=JAN_1, last_level="V"),
-    "a factor of 1": with_period(mileage_factor=1),
-    "a workshop's name": Project(workshops=(Workshop(name="North"),)),
-    "idle settings": Project(settings=Settings(steering=0, parking_days=0, monthly_spread=Decimal("0.2"), depot="D")),
-}
-FORMAT_2 = {
-    "workshops": Project(workshops=(Workshop(name="North", deliveries_per_day=0),)),
-    "rest days": Project(workshops=(Workshop(name="North", rest_days=(0,)),)),
-    "services": Project(services=(Service(workshop="North"),)),
-    "later visits": replace(with_train(), later_visits=(LaterVisit(train="A", number=2),)),
-    "plan": Project(settings=Settings(follow_up_visits="plan")),
-    "steering": Project(settings=Settings(steering=Decimal("0.25"))),
-    "parking": Project(settings=Settings(parking_days=5)),
-    "caution": Project(settings=Settings(caution="low")),
-    "a factor of 0": with_period(mileage_factor=0),
-    "work": with_period(work="goes on"),
-    "trains in service": with_period(trains_in_service=("A",)),
-    "a firm period": with_period(firm=True),
-    "firm places": Project(capacity=(Capacity(name="Hall", firm=True),)),
-    "another last workshop": with_train(last_workshop="South"),
-    "another planned workshop": with_train(planned_workshop="South"),
-    "a new train": with_train(in_service_from=FEB_1),
-    "retirement": with_train(retires_on=FEB_1),
-    "stored": with_train(stored=True),
-    "read before the return": with_train(reading_date=JAN_1, last_return=JAN_9),
-    "read during a stay that runs": with_train(reading_date=JAN_9, last_delivery=JAN_1, last_level="V"),
-    "only in a version": Project(versions=(Version("Old", JAN_1, with_train(stored=True)),)),
-    "a value that would not fit format 1": with_period(types=("unknown",)),
-}
 
 
 @pytest.fixture
@@ -96,19 +44,12 @@ def again(project, path):
     return read_workbook(path).project
 
 
-@pytest.mark.parametrize("name", [*FORMAT_1, *FORMAT_2])
-def test_only_a_project_that_release_1_would_misread_is_saved_as_format_2(name, path):
-    project = (FORMAT_1 | FORMAT_2)[name]
-    assert again(project, path) == project
-    assert saved_format(path) == (1 if name in FORMAT_1 else 2)
-
-
-def test_new_sheets_columns_and_settings_are_written_only_when_filled(path):
-    write_workbook(with_train(stored=True), path)
+def test_every_save_is_of_format_2_and_has_every_column_and_setting(path):
+    write_workbook(Project(), path)
     book = openpyxl.load_workbook(path)
-    assert book.sheetnames == ["Fleet", "Calendar", "Capacity", "Rules", "Settings"]
-    assert headings(path, "Fleet")[-3:] == ["Last planned date", "Stored", "Remarks"]
-    assert "Steering" not in [cell.value for cell in book["Settings"]["A"]]
+    assert (saved_format(path), book.sheetnames) == (2, ["Fleet", "Calendar", "Capacity", "Rules", "Settings"])
+    assert headings(path, "Fleet") == [column.english for column in schema.FLEET.columns]
+    assert "Steering" in [cell.value for cell in book["Settings"]["A"]]
 
 
 @pytest.mark.parametrize("language", ["en", "zh"])
@@ -149,13 +90,19 @@ def test_new_names_are_read_in_format_1(path):
         ("Calendar", "Trains in service", 58, "E2"),
     ],
 )
-def test_a_column_that_does_not_fit_stays_the_planners_under_its_own_heading(sheet, heading, value, cell, path):
+def test_a_column_that_does_not_fit_stays_the_planners(sheet, heading, value, cell, path):
     loaded = read_workbook(save(path, with_column(sheet, heading, value)))
     row = loaded.project.rows(sheet.lower())[0]
     assert (row.own, row.unread) == (((heading, Kept(value)),), ())
     assert [(each.code, each.sheet, each.cells) for each in loaded.warnings] == [("own-name", sheet, (cell,))]
     assert again(loaded.project, path) == loaded.project
-    assert (saved_format(path), headings(path, sheet)[-1]) == (1, heading)
+    assert (saved_format(path), headings(path, sheet)[-1]) == (2, f"{heading} (own)")
+
+
+def test_a_workbook_with_no_format_is_read_as_format_1(path):
+    sheets = with_column("Fleet", "Stored", "Shed 4")
+    del sheets["Settings"][1]
+    assert read_workbook(save(path, sheets)).project.fleet[0].own == (("Stored", Kept("Shed 4")),)
 
 
 def test_in_format_2_the_same_cell_is_an_error(path):
@@ -178,12 +125,12 @@ def test_in_format_2_the_same_cell_is_an_error(path):
         ("Later visits", [["Train", "Visit"], ["B", "next spring"]]),
     ],
 )
-def test_a_sheet_that_does_not_fit_stays_the_planners_under_its_own_name(name, rows, path):
+def test_a_sheet_that_does_not_fit_stays_the_planners(name, rows, path):
     loaded = read_workbook(save(path, plain_sheets() | {name: rows}))
     assert [(own.name, len(own.cells)) for own in loaded.project.own_sheets] == [(name, 4)]
     assert [(each.code, each.sheet) for each in loaded.warnings] == [("own-name", name)]
     assert again(loaded.project, path) == loaded.project
-    assert (saved_format(path), openpyxl.load_workbook(path).sheetnames[-1]) == (1, name)
+    assert (saved_format(path), openpyxl.load_workbook(path).sheetnames[-1]) == (2, f"{name} (own)")
 
 
 def test_the_planners_things_make_way_when_the_project_needs_their_names(path):
@@ -198,11 +145,11 @@ def test_the_planners_things_make_way_when_the_project_needs_their_names(path):
     )
     assert again(project, path) == project
     assert openpyxl.load_workbook(path).sheetnames[-2:] == ["Services", "Services (own)"]
-    assert headings(path, "Fleet")[-3:] == ["Stored", "Remarks", "Stored (own)"]
+    assert headings(path, "Fleet")[-3:] == ["Visits begun", "Remarks", "Stored (own)"]
     assert read_workbook(path).warnings == ()
 
 
 def test_an_own_column_that_would_fit_is_saved_so_that_it_stays_own(path):
     project = replace(with_train(own=(("Stored", Kept("yes")),)), own_columns=(("fleet", "Stored"),))
     assert again(project, path) == project
-    assert (saved_format(path), headings(path, "Fleet")[-1]) == (1, "Stored (own)")
+    assert (saved_format(path), headings(path, "Fleet")[-1]) == (2, "Stored (own)")

@@ -1,0 +1,163 @@
+"""All that the program knows of older formats. Saving always writes `schema.NEWEST_FORMAT`.
+
+Format 1 is what release 1.0.0 saved, and what a workbook with no Format has. Format 2 added sheets and columns, and
+changed nothing else. They are read in format 1 too, but there a planner may already have used one of their names for
+something else. So in format 1, what does not fit its declaration stays the planner's own.
+
+Recovery copies need no migration: each version has only added keys, and a missing key is a blank.
+"""
+
+from collections.abc import Callable, Iterator
+from operator import attrgetter
+
+from hmp_desktop.base.text import Message, listing
+from hmp_desktop.domain.problems import BadInput, Problem
+from hmp_desktop.domain.project import Period, Project, Table, name_key
+from hmp_desktop.domain.validate import REQUIRED, row_problems
+from hmp_desktop.workbook import schema
+from hmp_desktop.workbook.columns import Sheet
+from hmp_desktop.workbook.grid import GridSheet
+from hmp_desktop.workbook.headings import has_headings
+from hmp_desktop.workbook.locate import locate
+from hmp_desktop.workbook.read_settings import read_settings, stated_format
+from hmp_desktop.workbook.read_table import LoadedSheet, Tables, language_of, project_of, read_table
+
+_SHEETS_OF_FORMAT_2: tuple[Table, ...] = ("workshops", "services", "later_visits", "readings", "km_targets")
+_COLUMNS_OF_FORMAT_2: dict[Table, tuple[str, ...]] = {
+    "fleet": ("planned_workshop", "last_workshop", "in_service_from", "retires_on", "stored", "visits_begun"),
+    "calendar": ("mileage_factor", "types", "work", "trains_in_service", "firm"),
+    "capacity": ("firm",),
+    "settings": (
+        "steering",
+        "parking_days",
+        "caution",
+        "monthly_spread",
+        "lasting_spread",
+        "steered_spread",
+        "bureau",
+        "depot",
+    ),
+    "doubts": ("days",),
+}
+
+
+def add_table(tables: Tables, sheet: Sheet, cells: GridSheet, date1904: bool) -> list[Problem]:
+    """Reads the sheet into `tables`. If it is the planner's own, returns a warning instead."""
+    may_be_own = _is_format_1(tables) and sheet.table in _SHEETS_OF_FORMAT_2
+    if may_be_own and not has_headings(cells, sheet):
+        headings = listing(column.heading(language_of(tables)) for column in sheet.columns[:4])
+        cause = Message("It does not have the headings of the program's sheet, such as {headings}.", headings=headings)
+        return [_own_warning(Problem("no-headings", cause, sheet=cells.name), is_sheet=True)]
+    try:
+        tables[sheet.table] = read_table(sheet, cells, date1904)
+    except BadInput as error:
+        if not may_be_own:
+            raise
+        return [_own_warning(error.problems[0], is_sheet=True)]
+    return []
+
+
+def give_back_misfits(tables: Tables, date1904: bool) -> list[Problem]:
+    """Takes out of `tables` the sheets and columns that are the planner's own. Returns a warning for each."""
+    if not _is_format_1(tables):
+        return []
+    warnings = []
+    own_fields: dict[Table, set[str]] = {}
+    # Giving one back can leave another with names that nothing knows, so look again.
+    while problem := next(_misfits(project_of(tables)), None):
+        table = problem.table
+        assert table
+        (placed,) = locate([problem], tables, language_of(tables))
+        warnings.append(_own_warning(placed, is_sheet=table in _SHEETS_OF_FORMAT_2))
+        if table in _SHEETS_OF_FORMAT_2:
+            del tables[table]
+        else:
+            own_fields.setdefault(table, set()).add(problem.field)
+            tables[table] = _read_again(tables[table], own_fields[table], date1904)
+    return warnings
+
+
+def _is_format_1(tables: Tables) -> bool:
+    return "settings" not in tables or stated_format(tables["settings"]) in (None, 1)
+
+
+def _read_again(loaded: LoadedSheet, own_fields: set[str], date1904: bool) -> LoadedSheet:
+    if loaded.sheet is schema.SETTINGS:
+        return read_settings(loaded.cells, date1904, own_fields)
+    return read_table(loaded.sheet, loaded.cells, date1904, own_fields)
+
+
+def _own_warning(problem: Problem, is_sheet: bool) -> Problem:
+    if is_sheet:
+        cause = Message("This sheet is kept as your own, and the plan does not use it. {why}", why=problem.cause)
+    elif problem.table == "settings":
+        cause = Message("This setting is kept as your own, and the plan does not use it. {why}", why=problem.cause)
+    else:
+        cause = Message("This column is kept as your own, and the plan does not use it. {why}", why=problem.cause)
+    return Problem("own-name", cause, severity="warning", sheet=problem.sheet, cells=problem.cells, found=problem.found)
+
+
+def _misfits(project: Project) -> Iterator[Problem]:
+    """The problems in the sheets and columns that format 2 added."""
+    for sheet in schema.SHEETS.values():
+        yield from _bad_cells(project, sheet)
+        yield from _unknown_names(project, sheet)
+
+
+def _bad_cells(project: Project, sheet: Sheet) -> Iterator[Problem]:
+    fields = sheet.by_field if sheet.table in _SHEETS_OF_FORMAT_2 else _COLUMNS_OF_FORMAT_2.get(sheet.table)
+    if not fields:
+        return
+    values = attrgetter(*fields)
+    blank = values(sheet.row_class())
+    for row in project.rows(sheet.table):
+        if sheet.table in REQUIRED and (row.unread or values(row) != blank):
+            yield from (problem for problem in row_problems(sheet.table, row) if problem.field in fields)
+        else:
+            for cell in row.unread:
+                if cell.field in fields:
+                    yield Problem("unreadable", cell.cause, sheet.table, row.id, cell.field, found=cell.text)
+
+
+def _unknown_names(project: Project, sheet: Sheet) -> Iterator[Problem]:
+    """Any text passes for a name, so a column of names fits only if the project knows one of them."""
+    for field, known_names in _NAME_COLUMNS.get(sheet.table, {}).items():
+        filled = [row for row in project.rows(sheet.table) if getattr(row, field)]
+        if not filled:
+            continue
+        if field == "types" and all(isinstance(row, Period) and row.mileage_factor is not None for row in filled):
+            # These belong to the factors. Without them, a factor meant for another type would hold for every train.
+            continue
+        known = set(map(name_key, known_names(project)))
+        if not any(name_key(name) in known for row in filled for name in _as_names(getattr(row, field))):
+            cause = Message("No name in this column is used elsewhere in the project.")
+            yield Problem("unmatched", cause, sheet.table, filled[0].id, field)
+
+
+def _as_names(value: str | tuple[str, ...]) -> tuple[str, ...]:
+    """A list may also be one name with a comma in it."""
+    return (value,) if isinstance(value, str) else (*value, ",".join(value))
+
+
+def _trains(project: Project) -> Iterator[str]:
+    return (train.name for train in project.fleet)
+
+
+def _types(project: Project) -> Iterator[str]:
+    yield from (train.type for train in project.fleet)
+    yield from (rule.type for rule in project.rules)
+
+
+def _workshops(project: Project) -> Iterator[str]:
+    yield from (train.workshop for train in project.fleet)
+    yield from (row.name for row in project.workshops)
+    yield from (row.workshop for row in project.services)
+    yield from (name for row in project.capacity for name in _as_names(row.workshops))
+    yield from (name for row in project.calendar for name in _as_names(row.workshops))
+
+
+_NAME_COLUMNS: dict[Table, dict[str, Callable[[Project], Iterator[str]]]] = {
+    "fleet": {"planned_workshop": _workshops, "last_workshop": _workshops},
+    "calendar": {"types": _types, "trains_in_service": _trains},
+    "later_visits": {"train": _trains},
+}

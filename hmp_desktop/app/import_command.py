@@ -18,8 +18,7 @@ from hmp_desktop.domain.problems import BadInput, Problem, errors
 from hmp_desktop.domain.project import Doubt
 from hmp_desktop.domain.rolling.update_preview import Changes, changes
 from hmp_desktop.importer.doubts import doubt_text
-from hmp_desktop.importer.importing import Choices, Outcome, import_table
-from hmp_desktop.importer.summary import account_lines, changes_line, outcome_line
+from hmp_desktop.importer.importing import Choices, Outcome, account_lines, changes_line, import_table, outcome_line
 from hmp_desktop.importer.table.source import Source, open_source
 from hmp_desktop.solver.search import Result
 from hmp_desktop.workbook.storage import choose_target, read_project, save_result

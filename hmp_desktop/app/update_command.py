@@ -12,8 +12,7 @@ from hmp_desktop.base.text import _, plural
 from hmp_desktop.domain.evaluate import evaluate
 from hmp_desktop.domain.forecast.service_days import learnt_service_days
 from hmp_desktop.domain.problems import BadInput, errors
-from hmp_desktop.importer.importing import Choices
-from hmp_desktop.importer.summary import account_lines, changes_line, outcome_line
+from hmp_desktop.importer.importing import Choices, account_lines, changes_line, outcome_line
 from hmp_desktop.importer.table.source import open_source
 from hmp_desktop.monthly.month import Month, MovedDate, finish_month
 from hmp_desktop.monthly.replanning import replan_month

@@ -1,11 +1,16 @@
-"""The project's list of doubts from one import to the next. What the planner confirmed does not come back."""
+"""The project's list of doubts from one import to the next. What the planner confirmed does not come back,
+and each doubt says how many days depend on it."""
 
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import replace
-from decimal import Decimal
+from datetime import date
+from decimal import Decimal, InvalidOperation
 
+from hmp_desktop.domain import sizes
 from hmp_desktop.domain.doubts import EXPLANATIONS, topic_of
-from hmp_desktop.domain.project import Doubt
+from hmp_desktop.domain.odometer import due_km
+from hmp_desktop.domain.project import Doubt, FleetRow, Project
+from hmp_desktop.domain.rulebook import Rulebook
 from hmp_desktop.importer.doubts import ORDER
 
 OF_A_PLAN = frozenset(
@@ -19,6 +24,12 @@ _SAME_BY_WHAT_WAS_TAKEN = frozenset(("overdue", "kept-typed", "unread-block", "o
 # Their trains may never be in the project, so no later report would renew them.
 _OF_ROWS_LEFT_OUT = frozenset(("left", "struck-row", "split-number", "no-reading"))
 _PACES = topic_of("slow-start")
+# What `found` and `assumed` are in each of these kinds.
+_TWO_DATES = frozenset(("overrun", "plan-pinned", "future-reading"))
+_TWO_DISTANCES = frozenset(
+    ("wrong-total", "lost-digit", "odd-interval", "no-cycle", "interval", "interval-typed", "interval-kept")
+)
+_TWO_PACES = frozenset(("odd-pace",))
 
 
 def set_apart_explanations(found: Iterable[Doubt]) -> tuple[list[Doubt], list[Doubt]]:
@@ -84,3 +95,37 @@ def _question(doubt: Doubt) -> tuple[str, ...]:
     else:
         detail = doubt.found
     return doubt.train, doubt.kind, doubt.field, detail
+
+
+def with_days_at_stake(doubts: list[Doubt], project: Project) -> list[Doubt]:
+    """By how many days a train's dates would differ if a doubt were answered the other way. A figure that cannot be
+    right is no other answer, so its doubt gets no days."""
+    trains = {train.type: train for train in project.fleet} | {train.name: train for train in project.fleet}
+    book = Rulebook(project.rules)
+    counted = []
+    for doubt in doubts:
+        train = trains.get(doubt.train)
+        days = _days(doubt, train, book) if train and doubt.days is None else 0
+        counted.append(replace(doubt, days=min(days, sizes.MAX_DAYS)) if days else doubt)
+    return counted
+
+
+def _days(doubt: Doubt, train: FleetRow, book: Rulebook) -> int:
+    try:
+        if doubt.kind in _TWO_DATES or (doubt.kind == "kept-typed" and doubt.field.endswith("_date")):
+            return abs((date.fromisoformat(doubt.found) - date.fromisoformat(doubt.assumed)).days)
+        if doubt.kind in _TWO_DISTANCES or (doubt.kind == "kept-typed" and doubt.field in ("total_km", "due_km")):
+            return int(abs(Decimal(doubt.found) - Decimal(doubt.assumed)) / (train.daily_km or 0))
+        if doubt.kind in _TWO_PACES or (doubt.kind == "kept-typed" and doubt.field == "daily_km"):
+            km = _km_to_run(train, book)
+            return int(abs(km / Decimal(doubt.found) - km / Decimal(doubt.assumed)))
+    except (ValueError, InvalidOperation, ZeroDivisionError):
+        # One of the two is blank, or the train has no pace.
+        return 0
+    return 0
+
+
+def _km_to_run(train: FleetRow, book: Rulebook) -> Decimal:
+    rule = book.find(train.type, train.level)
+    due_at = due_km(train, rule) if rule else None
+    return Decimal(due_at.km - train.total_km if due_at and train.total_km is not None else 0)

@@ -4,9 +4,9 @@ from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from datetime import date, timedelta
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
-from hmp_desktop.base.text import Message, language
+from hmp_desktop.base.text import Message, _, language, listing
 from hmp_desktop.domain import edits
 from hmp_desktop.domain.doubts import OF_OWN_PACES, DoubtGroup, group_doubts
 from hmp_desktop.domain.edits import changed
@@ -17,9 +17,9 @@ from hmp_desktop.domain.problems import Problem
 from hmp_desktop.domain.project import Doubt, Project, Rule, Settings, Table
 from hmp_desktop.domain.rolling.defaults import is_forecast, with_defaults
 from hmp_desktop.domain.rolling.update import updated
+from hmp_desktop.domain.rolling.update_preview import Changes
 from hmp_desktop.domain.rushes import calendar_days, with_calendar_extended
 from hmp_desktop.importer import presets, sizing
-from hmp_desktop.importer.days_at_stake import with_days_at_stake
 from hmp_desktop.importer.doubt_list import (
     OF_A_PLAN,
     asked_before,
@@ -28,23 +28,25 @@ from hmp_desktop.importer.doubt_list import (
     set_apart_explanations,
     still_confirmed,
     with_confirmed,
+    with_days_at_stake,
 )
 from hmp_desktop.importer.hand_plan import one_train_each, with_hand_plan
 from hmp_desktop.importer.table import names
 from hmp_desktop.importer.table.account import Account, unread_blocks
 from hmp_desktop.importer.table.findings import Entry, Findings
+from hmp_desktop.importer.table.found_table import FoundTable
 from hmp_desktop.importer.table.rows import Corrections, read_entries
 from hmp_desktop.importer.table.selection import Kind, kind_of, note_unread_blocks, tables_to_read
 from hmp_desktop.importer.table.source import Source
 from hmp_desktop.importer.table.unread_columns import note_unread_columns
 from hmp_desktop.importer.trains import intervals
-from hmp_desktop.importer.trains.history import add_known_history, with_older_readings
 from hmp_desktop.importer.trains.identify import identify, note_shared_numbers
+from hmp_desktop.importer.trains.paces import with_cautious_paces
 from hmp_desktop.importer.trains.reading_checks import check_readings
 from hmp_desktop.importer.trains.reading_days import days_of_readings
 from hmp_desktop.importer.trains.readings import Readings, ReportReader
 from hmp_desktop.importer.trains.renumbering import with_renumbered
-from hmp_desktop.importer.trains.repeats import without_repeats
+from hmp_desktop.importer.trains.repeats import add_known_history, with_older_readings, without_repeats
 from hmp_desktop.importer.trains.statuses import with_statuses, without_departed
 
 _PLAN_DAYS = 365
@@ -108,6 +110,36 @@ class Outcome:
         return self.model.project
 
 
+def outcome_line(outcome: Outcome) -> str:
+    open_doubts = sum(not doubt.checked for doubt in outcome.doubts)
+    if outcome.kind == "plan":
+        return _("Delivery dates read: {count:,}. Doubts: {doubts:,}.", count=outcome.trains, doubts=open_doubts)
+    return _(
+        "Trains read: {count:,}. Due in this plan: {planned:,}. Doubts: {doubts:,}.",
+        count=outcome.trains,
+        planned=len(outcome.model.planned),
+        doubts=open_doubts,
+    )
+
+
+def account_lines(outcome: Outcome) -> list[str]:
+    """What was read and what was not, and the trains that were removed."""
+    removed = [_("Removed from the project: {trains}.", trains=listing(outcome.removed, 20))] if outcome.removed else []
+    return [*outcome.account.lines(), *removed]
+
+
+def changes_line(changes: Changes) -> str:
+    return _(
+        "New: {new:,}. Missing: {missing:,}. Back from the workshop: {back:,}. Windows moved: {moved:,}. "
+        "Deliveries that no longer fit: {unfit:,}.",
+        new=len(changes.new),
+        missing=len(changes.missing),
+        back=len(changes.finished),
+        moved=len(changes.moved),
+        unfit=len(changes.unfit),
+    )
+
+
 def import_table(source: Source, into: Project | None = None, choices: Choices | None = None) -> Outcome:
     """Raises BadInput if the file cannot be used at all."""
     choices = choices or Choices()
@@ -158,7 +190,54 @@ def _import_plan(
 def _import_report(
     entries: list[Entry], into: Project, choices: Choices, findings: Findings, account: Account
 ) -> Outcome:
-    source = findings.source
+    into, report = _match_trains(entries, into, choices, findings)
+    settings = _with_period(into.settings, _with_moved_period(choices, into, report.day), report.day, findings.source)
+    types = _match_rules(report.entries, into.rules, choices, findings)
+    taken = _take_readings(replace(into, settings=settings, rules=types.rules), report, types, choices, findings)
+    missing = tuple(train.name for train in into.fleet if train.name not in report.rows)
+    removed = _to_remove(missing, choices, findings, account)
+    model = _with_forecast_and_limits(_without_trains(taken.project, removed), into, choices)
+
+    found = _doubts_of_trains(report, taken, missing, removed, choices, findings)
+    model, found = _with_dates_of_report(model, taken.entries, found, choices, findings)
+    doubts, explanations = set_apart_explanations(with_days_at_stake(found, model.project))
+    doubts = in_order(with_confirmed(doubts, choices.confirmed), list(report.rows))
+    renewed = (report.rows.keys() - taken.passed_over) | removed | report.departed
+    doubts, kept = merged_doubts(into.doubts, doubts, renewed)
+
+    unknown_types = [_unknown_type(name, first, findings) for name, first in types.unknown.items()]
+    return Outcome(
+        model=replace(model, project=replace(model.project, doubts=(*doubts, *kept))),
+        kind="report",
+        trains=len(report.rows),
+        account=replace(account, older_readings=report.older_readings),
+        doubts=tuple(doubts),
+        explanations=tuple(explanations),
+        problems=(*unknown_types, *taken.problems),
+        unknown_types=tuple(types.unknown),
+        disagreements=tuple(types.disagreements),
+        missing=missing,
+        removed=tuple(name for name in missing if name in removed),
+        rows=report.rows,
+        asked_before=asked_before(into.doubts, doubts),
+    )
+
+
+class _Report(NamedTuple):
+    entries: list[Entry]
+    """One for each train that has not left."""
+    rows: dict[str, Entry]
+    """The same, by name."""
+    days: dict[FoundTable, date]
+    day: date
+    """Of the newest reading."""
+    older_readings: int
+    departed: set[str]
+    """The trains that it shows as scrapped or transferred."""
+
+
+def _match_trains(entries: list[Entry], into: Project, choices: Choices, findings: Findings) -> tuple[Project, _Report]:
+    """Which train each row is. The project gets the new numbers and the older readings that the rows show."""
     identify(entries, into, findings)
     days = days_of_readings(entries, choices.start, findings)
     entries, older = without_repeats(entries, findings)
@@ -167,63 +246,79 @@ def _import_report(
     into = with_older_readings(with_renumbered(entries, into, findings), older)
     entries, departed = without_departed(entries, into, findings)
     add_known_history(entries, into)
+    day = max(days.values(), default=None) or _day_before_list(entries)
     rows = {entry.name: entry for entry in entries}
-    report_day = max(days.values(), default=None) or _day_before_list(entries)
-    if choices.moves_period:
-        choices = _with_moved_period(choices, into, report_day)
-    settings = _with_period(into.settings, choices, report_day, source)
+    return into, _Report(entries=entries, rows=rows, days=days, day=day, older_readings=len(older), departed=departed)
 
-    rules = intervals.rules_for(entries, into.rules, choices.like)
-    unknown = _without_rules(entries, rules)
-    entries = [entry for entry in entries if entry.type not in unknown]
-    differing = intervals.disagreements(entries, rules)
+
+class _Types(NamedTuple):
+    rules: tuple[Rule, ...]
+    unknown: dict[str, Entry]
+    """The first entry of each type that has no rules."""
+    disagreements: list[intervals.Disagreement]
+
+
+def _match_rules(entries: list[Entry], rules: tuple[Rule, ...], choices: Choices, findings: Findings) -> _Types:
+    rules = intervals.rules_for(entries, rules, choices.like)
+    first_of = {entry.type: entry for entry in reversed(entries)}
+    unknown = {name: first_of[name] for name in sorted(first_of) if not presets.has_rules(name, rules)}
+    differing = intervals.disagreements([entry for entry in entries if entry.type not in unknown], rules)
     rules = intervals.following_report(rules, differing, choices.keep_rule, findings)
-    project = replace(into, rules=rules, settings=settings)
+    return _Types(rules=rules, unknown=unknown, disagreements=differing)
 
-    shown = {each.type: (each.report_km, each.type not in choices.keep_rule) for each in differing}
-    read = ReportReader(project, findings, days, shown, choices.in_workshop).read(entries)
+
+class _Taken(NamedTuple):
+    project: Project
+    entries: list[Entry]
+    """Those whose type has rules."""
+    passed_over: frozenset[str]
+    """The trains whose row was too old to use."""
+    notes: tuple[Doubt, ...]
+    problems: tuple[Problem, ...]
+
+
+def _take_readings(project: Project, report: _Report, types: _Types, choices: Choices, findings: Findings) -> _Taken:
+    entries = [entry for entry in report.entries if entry.type not in types.unknown]
+    shown = {each.type: (each.report_km, each.type not in choices.keep_rule) for each in types.disagreements}
+    read = ReportReader(project, findings, report.days, shown, choices.in_workshop).read(entries)
     check_readings(read.readings, project, findings)
-    readings = [reading for _entry, reading in read.readings]
-    update = updated(project, readings, choices.pace == "cautious", choices.replace_typed)
-    project = with_statuses(update.project, [each for each in entries if each.name not in update.passed_over], departed)
+    update = updated(project, [reading for _entry, reading in read.readings], choices.replace_typed)
+    project, used = update.project, [entry for entry in entries if entry.name not in update.passed_over]
+    if choices.pace == "cautious":
+        project = with_cautious_paces(project, used, findings)
+    project = _with_own_columns(with_statuses(project, used, report.departed), read)
+    return _Taken(project, entries, passed_over=update.passed_over, notes=update.notes, problems=tuple(read.problems))
 
-    missing = tuple(train.name for train in into.fleet if train.name not in rows)
-    gone = _to_remove(missing, choices, findings, account)
-    model = _with_limits(_with_own_columns(_without_trains(project, gone), read), into, choices)
 
-    explained = gone | {doubt.train for doubt in findings.doubts if doubt.kind in ("left-kept", "struck-row")}
+def _doubts_of_trains(
+    report: _Report,
+    taken: _Taken,
+    missing: tuple[str, ...],
+    removed: frozenset[str],
+    choices: Choices,
+    findings: Findings,
+) -> list[Doubt]:
+    """All that was noticed, less what another doubt explains or the forecast does not depend on."""
+    explained = removed | {doubt.train for doubt in findings.doubts if doubt.kind in ("left-kept", "struck-row")}
     split = {names.number_in(doubt.train) for doubt in findings.doubts if doubt.kind == "split-number"}
-    explained |= {name for name in missing if names.number_in(name) in split}
-    doubts = [doubt for doubt in findings.doubts if doubt.train not in update.passed_over | gone]
-    doubts += [_placed(note, findings, rows) for note in update.notes]
-    doubts += [Doubt(train=name, kind="missing", source=source.path.name) for name in missing if name not in explained]
-    stopped = {note.train for note in update.notes if note.kind == "gone"}
+    unexplained = [name for name in missing if name not in explained and names.number_in(name) not in split]
+    left_out = taken.passed_over | removed
+    doubts = [doubt for doubt in findings.doubts if doubt.train not in left_out]
+    doubts += [_placed(note, findings, report.rows) for note in taken.notes]
+    doubts += [Doubt(train=name, kind="missing", source=findings.source.path.name) for name in unexplained]
+    stopped = {note.train for note in taken.notes if note.kind == "gone"}
     doubts = [doubt for doubt in doubts if not (doubt.train in stopped and doubt.kind in ("overdue", "parked"))]
-    if choices.pace == "forecast":
-        doubts = [doubt for doubt in doubts if doubt.kind not in OF_OWN_PACES]
-    if dated := [entry for entry in entries if "delivery_date" in entry.values]:
-        of_dates = Findings(source, findings.tables, doubts)
-        model = build_model(with_hand_plan(model, dated, choices.pin, of_dates)[0], model)
-    doubts, explanations = set_apart_explanations(with_days_at_stake(doubts, model.project))
-    doubts = in_order(with_confirmed(doubts, choices.confirmed), list(rows))
-    doubts, kept = merged_doubts(into.doubts, doubts, (rows.keys() - update.passed_over) | gone | departed)
-    model = replace(model, project=replace(model.project, doubts=(*doubts, *kept)))
+    return [doubt for doubt in doubts if not (choices.pace == "forecast" and doubt.kind in OF_OWN_PACES)]
 
-    return Outcome(
-        model,
-        "report",
-        len(rows),
-        replace(account, older_readings=len(older)),
-        tuple(doubts),
-        tuple(explanations),
-        problems=(*(_unknown_type(name, first, findings) for name, first in unknown.items()), *read.problems),
-        unknown_types=tuple(unknown),
-        disagreements=tuple(differing),
-        missing=missing,
-        removed=tuple(name for name in missing if name in gone),
-        rows=rows,
-        asked_before=asked_before(into.doubts, doubts),
-    )
+
+def _with_dates_of_report(
+    model: Model, entries: list[Entry], doubts: list[Doubt], choices: Choices, findings: Findings
+) -> tuple[Model, list[Doubt]]:
+    """A report may have a column of planned deliveries too. Its doubts join the others."""
+    of_dates = Findings(findings.source, findings.tables, doubts)
+    if dated := [entry for entry in entries if "delivery_date" in entry.values]:
+        model = build_model(with_hand_plan(model, dated, choices.pin, of_dates)[0], model)
+    return model, of_dates.doubts
 
 
 def _to_remove(missing: tuple[str, ...], choices: Choices, findings: Findings, account: Account) -> frozenset[str]:
@@ -234,12 +329,6 @@ def _to_remove(missing: tuple[str, ...], choices: Choices, findings: Findings, a
     unread |= {names.number_in(doubt.train) for doubt in findings.doubts if doubt.kind == "split-number"}
     departed = {doubt.train for doubt in findings.doubts if doubt.kind == "left-kept"}
     return frozenset(name for name in missing if name in departed or names.number_in(name) not in unread)
-
-
-def _without_rules(entries: list[Entry], rules: tuple[Rule, ...]) -> dict[str, Entry]:
-    """The first entry of each such type."""
-    of_each_type = {entry.type: entry for entry in reversed(entries)}
-    return {name: of_each_type[name] for name in sorted(of_each_type) if not presets.has_rules(name, rules)}
 
 
 def _without_trains(project: Project, gone: frozenset[str]) -> Project:
@@ -261,7 +350,7 @@ def _with_own_columns(project: Project, read: Readings) -> Project:
     return replace(project, own_columns=tuple(dict.fromkeys(columns)), hidden_columns=project.hidden_columns | hidden)
 
 
-def _with_limits(project: Project, into: Project, choices: Choices) -> Model:
+def _with_forecast_and_limits(project: Project, into: Project, choices: Choices) -> Model:
     """Limits that are only presets are fitted to the first fleet that they meet, and never again."""
     if project.settings.mark("fleet_size") == "assumed":
         project = replace(project, settings=changed(project.settings, fleet_size=None))
@@ -300,7 +389,7 @@ def _day_before_list(entries: list[Entry]) -> date:
 def _with_moved_period(choices: Choices, into: Project, report_day: date) -> Choices:
     """An old report does not take a plan that is under way back in time."""
     old_start, old_end = into.settings.plan_start, into.settings.plan_end
-    if old_start is None:
+    if old_start is None or not choices.moves_period:
         return choices
     # A report cannot show that a delivery planned for its own day was missed.
     has_delivery = any(train.delivery_date == report_day for train in into.fleet)

@@ -7,22 +7,32 @@ from decimal import Decimal
 
 import numpy as np
 
-from hmp_desktop.base.text import _
+from hmp_desktop.base.text import _, language
 from hmp_desktop.domain.arrays import Ints
 from hmp_desktop.domain.edits import AnyRow, marked
 from hmp_desktop.domain.evaluate import evaluate
 from hmp_desktop.domain.limits import fleet_size, rate_room
 from hmp_desktop.domain.model import Model, build_model
 from hmp_desktop.domain.options import OptionTable, option_table
-from hmp_desktop.domain.project import Capacity, Number, Project
+from hmp_desktop.domain.project import Capacity, Number, Project, Settings
 from hmp_desktop.domain.rushes import usual_rushes
-from hmp_desktop.importer.presets import presets
+from hmp_desktop.importer.presets import preset_rules, presets
 
 _MOST_LEVELLED = 3_000
 _LONGEST_WAIT = 30
 """A lapsed train must not wait for years just to keep a guessed limit."""
 _DAYS_AFTER_THE_END = 240
 """A window that opens on Plan end, and the stay that follows it."""
+
+
+def new_project(today: date) -> Project:
+    """An empty one to type a fleet into, for a year from the first of next month."""
+    start, usual = (today.replace(day=1) + timedelta(31)).replace(day=1), presets()["template"]
+    settings = Settings(plan_start=start, plan_end=start.replace(year=start.year + 1) - timedelta(1))
+    # Of the first few trains typed, the usual rate would let none in.
+    settings = marked(settings, "assumed", fleet_size=usual["trains"])
+    rules = tuple(rule for train_type in usual["types"] for rule in preset_rules(train_type))
+    return with_usual_limits(Project(rules=rules, settings=settings, language=language()), usual["trains"])
 
 
 def with_usual_limits(project: Project, size: int) -> Project:

@@ -10,7 +10,7 @@ from hmp_desktop.domain.model import build_model
 from hmp_desktop.domain.project import FleetRow
 from hmp_desktop.domain.rulebook import Rulebook
 from hmp_desktop.importer import presets, sizing
-from hmp_desktop.importer.template import new_project
+from hmp_desktop.importer.sizing import new_project
 from tests import cases
 from tests.importer.reports import imported, kinds, on, report, row, window_of
 

@@ -12,7 +12,6 @@ from hmp_desktop.domain.model import terms_of
 from hmp_desktop.domain.names import last_workshop
 from hmp_desktop.domain.odometer import due_km, exact, whole_km
 from hmp_desktop.domain.project import Doubt, FinishedVisit, FleetRow, MarkKind, Project, mark_text, name_key
-from hmp_desktop.domain.rolling.pace import cautious
 from hmp_desktop.domain.rolling.progress import ONE_VISIT_DAYS, standing
 from hmp_desktop.domain.rolling.renumbering import with_visits_renumbered
 from hmp_desktop.domain.rolling.sightings import RUNNING_KM, likely_return, stopped_for_visit
@@ -67,13 +66,11 @@ class Update:
     """The trains whose row was too old to use, by name."""
 
 
-def updated(
-    project: Project, readings: Iterable[Reading], cautious_pace: bool = True, replace_typed: bool = False
-) -> Update:
+def updated(project: Project, readings: Iterable[Reading], replace_typed: bool = False) -> Update:
     """Trains are matched by name; those that the report lacks are kept."""
     readings = list(readings)
     newest = max((day for each in readings if (day := each.train.reading_date)), default=None)
-    updater = _Updater(project, newest, cautious_pace, replace_typed)
+    updater = _Updater(project, newest, replace_typed)
     fleet = list(project.fleet)
     places = {name_key(train.name): place for place, train in enumerate(fleet)}
     for reading in readings:
@@ -90,7 +87,7 @@ def updated(
 
 
 class _Updater:
-    def __init__(self, project: Project, newest: date | None, cautious_pace: bool, replace_typed: bool) -> None:
+    def __init__(self, project: Project, newest: date | None, replace_typed: bool) -> None:
         self.notes: list[Doubt] = []
         self.visits = list(project.visits)
         self.passed_over: set[str] = set()
@@ -100,7 +97,6 @@ class _Updater:
         self._terms = terms_of(project)
         self._book = self._terms.rulebook
         self._newest = newest
-        self._cautious = cautious_pace
         self._replace_typed = replace_typed
 
     def refreshed(self, train: FleetRow, reading: Reading) -> FleetRow:
@@ -139,7 +135,7 @@ class _Updater:
         return self.planned(draft.train(), reading)
 
     def planned(self, train: FleetRow, reading: Reading) -> FleetRow:
-        """The train with its last visit placed in time, and at the pace that was chosen."""
+        """The train with its last visit placed in time."""
         if reading.delivery and train.level:
             return self._sent(train, reading.delivery, "imported")
         if reading.in_workshop and train.level and train.reading_date:
@@ -154,14 +150,8 @@ class _Updater:
                     went = planned
                 return self._sent(train, went, None if reading.confirmed else "assumed", "workshop")
         if self._newest and train.last_return and train.last_return > self._newest and not train.last_delivery:
-            train = self._away_until_return(train)
-        rule = self._book.find(train.type, train.level)
-        if not (self._cautious and rule):
-            return train
-        safer = cautious(train, rule)
-        if safer.due_date != train.due_date or (safer.daily_km or 0) > 3 * (train.daily_km or 0):
-            self._note(train, "lapse-early", "depot_lapse_date", train.depot_lapse_date)
-        return safer
+            return self._away_until_return(train)
+        return train
 
     def _away_until_return(self, train: FleetRow) -> FleetRow:
         """A return after the report's own day is an expected one, and until then the train takes a place."""

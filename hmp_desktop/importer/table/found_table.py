@@ -6,16 +6,17 @@ from dataclasses import dataclass, replace
 from datetime import date
 from functools import cached_property
 
-from hmp_desktop.importer.table import contents
+from hmp_desktop.importer.table import contents, headings
 from hmp_desktop.importer.table.headings import Meaning
 from hmp_desktop.workbook.addresses import address
-from hmp_desktop.workbook.cells import CellError, parse_date
+from hmp_desktop.workbook.cells import Cell, CellError, parse_date
 from hmp_desktop.workbook.grid import GridSheet
 
 _DATE_IN_TEXT = re.compile(r"(?<!\d)(20\d\d ?[-/.年] ?\d\d? ?[-/.月] ?\d\d?|20\d{6})(?!\d)")
 _TELL_THE_LAST_VISIT = frozenset(("km_at_last_return", "km_since", "due_km", "last_return"))
 _TELL_THE_DUE_DAY = frozenset(("total_km", "km_since", "due_date"))
 """A report needs one of these columns."""
+_GROUPED = re.compile(r"[1-9]\d{0,2}(?:,\d{3}(?![^,])){1,2}")
 
 
 @dataclass(frozen=True, eq=False)
@@ -107,3 +108,24 @@ def date_in(text: str) -> date | None:
         return max(filter(None, map(parse_date, _DATE_IN_TEXT.findall(text))), default=None)
     except CellError:
         return None
+
+
+def split_number(cells: list[Cell], table: FoundTable) -> tuple[int, str] | None:
+    """In a CSV file, 3,471,000 without quotation marks is three cells, and pushes the rest of its row to the right.
+    Gives the column and the text of the row's first such number, if the row shows that it was pushed."""
+    for field, place in table.columns.items():
+        cell = cells[place]
+        if not (isinstance(cell, str) and 0 < len(cell) <= 3 and headings.COLUMNS[field].kind == "number"):
+            continue
+        if (match := _GROUPED.match(",".join(map(str, cells[place : place + 3])))) and _is_pushed(cells, table, place):
+            return place, match[0]
+    return None
+
+
+def _is_pushed(cells: list[Cell], table: FoundTable, start: int) -> bool:
+    """Figures in 万公里 have three digits too, but they leave every cell under its own heading."""
+    after = table.span.stop
+    if after < len(cells) and cells[after] != "" and table.sheet.rows[table.heading_row][after] == "":
+        return True
+    kinds = ((place, headings.COLUMNS[field].kind) for field, place in table.columns.items() if place > start)
+    return any(contents.contradicts(cells[place], kind) for place, kind in kinds if kind in ("date", "level"))

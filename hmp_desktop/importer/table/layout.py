@@ -5,10 +5,9 @@ from dataclasses import dataclass, replace
 from itertools import groupby
 
 from hmp_desktop.importer.table import contents, headings, memory
-from hmp_desktop.importer.table.found_table import FoundTable
+from hmp_desktop.importer.table.found_table import FoundTable, split_number
 from hmp_desktop.importer.table.heading_rows import MOST_ROWS, HeadingReader
 from hmp_desktop.importer.table.rivals import with_rivals_settled
-from hmp_desktop.importer.table.split_numbers import split_number
 from hmp_desktop.workbook.cells import Cell, as_text
 from hmp_desktop.workbook.grid import GridSheet
 

@@ -1,7 +1,7 @@
 """A table's rows as values: one entry a train, with a doubt for every cell and row that could not be used."""
 
 import re
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from datetime import date
 from decimal import Decimal
 from functools import lru_cache
@@ -12,12 +12,10 @@ from hmp_desktop.domain import sizes
 from hmp_desktop.domain.odometer import whole_km
 from hmp_desktop.domain.validate import RANGES
 from hmp_desktop.importer.table import contents, headings, names
-from hmp_desktop.importer.table.date_order import day_if_shifted, put_year_first
 from hmp_desktop.importer.table.findings import Entry, Findings
-from hmp_desktop.importer.table.found_table import FoundTable
+from hmp_desktop.importer.table.found_table import FoundTable, split_number
 from hmp_desktop.importer.table.source import TableKey
-from hmp_desktop.importer.table.split_numbers import split_number
-from hmp_desktop.workbook.cells import Cell, CellError, ErrorCell, as_text, is_blank, parse_level
+from hmp_desktop.workbook.cells import Cell, CellError, ErrorCell, as_text, is_blank, parse_date, parse_level
 from hmp_desktop.workbook.columns import BLANK_WORDS
 
 Corrections = Mapping[tuple[tuple[TableKey, int], str], str]
@@ -44,6 +42,9 @@ ODOMETER = ("total_km", "km_at_last_return", "km_since", "due_km")
 _VITAL = (*ODOMETER, "reading_date", "last_return", "due_date", "depot_lapse_date", "daily_km")
 _UNITS_OF_CARS = {8: 1, 16: 2, 17: 2}
 _LIMITS = {**RANGES["fleet"], "km_since": (0, sizes.MAX_KM)}
+_YEAR_LAST = re.compile(r"\s*(\d\d?)[-/.](\d\d?)[-/.](\d{4})(?!\d)", re.ASCII)
+_WITH_ZONE = re.compile(r"\s*(\d{4}[-/]\d\d?[-/]\d\d?)[T ]\d[\d:. ]*[ZUG+-].*", re.IGNORECASE)
+_FEWEST_PROOFS = 3
 
 
 def read_entries(findings: Findings, corrections: Corrections) -> list[Entry]:
@@ -273,3 +274,35 @@ def _names_a_train(entry: Entry, findings: Findings) -> bool:
     may_be_a_train = "name" in entry.faults or (not is_signed and re.search(r"\d{4}(?![-/.年]\d)", " ".join(texts)))
     findings.note("no-train" if may_be_a_train else "note-row", findings.cell(entry, "name"), found, name="name")
     return False
+
+
+def put_year_first(columns: Sequence[list[Cell]]) -> tuple[str, str] | None:
+    """03/04/2027 alone is ambiguous, but a file that also has 25/03/2027 has shown that it puts the day first.
+
+    Rewrites the dates if all that can tell agree on the order. Gives an ambiguous one and its new form.
+    """
+    found = [
+        (cells, place, match)
+        for cells in columns
+        for place, cell in enumerate(cells)
+        if isinstance(cell, str) and (match := _YEAR_LAST.match(cell))
+    ]
+    day_first, month_first = (sum(int(match[part]) > 12 for _cells, _place, match in found) for part in (1, 2))
+    if (day_first and month_first) or day_first + month_first < _FEWEST_PROOFS:
+        return None
+    example = None
+    for cells, place, match in found:
+        day, month = (int(match[part]) for part in ((1, 2) if day_first else (2, 1)))
+        cells[place] = text = f"{match[3]}-{month:02}-{day:02}"
+        if day <= 12 and day != month:
+            example = example or (match[0].strip(), text)
+    return example
+
+
+def day_if_shifted(cell: Cell) -> date | None:
+    """The day in China of a time with a zone, if that is not the day that is written."""
+    match = _WITH_ZONE.fullmatch(cell) if isinstance(cell, str) and len(cell) > 16 else None
+    try:
+        return day if match and (day := parse_date(cell)) != parse_date(match[1]) else None
+    except CellError:
+        return None

@@ -1,11 +1,16 @@
-"""Each train's own pace: its km since the last return over the days since, or else the median of its type."""
+"""The pace that one report shows. A train's own is its km since the last return over the days since, or else the
+median of its type. The cautious pace raises that until no window ends after the depot's lapse date."""
 
 import statistics
-from datetime import date
+from dataclasses import replace
+from datetime import date, timedelta
 from fractions import Fraction
 
-from hmp_desktop.domain.odometer import exact, whole_km
-from hmp_desktop.domain.project import MarkKind, Number, Project
+from hmp_desktop.domain import sizes
+from hmp_desktop.domain.draft import Draft
+from hmp_desktop.domain.odometer import due_km, exact, whole_km
+from hmp_desktop.domain.project import FleetRow, MarkKind, Number, Project, Rule
+from hmp_desktop.domain.rulebook import Rulebook
 from hmp_desktop.importer.presets import presets
 from hmp_desktop.importer.table.findings import Entry, Findings
 from hmp_desktop.importer.trains.odometers import ReportedKm
@@ -88,3 +93,45 @@ def _possible(pace: Number | None, entry: Entry) -> bool:
     if "daily_km" in entry.values:
         return entry.values["daily_km"] >= 1
     return pace is not None and _POSSIBLE_KM[0] <= pace <= _POSSIBLE_KM[1]
+
+
+def with_cautious_paces(project: Project, entries: list[Entry], findings: Findings) -> Project:
+    """For the trains of these rows."""
+    book, rows, fleet = Rulebook(project.rules), {entry.name: entry for entry in entries}, []
+    for train in project.fleet:
+        rule = book.find(train.type, train.level) if train.name in rows else None
+        safer = _cautious(train, rule) if rule else train
+        if safer.due_date != train.due_date or (safer.daily_km or 0) > 3 * (train.daily_km or 0):
+            findings.add(rows[train.name], "lapse-early", "depot_lapse_date", train.depot_lapse_date)
+        fleet.append(safer)
+    return replace(project, fleet=tuple(fleet))
+
+
+def _cautious(train: FleetRow, rule: Rule) -> FleetRow:
+    """The train at the smallest whole Daily km, not below its present one, at which its window ends by the lapse
+    date. Margin and reserve are left out, so that they remain a safety on top. Typed values stay."""
+    lapse, pace, late_km = train.depot_lapse_date, whole_km(train.daily_km or 0), exact(rule.late_km or 0)
+    if lapse is None or pace < 1:
+        return train
+    if train.last_return and rule.interval_days and (lapse - train.last_return).days >= rule.interval_days:
+        return train
+    if train.due_date:
+        days, km = (lapse - train.due_date).days, late_km
+    elif train.reading_date and train.total_km is not None and (due_at := due_km(train, rule)):
+        # Until a return that is later than the reading, the odometer stands still.
+        running_from = max(train.reading_date, train.last_return or train.reading_date)
+        days, km = (lapse - running_from).days, exact(due_at.km - train.total_km) + late_km
+    else:
+        return train
+    if km // pace <= days:
+        return train
+    draft = Draft(train)
+    if draft.typed("daily_km") or draft.typed("due_date"):
+        return train
+    # floor(km / pace) <= days  is  pace > km / (days + 1).
+    if days >= 0 and (needed := km // (days + 1) + 1) <= sizes.MAX_DAILY_KM:
+        draft.put("derived", daily_km=needed)
+    else:
+        # No pace does it, as when the lapse date lies before the reading.
+        draft.put("assumed", due_date=lapse - timedelta(min(late_km // pace, sizes.MAX_DAYS)))
+    return draft.train()

@@ -6,8 +6,9 @@ from datetime import date
 from typing import Any
 
 from hmp_desktop.base.text import Message
+from hmp_desktop.domain.draft import mark_of
 from hmp_desktop.domain.problems import Problem
-from hmp_desktop.domain.project import Project, Rule, Unread
+from hmp_desktop.domain.project import FleetRow, Kept, MarkKind, Project, Rule, Unread
 from hmp_desktop.domain.rolling.stays import counter_of
 from hmp_desktop.domain.rolling.update import Reading
 from hmp_desktop.domain.rulebook import LevelName, Rulebook, level_after
@@ -19,11 +20,11 @@ from hmp_desktop.importer.trains.intervals import plausible_interval, shown_inte
 from hmp_desktop.importer.trains.odometers import ReportedKm, read_odometer
 from hmp_desktop.importer.trains.paces import Paces
 from hmp_desktop.importer.trains.states import States
-from hmp_desktop.importer.trains.train_row import TrainRow
 from hmp_desktop.workbook.cells import as_text
 
 _USUAL_INTERVAL_KM = 1_200_000
 _TELL_THE_DUE_DAY = ("total_km", "km_since", "due_date", "km_at_last_return", "due_km", "reading_date")
+_SET_APART = frozenset(("km_since", "delivery_date", "pinned", "actual_delivery"))
 
 
 @dataclass
@@ -33,6 +34,33 @@ class Readings:
     """The rows that say too little to be planned."""
     own_columns: tuple[str, ...] = ()
     hidden_columns: tuple[str, ...] = ()
+
+
+class TrainRow:
+    """A report's row on its way to being a train: its values, and the mark of each that is not simply imported."""
+
+    __slots__ = ("entry", "kinds", "unread", "values")
+
+    def __init__(self, entry: Entry) -> None:
+        self.entry = entry
+        self.values: dict[str, Any] = entry.values | {"name": entry.name, "type": entry.type}
+        for name in _SET_APART:
+            self.values.pop(name, None)
+        self.kinds: dict[str, MarkKind] = {}
+        self.unread: tuple[Unread, ...] = ()
+
+    def put(self, kind: MarkKind, /, **values: Any) -> None:
+        for name, value in values.items():
+            if value is None:
+                self.values.pop(name, None)
+            else:
+                self.values[name], self.kinds[name] = value, kind
+
+    def train(self, own: tuple[tuple[str, Kept], ...]) -> FleetRow:
+        typed = self.entry.corrected | {"name"}
+        kinds = self.kinds
+        marks = [mark_of(name, kinds.get(name, "imported"), v) for name, v in self.values.items() if name not in typed]
+        return FleetRow(marks=tuple(marks), unread=self.unread, own=own, **self.values)
 
 
 class ReportReader:

@@ -12,11 +12,10 @@ from hmp_desktop.base.text import _
 from hmp_desktop.domain.problems import BadInput
 from hmp_desktop.ui.context import AppContext
 from hmp_desktop.ui.importing.monthly.commands import MonthlyCommands
-from hmp_desktop.ui.importing.purpose import Purpose
 from hmp_desktop.ui.steering_question import with_steering_asked
 
 if TYPE_CHECKING:
-    from hmp_desktop.ui.importing.trial import Trial
+    from hmp_desktop.ui.importing.trial import Purpose, Trial
 
 _EXTENSIONS = "*.xlsx *.xlsm *.xls *.ods *.et *.csv *.tsv *.txt *.htm *.html *.mht *.xml"
 
@@ -27,13 +26,13 @@ class ImportCommands(QObject):
         self._context, self._monthly = context, monthly
         self._busy = False
 
-    def choose_file(self, purpose: Purpose) -> None:
+    def choose_file(self, purpose: "Purpose") -> None:
         title = _("Choose the hand-made plan") if purpose == "plan" else _("Choose the mileage report")
         kinds = f"{_('Spreadsheets')} ({_EXTENSIONS});;{_('All files')} (*)"
         if path := self._context.ask.open_file(title, kinds):
             self.import_file(path, purpose)
 
-    def import_file(self, path: Path, purpose: Purpose = "any") -> None:
+    def import_file(self, path: Path, purpose: "Purpose" = "any") -> None:
         document = self._context.document
         if self._busy or document.locked:
             return
@@ -55,7 +54,7 @@ class ImportCommands(QObject):
             raise error
         self._context.ask.error(_("The file cannot be imported."), str(error))
 
-    def _show(self, purpose: Purpose, trial: "Trial | None") -> None:
+    def _show(self, purpose: "Purpose", trial: "Trial | None") -> None:
         if trial is None:
             return
         skips_preview = purpose != "report" and trial.request.is_monthly and not trial.needs_planner
@@ -90,7 +89,7 @@ class ImportCommands(QObject):
             skips_preview = False
 
     def _apply(self, trial: "Trial", solve: bool) -> None:
-        from hmp_desktop.importer.summary import outcome_line
+        from hmp_desktop.importer.importing import outcome_line
 
         context, outcome = self._context, trial.outcome
         assert outcome is not None

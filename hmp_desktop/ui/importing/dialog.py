@@ -9,8 +9,7 @@ from PySide6.QtWidgets import QDialog, QHBoxLayout, QPushButton, QTabWidget, QVB
 from hmp_desktop.base.text import _, listing
 from hmp_desktop.document.jobs import Job
 from hmp_desktop.domain.problems import BadInput
-from hmp_desktop.importer.importing import Outcome
-from hmp_desktop.importer.summary import outcome_line
+from hmp_desktop.importer.importing import Outcome, outcome_line
 from hmp_desktop.ui.context import AppContext
 from hmp_desktop.ui.controls import fit_dialog
 from hmp_desktop.ui.importing import preview

@@ -10,8 +10,9 @@ from hmp_desktop.domain.project import Project
 from hmp_desktop.importer.importing import Choices, Outcome, import_table
 from hmp_desktop.importer.table.selection import kind_of
 from hmp_desktop.importer.table.source import Source, open_source
-from hmp_desktop.ui.importing.purpose import Purpose
 
+Purpose = Literal["any", "report", "plan", "update"]
+"""What the planner meant by choosing a file. One that was dropped on the window may be any of the three."""
 Destination = Literal["new", "borrow", "update"]
 """A new project from the presets; a new one under the open project's rules and limits; or the open project."""
 

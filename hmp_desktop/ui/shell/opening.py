@@ -79,7 +79,7 @@ class Opening(QObject):
         self._recovery = recovery
 
     def new(self) -> None:
-        from hmp_desktop.importer.template import new_project
+        from hmp_desktop.importer.sizing import new_project
 
         if self._context.may_leave():
             project = self._context.jobs.wait_for("", partial(new_project, date.today()))

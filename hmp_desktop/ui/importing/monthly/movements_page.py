@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QCheckBox, QHBoxLayout, QVBoxLayout, QWidget
 from hmp_desktop.base.text import _
 from hmp_desktop.domain.rolling.roll import Answer, OpenVisit, State
 from hmp_desktop.domain.rulebook import level_name
-from hmp_desktop.importer.summary import outcome_line
+from hmp_desktop.importer.importing import outcome_line
 from hmp_desktop.monthly.report import Movement
 from hmp_desktop.ui.importing.monthly.answer_form import AnswerForm, Entry, answer_text, first_answer
 from hmp_desktop.ui.importing.monthly.work import Questions, VisitKey

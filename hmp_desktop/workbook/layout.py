@@ -1,10 +1,12 @@
 """What makes a written sheet look finished: formats, widths, frozen headings, hints and drop-down lists."""
 
 from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any
 from unicodedata import east_asian_width
 
+from xlsxwriter.format import Format
 from xlsxwriter.worksheet import Worksheet
 
 from hmp_desktop.domain.project import Project
@@ -14,8 +16,6 @@ from hmp_desktop.workbook.scan.xlsx_styles import GENERAL
 from hmp_desktop.workbook.xlsx import xml_safe
 
 HEADING_HEIGHT = 33
-FOLDED = {"hidden": True, "level": 1}
-"""The options of a column in a closed group, which the + above the sheet opens."""
 _A4 = 9
 _WIDEST = 44
 _LONGEST_LIST = 255
@@ -54,6 +54,26 @@ def width(heading: str, texts: Iterable[str]) -> int:
     words = max(map(text_width, heading.split()), default=0) if heading.isascii() else 0
     needed = max(words, min(text_width(heading), max(10, text_width(heading) // 2 + 2))) + 5
     return min(max(needed, *(text_width(text[:_WIDEST]) + 3 for text in texts), 8), _WIDEST)
+
+
+@dataclass(frozen=True, kw_only=True)
+class ColumnLook:
+    width: int | None = None
+    style: Format | None = None
+    hidden: bool = False
+    folded: bool = False
+    """In a closed group, which the + above the sheet opens."""
+
+
+def set_columns(sheet: Worksheet, columns: Sequence[ColumnLook]) -> None:
+    follows_fold = False
+    # The column after a group carries its +, even past the end of the table.
+    for at, look in enumerate((*columns, ColumnLook())):
+        collapsed = follows_fold and not look.folded
+        options = {"hidden": look.hidden or look.folded, "level": int(look.folded), "collapsed": collapsed}
+        if look.width or collapsed:
+            sheet.set_column(at, at, look.width, look.style, options)
+        follows_fold = look.folded
 
 
 def set_visibility(sheet: Worksheet, hidden: bool, very_hidden: bool) -> None:

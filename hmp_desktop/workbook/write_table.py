@@ -50,17 +50,24 @@ class TableWriter:
         sources_at = len(sheet.columns) + len(own)
         self.book.count_cells(page, len(rows) + 1, sources_at + has_sources)
 
-        filled = self._set_columns(page, sheet, rows)
+        unread = {cell.field for row in rows for cell in row.unread}
+        samples = {column: _sample(column, rows) for column in sheet.columns}
+        filled = {column: at for at, column in enumerate(sheet.columns) if samples[column] or column.field in unread}
+        columns = [self._look_of(sheet, column, samples[column], column in filled) for column in sheet.columns]
         headings = [(column.heading(language), _heading_fill(sheet, column)) for column in sheet.columns]
-        for heading, at in own_places.items():
+        for at, column in enumerate(() if self.is_version else sheet.columns):
+            layout.add_hint(page, 0, at, column)
+            layout.add_drop_down(page, (1, at, _LAST_ROW, at), layout.offered(column, self.project))
+        for heading in own:
             texts = [as_text(cell.value) for row in rows[:300] for name, cell in row.own if name == heading]
             hidden = self._is_hidden(sheet, OWN_COLUMN + heading)
-            page.set_column(at, at, layout.width(heading, texts), None, {"hidden": hidden})
+            columns.append(layout.ColumnLook(width=layout.width(heading, texts), hidden=hidden))
             headings.append((saved_heading(sheet, heading), looks.OWN_HEADING_FILL))
         if has_sources:
-            page.set_column(sources_at, sources_at, 60, None, layout.FOLDED)
-            layout.add_hint(page, 0, sources_at, schema.SOURCES)
+            columns.append(layout.ColumnLook(width=60, folded=True))
             headings.append((schema.SOURCES.heading(language), looks.OWN_HEADING_FILL))
+            layout.add_hint(page, 0, sources_at, schema.SOURCES)
+        layout.set_columns(page, columns)
         layout.set_page(page, frozen_columns=1)
         page.autofilter(0, 0, len(rows), len(headings) - 1)
 
@@ -68,34 +75,25 @@ class TableWriter:
         for line, row in enumerate(rows, 1):
             if row.hidden:
                 layout.hide_row(page, line)
-            for at, column in filled:
-                cells.value(line, at, column, getattr(row, column.field))
+            for column, at in filled.items():
+                if (value := getattr(row, column.field)) != column.blank:
+                    write_cell(page, line, at, *cells.content(column, value))
             for column, value, style in cells.marked(row):
-                write_cell(page, line, sheet.columns.index(column), value, style)
+                write_cell(page, line, filled[column], value, style)
             for heading, cell in row.own:
                 self.book.write_kept(page, line, own_places[heading], cell)
             if has_sources:
                 write_cell(page, line, sources_at, cells.sources(row, record_words.get(row.id, "")))
 
-    def _set_columns(self, page: Worksheet, sheet: Sheet, rows: Sequence[Row]) -> list[tuple[int, Column]]:
-        """Lays out the program's columns. Returns those that hold something, each with its place."""
-        filled = []
-        unread = {cell.field for row in rows for cell in row.unread}
-        for at, column in enumerate(sheet.columns):
-            sample = _sample(column, rows)
-            is_filled = bool(sample) or column.field in unread
-            if is_filled:
-                filled.append((at, column))
-            texts = ["2027-01-01"] if column.kind == "date" else map(column.display, set(sample))
-            width = layout.width(column.heading(self.project.language), texts)
-            style = self.book.style(layout.number_format(column), align=layout.alignment(column))
-            hidden = self._is_hidden(sheet, column.field)
-            folded = column.extra and (hidden or not is_filled)
-            page.set_column(at, at, width, style, layout.FOLDED if folded else {"hidden": hidden})
-            if not self.is_version:
-                layout.add_hint(page, 0, at, column)
-                layout.add_drop_down(page, (1, at, _LAST_ROW, at), layout.offered(column, self.project))
-        return filled
+    def _look_of(self, sheet: Sheet, column: Column, sample: list[Any], is_filled: bool) -> layout.ColumnLook:
+        texts = ["2027-01-01"] if column.kind == "date" else map(column.display, set(sample))
+        hidden = self._is_hidden(sheet, column.field)
+        return layout.ColumnLook(
+            width=layout.width(column.heading(self.project.language), texts),
+            style=self.book.style(layout.number_format(column), align=layout.alignment(column)),
+            hidden=hidden,
+            folded=column.extra and (hidden or not is_filled),
+        )
 
     def _write_settings(self, name: str) -> None:
         settings, sheet, language = self.project.settings, schema.SETTINGS, self.project.language
@@ -103,8 +101,7 @@ class TableWriter:
         cells = _CellWriter(self.book, page, sheet, language, align="left")
         titles = _own_names(self.project, sheet, (title for _key, title, _cell in settings.beside))
         keys = [schema.SETTING.field, schema.VALUE.field, *(OWN_COLUMN + title for title in titles)]
-        for at, key in enumerate(keys):
-            page.set_column(at, at, 30, None, {"hidden": self._is_hidden(sheet, key)})
+        layout.set_columns(page, [layout.ColumnLook(width=30, hidden=self._is_hidden(sheet, key)) for key in keys])
         layout.set_page(page, frozen_columns=0)
         headings = [(column.heading(language), looks.HEADING_FILL) for column in (schema.SETTING, schema.VALUE)]
         cells.headings([*headings, *((title, looks.OWN_HEADING_FILL) for title in titles)])
@@ -167,10 +164,6 @@ class _CellWriter:
                 text_wrap=True,
             )
             write_cell(self._page, 0, at, text, style)
-
-    def value(self, line: int, at: int, column: Column, value: Any) -> None:
-        if value is not None and value != column.blank:
-            write_cell(self._page, line, at, *self.content(column, value))
 
     def content(self, column: Column, value: Any, fill: str = "") -> tuple[Any, Format]:
         """What the cell holds, and its style."""

@@ -10,6 +10,8 @@ from PySide6.QtTest import QTest
 from hmp_desktop.domain import edits
 from hmp_desktop.domain.rolling import versions
 from hmp_desktop.ui.restoring import restore_version
+from hmp_desktop.ui.updating.version_commands import approve_plan, save_version
+from hmp_desktop.workbook import limits
 from tests.cases import DAY0, day, project, train
 from tests.domain.test_versions import HALL, now, signed
 
@@ -144,3 +146,14 @@ def test_a_restore_changes_a_frozen_date_only_on_the_planners_word(context, plan
     planner.answers = ["restore", answer]
     restore_version(context, case.versions[0])
     assert days_of(context.document.evaluation) == days
+
+
+@pytest.mark.parametrize("add_version", [save_version, approve_plan])
+def test_a_version_that_could_not_be_saved_is_refused_at_once(context, planner, monkeypatch, add_version):
+    monkeypatch.setattr(limits, "MAX_SHEETS", 11)
+    case = versions.saved(project(train(on=22)), "First", DAY0)
+    context.document.open(case)
+    planner.answers = [lambda dialog: dialog.accept()]
+    add_version(context)
+    assert context.document.project == case
+    assert "no room for 2 versions. Delete a version first." in planner.errors[0]

@@ -99,7 +99,8 @@ def test_the_five_sheets_are_plain_tables_that_look_finished(path):
     assert fleet.auto_filter.ref == fleet.dimensions
     assert fleet.column_dimensions["F"].width >= 12
     assert (fleet["L1"].value, fleet.column_dimensions["L"].hidden) == ("Total km", True)
-    assert fleet.sheet_format.outlineLevelCol == 1
+    after_folds = fleet.column_dimensions[fleet.cell(1, len(schema.FLEET.columns)).column_letter]
+    assert (fleet.sheet_format.outlineLevelCol, after_folds.collapsed) == (1, True)
     assert [cell.fill.fgColor.rgb[2:] == looks.ASSUMED_FILL for cell in fleet[2][2:4]] == [True, False]
     lists = {str(each.sqref)[:2]: each.formula1 for each in fleet.data_validations.dataValidation if each.formula1}
     assert (lists["E2"], lists["K2"]) == ('"III,IV,V"', '"yes"')

@@ -34,7 +34,8 @@ def add_chart(page: ReportSheet, caption: str, chart: Chart, height: float) -> N
     page.line(caption, CellStyle(bold=True))
     page.add([(None, CellStyle())], height)
     page.keep_together(page.rows - 1)
-    chart.set_size({"width": page.pixels_across, "height": height * _PIXELS_PER_POINT})
+    # A chart that touches the next column would add it to the printed page.
+    chart.set_size({"width": page.pixels_across - 2, "height": height * _PIXELS_PER_POINT - 2})
     page.sheet.insert_chart(page.rows - 1, 0, chart)
 
 

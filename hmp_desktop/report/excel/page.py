@@ -101,14 +101,16 @@ class ReportSheet:
         self._heights: list[float] = []
         self._joined: set[int] = set()
         self._widths = widths
+        pixels = [round(width * _PIXELS_PER_DIGIT) for width in widths]
+        self.pixels_across = sum(pixels)
         self._smallest = _SMALLEST_GRID_SCALE if shape == "grid" else _SMALLEST_SCALE
         upright, across = _DIGITS_ACROSS[book.paper]
         widest_upright = {"table": upright * 1.1, "list": upright / self._smallest, "grid": 0}[shape]
         self._is_lying = sum(widths) > widest_upright
         self.fits_across = sum(widths) * self._smallest <= across
         """Whether it can shrink to the width of one page and still be read."""
-        for column, width in enumerate(widths):
-            sheet.set_column_pixels(column, column, round(width * _PIXELS_PER_DIGIT))
+        for column, width in enumerate(pixels):
+            sheet.set_column_pixels(column, column, width)
         sheet.hide_gridlines(2)
         if frozen:
             sheet.freeze_panes(frozen)
@@ -117,10 +119,6 @@ class ReportSheet:
     @property
     def rows(self) -> int:
         return len(self._heights)
-
-    @property
-    def pixels_across(self) -> int:
-        return round(sum(self._widths) * _PIXELS_PER_DIGIT)
 
     def add(self, cells: Iterable[SheetCell] = (), height: float = 6) -> None:
         row = self.rows

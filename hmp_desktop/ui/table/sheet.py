@@ -61,7 +61,7 @@ class SheetModel(EditableModel):
         super().refresh()
         if opened:
             self.order, self._assumed = RowOrder(), {}
-            self._shown = dict.fromkeys(_ALWAYS_SHOWN.get(self.table, ()), True)
+            self._shown = {key: not self._is_hidden_in_workbook(key) for key in _ALWAYS_SHOWN.get(self.table, ())}
             # An empty table is about to be typed or pasted from a workbook.
             self.workbook_order = not self.document.project.rows(self.table)
         rows, old, place_of = self.document.project.rows(self.table), self.rows, self._place_of
@@ -213,15 +213,15 @@ class SheetModel(EditableModel):
                 self._assumed[row.id] = [(self.table, row, name) for name in names]
         in_error = {each.field for row in fresh for each in self.problems_of(row) if each.severity == "error"}
         for field in self._inputs:
-            unasked = field.extra and field.key not in self._shown and not self._is_hidden_in_workbook(field)
+            unasked = field.extra and field.key not in self._shown and not self._is_hidden_in_workbook(field.key)
             if unasked and (field.key in in_error or set(map(attrgetter(field.key), fresh)) - {field.column.blank}):
                 self._shown[field.key] = True
 
     def _is_shown(self, field: Field) -> bool:
-        return self._shown.get(field.key, not (field.extra or self._is_hidden_in_workbook(field)))
+        return self._shown.get(field.key, not (field.extra or self._is_hidden_in_workbook(field.key)))
 
-    def _is_hidden_in_workbook(self, field: Field) -> bool:
-        return (self.table, field.key) in self.document.project.hidden_columns
+    def _is_hidden_in_workbook(self, key: str) -> bool:
+        return (self.table, key) in self.document.project.hidden_columns
 
     def _arrange(self, rows: Sequence[Row], anew: bool) -> None:
         first, *others = self.all_fields()

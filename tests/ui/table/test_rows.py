@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 from PySide6.QtCore import QPoint, Qt
 from PySide6.QtTest import QTest
 
@@ -92,3 +94,12 @@ def test_a_dragged_column_width_is_remembered(fleet, make_window):
     QTest.mouseMove(window.windowHandle(), edge + QPoint(40, 0))
     QTest.mouseRelease(window.windowHandle(), Qt.MouseButton.LeftButton, pos=edge + QPoint(40, 0))
     assert Sheet(make_window().context, opening=three_trains()).view.columnWidth(0) == width + 40
+
+
+def test_a_column_that_is_hidden_in_the_workbook_shows_only_on_request(context):
+    hidden = frozenset({("fleet", "own:Price"), ("fleet", "total_km")})
+    case = replace(project(train(total_km=5)), own_columns=(("fleet", "Price"),), hidden_columns=hidden)
+    model = Sheet(context, opening=case).model
+    assert {"own:Price", "total_km"}.isdisjoint(field.key for field in model.fields)
+    model.show_fields(["own:Price"], True)
+    assert "own:Price" in [field.key for field in model.fields]

@@ -1,39 +1,37 @@
 """Reads CSV text, in the encodings and with the separators that spreadsheets write."""
 
-import codecs
 import csv
 import io
+import math
 import re
-from collections import Counter
-from itertools import islice
 
 from hmp_desktop.base.text import Message
 from hmp_desktop.workbook import limits
 from hmp_desktop.workbook.cells import Cell, ErrorCell
 
-_MARKS = ((codecs.BOM_UTF8, "utf-8-sig"), (codecs.BOM_UTF16_LE, "utf-16"), (codecs.BOM_UTF16_BE, "utf-16"))
+_ENCODINGS = ["utf_8", "gb18030", "utf_16"]
 _SEPARATORS = ",\t;"
 _ERRORS = frozenset(("#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NAME?", "#NUM!", "#NULL!"))
 # How systems keep a spreadsheet from taking a value for a number, and how this program keeps it from taking a formula.
 _FORCED_TEXT = re.compile(r"""="(.*)"|['`]([\d=+\-@＝＋－＠\t\r].*|\s+[=+\-@].*)""", re.DOTALL)
-_PADDING_TAB = re.compile(r'\t"?[,;]|[,;]"?\t')
+# A tab beside a comma or semicolon only keeps a value from being read as a number. CleverCSV fails on a zero byte.
+_NO_SEPARATOR = re.compile(r'\t(?="?[,;])|(?<=[,;])\t|(?<=")\t(?=\r?$)|\0', re.MULTILINE)
 _SPACE_AFTER_QUOTE = re.compile(r'(?<=[^",;\n]")[ \t]+(?=[,;]|\r?$)', re.MULTILINE)
 
 
-def decode(data: bytes) -> tuple[str, str] | None:
-    """The text and its encoding, or None if this is no text. UTF-8 goes first: GB18030 would misread it."""
-    encodings = [name for mark, name in _MARKS if data.startswith(mark)]
-    if not encodings and 100 * (start := data[:4096]).count(0) > len(start):
-        encodings = ["utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"]
-    for encoding in encodings or ("utf-8", "gb18030"):
-        try:
-            text = data.decode(encoding)
-        except UnicodeError:
-            continue
-        # A stray control character in a cell does not make a picture of the file.
-        if 100 * sum(map(text[:4096].count, "\0\1\2\3\4\5\6")) <= len(text[:4096]):
-            return text.removeprefix("\ufeff"), encoding.removesuffix("-sig")
-    return None
+def decode(data: bytes) -> str | None:
+    """The text, or None if this is no text."""
+    import charset_normalizer
+
+    # A short GB18030 text can pass for UTF-16, but no table in UTF-16 is without zero bytes.
+    encodings = [*_ENCODINGS, "utf_16_le", "utf_16_be"] if 0 in data else _ENCODINGS
+    # With a threshold, a table that has many signs and few words would be refused as noise.
+    best = charset_normalizer.from_bytes(data, cp_isolation=encodings, threshold=math.inf).best()
+    if best is None:
+        return None
+    text = str(best).removeprefix("\ufeff")
+    # A stray control character in a cell does not make a picture of the file.
+    return text if 100 * sum(map(text[:4096].count, "\0\1\2\3\4\5\6")) <= len(text[:4096]) else None
 
 
 def read_rows(text: str) -> list[list[Cell]]:
@@ -74,15 +72,9 @@ def cell_of(text: str) -> Cell:
 
 
 def _separator_of(sample: str) -> str:
-    """A tab that only stands beside a comma keeps a value from being read as a number, and separates nothing."""
-    tabs_are_padding = 2 * len(_PADDING_TAB.findall(sample)) >= sample.count("\t")
-    return max(",;" if tabs_are_padding else _SEPARATORS, key=lambda each: _regularity(sample, each))
+    # Imported here, since that takes a fifth of a second.
+    import clevercsv
 
-
-def _regularity(sample: str, separator: str) -> int:
-    """How many cells stand in rows of the commonest width."""
-    try:
-        widths = Counter(map(len, islice(csv.reader(io.StringIO(sample, newline=""), delimiter=separator), 200)))
-    except csv.Error:
-        return 0
-    return max(((width - 1) * count for width, count in widths.items()), default=0)
+    dialect = clevercsv.Detector().detect(_NO_SEPARATOR.sub("", sample), delimiters=_SEPARATORS)
+    # A single column has none.
+    return (dialect and dialect.delimiter) or ","

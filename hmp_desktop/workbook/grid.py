@@ -22,7 +22,6 @@ from hmp_desktop.workbook.scan.findings import Scan, SheetScan
 from hmp_desktop.workbook.scan.ods import scan_ods
 from hmp_desktop.workbook.scan.xlsx import WORKBOOK, Package, scan_xlsx, sheet_names
 from hmp_desktop.workbook.scan.xlsx_styles import GENERAL
-from hmp_desktop.workbook.web.html_tables import pages_of_archive, read_html
 from hmp_desktop.workbook.web.xml_spreadsheet import read_xml_spreadsheet
 
 FileKind = Literal["xlsx", "xls", "ods", "csv", "html", "xml"]
@@ -88,7 +87,6 @@ class GridSheet:
 class Grid:
     sheets: tuple[GridSheet, ...]
     kind: FileKind
-    encoding: str = ""
     date1904: bool = False
     losses: tuple[Message, ...] = ()
     """What an .xlsx file holds beside values and number formats."""
@@ -146,27 +144,29 @@ def _read_text(data: bytes, name: str) -> Grid:
     if _EXCEL_2_TO_4.match(data):
         cause = Message("This file has the format of Excel 4 or older. Open it in Excel and save it as .xlsx.")
         raise limits.refusal("not-a-spreadsheet", cause)
-    decoded = delimited.decode(data)
-    if decoded is None:
+    text = delimited.decode(data)
+    if text is None:
         cause = Message("This is not a spreadsheet. The program reads .xlsx, .xls, .ods and CSV files.")
         raise limits.refusal("not-a-spreadsheet", cause)
-    text, encoding = decoded
     if not text.strip():
         raise limits.refusal("not-a-spreadsheet", Message("The file is empty."))
+    if _WEB_ARCHIVE.match(text) or _MARKUP.match(text):
+        return _read_markup(data, text, name)
+    return Grid((_sheet(name, delimited.read_rows(text), SheetScan()),), "csv")
+
+
+def _read_markup(data: bytes, text: str, name: str) -> Grid:
+    # Imported here, so that lxml does not slow the start.
+    from hmp_desktop.workbook.web.html_tables import pages_of_archive, read_html
+
     if _WEB_ARCHIVE.match(text):
-        return _read_markup(pages_of_archive(data), name, encoding)
-    if _MARKUP.match(text):
-        return _read_markup(text, name, encoding)
-    return Grid((_sheet(name, delimited.read_rows(text), SheetScan()),), "csv", encoding)
-
-
-def _read_markup(text: str, name: str, encoding: str) -> Grid:
+        text = pages_of_archive(data)
     kind: FileKind = "xml" if _XML_WORKBOOK.search(text, 0, 4096) else "html"
     try:
         built = read_xml_spreadsheet(text) if kind == "xml" else [read_html(text, name)]
     except (ValueError, ParseError) as error:
         raise limits.refusal("damaged", _DAMAGED) from error
-    return Grid(tuple(_sheet(each.name, each.rows, each.scan) for each in built), kind, encoding)
+    return Grid(tuple(_sheet(each.name, each.rows, each.scan) for each in built), kind)
 
 
 def _read_spreadsheet(data: bytes, most_rows: Mapping[str, int]) -> Grid:

@@ -36,6 +36,8 @@ def gather(folder, python, packages):
     for name in ("LGPL-3", "GPL-3"):
         shutil.copyfile(Path("/usr/share/common-licenses", name), folder / "Qt" / f"{name}.txt")
     _write_where_qt_source_is(folder / "Qt" / "SOURCE.txt", packages)
+    # lxml has iconv built in, and only names its licence.
+    shutil.copyfile("/usr/share/common-licenses/LGPL-2.1", folder / "lxml" / "iconv-LGPL-2.1.txt")
     for own in ROOT.glob("LICEN[CS]E*"):
         shutil.copy(own, folder)
     preface = (HERE / "shipped" / "licences.txt").read_text(encoding="utf-8")

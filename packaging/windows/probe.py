@@ -13,6 +13,7 @@ from PySide6.QtWidgets import QApplication
 
 import hmp_desktop
 from hmp_desktop.base import child
+from hmp_desktop.workbook import delimited
 
 application = QApplication(["hmp"])
 for module in pkgutil.walk_packages(hmp_desktop.__path__, "hmp_desktop."):
@@ -22,6 +23,8 @@ for language, name in (("zh_CN", "春节"), ("en_US", "Spring Festival")):
     assert name in holidays.country_holidays("CN", years=2027, language=language)[date(2027, 2, 6)], language
 assert QTranslator().load("qtbase_zh_CN", QLibraryInfo.path(QLibraryInfo.LibraryPath.TranslationsPath))
 assert child.run(os.getpid) != os.getpid()
+# The libraries that read text are imported only when they are needed.
+assert delimited.read_rows(delimited.decode("车组号;km\n8101;7".encode("gb18030")))[0] == ["车组号", "km"]
 
 readable = {bytes(kind.data()).decode() for kind in QImageReader.supportedImageFormats()}
 pictures = {os.path.splitext(name)[1][1:] for _, _, names in os.walk(hmp_desktop.__path__[0]) for name in names}

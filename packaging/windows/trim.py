@@ -22,8 +22,8 @@ LIBRARIES = (
     "numpy/*_tests.*.pyd",
     "numba/np/ufunc/omppool*", "numba/np/ufunc/tbbpool*", "numba/pycc/*", "numba/cuda/*",
     "pyqtgraph/examples/*", "pyqtgraph/opengl/*", "pyqtgraph/jupyter/*", "pyqtgraph/icons/peegee/*.png",
-    # For Python 2.
-    "olefile/olefile2.py",
+    # Of lxml only the parser is used. Its Schematron files include some without a licence.
+    "lxml/isoschematron/*", "lxml/includes/*", "lxml/html/*", "lxml/objectify*", "*.pyx", "*.pxi",
     # No stock exchange's holidays are used, and no time zone.
     "holidays/financial/*", "tzdata*",
     # Python's copy of Microsoft's runtime serves all.

@@ -74,6 +74,44 @@ def test_a_table_within_a_table_that_lays_out_the_page(read):
     assert read(page).sheets[0].rows == [["title", ""], ["c", ""], ["a", "b"]]
 
 
+@pytest.mark.parametrize(
+    "page",
+    [
+        "<table><td>a<td>b</tr><td>c<td>d</table>",
+        "<table><form><tr><td><div>a<td><b>b<tr><td>c&nbsp<td>d</table>",
+        "<html><body></body></html><table><tr><td>a<td>b</table></html><html><table><tr><td>c<td>d</table></html>",
+        "<html><body><table><tr><td>a<td>b<table><tr><td>c<td>d</body></html>",
+    ],
+    ids=["no row starts", "tags left open", "several pages", "tables left open"],
+)
+def test_careless_html(read, page):
+    assert read(page).sheets[0].rows == [["a", "b"], ["c", "d"]]
+
+
+def test_a_number_that_a_page_shows_rounded_is_read_as_stored(read):
+    shown = {"1E+06": 1049000, "####": 1049000, "105": 104.9, "0207": 207, "60万": 60, "2027-3-9": 46455}
+    cells = "".join(f'<td x:num="{stored}">{text}' for text, stored in shown.items())
+    (row,) = read(f"<table><tr>{cells}<td x:num>7<td sdval=1.5>2</table>").sheets[0].rows
+    assert row == [1049000, 1049000, 104.9, "0207", "60万", "2027-3-9", "7", 1.5]
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "gb18030", "utf-16", "utf-16-le"])
+@pytest.mark.parametrize("text", ["车组号\r\n7010\r\n", "车组号,备注\n1,※√×\n", "车组号,备注\n" + "★☆●,——……\n" * 30])
+def test_a_short_csv_and_one_full_of_signs(read, text, encoding):
+    assert read(text, encoding).sheets[0].rows == [line.split(",") for line in text.split()]
+
+
+def test_a_zero_byte_in_a_csv_cell(read):
+    assert read("标题\n车组号;备注\n" + "8101;\n" * 30 + "8102;a\0\n").sheets[0].rows[-1] == ["8102", "a\0"]
+
+
+def test_an_xls_file_with_names_a_comment_a_chart_and_a_long_text():
+    """LibreOffice saved it, and split an emoji between two records."""
+    rows = read_grid(DATA / "extras.xls").sheets[0].rows
+    assert rows[0] == [8101, ErrorCell("#DIV/0!"), "8101号"]
+    assert [row[0][:4] for row in rows[11:]] == [f"{number}😀😀" for number in range(10, 30)]
+
+
 def test_xml_spreadsheet(read):
     first, second = read(XML, "gb18030").sheets
     assert first.rows == [["R&D", "R&D", ErrorCell("=RC[-1]")], ["", "", ""], ["", datetime(2027, 3, 1, 8, 30), 7]]
@@ -85,7 +123,7 @@ def test_xml_spreadsheet(read):
     "content",
     [
         XML.replace('ss:Index="3"', 'ss:Index="999999999"'),
-        "<table>" + "<tr><td colspan=1000 rowspan=9999>x" * 6000,
+        "<table>" + "<tr><td colspan=1000 rowspan=9999>x" * 6000 + "</table>",
     ],
     ids=["xml", "html"],
 )

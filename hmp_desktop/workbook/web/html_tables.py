@@ -1,203 +1,192 @@
 """Reads the tables of an HTML page as Excel does: one below the other on one sheet, with the text between them."""
 
+import contextlib
 import email
 import email.policy
 import re
-from dataclasses import dataclass, field
-from html.parser import HTMLParser
+from collections import defaultdict
+from collections.abc import Container, Iterable, Iterator
+
+from lxml import etree
+from lxml.etree import _Element as Element
 
 from hmp_desktop.base.text import Message
 from hmp_desktop.workbook import delimited, limits
+from hmp_desktop.workbook.cells import Cell
 from hmp_desktop.workbook.web.sheet_builder import SheetBuilder
 
 _UNSEEN = frozenset(("script", "style", "title", "xml", "select"))
-_STRIKING = frozenset(("s", "strike", "del"))
-_INLINE = _STRIKING | {"span", "font"}
 _NEW_LINE = frozenset(("br", "p", "div", "li", "h1", "h2", "h3", "h4", "h5", "h6", "caption"))
+_BREAK = "\0"
+"""Stands for a line break that is seen. One in the source is a mere space."""
+_PAGE_END = re.compile(r"</(?:body|html)\s*>", re.IGNORECASE)
+_MISSING_ROW_START = re.compile(r"</tr>(?=\s*<t[dh][\s>])", re.IGNORECASE)
+_UNUSED_ATTRIBUTE = re.compile(
+    r' (?:v?align|height|width|bgcolor|color|face|size|sdnum|data-[\w-]+)="[^"<>]*"(?=[^<>]*>)'
+)
 _HIDDEN = re.compile(r"display\s*:\s*none", re.IGNORECASE)
 _STRUCK_CLASS = re.compile(r"\.([\w-]+)\s*\{[^{}]*line-through")
+# A number that may have been rounded for display, or did not fit its column. 0207, 60万 and dates are read as shown.
+_BARE_NUMBER = re.compile(r"#+|-?(?!0\d)[\d,]+(\.\d+)?(E[+-]\d+)?")
 _MOST_COLUMNS = 1_000
 """That one cell may span, as in browsers."""
-
-
-@dataclass(slots=True)
-class _HtmlCell:
-    height: int
-    width: int
-    hidden: bool
-    struck: bool
-    texts: list[str] = field(default_factory=list)
-    has_plain_text: bool = False
-    """Some of its text is not struck out."""
-
-
-@dataclass
-class _HtmlTable:
-    rows: list[list[_HtmlCell]] = field(default_factory=list)
-    hidden_rows: set[int] = field(default_factory=set)
-    hidden_columns: list[bool] = field(default_factory=list)
-    open_cell: _HtmlCell | None = None
-    row_is_open: bool = False
-    row_is_struck: bool = False
 
 
 def pages_of_archive(data: bytes) -> str:
     """The HTML within a web archive (MHTML), which has one page for each sheet."""
     parts = email.message_from_bytes(data, policy=email.policy.compat32).walk()
     payloads = (part.get_payload(decode=True) for part in parts if part.get_content_type() == "text/html")
-    decoded = (delimited.decode(payload) for payload in payloads if isinstance(payload, bytes))
-    return "\n".join(each[0] for each in decoded if each)
+    return "\n".join(delimited.decode(payload) or "" for payload in payloads if isinstance(payload, bytes))
 
 
 def read_html(text: str, name: str) -> SheetBuilder:
     """Raises ValueError if the page is incomplete."""
-    parser = _PageParser()
-    # Not closed: that only reads a last unfinished tag as text, and can take minutes to do so.
-    parser.feed(text)
-    if not any(isinstance(part, _HtmlTable) and part.rows for part in parser.parts):
-        cause = Message("This is a web page with no table in it. Export the report again, or save it as .xlsx.")
-        raise limits.refusal("not-a-spreadsheet", cause)
-    if parser.ends_within_a_table:
-        raise ValueError("The download was cut short, so trains may be missing.")
+    page = _parse(text)
+    struck = _struck_elements(page)
+    parts_of = defaultdict(list)
+    for part in page.iter("col", "tr", "td", "th"):
+        parts_of[next(part.iterancestors("table"), None)].append(part)
     sheet = SheetBuilder(name)
-    for part in parser.parts:
-        if isinstance(part, _HtmlTable):
-            _lay_out(part, sheet)
-        else:
-            sheet.put(len(sheet.rows), 0, _shown_text(part))
+    between: list[str] = []
+    for piece in _content(page, ends=("table",)):
+        if isinstance(piece, str):
+            between.append(piece)
+            continue
+        _add_lines(between, sheet)
+        between.clear()
+        # Tables may stand in each other's cells. A caption belongs above its table.
+        for table in piece.iter("table"):
+            _add_lines(_content(table), sheet)
+            _lay_out(_rows(parts_of[table], sheet), struck, sheet)
+    _add_lines(between, sheet)
     return sheet
 
 
-def _lay_out(table: _HtmlTable, sheet: SheetBuilder) -> None:
+def _parse(text: str) -> Element:
+    limits.check_cell_count("", sum(map(text.count, ("<td", "<TD", "<th", "<TH"))))
+    # lxml drops what follows the end of a page, and some files hold several pages.
+    text = _PAGE_END.sub("</table>", text).replace("\0", "")
+    text = _MISSING_ROW_START.sub("</tr><tr>", text)
+    # They would take most of the tree's memory.
+    text = _UNUSED_ATTRIBUTE.sub("", text)
+    # On Windows lxml knows this entity only with its semicolon.
+    text = re.sub("&nbsp;?", "\xa0", text)
+    parser = etree.HTMLParser(encoding="utf-8", huge_tree=True, remove_comments=True, remove_pis=True)
+    page = etree.fromstring(f"<html>{text}<file-end>".encode(), parser)
+    if all(next(table.iter("tr", "td", "th"), None) is None for table in page.iter("table")):
+        cause = Message("This is a web page with no table in it. Export the report again, or save it as .xlsx.")
+        raise limits.refusal("not-a-spreadsheet", cause)
+    # The tag added at the end lands in a table only if that was never closed.
+    if parser.error_log.filter_from_fatals() or _ends_in_table(page):
+        raise ValueError("The page was cut short or not read to its end, so trains may be missing.")
+    return page
+
+
+def _ends_in_table(element: Element) -> bool:
+    while len(element) and element.tag != "table":
+        element = element[-1]
+    return element.tag == "table"
+
+
+def _struck_elements(page: Element) -> set[Element]:
+    classes = {name for style in page.iter("style") for name in _STRUCK_CLASS.findall(style.text or "")}
+    struck = set(page.iter("s", "strike", "del"))
+    for element in page.iter("tr", "td", "th", "span", "font", "div", "p", "a"):
+        if "line-through" in element.get("style", "") or not classes.isdisjoint(element.get("class", "").split()):
+            struck.add(element)
+    return struck
+
+
+def _content(
+    top: Element, ends: Container[str] = ("table", "td", "th"), left_out: Container[Element] = ()
+) -> Iterator[str | Element]:
+    """The pieces of text that an element shows, in order. An element whose tag is in `ends` is given unread."""
+    yield top.text or ""
+    for child in top:
+        walk = etree.iterwalk(child, events=("start", "end"))
+        for event, element in walk:
+            if element.tag in _NEW_LINE:
+                yield _BREAK
+            if event == "end":
+                yield element.tail or ""
+            elif element.tag in ends:
+                yield element
+                walk.skip_subtree()
+            elif element in left_out or (element.tag in _UNSEEN and element.find(".//table") is None):
+                walk.skip_subtree()
+            else:
+                yield element.text or ""
+
+
+def _lines(content: Iterable[str | Element]) -> list[str]:
+    text = "".join(piece for piece in content if isinstance(piece, str))
+    return [" ".join(words) for line in text.split(_BREAK) if (words := line.split())]
+
+
+def _add_lines(content: Iterable[str | Element], sheet: SheetBuilder) -> None:
+    for line in _lines(content):
+        sheet.put(len(sheet.rows), 0, line)
+
+
+def _rows(parts: list[Element], sheet: SheetBuilder) -> list[list[Element]]:
+    """The cells of each row of the next table. Its hidden rows and columns are noted on the sheet."""
+    rows: list[list[Element]] = []
+    column = 0
+    for part in parts:
+        if part.tag == "col":
+            first, column = column, min(column + _count(part, "span"), _MOST_COLUMNS)
+            if _is_hidden(part):
+                sheet.scan.hidden_columns.update(range(first, column))
+        elif part.tag == "tr":
+            if _is_hidden(part):
+                sheet.scan.hidden_rows.add(len(sheet.rows) + len(rows))
+            rows.append([])
+        elif rows:
+            rows[-1].append(part)
+        else:
+            rows.append([part])
+    return rows
+
+
+def _lay_out(rows: list[list[Element]], struck: set[Element], sheet: SheetBuilder) -> None:
     top = len(sheet.rows)
-    sheet.scan.hidden_rows.update(top + row for row in table.hidden_rows)
-    sheet.scan.hidden_columns.update(column for column, hidden in enumerate(table.hidden_columns) if hidden)
     free_from_row: dict[int, int] = {}
     steps = 0
-    for row, cells in enumerate(table.rows):
+    for row, cells in enumerate(rows):
         column = 0
         for cell in cells:
             while free_from_row.get(column, 0) > row:
                 column += 1
-            height = min(cell.height, len(table.rows) - row)
+            height, width = min(_count(cell, "rowspan"), len(rows) - row), min(_count(cell, "colspan"), _MOST_COLUMNS)
             if height > 1:
-                free_from_row.update(dict.fromkeys(range(column, column + cell.width), row + height))
-            if cell.hidden:
+                free_from_row.update(dict.fromkeys(range(column, column + width), row + height))
+            if _is_hidden(cell):
                 sheet.scan.hidden_columns.add(column)
-            value = delimited.cell_of(_shown_text(cell.texts))
-            sheet.put(top + row, column, value, height, cell.width, struck=not cell.has_plain_text)
-            column += cell.width
+            sheet.put(top + row, column, _value_of(cell), height, width, struck=_is_struck(cell, struck))
+            column += width
+            limits.check_cell_count(sheet.name, steps + column)
         steps += column
-        limits.check_cell_count(sheet.name, steps)
 
 
-def _shown_text(pieces: list[str]) -> str:
-    lines = (" ".join(line.split()) for line in "".join(pieces).split("\0"))
-    return "\n".join(filter(None, lines))
+def _value_of(cell: Element) -> Cell:
+    text = "\n".join(_lines(_content(cell)))
+    # Excel and LibreOffice store the number beside what is shown.
+    if (stored := cell.get("x:num") or cell.get("sdval")) and _BARE_NUMBER.fullmatch(text):
+        with contextlib.suppress(ValueError):
+            return float(stored)
+    return delimited.cell_of(text)
 
 
-class _PageParser(HTMLParser):
-    """End tags may be left out, and tables may stand in each other's cells."""
-
-    def __init__(self) -> None:
-        super().__init__()
-        self.parts: list[_HtmlTable | list[str]] = []
-        """Tables, and the pieces of each line of text outside their cells."""
-        self._open_tables: list[_HtmlTable] = []
-        self._unseen = ""
-        self._struck_classes: set[str] = set()
-        self._inline_is_struck: list[bool] = []
-        self._cell_count = 0
-
-    @property
-    def ends_within_a_table(self) -> bool:
-        return bool(self._open_tables)
-
-    def handle_starttag(self, tag: str, attrs: list[tuple[str, str | None]]) -> None:
-        attributes = {name: value or "" for name, value in attrs}
-        if tag in _UNSEEN:
-            self._unseen = tag
-        elif tag == "table":
-            self._unseen = ""
-            self._open_tables.append(_HtmlTable())
-            self.parts.append(self._open_tables[-1])
-        elif tag in _INLINE:
-            within = self._inline_is_struck[-1:] == [True]
-            self._inline_is_struck.append(within or tag in _STRIKING or self._is_struck(attributes))
-        elif tag in _NEW_LINE:
-            self._break_line()
-        elif self._open_tables:
-            self._start_in_table(tag, attributes, self._open_tables[-1])
-
-    def _start_in_table(self, tag: str, attributes: dict[str, str], table: _HtmlTable) -> None:
-        hidden = "hidden" in attributes or bool(_HIDDEN.search(attributes.get("style", "")))
-        if tag == "col" and len(table.hidden_columns) < _MOST_COLUMNS:
-            table.hidden_columns += [hidden] * min(_count(attributes, "span"), _MOST_COLUMNS)
-        if tag == "tr" or (tag in ("td", "th") and not table.row_is_open):
-            table.rows.append([])
-            table.row_is_open, table.open_cell = True, None
-            table.row_is_struck = tag == "tr" and self._is_struck(attributes)
-            if hidden and tag == "tr":
-                table.hidden_rows.add(len(table.rows) - 1)
-        if tag in ("td", "th"):
-            height, width = _count(attributes, "rowspan"), min(_count(attributes, "colspan"), _MOST_COLUMNS)
-            table.open_cell = _HtmlCell(height, width, hidden, table.row_is_struck or self._is_struck(attributes))
-            table.rows[-1].append(table.open_cell)
-            self._inline_is_struck.clear()
-            self._cell_count += width
-            limits.check_cell_count("", self._cell_count)
-
-    def handle_endtag(self, tag: str) -> None:
-        if tag == self._unseen:
-            self._unseen = ""
-        elif tag in _INLINE:
-            del self._inline_is_struck[-1:]
-        elif tag in _NEW_LINE:
-            self._break_line()
-        elif tag in ("body", "html"):
-            self._open_tables.clear()
-        elif self._open_tables and tag == "table":
-            self._open_tables.pop()
-        elif self._open_tables and tag in ("td", "th", "tr"):
-            self._open_tables[-1].open_cell = None
-            self._open_tables[-1].row_is_open &= tag != "tr"
-
-    def handle_data(self, data: str) -> None:
-        if self._unseen:
-            self._struck_classes.update(_STRUCK_CLASS.findall(data) if self._unseen == "style" else ())
-        elif self._open_tables and (cell := self._open_tables[-1].open_cell):
-            cell.texts.append(data)
-            if data.strip() and not cell.struck and self._inline_is_struck[-1:] != [True]:
-                cell.has_plain_text = True
-        elif data.strip():
-            self._line_outside_cells().append(data)
-
-    def _line_outside_cells(self) -> list[str]:
-        """A caption belongs above its table."""
-        above_table = bool(self._open_tables) and self.parts[-1] is self._open_tables[-1]
-        place = len(self.parts) - above_table
-        if place and isinstance(line := self.parts[place - 1], list) and line[-1:] != ["\0"]:
-            return line
-        line = []
-        self.parts.insert(place, line)
-        return line
-
-    def _break_line(self) -> None:
-        """Line ends in the source are mere spaces, so a real one is noted with another character."""
-        if self._open_tables and (cell := self._open_tables[-1].open_cell):
-            cell.texts.append("\0")
-        elif self.parts and isinstance(self.parts[-1], list):
-            self.parts[-1].append("\0")
-
-    def _is_struck(self, attributes: dict[str, str]) -> bool:
-        by_class = not self._struck_classes.isdisjoint(attributes.get("class", "").split())
-        return by_class or "line-through" in attributes.get("style", "")
-
-    def parse_marked_section(self, i: int, report: int = 1) -> int:
-        """Office writes <![if …]> and worse. They are comments to a browser, but can be errors to this parser."""
-        return self.parse_bogus_comment(i)
+def _is_struck(cell: Element, struck: set[Element]) -> bool:
+    if not struck:
+        return False
+    return cell in struck or cell.getparent() in struck or not _lines(_content(cell, left_out=struck))
 
 
-def _count(attributes: dict[str, str], name: str) -> int:
-    text = attributes.get(name, "").strip()
+def _is_hidden(element: Element) -> bool:
+    return element.get("hidden") is not None or bool(_HIDDEN.search(element.get("style", "")))
+
+
+def _count(element: Element, name: str) -> int:
+    text = element.get(name, "").strip()
     return max(int(text), 1) if text.isdecimal() and len(text) < 8 else 1

@@ -7,25 +7,26 @@ from dataclasses import replace
 from decimal import Decimal
 
 import numpy as np
-
-from benchmarks.common import load_fleet, load_model, machine, markdown_table
-from benchmarks.generate import Shape, generate
-from hmp_desktop.advice.advise import solve_and_advise
-from hmp_desktop.advice.remedies import added_room
 from hmp_desktop.advice.repair import moved_visits, repair
-from hmp_desktop.domain import edits
-from hmp_desktop.domain.evaluate import evaluate
-from hmp_desktop.domain.model import Model, build_model
-from hmp_desktop.domain.options import OptionTable, option_table
-from hmp_desktop.domain.plan_edits import with_plan
-from hmp_desktop.domain.project import Project
-from hmp_desktop.domain.visits import Choice, VisitId
 from hmp_desktop.solver.exact.program import Program, build_program
 from hmp_desktop.solver.exact.solving import solve_mip
 from hmp_desktop.solver.reduced import reduce_table
-from hmp_desktop.solver.search import SearchParameters
-from hmp_desktop.solver.solve import solve, warm_up
 from hmp_desktop.solver.subset import all_options
+
+from benchmarks.common import load_fleet, load_model, machine, markdown_table
+from benchmarks.generate import Shape, generate
+from benchmarks.options import OptionTable, option_table
+from hmp_desktop.advice.advise import solve_and_advise
+from hmp_desktop.advice.remedies import added_room
+from hmp_desktop.domain import edits
+from hmp_desktop.domain.evaluate import evaluate
+from hmp_desktop.domain.model import Model, build_model
+from hmp_desktop.domain.plan_edits import with_plan
+from hmp_desktop.domain.project import Project
+from hmp_desktop.domain.visits import Choice, VisitId
+from hmp_desktop.solver.kernels import warm_up
+from hmp_desktop.solver.search import SearchParameters
+from hmp_desktop.solver.solve import solve
 
 REPAIRED = "depot-60", "depot-124", "depot-124-mixed", "depot-250", "bureau-720", "national-2600"
 MOST_TRAINS_FOR_EXACT = 300

@@ -13,8 +13,9 @@ from benchmarks.common import (
     references,
 )
 from hmp_desktop.base import child
+from hmp_desktop.solver.kernels import warm_up
 from hmp_desktop.solver.search import METHODS, Method, SearchParameters
-from hmp_desktop.solver.solve import solve, warm_up
+from hmp_desktop.solver.solve import solve
 
 HEADINGS = (
     *("Fleet", "Seconds", "Feasible", "Most excess", "Median % above best known", "Worst %", "Least unused km"),

@@ -13,6 +13,7 @@ from pathlib import Path
 from benchmarks.generate import SUITE, generate, scaled
 from hmp_desktop.domain.model import Model, build_model
 from hmp_desktop.domain.project import Project
+from hmp_desktop.planning.plan import with_caution
 
 ROOT = Path(__file__).resolve().parent.parent
 FLEETS = ROOT / "benchmarks" / "fleets"
@@ -44,14 +45,16 @@ def references() -> dict[str, Reference]:
 
 
 def load_fleet(name: str) -> Project:
-    """A workbook of fleets/, a fleet of the generated suite, or scaled-N for a generated one of N trains."""
+    """A workbook of fleets/, a fleet of the generated suite, or scaled-N for a generated one of N trains.
+
+    Its Caution is `none`, as in the reference figures."""
     if name in SUITE:
         return generate(SUITE[name])
     if name.startswith("scaled-"):
         return generate(scaled(int(name.removeprefix("scaled-"))))
     from hmp_desktop.workbook.read import read_workbook
 
-    return read_workbook(FLEETS / f"{name}.xlsx").project
+    return with_caution(read_workbook(FLEETS / f"{name}.xlsx").project, "none")
 
 
 def load_model(name: str) -> Model:

@@ -28,8 +28,8 @@ from hmp_desktop.domain.project import Project
 from hmp_desktop.importer.importing import Choices
 from hmp_desktop.importer.table.source import open_source
 from hmp_desktop.monthly.month import finish_month
-from hmp_desktop.monthly.replanning import replan_month
 from hmp_desktop.monthly.report import take_report
+from hmp_desktop.planning.plan import Request, plan
 from hmp_desktop.solver.search import SearchParameters
 from hmp_desktop.workbook.write import write_workbook
 
@@ -47,7 +47,7 @@ class InProcess:
 
     def __call__(self, report: Path, start: date) -> dict[str, Any]:
         taken = take_report(open_source(report), self.project, Choices(start=start))
-        month = finish_month(replan_month(taken.model, self._parameters))
+        month = finish_month(plan(taken.model, Request("monthly", self._parameters)))
         self.project = month.project
         return plan_json(month.result)
 

@@ -8,8 +8,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from benchmarks.options import OptionTable
 from hmp_desktop.domain.arrays import Ints
-from hmp_desktop.domain.options import OptionTable
 from hmp_desktop.domain.spans import Spans
 
 SHORT_SPAN = 3

@@ -14,10 +14,10 @@ from pathlib import Path
 
 import numpy as np
 
+from benchmarks.options import option_table
 from hmp_desktop.domain.evaluate import evaluate
 from hmp_desktop.domain.limits import fleet_size
 from hmp_desktop.domain.model import Model, build_model
-from hmp_desktop.domain.options import option_table
 from hmp_desktop.domain.project import Capacity, FleetRow, Period, Project, Rule, Settings
 from hmp_desktop.domain.spans import Spans
 from hmp_desktop.domain.visits import Choice, Plan
@@ -103,6 +103,7 @@ def generate_with_plan(shape: Shape) -> tuple[Project, Plan]:
     rules = _rules(shape, chance)
     trains, evenly = _trains(shape, rules, chance)
     settings = Settings(
+        caution="none",
         plan_start=START,
         normal_rate=1,
         deliveries_per_day=shape.trains,

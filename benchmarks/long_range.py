@@ -24,8 +24,9 @@ from benchmarks.long_range_fleets import load_long_fleet
 from hmp_desktop.domain.evaluate import Evaluation
 from hmp_desktop.domain.model import Model, build_model
 from hmp_desktop.domain.visits import Plan
+from hmp_desktop.solver.kernels import warm_up
 from hmp_desktop.solver.search import Progress, Restriction, Result, SearchParameters
-from hmp_desktop.solver.solve import solve, warm_up
+from hmp_desktop.solver.solve import solve
 
 GENERATED = "waves-30", "one-plant-60", "waves-120", "fifteen-years-80", "turnover-300"
 NATIONAL = "national-650", "national-1300", "national-2600"

@@ -14,14 +14,13 @@ from pathlib import Path
 
 import numpy as np
 
-from benchmarks.common import FLEETS
+from benchmarks.common import load_fleet
 from hmp_desktop.domain.evaluate import Evaluation, evaluate
 from hmp_desktop.domain.limits import fleet_sizes
 from hmp_desktop.domain.model import Model, build_model
 from hmp_desktop.domain.project import Capacity, FleetRow, Period, Project, Rule, Service, Settings, Workshop
 from hmp_desktop.domain.trains import Train
 from hmp_desktop.domain.visits import Choice, Option
-from hmp_desktop.workbook.read import read_workbook
 from hmp_desktop.workbook.write import write_workbook
 
 START = date(2027, 3, 8)
@@ -68,13 +67,14 @@ LONG_SUITE = {
 
 def load_long_fleet(name: str) -> Project:
     """A generated fleet of the suite, or a workbook of fleets/."""
-    return generate_long(LONG_SUITE[name]) if name in LONG_SUITE else read_workbook(FLEETS / f"{name}.xlsx").project
+    return generate_long(LONG_SUITE[name]) if name in LONG_SUITE else load_fleet(name)
 
 
 def generate_long(shape: LongShape) -> Project:
     chance = random.Random(shape.seed)
     names = [f"Works {number + 1}" for number in range(shape.workshops)]
     settings = Settings(
+        caution="none",
         plan_start=START,
         plan_end=START.replace(year=START.year + shape.years) - timedelta(1),
         follow_up_visits="plan",

@@ -9,6 +9,7 @@ from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
+from hmp_desktop.solver.chains.table import ChainTable, chain_table
 from ortools.sat.python import cp_model
 
 from benchmarks.common import cores
@@ -17,7 +18,6 @@ from hmp_desktop.domain.evaluate import Evaluation, evaluate
 from hmp_desktop.domain.model import Model
 from hmp_desktop.domain.visits import Choice, Plan
 from hmp_desktop.solver.chains import layout as at
-from hmp_desktop.solver.chains.table import ChainTable, chain_table
 from hmp_desktop.solver.search import Restriction
 
 _FOUND = cp_model.OPTIMAL, cp_model.FEASIBLE

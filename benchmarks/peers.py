@@ -11,11 +11,11 @@ import numpy as np
 
 from benchmarks.common import cores, load_model, markdown_table, references
 from benchmarks.formulation import Formulation, formulate
+from benchmarks.options import option_table
 from benchmarks.runs import Run
 from hmp_desktop.base import child
 from hmp_desktop.domain.evaluate import evaluate
 from hmp_desktop.domain.model import Model
-from hmp_desktop.domain.options import option_table
 
 GRACE_SECONDS = 2
 """A peer that overruns its time limit by this much is ended."""

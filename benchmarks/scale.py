@@ -7,8 +7,9 @@ from dataclasses import dataclass
 
 from benchmarks.common import load_model, machine, markdown_table, peak_memory_mb, percent_above
 from hmp_desktop.base import child
+from hmp_desktop.solver.kernels import warm_up
 from hmp_desktop.solver.search import Progress, SearchParameters
-from hmp_desktop.solver.solve import solve, warm_up
+from hmp_desktop.solver.solve import solve
 
 CLOSE_PERCENT = 1.0
 

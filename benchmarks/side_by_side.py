@@ -17,8 +17,9 @@ from benchmarks.runs import Journal, Run
 from benchmarks.targets import Contest, misses, report, time_to_final, verdicts
 from hmp_desktop.domain.evaluate import evaluate
 from hmp_desktop.domain.model import Model
+from hmp_desktop.solver.kernels import warm_up
 from hmp_desktop.solver.search import Progress, SearchParameters
-from hmp_desktop.solver.solve import solve, warm_up
+from hmp_desktop.solver.solve import solve
 
 LOOSE_FLEETS = ("loose-40", "loose-150")
 

@@ -39,7 +39,7 @@ MainWindow.paintEvent, window_command._has_display = paint, lambda: True
 cli.main([])
 """
 
-_KERNELS = "from hmp_desktop.solver.solve import warm_up; warm_up(); print(flush=True)"
+_KERNELS = "from hmp_desktop.solver.kernels import warm_up; warm_up(); print(flush=True)"
 
 # A timer that wants to fire every 5 ms finds the longest wait. It presses Solve once the file is open, then Stop.
 _SOLVING = """

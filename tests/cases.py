@@ -24,8 +24,8 @@ def train(name="A", due=20, on=None, **values):
 
 
 def project(*fleet, calendar=(), capacity=(), rules=(RULE,), **settings):
-    """Nothing binds unless it is asked for."""
-    loose = {"plan_start": DAY0, "normal_rate": 1, "deliveries_per_day": 99}
+    """Nothing binds, and no risk is weighed, unless that is asked for."""
+    loose = {"plan_start": DAY0, "normal_rate": 1, "deliveries_per_day": 99, "caution": "none"}
     tables = {"calendar": tuple(calendar), "capacity": tuple(capacity), "rules": tuple(rules)}
     tables |= {name: settings.pop(name) for name in ("workshops", "services", "later_visits") if name in settings}
     return Project(fleet=fleet, settings=Settings(**{**loose, **settings}), **tables)

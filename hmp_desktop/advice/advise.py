@@ -3,17 +3,15 @@
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
-from hmp_desktop.advice.budget import Budget
 from hmp_desktop.advice.changes import Proposal
 from hmp_desktop.advice.conflict import Conflict
-from hmp_desktop.advice.explain import conflicts_of
 from hmp_desktop.advice.remedies import remedies_for
 from hmp_desktop.advice.shortfall import Shortfall, flattest, shortfalls
-from hmp_desktop.advice.trials import prepare
 from hmp_desktop.domain.evaluate import Evaluation
 from hmp_desktop.domain.model import Model
-from hmp_desktop.solver.search import MovePenalty, OnProgress, Result, SearchParameters, ShouldStop
-from hmp_desktop.solver.solve import solve
+from hmp_desktop.planning.budget import seconds_budget
+from hmp_desktop.planning.plan import Request, plan
+from hmp_desktop.solver.search import MovePenalty, OnProgress, Result, ShouldStop
 
 _CLOSING_SECONDS = 0.1
 """Kept back for the step that is under way when the time runs out."""
@@ -41,7 +39,9 @@ def advise(
     `solved` lends its proof and its prices. With a penalty, the plans of the remedies move few visits."""
     if evaluation.feasible:
         return Advice()
-    budget = Budget(seconds, should_stop)
+    from hmp_desktop.advice.explain import conflicts_of  # It loads numba.
+
+    budget = seconds_budget(seconds, should_stop)
     conflicts = tuple(conflicts_of(evaluation, budget.part(0.35), solved))
     # The proofs of conflicts leave later visits out, so where those take part, say what the best plan lacks.
     is_long = any(visit.number > 1 for breach in evaluation.breaches for visit in breach.visit_ids)
@@ -53,21 +53,14 @@ def advise(
     return Advice(conflicts, remedies, shortfalls(flat) if flat else (), short_types)
 
 
-def solve_and_advise(
-    model: Model,
-    parameters: SearchParameters,
-    on_progress: OnProgress | None = None,
-    should_stop: ShouldStop | None = None,
-    search: Callable[..., Result] = solve,
+def plan_and_advise(
+    model: Model, request: Request, on_progress: OnProgress, should_stop: ShouldStop
 ) -> tuple[Result, Advice | None]:
     """The plan and, if it has breaches, advice in what is left of the same time limit."""
-    result = search(model, parameters, on_progress=on_progress, should_stop=should_stop)
-    if result.evaluation.feasible:
+    result = plan(model, request, on_progress, should_stop)
+    if result.evaluation.feasible or result.stopped:
         return result, None
-    seconds = parameters.seconds - result.seconds - _CLOSING_SECONDS
-    if seconds > 0:
-        prepare(model, should_stop)
-    budget = Budget(seconds)
+    budget = seconds_budget(request.parameters.seconds - result.seconds - _CLOSING_SECONDS)
     advice = advise(result.evaluation, budget.left, should_stop, None, result)
     proved = result.proved_infeasible or bool(advice.conflicts)
     return replace(result, seconds=result.seconds + budget.spent, proved_infeasible=proved), advice

@@ -1,6 +1,6 @@
 """The changes that advice can propose, other than more room. Each is a pure edit of the project."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 from typing import Literal
@@ -9,10 +9,10 @@ from hmp_desktop.domain import edits
 from hmp_desktop.domain.evaluate import Evaluation
 from hmp_desktop.domain.limits import Limit
 from hmp_desktop.domain.model import Model, build_model
-from hmp_desktop.domain.plan_edits import with_plan, with_visit_cells
+from hmp_desktop.domain.plan_edits import with_visit_cells
 from hmp_desktop.domain.project import FleetRow, Number, Project, Workshop
-from hmp_desktop.domain.steering import with_km_targets
 from hmp_desktop.domain.visits import Visit, VisitId
+from hmp_desktop.planning.plan import project_with
 
 ChangeKind = Literal[
     "unpin",
@@ -66,14 +66,6 @@ class Proposal:
     @property
     def project(self) -> Project:
         return project_with(self.evaluation)
-
-
-def project_with(evaluation: Evaluation, only: Collection[VisitId] | None = None) -> Project:
-    """The model's project with this plan written in, and with the km targets that steer the trains to it."""
-    project = with_plan(evaluation, only)
-    if not evaluation.model.project.settings.steering:
-        return project
-    return replace(project, km_targets=with_km_targets(evaluation).km_targets)
 
 
 def unpinned(base: Changed, visits: Sequence[Visit]) -> Changed:

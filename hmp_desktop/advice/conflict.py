@@ -53,7 +53,7 @@ def is_held_wrongly(option: Option) -> bool:
     return option.visit.held and (outside or not option.offered)
 
 
-def own_conflicts(evaluation: Evaluation, not_offered: frozenset[VisitId]) -> list[Conflict]:
+def own_conflicts(evaluation: Evaluation) -> list[Conflict]:
     """Those that a visit has by itself. A later visit's window depends on the plan, unless all before it are held."""
     days: dict[ConflictKind, dict[VisitId, int]] = {"pinned": {}, "workshop": {}, "lapsed": {}}
     for options in evaluation.chains:
@@ -62,7 +62,7 @@ def own_conflicts(evaluation: Evaluation, not_offered: frozenset[VisitId]) -> li
                 days["lapsed"][option.id] = option.window.end
             elif option.visit.held and option.days_outside:
                 days["pinned"][option.id] = option.delivery
-            if option.id in not_offered or (option.visit.held and not option.offered):
+            if not option.offered and (option.visit.held or not _is_ever_offered(evaluation.model, option)):
                 days["workshop"][option.id] = option.delivery
             if not option.visit.held:
                 break
@@ -71,3 +71,14 @@ def own_conflicts(evaluation: Evaluation, not_offered: frozenset[VisitId]) -> li
         for kind, found in days.items()
         if found
     ]
+
+
+def _is_ever_offered(model: Model, option: Option) -> bool:
+    """Whether some workshop offers this visit on a day of its window there."""
+    offers, train = option.visit.offers, model.train(option.id.train_id)
+    for workshop in offers.workshops:
+        window = train.window_at(option.due, workshop)
+        last = max(model.last_day_of_queue, window.earliest) if window.lapsed else window.latest
+        if any(offers.in_force(workshop, window.earliest, last)):
+            return True
+    return False

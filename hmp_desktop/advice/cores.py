@@ -6,15 +6,15 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from hmp_desktop.advice.budget import Budget
 from hmp_desktop.advice.conflict import Conflict, conflict_on
 from hmp_desktop.advice.counting import counted
 from hmp_desktop.advice.demand import Demand
-from hmp_desktop.advice.proofs import has_no_plan, proving_weights
 from hmp_desktop.advice.stretches import LimitDays, cells_of, overloads_of, period_around
 from hmp_desktop.domain.arrays import NO_LIMIT, Bools, Floats, Ints, runs
 from hmp_desktop.domain.evaluate import Evaluation
 from hmp_desktop.domain.model import Model
+from hmp_desktop.domain.visits import VisitId
+from hmp_desktop.planning.budget import Budget
 
 _MARGINS = 0, 45, 120, NO_LIMIT
 """Days on either side of the overloads, in the order tried."""
@@ -35,7 +35,7 @@ class _Part:
 def core_around(demand: Demand, overloads: list[LimitDays], ignored: Bools, budget: Budget) -> Conflict | None:
     """`ignored` cells belong to conflicts that are known already."""
     parts = [_part_around(demand, overloads, margin, ignored) for margin in _MARGINS]
-    parts = [part for part in parts if 0 < part.visits[demand.table.visit].sum() <= _MOST_OPTIONS]
+    parts = [part for part in parts if 0 < part.visits[demand.options.trains].sum() <= _MOST_OPTIONS]
     for whole_visits in (False, True):
         prover = _Prover(demand, budget, whole_visits)
         for part in parts:
@@ -45,7 +45,7 @@ def core_around(demand: Demand, overloads: list[LimitDays], ignored: Bools, budg
     return None
 
 
-def whole_as_core(demand: Demand, evaluation: Evaluation, prices: Floats | None) -> Conflict:
+def whole_as_core(evaluation: Evaluation, prices: Floats | None) -> Conflict:
     """For when the solver has proved that no plan fits, but no smaller part was found to be the cause. Its prices say
     which period to name: where a plan happens to be overloaded may be far from the cause."""
     model = evaluation.model
@@ -55,7 +55,7 @@ def whole_as_core(demand: Demand, evaluation: Evaluation, prices: Floats | None)
         weights[:, :days] = np.rint(prices[:, :days] * cells[:, :days])
     tightest = _tightest(model, cells, weights if weights.any() else None, overloads_of(evaluation))
     there = evaluation.visits_on(tightest.limit, tightest.first, tightest.last)
-    everyone = (*(option.id for option in evaluation.options), *(each for each in demand.fixed_ids if not each.number))
+    everyone = (*(option.id for option in evaluation.options), *(VisitId(each.id, 0) for each in model.carried_over))
     room = int(model.room[tightest.limit, tightest.first])
     conflict = conflict_on("squeeze", model, tuple(there[:_MOST_VISITS_NAMED]), [tightest], room + 1, room)
     return replace(conflict, whole=conflict_on("squeeze", model, everyone, _hulls(cells)))
@@ -81,11 +81,10 @@ class _Prover:
         demand, budget = self._demand, self._budget.part(share)
         if budget.over() or not part.visits.any():
             return None
-        table = demand.part(part.visits, part.cells)
         if self._whole_visits:
             reaching = part.visits & (demand.share_reaching(part.cells) > 0)
-            return _Part(reaching, part.cells) if has_no_plan(table, budget) else None
-        weights = proving_weights(table, budget)
+            return _Part(reaching, part.cells) if demand.has_no_plan(part.visits, part.cells, budget) else None
+        weights = demand.proving_weights(part.visits, part.cells, budget)
         if weights is None:
             return None
         # The proof is checked in whole numbers, so that it does not rest on the LP's tolerances.

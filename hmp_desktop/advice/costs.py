@@ -1,12 +1,10 @@
 """What each limit costs: the solver's prices pick the dearest periods, and each is then solved with one more place."""
 
-import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
-from hmp_desktop.advice.budget import Budget
 from hmp_desktop.advice.changes import Changed, Proposal, with_closer_deliveries
 from hmp_desktop.advice.more_room import with_more_room
 from hmp_desktop.advice.stretches import LimitDays, highest_room, override_on, setting_rows
@@ -15,10 +13,10 @@ from hmp_desktop.domain.arrays import NO_LIMIT, Floats, runs
 from hmp_desktop.domain.evaluate import Evaluation, evaluate
 from hmp_desktop.domain.model import Model
 from hmp_desktop.domain.problems import errors
+from hmp_desktop.planning.budget import Budget, seconds_budget
+from hmp_desktop.planning.traffic import search_with_traffic
 from hmp_desktop.report.wording import unused_km
-from hmp_desktop.solver.bound import quick_bound
-from hmp_desktop.solver.search import Restriction, Result, SearchParameters, ShouldStop
-from hmp_desktop.solver.solve import solve
+from hmp_desktop.solver.search import Restriction, Result, ShouldStop
 
 _MOST_TRIED = 5
 _MONTHS = 3
@@ -51,8 +49,8 @@ def limit_costs(
     should_stop: ShouldStop | None = None,
 ) -> Costs:
     """It takes about eight times `seconds_each`. The largest saving comes first."""
-    model, budget = evaluation.model, Budget(math.inf, should_stop)
-    solved = solve(model, SearchParameters(2 * seconds_each), None, should_stop, start=evaluation.plan)
+    model, budget = evaluation.model, seconds_budget(100 * seconds_each, should_stop)
+    solved = search_with_traffic(budget.part(1, 2 * seconds_each), model, evaluation.plan)
     today, bound = solved.evaluation, solved.objective_bound_km or 0
     if today.limit_excess:
         return Costs(today)
@@ -92,7 +90,7 @@ def _prices(solved: Result, budget: Budget) -> Floats:
     """For the days of its plan's model. A solve that ends at once has no prices of its own."""
     model, known = solved.evaluation.model, solved.prices
     if known is None:
-        known = quick_bound(model, budget.left, budget.stopped).prices
+        known = budget.part(goal="bound").search(model).prices
     prices = np.zeros(model.room.shape)
     if known is not None:
         days = min(known.shape[1], model.days)

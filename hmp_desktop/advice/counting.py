@@ -39,15 +39,15 @@ def crowds(demand: Demand, limits: list[int], most: int) -> list[Conflict]:
 
 def _sure_spans(demand: Demand, limit: int) -> Spans:
     """The days that all options of a visit share, and the same for its follow-up. Owned by the visits."""
-    table, spans = demand.table, demand.spans_on(limit)
-    group, groups = 2 * table.visit[spans.owner] + spans.of_follow_up, 2 * len(table.visits)
+    options, spans = demand.options, demand.spans_on(limit)
+    group, groups = 2 * options.trains[spans.owner] + spans.of_follow_up, 2 * len(demand.counted)
     begin, end, size = np.zeros(groups, np.int64), np.full(groups, demand.model.days), np.zeros(groups, np.int64)
     np.maximum.at(begin, group, spans.begin)
     np.minimum.at(end, group, spans.end)
     size[group] = spans.size
     visit = np.arange(groups) // 2
     # An option at another workshop may have no span on this limit at all.
-    in_every_option = np.bincount(group, minlength=groups) == np.diff(table.pointer)[visit]
+    in_every_option = np.bincount(group, minlength=groups) == np.diff(options.pointer)[visit]
     shared = Spans(visit, np.full(groups, limit), begin, end, size, np.arange(groups) % 2 == 1)
     return shared.where(in_every_option & (begin < end) & demand.counted[visit])
 
@@ -73,7 +73,7 @@ def total_around(demand: Demand, overload: LimitDays) -> Conflict | None:
         return np.add.reduceat(taken, spans.owner.searchsorted(options)).astype(np.int32)
 
     taken = days_before(stops)[:, None, :] - days_before(begins)[:, :, None]
-    least = np.minimum.reduceat(taken, np.unique(demand.table.visit[options], return_index=True)[1])
+    least = np.minimum.reduceat(taken, np.unique(demand.options.trains[options], return_index=True)[1])
     room = np.concatenate(([0], (model.room[limit] - demand.fixed_load[limit]).cumsum()))
     short = least.sum(axis=0) - (room[stops] - room[begins][:, None])
     a, b = ((short > 0) & (stops > begins[:, None])).nonzero()
@@ -89,14 +89,15 @@ def total_around(demand: Demand, overload: LimitDays) -> Conflict | None:
 def _outermost_options(demand: Demand, limit: int, low: int, high: int) -> tuple[Ints, Spans]:
     """The first and last option at each workshop, of the visits that cannot avoid these days, and their spans. A stay
     nearly always overlaps a period least at one end of its window, so these find the periods worth an exact count."""
-    table = demand.table
+    trains, lanes = demand.options.trains, demand.options.placed["lane"][:, 0]
     weights = np.zeros(demand.model.room.shape, np.int64)
     weights[limit, low:high] = 1
     unavoidable = demand.least_charges(weights) > 0
-    begins_a_run = np.diff(table.visit * len(table.patterns) + table.pattern, prepend=-1, append=-1) != 0
-    outermost = (begins_a_run[:-1] | begins_a_run[1:]) & unavoidable[table.visit]
+    begins_a_run = np.diff(trains * (int(lanes.max()) + 1) + lanes, prepend=-1, append=-1) != 0
+    outermost = (begins_a_run[:-1] | begins_a_run[1:]) & unavoidable[trains]
     spans = demand.spans_on(limit)
-    return np.flatnonzero(outermost), spans.where(outermost[spans.owner])
+    spans = spans.where(outermost[spans.owner])
+    return np.unique(spans.owner), spans
 
 
 def counted(demand: Demand, limit: int, days: Ints) -> Conflict | None:

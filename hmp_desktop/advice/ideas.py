@@ -7,20 +7,20 @@ from functools import partial
 import numpy as np
 
 from hmp_desktop.advice import changes
-from hmp_desktop.advice.budget import Budget
 from hmp_desktop.advice.changes import Changed, Proposal
 from hmp_desktop.advice.conflict import Conflict, is_held_wrongly
 from hmp_desktop.advice.making_room import making_room
 from hmp_desktop.advice.other_workshops import tried_elsewhere, with_free_workshops
 from hmp_desktop.advice.stretches import LimitDays, cells_of, excess_of, highest_room, overloads_of, period_around
-from hmp_desktop.advice.trials import RELUCTANCE_KM, fits, keeps_open_windows, tried, with_room
+from hmp_desktop.advice.trials import fits, keeps_open_windows, tried, with_room
 from hmp_desktop.domain.arrays import Bools
 from hmp_desktop.domain.evaluate import Evaluation, evaluate
 from hmp_desktop.domain.model import Model
 from hmp_desktop.domain.problems import errors
 from hmp_desktop.domain.project import Number
 from hmp_desktop.domain.visits import Option, Plan, Visit
-from hmp_desktop.solver.search import DayRange, MovePenalty, Restriction
+from hmp_desktop.planning.budget import Budget
+from hmp_desktop.solver.search import OUTRANKS_KM, DayRange, MovePenalty, Restriction, Tolerated, fewest_moves_from
 
 Idea = Callable[[Budget], Proposal | None]
 
@@ -175,16 +175,16 @@ class Ideas:
     def _unpinning(self, base: Changed, visits: Sequence[Visit], budget: Budget) -> Proposal | None:
         """Unpin them all, and then only those that the plan moves."""
         standing = self._best.plan
-        penalty = MovePenalty({visit.id: standing[visit.id] for visit in visits}, RELUCTANCE_KM)
+        penalty = fewest_moves_from({visit.id: standing[visit.id] for visit in visits})
         plan = tried(changes.unpinned(base, visits).model, standing, budget, "best", penalty).plan
-        moved = [visit for visit in visits if plan.get(visit.id) != standing[visit.id]]
+        moved = [visit for visit in visits if visit.id not in plan or plan[visit.id].has_moved_from(standing[visit.id])]
         return self._if_better(changes.unpinned(base, moved), plan) if moved else None
 
     def _without_own_dates(self, options: Sequence[Option], budget: Budget) -> Proposal | None:
         """Clear them all, and then only those that the plan goes beyond."""
-        days = {each.id: DayRange(each.window.earliest, each.window.latest) for each in options}
+        days = {each.id: Tolerated(DayRange(each.window.earliest, each.window.latest), OUTRANKS_KM) for each in options}
         loose = changes.without_own_dates(self._start, [each.visit for each in options]).model
-        penalty = MovePenalty(self._best.plan, 0, days, RELUCTANCE_KM)
+        penalty = MovePenalty(tolerated=days)
         plan = tried(loose, self._best.plan, budget, "best", penalty).plan
         beyond = [each.visit for each in options if each.id in plan and penalty.km(each.id, plan[each.id])]
         return self._if_better(changes.without_own_dates(self._start, beyond), plan) if beyond else None

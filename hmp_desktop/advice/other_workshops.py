@@ -2,19 +2,15 @@
 
 from dataclasses import replace
 
-import numpy as np
-
-from hmp_desktop.advice.budget import Budget
-from hmp_desktop.advice.trials import RELUCTANCE_KM, tried
+from hmp_desktop.advice.trials import tried
 from hmp_desktop.domain import edits
-from hmp_desktop.domain.evaluate import Evaluation, evaluate
+from hmp_desktop.domain.arrays import NO_LIMIT
+from hmp_desktop.domain.evaluate import Evaluation
 from hmp_desktop.domain.model import Model, build_model
-from hmp_desktop.domain.options import option_table
 from hmp_desktop.domain.problems import errors
 from hmp_desktop.domain.project import Service
-from hmp_desktop.solver.chains.reach import has_later_visits
-from hmp_desktop.solver.search import SearchParameters
-from hmp_desktop.solver.single import solve_table
+from hmp_desktop.planning.budget import Budget
+from hmp_desktop.solver.search import OUTRANKS_KM, DayRange, MovePenalty, Tolerated
 
 
 def with_free_workshops(best: Evaluation, train_ids: frozenset[int]) -> Model | None:
@@ -40,14 +36,11 @@ def with_free_workshops(best: Evaluation, train_ids: frozenset[int]) -> Model | 
 def tried_elsewhere(best: Evaluation, free: Model, budget: Budget) -> tuple[Evaluation, dict[int, str]]:
     """The plan, and by train id the workshop of each train that left its own. As few as possible do."""
     own = {train.id: best.model.terms.workshops.spelling(train.row.workshop) for train in best.model.planned}
-    if has_later_visits(free) or budget.over():
-        found = tried(free, best.plan, budget)
-    else:
-        table = option_table(free)
-        own_names = np.array([own[visit.train.id] for visit in table.visits])[table.visit]
-        names = np.array([pattern.workshop for pattern in table.patterns])[table.pattern]
-        table = replace(table, cost=table.cost + RELUCTANCE_KM * ((own_names != "") & (names != own_names)))
-        result = solve_table(table, SearchParameters(budget.left), None, budget.stopped, start=best.plan)
-        found = evaluate(free, result.evaluation.plan)
+    at_home = {
+        visit: Tolerated(DayRange(-NO_LIMIT, NO_LIMIT), OUTRANKS_KM, own[visit.train_id])
+        for visit in best.plan
+        if own[visit.train_id]
+    }
+    found = tried(free, best.plan, budget, "best", MovePenalty(tolerated=at_home))
     elsewhere = (each for each in reversed(found.options) if own[each.id.train_id] not in ("", each.workshop))
     return found, {option.id.train_id: option.workshop for option in elsewhere}

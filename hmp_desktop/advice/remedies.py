@@ -3,13 +3,13 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from hmp_desktop.advice.budget import Budget
 from hmp_desktop.advice.changes import Changed, Proposal
 from hmp_desktop.advice.conflict import Conflict
 from hmp_desktop.advice.ideas import Ideas
 from hmp_desktop.advice.making_room import making_room
 from hmp_desktop.advice.trials import fits, seconds_for_a_trial, tried
 from hmp_desktop.domain.evaluate import Evaluation
+from hmp_desktop.planning.budget import Budget
 from hmp_desktop.solver.search import MovePenalty
 
 _MOST_REMEDIES = 6

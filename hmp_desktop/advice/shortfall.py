@@ -5,12 +5,12 @@ from datetime import date
 
 import numpy as np
 
-from hmp_desktop.advice.budget import Budget
 from hmp_desktop.advice.stretches import excess_of, highest_room
 from hmp_desktop.advice.trials import fits, seconds_for_a_trial, tried, with_room
 from hmp_desktop.domain.arrays import Ints
 from hmp_desktop.domain.evaluate import Evaluation, evaluate
 from hmp_desktop.domain.limits import Limit
+from hmp_desktop.planning.budget import Budget, seconds_budget
 from hmp_desktop.solver.search import ShouldStop
 
 _MOST_DAYS_LATER, _NEAR_ENOUGH_DAYS = 730, 20
@@ -32,7 +32,7 @@ def shortfalls(
 ) -> tuple[Shortfall, ...]:
     """One for each overloaded limit, the earliest first. With no seconds they are those of this very plan. With some,
     other plans are tried that need less, and need it later."""
-    best = flattest(evaluation, Budget(seconds, should_stop))
+    best = flattest(evaluation, seconds_budget(seconds, should_stop))
     model, found = best.model, []
     for limit, excess in zip(model.limits, excess_of(best), strict=True):
         if excess.any():

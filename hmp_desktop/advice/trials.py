@@ -2,26 +2,16 @@
 
 from dataclasses import dataclass, fields
 from functools import cached_property
-from typing import Literal
 
 import numpy as np
 
-from hmp_desktop.advice.budget import Budget
 from hmp_desktop.domain.arrays import Ints, frozen
 from hmp_desktop.domain.evaluate import Evaluation, evaluate
 from hmp_desktop.domain.model import Model
 from hmp_desktop.domain.visits import Plan
-from hmp_desktop.solver.chains.reach import has_later_visits
-from hmp_desktop.solver.search import MovePenalty, Restriction, SearchParameters, ShouldStop
-from hmp_desktop.solver.solve import solve, warm_up
-
-RELUCTANCE_KM = 10**8
-"""More than any plan could gain by a move."""
-
-
-def prepare(model: Model, should_stop: ShouldStop | None) -> None:
-    """Compile what the trials will need, before their clock starts."""
-    warm_up(should_stop, "chains" if has_later_visits(model) else "anneal")
+from hmp_desktop.planning.budget import Budget
+from hmp_desktop.planning.traffic import search_with_traffic
+from hmp_desktop.solver.search import Goal, MovePenalty, Restriction
 
 
 def seconds_for_a_trial(evaluation: Evaluation) -> float:
@@ -62,15 +52,14 @@ def tried(
     model: Model,
     start: Plan,
     budget: Budget,
-    goal: Literal["best", "fit"] = "fit",
+    goal: Goal = "fit",
     penalty: MovePenalty | None = None,
-    restriction: Restriction | None = None,
+    restriction: Restriction = Restriction(),  # noqa: B008 (it is frozen)
 ) -> Evaluation:
     """With no time left, the start itself."""
     if budget.over():
         return evaluate(model, start)
-    parameters = SearchParameters(budget.left, goal=goal)
-    return solve(model, parameters, None, budget.stopped, penalty, start, restriction).evaluation
+    return search_with_traffic(budget.part(goal=goal), model, start, penalty, restriction).evaluation
 
 
 def fits(evaluation: Evaluation) -> bool:

@@ -18,6 +18,7 @@ from hmp_desktop.domain.project import Number, Project, name_key
 from hmp_desktop.domain.terms import cost_of
 from hmp_desktop.domain.visits import VisitId
 from hmp_desktop.report.wording import unused_km
+from hmp_desktop.solver.kernels import warm_up
 from hmp_desktop.solver.search import ShouldStop
 
 _MOST_NAMES = 8
@@ -144,6 +145,7 @@ def shortfall_lines(evaluation: Evaluation, should_stop: ShouldStop | None = Non
     """It may search for two seconds. A plan that is not finished says nothing about what would fit."""
     if evaluation.undated or not evaluation.limit_excess:
         return []
+    warm_up(should_stop or bool)
     return [shortfall_text(each, evaluation.model.project) for each in shortfalls(evaluation, 2, should_stop)]
 
 

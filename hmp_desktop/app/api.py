@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass, field
 from decimal import Decimal
-from numbers import Integral
 from os import PathLike
 from pathlib import Path
 
@@ -10,11 +9,11 @@ from hmp_desktop.base.files import SaveError, real_path
 from hmp_desktop.domain import evaluate as judge
 from hmp_desktop.domain.cautions import Caution, cautions_of
 from hmp_desktop.domain.model import build_model
-from hmp_desktop.domain.plan_edits import with_plan
 from hmp_desktop.domain.problems import BadInput, errors
+from hmp_desktop.domain.project import Caution as CautionLevel
 from hmp_desktop.domain.project import Project
-from hmp_desktop.solver import solve as search
-from hmp_desktop.solver.search import METHODS, Method, Result, SearchParameters
+from hmp_desktop.planning import plan as planning
+from hmp_desktop.solver.search import Method, Result, SearchParameters
 from hmp_desktop.workbook import storage
 
 __all__ = ["BadInput", "Outcome", "Project", "SaveError", "evaluate", "read", "solve", "write"]
@@ -60,18 +59,23 @@ def read(path: str | PathLike[str], *, unfinished: bool = False) -> Project:
 
 
 def solve(
-    project: Project, *, seconds: float = 10.0, seed: int = 0, method: Method = "auto", iterations: int | None = None
+    project: Project,
+    *,
+    seconds: float = 10.0,
+    seed: int = 0,
+    method: Method = "auto",
+    iterations: int | None = None,
+    caution: CautionLevel | None = None,
+    afresh: bool = False,
+    way: planning.Way | None = None,
 ) -> Outcome:
-    """The best plan found in the time, as the project with its Delivery dates filled in. With `iterations` the clock
-    is ignored, and the same seed gives the same plan on every run."""
-    if method not in METHODS:
-        raise ValueError(f"method must be one of {', '.join(METHODS)}")
-    if not 0 <= seconds < float("inf"):
-        raise ValueError("seconds must be a finite number, 0 or more")
-    if iterations is not None and not (isinstance(iterations, Integral) and iterations >= 1):
-        raise ValueError("iterations must be a whole number, 1 or more")
-    result = search.solve(build_model(project), SearchParameters(seconds, seed, method, iterations=iterations))
-    return _outcome(with_plan(result.evaluation), result)
+    """The best plan found in the time, as the project with its Delivery dates filled in. Approved days are kept,
+    unless `afresh` is given. With `iterations` the clock is ignored, and the same seed gives the same plan on every
+    run."""
+    parameters = SearchParameters(seconds, seed, method, iterations=iterations)
+    request = planning.Request("afresh" if afresh else way or planning.way_of_solve(project), parameters)
+    result = planning.plan(build_model(planning.with_caution(project, caution)), request)
+    return _outcome(planning.project_with(result.evaluation), result)
 
 
 def evaluate(project: Project) -> Outcome:
@@ -93,10 +97,21 @@ def write(project: Project, path: str | PathLike[str], *, force: bool = False) -
 
 def _outcome(project: Project, result: Result) -> Outcome:
     plan = result.evaluation
-    figures = plan.feasible, plan.mileage_loss_km, plan.unused_km, plan.cost
-    proofs = result.lower_bound_km, result.proved_optimal, result.proved_infeasible
-    scores = plan.score_km, result.score_bound_km, plan.objective_km
-    visits, cautions = tuple(map(plan.delivery, plan.options)), cautions_of(plan)
     return Outcome(
-        project, *figures, *proofs, result.seconds, plan.breaches, plan.deliveries, *scores, visits, cautions
+        project=project,
+        feasible=plan.feasible,
+        mileage_loss_km=plan.mileage_loss_km,
+        unused_km=plan.unused_km,
+        cost=plan.cost,
+        lower_bound_km=result.lower_bound_km,
+        proved_optimal=result.proved_optimal,
+        proved_infeasible=result.proved_infeasible,
+        seconds=result.seconds,
+        breaches=plan.breaches,
+        trains=plan.deliveries,
+        score_km=plan.score_km,
+        score_bound_km=result.score_bound_km,
+        objective_km=plan.objective_km,
+        visits=tuple(map(plan.delivery, plan.options)),
+        cautions=cautions_of(plan),
     )

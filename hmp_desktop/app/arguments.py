@@ -22,6 +22,7 @@ N_("the following arguments are required: %s")
 N_("unrecognized arguments: %s")
 N_("invalid choice: %(value)r (choose from %(choices)s)")
 N_("expected one argument")
+N_("not allowed with argument %s")
 N_("ignored explicit argument %r")
 N_("argument %(argument_name)s: %(message)s")
 
@@ -90,13 +91,26 @@ def _search_flags(parser: argparse.ArgumentParser) -> None:
         help=_("search for N iterations, whatever the time, and get the same plan on every run"),
     )
     flag("--seed", type=_seed, default=0, metavar="N", help=_("another number gives another search"))
+    text = _("set Caution: how much the plan avoids the risk that a train reaches its limit early")
+    flag("--caution", type=str.lower, choices=("none", "low", "normal", "high"), help=text)
 
 
 def _solve_flags(parser: argparse.ArgumentParser) -> None:
     _search_flags(parser)
     flag = parser.add_argument
     flag("--method", choices=("auto", "anneal", "paper", "exact"), default="auto", help=_("default: auto"))
-    flag("--repair", action="store_true", help=_("move as few trains as possible from the dates in IN"))
+    ways = parser.add_mutually_exclusive_group()
+    for name, way, text in (
+        (
+            "--few-changes",
+            "few changes",
+            _("move few dates (default for an approved plan)"),
+        ),
+        ("--repair", "fewest moves", _("move as few trains as possible from the dates in IN")),
+        ("--save-km", "save km", _("move any date that saves km, but keep to the approved days")),
+        ("--afresh", "afresh", _("keep only pinned and frozen dates (default for a plan that is not approved)")),
+    ):
+        ways.add_argument(name, dest="way", action="store_const", const=way, help=text)
 
 
 def _import_flags(parser: argparse.ArgumentParser) -> None:

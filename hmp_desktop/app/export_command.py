@@ -18,7 +18,7 @@ from hmp_desktop.report.content import Meter, Order, Report
 from hmp_desktop.report.extract import Scope, near_year_scope, year_scope
 from hmp_desktop.report.files import export
 from hmp_desktop.report.parts import USUAL_PARTS, Paper
-from hmp_desktop.report.summary import Proof, proof_seconds
+from hmp_desktop.report.summary import Proof
 from hmp_desktop.report.wording import caution_line
 
 
@@ -67,9 +67,9 @@ def _explain(evaluation: Evaluation, should_stop: Callable[[], bool] | None) -> 
 
 
 def _prove(model: Model, meter: Meter) -> Proof:
-    from hmp_desktop.solver.bound import quick_bound
+    from hmp_desktop.planning.plan import quick_bound
 
-    bound = quick_bound(model, proof_seconds(model))
+    bound = quick_bound(model)
     return Proof(bound.objective_bound_km, bound.proved_infeasible)
 
 

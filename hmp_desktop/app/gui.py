@@ -62,7 +62,7 @@ def _is_quiet() -> bool:
 
 
 def _prepare_solver() -> None:
-    from hmp_desktop.solver.solve import warm_up
+    from hmp_desktop.solver.kernels import warm_up
 
     try:
         warm_up()

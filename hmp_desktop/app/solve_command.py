@@ -5,47 +5,35 @@ import threading
 from argparse import Namespace
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 
 from tqdm import tqdm
 
-from hmp_desktop.advice.advise import solve_and_advise
-from hmp_desktop.advice.changes import project_with
-from hmp_desktop.advice.repair import repair
+from hmp_desktop.advice.advise import plan_and_advise
 from hmp_desktop.app import output
 from hmp_desktop.app.advice_output import advice_json, advice_lines
 from hmp_desktop.app.workbooks import checked_model
 from hmp_desktop.base.text import _
 from hmp_desktop.domain.evaluate import evaluate
+from hmp_desktop.planning.plan import Request, project_with, way_of_solve, with_caution
 from hmp_desktop.report.changes import left_approval_text
 from hmp_desktop.report.wording import change_text, frozen_text, km_text, stage_text
 from hmp_desktop.solver.search import OnProgress, Progress, SearchParameters, ShouldStop
-from hmp_desktop.solver.solve import solve
 from hmp_desktop.workbook.storage import choose_target, read_project, save_result
 
 
 def run(args: Namespace) -> int:
-    parameters = SearchParameters(args.seconds, args.seed, args.method, iterations=args.iterations)
-    return solve_workbook(Path(args.input), Path(args.output), parameters, args.repair, args.json, args.force)
-
-
-def solve_workbook(
-    source: Path,
-    out: Path,
-    parameters: SearchParameters,
-    repairs: bool = False,
-    as_json: bool = False,
-    force: bool = False,
-) -> int:
+    source, out = Path(args.input), Path(args.output)
     loaded, origin = read_project(source)
-    model = checked_model(loaded, source, copied=True)
-    target = choose_target(model.project, out, origin, force)
+    target = choose_target(loaded.project, out, origin, args.force)
+    model = checked_model(replace(loaded, project=with_caution(loaded.project, args.caution)), source, copied=True)
+    parameters = SearchParameters(args.seconds, args.seed, args.method, iterations=args.iterations)
+    request = Request(args.way or way_of_solve(model.project), parameters)
     with progress_bar() as on_progress, stop_on_interrupt() as should_stop:
-        result, advice = solve_and_advise(
-            model, parameters, on_progress, should_stop, search=repair if repairs else solve
-        )
+        result, advice = plan_and_advise(model, request, on_progress, should_stop)
     save_result(project_with(result.evaluation), target, made_from=source)
-    if as_json:
+    if args.json:
         output.print_json({**output.plan_json(result), **advice_json(advice, model.project)})
     else:
         before, after = evaluate(model), result.evaluation

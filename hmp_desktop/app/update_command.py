@@ -3,7 +3,7 @@
 from argparse import Namespace
 from pathlib import Path
 
-from hmp_desktop.advice.advise import solve_and_advise
+from hmp_desktop.advice.advise import plan_and_advise
 from hmp_desktop.app import import_command, output
 from hmp_desktop.app.advice_output import advice_json, advice_lines
 from hmp_desktop.app.solve_command import progress_bar, stop_on_interrupt
@@ -15,9 +15,9 @@ from hmp_desktop.domain.problems import BadInput, errors
 from hmp_desktop.importer.importing import Choices, account_lines, changes_line, outcome_line
 from hmp_desktop.importer.table.source import open_source
 from hmp_desktop.monthly.month import Month, MovedDate, finish_month
-from hmp_desktop.monthly.replanning import replan_month
 from hmp_desktop.monthly.report import TakenReport, take_report
 from hmp_desktop.monthly.wording import moved_line, reason_text, service_days_text
+from hmp_desktop.planning.plan import Request, with_caution
 from hmp_desktop.report.changes import left_approval_text
 from hmp_desktop.report.wording import frozen_text
 from hmp_desktop.solver.search import SearchParameters
@@ -34,7 +34,7 @@ def run(args: Namespace) -> int:
     import_command.refuse_same_file(report, out)
     with import_command.collector_paused():
         loaded, origin = read_project(Path(args.project))
-        taken = take_report(source, loaded.project, choices)
+        taken = take_report(source, with_caution(loaded.project, args.caution), choices)
     if taken.outcome.problems:
         raise source.refusal(*taken.outcome.problems)
     if found := errors(taken.model.problems):
@@ -46,7 +46,7 @@ def run(args: Namespace) -> int:
 
     parameters = SearchParameters(args.seconds, args.seed, iterations=args.iterations)
     with progress_bar() as on_progress, stop_on_interrupt() as should_stop:
-        result, advice = solve_and_advise(taken.model, parameters, on_progress, should_stop, search=replan_month)
+        result, advice = plan_and_advise(taken.model, Request("monthly", parameters), on_progress, should_stop)
     with import_command.collector_paused():
         month = finish_month(result)
         save_result(month.project, target, made_from=origin.path)

@@ -5,6 +5,7 @@ import sys
 from argparse import Namespace
 from pathlib import Path
 
+from hmp_desktop.app import arguments
 from hmp_desktop.base.text import Message, _
 from hmp_desktop.domain.problems import BadInput, Problem
 
@@ -29,11 +30,11 @@ def _has_display() -> bool:
 
 
 def _demo_in_the_terminal() -> int:
-    from hmp_desktop.app.solve_command import solve_workbook
-    from hmp_desktop.solver.search import SearchParameters
+    from hmp_desktop.app import solve_command
     from hmp_desktop.workbook.examples import example_path
     from hmp_desktop.workbook.storage import free_name
 
     print(_("There is no display, so the invented example depot is planned here."), flush=True)
-    solve_workbook(example_path(), free_name(Path.cwd() / "example-plan.xlsx"), SearchParameters())
+    out = free_name(Path.cwd() / "example-plan.xlsx")
+    solve_command.run(arguments.parse(["solve", str(example_path()), "-o", str(out)]))
     return 0

@@ -117,6 +117,11 @@ class Evaluation:
         return {option.visit.id: option.choice for option in self.options}
 
     @cached_property
+    def written(self) -> dict[VisitId, Choice]:
+        """What the project has for the planned visits that have a date. A blank workshop stands for any."""
+        return {option.id: written for option in self.options if (written := option.visit.written)}
+
+    @cached_property
     def undated(self) -> tuple[Option, ...]:
         """The planned visits for which the project has no date."""
         return tuple(option for option in self.options if option.visit.written_day is None)

@@ -47,6 +47,8 @@ OWN_COLUMN, OWN_SETTING = "own:", "own setting:"
 """The key of a program's column or setting is its field. That of the planner's own is one of these and its name."""
 
 MarkKind = Literal["imported", "derived", "assumed", "approximate"]
+Caution = Literal["", "none", "low", "normal", "high"]
+"""Blank is normal."""
 
 _ids = itertools.count(1)
 
@@ -263,7 +265,7 @@ class Settings(Row):
     reserve_days: int | None = None
     steering: Number | None = None
     parking_days: int | None = None
-    caution: Literal["", "low", "normal", "high"] = ""
+    caution: Caution = ""
     monthly_spread: Number | None = None
     """How far one train's km in one month stray from its forecast: a standard deviation, as a share."""
     lasting_spread: Number | None = None
@@ -282,6 +284,11 @@ class Settings(Row):
     depot: str = ""
     beside: tuple[tuple[str, str, Kept], ...] = ()
     """The planner's own cells beside the settings, as (field or own setting's name, heading, cell)."""
+
+    @property
+    def rests_on_forecast(self) -> bool:
+        """Whether the planner has chosen to plan for km that may differ from the forecast."""
+        return bool(self.steering or self.parking_days or self.caution not in ("", "none"))
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

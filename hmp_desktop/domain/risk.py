@@ -10,18 +10,18 @@ import numpy as np
 from hmp_desktop.domain import sizes
 from hmp_desktop.domain.arrays import Floats, Ints
 from hmp_desktop.domain.project import Number, Settings
-from hmp_desktop.domain.windows import Due, Window
+from hmp_desktop.domain.windows import Due
 
 DAYS_A_MONTH = 30.4
 ASSUMED_MONTHLY_SPREAD, ASSUMED_LASTING_SPREAD, ASSUMED_STEERED_SPREAD = 0.2, 0.06, 0.12
 
-_WEIGHT_OF_CAUTION = {"": 0.0, "low": 1.5, "normal": 3.0, "high": 9.0}
+_WEIGHT_OF_CAUTION = {"none": 0.0, "": 3.0, "low": 1.5, "normal": 3.0, "high": 9.0}
 """How many km left unused are as bad as one km that a train cannot run because it has reached its limit."""
 _TIMES_IN_A_RUSH = 5.0
 """To stand in a rush is so many times as bad: every train is needed, and the maintenance rate has no room."""
 _DAYS_OF_WAITING = 10
 """A train that runs out of km mostly does so within so many days of its date."""
-_WEIGHT_OF_PARKING = 3.0
+_WEIGHT_OF_PARKING = 3
 """The same for the km that a train is planned not to run while it is parked."""
 _WEIGHT_OF_STEERING = 0.04
 """The share of its km still to run that a train is charged if it needs the whole range of steering."""
@@ -43,7 +43,7 @@ class Risk:
 
     @property
     def is_charged(self) -> bool:
-        return bool(self.settings.steering or self.settings.parking_days or self.settings.caution)
+        return bool(self.settings.steering or self.settings.parking_days or self.settings.caution != "none")
 
     def spread_km(self, due: Due, days: Ints) -> Floats:
         """The standard deviation of the odometer on each of these days, if nobody steers it."""
@@ -71,11 +71,15 @@ class Risk:
         spreads = np.interp(1 / (1 + self._weight_of_running_out(days)), _TAIL[::-1], _SCORES[::-1]).clip(0)
         return spreads * self._steered_spread * daily_km * _DAYS_OF_LAST_TARGET
 
-    def charges_km(self, due: Due, window: Window, days: Ints) -> Ints:
-        """For one unit, delivered on each of these days."""
+    def parking_km(self, due: Due) -> int:
+        """For one unit and one day parked."""
+        return _WEIGHT_OF_PARKING * due.odometer.pace.daily_km
+
+    def charges_km(self, due: Due, days: Ints) -> Ints:
+        """For risk and steering: for one unit, delivered on each of these days."""
         run, steering = _km_to_run(due, days), float(due.steering)
         left = float(due.km_left(due.running_from)) - run
-        charges = _WEIGHT_OF_PARKING * due.odometer.pace.daily_km * np.maximum(days - window.parked_from, 0)
+        charges = np.zeros(len(days))
         if steering:
             # Those in service stand in for those away, so running a little above the forecast needs no steering.
             steered = np.clip(left / np.maximum(run, 1), -steering, steering) - min(due.cover, steering)

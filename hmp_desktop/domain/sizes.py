@@ -14,6 +14,12 @@ MAX_PLAN_YEARS = 15
 MAX_WORKSHOPS = 200
 MAX_LIMIT_DAYS = 10_000_000
 """Limits times days: the size of the table of daily room."""
+MAX_SEARCHED_VISITS = 300_000
+"""In one search: the trains times the most visits that one of them can have."""
+MAX_LANES = 50_000
+"""In one search: the different kinds of visit, times the workshops of each."""
+MAX_SEARCH_ENTRIES = 20_000_000
+"""Of any one table of a search, such as the days of all first windows."""
 MAX_SERVICE_DAYS = 1_000
 MAX_DAILY_KM = 20_000
 MAX_KM = 1_000_000_000

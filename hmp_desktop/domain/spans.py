@@ -8,6 +8,7 @@ import numpy as np
 
 from hmp_desktop.domain.arrays import Bools, Ints, frozen, ranges
 from hmp_desktop.domain.limits import Limit
+from hmp_desktop.domain.name_lists import among
 from hmp_desktop.domain.visits import Pattern, Stay
 
 STOP, DELIVERY, BACK = range(3)
@@ -80,12 +81,21 @@ class SpanMaker:
         self.limits = limits
         self._rows: dict[Pattern, tuple[_SpanRow, ...]] = {}
         self._taking: dict[tuple[str, ...], list[int]] = {}
+        self._at_workshop: dict[str, list[int]] = {}
 
     def limits_taking(self, pattern: Pattern) -> list[int]:
         key = pattern.train_type, pattern.level, pattern.workshop, pattern.needed_train
         if key not in self._taking:
-            self._taking[key] = [index for index, limit in enumerate(self.limits) if limit.takes(pattern)]
+            at_workshop = self._limits_at(pattern.workshop)
+            self._taking[key] = [index for index in at_workshop if self.limits[index].takes(pattern)]
         return self._taking[key]
+
+    def _limits_at(self, workshop: str) -> list[int]:
+        """Among many workshops, most limits are those of another."""
+        if workshop not in self._at_workshop:
+            limits = enumerate(self.limits)
+            self._at_workshop[workshop] = [index for index, limit in limits if among(workshop, limit.workshops)]
+        return self._at_workshop[workshop]
 
     def rows_of(self, pattern: Pattern) -> tuple[_SpanRow, ...]:
         """Each as limit, begin_from, begin, end_from, end, size and of_follow_up: see PatternSpans."""

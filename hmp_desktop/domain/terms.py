@@ -66,7 +66,7 @@ class Terms:
     def _rushes(self, calendar: tuple[Period, ...]) -> tuple[tuple[int, int], ...]:
         """Only Caution weighs them."""
         normal = self.settings.normal_rate
-        if not self.settings.caution or normal is None:
+        if self.settings.caution == "none" or normal is None:
             return ()
         return tuple(days_of(row, self.day0) for row in calendar if row.rate is not None and row.rate < normal)
 

@@ -96,8 +96,8 @@ class Traffic:
             tight |= linked[:, tight].any(axis=1)
         return tight, float(unrun.clip(0).sum())
 
-    def most_km_in(self, months: Bools, train: Ints, stop: Ints, back: Ints) -> Floats:
-        """What each of these trains could run in these months, if it stood from `stop` until `back` for visit 1."""
+    def most_km_in(self, months: Bools, train: int, stop: Ints, back: Ints) -> Floats:
+        """What a train could run in these months, for each of some stays of visit 1 from `stop` until `back`."""
         last_day = int(self.edges[-1])
         on_each_day = np.diff(self.factors.km_by_each(np.arange(last_day + 1))) * months.repeat(np.diff(self.edges))
         within = np.concatenate(([0], on_each_day.cumsum()))

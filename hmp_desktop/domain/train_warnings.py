@@ -48,7 +48,7 @@ def _found(train: Train) -> Iterator[tuple[str, str, Message]]:
         cause = Message("The window of {train} is too short for the full margin, reserve and transfer.", train=name)
         yield "safety-gave-way", "delivery_date", cause
     # The depot's dates come from a guessed pace, so they are a yardstick only for a pace that is no forecast.
-    if train.terms.risk.is_charged:
+    if train.terms.settings.rests_on_forecast:
         return
     if row.depot_lapse_date and (end := day0 + timedelta(window.end)) > row.depot_lapse_date:
         cause = Message(

@@ -189,7 +189,8 @@ class Train:
         score = units * self._km_short(visit, due, km) + terms.price_in_km(units * offer.extra_price)
         objective = score
         if terms.risk.is_charged and visit.number == 1 and not window.lapsed:
-            objective += units * int(terms.risk.charges_km(due, window, np.array([day]))[0])
+            parking = terms.risk.parking_km(due) * (day - stay.stop)
+            objective += units * (parking + int(terms.risk.charges_km(due, np.array([day]))[0]))
 
         level = name_key(visit.level)
         if level in ("iv", "v"):

@@ -22,6 +22,10 @@ class Choice(NamedTuple):
     workshop: str = ""
     """Blank is the cheapest that offers the visit on this day."""
 
+    def has_moved_from(self, before: "Choice") -> bool:
+        """To another day or workshop. A blank workshop before stands for any."""
+        return self.day != before.day or before.workshop not in ("", self.workshop)
+
 
 Plan = Mapping[VisitId, Choice]
 """A visit that a plan does not name keeps what the project has written for it."""
@@ -50,6 +54,11 @@ class Visit(NamedTuple):
     def held(self) -> bool:
         """No search may change its day or workshop, even if they break a limit."""
         return self.pinned or self.frozen
+
+    @property
+    def written(self) -> Choice | None:
+        """None if the project has no date for it."""
+        return None if self.written_day is None else Choice(self.written_day, self.written_workshop)
 
 
 class FollowUp(NamedTuple):
@@ -156,3 +165,9 @@ class Option(NamedTuple):
     @property
     def choice(self) -> Choice:
         return Choice(self.stay.delivery, self.stay.pattern.workshop)
+
+    @property
+    def has_moved(self) -> bool:
+        """From the day or the workshop that the project has. To fill a blank is no move."""
+        written = self.visit.written
+        return written is not None and self.choice.has_moved_from(written)

@@ -13,9 +13,9 @@ from hmp_desktop.domain.edits import AnyRow, marked
 from hmp_desktop.domain.evaluate import evaluate
 from hmp_desktop.domain.limits import fleet_size, rate_room
 from hmp_desktop.domain.model import Model, build_model
-from hmp_desktop.domain.options import OptionTable, option_table
 from hmp_desktop.domain.project import Capacity, Number, Project, Settings
 from hmp_desktop.domain.rushes import usual_rushes
+from hmp_desktop.domain.visits import Choice, Option, Plan
 from hmp_desktop.importer.presets import preset_rules, presets
 
 _MOST_LEVELLED = 3_000
@@ -61,8 +61,7 @@ def with_usual_limits(project: Project, size: int) -> Project:
 def roomy_enough(model: Model) -> Model:
     """The model with each assumed limit raised to what a levelled plan needs of it."""
     project, size = model.project, max(fleet_size(model.project), 1)
-    table = option_table(model)
-    load = evaluate(model, table.plan(_levelled(table))).load
+    load = evaluate(model, _levelled(model)).load
     rates = load[0]
 
     def days_of(first: date | None, last: date | None) -> slice:
@@ -93,29 +92,39 @@ def _rate_for(load: Ints, size: int, usual: Number | None) -> Number:
     return 1 if percent >= 100 else (Decimal(percent) / 100).normalize()
 
 
-def _levelled(table: OptionTable) -> Ints:
-    """An option for each visit. Most urgent first, each takes the first of those that overload least.
+def _levelled(model: Model) -> Plan:
+    """Most urgent first, each visit 1 takes the first of the days that overload least. It stays at its workshop.
 
     This is no search: an import must not wait for the solver to be compiled, and needs only a rough load."""
-    model, first, counts = table.model, table.pointer[:-1], np.diff(table.pointer)
-    is_lapsed = table.days_outside[first] > 0
-    if len(counts) > _MOST_LEVELLED:
-        # So many due days level themselves, and spreading them over their windows does the rest.
-        return np.where(is_lapsed, first, first + np.arange(len(counts)) * 7919 % counts)
-    chosen, free = first.copy(), model.room - model.carried_load
-    window_ends = table.delivery[first + counts - 1]
-    window_ends[is_lapsed] = -table.days_outside[first[is_lapsed]]
-    for visit in np.argsort(window_ends, kind="stable").tolist():
-        options = np.arange(first[visit], first[visit] + counts[visit])
-        if is_lapsed[visit]:
-            options = options[table.delivery[options] < table.delivery[first[visit]] + _LONGEST_WAIT]
-        spans, overloads = table.spans(options), np.zeros(len(options))
+    plan, free = {}, model.room - model.carried_load
+    firsts = sorted((train.written[0] for train in model.planned), key=lambda option: option.window.latest)
+    for nth, option in enumerate(firsts):
+        days = _days_to_try(model, option)
+        if len(firsts) > _MOST_LEVELLED:
+            # So many due days level themselves, and spreading them over their windows does the rest.
+            plan[option.id] = Choice(int(days[0 if option.window.lapsed else nth * 7919 % len(days)]), option.workshop)
+            continue
+        stays = np.column_stack(
+            (np.minimum(days, option.window.parked_from), days, days + option.back - option.delivery)
+        )
+        spans = model.pattern_spans([option.stay.pattern]).placed(np.zeros(len(days), np.int64), stays)
+        overloads = np.zeros(len(days))
         for limit in np.unique(spans.limit).tolist():
             own = spans.where(spans.limit == limit)
             sums = np.append(0, (np.maximum(own.size[0] - free[limit], 0) ** 2).cumsum())
-            overloads += np.bincount(own.owner, sums[own.end] - sums[own.begin], len(options))
+            overloads += np.bincount(own.owner, sums[own.end] - sums[own.begin], len(days))
         best = int(overloads.argmin())
-        chosen[visit], taken = options[best], spans.where(spans.owner == best)
+        plan[option.id], taken = Choice(int(days[best]), option.workshop), spans.where(spans.owner == best)
         for limit, begin, end, size in zip(taken.limit, taken.begin, taken.end, taken.size, strict=True):
             free[limit, begin:end] -= size
-    return chosen
+    return plan
+
+
+def _days_to_try(model: Model, option: Option) -> Ints:
+    window = option.window
+    if option.visit.held:
+        return np.array([option.delivery])
+    last = min(model.last_day_of_queue, window.earliest + _LONGEST_WAIT - 1) if window.lapsed else window.latest
+    days = np.arange(window.earliest, max(last, window.earliest) + 1)
+    worked = model.terms.workshops.working_days(option.workshop).flags(days[0], days[-1])
+    return days[worked] if worked.any() else days

@@ -6,13 +6,11 @@ from typing import Literal
 
 import numpy as np
 
-from hmp_desktop.domain.evaluate import Evaluation, evaluate
+from hmp_desktop.domain.evaluate import Evaluation
 from hmp_desktop.domain.limits import Limit
-from hmp_desktop.domain.model import build_model
-from hmp_desktop.domain.plan_edits import with_plan
 from hmp_desktop.domain.project import Project
-from hmp_desktop.domain.steering import with_km_targets
 from hmp_desktop.domain.visits import Choice, Option
+from hmp_desktop.planning.plan import project_with
 from hmp_desktop.solver.search import Result
 
 Cause = Literal["passed", "lapsed", "too late", "too early", "not offered", "full", "risk", "km", "traffic", "others"]
@@ -46,8 +44,7 @@ class Month:
 
 
 def finish_month(result: Result) -> Month:
-    written = evaluate(build_model(with_plan(result.evaluation), result.evaluation.model))
-    return Month(with_km_targets(written), result, moved_dates(result.evaluation))
+    return Month(project_with(result.evaluation), result, moved_dates(result.evaluation))
 
 
 def moved_dates(evaluation: Evaluation) -> tuple[MovedDate, ...]:
@@ -57,10 +54,9 @@ def moved_dates(evaluation: Evaluation) -> tuple[MovedDate, ...]:
         resets = train.resets
         for option in options:
             visit = option.visit
-            if visit.written_day is not None:
-                was = Choice(visit.written_day, visit.written_workshop or option.workshop)
-                if was != option.choice:
-                    pairs.append((train.option(visit, option.due, was, resets), option))
+            if option.has_moved and visit.written:
+                was = Choice(visit.written.day, visit.written.workshop or option.workshop)
+                pairs.append((train.option(visit, option.due, was, resets), option))
             resets = option.resets
     full = _full_limits(evaluation, pairs)
     moved = [_moved(evaluation, old, new, full.get(place)) for place, (old, new) in enumerate(pairs)]

@@ -52,7 +52,7 @@ def _table(extract: Extract, form: list[FormColumn], lines: list[ScheduleLine]) 
     ]
     doubtful = {option.id for option in extract.undated}
     # Under a forecast nearly every delivery may follow the depot's date, and a tint on all would hide the rest.
-    if not extract.model.terms.risk.is_charged:
+    if not extract.model.terms.settings.rests_on_forecast:
         doubtful.update(option.id for option in extract.after_lapse)
     doubtful.update(*(breach.visit_ids for breach in extract.all_breaches))
     flagged = (row for row, line in enumerate(lines) if line.option.id in doubtful)

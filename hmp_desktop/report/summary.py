@@ -5,7 +5,6 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from hmp_desktop.base.text import _
-from hmp_desktop.domain.model import Model
 from hmp_desktop.domain.project import name_key
 from hmp_desktop.domain.rulebook import level_name
 from hmp_desktop.report import wording
@@ -41,11 +40,6 @@ def summary(extract: Extract, proof: Proof) -> Summary:
         verdict = wording.verdict_of(extract.evaluation, proof.infeasible).sentence
         found.insert(0, Topic(_("Mileage of the whole plan"), tuple(filter(None, _mileage_lines(extract, proof)))))
     return Summary(verdict, not extract.warning, figures, tuple(found))
-
-
-def proof_seconds(model: Model) -> float:
-    """How long an export may spend on a bound."""
-    return min(0.4 + len(model.planned) / 600, 6.0)
 
 
 def _mileage_lines(extract: Extract, proof: Proof) -> Iterator[str]:

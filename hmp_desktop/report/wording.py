@@ -239,6 +239,8 @@ def gap_text(evaluation: Evaluation, bound_km: int | None) -> str:
     if bound_km is None or not evaluation.feasible:
         return ""
     gap = evaluation.objective_km - bound_km
+    if gap <= 0 and any(option.visit.held for option in evaluation.options):
+        return _("It is proved the best with the pinned and frozen dates, if the trains run as forecast.")
     if gap <= 0:
         return _("It is proved to be the best possible, if the trains run as forecast.")
     if unused_km(evaluation.options) == 0:
@@ -302,7 +304,7 @@ def after_lapse_text(model: Model, options: Iterable[Option]) -> str:
     count = len(after_depot_lapse(model, options))
     if not count:
         return ""
-    if model.terms.risk.is_charged:
+    if model.terms.settings.rests_on_forecast:
         return _(
             "Deliveries after the depot's lapse date: {count:,}. "
             "That date rests on the report's own daily km, and this plan on the forecast.",

@@ -10,10 +10,7 @@ from hmp_desktop.base.version import __version__
 if not os.environ.get("NUMBA_CACHE_DIR"):
     os.environ["NUMBA_CACHE_DIR"] = str(user_folder(f"kernels-{__version__}"))
 
-from numba import njit, types
-from numba.extending import intrinsic
-
-__all__ = ["inner", "intrinsic", "kernel", "njit", "types"]
+from numba import njit
 
 # Kernels allocate nothing, so they need no reference counts, which would cost more than a move does.
 _OPTIONS = {"nogil": True, "fastmath": True, "error_model": "numpy", "_nrt": False}

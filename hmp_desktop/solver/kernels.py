@@ -1,4 +1,4 @@
-"""Gets the jitted kernels ready: compiled once per install, in a child process so that a window stays smooth."""
+"""Gets the jitted kernels ready: compiled once per install, in child processes so that a window stays smooth."""
 
 import contextlib
 import hashlib
@@ -6,41 +6,45 @@ import sys
 import threading
 from collections.abc import Callable
 from concurrent.futures import Future
+from datetime import date, timedelta
 from pathlib import Path
-from typing import Literal, get_args
+from typing import TYPE_CHECKING
+
+import numpy as np
 
 from hmp_desktop.base import child
-from hmp_desktop.solver.search import ShouldStop
+from hmp_desktop.domain import arrays
+from hmp_desktop.domain.model import build_model
+from hmp_desktop.domain.project import FleetRow, Project, Rule, Settings
+from hmp_desktop.solver.search import PaperParameters, ShouldStop
 
-Package = Literal["anneal", "chains"]
-"""Of kernels: those for one visit of each train, and those for plans of several years. Each has its own cache."""
+if TYPE_CHECKING:
+    from hmp_desktop.solver.table import Table
+
+_COMPILED_IN = ("jit.py", "layout.py", "links.py", "moves.py", "paths.py")
 
 _lock = threading.Lock()
-_loading: dict[Package, Future[None]] = {}
+_loading: Future[None] | None = None
 
 
-def warm_up(should_stop: ShouldStop | None = None, only: Package | None = None) -> bool:
+def warm_up(should_stop: ShouldStop = bool) -> bool:
     """Wait until the kernels are ready, or False on a stop; the work then goes on. Any thread may call this."""
-    return all(_wait_for(package, should_stop) for package in ([only] if only else get_args(Package)))
-
-
-def are_ready(package: Package) -> bool:
-    loading = _loading.get(package)
-    return loading is not None and loading.done() and not loading.exception()
-
-
-def _wait_for(package: Package, should_stop: ShouldStop | None) -> bool:
+    global _loading
     with _lock:
-        loading = _loading.get(package)
-        if loading is None or (loading.done() and loading.exception()):
-            loading = _loading[package] = Future()
-            threading.Thread(target=_get_ready, args=(package, loading), name="kernels", daemon=True).start()
+        if _loading is None or (_loading.done() and _loading.exception()):
+            _loading = Future()
+            threading.Thread(target=_get_ready, args=(_loading,), name="kernels", daemon=True).start()
+        loading = _loading
     while True:
         with contextlib.suppress(TimeoutError):
             loading.result(0.02)
             return True
-        if should_stop and should_stop():
+        if should_stop():
             return False
+
+
+def are_ready() -> bool:
+    return _loading is not None and _loading.done() and not _loading.exception()
 
 
 def load(cache_path: str | None, *calls: Callable[[], object]) -> None:
@@ -48,7 +52,7 @@ def load(cache_path: str | None, *calls: Callable[[], object]) -> None:
 
     def call_kernels() -> None:
         for call in calls:
-            call()
+            _despite_full_disk(call)
 
     if cache_path is None:
         call_kernels()
@@ -73,21 +77,51 @@ def load(cache_path: str | None, *calls: Callable[[], object]) -> None:
             record.write_bytes(fingerprint)
 
 
-def _get_ready(package: Package, loading: Future[None]) -> None:
+def _get_ready(loading: Future[None]) -> None:
     try:
-        if package == "anneal":
-            from hmp_desktop.solver.anneal import first_calls, moves
-            from hmp_desktop.solver.workers import methods  # noqa: F401 (so that no search waits for it)
+        from hmp_desktop.solver import moves, workers  # noqa: F401 (so that no search waits for an import)
 
-            load(moves.anneal.stats.cache_path, first_calls.call_every_kernel)
-        else:
-            from hmp_desktop.solver.chains.first_calls import call_annealer, call_paths
-            from hmp_desktop.solver.chains.moves import anneal
-
-            load(anneal.stats.cache_path, call_annealer, call_paths)
+        load(moves.anneal.stats.cache_path, _call_annealers, _call_paths)
         loading.set_result(None)
     except BaseException as error:
         loading.set_exception(error)
+
+
+def _one_train() -> tuple["Table", arrays.Ints]:
+    from hmp_desktop.solver.build import build_table
+
+    day = date(2030, 1, 1)
+    fleet = (FleetRow(name="A", type="A", daily_km=1, level="III", next_level="III", due_date=day),)
+    rule = Rule(type="*", level="III", interval_km=9, early_km=1, late_km=2, service_days=1)
+    settings = Settings(plan_start=day, plan_end=day + timedelta(1), normal_rate=1, deliveries_per_day=1)
+    return build_table(build_model(Project(fleet=fleet, rules=(rule,), settings=settings)), {})
+
+
+def _call_annealers() -> None:
+    from hmp_desktop.solver.walker import Cooling, Run, Walker
+
+    table, options = _one_train()
+    walker = Walker(table, 0)
+    walker.stand_on(options)
+    walker.run(Run(Cooling((1, 1), (1, 1), (1, 1)), 1, 1, 1), table.movable, bool)
+
+
+def _call_paths() -> None:
+    from hmp_desktop.solver.chains import ChainFinder
+    from hmp_desktop.solver.paper import PaperAnnealer
+
+    table, options = _one_train()
+    if chains := ChainFinder(table).every_chain(100, bool):
+        chains.soft_minimum(np.zeros(len(table.room)), 1)
+    PaperAnnealer(table, options, PaperParameters(), 0)
+
+
+def _despite_full_disk(call: Callable[[], object]) -> None:
+    """On a full disk, a kernel is compiled and then fails to be saved. It works from then on."""
+    for _kernel in range(10):
+        with contextlib.suppress(OSError):
+            call()
+            return
 
 
 def _compile_elsewhere(call_kernels: Callable[[], object]) -> None:
@@ -103,11 +137,8 @@ def _cached(folder: Path) -> list[Path]:
 
 def _fingerprint(folder: Path) -> bytes:
     """Of the cache and of all that is compiled into it. numba itself sees only a change in a kernel's own file."""
-    here = Path(__file__).parent
-    sources = [path for package in get_args(Package) for path in sorted((here / package).glob("*.py"))]
-    jitted = [path for path in sources if b"solver.jit import" in _read(path)]
-    layouts = [here / "layout.py", here / "chains" / "layout.py"]
-    return hashlib.sha256(b"".join(map(_read, [*layouts, *jitted, *_cached(folder)]))).hexdigest().encode()
+    sources = [Path(arrays.__file__), *(Path(__file__).with_name(name) for name in _COMPILED_IN)]
+    return hashlib.sha256(b"".join(map(_read, [*sources, *_cached(folder)]))).hexdigest().encode()
 
 
 def _read(path: Path) -> bytes:

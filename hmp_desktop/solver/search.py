@@ -1,18 +1,24 @@
 """What goes into a search and what comes out. Importing this loads neither numba nor HiGHS."""
 
+import math
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field, replace
-from typing import Literal, NamedTuple
+from dataclasses import dataclass, field
+from numbers import Integral
+from typing import Literal, NamedTuple, get_args
 
-from hmp_desktop.domain.arrays import Floats, Ints, frozen
+from hmp_desktop.domain.arrays import Floats, Ints
 from hmp_desktop.domain.evaluate import Evaluation
-from hmp_desktop.domain.options import OptionTable
 from hmp_desktop.domain.visits import Choice, Plan, VisitId
 
 Method = Literal["auto", "anneal", "paper", "exact"]
-METHODS: tuple[Method, ...] = ("auto", "anneal", "paper", "exact")
+METHODS: tuple[Method, ...] = get_args(Method)
 
-Stage = Literal["preparing", "searching", "polishing"]
+Goal = Literal["best", "fit", "bound"]
+"""With "fit", a search ends at the first plan whose excess over the limits is known to be the least. With "bound", it
+ends once it has its prices and its bound."""
+
+OUTRANKS_KM = 10**8
+"""A charge that is more than any plan could gain by a move."""
 
 
 @dataclass(frozen=True)
@@ -36,11 +42,18 @@ class SearchParameters:
     seed: int = 0
     method: Method = "auto"
     paper: PaperParameters = field(default_factory=PaperParameters)
-    goal: Literal["best", "fit"] = "best"
-    """With "fit", the search ends at the first plan whose excess over the limits is known to be the least."""
+    goal: Goal = "best"
     iterations: int | None = None
-    """If given, `seconds` is ignored, and the same seed gives the same plan on every run. clock.py says how much
+    """If given, `seconds` is ignored, and the same seed gives the same plan on every run. state.py says how much
     work one iteration is."""
+
+    def __post_init__(self) -> None:
+        if self.method not in METHODS:
+            raise ValueError(f"method must be one of {', '.join(METHODS)}")
+        if not 0 <= self.seconds < math.inf:
+            raise ValueError("seconds must be a finite number, 0 or more")
+        if self.iterations is not None and not (isinstance(self.iterations, Integral) and self.iterations >= 1):
+            raise ValueError("iterations must be a whole number, 1 or more")
 
 
 class DayRange(NamedTuple):
@@ -50,36 +63,35 @@ class DayRange(NamedTuple):
     last: int
 
 
+class Tolerated(NamedTuple):
+    """Where a visit may go without being charged for leaving."""
+
+    days: DayRange
+    leave_km: int
+    workshop: str = ""
+    """Blank stands for any."""
+
+
 @dataclass(frozen=True, eq=False)
 class MovePenalty:
-    """A wish to leave visits where they are, in km that a plan is charged. Each figure in km is one number for all
-    visits, or one for each; a visit that is not named pays nothing."""
+    """A wish to leave visits where they are, in km that a plan is charged. A visit that is not named pays nothing."""
 
-    anchor: Plan
-    """A visit that it does not name moves for free."""
-    move_km: Mapping[VisitId, int] | int = 0
-    """For any other day or workshop than the anchor's. A blank workshop in the anchor stands for any."""
-    tolerated: Mapping[VisitId, DayRange] = field(default_factory=dict)
-    leave_km: Mapping[VisitId, int] | int = 0
-    """On top of that, for a day outside the tolerated ones."""
-
-    def km_for_moving(self, visit: VisitId) -> int:
-        return _km_of(self.move_km, visit) if visit in self.anchor else 0
-
-    def km_for_leaving(self, visit: VisitId) -> int:
-        return _km_of(self.leave_km, visit) if visit in self.tolerated else 0
+    anchor: Plan = field(default_factory=dict)
+    move_km: Mapping[VisitId, int] = field(default_factory=dict)
+    """For any other day or workshop than the anchor's."""
+    tolerated: Mapping[VisitId, Tolerated] = field(default_factory=dict)
 
     def km(self, visit: VisitId, choice: Choice) -> int:
         """What this choice is charged."""
-        anchor = self.anchor.get(visit, choice)
-        moved = choice.day != anchor.day or anchor.workshop not in ("", choice.workshop)
-        days = self.tolerated.get(visit)
-        left = days is not None and not days.first <= choice.day <= days.last
-        return moved * self.km_for_moving(visit) + left * self.km_for_leaving(visit)
+        km = self.move_km[visit] if visit in self.anchor and choice.has_moved_from(self.anchor[visit]) else 0
+        if visit in self.tolerated:
+            (first, last), leave_km, workshop = self.tolerated[visit]
+            km += leave_km * (not first <= choice.day <= last or workshop not in ("", choice.workshop))
+        return km
 
 
-def _km_of(km: Mapping[VisitId, int] | int, visit: VisitId) -> int:
-    return km.get(visit, 0) if isinstance(km, Mapping) else km
+def fewest_moves_from(anchor: Plan) -> MovePenalty:
+    return MovePenalty(anchor, dict.fromkeys(anchor, OUTRANKS_KM))
 
 
 @dataclass(frozen=True, eq=False)
@@ -90,18 +102,16 @@ class Restriction:
     """These keep the day and workshop that they have in the start, even outside their windows."""
     allowed_days: Mapping[VisitId, DayRange] = field(default_factory=dict)
     """A visit whose window has none of its allowed days may take any day of the window."""
-    surcharge: Callable[[OptionTable], Ints] | None = None
-    """Km on top of the cost of each option of visit 1. Bounds and proofs then hold for that cost alone."""
-
-    def surcharged(self, table: OptionTable) -> OptionTable:
-        return replace(table, cost=frozen(table.cost + self.surcharge(table))) if self.surcharge else table
+    surcharge: Callable[[int, Ints], Ints] | None = None
+    """From a train's id and some days: km on top of the cost of its visit 1 on each, 0 or more. Bounds and proofs then
+    hold for that cost alone."""
 
 
 @dataclass(frozen=True)
 class Progress:
     """A snapshot that shares nothing with the running search. Energies are on the scale of `objective_km`."""
 
-    stage: Stage
+    stage: Literal["preparing", "searching"]
     seconds: float = 0.0
     best_plan: Plan | None = None
     energy: float | None = None
@@ -118,30 +128,26 @@ class Progress:
     share_done: float = 0.0
     """Of the seconds or the iterations, from 0 to 1."""
 
-    def as_part_of(self, whole: SearchParameters, spent: float) -> "Progress":
-        """Of a search that began after so many of the seconds of a larger one."""
-        seconds, by_clock = spent + self.seconds, whole.iterations is None and whole.seconds > 0
-        share_done = min(seconds / whole.seconds, 1) if by_clock else self.share_done
-        return replace(self, seconds=seconds, share_done=share_done)
-
 
 @dataclass(frozen=True)
 class Result:
-    """Bounds and proofs hold among the plans that the search was allowed, and that break no more than this one."""
+    """Bounds and proofs hold among the feasible plans that the search was allowed."""
 
     evaluation: Evaluation
     seconds: float = 0.0
     lower_bound_km: int | None = None
-    """On `unused_km`. None if there is none, as when the search minimised more than unused km."""
+    """On `unused_km`. None if there is none, as when workshops differ in price."""
     score_bound_km: int | None = None
     """On `score_km`."""
     objective_bound_km: int | None = None
     """On `objective_km`."""
     proved_optimal: bool = False
-    """The plan is feasible, and none has a better rank. With a MovePenalty, its km count as part of the objective."""
+    """The plan is feasible, and none has a better rank."""
     proved_infeasible: bool = False
     nothing_to_move: bool = False
     """Every visit had one option only, so no search was run."""
+    is_settled: bool = False
+    """The search had done what it was asked for, so more time would be of no use."""
     stopped: bool = False
     moves: int = 0
     prices: Floats | None = field(default=None, compare=False, repr=False)

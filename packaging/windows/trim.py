@@ -23,10 +23,7 @@ LIBRARIES = (
     "numba/np/ufunc/omppool*", "numba/np/ufunc/tbbpool*", "numba/pycc/*", "numba/cuda/*",
     "pyqtgraph/examples/*", "pyqtgraph/opengl/*", "pyqtgraph/jupyter/*", "pyqtgraph/icons/peegee/*.png",
     # Of lxml only the parser is used. Its Schematron files include some without a licence.
-    "lxml/isoschematron/*", "lxml/includes/*", "lxml/html/*", "lxml/objectify*", "lxml/sax*", "lxml/builder*",
-    "*.pyx", "*.pxi",
-    # CleverCSV imports chardet but is never asked for an encoding. Each compiled module has a twin in Python.
-    "chardet/*.pyd", "chardet/models/*.bin",
+    "lxml/isoschematron/*", "lxml/includes/*", "lxml/html/*", "lxml/objectify*", "*.pyx", "*.pxi",
     # No stock exchange's holidays are used, and no time zone.
     "holidays/financial/*", "tzdata*",
     # Python's copy of Microsoft's runtime serves all.

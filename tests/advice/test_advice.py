@@ -6,8 +6,7 @@ import numpy as np
 import pytest
 
 from hmp_desktop.advice import wording
-from hmp_desktop.advice.advise import advise, solve_and_advise
-from hmp_desktop.advice.budget import Budget
+from hmp_desktop.advice.advise import advise, plan_and_advise
 from hmp_desktop.advice.changes import Changed
 from hmp_desktop.advice.cores import core_around
 from hmp_desktop.advice.costs import LimitSaving, limit_costs
@@ -16,15 +15,19 @@ from hmp_desktop.advice.explain import conflicts_of
 from hmp_desktop.advice.more_room import rate_for, with_more_room
 from hmp_desktop.advice.shortfall import shortfalls
 from hmp_desktop.advice.stretches import LimitDays, excess_of, overloads_of
-from hmp_desktop.advice.trials import fits, prepare
+from hmp_desktop.advice.trials import fits
 from hmp_desktop.app.advice_output import advice_json, advice_lines
 from hmp_desktop.base.text import speaking
 from hmp_desktop.domain.limits import rate_room
 from hmp_desktop.domain.model import build_model
 from hmp_desktop.domain.project import Capacity, LaterVisit, Period, Service, Workshop
+from hmp_desktop.planning.budget import seconds_budget
+from hmp_desktop.planning.plan import Request
+from hmp_desktop.solver.kernels import warm_up
 from hmp_desktop.solver.search import Result, SearchParameters
 from hmp_desktop.solver.solve import solve
 from tests.cases import RULE, day, judged, project, train
+from tests.solver.tables import first_options
 from tests.solver.tiny_fleets import any_tiny_model, every_plan
 
 HALL = Capacity(name="Hall", places=1)
@@ -33,7 +36,6 @@ PLANTS = [Capacity(name=name, workshops=(name,), places=1) for name in ("Base", 
 
 def best_of(case):
     model = build_model(case)
-    prepare(model, None)
     return solve(model, SearchParameters(iterations=100)).evaluation
 
 
@@ -83,14 +85,14 @@ def test_conflicts_are_true_on_tiny_fleets_with_and_without_a_choice_of_workshop
     has_no_plan = not any(not (excess(each) or each.window_excess) for each in plans)
     # From a poor plan too: advice must not take a bad search for a proof.
     for start in (best, plans[-1]):
-        conflicts = conflicts_of(start, Budget(60))
+        conflicts = conflicts_of(start, seconds_budget(60))
         assert bool(conflicts) == has_no_plan
         for conflict in conflicts:
             assert wording.conflict_text(conflict)
             if conflict.stretches:
                 assert_true(conflict, plans)
-    demand = Demand(best.model)
-    if core := core_around(demand, overloads_of(best), np.zeros(demand.model.room.shape, bool), Budget(60)):
+    demand = Demand(first_options(best.model))
+    if core := core_around(demand, overloads_of(best), np.zeros(demand.model.room.shape, bool), seconds_budget(60)):
         assert_true(core, plans)
 
 
@@ -172,7 +174,7 @@ def test_another_workshop_comes_before_a_higher_limit(services):
 def test_trains_that_can_go_elsewhere_are_not_counted_against_one_workshop():
     services = Service(workshop="Base"), Service(workshop="Plant")
     all_at_base = judged(project(*map(train, "ABC"), capacity=PLANTS, services=services))
-    assert all_at_base.limit_excess and not conflicts_of(all_at_base, Budget(60))
+    assert all_at_base.limit_excess and not conflicts_of(all_at_base, seconds_budget(60))
 
 
 def test_spacing_is_lowered_at_one_workshop_alone():
@@ -202,7 +204,7 @@ def test_a_long_plan_says_from_when_where_and_how_much_more_would_do():
     case = long_plan(*fleet, capacity=[replace(PLANTS[0], places=4), fewer])
     # All four second visits fall due on day 79, and their windows hold two stays end to end.
     assert [each.more for each in shortfalls(judged(case))] == [3]
-    prepare(build_model(case), None)
+    warm_up()
     (short,) = shortfalls(judged(case), 8)
     assert (short.workshop, short.more) == ("Base", 2) and short.first >= day(69)
     assert "Room for 2 trains more" in wording.shortfall_text(short, case)
@@ -250,7 +252,7 @@ def test_nine_trains_in_a_rush_for_six_are_one_conflict():
     rule = replace(RULE, early_km=31_000, late_km=12_000, service_days=45)
     fleet = [train(f"T{number}", 20 + number) for number in range(9)]
     case = project(*fleet, rules=[rule], calendar=[rush], fleet_size=100, deliveries_per_day=1)
-    (conflict,) = conflicts_of(best_of(case), Budget(60))
+    (conflict,) = conflicts_of(best_of(case), seconds_budget(60))
     assert '9 trains must be in maintenance, whatever the plan; "Maintenance rate" in Spring allows 6.' in (
         wording.conflict_text(conflict)
     )
@@ -268,7 +270,7 @@ def test_with_no_time_to_cut_a_proof_down_the_solvers_prices_name_the_period():
     best = judged(project(*map(train, "ABC"), calendar=[rush], fleet_size=4, deliveries_per_day=1))
     prices = np.zeros(best.model.room.shape)
     prices[0, 20] = 1000
-    (conflict,) = conflicts_of(best, Budget(0), Result(best, proved_infeasible=True, prices=prices))
+    (conflict,) = conflicts_of(best, seconds_budget(0), Result(best, proved_infeasible=True, prices=prices))
     assert '"Maintenance rate" in Spring allows 1. That is too few' in wording.conflict_text(conflict)
 
 
@@ -313,10 +315,11 @@ def test_a_planners_own_dates_and_the_spacing_are_remedies_too():
     assert any(text.startswith("Clear the Earliest date and Latest date of") and "," not in text for text in found)
 
 
-def test_with_no_time_left_there_is_still_a_count_and_a_remedy():
+def test_with_no_time_left_there_is_still_a_count_and_a_remedy(monkeypatch):
     model = build_model(project(train("A"), train("B"), train("C"), capacity=[HALL]))
     spent = Result(best_of(model.project), seconds=5)
-    result, advice = solve_and_advise(model, SearchParameters(seconds=5), search=lambda *args, **more: spent)
+    monkeypatch.setattr("hmp_desktop.advice.advise.plan", lambda *args: spent)
+    result, advice = plan_and_advise(model, Request("afresh", SearchParameters(seconds=5)), print, bool)
     found = json.loads(json.dumps(advice_json(advice, model.project)))
     assert result.proved_infeasible and (found["conflict"]["needed"], found["conflict"]["allowed"]) == (30, 25)
     assert found["remedies"][0]["feasible"] and found["remedies"][0]["changes"][0]["limit"] == "Hall"

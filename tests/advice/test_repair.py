@@ -3,11 +3,12 @@ from pathlib import Path
 import pytest
 
 import hmp_desktop as hmp
-from hmp_desktop.advice.repair import keepable, moved_visits, repair
 from hmp_desktop.domain.evaluate import evaluate
 from hmp_desktop.domain.model import build_model
 from hmp_desktop.domain.project import Capacity, LaterVisit, Service
 from hmp_desktop.domain.visits import VisitId
+from hmp_desktop.planning import plan as planning
+from hmp_desktop.planning.repair import keepable
 from hmp_desktop.solver.search import SearchParameters
 from tests.advice.test_advice import PLANTS, days, excess, long_plan
 from tests.cases import day, project, train
@@ -15,6 +16,14 @@ from tests.solver.tiny_fleets import every_plan, tiny_model, workshop_model
 
 AMPLE = SearchParameters(iterations=200)
 HALL = [Capacity(name="Hall", places=1)]
+
+
+def repair(model, parameters, keep=(), should_stop=None):
+    return planning.plan(model, planning.Request("fewest moves", parameters, frozenset(keep)), should_stop=should_stop)
+
+
+def moved_visits(plan):
+    return [option for option in plan.options if option.has_moved]
 
 
 def hall(*fleet):

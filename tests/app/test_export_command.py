@@ -37,7 +37,7 @@ def loaded_by(*arguments):
 
 def test_a_pdf_needs_no_display_and_gives_a_bound(saved, tmp_path):
     flags = "--paper", "a3", "--parts", "usual,summary"
-    assert loaded_by("export", saved(three_trains()), "-o", tmp_path / "报表.pdf", *flags) == "PySide6."
+    assert loaded_by("export", saved(three_trains()), "-o", tmp_path / "报表.pdf", *flags) == "PySide6,numba."
     # Nothing binds, so every train could go on its last day.
     assert "at most 100.0%" in PdfReader(tmp_path / "报表.pdf").pages[-1].extract_text()
 

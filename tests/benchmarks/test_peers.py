@@ -3,11 +3,11 @@ import pytest
 
 from benchmarks.formulation import formulate
 from benchmarks.generate import Shape, generate
+from benchmarks.options import option_table
 from benchmarks.peers import run_peer
 from benchmarks.runs import Journal, Run
 from benchmarks.targets import Contest, misses, report, verdicts
 from hmp_desktop.domain.model import build_model
-from hmp_desktop.domain.options import option_table
 from tests.solver.tiny_fleets import every_plan
 
 

@@ -49,7 +49,7 @@ def test_a_saved_plan_keeps_its_figures():
 
 
 def test_the_python_interface_solves_to_the_recorded_optimum(tmp_path):
-    outcome = hmp.solve(hmp.read(DATA / "unplanned.xlsx"), seconds=60, seed=0, method="auto")
+    outcome = hmp.solve(hmp.read(DATA / "unplanned.xlsx"), seconds=60, seed=0, method="auto", caution="none")
     assert (outcome.feasible, outcome.proved_optimal, outcome.proved_infeasible) == (True, True, False)
     assert outcome.unused_km == outcome.lower_bound_km == 424_400
     hmp.write(outcome.project, tmp_path / "plan.xlsx")

@@ -9,9 +9,9 @@ from hypothesis import strategies as st
 from hmp_desktop.domain import edits
 from hmp_desktop.domain.evaluate import evaluate
 from hmp_desktop.domain.model import build_model
-from hmp_desktop.domain.options import option_table
 from hmp_desktop.domain.project import Capacity, Period
 from tests.cases import DAY0, RULE, day, judged, project, train
+from tests.solver.tables import first_days
 
 ONE_PLACE = Capacity(name="Hall", places=1)
 SOON_AGAIN = (RULE, replace(RULE, level="IV", interval_km=20_500, service_days=4))
@@ -63,8 +63,8 @@ def test_a_delivery_outside_its_window_is_a_breach_of_the_days_outside():
 def test_a_lapsed_train_is_kept_adds_no_km_and_may_queue():
     evaluation = judged(project(*(train(name, due=-8, on=4) for name in "ABC"), capacity=[ONE_PLACE]))
     assert (evaluation.window_excess, evaluation.mileage_loss_km, evaluation.unused_km) == (21, 0, 0)
-    days = option_table(evaluation.model).delivery
-    assert days.min() == 0 and days.max() >= 20
+    days = first_days(evaluation.model)
+    assert min(days) == 0 and max(days) >= 20
 
 
 def test_a_carried_over_visit_counts_from_day_0_even_with_no_level():
@@ -156,7 +156,7 @@ def test_plans_rank_by_limits_then_windows_then_km():
 
 
 def test_a_pin_leaves_the_solver_one_day_even_outside_the_window():
-    assert option_table(build_model(project(train(on=30, pinned=True)))).delivery.tolist() == [30]
+    assert first_days(build_model(project(train(on=30, pinned=True)))) == [30]
 
 
 ROWS = st.tuples(st.integers(-8, 40), st.integers(-5, 50), st.integers(1, 2), st.none() | st.integers(-12, 5))

@@ -7,17 +7,17 @@ import numpy as np
 import pytest
 
 from hmp_desktop.domain.model import build_model
-from hmp_desktop.domain.options import option_table
 from hmp_desktop.domain.project import Period
 from tests.cases import RULE, day, judged, project, train
+from tests.solver.tables import first_days, first_options
 
 SPREADS = {"monthly_spread": Decimal("0.2"), "lasting_spread": Decimal("0.05")}
 
 
 def best_day(**settings):
     wide = replace(RULE, early_km=95_000)
-    table = option_table(build_model(project(train(due=100), rules=[wide], **SPREADS, **settings)))
-    return int(table.delivery[table.cost.argmin()])
+    model = build_model(project(train(due=100), rules=[wide], **SPREADS, **settings))
+    return first_days(model)[first_options(model).costs.argmin()]
 
 
 @pytest.mark.parametrize("on", [91, 98, 105])
@@ -29,8 +29,9 @@ def test_the_chance_is_that_of_a_simulated_train(on):
 
 
 def test_more_caution_keeps_more_days_in_hand():
-    days = [best_day(caution=caution) for caution in ("", "low", "normal", "high")]
+    days = [best_day(caution=caution) for caution in ("none", "low", "normal", "high")]
     assert days[0] == 105 and days == sorted(set(days), reverse=True)
+    assert best_day(caution="") == best_day(caution="normal")
 
 
 def test_more_is_kept_in_hand_in_a_rush():

@@ -92,7 +92,7 @@ def test_targets_keep_the_range_and_add_up_to_all_the_traffic_that_can_be_run(se
     assert min(unrun.values()) > -500 and sum(unrun.values()) == pytest.approx(judged_unrun, abs=4_000)
 
 
-@pytest.mark.parametrize(("caution", "kept"), [("", 0), ("normal", 2_024)])
+@pytest.mark.parametrize(("caution", "kept"), [("none", 0), ("normal", 2_024)])
 def test_targets_bring_each_train_to_its_date_with_almost_no_km_left(caution, kept):
     dates = {"A": (95, 90), "B": (195, 230), "C": (295, 300)}
     evaluation = steered(*(train(name, *days) for name, days in dates.items()), *spare(12), caution=caution)

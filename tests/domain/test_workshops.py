@@ -6,10 +6,10 @@ import pytest
 
 from hmp_desktop.domain import edits
 from hmp_desktop.domain.model import build_model
-from hmp_desktop.domain.options import option_table
 from hmp_desktop.domain.project import Capacity, Period, Service, Workshop
 from tests.cases import day, judged, project, train
 from tests.domain.test_evaluate import breaches
+from tests.solver.tables import first_days
 
 SUNDAY = 6
 SERVICES = (
@@ -58,7 +58,7 @@ def test_of_two_calendar_rows_the_narrower_holds(wide, narrow, days_off):
 def test_a_delivery_on_a_day_off_is_a_firm_breach_that_no_solver_chooses():
     case = project(train(on=16, workshop="Base"), workshops=(Workshop(name="Base", rest_days=(SUNDAY,)),))
     assert (judged(case).firm_excess, judged(case).breaches[0].limit) == (1, "intake")
-    assert set(range(10, 26)) - set(option_table(build_model(case)).delivery.tolist()) == {16, 23}
+    assert set(range(10, 26)) - set(first_days(build_model(case))) == {16, 23}
 
 
 def test_the_cheapest_workshop_is_taken_where_none_is_written():

@@ -238,7 +238,7 @@ def test_a_recovery_copy_opens_whatever_its_lock_file_holds(make_window, planner
     (home / "recovery" / "0.json").write_bytes((Path(__file__).parent / "recovery-1.json").read_bytes())
     window = make_window()
     planner.answers += ["recover"]
-    assert window.opening.offer_recovery() and window.context.document.project == project(train(on=23))
+    assert window.opening.offer_recovery() and window.context.document.project == project(train(on=23), caution="")
 
 
 def test_an_unexpected_error_saves_the_work_and_says_where(opened, planner, qtbot, home):

@@ -8,11 +8,11 @@ import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 
-from hmp_desktop.advice.changes import project_with
 from hmp_desktop.domain import edits
 from hmp_desktop.domain.model import build_model
 from hmp_desktop.domain.project import FinishedVisit, Period
 from hmp_desktop.domain.steering import with_km_targets
+from hmp_desktop.planning.plan import project_with
 from hmp_desktop.solver.search import SearchParameters
 from hmp_desktop.solver.solve import solve
 from hmp_desktop.workbook.read import read_workbook

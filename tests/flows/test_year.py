@@ -12,7 +12,9 @@ from hmp_desktop.domain.project import Capacity
 from hmp_desktop.domain.rolling import versions
 from hmp_desktop.domain.rolling.approval import approval_of
 from hmp_desktop.domain.rolling.roll import Answer, open_visits, rolled
-from hmp_desktop.monthly.replanning import replan_month
+from hmp_desktop.planning.budget import Budget
+from hmp_desktop.planning.plan import Request, plan
+from hmp_desktop.planning.replanning import replan
 from hmp_desktop.report.changes import exception_table
 from hmp_desktop.solver.search import SearchParameters
 from hmp_desktop.workbook.read import read_workbook
@@ -136,7 +138,7 @@ def test_a_year_loses_no_visit_moves_no_frozen_date_and_hides_no_breach(tmp_path
     limits = {"normal_rate": 1, "deliveries_per_day": 1, "follow_up_visits": "warn", "freeze_days": FREEZE_DAYS}
     project = edits.with_rows(edits.set_settings(updated(None), **limits), "calendar", ())
     model = build_model(edits.with_rows(project, "capacity", [Capacity(name="Hall", places=PLACES)]))
-    project = with_plan(replan_month(model, BRIEF).evaluation)
+    project = with_plan(plan(model, Request("monthly", BRIEF)).evaluation)
     project = versions.with_approved(versions.saved(project, "Signed", START), "Signed")
 
     frozen_seen = 0
@@ -154,7 +156,7 @@ def test_a_year_loses_no_visit_moves_no_frozen_date_and_hides_no_breach(tmp_path
 
         model = build_model(project)
         assert_every_breach_reported(evaluate(model))
-        result = replan_month(model, BRIEF, km_per_move=pick.choice((None, 1)))
+        result = replan(Budget(BRIEF), model, frozenset(), km_per_move=pick.choice((None, 1)))
         project = with_plan(result.evaluation)
         for train in project.fleet:
             was = dates.get((train.name, train.level))

@@ -100,5 +100,4 @@ def test_the_assumed_limits_let_a_clumped_fleet_in(tmp_path, monkeypatch, count)
     rng = random.Random(count)
     rows = [row(number + 1, since=rng.randrange(900_000, 1_150_000)) for number in range(count)]
     model = imported(report(tmp_path, *rows)).model
-    table = sizing.option_table(model)
-    assert evaluate(model, table.plan(sizing._levelled(table))).feasible
+    assert evaluate(model, sizing._levelled(model)).feasible

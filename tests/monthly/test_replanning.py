@@ -7,8 +7,9 @@ import pytest
 from hmp_desktop.domain.model import build_model
 from hmp_desktop.domain.project import Capacity, Period, Version
 from hmp_desktop.monthly.month import moved_dates
-from hmp_desktop.monthly.replanning import replan_month
 from hmp_desktop.monthly.wording import moved_line
+from hmp_desktop.planning.budget import Budget
+from hmp_desktop.planning.replanning import replan
 from hmp_desktop.solver.search import SearchParameters
 from tests.cases import RULE, day, project, train
 
@@ -21,7 +22,7 @@ def case_of(*fleet, **settings):
 
 
 def replanned(case, **keywords):
-    return replan_month(build_model(case), SearchParameters(iterations=20), **keywords).evaluation
+    return replan(Budget(SearchParameters(iterations=20)), build_model(case), frozenset(), **keywords).evaluation
 
 
 def days_of(case, **keywords):

@@ -23,7 +23,7 @@ def path(tmp_path):
 
 
 def solve(path):
-    return hmp_json("solve", path, "-o", path, *QUICK)
+    return hmp_json("solve", path, "-o", path, "--caution", "none", *QUICK)
 
 
 def train(name="A", **cells):

@@ -11,10 +11,12 @@ import pytest
 import hmp_desktop
 from hmp_desktop.domain.evaluate import evaluate
 from hmp_desktop.domain.model import build_model
-from hmp_desktop.domain.options import option_table
+from hmp_desktop.domain.visits import Choice
+from hmp_desktop.solver.table import days_of
 from tests.safety.agreement import TIMES, assert_agrees, printed
 from tests.safety.driving import QUICK, day_of, exported_rows, hmp_json, read_project, write_project
 from tests.safety.random_projects import random_project, with_random_dates
+from tests.solver.tables import first_options
 
 
 @pytest.mark.parametrize("name", ["simulation.py", "true_depot.py"])
@@ -59,14 +61,17 @@ def test_a_solved_plan_agrees_too_and_keeps_every_train_within_its_limits(seed, 
 
 
 @pytest.mark.parametrize("seed", range(2000, 2000 + 6 * TIMES))
-def test_every_row_of_the_option_table_is_what_the_judge_makes_of_it(seed, tmp_path):
+def test_every_option_of_the_solver_is_what_the_judge_makes_of_it(seed, tmp_path):
     project = with_random_dates(random_project(seed), seed)
-    table = option_table(build_model(hmp_desktop.read(write_project(project, tmp_path / "project.xlsx"))))
-    for place in range(len(table)):
-        ((visit, choice),) = table.plan(np.array([place])).items()
-        train = table.model.train(visit.train_id)
-        option = train.option(train.visit(1), train.due, choice, train.resets)
-        assert option.stay == (table.patterns[table.pattern[place]], *table.days[place])
-        row = table.km[place], table.cost[place], table.days_outside[place], table.not_offered[place]
+    model = build_model(hmp_desktop.read(write_project(project, tmp_path / "project.xlsx")))
+    chains = first_options(model)
+    table, days = chains.table, days_of(chains.options[:, 0]).tolist()
+    for place, day, placed, spans in zip(chains.trains, days, chains.placed[:, 0], chains.spans, strict=True):
+        train, visit, lane = model.planned[place], table.visits[place, 0], table.arrays.lanes[placed["lane"]]
+        option = train.option(train.visit(1), train.due, Choice(day, table.workshops[lane["workshop"]]), train.resets)
+        load = table.model.spans_of([option.stay]).load(table.model.room.shape)[table.limits]
+        assert option.back == placed["back"] and (load.ravel() == table.load_of(spans)).all()
+        km, outside = table.arrays.first_km[visit["figures"] + day], placed["outside"] + visit["least_outside"]
+        row = km, placed["cost"], outside, lane["not_offered"]
         assert (option.km, option.objective_km, option.days_outside, not option.offered) == row
         assert option.days_outside == 0 or option.visit.held or option.window.lapsed

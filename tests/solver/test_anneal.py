@@ -1,4 +1,4 @@
-"""The fast code of both annealers against slow code."""
+"""The fast code of both annealers, and of the prices, against slow code."""
 
 from dataclasses import replace
 
@@ -8,28 +8,25 @@ import pytest
 from benchmarks.generate import Shape, generate
 from hmp_desktop.domain.evaluate import evaluate
 from hmp_desktop.domain.model import build_model
-from hmp_desktop.domain.options import option_table
 from hmp_desktop.domain.project import Service, Workshop
-from hmp_desktop.solver.anneal import moves
-from hmp_desktop.solver.anneal.markov import AnnealingRun, Cooling, MarkovChain
-from hmp_desktop.solver.anneal.paper import PaperAnnealer, betas_of
-from hmp_desktop.solver.anneal.weights import JittedSoftMinimum, unpriced
-from hmp_desktop.solver.bound import quick_bound, soft_minimum_of
-from hmp_desktop.solver.exact.program import build_program
-from hmp_desktop.solver.exact.solving import solve_lp
+from hmp_desktop.planning.plan import quick_bound
+from hmp_desktop.solver import highs, moves
 from hmp_desktop.solver.jit import njit
-from hmp_desktop.solver.reduced import reduce_table
-from hmp_desktop.solver.search import MovePenalty, PaperParameters
-from hmp_desktop.solver.solve import warm_up
-from hmp_desktop.solver.subset import all_options
+from hmp_desktop.solver.layout import QUEUE_DAYS, SPAN
+from hmp_desktop.solver.paper import PaperAnnealer
+from hmp_desktop.solver.program import program_for
+from hmp_desktop.solver.search import DayRange, MovePenalty, PaperParameters, Tolerated
+from hmp_desktop.solver.state import NO_BREACH
+from hmp_desktop.solver.walker import Cooling, Run, Walker
+from tests.solver import tiny_chains
+from tests.solver.tables import first_options, table_of
 from tests.solver.tiny_fleets import any_tiny_model
 
-COOLING = Cooling(temperature=(2, 0.1), stiffness=(0.1, 10), step=(0.1, 0.1), cutoff=6)
+HOT = Cooling(temperature=(5, 1), stiffness=(0.1, 1), step=(0.1, 0.1))
 
 
 @pytest.fixture(scope="module", params=["own workshops", "a choice of workshop"])
-def table(request):
-    warm_up(None, "anneal")
+def model(request):
     shape = Shape(40, 3, slack=0, days=500, shared_halls=True, count_units=True, spacing=3, workshops=2, pinned=0.1)
     case = generate(shape)
     if request.param == "a choice of workshop":
@@ -40,123 +37,117 @@ def table(request):
             services=(Service(workshop="Works 1"), Service(workshop="Works 2", service_days=20)),
             workshops=(Workshop(name="Works 2", rest_days=(6,), transfer_days=2),),
         )
-    return option_table(build_model(case))
+    return build_model(case)
 
 
-@pytest.fixture(scope="module")
-def problem(table):
-    return reduce_table(table)
+def annealed(table, start, seed, count):
+    walker = Walker(table, seed)
+    walker.stand_on(start)
+    walker.run(Run(HOT, count, table.day_km, 1_000 * table.day_km), table.movable, lambda moves: False)
+    return walker
 
 
-def any_plan(problem, random):
-    return random.integers(problem.pointer[:-1], problem.pointer[1:])
+def check_against_judge(model, seed, count):
+    start = evaluate(model).plan
+    penalty = MovePenalty(start, dict.fromkeys(start, 70), dict.fromkeys(start, Tolerated(DayRange(5, 20), 10**8)))
+    table, options = table_of(model, penalty)
+    if not len(table.movable):
+        return
+    walker = annealed(table, options, seed, count)
+    assert walker.best_rank <= walker.rank
+    for rank, options in ((walker.rank, walker.options), walker.best):
+        plan = table.plan_of(options)
+        judged = evaluate(model, plan)
+        assert judged.plan == plan, seed
+        charged = sum(penalty.km(visit, choice) for visit, choice in plan.items())
+        assert rank.objective_km == judged.objective_km + charged == judged.objective_km + table.charged_km(options)
+        unrun = sum(each.train_days for each in judged.unrun_traffic)
+        assert rank.limit_excess + table.fixed_excess + unrun == judged.limit_excess, seed
+        assert rank.firm_excess == judged.firm_excess or table.fixed_excess, seed
+        lost_pins = sum(each.visit.held for each in evaluate(model).options if each.id not in plan)
+        outside = rank.window_excess + table.visits["least_outside"].sum()
+        assert outside == judged.window_excess + QUEUE_DAYS * lost_pins, seed
+    assert (walker.cells.over == table.load(walker.options) - table.room).all()
 
 
-def annealed(problem, seed):
-    chain = MarkovChain(problem, seed)
-    chain.stand_on(problem.pointer[:-1])
-    chain.run(AnnealingRun(unpriced(problem), COOLING, 30_000), problem.movable)
-    return chain
+def test_the_annealers_own_figures_are_the_judges(model):
+    check_against_judge(model, 0, 30_000)
 
 
-def paper_annealer(table, problem, parameters):
-    betas = betas_of(table.model.limits, parameters, problem.day_km)
-    return PaperAnnealer(problem, problem.pointer[:-1], parameters, betas, 1)
-
-
-def test_a_reduced_problem_ranks_as_the_judge_does(table):
-    random = np.random.default_rng(0)
-    for each in (table, *(option_table(any_tiny_model(seed)) for seed in range(60))):
-        problem = reduce_table(each)
-        for _ in range(5):
-            chosen = any_plan(problem, random)
-            assert tuple(np.add(problem.rank(chosen), problem.fixed)) == evaluate(each.model, each.plan(chosen)).rank
-
-
-def test_the_running_tally_matches_a_recount(problem):
-    tiny = [any_tiny_model(seed) for seed in range(30)]
-    charged = [reduce_table(option_table(model), MovePenalty(evaluate(model).plan, 700)) for model in tiny]
-    for each in (problem, *(each for each in charged if each.size)):
-        chain = annealed(each, 1)
-        assert (chain.rank, chain.best_rank) == (each.rank(chain.walk.chosen), each.rank(chain.walk.best))
-        assert chain.best_rank <= chain.rank
-        assert (each.visit[chain.walk.chosen] == np.arange(len(chain.walk.chosen))).all()
-        assert (chain.walk.over == each.load(chain.walk.chosen) - each.room).all()
-
-
-def test_the_sweep_for_visits_that_slide_makes_the_moves_of_the_general_one():
-    warm_up(None, "anneal")
-    sliding = reduce_table(option_table(build_model(generate(Shape(40, 3, slack=0, days=500, spacing=3, pinned=0.1)))))
-    assert sliding.tables.all_slide
-    general = replace(sliding, tables=sliding.tables._replace(all_slide=False))
-    one, other = annealed(sliding, 1), annealed(general, 1)
-    assert one.walk.chosen.tolist() == other.walk.chosen.tolist() != sliding.pointer[:-1].tolist()
-    assert one.walk.tally.tolist() == other.walk.tally.tolist()
+@pytest.mark.parametrize("seed", range(60))
+def test_so_are_they_on_tiny_fleets_of_one_visit_and_of_many(seed):
+    check_against_judge(any_tiny_model(seed), seed, 300)
+    check_against_judge(tiny_chains.tiny_model(seed, trains=4), seed, 300)
 
 
 @njit
-def price(tables, penalties, one, other):
-    return moves.price_one(tables, penalties, one), moves.price_two(tables, penalties, one, other)
+def estimates(sums, spans):
+    return moves.estimate_one(sums, spans[0], spans[1]), moves.estimate_two(
+        sums, spans[0], spans[1], spans[2], spans[3]
+    )
 
 
-def test_a_move_is_priced_as_a_recount_prices_it(problem):
-    chain, random = annealed(problem, 2), np.random.default_rng(0)
-    chosen, penalties, cells = chain.walk.chosen, chain.penalties, slice(len(problem.room))
-    penalties.cap[:] = 1e30
-
-    def rise(*movers):
-        after = chosen.copy()
-        after[list(movers)] = new[list(movers)]
-        level, change = penalties.level[cells].astype(float), problem.load(after) - problem.load(chosen)
-        return (penalties.stiffness[cells] * ((level + change).clip(0) ** 2 - level.clip(0) ** 2)).sum() / 2
-
-    # Neighbours, as in the search: one train's stay is not priced together with another's follow-up.
-    by_day = problem.movable[problem.delivery[chosen[problem.movable]].argsort()]
-    for place in random.integers(problem.size - 1, size=200):
-        new, pair = any_plan(problem, random), by_day[place : place + 2]
-        found = price(problem.tables, penalties, *((visit, chosen[visit], new[visit]) for visit in pair))
-        assert found == pytest.approx((rise(pair[0]), rise(*pair)), rel=1e-4, abs=20)
+def test_a_move_is_estimated_as_a_recount_prices_it():
+    random = np.random.default_rng(0)
+    for _ in range(300):
+        less = random.integers(0, 9, 30)
+        more = less + random.integers(0, 9, 30)
+        sums = np.concatenate(([0.0, 0.0], np.column_stack((more.cumsum(), less.cumsum())).ravel()))
+        spans = np.array([(*sorted(random.integers(0, 31, 2)), 1) for _ in range(4)], SPAN)
+        loads = [(span["begin"] <= np.arange(30)) * (np.arange(30) < span["end"]) * 1 for span in spans]
+        changes = loads[1] - loads[0], loads[1] - loads[0] + loads[3] - loads[2]
+        assert estimates(sums, spans) == tuple(each.clip(0) @ more + each.clip(None, 0) @ less for each in changes)
 
 
-def test_the_same_seed_and_moves_give_the_same_plan(problem):
-    first, again, other = (annealed(problem, seed).walk.chosen.tolist() for seed in (5, 5, 6))
+def test_the_same_seed_and_moves_give_the_same_plan(model):
+    first, again, other = (annealed(*table_of(model), seed, 30_000).options.tolist() for seed in (5, 5, 6))
     assert first == again != other
 
 
-def test_the_jitted_soft_minimum_matches_numpy(problem):
-    price_sums = np.append(0, np.random.default_rng(0).exponential(300, len(problem.room)).cumsum())
-    fast = JittedSoftMinimum(problem, unpriced(problem).costs)(price_sums, 2_000)
-    slow = soft_minimum_of(all_options(problem), problem.tables.costs)(price_sums, 2_000)
-    assert fast[:2] == pytest.approx(slow[:2], rel=1e-6)
-    assert fast[2] == pytest.approx(slow[2], abs=1e-3)
+def test_the_jitted_soft_minimum_matches_numpy(model):
+    chains = first_options(model)
+    prices = np.random.default_rng(0).exponential(300, len(chains.table.room))
+    loads = np.array([chains.table.load_of(spans) for spans in chains.spans])
+    values = chains.costs + loads @ prices
+    least = chains.least(values)
+    weights = np.exp((least[chains.owner] - values) / 2_000)
+    totals = np.bincount(chains.owner, weights)
+    soft, hard, load = chains.soft_minimum(prices, 2_000)
+    assert (soft, hard) == pytest.approx(((least - 2_000 * np.log(totals)).sum(), least.sum()), rel=1e-6)
+    assert load == pytest.approx(weights / totals[chains.owner] @ loads, abs=1e-3)
 
 
-def test_the_bound_of_the_prices_is_just_under_the_lp(table, problem):
-    lp = solve_lp(build_program(all_options(problem), table.cost), 60).bound
-    assert 0.995 * lp < quick_bound(table.model, 60).score_bound_km <= lp + 1
+def test_the_bound_of_the_prices_is_just_under_the_lp(model):
+    program = program_for(first_options(model), NO_BREACH)
+    lp = program.offset + highs.solve_lp(program.matrix, bool).objective
+    assert 0.995 * lp < quick_bound(model).score_bound_km <= lp + 1
 
 
-def test_the_papers_energy_is_km_and_a_beta_for_each_kind_of_excess(table, problem):
-    parameters = PaperParameters(beta_rate=7, beta_intake=11, beta_capacity=13, cooling=0.5)
-    annealer = paper_annealer(table, problem, parameters)
-    annealer.run()
-    betas = [{"rate": 7, "capacity": 13}.get(limit.kind, 11) for limit in table.model.limits]
-    now = evaluate(table.model, table.plan(annealer.walk.chosen))
-    excess = (now.load - now.model.room).clip(0).sum(axis=1)
-    assert problem.fixed.objective_km + annealer.energy == pytest.approx(now.objective_km + excess @ betas)
-    assert annealer.best_rank == problem.rank(annealer.walk.best)
+def test_the_papers_energy_is_km_and_a_beta_for_each_kind_of_excess(model):
+    table, start = table_of(model)
+    annealer = PaperAnnealer(
+        table, start, PaperParameters(beta_rate=7, beta_intake=11, beta_capacity=13, cooling=0.5), 1
+    )
+    annealer.cool(lambda moves: False)
+    betas = [{"rate": 7, "capacity": 13}.get(limit.kind, 11) for limit in model.limits]
+    now = evaluate(table.model, table.plan_of(annealer.options))
+    assert annealer.energy == pytest.approx(now.objective_km + (now.load - now.model.room).clip(0).sum(axis=1) @ betas)
+    assert annealer.best_rank == evaluate(model, table.plan_of(annealer.best.options)).rank
 
 
-def test_the_papers_schedule(table, problem):
+def test_the_papers_schedule(model):
+    table, start = table_of(model)
+    options = table.option_counts.ravel()[table.movable].sum()
+
     def first_temperature(**values):
-        annealer = paper_annealer(table, problem, PaperParameters(least_acceptance=1, **values))
+        annealer = PaperAnnealer(table, start, PaperParameters(least_acceptance=1, **values), 1)
         hot = annealer.temperature
-        annealer.run()
+        annealer.cool(lambda moves: False)
         assert annealer.temperature == pytest.approx(0.97 * hot)
         return annealer
 
     usual = first_temperature()
-    assert usual.moves == 3 * problem.option_count and usual.acceptance > 0.9
+    assert usual.moves == 3 * options and usual.acceptance > 0.9
     short = first_temperature(accepted_factor=1)
-    assert short.moves * short.acceptance == pytest.approx(problem.option_count)
+    assert short.moves * short.acceptance == pytest.approx(options)
     first_temperature(start_temperature=1e-300)

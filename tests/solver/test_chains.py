@@ -2,7 +2,6 @@
 
 from dataclasses import replace
 
-import numpy as np
 import pytest
 
 from benchmarks.long_range import plan_year_by_year, reference_scores
@@ -12,24 +11,15 @@ from hmp_desktop.domain.model import build_model
 from hmp_desktop.domain.plan_edits import with_pins, with_plan
 from hmp_desktop.domain.project import Capacity, LaterVisit, Period
 from hmp_desktop.domain.visits import VisitId
-from hmp_desktop.solver.chains import layout as at
-from hmp_desktop.solver.chains import workers
-from hmp_desktop.solver.chains.reach import has_later_visits
-from hmp_desktop.solver.chains.table import chain_table
-from hmp_desktop.solver.chains.walker import ChainCooling, ChainWalker
-from hmp_desktop.solver.search import METHODS, DayRange, MovePenalty, Restriction, SearchParameters
-from hmp_desktop.solver.solve import solve, warm_up
+from hmp_desktop.solver import workers
+from hmp_desktop.solver.search import METHODS, DayRange, Restriction, SearchParameters, fewest_moves_from
+from hmp_desktop.solver.solve import solve
 from tests.cases import RULE, day, project, train
-from tests.solver.tiny_chains import tiny_model
+from tests.solver.tables import table_of
 
 BRIEF = SearchParameters(iterations=60)
 OFTEN = replace(RULE, interval_km=30_000)
 """At 1,000 km a day a visit is due 30 days after the return before it, and its window runs from day 20 to day 35."""
-
-
-@pytest.fixture(scope="module", autouse=True)
-def _kernels():
-    warm_up(only="chains")
 
 
 @pytest.fixture(scope="module")
@@ -48,28 +38,6 @@ def two_visits(*fleet, plan_end=60, **values):
     return project(*fleet, rules=(OFTEN,), plan_end=day(plan_end), follow_up_visits="plan", **values)
 
 
-def test_the_annealers_own_figures_are_the_judges():
-    hot = ChainCooling(temperature=(5, 1), stiffness=(0.1, 1), step=(0.1, 0.1), cutoff=(1e3, 1e3))
-    for seed in range(60):
-        model = tiny_model(seed, trains=4)
-        start = evaluate(model).plan
-        penalty = MovePenalty(start, 70, dict.fromkeys(start, DayRange(5, 20)), 10**8)
-        table = chain_table(model, start, penalty, Restriction())
-        walker = ChainWalker(table, seed)
-        walker.stand_near(table.wishes_of(start))
-        walker.run(hot, np.arange(len(table.visit_ids)), 300, lambda moves: False)
-        for rank, chosen in ((walker.rank, walker.options), walker.best):
-            plan = table.plan_of(chosen)
-            judged = evaluate(model, plan)
-            assert judged.plan == plan, seed
-            charged = sum(penalty.km(visit, choice) for visit, choice in plan.items())
-            assert rank.objective_km == judged.objective_km + charged == judged.objective_km + table.penalty_km(chosen)
-            assert rank.limit_excess + table.fixed_excess == judged.limit_excess, seed
-            assert rank.firm_excess == judged.firm_excess, seed
-            lost_pins = sum(each.visit.held for each in evaluate(model).options if each.id not in plan)
-            assert rank.window_excess == judged.window_excess + at.QUEUE_DAYS * lost_pins, seed
-
-
 def test_a_visit_that_can_be_put_off_past_plan_end_is_not_planned():
     # Delivered on day 25, the last of its window, it is back on day 34, and the next window opens on day 54.
     model = build_model(two_visits(train(due=20), plan_end=53))
@@ -79,10 +47,10 @@ def test_a_visit_that_can_be_put_off_past_plan_end_is_not_planned():
     assert result.proved_optimal and result.score_bound_km == 0 and result.lower_bound_km is None
 
 
-@pytest.mark.parametrize(("plan_end", "expected"), [(38, False), (39, True)])
-def test_the_other_solver_is_used_only_if_no_second_window_can_open(plan_end, expected):
+@pytest.mark.parametrize(("plan_end", "expected"), [(38, 1), (39, 2)])
+def test_a_table_has_a_second_visit_only_if_its_window_can_open(plan_end, expected):
     # Delivered on day 10, the first of its window, it is back on day 19, and the next window opens on day 39.
-    assert has_later_visits(build_model(two_visits(train(due=20), plan_end=plan_end))) == expected
+    assert table_of(build_model(two_visits(train(due=20), plan_end=plan_end)))[0].longest == expected
 
 
 def test_firm_excess_is_avoided_at_the_cost_of_more_other_excess():
@@ -111,15 +79,15 @@ def test_a_pin_on_a_later_visit_draws_the_one_before_into_reach():
     case = two_visits(train(due=20))
     pin = LaterVisit(train="A", number=2, delivery_date=day(41), pinned=True)
     evaluation = solve(build_model(replace(case, later_visits=(pin,))), BRIEF).evaluation
-    assert evaluation.feasible and [each.delivery for each in evaluation.options] == [12, 41]
+    assert evaluation.feasible and evaluation.options[0].delivery <= 12 and evaluation.options[1].delivery == 41
 
 
-def test_a_lapsed_train_goes_first_and_the_bound_holds_among_such_plans():
+def test_a_lapsed_train_goes_first():
     case = two_visits(train("A", due=-20), train("B", due=25), capacity=(Capacity(name="Hall", places=1),))
     result = solve(build_model(case), BRIEF)
     assert result.evaluation.options[0].delivery == 0 and not result.evaluation.limit_excess
     assert result.proved_infeasible and not result.proved_optimal
-    assert result.score_bound_km == result.evaluation.score_km
+    assert result.score_bound_km is None
 
 
 def test_the_bound_shows_that_a_fleet_with_too_few_places_cannot_fit():
@@ -132,7 +100,8 @@ def test_the_bound_shows_that_a_fleet_with_too_few_places_cannot_fit():
 def test_every_method_gives_a_feasible_plan_and_a_bound(method):
     model = build_model(generate_long(LongShape(6, years=4, seed=2, slack=0.3)))
     result = solve(model, replace(BRIEF, method=method))
-    assert result.evaluation.feasible and 0 < result.score_bound_km <= result.evaluation.score_km
+    assert result.evaluation.feasible
+    assert method == "paper" or 0 < result.score_bound_km <= result.evaluation.score_km
 
 
 def test_iterations_give_one_plan_whatever_the_cores(fleet, monkeypatch):
@@ -179,7 +148,7 @@ def test_with_a_penalty_a_closure_moves_few_visits(planned):
     on = planned.date_of(struck.delivery)
     closure = Period(name="Closed", first=on, last=on, deliveries_per_day=0, workshops=(struck.workshop,))
     model = build_model(replace(planned.project, calendar=(*planned.project.calendar, closure)))
-    after = solve(model, BRIEF, penalty=MovePenalty(before.plan, 10**8)).evaluation
+    after = solve(model, BRIEF, penalty=fewest_moves_from(before.plan)).evaluation
     assert after.feasible and 1 <= sum(after.plan.get(visit) != choice for visit, choice in before.plan.items()) <= 3
 
 

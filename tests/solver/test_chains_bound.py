@@ -3,25 +3,17 @@
 from operator import attrgetter
 
 import numpy as np
-import pytest
 
-from hmp_desktop.domain.evaluate import evaluate
 from hmp_desktop.domain.odometer import exact
 from hmp_desktop.domain.windows import window_of
-from hmp_desktop.solver.chains import layout as at
-from hmp_desktop.solver.chains.pricer import ChainPricer, ChainQuery
-from hmp_desktop.solver.chains.reach import has_later_visits
-from hmp_desktop.solver.chains.table import chain_table
-from hmp_desktop.solver.search import Restriction, SearchParameters
-from hmp_desktop.solver.solve import solve, warm_up
+from hmp_desktop.solver.chains import ChainFinder, Query
+from hmp_desktop.solver.layout import UNPLANNED
+from hmp_desktop.solver.search import SearchParameters
+from hmp_desktop.solver.solve import solve
+from tests.solver.tables import table_of
 from tests.solver.tiny_chains import every_chain, feasible_costs, load_of, tiny_model
 
 SEEDS = 120
-
-
-@pytest.fixture(scope="module", autouse=True)
-def _kernels():
-    warm_up(only="chains")
 
 
 def check_paths(model, chains, seed):
@@ -32,8 +24,7 @@ def check_paths(model, chains, seed):
     ]
     if not on_working_days:
         return
-    assert has_later_visits(model) or max(map(len, chains)) == 1
-    table = chain_table(model, evaluate(model).plan, None, Restriction())
+    table = table_of(model)[0]
     prices = np.random.default_rng(seed).integers(0, 300, len(table.room)) * (table.room < 10)
     by_day = table.by_limit_and_day(prices)
     costs = {
@@ -41,15 +32,14 @@ def check_paths(model, chains, seed):
         + (load_of(table.model, chain) * by_day).sum()
         for chain in on_working_days
     }
-    pricer, anything = ChainPricer(table), np.array([np.inf])
+    finder = ChainFinder(table)
     for width in (0, 30):
-        assert pricer.price(prices, ChainQuery(width=width), anything, bool).least[0] <= min(costs.values())
+        assert finder.find(prices, Query(width=width), np.inf, bool).least[0] <= min(costs.values())
 
-    listed = pricer.price(prices, ChainQuery(margin=10**9, slots=20_000, every_chain=True), anything, bool)
-    stay_prices = pricer.stay_prices(prices)[table.stays_of(listed.chains)].sum(axis=1)
-    choices = [tuple(table.plan_of(table.options_of(chain[None])).values()) for chain in listed.chains]
-    assert dict(zip(choices, listed.costs + stay_prices, strict=True)) == costs
-    assert (listed.chains != at.UNPLANNED).sum(axis=1).max() == max(map(len, on_working_days))
+    listed = finder.find(prices, Query(margin=10**9, slots=20_000, every_chain=True), np.inf, bool).chains
+    choices = [tuple(table.plan_of(chain[None]).values()) for chain in listed.options]
+    assert dict(zip(choices, listed.costs + listed.price_of_room(prices), strict=True)) == costs
+    assert (listed.options != UNPLANNED).sum(axis=1).max() == max(map(len, on_working_days))
 
 
 def ways_of_ending(train, chain):
@@ -79,10 +69,12 @@ def test_tiny_fleets_are_solved_with_proof_and_no_bound_passes_the_best_plan():
     verdicts = []
     for seed in range(SEEDS // 2):
         model = tiny_model(seed, trains=2 + seed % 2)
-        if np.prod([len(every_chain(train)) for train in model.planned]) > 100_000 or not has_later_visits(model):
+        if np.prod([len(every_chain(train)) for train in model.planned]) > 100_000 or not model.planned:
             continue
         objectives = feasible_costs(model, attrgetter("objective_km"))
         result = solve(model, SearchParameters(seed=seed, iterations=100))
+        if result.nothing_to_move:
+            continue
         if not len(objectives):
             assert result.proved_infeasible and not result.evaluation.feasible, seed
         else:

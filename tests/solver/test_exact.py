@@ -1,100 +1,142 @@
+"""The 0-1 program and our tree, with no annealer to hand them the answer, against brute force and against HiGHS."""
+
 import math
+import time
 
 import numpy as np
 import pytest
 
+from benchmarks.generate import Shape, generate
 from hmp_desktop.domain.evaluate import evaluate
 from hmp_desktop.domain.model import build_model
-from hmp_desktop.domain.options import option_table
-from hmp_desktop.domain.project import Capacity
-from hmp_desktop.solver.exact import program as programs
-from hmp_desktop.solver.exact import solving
-from hmp_desktop.solver.exact.program import build_program
-from hmp_desktop.solver.exact.ranked import solve_ranked
-from hmp_desktop.solver.exact.solving import solve_lp, solve_mip
-from hmp_desktop.solver.reduced import reduce_table
-from hmp_desktop.solver.subset import all_options
+from hmp_desktop.domain.project import Capacity, Service
+from hmp_desktop.solver import highs, program, tree
+from hmp_desktop.solver.exact import Subproblem
+from hmp_desktop.solver.program import program_for
+from hmp_desktop.solver.relaxation import Unsolved
+from hmp_desktop.solver.search import SearchParameters
+from hmp_desktop.solver.state import NO_BREACH, SearchState
+from hmp_desktop.solver.table import days_of
 from tests.cases import project, train
+from tests.solver.tables import first_options
 from tests.solver.tiny_fleets import any_tiny_model, best_plan
 
 
+def rank_of(chains):
+    return chains.table.rank_of(chains.placed, chains.table.load_of(chains.spans) - chains.table.room)
+
+
+def state_of(chains):
+    start = chains.options[chains.pointer[:-1]]
+    return SearchState(chains.table, start, SearchParameters(iterations=10**9), time.perf_counter())
+
+
+def by_tree(model):
+    """The best rank, one part after another. No bound on the way may be above what is found in the end."""
+    chains = first_options(model)
+    best, state = chains.where(chains.pointer[:-1]), state_of(chains)
+    state.over = bool
+    for part in range(4):
+        search, bounds = Subproblem(state, chains, rank_of(best)[:part]), []
+        while search.bound < (to_beat := rank_of(best)[part]):
+            bounds.append(search.bound)
+            if found := search.grow(to_beat):
+                assert rank_of(found) < rank_of(best)
+                best = found
+        assert max(bounds, default=0) <= to_beat
+    return evaluate(model, chains.table.plan_of(best.options)).rank
+
+
+def mip(chains, most, should_stop=bool):
+    news = []
+    highs.solve_mip(program_for(chains, most).matrix, {}, news.append, should_stop)
+    return news
+
+
+def by_highs(model):
+    chains = first_options(model)
+    best = chains.where(chains.pointer[:-1])
+    for part in range(4):
+        ones = mip(chains, rank_of(best)[:part])[-1].ones
+        best = chains.where(ones[ones < len(chains)])
+    return evaluate(model, chains.table.plan_of(best.options)).rank
+
+
 def one_place(*dues):
-    """The table. Each train has 16 options, from 10 days before its due day."""
-    return option_table(build_model(project(*map(train, "ABCDEF", dues), capacity=[Capacity(name="Hall", places=1)])))
+    """Each train has 16 options, from 10 days before its due day."""
+    return first_options(build_model(project(*map(train, "ABCDEF", dues), capacity=[Capacity(name="Hall", places=1)])))
 
 
-def program_of(table):
-    return build_program(all_options(reduce_table(table)), table.cost)
+def crowded(seed):
+    sizes = {"days": 60, "window_scale": 0.25, "stay_scale": 0.4, "count_units": True, "spacing": 2, "pinned": 0.1}
+    return build_model(generate(Shape(12, seed, slack=-0.2 * (seed % 2), **sizes)))
 
 
 @pytest.mark.parametrize("seed", range(60))
-def test_the_ranked_solve_and_the_lp_agree_with_brute_force(seed, monkeypatch):
-    monkeypatch.setattr(programs, "_DIRECT_ROWS_A_SPAN", [0, 2, 99][seed % 3])
-    table, best = option_table(any_tiny_model(seed)), best_plan(seed)
-    problem = reduce_table(table)
-    ranked = solve_ranked(problem, 60)
-    assert ranked.proved and evaluate(table.model, table.plan(ranked.chosen)).rank == best.rank
-
-    relaxed = solve_lp(program_of(table), 60)
-    if best.limit_excess == problem.fixed.limit_excess:
-        assert relaxed.bound <= best.objective_km + 0.01
-    if relaxed.bound < math.inf:
-        # The prices give the same bound by themselves, so they are the true duals.
-        prices = relaxed.prices.flat[problem.cells]
-        least = problem.fixed.objective_km + all_options(problem).reduced_costs(prices)[1]
-        assert least - prices @ problem.room == pytest.approx(relaxed.bound, abs=1)
+def test_the_tree_and_highs_match_brute_force(seed, monkeypatch):
+    monkeypatch.setattr(program, "_DIRECT_ROWS_A_SPAN", [0, 2, 99][seed % 3])
+    monkeypatch.setattr(highs, "_MIP_ENTRIES_IN_PROCESS", math.inf)
+    assert by_tree(any_tiny_model(seed)) == by_highs(any_tiny_model(seed)) == best_plan(seed).rank
 
 
-def test_further_costs_rank_before_the_km():
-    table = one_place(20, 60)
-    moved = (table.delivery != np.array([12, 55])[table.visit]).astype(int)
-    ranked = solve_ranked(reduce_table(table), 60, before_cost=[moved])
-    assert (table.delivery[ranked.chosen].tolist(), ranked.rank, ranked.proved) == (
-        [12, 55],
-        (0, 0, 0, 0, 23_000),
-        True,
+@pytest.mark.parametrize("seed", range(30))
+def test_the_prices_of_the_lp_give_its_bound_by_themselves(seed, monkeypatch):
+    monkeypatch.setattr(program, "_DIRECT_ROWS_A_SPAN", [0, 2, 99][seed % 3])
+    chains = first_options(any_tiny_model(seed))
+    written = program_for(chains, (0, 0, 10**6))
+    if relaxed := highs.solve_lp(written.matrix, bool):
+        prices = written.prices_of(relaxed.duals)
+        bound = chains.least(chains.costs + chains.price_of_room(prices)).sum() - prices @ chains.table.room
+        assert bound == pytest.approx(written.offset + relaxed.objective, abs=1)
+    else:
+        assert best_plan(seed).limit_excess
+
+
+def test_a_visit_that_is_split_between_two_workshops_is_no_plan():
+    # Each hall has room for three units, so the LP fits three trains of two units by putting half of one in each.
+    names = "Base", "Plant"
+    halls = [Capacity(name=name, workshops=(name,), places=3) for name in names]
+    services = tuple(Service(workshop=name) for name in names)
+    fleet = [train(name, units=2) for name in "ABC"]
+    assert by_tree(build_model(project(*fleet, capacity=halls, services=services, count_by="units"))) == (
+        0,
+        0,
+        0,
+        20_000,
     )
 
 
+@pytest.mark.parametrize("seed", range(3))
+def test_the_tree_matches_highs_also_when_short_of_memory(seed, monkeypatch):
+    best = by_highs(crowded(seed))
+    assert by_tree(crowded(seed)) == best
+    monkeypatch.setattr(tree, "_MOST_OPEN_BYTES", 0)
+    assert by_tree(crowded(seed)) == best
+
+
+def test_a_stopped_node_proves_nothing():
+    chains = first_options(crowded(0))
+    state = state_of(chains)
+    search = Subproblem(state, chains, NO_BREACH)
+    state.end()
+    with pytest.raises(Unsolved):
+        search.grow(np.inf)
+    assert search.bound == -np.inf
+
+
 def test_a_child_streams_plans_and_proves_the_best(monkeypatch):
-    monkeypatch.setattr(solving, "_MIP_ENTRIES_IN_PROCESS", 0)
-    table, news = one_place(20, 20), []
-    outcome = solve_mip(program_of(table), 60, start=np.array([0, 26]), on_news=news.append)
-    assert sorted(table.delivery[outcome.chosen]) == [15, 25] and outcome.proved and outcome.whole_bound == 10_000
-    assert any(each.chosen is not None and not each.proved for each in news)
+    monkeypatch.setattr(highs, "_MIP_ENTRIES_IN_PROCESS", 0)
+    chains = one_place(20, 20)
+    *early, last = mip(chains, NO_BREACH)
+    assert sorted(days_of(chains.options[last.ones[last.ones < len(chains)], 0])) == [15, 25]
+    assert last.bound == pytest.approx(10_000) and any(each.ones is not None for each in early)
 
 
 def test_no_solution_is_not_read_as_a_plan_of_zeros():
-    program = program_of(one_place(20, 20, 20))
-    outcome = solve_mip(program, 60)
-    assert outcome.chosen is None and outcome.proved and outcome.bound == math.inf
-    assert solve_lp(program, 60).bound == math.inf
-
-
-def test_a_stopped_solve_claims_nothing_and_the_next_one_runs():
-    program = program_of(one_place(20, 22, 35, 44))
-    assert solve_lp(program, 60, lambda: True, {"presolve": "off"}) is None
-    assert not solve_mip(program, 60, lambda: True).proved
-    assert solve_mip(program, 60).proved
+    last = mip(one_place(20, 20, 20), NO_BREACH)[-1]
+    assert last.ones is None and last.bound == math.inf
 
 
 def test_a_misspelt_option_is_an_error():
     with pytest.raises(ValueError, match="presolv"):
-        solve_lp(program_of(one_place(20, 20)), 60, settings={"presolv": "off"})
-
-
-def test_a_limit_that_cannot_bind_has_no_row():
-    assert len(program_of(one_place(20, 60)).matrix.rows.upper) == 2
-
-
-def test_the_best_plan_is_found_among_a_few_options():
-    table = one_place(20, 60)
-    subset = all_options(reduce_table(table)).where(np.isin(table.delivery, [10, 24, 50, 63]))
-    assert table.delivery[solve_mip(build_program(subset, table.cost), 60).chosen].tolist() == [24, 63]
-
-
-def test_a_fleet_with_nothing_to_choose_is_only_judged():
-    assert solve_ranked(reduce_table(one_place()), 60).proved
-    table = one_place(20, 20)
-    problem = reduce_table(table.where(table.delivery == 20))
-    assert solve_ranked(problem, 60).proved and problem.fixed.limit_excess == 10
+        highs.solve_mip(program_for(one_place(20, 20), NO_BREACH).matrix, {"presolv": "off"}, print, bool)

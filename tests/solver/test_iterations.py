@@ -11,9 +11,9 @@ from benchmarks.generate import Shape, generate
 from hmp_desktop.app.cli import main
 from hmp_desktop.domain.evaluate import evaluate
 from hmp_desktop.domain.model import build_model
+from hmp_desktop.solver import workers
 from hmp_desktop.solver.search import METHODS, SearchParameters
 from hmp_desktop.solver.solve import solve
-from hmp_desktop.solver.workers import methods
 from tests.cases import FLEETS
 
 
@@ -27,7 +27,7 @@ def test_neither_the_seconds_nor_the_cores_change_the_plan(method, slack, monkey
     trains, iterations = (10, 2) if method == "exact" else (20, 300)
     model, results = crowded(trains, slack), []
     for cores, seconds in ((1, 0), (8, 500)):
-        monkeypatch.setattr(methods, "cores", lambda cores=cores: cores)
+        monkeypatch.setattr(workers, "cores", lambda cores=cores: cores)
         result = solve(model, SearchParameters(seconds, 7, method, iterations=iterations))
         results.append((result.evaluation.plan, replace(result, evaluation=None, seconds=0)))
     assert results[0] == results[1]

@@ -9,21 +9,21 @@ from pathlib import Path
 import pytest
 
 from hmp_desktop import __version__
+from hmp_desktop.planning.plan import Request, plan
 from hmp_desktop.solver import jit, kernels
-from hmp_desktop.solver.search import SearchParameters
-from hmp_desktop.solver.solve import solve
 from tests.solver.tiny_fleets import tiny_model
 
 ROOT = Path(__file__).parents[2]
 
 SOLVE_IN_EVERY_WAY = """
 from hmp_desktop.domain.evaluate import evaluate
-from hmp_desktop.solver.search import MovePenalty, SearchParameters
+from hmp_desktop.solver.search import SearchParameters, fewest_moves_from
 from hmp_desktop.solver.solve import solve
 from tests.solver.tiny_fleets import any_tiny_model
-for seed in range(12):
-    model = any_tiny_model(seed)
-    penalty = MovePenalty(evaluate(model).plan, 500) if seed % 3 else None
+from tests.solver.tiny_chains import tiny_model
+for seed in range(40):
+    model = any_tiny_model(seed) if seed < 20 else tiny_model(seed, trains=3)
+    penalty = fewest_moves_from(evaluate(model).plan) if seed % 3 else None
     solve(model, SearchParameters(method="anneal", iterations=10), penalty=penalty)
     solve(model, SearchParameters(method="paper", iterations=2))
 print("solved")
@@ -40,11 +40,11 @@ def python(code, **settings):
 def test_the_kernels_keep_within_their_arrays_and_are_cached_for_this_user_and_version(home):
     assert python(SOLVE_IN_EVERY_WAY, NUMBA_CACHE_DIR=None, NUMBA_BOUNDSCHECK="1") == ["solved"]
     cached = {path.name.split("-")[0] for path in (home / f"kernels-{__version__}").glob("*/*.nbi")}
-    assert cached >= {"moves.anneal", "softmin.soft_minimum", "paper_moves.metropolis"}
+    assert cached >= {"moves.anneal", "paths.cheapest", "moves.metropolis"}
 
 
 def test_importing_the_solver_loads_nothing_heavy():
-    code = "import sys, hmp_desktop.solver.solve, hmp_desktop.solver.bound; print(*sys.modules)"
+    code = "import sys, hmp_desktop.planning.plan; print(*sys.modules)"
     assert not {"numba", "highspy"} & set(python(code))
 
 
@@ -88,13 +88,13 @@ def test_kernels_work_where_no_folder_can_be_written(toy, monkeypatch):
 
 def test_a_stop_is_heard_while_the_kernels_compile_and_two_callers_share_the_work(monkeypatch):
     may_end, loads = threading.Event(), []
-    monkeypatch.setattr(kernels, "_loading", {})
+    monkeypatch.setattr(kernels, "_loading", None)
     monkeypatch.setattr(kernels, "load", lambda *_: loads.append(may_end.wait()))
-    other = threading.Thread(target=kernels.warm_up, args=(None, "anneal"))
+    other = threading.Thread(target=kernels.warm_up)
     other.start()
     seen = []
-    result = solve(tiny_model(0), SearchParameters(), seen.append, lambda: True)
+    result = plan(tiny_model(0), Request(), seen.append, lambda: True)
     may_end.set()
     other.join()
     assert result.stopped and [progress.stage for progress in seen] == ["preparing"]
-    assert kernels.are_ready("anneal") and len(loads) == 1
+    assert kernels.are_ready() and len(loads) == 1

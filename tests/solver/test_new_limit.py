@@ -5,7 +5,7 @@ import pytest
 from hmp_desktop.domain import limits
 from hmp_desktop.domain.evaluate import evaluate
 from hmp_desktop.domain.model import build_model
-from hmp_desktop.solver.bound import quick_bound
+from hmp_desktop.planning.plan import quick_bound
 from hmp_desktop.solver.search import METHODS, SearchParameters
 from hmp_desktop.solver.solve import solve
 from tests.cases import day, project, train
@@ -38,4 +38,4 @@ def test_every_method_keeps_it(model, method):
 
 
 def test_the_bound_knows_it(model):
-    assert 900 < quick_bound(model, 60).lower_bound_km <= 1_000
+    assert 900 < quick_bound(model).lower_bound_km <= 1_000

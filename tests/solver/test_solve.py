@@ -7,15 +7,14 @@ import pytest
 from benchmarks.generate import Shape, generate
 from hmp_desktop.domain.evaluate import evaluate
 from hmp_desktop.domain.model import build_model
-from hmp_desktop.domain.options import option_table
+from hmp_desktop.domain.plan_edits import with_plan
 from hmp_desktop.domain.problems import BadInput
 from hmp_desktop.domain.project import Capacity, Service, Workshop
 from hmp_desktop.domain.visits import Choice, VisitId
-from hmp_desktop.solver.bound import quick_bound
-from hmp_desktop.solver.search import METHODS, DayRange, MovePenalty, Restriction, SearchParameters
-from hmp_desktop.solver.single import solve_table
+from hmp_desktop.planning.plan import Request, plan, quick_bound
+from hmp_desktop.solver import annealer
+from hmp_desktop.solver.search import METHODS, DayRange, MovePenalty, Restriction, SearchParameters, Tolerated
 from hmp_desktop.solver.solve import solve
-from hmp_desktop.solver.workers import annealer, whole
 from tests.cases import RULE, day, project, train
 from tests.solver.tiny_fleets import any_tiny_model, best_plan, every_plan, least_km, tiny_model, workshop_model
 
@@ -35,8 +34,7 @@ def days_of(result):
 
 
 def first_days(model):
-    table = option_table(model)
-    return table.plan(table.pointer[:-1])
+    return {each.written[0].id: Choice(each.window.earliest) for each in model.planned}
 
 
 @pytest.fixture(scope="module")
@@ -94,13 +92,12 @@ def test_no_bound_is_above_any_feasible_plan(seed):
     model, least = any_tiny_model(seed), least_km(seed)
     annealed = solve(model, replace(BRIEF, method="anneal"))
     assert not annealed.proved_optimal or (least and annealed.evaluation.objective_km == least[0])
-    for found in (annealed, quick_bound(model, 60)) if least else ():
+    for found in (annealed, quick_bound(model)) if least and not annealed.nothing_to_move else ():
         objective, score, unused = least
         assert not found.proved_infeasible
         assert 0 <= found.objective_bound_km <= objective
-        assert (found.score_bound_km is None) == model.terms.risk.is_charged
-        assert (found.score_bound_km or 0) <= score and (found.lower_bound_km or 0) <= unused
-        assert model.project.services or found.lower_bound_km == found.objective_bound_km
+        assert found.score_bound_km <= score and (found.lower_bound_km or 0) <= unused
+        assert model.project.services or found.lower_bound_km == found.score_bound_km
 
 
 def test_the_tiny_fleets_have_every_kind_of_answer():
@@ -130,8 +127,10 @@ def test_annealing_alone_has_a_bound_that_says_something():
 def test_a_move_is_charged_as_the_penalty_says(seed, move_km):
     model = workshop_model(seed) if seed % 2 else tiny_model(seed, dated=True)
     anchor = evaluate(model).plan
-    tolerated = {visit: DayRange(choice.day - 1, choice.day + 1) for visit, choice in anchor.items()}
-    penalty = MovePenalty(anchor, move_km, tolerated, 2 * move_km)
+    tolerated = {
+        visit: Tolerated(DayRange(choice.day - 1, choice.day + 1), 2 * move_km) for visit, choice in anchor.items()
+    }
+    penalty = MovePenalty(anchor, dict.fromkeys(anchor, move_km), tolerated)
 
     def rank(evaluation):
         charged = sum(penalty.km(visit, choice) for visit, choice in evaluation.plan.items())
@@ -141,17 +140,20 @@ def test_a_move_is_charged_as_the_penalty_says(seed, move_km):
 
 
 def test_a_change_of_workshop_is_a_move():
-    penalty = MovePenalty({VisitId(1): Choice(5, "Base")}, 7, {VisitId(1): DayRange(4, 6)}, 100)
+    penalty = MovePenalty(
+        {VisitId(1): Choice(5, "Base")}, {VisitId(1): 7}, {VisitId(1): Tolerated(DayRange(4, 6), 100)}
+    )
     choices = Choice(5, "Base"), Choice(5, "Plant"), Choice(6, "Base"), Choice(7, "Base")
     assert [penalty.km(VisitId(1), choice) for choice in choices] == [0, 7, 7, 107]
     assert penalty.km(VisitId(2), Choice(7)) == 0
 
 
-def test_a_table_may_have_any_costs():
-    table = option_table(model_of(train("A"), train("B")))
-    wanted = replace(table, cost=abs(table.delivery - 12) * (1 + table.visit) - 50)
-    result = solve_table(wanted, PATIENT)
-    assert (days_of(result), result.objective_bound_km, result.proved_optimal) == ([22, 12], -90, True)
+def test_a_surcharge_is_added_to_the_km():
+    model = model_of(train("A"), train("B"))
+    restriction = Restriction(
+        surcharge=lambda train_id, days: 5_000 * abs(days - 12) * (train_id == model.trains[1].id)
+    )
+    assert days_of(solve(model, PATIENT, restriction=restriction)) == [25, 12]
 
 
 def test_lapsed_trains_go_in_as_soon_as_the_limits_allow():
@@ -177,21 +179,16 @@ def test_a_pin_outside_its_window_stays_and_is_never_called_optimal():
 
 @pytest.mark.parametrize("method", METHODS)
 @pytest.mark.parametrize("fleet", [(), (train("A", on=20, pinned=True),)])
-def test_with_nothing_to_move_there_is_no_search(method, fleet):
+def test_with_nothing_to_move_there_is_no_search_and_no_claim(method, fleet):
     seen = []
     result = solve(model_of(*fleet), replace(PATIENT, method=method), seen.append)
-    assert (seen, result.moves, result.proved_optimal, result.nothing_to_move) == ([], 0, True, True)
+    assert (seen, result.moves, result.proved_optimal, result.nothing_to_move) == ([], 0, False, True)
+    assert result.objective_bound_km is None
 
 
 @pytest.mark.parametrize("days", [[15, 25], [25, 15]])
 def test_a_plan_that_cannot_be_bettered_is_left_as_it_is(days):
     assert days_of(solve(model_of(train("A", on=days[0]), train("B", on=days[1])), PATIENT)) == days
-
-
-def test_a_large_exact_solve_is_written_in_a_child_too(monkeypatch):
-    monkeypatch.setattr(whole, "_MOST_OPTIONS_HERE", 0)
-    result = solve(model_of(train("A"), train("B", units=2)), replace(PATIENT, method="exact"))
-    assert (days_of(result), result.proved_optimal) == ([15, 25], True)
 
 
 @pytest.mark.parametrize(("held_on", "expected"), [(12, [25, 12]), (30, [20, 30])])
@@ -225,11 +222,11 @@ def test_traffic_that_cannot_be_run_is_spread_over_two_months():
     rule = replace(RULE, early_km=30_000, service_days=12)
     fleet = train("A", due=35), train("B", due=35), train("C", due=None, level=""), train("D", due=None, level="")
     model = model_of(*fleet, capacity=(), rules=[rule], steering=Decimal("0.2"))
-    unaware, result = solve_table(option_table(model), BRIEF), solve(model, BRIEF)
+    unaware, result = solve(model, BRIEF), plan(model, Request("afresh", BRIEF))
     assert [breach.limit for breach in unaware.evaluation.breaches] == ["traffic"] and not unaware.proved_optimal
     assert result.evaluation.feasible and not result.proved_optimal
     assert result.objective_bound_km <= result.evaluation.objective_km
-    again = solve(model, SearchParameters(iterations=1), start=result.evaluation.plan)
+    again = plan(build_model(with_plan(result.evaluation)), Request("afresh", SearchParameters(iterations=1)))
     assert again.evaluation.rank <= result.evaluation.rank
 
 
@@ -255,7 +252,7 @@ def test_progress_is_true_to_the_judge_and_a_stop_keeps_its_best(hard):
     assert result.stopped and result.evaluation.rank == ranks[-1]
     assert not [name for name, value in vars(seen[-1]).items() if value is None]
     assert 0.8 * result.evaluation.unused_km < result.lower_bound_km < result.evaluation.unused_km
-    assert result.prices.shape == hard.room.shape
+    assert result.prices.shape == result.evaluation.model.room.shape
     assert threading.active_count() <= threads
 
 
@@ -266,7 +263,7 @@ def test_the_goal_fit_ends_at_the_first_plan_that_fits(hard):
 
 def test_no_time_gives_the_start(hard):
     start = first_days(hard)
-    assert solve(hard, SearchParameters(seconds=0), start=start).evaluation.plan == start
+    assert solve(hard, SearchParameters(seconds=0), start=start).evaluation.plan == evaluate(hard, start).plan
 
 
 def test_an_error_in_a_worker_reaches_the_caller(hard, monkeypatch):

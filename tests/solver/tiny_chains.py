@@ -85,7 +85,7 @@ def tiny_project(seed, trains=2):
         deliveries_per_day=1,
         cost_per_km=1,
         parking_days=maybe(0.15, 1),
-        caution=maybe(0.15, "normal", ""),
+        caution=maybe(0.15, "normal", "none"),
     )
     periods, pins = tuple(filter(None, calendar)), maybe(0.15, (pin,), ())
     return Project(fleet=fleet, rules=rules, calendar=periods, later_visits=pins, settings=settings, **tables)

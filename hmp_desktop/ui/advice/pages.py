@@ -6,7 +6,6 @@ from hmp_desktop.advice import wording
 from hmp_desktop.advice.advise import Advice
 from hmp_desktop.advice.changes import Proposal
 from hmp_desktop.advice.costs import Costs
-from hmp_desktop.advice.repair import moved_visits
 from hmp_desktop.base.text import _
 from hmp_desktop.domain.evaluate import Evaluation
 from hmp_desktop.domain.project import Project
@@ -70,7 +69,7 @@ def costs_page(now: Evaluation, costs: Costs) -> AdvicePage:
 def _suggestion(now: Evaluation, text: str, step_name: str, proposal: Proposal) -> Suggestion:
     """It says what it does to the dates that stand, since it can be applied with no preview."""
     after = proposal.evaluation
-    moved = len({option.id.train_id for option in moved_visits(after)})
+    moved = len({option.id.train_id for option in after.options if option.has_moved})
     effects = [_("It moves {trains}.", trains=trains_text(moved)) if moved else "", left_approval_text(now, after)]
     changes = _("{text}.", text=wording.changes_text(proposal.changes, after.model.project, most=1))
     text, preview_text = (" ".join(filter(None, [first, *effects])) for first in (text, changes))

@@ -124,7 +124,7 @@ class FleetModel(SheetModel):
         applies = {
             "earliest": settings.steering,
             "latest": settings.steering or settings.parking_days,
-            "risk": settings.caution,
+            "risk": settings.caution not in ("", "none"),
         }
         return [field for field in super().all_fields() if applies.get(field.key, True)]
 

@@ -13,7 +13,7 @@ from hmp_desktop.domain.model import Model
 from hmp_desktop.report.content import Meter, Order
 from hmp_desktop.report.extract import Scope, near_year_scope, workshops_of, year_scope
 from hmp_desktop.report.parts import PAPERS, USUAL_PARTS, Paper, Part, part_titles
-from hmp_desktop.report.summary import Proof, proof_seconds
+from hmp_desktop.report.summary import Proof
 from hmp_desktop.ui.controls import date_box, date_in, named
 from hmp_desktop.ui.plain import plain_label
 from hmp_desktop.workbook.schema import FLEET
@@ -60,9 +60,9 @@ class Orders:
 
     def _prove(self, meter: Meter) -> Proof:
         if self._proof is None:
-            from hmp_desktop.solver.bound import quick_bound
+            from hmp_desktop.planning.plan import quick_bound
 
-            bound = quick_bound(self._model, proof_seconds(self._model), meter.should_stop)
+            bound = quick_bound(self._model, meter.should_stop)
             meter.reach(0)
             self._proof = Proof(bound.objective_bound_km, bound.proved_infeasible)
         return self._proof

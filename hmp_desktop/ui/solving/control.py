@@ -1,5 +1,6 @@
 """The one button that plans. It runs a search behind the window, and asks before it changes a date that stands."""
 
+import time
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
@@ -9,9 +10,10 @@ from PySide6.QtWidgets import QSpinBox
 
 from hmp_desktop.base.text import _
 from hmp_desktop.document.jobs import Job
-from hmp_desktop.domain.evaluate import Evaluation
-from hmp_desktop.domain.problems import errors
+from hmp_desktop.domain.evaluate import Evaluation, evaluate
+from hmp_desktop.domain.problems import BadInput, errors
 from hmp_desktop.domain.visits import VisitId
+from hmp_desktop.planning.plan import Request, Way, plan
 from hmp_desktop.solver.search import Progress, SearchParameters, ShouldStop
 from hmp_desktop.ui.context import AppContext
 from hmp_desktop.ui.notice import Command, Notice
@@ -20,7 +22,6 @@ from hmp_desktop.ui.solving.advanced import AdvancedDialog
 from hmp_desktop.ui.solving.found import FoundPlan, found_plan
 from hmp_desktop.ui.solving.panel import SolvingPanel
 from hmp_desktop.ui.solving.watch import EditWatch, broken_text
-from hmp_desktop.ui.solving.ways import BestSoFar, SolveRequest, Way, search
 
 _Snapshot = tuple[Progress, Evaluation | None]
 
@@ -48,7 +49,7 @@ class Solving(QObject):
 
     def _add_actions(self) -> None:
         add = partial(self._context.actions.add, group="plan/solve")
-        add("solve", text=_("Solve"), run=partial(self._solve, "usual"), shortcuts=["F5"], icon="solve")
+        add("solve", text=_("Solve"), run=partial(self._solve, "few changes"), shortcuts=["F5"], icon="solve")
         text, some = _("Solve the Selected Trains"), lambda: bool(self._selected())
         add("solve-selection", text=text, run=self._solve_selection, shortcuts=["Ctrl+F5"], when=some)
         running = partial(add, needs="project", when=self._runs_now)
@@ -85,19 +86,19 @@ class Solving(QObject):
 
     def _solve(self, way: Way) -> None:
         broken = self._watch.broken
-        self._start(SolveRequest(way, broken.placed if broken and way != "afresh" else frozenset()))
+        self._start(Request(way, placed=broken.placed if broken and way != "afresh" else frozenset()))
 
     def _solve_with_all_free(self) -> None:
-        self._start(SolveRequest())
+        self._start(Request())
 
     def _solve_selection(self) -> None:
-        self._start(SolveRequest("save km", only_trains=self._selected()))
+        self._start(Request("save km", only_trains=self._selected()))
 
     def _stop(self) -> None:
         if self._job:
             self._job.stop()
 
-    def _start(self, request: SolveRequest) -> None:
+    def _start(self, request: Request) -> None:
         context = self._context
         if self._document.locked or not context.finish_typing():
             return
@@ -112,7 +113,7 @@ class Solving(QObject):
         self._runs += 1
         self._discard()
         self._panel.begin(parameters.seconds)
-        work = partial(_work, standing, request, parameters)
+        work = partial(_work, standing, replace(request, parameters=parameters))
         self._job = context.jobs.start(
             _("Solving"), work, self._finish, on_progress=self._show_progress, on_failed=self._fail, locks=True
         )
@@ -140,7 +141,9 @@ class Solving(QObject):
     def _fail(self, error: BaseException) -> None:
         self._document.set_preview(None)
         self._panel.end(None)
-        raise error
+        if not isinstance(error, BadInput):
+            raise error
+        self._context.ask.error(str(error))
 
     def _apply(self, found: FoundPlan) -> None:
         then = partial(self._after_applying, found, self._document.evaluation)
@@ -190,7 +193,7 @@ class Solving(QObject):
             self._bar.say(text, [(_("Apply"), partial(self._apply, found)), (_("Discard"), self._discard)])
         elif broken and not document.locked and not document.preview:
             commands: list[Command] = [
-                (_("Solve"), partial(self._solve, "usual")),
+                (_("Solve"), partial(self._solve, "few changes")),
                 (_("Undo"), self._context.action("undo").trigger),
             ]
             self._bar.say(broken_text(broken, document.evaluation), commands, self._dismiss, alarming=True)
@@ -199,12 +202,18 @@ class Solving(QObject):
 
 
 def _work(
-    standing: Evaluation,
-    request: SolveRequest,
-    parameters: SearchParameters,
-    tell: Callable[[_Snapshot], None],
-    should_stop: ShouldStop,
+    standing: Evaluation, request: Request, tell: Callable[[_Snapshot], None], should_stop: ShouldStop
 ) -> FoundPlan:
-    best = BestSoFar(standing)
-    result = search(standing, request, parameters, lambda progress: tell((progress, best.after(progress))), should_stop)
-    return found_plan(standing, request, result)
+    best: Evaluation | None = None
+    not_before = 0.0
+
+    def hear(progress: Progress) -> None:
+        """Judges the best plan on the search's own thread, in at most a fifth of the time."""
+        nonlocal best, not_before
+        began, found = time.monotonic(), progress.best_plan
+        if found is not None and began >= not_before and found != (best or standing).plan:
+            best = evaluate(standing.model, found)
+            not_before = began + 5 * (time.monotonic() - began)
+        tell((progress, best))
+
+    return found_plan(standing, request, plan(standing.model, request, hear, should_stop))

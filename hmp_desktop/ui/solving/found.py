@@ -2,8 +2,6 @@
 
 from dataclasses import dataclass
 
-from hmp_desktop.advice.changes import project_with
-from hmp_desktop.advice.repair import keepable, moved_visits
 from hmp_desktop.advice.wording import visit_name
 from hmp_desktop.base.text import _, listing
 from hmp_desktop.domain.cautions import cautions_of
@@ -11,16 +9,17 @@ from hmp_desktop.domain.evaluate import Evaluation
 from hmp_desktop.domain.project import Project
 from hmp_desktop.domain.rolling.approval import Approval, approval_of
 from hmp_desktop.domain.visits import Option, VisitId
+from hmp_desktop.planning.plan import Request, project_with
+from hmp_desktop.planning.repair import keepable
 from hmp_desktop.report import wording
 from hmp_desktop.report.changes import left_approval_text
 from hmp_desktop.solver.search import Result
-from hmp_desktop.ui.solving.ways import SolveRequest
 from hmp_desktop.ui.table.listing import Value
 
 
 @dataclass(frozen=True, eq=False)
 class FoundPlan:
-    request: SolveRequest
+    request: Request
     result: Result
     project: Project
     """With the plan written in."""
@@ -33,7 +32,7 @@ class FoundPlan:
     """It has breaches, and some visits were kept because the planner had just placed them."""
 
 
-def found_plan(standing: Evaluation, request: SolveRequest, result: Result) -> FoundPlan:
+def found_plan(standing: Evaluation, request: Request, result: Result) -> FoundPlan:
     after, only = result.evaluation, request.only_trains
     written = None if only is None else [visit for visit in after.plan if visit.train_id in only]
     kept = keepable(standing, request.placed)
@@ -60,7 +59,10 @@ def found_plan(standing: Evaluation, request: SolveRequest, result: Result) -> F
 def _changed(standing: Evaluation, after: Evaluation) -> list[Option]:
     """The dated visits that move, and those that the new plan no longer reaches. The soonest first."""
     dropped = [each for each in standing.options if each.visit.written_day is not None and each.id not in after.plan]
-    return sorted([*moved_visits(after), *dropped], key=lambda each: min(each.delivery, each.visit.written_day or 0))
+    return sorted(
+        [*(each for each in after.options if each.has_moved), *dropped],
+        key=lambda each: min(each.delivery, each.visit.written_day or 0),
+    )
 
 
 def _move_row(standing: Evaluation, after: Evaluation, visit: VisitId, approval: Approval | None) -> tuple[Value, ...]:

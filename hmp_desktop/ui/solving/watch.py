@@ -3,7 +3,6 @@
 from collections import deque
 from dataclasses import dataclass
 
-from hmp_desktop.advice.repair import standing_choices
 from hmp_desktop.base.text import _, listing
 from hmp_desktop.domain.evaluate import Breach, Evaluation
 from hmp_desktop.domain.project import Project
@@ -66,9 +65,9 @@ class EditWatch:
         rank_before = self.broken.rank_before if self.broken else last.rank[:3]
         if not any(new > old for new, old in zip(now.rank, rank_before, strict=False)):
             return None
-        if not (old := standing_choices(last)):
+        if not (old := last.written):
             return None
-        placed = frozenset(visit for visit, choice in standing_choices(now).items() if choice != old.get(visit))
+        placed = frozenset(visit for visit, choice in now.written.items() if choice != old.get(visit))
         # The planner did not place a visit that has only now come into the plan, as when Plan end is put off.
         known_trains = {row.id for row in last.model.project.fleet}
         placed = frozenset(visit for visit in placed if last.option(visit) or visit.train_id not in known_trains)

@@ -12,6 +12,7 @@ from hmp_desktop.domain.model import build_model
 from hmp_desktop.domain.problems import BadInput, errors
 from hmp_desktop.domain.project import Project
 from hmp_desktop.domain.rolling import versions
+from hmp_desktop.planning.plan import Request, plan, project_with
 from hmp_desktop.solver.search import OnProgress, SearchParameters, ShouldStop
 from hmp_desktop.ui.context import AppContext
 from hmp_desktop.ui.restoring import has_room_for_versions
@@ -71,11 +72,8 @@ def _solved(
     project: Project, parameters: SearchParameters, _on_progress: OnProgress, should_stop: ShouldStop
 ) -> Project:
     """Agreed dates stay where they can, so that what differs is the effect of the change."""
-    from hmp_desktop.advice.changes import project_with
-    from hmp_desktop.monthly.replanning import replan_month
-
     model = build_model(project)
-    best = replan_month(model, parameters, should_stop=should_stop).evaluation
+    best = plan(model, Request("monthly", parameters), should_stop=should_stop).evaluation
     # A search that is cut short must not make a change look worse than it is with every date left alone.
     unmoved = evaluate(model)
     if unmoved.rank[:-1] < best.rank[:-1]:

@@ -24,8 +24,8 @@ from hmp_desktop.importer.importing import Choices, Outcome
 from hmp_desktop.importer.table.source import Source
 from hmp_desktop.monthly import report
 from hmp_desktop.monthly.month import MovedDate, finish_month
-from hmp_desktop.monthly.replanning import replan_month
 from hmp_desktop.monthly.report import Movement, TakenReport
+from hmp_desktop.planning.plan import Request, plan
 from hmp_desktop.report.wording import caution_lines, frozen_text, verdict_text
 from hmp_desktop.solver.search import OnProgress, SearchParameters, ShouldStop
 
@@ -107,10 +107,9 @@ def review_of(
     moved: tuple[MovedDate, ...] = ()
     proved_infeasible = False
     if request.replans and not error_count:
-        month = finish_month(replan_month(model, parameters, on_progress, should_stop))
+        month = finish_month(plan(model, Request("monthly", parameters), on_progress, should_stop))
         project, moved = month.project, month.moved
-        # What a search proves around frozen days need not hold for every plan.
-        proved_infeasible = month.result.proved_infeasible and not project.settings.freeze_days
+        proved_infeasible = month.result.proved_infeasible
     else:
         project = with_current_km_targets(evaluate(model))
     after, before = judged_edit(project, model), request.before.model

@@ -1,0 +1,1 @@
+"""How searches become a plan: the ways to plan, their time limit, the monthly step, and advice."""

@@ -1,0 +1,166 @@
+"""Re-planning with few changes. A date moves only if it breaks a limit, or if moving it is worth its charge."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from hmp_desktop.domain.arrays import NO_LIMIT
+from hmp_desktop.domain.edits import set_settings
+from hmp_desktop.domain.evaluate import Evaluation, evaluate
+from hmp_desktop.domain.model import Model, build_model
+from hmp_desktop.domain.rolling.approval import approval_of, end_of_near_year, near_year_of_long_plan
+from hmp_desktop.domain.visits import Option, Plan, VisitId
+from hmp_desktop.planning.budget import Budget
+from hmp_desktop.planning.traffic import search_with_traffic
+from hmp_desktop.solver.search import OUTRANKS_KM, DayRange, MovePenalty, Restriction, Result, Tolerated
+
+SHORT_NOTICE_DAYS = 60
+"""Parts and places are booked by then."""
+
+# What a move is charged, in days of the train's own running.
+_DAYS_FOR_A_MOVE = 10
+_DAYS_MORE_FOR_EACH_MONTH_AHEAD = 3
+"""A date that is far off can be moved later just as well, when more is known."""
+_DAYS_FOR_SHORT_NOTICE = 60
+_DAYS_FOR_A_DISTANT_MOVE = 1
+_DAYS_FOR_GIVING_WAY = 400
+_DAYS_FOR_LEAVING_APPROVAL = 500
+"""Against an overload that cannot be cleared. No km are worth it."""
+_DAYS_FOR_A_DAY_OF_OVERLOAD = 60
+_HALF_LIFE_OF_OVERLOAD_DAYS = 180
+
+# Shares of the time that is left.
+_SHARE_FOR_A_STAGE, _SHARE_FOR_FORCED_MOVES = 0.35, 0.15
+
+
+def replan(budget: Budget, model: Model, held: frozenset[VisitId], km_per_move: int | None = None) -> Result:
+    """Frozen and pinned dates stay, no other comes into the frozen days, and approved ones keep their allowed days
+    unless a limit forbids it. `km_per_move` caps the charges for moving, and drops that for short notice."""
+    restriction, penalty = Restriction(held, _days_after_the_freeze(model)), move_penalty(model, km_per_move)
+    if near_year_of_long_plan(model.project.settings):
+        return _in_stages(budget, model, penalty, restriction)
+    return _search_or_keep(budget, model, None, penalty, restriction)
+
+
+def _in_stages(budget: Budget, model: Model, penalty: MovePenalty, restriction: Restriction) -> Result:
+    """Plans several years, the nearest first, so that no distant visit is a reason to move an agreed date."""
+    near_end, start = end_of_near_year(model.day0), None
+    agreed = {visit: choice for visit, choice in penalty.anchor.items() if choice.day <= model.day_of(near_end)}
+    if agreed:
+        near = build_model(set_settings(model.project, plan_end=near_end))
+        start = _search_or_keep(budget.part(_SHARE_FOR_A_STAGE), near, None, penalty, restriction).evaluation.plan
+        kept = {visit for visit, choice in agreed.items() if visit in start and not start[visit].has_moved_from(choice)}
+        # A visit's window follows from those before it.
+        kept |= {VisitId(train_id, before) for train_id, number in kept for before in range(1, number)}
+        restriction = replace(restriction, held=restriction.held | kept)
+    if budget.stopped():
+        return Result(evaluate(model, start))
+
+    # Only the next visit of each train is steered and has a risk, so those come before the later ones.
+    next_visits = build_model(set_settings(model.project, follow_up_visits="warn"))
+    firsts = _search_or_keep(budget.part(_SHARE_FOR_A_STAGE), next_visits, start, penalty, restriction).evaluation.plan
+    around_firsts = replace(restriction, held=restriction.held | set(firsts))
+    start = {**(start or {}), **firsts}
+    found = search_with_traffic(budget.part(_SHARE_FOR_A_STAGE), model, start, penalty, around_firsts).evaluation
+    if budget.over() or not (_overload_km(found) or found.window_excess > _days_lapsed(found)):
+        return Result(found)
+
+    # Some of those must give way. Each is charged so much for it that none moves merely for km.
+    giving_way = {
+        VisitId(train.id): _DAYS_FOR_GIVING_WAY * train.units * train.pace.daily_km for train in model.planned
+    }
+    penalty = replace(penalty, anchor={**penalty.anchor, **firsts}, move_km={**penalty.move_km, **giving_way})
+    return _less_harmful(search_with_traffic(budget, model, found.plan, penalty, restriction), found, penalty)
+
+
+def _days_lapsed(plan: Evaluation) -> int:
+    """Outside the windows of visit 1, which no other visit can change."""
+    return sum(option.days_outside for option in plan.options if option.visit.number == 1)
+
+
+def _search_or_keep(
+    budget: Budget, model: Model, start: Plan | None, penalty: MovePenalty, restriction: Restriction
+) -> Result:
+    """Where a plan breaks a limit whatever is done, a search would move any number of dates to save one train-day of
+    it. The plan that moves only those outside their windows is then taken, if it does less harm in all."""
+    standing = evaluate(model, start)
+    in_window = {each.id for each in standing.options if each.id in penalty.anchor and not each.days_outside}
+    if not (in_window and standing.limit_excess):
+        return search_with_traffic(budget, model, start, penalty, restriction)
+    held = replace(restriction, held=restriction.held | in_window)
+    forced = search_with_traffic(budget.part(_SHARE_FOR_FORCED_MOVES), model, start, penalty, held).evaluation
+    return _less_harmful(search_with_traffic(budget, model, forced.plan, penalty, restriction), forced, penalty)
+
+
+def _less_harmful(result: Result, other: Evaluation, penalty: MovePenalty) -> Result:
+    """The result, unless it has an overload and the other plan does less harm."""
+
+    def harm(plan: Evaluation) -> tuple[int, int, float]:
+        km = plan.objective_km + sum(each.km for each in plan.unrun_traffic) + _overload_km(plan)
+        for option in plan.options:
+            train, (left_approval, other_km) = (
+                option.visit.train,
+                divmod(penalty.km(option.id, option.choice), OUTRANKS_KM),
+            )
+            km += other_km + left_approval * _DAYS_FOR_LEAVING_APPROVAL * (train.units or 1) * float(
+                train.daily_km or 0
+            )
+        return plan.firm_excess, plan.window_excess, km
+
+    is_worse = _overload_km(result.evaluation) and harm(other) < harm(result.evaluation)
+    return replace(result, evaluation=other) if is_worse else result
+
+
+def _overload_km(evaluation: Evaluation) -> float:
+    """An overload that is far off weighs less, since the next readings will change it."""
+    model = evaluation.model
+    over = np.maximum(evaluation.load - model.room, 0).sum(axis=0)
+    nearness = 0.5 ** (np.arange(len(over)) / _HALF_LIFE_OF_OVERLOAD_DAYS)
+    day_km = np.mean([train.pace.daily_km for train in model.planned] or [0])
+    return float(over @ nearness * _DAYS_FOR_A_DAY_OF_OVERLOAD * day_km)
+
+
+def approved_days(model: Model, leave_km: int) -> dict[VisitId, Tolerated]:
+    approval = approval_of(model)
+    days = approval.days if approval else {}
+    return {visit: Tolerated(DayRange(each.low, each.high), leave_km) for visit, each in days.items()}
+
+
+def move_penalty(model: Model, km_per_move: int | None = None) -> MovePenalty:
+    """A charge for every date that the project holds, and one for any new date at short notice."""
+    anchor, move_km, tolerated = {}, {}, approved_days(model, OUTRANKS_KM)
+    for train in model.planned:
+        day_km = train.units * train.pace.daily_km
+        is_away = train.last_stay is not None and train.last_stay.back >= 0
+        for option in train.written:
+            written = option.visit.written
+            if written and written.day >= 0:
+                usual = round(day_km * _days_for_moving(model, option, is_away))
+                anchor[option.id], move_km[option.id] = (
+                    written,
+                    usual if km_per_move is None else min(km_per_move, usual),
+                )
+            if km_per_move is None and not model.unplanned and (not written or written.day >= SHORT_NOTICE_DAYS):
+                with_notice = Tolerated(DayRange(SHORT_NOTICE_DAYS, NO_LIMIT), day_km * _DAYS_FOR_SHORT_NOTICE)
+                tolerated.setdefault(option.id, with_notice)
+    return MovePenalty(anchor, move_km, tolerated)
+
+
+def _days_for_moving(model: Model, option: Option, is_away: bool) -> float:
+    if option.delivery < SHORT_NOTICE_DAYS:
+        return _DAYS_FOR_A_MOVE + _DAYS_FOR_SHORT_NOTICE
+    # Nobody has agreed to a distant date that hangs on a visit which is not yet over.
+    if (option.visit.number > 1 or is_away) and model.date_of(option.delivery) > end_of_near_year(model.day0):
+        return _DAYS_FOR_A_DISTANT_MOVE
+    months_to_spare = max(option.delivery - 2 * SHORT_NOTICE_DAYS, 0) / 30
+    return _DAYS_FOR_A_MOVE + _DAYS_MORE_FOR_EACH_MONTH_AHEAD * months_to_spare
+
+
+def _days_after_the_freeze(model: Model) -> dict[VisitId, DayRange]:
+    """A train that is lapsed or has missed its date may still go at once, and so may any in a first plan."""
+    freeze_days = model.terms.settings.freeze_days
+    if not freeze_days or model.unplanned:
+        return {}
+    firsts = ((train.written[0], train.written[0].visit.written_day) for train in model.planned)
+    free = (option for option, day in firsts if not option.window.lapsed and (day is None or day >= freeze_days))
+    return {option.id: DayRange(freeze_days, NO_LIMIT) for option in free}

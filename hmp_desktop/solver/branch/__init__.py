@@ -1,1 +1,0 @@
-"""Branch and bound on how many visits of one kind are delivered by a day, over HiGHS's simplex."""

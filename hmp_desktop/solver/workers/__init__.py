@@ -1,1 +1,0 @@
-"""The threads of one solve, and what they share."""

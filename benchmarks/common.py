@@ -44,6 +44,12 @@ def references() -> dict[str, Reference]:
         }
 
 
+def long_references(column: str = "score_km") -> dict[str, int]:
+    """One column of fleets/long-reference.csv, by fleet."""
+    with (FLEETS / "long-reference.csv").open(encoding="utf-8", newline="") as file:
+        return {row["fleet"]: int(row[column]) for row in csv.DictReader(file)}
+
+
 def load_fleet(name: str) -> Project:
     """A workbook of fleets/, a fleet of the generated suite, or scaled-N for a generated one of N trains.
 

@@ -14,7 +14,7 @@ from pathlib import Path
 
 import numpy as np
 
-from benchmarks.options import option_table
+from benchmarks.options import first_options, option_table
 from hmp_desktop.domain.evaluate import evaluate
 from hmp_desktop.domain.limits import fleet_size
 from hmp_desktop.domain.model import Model, build_model
@@ -212,7 +212,7 @@ def _rushes(model: Model) -> list[tuple[Period, slice]]:
 
 def _levelled(model: Model, days: list[int], rushes: list[tuple[Period, slice]]) -> Plan:
     """Move each train in turn to the emptiest days of its window, sparing the rushes and keeping the spacing."""
-    table = option_table(model)
+    table = option_table(model, [first_options(train) for train in model.planned])
     chosen = table.nearest({visit.id: Choice(day) for visit, day in zip(table.visits, days, strict=True)})
     load = evaluate(table.model, table.plan(chosen)).load.astype(float)
     weight = np.ones_like(load) / np.maximum(load.mean(axis=1, keepdims=True), 1)

@@ -1,16 +1,16 @@
-"""Every way to carry out visit 1 of each train, as arrays, for the generated fleets and the other solvers.
+"""The ways to carry out each visit, as arrays, for the generated fleets and the other solvers.
 
-It uses none of our solver's code. Each row agrees with Train.option, which the judge uses.
+It uses none of our solver's code. Each option agrees with Train.option, which the judge uses.
 """
 
-from collections.abc import Iterator
-from dataclasses import dataclass, fields, replace
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from hmp_desktop.domain.arrays import Bools, Ints, frozen
+from hmp_desktop.domain.arrays import NO_LIMIT, Bools, Ints
 from hmp_desktop.domain.model import Model
 from hmp_desktop.domain.spans import BACK, DELIVERY, PatternSpans, Spans
 from hmp_desktop.domain.trains import Train
@@ -18,9 +18,68 @@ from hmp_desktop.domain.visits import Choice, Pattern, Plan, Visit, VisitId
 from hmp_desktop.domain.workshops import Offer
 
 
+class Options(NamedTuple):
+    """Of one visit, by workshop and then by day."""
+
+    visit: Visit
+    patterns: tuple[Pattern, ...]
+    """One for each workshop."""
+    pattern: Ints
+    """A place in `patterns`."""
+    days: Ints
+    """[option, STOP | DELIVERY | BACK]"""
+    price_km: Ints
+    """The part of `score_km` that is the price."""
+
+    def where(self, kept: Bools) -> "Options":
+        return self._replace(pattern=self.pattern[kept], days=self.days[kept], price_km=self.price_km[kept])
+
+
+def first_options(train: Train) -> Options:
+    """Of visit 1, inside its windows. A lapsed train gets the first day on which it can go in."""
+    visit = train.written[0].visit
+    windows = {workshop: train.window_at(train.due, workshop) for workshop in workshops_of(visit)}
+    days = {workshop: (each.earliest, max(each.earliest, each.latest)) for workshop, each in windows.items()}
+    return options_between(train, visit, days, {workshop: each.parked_from for workshop, each in windows.items()})
+
+
+def workshops_of(visit: Visit) -> Sequence[str]:
+    if visit.held:
+        return [visit.written_workshop or visit.offers.cheapest(visit.written_day).workshop]
+    return list(visit.offers.workshops)
+
+
+def options_between(
+    train: Train, visit: Visit, days: Mapping[str, tuple[int, int]], parked_from: Mapping[str, int]
+) -> Options:
+    """`days` gives the first and the last day at each workshop. A visit that is held has its own day alone."""
+    blocks = [np.zeros((5, 0), np.int64)]
+    for place, (workshop, (first, last)) in enumerate(days.items()):
+        if visit.held:
+            first = last = visit.written_day
+        for offer, deliveries, returns in _stays(train, visit, workshop, first, last):
+            stops = np.minimum(deliveries, parked_from.get(workshop, NO_LIMIT))
+            price_km = train.terms.price_in_km(train.units * offer.extra_price)
+            blocks.append(np.array(np.broadcast_arrays(place, stops, deliveries, returns, price_km)))
+    table = np.concatenate(blocks, axis=1)
+    patterns = tuple(train.pattern(visit, workshop) for workshop in days)
+    return Options(visit=visit, patterns=patterns, pattern=table[0], days=table[1:4].T, price_km=table[4])
+
+
+def _stays(train: Train, visit: Visit, workshop: str, first: int, last: int) -> Iterator[tuple[Offer, Ints, Ints]]:
+    """Each offer with its working days, and the return for each of those."""
+    if last < first:
+        return
+    working_days = train.terms.workshops.working_days(workshop)
+    for offer, begin, end in visit.offers.in_force(workshop, first, last):
+        worked = working_days.flags(begin, end)
+        returns = working_days.return_days(begin, end, train.service_days(visit, offer))
+        yield offer, np.arange(begin, end + 1)[worked], returns[worked]
+
+
 @dataclass(frozen=True, eq=False)
 class OptionTable:
-    """The options of one visit lie together, by workshop and then by day. Each visit has at least one."""
+    """The options of many visits, end to end."""
 
     model: Model
     """Its days reach every option."""
@@ -29,29 +88,15 @@ class OptionTable:
     visit: Ints
     """This and the arrays below have one entry for each option. A place in `visits`."""
     pattern: Ints
-    """A place in `patterns`. It names the workshop."""
     days: Ints
-    """[option, STOP | DELIVERY | BACK]"""
-    km: Ints
-    """The odometer at delivery."""
-    cost: Ints
-    """Its part of `objective_km`."""
-    days_outside: Ints
-    """Of its window: above 0 only for a visit that is lapsed or held."""
-    not_offered: Ints
-    """1 for a `workshop` breach, which adds to the limit excess. Only where the visit has no other option."""
 
     def __len__(self) -> int:
         return len(self.visit)
 
-    @property
-    def delivery(self) -> Ints:
-        return self.days[:, DELIVERY]
-
     @cached_property
     def pointer(self) -> Ints:
         """Visit v has the options pointer[v] to pointer[v + 1]."""
-        return frozen(self.visit.searchsorted(np.arange(len(self.visits) + 1)))
+        return self.visit.searchsorted(np.arange(len(self.visits) + 1))
 
     @cached_property
     def pattern_spans(self) -> PatternSpans:
@@ -62,112 +107,32 @@ class OptionTable:
         return self.pattern_spans.placed(self.pattern[options], self.days[options])
 
     def plan(self, options: Ints) -> dict[VisitId, Choice]:
-        rows = zip(*(column[options].tolist() for column in (self.visit, self.delivery, self.pattern)), strict=True)
+        columns = self.visit[options].tolist(), self.days[options, DELIVERY].tolist(), self.pattern[options].tolist()
+        rows = zip(*columns, strict=True)
         return {self.visits[visit].id: Choice(day, self.patterns[pattern].workshop) for visit, day, pattern in rows}
 
     def nearest(self, plan: Plan) -> Ints:
-        """For each visit, its option nearest to a plan that names them all: at the same workshop, if it has one."""
-        choices = [plan[visit.id] for visit in self.visits]
-        codes = {name: code for code, name in enumerate({pattern.workshop for pattern in self.patterns})}
-        wanted = np.array([(choice.day, codes.get(choice.workshop, -1)) for choice in choices], np.int64).reshape(-1, 2)
-        workshop = np.array([codes[pattern.workshop] for pattern in self.patterns], np.int64)[self.pattern]
-        elsewhere = workshop != wanted[self.visit, 1]
-        return self.least(np.abs(self.delivery - wanted[self.visit, 0]) + elsewhere * self.model.days)
-
-    def least(self, values: np.ndarray) -> Ints:
-        """For each visit, its first option with the least value."""
-        if not len(self):
-            return np.zeros(0, np.int64)
-        best = np.flatnonzero(values == np.minimum.reduceat(values, self.pointer[:-1])[self.visit])
-        return best[self.visit[best].searchsorted(np.arange(len(self.visits)))]
-
-    def where(self, kept: Bools) -> "OptionTable":
-        """These options alone. A visit that would have none left keeps all of its own."""
-        kept = kept | (np.bincount(self.visit[kept], minlength=len(self.visits)) == 0)[self.visit]
-        columns: dict = {each.name: frozen(getattr(self, each.name)[kept]) for each in fields(self)[3:]}
-        return replace(self, **columns)
+        """For each visit, its first option on the day that is nearest to the plan's."""
+        chosen = []
+        for place, visit in enumerate(self.visits):
+            first, end = self.pointer[place : place + 2]
+            chosen.append(first + np.abs(self.days[first:end, DELIVERY] - plan[visit.id].day).argmin())
+        return np.array(chosen, np.int64)
 
 
-class _Run(NamedTuple):
-    """The days that one offer has for a visit."""
-
-    offer: Offer
-    days: Ints
-    offered: bool = True
-
-
-def option_table(model: Model, held: Plan | None = None) -> OptionTable:
-    """The visits that `held` names have that one option, like those that are pinned or frozen."""
-    visits: list[Visit] = []
-    patterns: dict[Pattern, int] = {}
-    shared, blocks = [], [np.zeros((6, 0), np.int64)]
-    for train in model.planned:
-        visit = train.written[0].visit
-        for run in _runs(train, visit, model, held or {}):
-            pattern = patterns.setdefault(train.pattern(visit, run.offer.workshop), len(patterns))
-            shared.append((len(visits), pattern, not run.offered, len(run.days)))
-            blocks.append(_figures(train, visit, run))
-        visits.append(visit)
-    *columns, counts = np.array(shared, np.int64).reshape(-1, 4).T
-    owner, pattern_of, not_offered = (frozen(np.repeat(column, counts)) for column in columns)
-    figures = np.concatenate(blocks, axis=1)
-    days = frozen(figures[:3].T)
-    km, cost, days_outside = (frozen(row.copy()) for row in figures[3:])
-    transfer = max((pattern.transfer_days for pattern in patterns), default=0)
-    model = model.reaching(int(days[:, BACK].max(initial=0)) + transfer)
-    own = owner, pattern_of, days, km, cost, days_outside, not_offered
-    return OptionTable(model, tuple(visits), tuple(patterns), *own)
-
-
-def _runs(train: Train, visit: Visit, model: Model, held: Plan) -> list[_Run]:
-    written = train.written[0]
-    if visit.held or visit.id in held:
-        if not visit.held:
-            written = train.options({visit.id: held[visit.id]})[0]
-        offer = visit.offers.for_stay(written.workshop, written.delivery)
-        return [_Run(offer, np.array([written.delivery]), written.offered)]
-    offered = [run for workshop in visit.offers.workshops for run in _offered(train, visit, workshop, model)]
-    if not offered:
-        offer = visit.offers.cheapest(written.window.earliest)
-        offered = [_Run(offer, _days_at(train, offer.workshop, model), offered=False)]
-    # No solver delivers on a day off, unless the window has no other day.
-    worked = []
-    for run in offered:
-        working_days = model.terms.workshops.working_days(run.offer.workshop)
-        if not working_days.always:
-            run = run._replace(days=run.days[working_days.flags(run.days[0], run.days[-1])])
-        if len(run.days):
-            worked.append(run)
-    return worked or offered
-
-
-def _days_at(train: Train, workshop: str, model: Model) -> Ints:
-    assert train.due is not None
-    window = train.window_at(train.due, workshop)
-    last = max(model.last_day_of_queue, window.earliest) if window.lapsed else window.latest
-    return np.arange(window.earliest, last + 1)
-
-
-def _offered(train: Train, visit: Visit, workshop: str, model: Model) -> Iterator[_Run]:
-    days = _days_at(train, workshop, model)
-    for offer, first, last in visit.offers.in_force(workshop, int(days[0]), int(days[-1])):
-        yield _Run(offer, days[first - days[0] : last + 1 - days[0]])
-
-
-def _figures(train: Train, visit: Visit, run: _Run) -> Ints:
-    """[stop | delivery | back | km | cost | days outside, day]"""
-    due, terms, (offer, days, _offered) = train.due, train.terms, run
-    assert due is not None and train.window is not None
-    window, first = train.window_at(due, offer.workshop), int(days[0])
-    working_days = terms.workshops.working_days(offer.workshop)
-    back = working_days.return_days(first, int(days[-1]), train.service_days(visit, offer))[days - first]
-    km = due.km_at_each(days)
-    cost = np.zeros(len(days), np.int64)
-    if not window.lapsed:
-        cost = np.maximum(due.km_at(train.window.latest) - km, 0)
-        if terms.risk.is_charged:
-            cost += terms.risk.charges_km(due, days) + terms.risk.parking_km(due) * np.maximum(
-                days - window.parked_from, 0
-            )
-    cost = train.units * cost + terms.price_in_km(train.units * offer.extra_price)
-    return np.array((np.minimum(days, window.parked_from), days, back, km, cost, window.days_outside_each(days)))
+def option_table(model: Model, visits: Sequence[Options]) -> OptionTable:
+    places: dict[Pattern, int] = {}
+    patterns = []
+    for options in visits:
+        own = [places.setdefault(pattern, len(places)) for pattern in options.patterns]
+        patterns.append(np.array(own, np.int64)[options.pattern])
+    days = np.concatenate([options.days for options in visits])
+    transfer_days = max(pattern.transfer_days for pattern in places)
+    return OptionTable(
+        model=model.reaching(int(days[:, BACK].max(initial=0)) + transfer_days),
+        visits=tuple(options.visit for options in visits),
+        patterns=tuple(places),
+        visit=np.repeat(np.arange(len(visits)), list(map(len, patterns))),
+        pattern=np.concatenate(patterns),
+        days=days,
+    )

@@ -10,7 +10,7 @@ from PySide6.QtGui import QColor, QFont, QGuiApplication, QImage, QPainter, QPen
 
 from benchmarks.common import percent_above
 from benchmarks.runs import Run
-from benchmarks.targets import OURS, Contest, median_run
+from benchmarks.targets import CP_SAT, HIGHS, OURS, PAPER, Contest, median_run
 from hmp_desktop.drawing.theme import LIGHT
 
 WIDTH, HEIGHT, HEADER, COLUMNS, SHARPNESS = 330, 250, 62, 3, 2
@@ -19,7 +19,6 @@ RIVAL_PENS = (
     (LIGHT.muted, Qt.PenStyle.DotLine),
     (LIGHT.breach, Qt.PenStyle.DashLine),
     (QColor("#1d8a6a"), Qt.PenStyle.DashDotLine),
-    (QColor("#8a4fb0"), Qt.PenStyle.DashDotDotLine),
 )
 LEFT, CENTRE, RIGHT = Qt.AlignmentFlag.AlignLeft, Qt.AlignmentFlag.AlignHCenter, Qt.AlignmentFlag.AlignRight
 
@@ -34,7 +33,7 @@ def draw_quality(contests: list[Contest], path: Path) -> None:
     image = QImage(size[0] * SHARPNESS, size[1] * SHARPNESS, QImage.Format.Format_RGB32)
     image.fill(LIGHT.paper)
     pens = {OURS: QPen(LIGHT.accent, 2.5)}
-    pens |= {name: QPen(ink, 1.8, line) for name, (ink, line) in zip(contests[0].others, RIVAL_PENS, strict=False)}
+    pens |= {name: QPen(ink, 1.8, line) for name, (ink, line) in zip((PAPER, HIGHS, CP_SAT), RIVAL_PENS, strict=True)}
     with QPainter(image) as painter:
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         painter.scale(SHARPNESS, SHARPNESS)
@@ -68,7 +67,7 @@ def _dot(painter: QPainter, at: QPointF, colour: QColor, filled: bool) -> None:
 
 
 def _header(painter: QPainter, pens: dict[str, QPen]) -> None:
-    _text(painter, 16, 18, "Unused km above the best known plan, against time (invented fleets)", heading=True)
+    _text(painter, 16, 18, "The score above the reference plan, against time (invented fleets)", heading=True)
     x = 16.0
     for name, pen in pens.items():
         painter.setPen(pen)

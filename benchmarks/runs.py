@@ -1,6 +1,7 @@
 """One run of one solver on one fleet, and the file that keeps such runs as they finish."""
 
 import json
+import math
 from collections.abc import Callable
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
@@ -9,7 +10,7 @@ from pathlib import Path
 @dataclass
 class Run:
     steps: list[tuple[float, int]] = field(default_factory=list)
-    """Seconds and unused km of each better feasible plan, as `evaluate` judged it."""
+    """Seconds and `score_km` of each better feasible plan."""
     seconds: float = 0.0
     proved: bool = False
     """That the last plan is the best or, with no plan, that there is none."""
@@ -22,9 +23,9 @@ class Run:
         if self.km is None or km < self.km:
             self.steps.append((seconds, km))
 
-    def time_to(self, km: float = float("inf")) -> float | None:
-        """When it first had a feasible plan this good."""
-        return next((seconds for seconds, reached in self.steps if reached <= km), None)
+    def time_to(self, km: float = math.inf) -> float:
+        """When it first had a feasible plan this good. Infinite if it never did."""
+        return next((seconds for seconds, reached in self.steps if reached <= km), math.inf)
 
 
 class Journal:

@@ -1,18 +1,15 @@
 """What the default method is held to, and the tables that say whether it holds."""
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from dataclasses import dataclass, field
-from typing import NamedTuple
 
 from benchmarks.common import markdown_table, percent_above
 from benchmarks.runs import Run
 
-OURS, PAPER = "HMP Desktop", "The paper's annealing"
-CLOSE = 1.001
-"""A plan within 0.1% of a peer's is as good."""
-FEW_SECONDS = 5
-"""A fleet that a peer proves this soon is loose."""
+OURS, PAPER, HIGHS, CP_SAT = "HMP Desktop", "The paper's annealing", "HiGHS", "CP-SAT"
+TARGET_TIMES, AIM_TIMES = 10, 100
+"""How many times sooner than HiGHS we should have a plan as good as its last."""
 
 
 @dataclass
@@ -20,49 +17,49 @@ class Contest:
     """Every run on one fleet."""
 
     fleet: str
-    trains: int
+    visits: int
     seconds: float
-    known_km: int | None
+    known_km: int | None = None
+    allowed_percent: float = 0.0
+    """Above `known_km`."""
+    is_impossible: bool = False
     ours: list[Run] = field(default_factory=list)
     """One for each seed."""
-    paper: Run | None = None
-    peers: dict[str, Run] = field(default_factory=dict)
+    others: dict[str, Run] = field(default_factory=dict)
     sooner: dict[int, list[Run]] = field(default_factory=dict)
-    """Ours again, given the better peer's time divided by the key."""
-
-    @property
-    def others(self) -> dict[str, Run]:
-        return {PAPER: self.paper, **self.peers} if self.paper else self.peers
+    """Ours again, with HiGHS's time divided by the key as the whole limit."""
 
     @property
     def best_km(self) -> int | None:
-        """The best known plan or, if none is on record, the best found here."""
-        runs = [*self.ours, *self.others.values(), *(run for runs in self.sooner.values() for run in runs)]
+        """The reference or, if none is on record, the best found here."""
+        runs = [*self.ours, *self.others.values()]
         return self.known_km or min((run.km for run in runs if run.steps), default=None)
 
     @property
-    def better_peer(self) -> Run | None:
-        planned = (run for run in self.peers.values() if run.steps)
-        return min(planned, key=lambda run: (run.km, time_to_final(run)), default=None)
+    def highs_final(self) -> tuple[float, int] | None:
+        """When HiGHS found its last plan, and the km of that."""
+        highs = self.others.get(HIGHS)
+        return highs.steps[-1] if highs and highs.steps else None
+
+    def seconds_to_match(self, runs: list[Run]) -> float:
+        """By which the median seed had a plan as good as HiGHS's last."""
+        return _median(run.time_to(self.highs_final[1]) for run in runs)
 
     @property
-    def quick_proof(self) -> float | None:
-        """The seconds in which a peer proved the fleet, if it is loose."""
-        return min(
-            (run.seconds for run in self.peers.values() if run.proved and run.seconds <= FEW_SECONDS), default=None
-        )
+    def times_sooner(self) -> float:
+        """Than HiGHS, under the time limit that did best."""
+        return self.highs_final[0] / min(map(self.seconds_to_match, [self.ours, *self.sooner.values()]))
 
+    @property
+    def meets_km(self) -> bool:
+        middle = median_run(self.ours)
+        if self.is_impossible or not middle.steps:
+            return self.is_impossible and not middle.steps
+        return percent_above(middle.km, self.known_km or middle.km) <= self.allowed_percent
 
-class Verdict(NamedTuple):
-    target: str
-    measured: str
-    met: bool
-    required: bool = True
-
-
-def time_to_final(run: Run) -> float:
-    """When it came within 0.1% of its own final plan."""
-    return run.time_to(run.km * CLOSE)
+    @property
+    def meets_time(self) -> bool:
+        return self.highs_final is None or self.times_sooner >= TARGET_TIMES
 
 
 def median_run(runs: list[Run]) -> Run:
@@ -75,93 +72,53 @@ def _median(values: Iterable[float]) -> float:
     return ordered[len(ordered) // 2]
 
 
-def _gap(run: Run, km: int | None) -> str:
-    return f"{percent_above(run.km, km):+.2f}%" if run.steps else "no plan"
+def _seconds(seconds: float, otherwise: str) -> str:
+    return f"{seconds:.2f} s" if seconds < math.inf else otherwise
 
 
-def verdicts(contest: Contest) -> Iterator[Verdict]:
-    ours, middle = contest.ours, median_run(contest.ours)
-    feasible = sum(bool(run.steps) for run in ours)
-    yield Verdict(
-        f"Feasible on every seed in {contest.seconds:g} s", f"{feasible} of {len(ours)}", feasible == len(ours)
-    )
-    if known := contest.known_km:
-        allowed = 1 if contest.fleet == "depot-124-mixed" else 0.2
-        best = min((run.km for run in ours if run.steps), default=known)
-        record = f"; a new best of {best:,} km" if best < known else ""
-        met = bool(middle.steps) and percent_above(middle.km, known) <= allowed
-        yield Verdict(f"Within {allowed}% of the best known", _gap(middle, known) + record, met)
-    peer = contest.better_peer
-    if (proof := contest.quick_proof) and peer:
-        seconds = _median(run.seconds for run in ours)
-        met = bool(middle.steps) and middle.km <= peer.km * CLOSE and seconds <= proof
-        yield Verdict(
-            f"No slower than a peer's proof in {proof:.2f} s", f"{_gap(middle, peer.km)} in {seconds:.2f} s", met
-        )
-    for times, runs in contest.sooner.items():
-        run, seconds = median_run(runs), _median(run.seconds for run in runs)
-        target = f"Within 0.1% of the better peer, given 1/{times} of its {time_to_final(peer):.1f} s"
-        met = bool(run.steps) and run.km <= peer.km * CLOSE
-        yield Verdict(target, f"{_gap(run, peer.km)} in {seconds:.2f} s", met, required=times == 10)
-    if contest.fleet == "depot-60" and (highs := contest.peers.get("HiGHS")):
-        seconds = _median(run.seconds if run.proved else math.inf for run in ours)
-        target = f"Proved in a third of HiGHS's {'' if highs.proved else 'more than '}{highs.seconds:.1f} s"
-        yield Verdict(target, f"{seconds:.2f} s" if seconds < math.inf else "no proof", seconds <= highs.seconds / 3)
+def _proof(runs: list[Run]) -> str:
+    return _seconds(_median(run.seconds if run.proved else math.inf for run in runs), "none")
 
 
-def misses(suite: list[Contest]) -> list[str]:
-    """The fleets on which a peer has a feasible plan and we have none."""
-    return [contest.fleet for contest in suite if contest.better_peer and not contest.ours[0].steps]
-
-
-def _outcome(run: Run | None, best_km: int | None) -> str | None:
+def _outcome(run: Run | None, best_km: int | None) -> str:
     if run is None:
-        return None
-    found = f" at {run.steps[-1][0]:.1f} s" if run.steps else ""
-    return _gap(run, best_km) + found + (f", proof at {run.seconds:.1f} s" if run.proved else "")
+        return "not run"
+    plan = f"{percent_above(run.km, best_km):+.2f}% at {run.steps[-1][0]:.1f} s" if run.steps else "no plan"
+    return plan + (f", proved at {run.seconds:.1f} s" if run.proved else "")
 
 
-def _outcomes(contests: list[Contest]) -> str:
-    names = list(dict.fromkeys(name for contest in contests for name in contest.others))
-    rows = []
-    for contest in contests:
-        runs = [median_run(contest.ours), *map(contest.others.get, names)]
-        rows.append([contest.fleet, contest.trains, contest.best_km, *(_outcome(run, contest.best_km) for run in runs)])
-    return markdown_table(["Fleet", "Planned trains", "Best km", OURS, *names], rows)
+def _quality_row(contest: Contest) -> list[object]:
+    runs = median_run(contest.ours), *map(contest.others.get, (PAPER, HIGHS, CP_SAT))
+    target = f"{contest.allowed_percent:+g}%" if contest.known_km else None
+    feasible = f"{sum(bool(run.steps) for run in contest.ours)} of {len(contest.ours)}"
+    outcomes = (_outcome(run, contest.best_km) for run in runs)
+    return [contest.fleet, contest.visits, contest.best_km, *outcomes, feasible, target, contest.meets_km]
 
 
-def _first_plans(suite: list[Contest]) -> str:
-    def first(run: Run) -> float | str:
-        return run.time_to() if run.steps else "no plan"
+def _speed_row(contest: Contest) -> list[object]:
+    highs, matches = contest.others.get(HIGHS), [None] * 5
+    if contest.highs_final:
+        limits = contest.ours, contest.sooner.get(TARGET_TIMES), contest.sooner.get(AIM_TIMES)
+        matches = [runs and _seconds(contest.seconds_to_match(runs), "never") for runs in limits]
+        matches += [f"{contest.times_sooner:.1f}", contest.meets_time]
+    found = "not run" if highs is None else _seconds(highs.steps[-1][0] if highs.steps else math.inf, "no plan")
+    first = _seconds(_median(run.time_to() for run in contest.ours), "none")
+    return [contest.fleet, first, found, *matches, _proof(contest.ours), highs and _proof([highs])]
 
-    rows = [
-        (each.fleet, each.trains, first(each.ours[0]), each.better_peer is not None if each.peers else None)
-        for each in suite
-    ]
-    return markdown_table(("Fleet", "Planned trains", "First feasible plan (s)", "A peer has one"), rows)
 
-
-def report(contests: list[Contest], suite: list[Contest]) -> str:
-    parts = []
-    if contests:
-        rows = [
-            (contest.fleet, verdict.target + ("" if verdict.required else " (an aim)"), verdict.measured, verdict.met)
-            for contest in contests
-            for verdict in verdicts(contest)
-        ]
-        parts += [
-            "## Side by side",
-            "Unused km above the best known plan, or for a generated fleet above the best found here. "
-            f"Ours is the median of {len(contests[0].ours)} seeds; the others ran once.",
-            _outcomes(contests),
-            "## Targets",
-            markdown_table(("Fleet", "Target", "Measured", "Met"), rows),
-        ]
-    if suite:
-        parts += [
-            "## Generated fleets",
-            f"Each has a feasible plan. We found one on {sum(bool(each.ours[0].steps) for each in suite)} of "
-            f"{len(suite)}, and missed {len(misses(suite))} that a peer found.",
-            _outcomes(suite) if all(each.peers for each in suite) else _first_plans(suite),
-        ]
+def report(contests: list[Contest]) -> str:
+    quality = "Fleet", "Visits", "Reference, km", OURS, PAPER, HIGHS, CP_SAT, "Feasible seeds", "Target", "Met"
+    speed = (
+        *("Fleet", "Our first plan", "HiGHS's last plan", "Ours as good", "With a tenth as the limit"),
+        *("With a hundredth", "Times sooner", "Met", "Our proof", "HiGHS's proof"),
+    )
+    parts = (
+        "The score above the reference, and when that plan was found. The reference is the best known plan for one "
+        "year, and the plan of release 2.0.0 for several. Ours is the median seed; the others ran once.",
+        markdown_table(quality, map(_quality_row, contests)),
+        "When our median seed first had a plan as good as HiGHS's last. Where the full run took more than a tenth or a "
+        "hundredth of HiGHS's time, it ran again with that as its whole limit. Our times include building the model, "
+        "and HiGHS's do not.",
+        markdown_table(speed, map(_speed_row, contests)),
+    )
     return "\n\n".join(parts)

@@ -4,7 +4,8 @@ from dataclasses import replace
 
 import pytest
 
-from benchmarks.long_range import plan_year_by_year, reference_scores
+from benchmarks.common import long_references
+from benchmarks.long_range import plan_year_by_year
 from benchmarks.long_range_fleets import LongShape, generate_long, load_long_fleet
 from hmp_desktop.domain.evaluate import evaluate
 from hmp_desktop.domain.model import build_model
@@ -161,6 +162,4 @@ def test_planning_year_by_year_reaches_every_visit_and_does_not_beat_the_bound(f
 def test_the_smallest_long_fleet_beats_its_reference():
     result = solve(build_model(load_long_fleet("long-70")), SearchParameters(iterations=2_000))
     score = result.evaluation.score_km
-    assert (
-        result.evaluation.feasible and 0.94 * score <= result.score_bound_km <= score <= reference_scores()["long-70"]
-    )
+    assert result.evaluation.feasible and 0.94 * score <= result.score_bound_km <= score <= long_references()["long-70"]

@@ -11,19 +11,22 @@ from hmp_desktop.solver.table import Table
 from hmp_desktop.solver.walker import Cooling, Run, Solution, Walker
 
 _GREEDY = Cooling(temperature=(0.3, 0.05), stiffness=(0.3, 60), step=(0.3, 0.2))
-_WHOLE = Cooling(temperature=(0.08, 0.05), stiffness=(0.08, 20), step=(0.15, 0.03))
-_WHOLE_OF_CHAINS = Cooling(temperature=(0.4, 0.05), stiffness=(0.03, 10), step=(0.15, 0.03))
-_SLICE = Cooling(temperature=(0.06, 0.05), stiffness=(0.12, 20), step=(0.15, 0.03))
+_USUAL = Cooling(temperature=(0.07, 0.04), stiffness=(0.04, 20), step=(0.18, 0.04))
+_MOST_HOTTER, _MOST_STIFFER = 8, 5
+"""Where chains are long, a run starts up to so many times hotter. A slice starts up to so many times stiffer for each
+visit of a chain, and so stays nearer to the plan that it is cut from."""
 _FOR_EXCESS = Cooling(temperature=(0.02, 0.01), stiffness=(0.02, 2), step=(0.15, 0.03))
 _CLEARING = Cooling(temperature=(0.1, 0.05), stiffness=(10, 10), step=(0.02, 0.02))
 _CLEARING_GROWTHS = 0.05, 0.1, 0.15, 0.2, 0.3, 0.5, 0.7, 1
 _CLEARING_SHARE, _CLEARING_DAYS = 0.05, 120
 """Each run that clears has this share of the moves, for the visits that are so near to an overloaded day."""
-_GREEDY_MOVES, _FIRST_MOVES, _SLICE_MOVES = 200, 2_000, 4_000
+_GREEDY_MOVES, _FIRST_MOVES, _SLICE_MOVES = 200, 2_000, 8_000
 """For each visit."""
+_WHOLE_SHARE = 0.5
+"""Of the moves, for runs from scratch."""
 _GROWTH, _MOST_GROWTH = 1.5, 200
 """Of the longest run from scratch, with each that is made."""
-_SLICE_VISITS = 25
+_SLICE_VISITS = 30
 """At least."""
 _SHARE_OF_ELITE = 0.5
 """Of slices, those that start from another good plan than the best."""
@@ -66,8 +69,8 @@ class Annealer:
         least = _FIRST_MOVES * len(table.movable) / table.longest
         longest = least * min(_GROWTH**self._whole_runs, _MOST_GROWTH)
         moves = min(self._between(max(least, longest / 8), longest), 0.6 * affordable)
-        if not self._whole_runs or (2 * self._whole_moves <= walker.moves and moves >= longest / 8):
-            before, cooling = walker.moves, _WHOLE if table.longest == 1 else _WHOLE_OF_CHAINS
+        if not self._whole_runs or (self._whole_moves <= _WHOLE_SHARE * walker.moves and moves >= longest / 8):
+            before, cooling = walker.moves, self._cooling(stiffer=2)
             state.remember(
                 self._plan_again(state.best._replace(options=state.guide.start), table.movable, cooling, moves)
             )
@@ -83,12 +86,18 @@ class Annealer:
         trains = pick_trains(table, start.options, count, self._random, overloaded)
         active = table.movable[np.isin(table.movable // table.longest, trains)]
         moves = min(_SLICE_MOVES * len(active) / table.longest, 0.6 * affordable)
-        found = self._plan_again(start, active, _SLICE, moves)
+        found = self._plan_again(start, active, self._cooling(_MOST_STIFFER * table.longest), moves)
         if found.rank < start.rank:
             state.remember(found, instead_of=start)
             if start is best and state.best.rank != found.rank:
                 # Another thread has gained too, maybe in other months.
                 state.offer(np.where(found.options != start.options, found.options, state.best.options))
+
+    def _cooling(self, stiffer: float) -> Cooling:
+        """Fleets differ in what suits them, so runs differ too."""
+        (hot, cold), (soft, stiff) = _USUAL.temperature, _USUAL.stiffness
+        hot *= self._between(1, min(self._table.longest**2, _MOST_HOTTER))
+        return replace(_USUAL, temperature=(hot, cold), stiffness=(soft * self._between(1, stiffer), stiff))
 
     def _affordable(self) -> float:
         speed = (self.walker.moves + 0.003 * MOVES_A_SECOND / self._table.longest) / (self._spent + 0.01)

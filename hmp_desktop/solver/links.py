@@ -54,6 +54,9 @@ def last_day_within(arrays: Arrays, visit: Array, since: int, run: int) -> int:
     first, last = arrays.first_day, arrays.last_day
     km, days_a_km = pace_km(arrays, visit, since) + run, 1 / visit.daily_km
     day = min(max(since + int(run * days_a_km), first), last)
+    # With no season in between, that is the day.
+    if day < last and pace_km(arrays, visit, day) <= km < pace_km(arrays, visit, day + 1):
+        return day
     day = min(max(day + int((km - pace_km(arrays, visit, day)) * days_a_km), first), last)
     while day > first and pace_km(arrays, visit, day) > km:
         day -= 1
@@ -205,20 +208,29 @@ def resets_after(visit: Array, km: int, reset_iv: int, reset_v: int) -> tuple[in
 
 
 @inner
-def place_visit(arrays: Arrays, visit: Array, before: Array, place: int, day: int, placed: Array) -> None:
-    """Fill `placed` with the option nearest to a lane and a day, in the window that the visit before leaves. With no
-    lane, the visit goes to the cheapest workshop as late as it can."""
-    start, end = whole(visit.start), whole(visit.end)
-    if visit.earlier:
-        was_reached = before.lane != UNPLANNED
-        if was_reached:
-            start, end = window(arrays, visit, (whole(before.back), before.km, before.reset_iv, before.reset_v))
-        if not (was_reached and is_planned(arrays, visit, start, end)):
-            # To lose a held visit is as bad as to put it far outside its window.
-            outside = QUEUE_DAYS * visit.held_ahead * was_reached
-            placed.lane, placed.day, placed.outside, placed.not_offered = UNPLANNED, 0, outside, 0
-            placed.cost, placed.weight = 0, arrays.outside_km * outside
-            return
+def window_after(arrays: Arrays, visit: Array, before: Array) -> tuple[int, int]:
+    """The one that the visit before leaves. It starts on NO_LIMIT if the chain does not reach this visit."""
+    if not visit.earlier:
+        return whole(visit.start), whole(visit.end)
+    if before.lane != UNPLANNED:
+        start, end = window(arrays, visit, (whole(before.back), before.km, before.reset_iv, before.reset_v))
+        if is_planned(arrays, visit, start, end):
+            return start, end
+    return whole(NO_LIMIT), whole(NO_LIMIT)
+
+
+@inner
+def place_visit(
+    arrays: Arrays, visit: Array, before: Array, start: int, end: int, place: int, day: int, placed: Array
+) -> None:
+    """Fill `placed` with the option nearest to a lane and a day in this window. With no lane, the visit goes to the
+    cheapest workshop as late as it can."""
+    if start == NO_LIMIT:
+        # To lose a held visit is as bad as to put it far outside its window.
+        outside = QUEUE_DAYS * visit.held_ahead * (before.lane != UNPLANNED)
+        placed.lane, placed.day, placed.start, placed.outside, placed.not_offered = UNPLANNED, 0, start, outside, 0
+        placed.cost, placed.weight = 0, arrays.outside_km * outside
+        return
     if place == UNPLANNED:
         place, day = whole(visit.first_lane), whole(NO_LIMIT)
     place, day, _concession = nearest(arrays, visit, start, end, place, day)
@@ -249,8 +261,9 @@ def place_chains(arrays: Arrays, trains: Array, options: Array, placed: Array) -
         first = trains[chain] * options.shape[1]
         for number in range(arrays.visits[first].later + 1):
             place, day = lane_and_day(options[chain, number])
-            row = placed[chain, number]
-            place_visit(arrays, arrays.visits[first + number], placed[chain, max(number - 1, 0)], place, day, row)
+            visit, before, row = arrays.visits[first + number], placed[chain, max(number - 1, 0)], placed[chain, number]
+            start, end = window_after(arrays, visit, before)
+            place_visit(arrays, visit, before, start, end, place, day, row)
             options[chain, number] = option_of(whole(row.lane), whole(row.day))
 
 

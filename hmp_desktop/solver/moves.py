@@ -38,6 +38,8 @@ TRIES = _SHIFTS + _JUMPS + _PAIRS
 FIRM_WEIGHT = 100
 """The cap on a price is so many times higher where the room is firm."""
 _LONGEST_SHIFT = 4
+_ACCEPTED_A_SUM, _CELLS_AN_ACCEPTED, _NEVER = 2, 1_000, 1 << 40
+"""The running sums are worked out anew after so many accepted moves, and one more for every so many cells."""
 _MULTIPLIER_DECAY, _MOST_MULTIPLIER = 0.03, 1e3
 _STIFFNESS_BY_PRICE, _SLOWER_FALL = 0.05, 0.5
 
@@ -77,8 +79,8 @@ class Cells(NamedTuple):
     """Multiplies the stiffness of a cell that stays overloaded."""
     relative_stiffness: Array
     sums: Array
-    """From 0, the running sums of what one unit more would pay and of what one less would save, in turn. They are as
-    the round began."""
+    """From 0, the running sums of what one unit more would pay and of what one less would save, in turn. They may be
+    a few moves old."""
 
 
 @inner
@@ -283,7 +285,10 @@ def _try_wish(
         elif other != visit:
             place, wished = whole(old.lane), old.day + (shift if other < visit or goes_along else 0)
         before = walk.placed[U(other - 1 + to_trial if other > since else max(other - 1, 0))]
-        links.place_visit(arrays, arrays.visits[U(other)], before, place, wished, new)
+        start, end = whole(old.start), whole(old.end)
+        if other > since:
+            start, end = links.window_after(arrays, arrays.visits[U(other)], before)
+        links.place_visit(arrays, arrays.visits[U(other)], before, start, end, place, wished, new)
         weight += new.weight - old.weight
         if _differ(old, new):
             spans, moves = walk.spans[U(other + to_trial)], True
@@ -396,6 +401,11 @@ def _update_prices(cells: Cells, setting: Array) -> None:
         cap = firm_cap if max(over[cell], 0) >= cells.firm_gap[cell] else usual_cap
         price[cell] = min(max(price[cell] + step * cells.stiffness[cell] * push, single(0)), cap)
         cells.cap[cell] = cap
+
+
+@inner
+def _update_sums(cells: Cells) -> None:
+    over, single = cells.over, np.float32
     more = less = 0.0
     for cell in range(U(len(over))):
         more += _payment(cells, cell, single(over[cell]) + single(0.5))
@@ -413,8 +423,12 @@ def anneal(
     for number in range(len(rounds)):
         setting = rounds[number]
         _update_prices(cells, setting)
+        summed = -_NEVER
         for _sweep in range(sweeps):
             for place in range(len(active)):
+                if walk.tally[ACCEPTED] - summed > _ACCEPTED_A_SUM + len(cells.over) // _CELLS_AN_ACCEPTED:
+                    _update_sums(cells)
+                    summed = walk.tally[ACCEPTED]
                 visit, low = active[place], max(place - reach, 0)
                 near = min(place + reach + 1, len(active)) - low
                 for turn in range(TRIES):

@@ -27,6 +27,7 @@ _PROMISING = 0.4
 _HOPEFUL_SHARE, _FAINT_SHARE = 20.0, 0.3
 """Of the whole tree, where each other task has 1."""
 _SECONDS_IF_IDLE = 0.1
+POL=1
 _MOVES_A_TURN = 10_000
 """The least work that a turn counts as."""
 
@@ -96,7 +97,7 @@ class _Turns:
     def __init__(self, state: SearchState, bounds: Bounds, polisher: Polisher, annealer: Annealer) -> None:
         self._state, self._bounds, self._annealer, self._prover = state, bounds, annealer, Prover(state, bounds)
         self._proving = self._prover.ask_highs if state.parameters.method == "exact" else self._prover.grow_tree
-        others = (polisher.recombine, polisher.search_slice) if state.table.longest == 1 else ()
+        others = (polisher.recombine, polisher.search_slice) if state.table.longest <= POL else ()
         self._had: dict[Callable[[], object], float] = dict.fromkeys(
             (*others, annealer.step), _TRIAL_SECONDS / _HOPEFUL_SHARE
         )
@@ -144,13 +145,11 @@ def _do_everything(state: SearchState, bounds: Bounds, annealer: Annealer, turns
     if not bounds.of_km.is_listed and not state.over():
         annealer.step()
         bounds.tighten(slice(1, None))
-    spent_annealing = 0.0
+    spent = {annealer.step: 0.0, turns.step: 0.0}
     while not state.over():
-        if 2 * spent_annealing > (began := state.clock.spent):
-            turns.step()
-        else:
-            annealer.step()
-            spent_annealing += state.clock.spent - began
+        task, began = min(spent, key=spent.__getitem__), state.clock.spent
+        task()
+        spent[task] += state.clock.spent - began
 
 
 def _bound_alone(state: SearchState, bounds: Bounds) -> None:

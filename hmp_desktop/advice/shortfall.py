@@ -96,6 +96,8 @@ def _fitting(best: Evaluation, more: Ints, since: int, budget: Budget) -> Evalua
     """A plan that fits with so much more room on each limit from this day on, judged under today's limits. A firm
     limit gets no more than the plan at hand takes of it already."""
     model = best.model
+    if budget.over():
+        return None
     room = model.room + more[:, None] * (np.arange(model.days) >= since)
     room = np.minimum(room, np.maximum(highest_room(model), best.load))
     found = tried(with_room(model, room), best.plan, budget.part(0.5, 2 * seconds_for_a_trial(best)))

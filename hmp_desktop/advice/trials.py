@@ -9,7 +9,7 @@ from hmp_desktop.domain.arrays import Ints, frozen
 from hmp_desktop.domain.evaluate import Evaluation, evaluate
 from hmp_desktop.domain.model import Model
 from hmp_desktop.domain.visits import Plan
-from hmp_desktop.planning.budget import Budget
+from hmp_desktop.planning.budget import Budget, setup_seconds
 from hmp_desktop.planning.traffic import search_with_traffic
 from hmp_desktop.solver.search import Goal, MovePenalty, Restriction
 
@@ -56,8 +56,8 @@ def tried(
     penalty: MovePenalty | None = None,
     restriction: Restriction = Restriction(),  # noqa: B008 (it is frozen)
 ) -> Evaluation:
-    """With no time left, the start itself."""
-    if budget.over():
+    """With too little time left to begin a search and end it, the start itself."""
+    if budget.over() or budget.left < setup_seconds(model):
         return evaluate(model, start)
     return search_with_traffic(budget.part(goal=goal), model, start, penalty, restriction).evaluation
 

@@ -1,5 +1,6 @@
 """The hmp command. Each command's module is loaded only when it runs, so only the window and the PDF load Qt."""
 
+import gc
 import io
 import os
 import sys
@@ -17,6 +18,9 @@ def main(words: Sequence[str] | None = None) -> int:
     _make_streams_safe()
     args = arguments.parse(list(sys.argv[1:] if words is None else words))
     name = "window" if args.command == "demo" else args.command
+    if name != "window":
+        # A large project is a million small objects with no cycles, so looking for cycles often only slows it down.
+        gc.set_threshold(200_000)
     try:
         status = int(import_module(f"hmp_desktop.app.{name}_command").run(args))
         sys.stdout.flush()

@@ -1,11 +1,8 @@
 """hmp import: a depot's mileage report, or its hand-made plan, into a project workbook."""
 
-import gc
 import sys
 import time
 from argparse import Namespace
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 
@@ -27,23 +24,6 @@ _DOUBTS_SHOWN = 3
 
 
 def run(args: Namespace) -> int:
-    with collector_paused():
-        return _import(args)
-
-
-@contextmanager
-def collector_paused() -> Iterator[None]:
-    """A large report makes a million small objects and no cycles: looking for cycles only slows it down."""
-    collecting = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if collecting:
-            gc.enable()
-
-
-def _import(args: Namespace) -> int:
     table, out = Path(args.table), Path(args.output)
     like = similar_types(args.like)
     choices = Choices(pace=args.pace, start=args.start, end=args.end, like=like, remove_missing=args.remove_missing)

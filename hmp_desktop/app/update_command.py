@@ -32,9 +32,8 @@ def run(args: Namespace) -> int:
     choices = Choices(pace=args.pace, start=args.start, like=like, remove_missing=args.remove_missing)
     source = open_source(report, args.sheet)
     import_command.refuse_same_file(report, out)
-    with import_command.collector_paused():
-        loaded, origin = read_project(Path(args.project))
-        taken = take_report(source, with_caution(loaded.project, args.caution), choices)
+    loaded, origin = read_project(Path(args.project))
+    taken = take_report(source, with_caution(loaded.project, args.caution), choices)
     if taken.outcome.problems:
         raise source.refusal(*taken.outcome.problems)
     if found := errors(taken.model.problems):
@@ -47,22 +46,21 @@ def run(args: Namespace) -> int:
     parameters = SearchParameters(args.seconds, args.seed, iterations=args.iterations)
     with progress_bar() as on_progress, stop_on_interrupt() as should_stop:
         result, advice = plan_and_advise(taken.model, Request("monthly", parameters), on_progress, should_stop)
-    with import_command.collector_paused():
-        month = finish_month(result)
-        save_result(month.project, target, made_from=origin.path)
-        if args.json:
-            of_import = import_command.import_json(taken.outcome, taken.changes)
-            output.print_json(
-                {**output.plan_json(result), **advice_json(advice, month.project), **of_import, **_month_json(month)}
-            )
-        else:
-            print(
-                *_lines(taken, month),
-                *advice_lines(advice, month.project),
-                _("The plan is saved as:"),
-                out,
-                sep="\n",
-            )
+    month = finish_month(result)
+    save_result(month.project, target, made_from=origin.path)
+    if args.json:
+        of_import = import_command.import_json(taken.outcome, taken.changes)
+        output.print_json(
+            {**output.plan_json(result), **advice_json(advice, month.project), **of_import, **_month_json(month)}
+        )
+    else:
+        print(
+            *_lines(taken, month),
+            *advice_lines(advice, month.project),
+            _("The plan is saved as:"),
+            out,
+            sep="\n",
+        )
     return 0 if result.evaluation.feasible else 1
 
 

@@ -49,6 +49,7 @@ class Terms:
         self._calendar = tuple(row for row in project.calendar if row.mileage_factor is not None or row.work)
         self._broken_rule_ids = broken_rule_ids
         self._cost_of_a_km = exact(cost_of(1, settings) or 0)
+        self._prices: dict[Number, int] = {}
         self._seasons: dict[str, Seasons] = {}
         self._paces: dict[tuple[str, int], Pace] = {}
         self.inputs = (
@@ -90,4 +91,6 @@ class Terms:
 
     def price_in_km(self, yuan: Number) -> int:
         """0 if a km has no cost: prices then steer nothing."""
-        return whole_km(Fraction(exact(yuan)) / self._cost_of_a_km) if yuan and self._cost_of_a_km else 0
+        if yuan not in self._prices:
+            self._prices[yuan] = whole_km(Fraction(exact(yuan)) / self._cost_of_a_km) if self._cost_of_a_km else 0
+        return self._prices[yuan]

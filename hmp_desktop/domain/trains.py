@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from hmp_desktop.domain import sizes
+from hmp_desktop.domain.arrays import Ints
 from hmp_desktop.domain.odometer import DueKm, Pace, capped_by_cycle, exact, odometer_showing, whole_km
 from hmp_desktop.domain.problems import Problem
 from hmp_desktop.domain.project import FleetRow, LaterVisit, name_key
@@ -17,6 +18,7 @@ from hmp_desktop.domain.windows import Due, Window, window_of
 from hmp_desktop.domain.workshops import Offer
 
 _NO_PLAN: Plan = {}
+_NO_CHARGES = np.zeros(0, np.int64)
 _UNWRITTEN = LaterVisit()
 
 
@@ -37,6 +39,9 @@ class Train:
     resets: Resets = Resets(None, None)  # noqa: RUF009 (it is frozen)
     _visits: dict[int, Visit | None] = field(default_factory=dict, init=False, repr=False)
     _first_windows: dict[int, Window] = field(default_factory=dict, init=False, repr=False)
+    _charges: list[tuple[int, Ints]] = field(default_factory=lambda: [(0, _NO_CHARGES)], init=False, repr=False)
+    _last_judged: list[tuple[Option, ...]] = field(default_factory=lambda: [()], init=False, repr=False)
+    """A search and its advice have much the same plan judged many times."""
 
     @property
     def id(self) -> int:
@@ -101,6 +106,9 @@ class Train:
     def options(self, plan: Plan, follow_after: int = sizes.MAX_VISITS) -> tuple[Option, ...]:
         """Its planned visits under this plan. A visit after number `follow_after` that has a date and is not held
         moves into its window, by as few days as it must."""
+        last = self._last_judged[0]
+        if last and follow_after >= len(last) and all(plan.get(option.id) == option.choice for option in last):
+            return last
         options: list[Option] = []
         first = self.visit(1)
         step = (first, self.due) if first and self.due and self.planned else None
@@ -114,7 +122,8 @@ class Train:
                 option = self.option(visit, due, self._nearest_in_window(option), resets)
             options.append(option)
             step = self.after(option)
-        return tuple(options)
+        self._last_judged[0] = chain = tuple(options)
+        return chain
 
     def written_choice(self, visit: Visit, due: Due) -> Choice:
         """A blank date counts as the due day, or as the first day from which the train runs if that is later."""
@@ -190,7 +199,7 @@ class Train:
         objective = score
         if terms.risk.is_charged and visit.number == 1 and not window.lapsed:
             parking = terms.risk.parking_km(due) * (day - stay.stop)
-            objective += units * (parking + int(terms.risk.charges_km(due, np.array([day]))[0]))
+            objective += units * (parking + int(self.charges_km(day, day)[0]))
 
         level = name_key(visit.level)
         if level in ("iv", "v"):
@@ -198,6 +207,17 @@ class Train:
         price = None if offer.price is None else units * offer.price
         figures = window.days_outside(day), unused, loss, score, objective
         return Option(visit, due, window, stay, km, resets, offered, price, *figures)
+
+    def charges_km(self, first: int, last: int) -> Ints:
+        """For risk and steering: of one unit, with visit 1 on each of these days. The longest stretch is kept."""
+        assert self.due is not None
+        since, known = self._charges[0]
+        if since <= first and last < since + len(known):
+            return known[first - since : last + 1 - since]
+        charges = self.terms.risk.charges_km(self.due, np.arange(first, last + 1))
+        if len(charges) > len(known):
+            self._charges[0] = first, charges
+        return charges
 
     def km_on(self, day: int, options: tuple[Option, ...]) -> int | None:
         """The odometer as this day begins, if these are the train's visits. Up to visit 1 it is the forecast's."""

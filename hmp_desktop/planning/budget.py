@@ -21,6 +21,12 @@ from hmp_desktop.solver.solve import solve
 
 _GRACE_SECONDS = 0.7
 """Past the whole limit, for a first search to write its table. Even one of no seconds then mends the windows."""
+_SETUP_SECONDS_A_VISIT = 1e-4
+
+
+def setup_seconds(model: Model) -> float:
+    """About what a search needs to begin and to end."""
+    return _SETUP_SECONDS_A_VISIT * sum(len(train.written) for train in model.planned)
 
 
 @dataclass

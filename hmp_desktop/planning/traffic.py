@@ -16,7 +16,7 @@ from hmp_desktop.domain.evaluate import Evaluation, evaluate
 from hmp_desktop.domain.model import Model
 from hmp_desktop.domain.traffic import Traffic, traffic_of
 from hmp_desktop.domain.visits import Plan, VisitId
-from hmp_desktop.planning.budget import Budget
+from hmp_desktop.planning.budget import Budget, setup_seconds
 from hmp_desktop.solver.search import MovePenalty, Restriction, Result
 
 # A plan whose dates are meant to stay, which is one with a MovePenalty, keeps a reserve for the error of the forecast.
@@ -34,6 +34,8 @@ _SHRINKING, _LEAST_FREE_SHARE = 0.6, 0.3
 """A price alone sends all trains out of one month and into the next, so after a failure fewer may move."""
 _SHARE_OF_FIRST_ROUND, _SHARE_OF_A_LATER_ROUND = 0.4, 0.25
 """Of the time that is left. A later round also has that share of the iterations."""
+_SETUPS_FOR_ROUNDS = 10
+"""With less time than so many searches need to begin and end, one search gets it all."""
 
 
 class _Cut(NamedTuple):
@@ -60,7 +62,7 @@ def search_with_traffic(
 ) -> Result:
     """The bounds are those of a search without prices, which leaves the traffic out, and so still hold."""
     parameters = budget.parameters
-    if not model.terms.settings.steering:
+    if not model.terms.settings.steering or budget.left < _SETUPS_FOR_ROUNDS * setup_seconds(model):
         return budget.search(model, start, penalty, restriction)
     plain = budget.part(_SHARE_OF_FIRST_ROUND).search(model, start, penalty, restriction)
     if budget.over():

@@ -61,7 +61,10 @@ class Annealer:
         if not self._state.clock.counts_work:
             moves = min(moves, 0.3 * self._affordable())
         self.walker.stand_on(self._state.best.options)
-        self._run(replace(self._usual_run(_GREEDY, moves), coarseness=table.coarsest / table.day_km), table.movable)
+        found = self._run(
+            replace(self._usual_run(_GREEDY, moves), coarseness=table.coarsest / table.day_km), table.movable
+        )
+        self._cleared(found, 3 * moves)
 
     def step(self) -> None:
         """One run. Runs from scratch get half the moves, and come in all lengths: short ones vary, long ones refine."""

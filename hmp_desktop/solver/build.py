@@ -136,7 +136,7 @@ def _first_figures(train: Train, reach: Reach, restriction: Restriction) -> Ints
     km = due.km_at_each(days)
     cost = score = train.units * np.maximum(due.km_at(window.latest) - km, 0) * (not window.lapsed)
     if train.terms.risk.is_charged and not window.lapsed:
-        cost = cost + train.units * train.terms.risk.charges_km(due, days)
+        cost = cost + train.units * train.charges_km(reach.first, reach.last)
     if restriction.surcharge and not reach.held:
         cost = cost + restriction.surcharge(train.id, days)
     return np.array((km, score, cost))

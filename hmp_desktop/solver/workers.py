@@ -27,7 +27,6 @@ _PROMISING = 0.4
 _HOPEFUL_SHARE, _FAINT_SHARE = 20.0, 0.3
 """Of the whole tree, where each other task has 1."""
 _SECONDS_IF_IDLE = 0.1
-POL=1
 _MOVES_A_TURN = 10_000
 """The least work that a turn counts as."""
 
@@ -97,10 +96,8 @@ class _Turns:
     def __init__(self, state: SearchState, bounds: Bounds, polisher: Polisher, annealer: Annealer) -> None:
         self._state, self._bounds, self._annealer, self._prover = state, bounds, annealer, Prover(state, bounds)
         self._proving = self._prover.ask_highs if state.parameters.method == "exact" else self._prover.grow_tree
-        others = (polisher.recombine, polisher.search_slice) if state.table.longest <= POL else ()
-        self._had: dict[Callable[[], object], float] = dict.fromkeys(
-            (*others, annealer.step), _TRIAL_SECONDS / _HOPEFUL_SHARE
-        )
+        others = polisher.recombine, polisher.search_slice, annealer.step
+        self._had: dict[Callable[[], object], float] = dict.fromkeys(others, _TRIAL_SECONDS / _HOPEFUL_SHARE)
         self._had[self._proving] = 0.0
         self._trial = max(_TRIAL_SECONDS, _TRIAL_SHARE * state.clock.allowance)
 

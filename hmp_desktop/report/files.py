@@ -6,15 +6,11 @@ no room for a mark, and a mark would outlive an edit, so the checksum of each ex
 
 import csv
 import os
-import re
 import unicodedata
-import zlib
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from decimal import Decimal
-from io import BytesIO
 from pathlib import Path
-from zipfile import BadZipFile, ZipFile
 
 from hmp_desktop.base.files import SaveError, replacing, stamp_of
 from hmp_desktop.base.paths import user_folder
@@ -28,20 +24,7 @@ from hmp_desktop.workbook.read import is_project
 
 REPORT_SUFFIXES = (".pdf", ".xlsx", ".csv")
 TABLE_SUFFIXES = (".xlsx", ".csv")
-_LARGEST_EXPORT_BYTES = 100_000_000
 _FORMULA_SIGNS = ("=", "+", "-", "@")
-_PDF_MAKERS = re.compile(
-    rb"/Creator \(\xfe\xff%b.*/Producer \(\xfe\xff%b" % ("HMP Desktop".encode("utf-16-be"), "Qt".encode("utf-16-be")),
-    re.DOTALL,
-)
-_EARLIER_CSV_HEADINGS = tuple(
-    f"{headings}\r\n".encode("utf-8-sig")
-    for headings in (
-        "No.,Train,Type,Level,Workshop,Delivery date,Return date,Due date,Projected km at delivery,"
-        "Km left to the limit,Remarks",
-        "序号,车组号,车型,修程,承修单位,送修日期,修竣日期,到期日期,预计送修时走行公里,距上限剩余公里,备注",
-    )
-)
 
 PdfWriter = Callable[[Report, Path, Paper, Meter], list[str]]
 """It returns its warnings."""
@@ -80,26 +63,9 @@ def _checksums_file() -> Path:
 def _is_unchanged_export(path: Path) -> bool:
     """An empty file only holds the name, and so counts as one."""
     try:
-        with path.open("rb") as file:
-            content = file.read(_LARGEST_EXPORT_BYTES)
-        if not content or _is_export_of_earlier_release(content):
-            return True
-        return stamp_of(path).encode() in _checksums_file().read_bytes().split()
-    except (OSError, BadZipFile, KeyError, zlib.error):
+        return not path.stat().st_size or stamp_of(path).encode() in _checksums_file().read_bytes().split()
+    except OSError:
         return False
-
-
-def _is_export_of_earlier_release(content: bytes) -> bool:
-    """Releases 1.0.0 and 2.0.0 noted no checksums. These traits of their files are lost when another program saves."""
-    if content.startswith(b"%PDF"):
-        # A comment or a signature is added behind the first end of the file.
-        return _PDF_MAKERS.search(content[:2000]) is not None and content.count(b"%%EOF") == 1
-    if content.startswith(b"PK"):
-        with ZipFile(BytesIO(content)) as book:
-            is_ours = b">HMP Desktop</dc:creator>" in book.open("docProps/core.xml").read(2000)
-            return is_ours and book.namelist()[-1] == "xl/styles.xml"
-    # Excel writes the dates of a CSV file in another form.
-    return content.startswith(_EARLIER_CSV_HEADINGS) and not re.search(rb",\d+/\d+/\d+,", content)
 
 
 def write_table(table: ReportTable, path: Path, meter: Meter = UNWATCHED, force: bool = False) -> None:

@@ -1,9 +1,8 @@
-"""What releases 1.0.0 and 2.0.0 exported of approved-en.xlsx is read as a hand-made plan, and may be exported over."""
+"""What releases 1.0.0 and 2.0.0 exported of approved-en.xlsx is read as a hand-made plan."""
 
 import shutil
 from pathlib import Path
 
-import openpyxl
 import pytest
 
 import hmp_desktop as hmp
@@ -38,14 +37,8 @@ def test_this_releases_schedule_is_read_as_a_hand_made_plan(name, language, tmp_
     assert dates_imported_from(tmp_path / name, tmp_path) == dates_in(DATA / "approved-en.xlsx")
 
 
-@pytest.mark.parametrize("name", [*TABLES, "2.0.0-en.pdf"])
-def test_an_earlier_export_is_replaced(qapp, name, tmp_path):
+@pytest.mark.parametrize("name", TABLES)
+def test_an_earlier_export_is_replaced_only_with_force(name, tmp_path):
     path = Path(shutil.copy(EXPORTS / name, tmp_path))
-    assert export_to(path) == 0 and path.read_bytes() != (EXPORTS / name).read_bytes()
-
-
-def test_an_earlier_export_that_another_program_saved_is_kept(tmp_path):
-    book, table = tmp_path / "report.xlsx", tmp_path / "report.csv"
-    openpyxl.load_workbook(EXPORTS / "2.0.0-zh.xlsx").save(book)
-    table.write_bytes((EXPORTS / "2.0.0-zh.csv").read_bytes().replace(b"2027-04-10", b"2027/4/10"))
-    assert (export_to(book), export_to(table)) == (2, 2)
+    assert export_to(path) == 2 and path.read_bytes() == (EXPORTS / name).read_bytes()
+    assert export_to(path, "--force") == 0 and path.read_bytes() != (EXPORTS / name).read_bytes()

@@ -10,15 +10,14 @@ import numpy as np
 
 from benchmarks.common import load_fleet, load_model, machine, markdown_table
 from benchmarks.generate import Shape, generate
-from hmp_desktop.advice.advise import plan_and_advise
-from hmp_desktop.advice.remedies import added_room
-from hmp_desktop.domain import edits
-from hmp_desktop.domain.evaluate import evaluate
-from hmp_desktop.domain.model import Model, build_model
-from hmp_desktop.domain.plan_edits import with_plan
-from hmp_desktop.domain.project import Project
-from hmp_desktop.domain.visits import Choice, VisitId
+from hmp_desktop.model.evaluate import evaluate
+from hmp_desktop.model.model import Model, build_model
+from hmp_desktop.model.plan_edits import with_plan
+from hmp_desktop.model.visits import Choice, VisitId
+from hmp_desktop.planning.advice.advise import added_room, plan_and_advise
 from hmp_desktop.planning.plan import Request, plan
+from hmp_desktop.project import edits
+from hmp_desktop.project.rows import Project
 from hmp_desktop.solver.search import SearchParameters
 
 REPAIRED = "depot-60", "depot-124", "depot-124-mixed", "depot-250", "bureau-720", "national-2600"
@@ -61,9 +60,9 @@ def impossible_fleets() -> Iterator[tuple[str, Project]]:
 def excess_row(name: str, project: Project, parameters: SearchParameters) -> list[object]:
     request = Request("afresh", parameters)
     result, advice = plan_and_advise(build_model(project), request, lambda progress: None, bool)
-    conflicts, remedies = (advice.conflicts, advice.remedies) if advice else ((), ())
-    conflict = f"{conflicts[0].kind}, {len(conflicts[0].trains)} trains" if conflicts else None
-    told = conflict, len(remedies), min(filter(None, map(added_room, remedies)), default=None)
+    reasons, remedies = (advice.reasons, advice.remedies) if advice else ((), ())
+    reason = f"{reasons[0].kind}, {len(reasons[0].trains)} trains" if reasons else None
+    told = reason, len(remedies), min(filter(None, map(added_room, remedies)), default=None)
     return [name, result.evaluation.limit_excess, result.proved_infeasible, *told, result.seconds]
 
 

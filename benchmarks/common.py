@@ -11,9 +11,9 @@ from importlib import metadata
 from pathlib import Path
 
 from benchmarks.generate import SUITE, generate, scaled
-from hmp_desktop.domain.model import Model, build_model
-from hmp_desktop.domain.project import Project
+from hmp_desktop.model.model import Model, build_model
 from hmp_desktop.planning.plan import with_caution
+from hmp_desktop.project.rows import Project
 
 ROOT = Path(__file__).resolve().parent.parent
 FLEETS = ROOT / "benchmarks" / "fleets"

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from datetime import date, timedelta
 from decimal import Decimal
 
-from hmp_desktop.domain.project import Capacity, Period, Project, Rule, Settings
+from hmp_desktop.project.rows import Capacity, Period, Project, Rule, Settings
 
 DAY, START = timedelta(1), date(2027, 3, 1)
 INTERVAL_KM, BAND_KM, CYCLE_KM = 1_200_000, 120_000, {"IV": 2_400_000, "V": 4_800_000}

@@ -24,12 +24,12 @@ from typing import Any
 from benchmarks import depot
 from benchmarks.depot import BAND_KM, DAY, DepotTrain, Habits
 from hmp_desktop.app.output import plan_json
-from hmp_desktop.domain.project import Project
 from hmp_desktop.importer.importing import Choices
 from hmp_desktop.importer.table.source import open_source
-from hmp_desktop.monthly.month import finish_month
-from hmp_desktop.monthly.report import take_report
+from hmp_desktop.planning.month import finish_month
+from hmp_desktop.planning.month_report import take_report
 from hmp_desktop.planning.plan import Request, plan
+from hmp_desktop.project.rows import Project
 from hmp_desktop.solver.search import SearchParameters
 from hmp_desktop.workbook.write import write_workbook
 

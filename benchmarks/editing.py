@@ -20,11 +20,11 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
 from benchmarks.common import FLEETS, ROOT, load_fleet, machine, markdown_table, peak_memory_mb
-from hmp_desktop.domain import edits
-from hmp_desktop.domain.evaluate import evaluate
-from hmp_desktop.domain.model import build_model
-from hmp_desktop.domain.plan_edits import with_plan
-from hmp_desktop.domain.project import Project
+from hmp_desktop.model.evaluate import evaluate
+from hmp_desktop.model.model import build_model
+from hmp_desktop.model.plan_edits import with_plan
+from hmp_desktop.project import edits
+from hmp_desktop.project.rows import Project
 from hmp_desktop.ui.main_window import MainWindow
 from hmp_desktop.ui.shell.look import Look
 from hmp_desktop.ui.timeline.hits import row_top
@@ -180,7 +180,7 @@ def measure(name: str, folder: Path, cpu: bool) -> Iterator[tuple[str, list[floa
         write_workbook(project, path)
     yield "start and open", [opening_ms(path, cpu) for _round in range(3)]
     window = MainWindow()
-    window.furnish()
+    window.install_features()
     window.resize(1366, 728)
     window.show()
     window.context.document.open(_dated(project))

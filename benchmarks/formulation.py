@@ -27,13 +27,13 @@ from typing import NamedTuple
 import numpy as np
 
 from benchmarks.options import Options, OptionTable, first_options, option_table, options_between, workshops_of
-from hmp_desktop.domain.arrays import Bools, Ints, ranges
-from hmp_desktop.domain.model import Model
-from hmp_desktop.domain.odometer import whole_km
-from hmp_desktop.domain.project import name_key
-from hmp_desktop.domain.spans import BACK, DELIVERY, Spans
-from hmp_desktop.domain.trains import Train
-from hmp_desktop.domain.visits import Option, Resets, Visit
+from hmp_desktop.model.arrays import Bools, Ints, ranges
+from hmp_desktop.model.model import Model
+from hmp_desktop.model.odometer import whole_km
+from hmp_desktop.model.spans import BACK, DELIVERY, Spans
+from hmp_desktop.model.trains import Train
+from hmp_desktop.model.visits import Option, Resets, Visit
+from hmp_desktop.project.rows import name_key
 
 SHORT_SPAN = 3
 """Up to this many days, an entry for each day is as sparse as a load variable."""

@@ -15,12 +15,12 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.options import first_options, option_table
-from hmp_desktop.domain.evaluate import evaluate
-from hmp_desktop.domain.limits import fleet_size
-from hmp_desktop.domain.model import Model, build_model
-from hmp_desktop.domain.project import Capacity, FleetRow, Period, Project, Rule, Settings
-from hmp_desktop.domain.spans import Spans
-from hmp_desktop.domain.visits import Choice, Plan
+from hmp_desktop.model.evaluate import evaluate
+from hmp_desktop.model.limits import fleet_size
+from hmp_desktop.model.model import Model, build_model
+from hmp_desktop.model.spans import Spans
+from hmp_desktop.model.visits import Choice, Plan
+from hmp_desktop.project.rows import Capacity, FleetRow, Period, Project, Rule, Settings
 
 START = date(2027, 3, 8)
 RUSHES = (("Spring Festival", (1, 22), (3, 2)), ("Summer", (7, 1), (8, 31)), ("National Day", (9, 29), (10, 8)))

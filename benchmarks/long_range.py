@@ -10,9 +10,9 @@ from datetime import timedelta
 
 from benchmarks.common import budget_seconds, long_references, machine, markdown_table, percent_above
 from benchmarks.long_range_fleets import load_long_fleet
-from hmp_desktop.domain.evaluate import Evaluation
-from hmp_desktop.domain.model import Model, build_model
-from hmp_desktop.domain.visits import Plan
+from hmp_desktop.model.evaluate import Evaluation
+from hmp_desktop.model.model import Model, build_model
+from hmp_desktop.model.visits import Plan
 from hmp_desktop.planning.plan import Request, plan
 from hmp_desktop.solver.search import Restriction, SearchParameters
 from hmp_desktop.solver.solve import solve

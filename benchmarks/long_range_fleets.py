@@ -15,12 +15,12 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.common import load_fleet
-from hmp_desktop.domain.evaluate import Evaluation, evaluate
-from hmp_desktop.domain.limits import fleet_sizes
-from hmp_desktop.domain.model import Model, build_model
-from hmp_desktop.domain.project import Capacity, FleetRow, Period, Project, Rule, Service, Settings, Workshop
-from hmp_desktop.domain.trains import Train
-from hmp_desktop.domain.visits import Choice, Option
+from hmp_desktop.model.evaluate import Evaluation, evaluate
+from hmp_desktop.model.limits import fleet_sizes
+from hmp_desktop.model.model import Model, build_model
+from hmp_desktop.model.trains import Train
+from hmp_desktop.model.visits import Choice, Option
+from hmp_desktop.project.rows import Capacity, FleetRow, Period, Project, Rule, Service, Settings, Workshop
 from hmp_desktop.workbook.write import write_workbook
 
 START = date(2027, 3, 8)

@@ -6,8 +6,8 @@ from dataclasses import replace
 from datetime import date, timedelta
 from decimal import Decimal
 
-from hmp_desktop.domain.edits import marked
-from hmp_desktop.domain.project import (
+from hmp_desktop.project.edits import marked
+from hmp_desktop.project.rows import (
     Capacity,
     FleetRow,
     Kept,

@@ -10,12 +10,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hmp_desktop.domain.arrays import NO_LIMIT, Bools, Ints
-from hmp_desktop.domain.model import Model
-from hmp_desktop.domain.spans import BACK, DELIVERY, PatternSpans, Spans
-from hmp_desktop.domain.trains import Train
-from hmp_desktop.domain.visits import Choice, Pattern, Plan, Visit, VisitId
-from hmp_desktop.domain.workshops import Offer
+from hmp_desktop.model.arrays import NO_LIMIT, Bools, Ints
+from hmp_desktop.model.model import Model
+from hmp_desktop.model.spans import BACK, DELIVERY, PatternSpans, Spans
+from hmp_desktop.model.trains import Train
+from hmp_desktop.model.visits import Choice, Pattern, Plan, Visit, VisitId
+from hmp_desktop.model.workshops import Offer
 
 
 class Options(NamedTuple):

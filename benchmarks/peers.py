@@ -13,8 +13,8 @@ from benchmarks.common import cores
 from benchmarks.formulation import Formulation, formulate
 from benchmarks.runs import Run
 from hmp_desktop.base import child
-from hmp_desktop.domain.evaluate import evaluate
-from hmp_desktop.domain.model import Model
+from hmp_desktop.model.evaluate import evaluate
+from hmp_desktop.model.model import Model
 
 GRACE_SECONDS = 2
 """A peer that overruns its time limit by this much is ended."""

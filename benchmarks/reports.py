@@ -12,8 +12,8 @@ import time
 from pathlib import Path
 
 from benchmarks.common import ROOT, load_model, machine, markdown_table
-from hmp_desktop.domain.evaluate import evaluate
-from hmp_desktop.domain.plan_edits import with_plan
+from hmp_desktop.model.evaluate import evaluate
+from hmp_desktop.model.plan_edits import with_plan
 from hmp_desktop.report.files import REPORT_SUFFIXES
 from hmp_desktop.workbook.write import write_workbook
 

@@ -17,8 +17,8 @@ from benchmarks.generate import SUITE
 from benchmarks.peers import PEERS, run_peer
 from benchmarks.runs import Journal, Run
 from benchmarks.targets import AIM_TIMES, CP_SAT, HIGHS, PAPER, TARGET_TIMES, Contest, report
-from hmp_desktop.domain.evaluate import evaluate
-from hmp_desktop.domain.model import Model
+from hmp_desktop.model.evaluate import evaluate
+from hmp_desktop.model.model import Model
 from hmp_desktop.planning.plan import Request, plan
 from hmp_desktop.solver.search import Progress, SearchParameters
 

@@ -84,7 +84,7 @@ def gestures(context: AppContext) -> Iterator[tuple[str, float]]:
 
 def measure(name: str) -> dict[str, float]:
     window = MainWindow()
-    window.furnish()
+    window.install_features()
     window.resize(1366, 728)
     window.show()
     window.context.document.open(load_fleet(name))

@@ -16,9 +16,9 @@ from pathlib import Path
 from benchmarks import depot
 from benchmarks.common import ROOT, machine, markdown_table
 from benchmarks.depot_life import InProcess
-from hmp_desktop.domain.forecast.history import MONTHS_KEPT
-from hmp_desktop.domain.months import months_after
-from hmp_desktop.domain.project import KmTarget, OdometerReading, Project
+from hmp_desktop.forecast.history import MONTHS_KEPT
+from hmp_desktop.project.dates import months_after
+from hmp_desktop.project.rows import KmTarget, OdometerReading, Project
 from hmp_desktop.solver.search import SearchParameters
 from hmp_desktop.workbook.write import write_workbook
 

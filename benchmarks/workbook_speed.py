@@ -10,8 +10,8 @@ from datetime import date, timedelta
 from pathlib import Path
 
 from benchmarks.common import FLEETS, machine, peak_memory_mb
-from hmp_desktop.domain.edits import marked
-from hmp_desktop.domain.project import FleetRow, Kept, Project
+from hmp_desktop.project.edits import marked
+from hmp_desktop.project.rows import FleetRow, Kept, Project
 from hmp_desktop.workbook import snapshot
 from hmp_desktop.workbook.grid import read_grid
 from hmp_desktop.workbook.read import read_workbook

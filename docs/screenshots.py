@@ -154,7 +154,7 @@ def main() -> None:
             Look.shared().apply_language(code)
             Look.shared().apply_theme()
             window = MainWindow()
-            window.furnish()
+            window.install_features()
             window.resize(1366, 728)
             window.show()
             tour_example(window)

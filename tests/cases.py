@@ -3,9 +3,9 @@
 from datetime import date, timedelta
 from pathlib import Path
 
-from hmp_desktop.domain.evaluate import evaluate
-from hmp_desktop.domain.model import build_model
-from hmp_desktop.domain.project import FleetRow, Project, Rule, Settings
+from hmp_desktop.model.evaluate import evaluate
+from hmp_desktop.model.model import build_model
+from hmp_desktop.project.rows import FleetRow, Project, Rule, Settings
 
 DAY0 = date(2027, 1, 1)
 FLEETS = Path(__file__).parent.parent / "benchmarks" / "fleets"

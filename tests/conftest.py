@@ -40,7 +40,7 @@ def before_the_plans_begin(monkeypatch):
         def today(cls):
             return date(2026, 12, 1)
 
-    monkeypatch.setattr("hmp_desktop.domain.cautions.date", Early)
+    monkeypatch.setattr("hmp_desktop.model.cautions.date", Early)
 
 
 class Planner:
@@ -105,7 +105,7 @@ def make_window(qtbot, planner):
     def make():
         window = MainWindow()
         windows.append(window)
-        window.furnish()
+        window.install_features()
         window.resize(1366, 728)
         with qtbot.waitActive(window):
             window.show()

@@ -4,10 +4,10 @@ import random
 from dataclasses import replace
 from decimal import Decimal
 
-from hmp_desktop.domain.evaluate import evaluate
-from hmp_desktop.domain.plan_edits import with_pins, with_plan
-from hmp_desktop.domain.project import Capacity, LaterVisit, Period, Service, Workshop
-from hmp_desktop.domain.visits import Choice
+from hmp_desktop.model.evaluate import evaluate
+from hmp_desktop.model.plan_edits import with_pins, with_plan
+from hmp_desktop.model.visits import Choice
+from hmp_desktop.project.rows import Capacity, LaterVisit, Period, Service, Workshop
 from tests.cases import RULE, day, judged, project, train
 
 

@@ -5,7 +5,7 @@ from PySide6.QtGui import QWheelEvent
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
-from hmp_desktop.domain.visits import Choice, VisitId
+from hmp_desktop.model.visits import Choice, VisitId
 from hmp_desktop.ui.timeline.hits import row_top
 
 LEFT, PLAIN = Qt.MouseButton.LeftButton, Qt.KeyboardModifier.NoModifier

@@ -3,24 +3,24 @@
 from datetime import date
 from typing import Any
 
-from hmp_desktop.advice import wording
-from hmp_desktop.advice.advise import Advice
-from hmp_desktop.advice.changes import Proposal, ProposedChange
-from hmp_desktop.advice.conflict import Conflict
-from hmp_desktop.advice.shortfall import Shortfall
-from hmp_desktop.advice.stretches import LimitDays
 from hmp_desktop.base.text import _, day_text
-from hmp_desktop.domain.model import Model
-from hmp_desktop.domain.project import Project
+from hmp_desktop.model.model import Model
+from hmp_desktop.planning.advice import wording
+from hmp_desktop.planning.advice.advise import Advice
+from hmp_desktop.planning.advice.changes import Proposal, ProposedChange
+from hmp_desktop.planning.advice.reasons import Reason
+from hmp_desktop.planning.advice.shortfall import Shortfall
+from hmp_desktop.planning.advice.stretches import LimitDays
+from hmp_desktop.project.rows import Project
 
 
 def advice_json(advice: Advice | None, project: Project) -> dict[str, Any]:
     advice = advice or Advice()
-    conflicts = [_conflict_json(conflict) for conflict in advice.conflicts]
+    reasons = [_reason_json(reason) for reason in advice.reasons]
     shortfalls = [_shortfall_json(shortfall, project) for shortfall in advice.shortfalls]
     return {
-        "conflict": conflicts[0] if conflicts else None,
-        "other_conflicts": conflicts[1:],
+        "conflict": reasons[0] if reasons else None,
+        "other_conflicts": reasons[1:],
         **({"shortfalls": shortfalls} if shortfalls else {}),
         "remedies": [_remedy_json(remedy) for remedy in advice.remedies],
     }
@@ -28,7 +28,7 @@ def advice_json(advice: Advice | None, project: Project) -> dict[str, Any]:
 
 def advice_lines(advice: Advice | None, project: Project) -> list[str]:
     lines = wording.cause_lines(advice, project) if advice else []
-    if advice and advice.conflicts:
+    if advice and advice.reasons:
         lines = [_("Why no plan fits:"), *(f"  - {line}" for line in lines)]
     if advice and advice.remedies:
         lines += [
@@ -38,19 +38,19 @@ def advice_lines(advice: Advice | None, project: Project) -> list[str]:
     return lines
 
 
-def _conflict_json(conflict: Conflict) -> dict[str, Any]:
-    model, whole = conflict.model, conflict.whole or conflict
-    limit = "workshop" if conflict.kind == "workshop" else "window"
-    if conflict.stretches:
-        limit = model.limits[conflict.stretches[0].limit].name
+def _reason_json(reason: Reason) -> dict[str, Any]:
+    model, whole = reason.model, reason.full_proof or reason
+    limit = "workshop" if reason.kind == "workshop" else "window"
+    if reason.stretches:
+        limit = model.limits[reason.stretches[0].limit].name
     return {
-        "text": wording.conflict_text(conflict),
-        "kind": conflict.kind,
+        "text": wording.reason_text(reason),
+        "kind": reason.kind,
         "limit": limit,
-        **_dates(model.date_of(conflict.first), model.date_of(conflict.last)),
-        "trains": [train.name for train in conflict.trains],
-        "needed": conflict.needed,
-        "allowed": conflict.allowed,
+        **_dates(model.date_of(reason.first), model.date_of(reason.last)),
+        "trains": [train.name for train in reason.trains],
+        "needed": reason.needed,
+        "allowed": reason.allowed,
         "proof": {
             "limits": [_stretch_json(model, each) for each in whole.stretches],
             "trains": [train.name for train in whole.trains],

@@ -6,13 +6,13 @@ from os import PathLike
 from pathlib import Path
 
 from hmp_desktop.base.files import SaveError, real_path
-from hmp_desktop.domain import evaluate as judge
-from hmp_desktop.domain.cautions import Caution, cautions_of
-from hmp_desktop.domain.model import build_model
-from hmp_desktop.domain.problems import BadInput, errors
-from hmp_desktop.domain.project import Caution as CautionLevel
-from hmp_desktop.domain.project import Project
+from hmp_desktop.model import evaluate as judge
+from hmp_desktop.model.cautions import Caution, cautions_of
+from hmp_desktop.model.model import build_model
 from hmp_desktop.planning import plan as planning
+from hmp_desktop.project.problems import BadInput, errors
+from hmp_desktop.project.rows import Caution as CautionLevel
+from hmp_desktop.project.rows import Project
 from hmp_desktop.solver.search import Method, Result, SearchParameters
 from hmp_desktop.workbook import storage
 

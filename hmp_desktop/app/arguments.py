@@ -6,7 +6,7 @@ from datetime import date
 
 from hmp_desktop.base.text import LANGUAGES, N_, _, set_language, translate
 from hmp_desktop.base.version import __version__
-from hmp_desktop.domain import sizes
+from hmp_desktop.project import sizes
 from hmp_desktop.report.parts import PAPERS, PARTS, USUAL_PARTS, Part, parts_named
 
 COMMANDS = ("demo", "solve", "check", "import", "update", "export", "compare")

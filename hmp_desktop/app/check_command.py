@@ -5,9 +5,9 @@ from argparse import Namespace
 from pathlib import Path
 
 from hmp_desktop.app import output
-from hmp_desktop.app.workbooks import open_model
+from hmp_desktop.app.output import open_model
 from hmp_desktop.base.text import _
-from hmp_desktop.domain.evaluate import evaluate
+from hmp_desktop.model.evaluate import evaluate
 from hmp_desktop.report.wording import trains_text
 from hmp_desktop.solver.search import Result
 

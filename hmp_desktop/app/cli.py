@@ -9,7 +9,7 @@ from importlib import import_module
 
 from hmp_desktop.app import arguments
 from hmp_desktop.base.files import SaveError
-from hmp_desktop.domain.problems import BadInput
+from hmp_desktop.project.problems import BadInput
 
 BAD_INPUT, UNEXPECTED, INTERRUPTED = 2, 3, 130
 

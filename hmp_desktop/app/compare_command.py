@@ -3,11 +3,10 @@
 from argparse import Namespace
 from pathlib import Path
 
-from hmp_desktop.app.output import print_json
-from hmp_desktop.app.workbooks import open_model
+from hmp_desktop.app.output import open_model, print_json
 from hmp_desktop.base.text import day_text
-from hmp_desktop.domain.evaluate import evaluate
-from hmp_desktop.domain.rolling.compare import compare
+from hmp_desktop.model.evaluate import evaluate
+from hmp_desktop.record.compare import compare
 from hmp_desktop.report.changes import comparison_text, shift_text
 
 

@@ -9,11 +9,11 @@ from pathlib import Path
 
 from tqdm import tqdm
 
-from hmp_desktop.app.workbooks import open_model
+from hmp_desktop.app.output import open_model
 from hmp_desktop.base.text import Message, _, language
-from hmp_desktop.domain.evaluate import Evaluation, evaluate
-from hmp_desktop.domain.model import Model
-from hmp_desktop.domain.problems import BadInput, Problem
+from hmp_desktop.model.evaluate import Evaluation, evaluate
+from hmp_desktop.model.model import Model
+from hmp_desktop.project.problems import BadInput, Problem
 from hmp_desktop.report.content import Meter, Order, Report
 from hmp_desktop.report.extract import Scope, near_year_scope, year_scope
 from hmp_desktop.report.files import export
@@ -61,7 +61,7 @@ def _scope(args: Namespace, model: Model) -> Scope:
 
 
 def _explain(evaluation: Evaluation, should_stop: Callable[[], bool] | None) -> list[str]:
-    from hmp_desktop.advice.wording import shortfall_lines
+    from hmp_desktop.planning.advice.wording import shortfall_lines
 
     return shortfall_lines(evaluation, should_stop)
 

@@ -53,7 +53,7 @@ def _begin(window: MainWindow, path: Path | None, demo: bool) -> None:
     elif demo and window.opening.example():
         window.context.action("solve").trigger()
     else:
-        window.furnish_gradually()
+        window.install_features_gradually()
 
 
 def _is_quiet() -> bool:

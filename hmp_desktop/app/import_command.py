@@ -7,16 +7,16 @@ from dataclasses import replace
 from pathlib import Path
 
 from hmp_desktop.app import output
-from hmp_desktop.app.workbooks import not_copied
+from hmp_desktop.app.output import not_copied
 from hmp_desktop.base.text import Message, _
-from hmp_desktop.domain.evaluate import evaluate
-from hmp_desktop.domain.model import build_model
-from hmp_desktop.domain.problems import BadInput, Problem, errors
-from hmp_desktop.domain.project import Doubt
-from hmp_desktop.domain.rolling.update_preview import Changes, changes
 from hmp_desktop.importer.doubts import doubt_text
-from hmp_desktop.importer.importing import Choices, Outcome, account_lines, changes_line, import_table, outcome_line
+from hmp_desktop.importer.importing import Choices, Imported, account_lines, changes_line, import_table, outcome_line
 from hmp_desktop.importer.table.source import Source, open_source
+from hmp_desktop.model.evaluate import evaluate
+from hmp_desktop.model.model import build_model
+from hmp_desktop.project.problems import BadInput, Problem, errors
+from hmp_desktop.project.rows import Doubt
+from hmp_desktop.record.update_preview import Changes, changes
 from hmp_desktop.solver.search import Result
 from hmp_desktop.workbook.storage import choose_target, read_project, save_result
 
@@ -73,7 +73,7 @@ def refuse_same_file(table: Path, target: Path) -> None:
         raise BadInput([Problem("same-file", cause)], str(target))
 
 
-def print_doubts(outcome: Outcome, source: Source) -> None:
+def print_doubts(outcome: Imported, source: Source) -> None:
     """On standard error: a line for each question, and below it the doubts that move a date furthest."""
     for group in outcome.questions:
         print(_("To check: {question}", question=group.line()), file=sys.stderr)
@@ -86,7 +86,7 @@ def print_doubts(outcome: Outcome, source: Source) -> None:
         print(_("Doubts that are still open from an earlier import: {count:,}.", count=still_open), file=sys.stderr)
 
 
-def import_json(outcome: Outcome, changed: Changes | None) -> dict[str, object]:
+def import_json(outcome: Imported, changed: Changes | None) -> dict[str, object]:
     """The keys that an import adds to those of the plan."""
     account = outcome.account
     return {
@@ -102,7 +102,7 @@ def import_json(outcome: Outcome, changed: Changes | None) -> dict[str, object]:
     }
 
 
-def _placed(doubts: tuple[Doubt, ...], outcome: Outcome, source: Source) -> list[Problem]:
+def _placed(doubts: tuple[Doubt, ...], outcome: Imported, source: Source) -> list[Problem]:
     sheet = outcome.account.only_sheet
     return [
         source.problem(doubt.kind, _of_train(doubt.train, doubt_text(doubt)), doubt.cell, sheet=doubt.cell and sheet)
@@ -110,7 +110,7 @@ def _placed(doubts: tuple[Doubt, ...], outcome: Outcome, source: Source) -> list
     ]
 
 
-def problems_of_the_project(outcome: Outcome) -> list[Problem]:
+def problems_of_the_project(outcome: Imported) -> list[Problem]:
     """A half-finished project can be imported into, but the planner should know that it will not solve yet."""
     problems = outcome.model.problems
     names = {train.id: train.name for train in outcome.project.fleet} if errors(problems) else {}

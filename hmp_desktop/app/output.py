@@ -1,20 +1,24 @@
-"""What the command line prints. JSON keys are a contract and are never translated."""
+"""What the command line prints, with the errors and warnings of its input. JSON keys are a contract and are never
+translated.
+"""
 
 import json
 import sys
 from collections.abc import Iterable
+from pathlib import Path
 from typing import Any
 
-from hmp_desktop.base.text import _
-from hmp_desktop.domain.cautions import cautions_of
-from hmp_desktop.domain.evaluate import Breach, Delivery, Evaluation
-from hmp_desktop.domain.model import Model
-from hmp_desktop.domain.problems import BadInput, Problem
-from hmp_desktop.domain.project import Number
-from hmp_desktop.domain.steering import km_targets
-from hmp_desktop.domain.visits import Option
+from hmp_desktop.base.text import Message, _
+from hmp_desktop.forecast.km_targets import km_targets
+from hmp_desktop.model.cautions import cautions_of
+from hmp_desktop.model.evaluate import Breach, Delivery, Evaluation
+from hmp_desktop.model.model import Model, build_model
+from hmp_desktop.model.visits import Option
+from hmp_desktop.project.problems import BadInput, Problem, errors
+from hmp_desktop.project.rows import Number
 from hmp_desktop.report import wording
 from hmp_desktop.solver.search import Result
+from hmp_desktop.workbook.read import LoadedWorkbook, read_workbook
 
 _MOST_LINES = 40
 
@@ -132,3 +136,22 @@ def print_warnings(problems: Iterable[Problem], file: str) -> None:
         lines.append(_("and {count:,} more; the window lists them all", count=len(problems) - _MOST_LINES))
     for line in lines:
         print(_("Warning: {text}", text=line), file=sys.stderr)
+
+
+def open_model(path: Path) -> Model:
+    return checked_model(read_workbook(path), path)
+
+
+def checked_model(reading: LoadedWorkbook, path: Path, copied: bool = False) -> Model:
+    """Raises BadInput with every error and its cell, and prints the warnings. If the project is to be `copied`
+    to another workbook, they name what will stay behind."""
+    model = build_model(reading.project)
+    if found := errors(model.problems):
+        raise BadInput((*reading.locate(found), *reading.warnings), str(path))
+    behind = not_copied(reading) if copied else []
+    print_warnings((*reading.warnings, *behind, *reading.locate(model.problems)), str(path))
+    return model
+
+
+def not_copied(reading: LoadedWorkbook) -> list[Problem]:
+    return [Problem("not-copied", Message("Not copied to the plan: {what}", what=loss)) for loss in reading.losses]

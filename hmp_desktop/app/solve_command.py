@@ -10,12 +10,12 @@ from pathlib import Path
 
 from tqdm import tqdm
 
-from hmp_desktop.advice.advise import plan_and_advise
 from hmp_desktop.app import output
 from hmp_desktop.app.advice_output import advice_json, advice_lines
-from hmp_desktop.app.workbooks import checked_model
+from hmp_desktop.app.output import checked_model
 from hmp_desktop.base.text import _
-from hmp_desktop.domain.evaluate import evaluate
+from hmp_desktop.model.evaluate import evaluate
+from hmp_desktop.planning.advice.advise import plan_and_advise
 from hmp_desktop.planning.plan import Request, project_with, way_of_solve, with_caution
 from hmp_desktop.report.changes import left_approval_text
 from hmp_desktop.report.wording import change_text, frozen_text, km_text, stage_text

@@ -3,21 +3,20 @@
 from argparse import Namespace
 from pathlib import Path
 
-from hmp_desktop.advice.advise import plan_and_advise
 from hmp_desktop.app import import_command, output
 from hmp_desktop.app.advice_output import advice_json, advice_lines
+from hmp_desktop.app.output import not_copied
 from hmp_desktop.app.solve_command import progress_bar, stop_on_interrupt
-from hmp_desktop.app.workbooks import not_copied
 from hmp_desktop.base.text import _, plural
-from hmp_desktop.domain.evaluate import evaluate
-from hmp_desktop.domain.forecast.service_days import learnt_service_days
-from hmp_desktop.domain.problems import BadInput, errors
+from hmp_desktop.forecast.service_days import learnt_service_days
 from hmp_desktop.importer.importing import Choices, account_lines, changes_line, outcome_line
 from hmp_desktop.importer.table.source import open_source
-from hmp_desktop.monthly.month import Month, MovedDate, finish_month
-from hmp_desktop.monthly.report import TakenReport, take_report
-from hmp_desktop.monthly.wording import moved_line, reason_text, service_days_text
+from hmp_desktop.model.evaluate import evaluate
+from hmp_desktop.planning.advice.advise import plan_and_advise
+from hmp_desktop.planning.month import Month, MovedDate, finish_month, moved_line, reason_text, service_days_text
+from hmp_desktop.planning.month_report import TakenReport, take_report
 from hmp_desktop.planning.plan import Request, with_caution
+from hmp_desktop.project.problems import BadInput, errors
 from hmp_desktop.report.changes import left_approval_text
 from hmp_desktop.report.wording import frozen_text
 from hmp_desktop.solver.search import SearchParameters

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from hmp_desktop.app import arguments
 from hmp_desktop.base.text import Message, _
-from hmp_desktop.domain.problems import BadInput, Problem
+from hmp_desktop.project.problems import BadInput, Problem
 
 
 def run(args: Namespace) -> int:

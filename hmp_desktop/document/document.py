@@ -7,12 +7,12 @@ from pathlib import Path
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QUndoCommand, QUndoStack
 
-from hmp_desktop.domain.evaluate import Evaluation, evaluate
-from hmp_desktop.domain.model import Model, build_model
-from hmp_desktop.domain.plan_edits import with_current_due_dates
-from hmp_desktop.domain.problems import Problem
-from hmp_desktop.domain.project import Project, Table
-from hmp_desktop.domain.visits import VisitId
+from hmp_desktop.model.evaluate import Evaluation, evaluate
+from hmp_desktop.model.model import Model, build_model
+from hmp_desktop.model.plan_edits import with_current_due_dates
+from hmp_desktop.model.visits import VisitId
+from hmp_desktop.project.problems import Problem
+from hmp_desktop.project.rows import Project, Table
 from hmp_desktop.solver.search import Result
 
 

@@ -5,10 +5,10 @@ from collections.abc import Callable
 from hmp_desktop.base.text import _
 from hmp_desktop.document.document import Document, Place, judged_edit
 from hmp_desktop.document.jobs import Jobs
-from hmp_desktop.domain.cautions import cautions_of
-from hmp_desktop.domain.evaluate import Evaluation, evaluate
-from hmp_desktop.domain.model import Model, build_model
-from hmp_desktop.domain.project import Project
+from hmp_desktop.model.cautions import cautions_of
+from hmp_desktop.model.evaluate import Evaluation, evaluate
+from hmp_desktop.model.model import Model, build_model
+from hmp_desktop.project.rows import Project
 
 Then = Callable[[], object]
 

@@ -13,7 +13,7 @@ from PySide6.QtCore import QLockFile, QObject, QTimer, Signal
 from hmp_desktop.base.files import SaveError, replacing
 from hmp_desktop.base.paths import user_folder
 from hmp_desktop.document.document import Document
-from hmp_desktop.domain.project import Project
+from hmp_desktop.project.rows import Project
 
 DELAY_MS = 1000
 

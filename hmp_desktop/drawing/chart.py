@@ -10,16 +10,16 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from hmp_desktop.domain.arrays import Bools, Ints, runs
-from hmp_desktop.domain.evaluate import Breach, Evaluation
-from hmp_desktop.domain.limits import Limit
-from hmp_desktop.domain.model import Model
-from hmp_desktop.domain.name_lists import among
-from hmp_desktop.domain.probe import Move
-from hmp_desktop.domain.project import Period, name_key
-from hmp_desktop.domain.trains import Train
-from hmp_desktop.domain.visits import Option, Stay, VisitId
 from hmp_desktop.drawing.theme import LIGHT, Theme
+from hmp_desktop.model.arrays import Bools, Ints, runs
+from hmp_desktop.model.evaluate import Breach, Evaluation
+from hmp_desktop.model.limits import Limit
+from hmp_desktop.model.model import Model
+from hmp_desktop.model.probe import Move
+from hmp_desktop.model.trains import Train
+from hmp_desktop.model.visits import Option, Stay, VisitId
+from hmp_desktop.project.names import among
+from hmp_desktop.project.rows import Period, name_key
 
 VisitKind = Literal["planned", "carried-over", "follow-up"]
 Days = tuple[int, int]

@@ -6,11 +6,11 @@ from PySide6.QtCore import QRectF
 from PySide6.QtGui import QPainter
 
 from hmp_desktop.base.text import _
-from hmp_desktop.domain.limits import Limit
-from hmp_desktop.domain.probe import Move
 from hmp_desktop.drawing import marks
 from hmp_desktop.drawing.scale import Scale
 from hmp_desktop.drawing.theme import Theme, blend
+from hmp_desktop.model.limits import Limit
+from hmp_desktop.model.probe import Move
 
 LINE_HEIGHT = 15
 _MOST_LIMITS = 6

@@ -7,11 +7,11 @@ from PySide6.QtCore import QLineF, QRectF, Qt
 from PySide6.QtGui import QPainter, QPen
 
 from hmp_desktop.base.text import _
-from hmp_desktop.domain.rulebook import level_name
-from hmp_desktop.domain.visits import Pattern, Stay
 from hmp_desktop.drawing import marks
 from hmp_desktop.drawing.chart import Bar, Chart
 from hmp_desktop.drawing.scale import Scale
+from hmp_desktop.model.visits import Pattern, Stay
+from hmp_desktop.project.rulebook import level_name
 
 _SAMPLE_WIDTH, _LINE_HEIGHT = 34, 22
 

@@ -6,11 +6,11 @@ from contextlib import contextmanager
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QBrush, QColor, QPainter, QPen, QPolygonF
 
-from hmp_desktop.domain.rulebook import level_name
-from hmp_desktop.domain.visits import Stay
 from hmp_desktop.drawing.chart import Bar, Overload
 from hmp_desktop.drawing.scale import Scale
 from hmp_desktop.drawing.theme import Theme, blend, ink_on
+from hmp_desktop.model.visits import Stay
+from hmp_desktop.project.rulebook import level_name
 
 LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
 RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter

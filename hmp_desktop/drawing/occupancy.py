@@ -5,12 +5,12 @@ import shiboken6
 from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QBrush, QPainter, QPen, QPolygonF
 
-from hmp_desktop.domain.arrays import NO_LIMIT, Floats, Ints, runs
 from hmp_desktop.drawing.axis import paint_backdrop
 from hmp_desktop.drawing.chart import Chart
 from hmp_desktop.drawing.marks import RIGHT, clipped, days_rect, hatch, write
 from hmp_desktop.drawing.scale import Scale
 from hmp_desktop.drawing.theme import blend
+from hmp_desktop.model.arrays import NO_LIMIT, Floats, Ints, runs
 
 _HEADROOM = 8
 

@@ -6,11 +6,11 @@ from datetime import date
 from typing import Any, Literal, NamedTuple
 
 from hmp_desktop.base.text import _, natural
-from hmp_desktop.domain.evaluate import Evaluation
-from hmp_desktop.domain.project import name_key
-from hmp_desktop.domain.rulebook import level_name
-from hmp_desktop.domain.trains import Train
-from hmp_desktop.domain.visits import Option, VisitId
+from hmp_desktop.model.evaluate import Evaluation
+from hmp_desktop.model.trains import Train
+from hmp_desktop.model.visits import Option, VisitId
+from hmp_desktop.project.rows import name_key
+from hmp_desktop.project.rulebook import level_name
 from hmp_desktop.report.wording import trains_text
 
 SortBy = Literal["due", "delivery", "window end", "name", "unused km", "fleet"]

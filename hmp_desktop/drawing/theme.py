@@ -5,7 +5,7 @@ from functools import cache
 
 from PySide6.QtGui import QColor, QGuiApplication, QPalette
 
-from hmp_desktop.domain.project import name_key
+from hmp_desktop.project.rows import name_key
 
 
 @dataclass(frozen=True)

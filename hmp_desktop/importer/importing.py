@@ -7,20 +7,9 @@ from datetime import date, timedelta
 from typing import Any, Literal, NamedTuple
 
 from hmp_desktop.base.text import Message, _, language, listing
-from hmp_desktop.domain import edits
-from hmp_desktop.domain.doubts import OF_OWN_PACES, DoubtGroup, group_doubts
-from hmp_desktop.domain.edits import changed
-from hmp_desktop.domain.forecast.paces import with_forecast
-from hmp_desktop.domain.limits import fleet_size
-from hmp_desktop.domain.model import Model, build_model
-from hmp_desktop.domain.problems import Problem
-from hmp_desktop.domain.project import Doubt, Project, Rule, Settings, Table
-from hmp_desktop.domain.rolling.defaults import is_forecast, with_defaults
-from hmp_desktop.domain.rolling.update import updated
-from hmp_desktop.domain.rolling.update_preview import Changes
-from hmp_desktop.domain.rushes import calendar_days, with_calendar_extended
-from hmp_desktop.importer import presets, sizing
-from hmp_desktop.importer.doubt_list import (
+from hmp_desktop.forecast.paces import with_forecast
+from hmp_desktop.importer import presets
+from hmp_desktop.importer.doubts import (
     OF_A_PLAN,
     asked_before,
     in_order,
@@ -35,19 +24,33 @@ from hmp_desktop.importer.table import names
 from hmp_desktop.importer.table.account import Account, unread_blocks
 from hmp_desktop.importer.table.findings import Entry, Findings
 from hmp_desktop.importer.table.found_table import FoundTable
+from hmp_desktop.importer.table.other_columns import note_unread_columns
 from hmp_desktop.importer.table.rows import Corrections, read_entries
 from hmp_desktop.importer.table.selection import Kind, kind_of, note_unread_blocks, tables_to_read
 from hmp_desktop.importer.table.source import Source
-from hmp_desktop.importer.table.unread_columns import note_unread_columns
 from hmp_desktop.importer.trains import intervals
-from hmp_desktop.importer.trains.identify import identify, note_shared_numbers
-from hmp_desktop.importer.trains.paces import with_cautious_paces
-from hmp_desktop.importer.trains.reading_checks import check_readings
-from hmp_desktop.importer.trains.reading_days import days_of_readings
-from hmp_desktop.importer.trains.readings import Readings, ReportReader
-from hmp_desktop.importer.trains.renumbering import with_renumbered
-from hmp_desktop.importer.trains.repeats import add_known_history, with_older_readings, without_repeats
-from hmp_desktop.importer.trains.statuses import with_statuses, without_departed
+from hmp_desktop.importer.trains.identify import identify, note_shared_numbers, with_renumbered
+from hmp_desktop.importer.trains.mileage import with_cautious_paces
+from hmp_desktop.importer.trains.reading_checks import check_readings, days_of_readings
+from hmp_desktop.importer.trains.readings import (
+    Readings,
+    ReportReader,
+    add_known_history,
+    with_older_readings,
+    without_repeats,
+)
+from hmp_desktop.importer.trains.states import with_statuses, without_departed
+from hmp_desktop.model.limits import fleet_size
+from hmp_desktop.model.model import Model, build_model
+from hmp_desktop.model.rushes import calendar_days, with_calendar_extended
+from hmp_desktop.project import edits
+from hmp_desktop.project.defaults import is_forecast, with_defaults
+from hmp_desktop.project.doubts import OF_OWN_PACES, DoubtGroup, group_doubts
+from hmp_desktop.project.edits import changed
+from hmp_desktop.project.problems import Problem
+from hmp_desktop.project.rows import Doubt, Project, Rule, Settings, Table
+from hmp_desktop.record.update import updated
+from hmp_desktop.record.update_preview import Changes
 
 _PLAN_DAYS = 365
 
@@ -79,7 +82,7 @@ class Choices:
 
 
 @dataclass(frozen=True)
-class Outcome:
+class Imported:
     model: Model
     kind: Kind
     trains: int
@@ -110,7 +113,7 @@ class Outcome:
         return self.model.project
 
 
-def outcome_line(outcome: Outcome) -> str:
+def outcome_line(outcome: Imported) -> str:
     open_doubts = sum(not doubt.checked for doubt in outcome.doubts)
     if outcome.kind == "plan":
         return _("Delivery dates read: {count:,}. Doubts: {doubts:,}.", count=outcome.trains, doubts=open_doubts)
@@ -122,7 +125,7 @@ def outcome_line(outcome: Outcome) -> str:
     )
 
 
-def account_lines(outcome: Outcome) -> list[str]:
+def account_lines(outcome: Imported) -> list[str]:
     """What was read and what was not, and the trains that were removed."""
     removed = [_("Removed from the project: {trains}.", trains=listing(outcome.removed, 20))] if outcome.removed else []
     return [*outcome.account.lines(), *removed]
@@ -140,7 +143,7 @@ def changes_line(changes: Changes) -> str:
     )
 
 
-def import_table(source: Source, into: Project | None = None, choices: Choices | None = None) -> Outcome:
+def import_table(source: Source, into: Project | None = None, choices: Choices | None = None) -> Imported:
     """Raises BadInput if the file cannot be used at all."""
     choices = choices or Choices()
     kind = choices.kind or kind_of(source, into is not None)
@@ -168,7 +171,7 @@ def _account_for_the_rest(entries: list[Entry], findings: Findings, kind: Kind) 
 
 def _import_plan(
     entries: list[Entry], into: Project, choices: Choices, findings: Findings, account: Account
-) -> Outcome:
+) -> Imported:
     into = replace(into, settings=_with_period(into.settings, choices, None, findings.source))
     model = build_model(into)
     entries = one_train_each(entries)
@@ -184,12 +187,12 @@ def _import_plan(
         problems = (findings.problem("no-dates", cause),)
     rows = {entry.name: entry for entry in entries}
     model = build_model(project, model)
-    return Outcome(model, "plan", count, account, tuple(doubts), tuple(explanations), problems, rows=rows)
+    return Imported(model, "plan", count, account, tuple(doubts), tuple(explanations), problems, rows=rows)
 
 
 def _import_report(
     entries: list[Entry], into: Project, choices: Choices, findings: Findings, account: Account
-) -> Outcome:
+) -> Imported:
     into, report = _match_trains(entries, into, choices, findings)
     settings = _with_period(into.settings, _with_moved_period(choices, into, report.day), report.day, findings.source)
     types = _match_rules(report.entries, into.rules, choices, findings)
@@ -206,7 +209,7 @@ def _import_report(
     doubts, kept = merged_doubts(into.doubts, doubts, renewed)
 
     unknown_types = [_unknown_type(name, first, findings) for name, first in types.unknown.items()]
-    return Outcome(
+    return Imported(
         model=replace(model, project=replace(model.project, doubts=(*doubts, *kept))),
         kind="report",
         trains=len(report.rows),
@@ -354,14 +357,14 @@ def _with_forecast_and_limits(project: Project, into: Project, choices: Choices)
     """Limits that are only presets are fitted to the first fleet that they meet, and never again."""
     if project.settings.mark("fleet_size") == "assumed":
         project = replace(project, settings=changed(project.settings, fleet_size=None))
-    project = sizing.with_usual_limits(project, fleet_size(project))
+    project = presets.with_usual_limits(project, fleet_size(project))
     if (choices.pace == "forecast" or choices.moves_period) and not is_forecast(into.settings):
         project = with_defaults(project)
     model = build_model(with_forecast(project) if choices.pace == "forecast" else project)
     if into.calendar and (choices.moves_period or calendar_days(project, model) != calendar_days(into, model)):
         model = build_model(with_calendar_extended(model.project, model), model)
     unfitted = into.settings.normal_rate is None or (not into.fleet and into.settings.mark("normal_rate"))
-    return sizing.roomy_enough(model) if unfitted else model
+    return presets.roomy_enough(model) if unfitted else model
 
 
 def _placed(note: Doubt, findings: Findings, rows: Mapping[str, Entry]) -> Doubt:

@@ -5,9 +5,9 @@ import time
 from copy import copy
 from dataclasses import dataclass, replace
 
-from hmp_desktop.domain.evaluate import Evaluation, evaluate
-from hmp_desktop.domain.model import Model
-from hmp_desktop.domain.visits import Plan
+from hmp_desktop.model.evaluate import Evaluation, evaluate
+from hmp_desktop.model.model import Model
+from hmp_desktop.model.visits import Plan
 from hmp_desktop.solver.search import (
     MovePenalty,
     OnProgress,

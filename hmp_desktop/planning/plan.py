@@ -5,19 +5,19 @@ from collections.abc import Collection
 from dataclasses import dataclass, field, replace
 from typing import Literal, get_args
 
-from hmp_desktop.domain.edits import set_settings
-from hmp_desktop.domain.evaluate import Evaluation, evaluate
-from hmp_desktop.domain.model import Model
-from hmp_desktop.domain.plan_edits import with_current_due_dates, with_plan
-from hmp_desktop.domain.problems import BadInput
-from hmp_desktop.domain.project import Caution, Project
-from hmp_desktop.domain.rolling import versions
-from hmp_desktop.domain.steering import with_km_targets
-from hmp_desktop.domain.visits import VisitId
+from hmp_desktop.forecast.km_targets import with_km_targets
+from hmp_desktop.model.evaluate import Evaluation, evaluate
+from hmp_desktop.model.model import Model
+from hmp_desktop.model.plan_edits import with_current_due_dates, with_plan
+from hmp_desktop.model.visits import VisitId
 from hmp_desktop.planning.budget import Budget
 from hmp_desktop.planning.repair import keepable, mend, repair
 from hmp_desktop.planning.replanning import replan
 from hmp_desktop.planning.traffic import search_with_traffic
+from hmp_desktop.project.edits import set_settings
+from hmp_desktop.project.problems import BadInput
+from hmp_desktop.project.rows import Caution, Project
+from hmp_desktop.record import versions
 from hmp_desktop.solver import kernels
 from hmp_desktop.solver.search import OnProgress, Progress, Result, SearchParameters, ShouldStop
 

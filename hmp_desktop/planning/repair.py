@@ -3,12 +3,12 @@
 from collections.abc import Collection
 from dataclasses import replace
 
-from hmp_desktop.domain.evaluate import Evaluation
-from hmp_desktop.domain.rolling.approval import approval_of
-from hmp_desktop.domain.visits import VisitId
+from hmp_desktop.model.evaluate import Evaluation
+from hmp_desktop.model.visits import VisitId
 from hmp_desktop.planning.budget import Budget
 from hmp_desktop.planning.replanning import approved_days, replan
 from hmp_desktop.planning.traffic import search_with_traffic
+from hmp_desktop.record.approval import approval_of
 from hmp_desktop.solver.search import OUTRANKS_KM, Restriction, Result, fewest_moves_from
 
 _IDLE_SHARE = 0.2

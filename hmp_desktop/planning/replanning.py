@@ -4,14 +4,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from hmp_desktop.domain.arrays import NO_LIMIT
-from hmp_desktop.domain.edits import set_settings
-from hmp_desktop.domain.evaluate import Evaluation, evaluate
-from hmp_desktop.domain.model import Model, build_model
-from hmp_desktop.domain.rolling.approval import approval_of, end_of_near_year, near_year_of_long_plan
-from hmp_desktop.domain.visits import Option, Plan, VisitId
+from hmp_desktop.model.arrays import NO_LIMIT
+from hmp_desktop.model.evaluate import Evaluation, evaluate
+from hmp_desktop.model.model import Model, build_model
+from hmp_desktop.model.visits import Option, Plan, VisitId
 from hmp_desktop.planning.budget import Budget
 from hmp_desktop.planning.traffic import search_with_traffic
+from hmp_desktop.project.edits import set_settings
+from hmp_desktop.record.approval import approval_of, end_of_near_year, near_year_of_long_plan
 from hmp_desktop.solver.search import OUTRANKS_KM, DayRange, MovePenalty, Restriction, Result, Tolerated
 
 SHORT_NOTICE_DAYS = 60

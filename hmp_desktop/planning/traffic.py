@@ -11,11 +11,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hmp_desktop.domain.arrays import Bools, Ints
-from hmp_desktop.domain.evaluate import Evaluation, evaluate
-from hmp_desktop.domain.model import Model
-from hmp_desktop.domain.traffic import Traffic, traffic_of
-from hmp_desktop.domain.visits import Plan, VisitId
+from hmp_desktop.model.arrays import Bools, Ints
+from hmp_desktop.model.evaluate import Evaluation, evaluate
+from hmp_desktop.model.model import Model
+from hmp_desktop.model.traffic import Traffic, traffic_of
+from hmp_desktop.model.visits import Plan, VisitId
 from hmp_desktop.planning.budget import Budget, setup_seconds
 from hmp_desktop.solver.search import MovePenalty, Restriction, Result
 

@@ -3,14 +3,14 @@
 from datetime import date
 
 from hmp_desktop.base.text import _, listing
-from hmp_desktop.domain.evaluate import Evaluation
-from hmp_desktop.domain.probe import Move
-from hmp_desktop.domain.rolling import versions
-from hmp_desktop.domain.rolling.approval import Approval, allowed_days, approval_of, near_year_of_long_plan, reason_for
-from hmp_desktop.domain.rolling.compare import Change, Comparison
-from hmp_desktop.domain.rolling.identity import dated_visits
-from hmp_desktop.domain.rulebook import level_name
-from hmp_desktop.domain.visits import Option
+from hmp_desktop.model.evaluate import Evaluation
+from hmp_desktop.model.probe import Move
+from hmp_desktop.model.visits import Option
+from hmp_desktop.project.rulebook import level_name
+from hmp_desktop.record import versions
+from hmp_desktop.record.approval import Approval, allowed_days, approval_of, near_year_of_long_plan, reason_for
+from hmp_desktop.record.compare import Change, Comparison
+from hmp_desktop.record.identity import dated_visits
 from hmp_desktop.report.extract import EVERYTHING, Scope
 from hmp_desktop.report.table import ReportColumn, ReportTable, TableRow, sentences
 from hmp_desktop.report.wording import dates_text, days_text, km_text, trains_text, unused_km, verdict_of

@@ -9,17 +9,16 @@ from typing import TypeVar
 from hmp_desktop.base.text import _
 from hmp_desktop.base.text import language as current_language
 from hmp_desktop.base.version import __version__
-from hmp_desktop.domain.evaluate import Evaluation
-from hmp_desktop.domain.rolling.approval import approval_of
-from hmp_desktop.report.cautions import breach_table, points_to_check
+from hmp_desktop.model.evaluate import Evaluation
+from hmp_desktop.record.approval import approval_of
 from hmp_desktop.report.changes import exception_table
-from hmp_desktop.report.counts import DeliveryCounts
 from hmp_desktop.report.dispatchers import dispatchers_table
 from hmp_desktop.report.extract import Extract, Scope
 from hmp_desktop.report.form import title_of
 from hmp_desktop.report.occupancy import Gauge, gauges
 from hmp_desktop.report.parts import USUAL_PARTS, Paper, Part
-from hmp_desktop.report.summary import Proof, Summary, summary
+from hmp_desktop.report.schedule import DeliveryCounts
+from hmp_desktop.report.summary import Proof, Summary, breach_table, points_to_check, summary
 from hmp_desktop.report.table import ReportColumn, ReportTable
 from hmp_desktop.report.workshop_sheets import workshop_sheets
 from hmp_desktop.report.years import MonthSeries, month_series, years_table

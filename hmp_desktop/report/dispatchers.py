@@ -3,11 +3,10 @@
 from collections.abc import Sequence
 
 from hmp_desktop.base.text import _
-from hmp_desktop.domain.evaluate import Evaluation
-from hmp_desktop.domain.months import months_after
-from hmp_desktop.domain.project import name_key
-from hmp_desktop.domain.rolling.pace_limits import PaceLimit, pace_limits
-from hmp_desktop.domain.steering import km_targets, targets_against_run
+from hmp_desktop.forecast.km_targets import PaceLimit, km_targets, pace_limits, targets_against_run
+from hmp_desktop.model.evaluate import Evaluation
+from hmp_desktop.project.dates import months_after
+from hmp_desktop.project.rows import name_key
 from hmp_desktop.report.extract import EVERYTHING, Scope
 from hmp_desktop.report.form import usual_heading
 from hmp_desktop.report.table import ReportColumn, ReportTable, TableRow

@@ -11,18 +11,17 @@ from functools import cached_property
 import numpy as np
 
 from hmp_desktop.base.text import Message, _, listing
-from hmp_desktop.domain.arrays import NO_LIMIT
-from hmp_desktop.domain.cautions import Caution, cautions_of
-from hmp_desktop.domain.evaluate import Breach, Evaluation
-from hmp_desktop.domain.limits import Limit
-from hmp_desktop.domain.model import Model
-from hmp_desktop.domain.name_lists import among
-from hmp_desktop.domain.names import ProjectNames
-from hmp_desktop.domain.problems import BadInput, Problem
-from hmp_desktop.domain.project import Capacity, FleetRow, LaterVisit, Period, Project, Row, Service, Workshop, name_key
-from hmp_desktop.domain.rolling.approval import end_of_near_year, is_one_year
-from hmp_desktop.domain.trains import Train
-from hmp_desktop.domain.visits import Option, Stay, VisitId
+from hmp_desktop.model.arrays import NO_LIMIT
+from hmp_desktop.model.cautions import Caution, cautions_of
+from hmp_desktop.model.evaluate import Breach, Evaluation
+from hmp_desktop.model.limits import Limit
+from hmp_desktop.model.model import Model
+from hmp_desktop.model.trains import Train
+from hmp_desktop.model.visits import Option, Stay, VisitId
+from hmp_desktop.project.names import ProjectNames, among
+from hmp_desktop.project.problems import BadInput, Problem
+from hmp_desktop.project.rows import Capacity, FleetRow, LaterVisit, Period, Project, Row, Service, Workshop, name_key
+from hmp_desktop.record.approval import end_of_near_year, is_one_year
 from hmp_desktop.report.wording import after_depot_lapse, verdict_of, workshop_warning
 
 WITHHELD = (

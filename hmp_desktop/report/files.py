@@ -15,7 +15,7 @@ from pathlib import Path
 from hmp_desktop.base.files import SaveError, replacing, stamp_of
 from hmp_desktop.base.paths import user_folder
 from hmp_desktop.base.text import Message, listing, speaking
-from hmp_desktop.domain.project import Kept
+from hmp_desktop.project.rows import Kept
 from hmp_desktop.report.content import UNWATCHED, Meter, Order, Report
 from hmp_desktop.report.parts import Paper
 from hmp_desktop.report.schedule import csv_schedule

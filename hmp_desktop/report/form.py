@@ -6,11 +6,11 @@ from datetime import date
 from typing import NamedTuple
 
 from hmp_desktop.base.text import LANGUAGES, _, speaking
-from hmp_desktop.domain.edits import set_settings
-from hmp_desktop.domain.evaluate import Delivery
-from hmp_desktop.domain.project import OWN_COLUMN, FleetRow, FormColumn, Kept, Project, name_key
-from hmp_desktop.domain.rulebook import level_name
-from hmp_desktop.domain.visits import Option
+from hmp_desktop.model.evaluate import Delivery
+from hmp_desktop.model.visits import Option
+from hmp_desktop.project.edits import set_settings
+from hmp_desktop.project.rows import OWN_COLUMN, FleetRow, FormColumn, Kept, Project, name_key
+from hmp_desktop.project.rulebook import level_name
 from hmp_desktop.report.table import ColumnKind, Value
 from hmp_desktop.report.wording import ten_day_name
 from hmp_desktop.workbook.schema import FLEET, VISITS

@@ -8,10 +8,10 @@ from typing import NamedTuple
 import numpy as np
 
 from hmp_desktop.base.text import _, listing, plural
-from hmp_desktop.domain.arrays import NO_LIMIT
-from hmp_desktop.domain.evaluate import Evaluation
-from hmp_desktop.domain.model import Model
-from hmp_desktop.domain.months import months_after
+from hmp_desktop.model.arrays import NO_LIMIT
+from hmp_desktop.model.evaluate import Evaluation
+from hmp_desktop.model.model import Model
+from hmp_desktop.project.dates import months_after
 from hmp_desktop.report.extract import Extract
 from hmp_desktop.report.table import ReportColumn, ReportTable, Value, clauses, sentences
 from hmp_desktop.report.wording import days_text, peak_text, trains_text

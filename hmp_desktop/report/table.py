@@ -8,7 +8,7 @@ from decimal import Decimal
 from typing import Literal
 
 from hmp_desktop.base.text import _, language
-from hmp_desktop.domain.project import Kept
+from hmp_desktop.project.rows import Kept
 
 Value = str | int | Decimal | date | Kept | None
 """A Kept is a cell of the planner's own, with its number format."""

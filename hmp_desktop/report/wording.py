@@ -5,16 +5,16 @@ from datetime import date
 from typing import Literal, NamedTuple
 
 from hmp_desktop.base.text import _, listing, plural
-from hmp_desktop.domain.cautions import cautions_of
-from hmp_desktop.domain.evaluate import Breach, Evaluation, due_plan, evaluate
-from hmp_desktop.domain.limits import fleet_sizes
-from hmp_desktop.domain.model import Model
-from hmp_desktop.domain.problems import Problem, errors
-from hmp_desktop.domain.project import Project, Settings
-from hmp_desktop.domain.rolling.hand_made import hand_made_plan
-from hmp_desktop.domain.ten_days import third_of_month
-from hmp_desktop.domain.terms import cost_of
-from hmp_desktop.domain.visits import Option
+from hmp_desktop.model.cautions import cautions_of
+from hmp_desktop.model.evaluate import Breach, Evaluation, due_plan, evaluate
+from hmp_desktop.model.limits import fleet_sizes
+from hmp_desktop.model.model import Model
+from hmp_desktop.model.terms import cost_of
+from hmp_desktop.model.visits import Option
+from hmp_desktop.project.dates import third_of_month
+from hmp_desktop.project.problems import Problem, errors
+from hmp_desktop.project.rows import Project, Settings
+from hmp_desktop.record.compare import hand_made_plan
 from hmp_desktop.workbook.schema import SHEETS
 
 

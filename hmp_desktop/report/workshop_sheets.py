@@ -5,9 +5,9 @@ from dataclasses import replace
 import numpy as np
 
 from hmp_desktop.base.text import _
-from hmp_desktop.domain.rulebook import level_name
-from hmp_desktop.domain.trains import Train
-from hmp_desktop.domain.visits import Stay
+from hmp_desktop.model.trains import Train
+from hmp_desktop.model.visits import Stay
+from hmp_desktop.project.rulebook import level_name
 from hmp_desktop.report.extract import Extract
 from hmp_desktop.report.form import usual_heading
 from hmp_desktop.report.occupancy import months_of, tightest_day

@@ -6,12 +6,12 @@ from datetime import date
 from decimal import Decimal
 
 from hmp_desktop.base.text import _, language
-from hmp_desktop.domain.evaluate import Evaluation
-from hmp_desktop.domain.limits import fleet_sizes
-from hmp_desktop.domain.model import Model
-from hmp_desktop.domain.project import name_key
-from hmp_desktop.domain.rulebook import level_name
-from hmp_desktop.domain.visits import Option, VisitId
+from hmp_desktop.model.evaluate import Evaluation
+from hmp_desktop.model.limits import fleet_sizes
+from hmp_desktop.model.model import Model
+from hmp_desktop.model.visits import Option, VisitId
+from hmp_desktop.project.rows import name_key
+from hmp_desktop.project.rulebook import level_name
 from hmp_desktop.report.extract import EVERYTHING, Scope
 from hmp_desktop.report.occupancy import months_of, tightest_day
 from hmp_desktop.report.table import ReportColumn, ReportTable, TableRow, Value, sentences

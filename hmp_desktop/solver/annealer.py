@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from hmp_desktop.domain.arrays import Ints
+from hmp_desktop.model.arrays import Ints
 from hmp_desktop.solver.bound import CAP_DAYS, Bounds
 from hmp_desktop.solver.state import MOVES_A_SECOND, SearchState
 from hmp_desktop.solver.table import Table

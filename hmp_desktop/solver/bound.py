@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hmp_desktop.domain.arrays import Floats
+from hmp_desktop.model.arrays import Floats
 from hmp_desktop.solver import paths
 from hmp_desktop.solver.chains import ANY_COST, ChainFinder, Chains, Query
 from hmp_desktop.solver.dual import LagrangianDual

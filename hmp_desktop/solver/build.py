@@ -5,13 +5,13 @@ from dataclasses import replace
 import numpy as np
 
 from hmp_desktop.base.text import Message
-from hmp_desktop.domain import sizes
-from hmp_desktop.domain.arrays import NO_LIMIT, Ints, ranges
-from hmp_desktop.domain.model import Model
-from hmp_desktop.domain.odometer import Pace
-from hmp_desktop.domain.trains import Train
-from hmp_desktop.domain.visits import Plan
-from hmp_desktop.domain.windows import window_of
+from hmp_desktop.model.arrays import NO_LIMIT, Ints, ranges
+from hmp_desktop.model.model import Model
+from hmp_desktop.model.odometer import Pace
+from hmp_desktop.model.trains import Train
+from hmp_desktop.model.visits import Plan
+from hmp_desktop.model.windows import window_of
+from hmp_desktop.project import sizes
 from hmp_desktop.solver.lanes import Lanes, refuse_above
 from hmp_desktop.solver.layout import (
     ANY_WORKSHOP,

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hmp_desktop.domain.arrays import Bools, Floats, Ints
+from hmp_desktop.model.arrays import Bools, Floats, Ints
 from hmp_desktop.solver import paths
 from hmp_desktop.solver.layout import Array
 from hmp_desktop.solver.search import ShouldStop

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hmp_desktop.domain.arrays import Floats, Ints
+from hmp_desktop.model.arrays import Floats, Ints
 from hmp_desktop.solver.search import ShouldStop
 
 SoftMinimum = Callable[[Floats, float], tuple[float, float, Floats]]

@@ -7,16 +7,15 @@ from functools import cached_property
 
 import numpy as np
 
-from hmp_desktop.domain.arrays import Floats, Ints
+from hmp_desktop.model.arrays import Floats, Ints
 from hmp_desktop.solver import highs
 from hmp_desktop.solver.annealer import pick_trains
 from hmp_desktop.solver.bound import Bounds
 from hmp_desktop.solver.chains import ANY_COST, Chains, Query, chains_of
 from hmp_desktop.solver.layout import COST, EXCESS, OPTIONS_A_LANE, WAITED
 from hmp_desktop.solver.program import program_for
-from hmp_desktop.solver.relaxation import NodeRelaxation, Unsolved
 from hmp_desktop.solver.state import NO_BREACH, NO_EXCESS, SearchState
-from hmp_desktop.solver.tree import BranchTree
+from hmp_desktop.solver.tree import BranchTree, NodeRelaxation, Unsolved
 from hmp_desktop.solver.walker import Solution
 
 _MOST_CHAINS, _MOST_CHAINS_FOR_HIGHS = 12_000, 300_000

@@ -39,7 +39,7 @@ class Matrix:
 
     cost: np.ndarray
     upper: np.ndarray
-    whole: np.ndarray
+    integer: np.ndarray
     rows: Rows
 
 
@@ -50,8 +50,8 @@ class MatrixWriter:
         self._rows: list[tuple[np.ndarray, ...]] = []
         self._entries: list[tuple[np.ndarray, ...]] = []
 
-    def add_columns(self, cost: np.ndarray, upper: ArrayLike, whole: bool) -> np.ndarray:
-        self._columns.append(np.broadcast_arrays(cost, upper, whole))
+    def add_columns(self, cost: np.ndarray, upper: ArrayLike, integer: bool) -> np.ndarray:
+        self._columns.append(np.broadcast_arrays(cost, upper, integer))
         self.column_count += len(cost)
         return np.arange(self.column_count - len(cost), self.column_count)
 
@@ -79,8 +79,8 @@ class MatrixWriter:
         return Rows(lower, upper, start, columns[kept].astype(np.int32), sums[sums != 0])
 
     def matrix(self) -> Matrix:
-        cost, upper, whole = map(np.concatenate, zip(*self._columns, strict=True))
-        return Matrix(cost.astype(float), upper.astype(float), whole.astype(np.int32), self.rows())
+        cost, upper, integer = map(np.concatenate, zip(*self._columns, strict=True))
+        return Matrix(cost.astype(float), upper.astype(float), integer.astype(np.int32), self.rows())
 
 
 @dataclass(frozen=True, eq=False)
@@ -122,7 +122,7 @@ def solve_mip(
 
 
 def _run_lp(matrix: Matrix, should_stop: Callable[[], bool] = bool) -> LpSolution | None:
-    highs = loaded(matrix, {"solver": "ipx"}, whole=False)
+    highs = loaded(matrix, {"solver": "ipx"}, integer=False)
     for callback in (highs.cbIpmInterrupt, highs.cbSimplexInterrupt):
         callback.subscribe(lambda event: event.interrupt(should_stop()))
     highs.run()
@@ -138,7 +138,7 @@ def _run_mip(
     tell: Callable[[MipNews], None] = child.send,
     should_stop: Callable[[], bool] = bool,
 ) -> MipNews:
-    highs = loaded(matrix, {"mip_rel_gap": 0.0, **settings}, whole=True)
+    highs = loaded(matrix, {"mip_rel_gap": 0.0, **settings}, integer=True)
     bound = -math.inf
 
     def on_pause(event: Any) -> None:
@@ -168,12 +168,13 @@ def _ones(values: Any) -> np.ndarray:
     return np.flatnonzero(np.asarray(values) > 0.5)
 
 
-def loaded(matrix: Matrix, settings: HighsSettings, whole: bool) -> Any:
+def loaded(matrix: Matrix, settings: HighsSettings, integer: bool) -> Any:
     """A new solver each time, since a cancelled one stays cancelled."""
     import highspy
 
     highs = highspy.Highs()
-    # The number of threads can never change within a process.
+    # HiGHS would refuse to run if other code had used it on this thread with another number of threads.
+    highs.resetGlobalScheduler(True)
     for name, value in {"output_flag": False, **settings, "threads": 1}.items():
         check(highs.setOptionValue(name, value), f"the option {name}")
     rows = matrix.rows
@@ -181,7 +182,9 @@ def loaded(matrix: Matrix, settings: HighsSettings, whole: bool) -> Any:
     form = int(highspy.MatrixFormat.kRowwise), int(highspy.ObjSense.kMinimize), 0.0
     bounds = np.zeros(sizes[0]), matrix.upper, rows.lower, rows.upper
     entries = rows.start, rows.column, rows.value
-    check(highs.passModel(*sizes, *form, matrix.cost, *bounds, *entries, matrix.whole * np.int32(whole)), "the model")
+    check(
+        highs.passModel(*sizes, *form, matrix.cost, *bounds, *entries, matrix.integer * np.int32(integer)), "the model"
+    )
     return highs
 
 

@@ -13,9 +13,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from hmp_desktop.base import child
-from hmp_desktop.domain import arrays
-from hmp_desktop.domain.model import build_model
-from hmp_desktop.domain.project import FleetRow, Project, Rule, Settings
+from hmp_desktop.model import arrays
+from hmp_desktop.model.model import build_model
+from hmp_desktop.project.rows import FleetRow, Project, Rule, Settings
 from hmp_desktop.solver.search import PaperParameters, ShouldStop
 
 if TYPE_CHECKING:

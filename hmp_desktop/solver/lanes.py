@@ -7,15 +7,14 @@ from typing import NamedTuple
 import numpy as np
 
 from hmp_desktop.base.text import Message
-from hmp_desktop.domain import sizes
-from hmp_desktop.domain.arrays import NO_LIMIT, Ints, ranges
-from hmp_desktop.domain.model import Model
-from hmp_desktop.domain.problems import BadInput, Problem
-from hmp_desktop.domain.spans import BACK, STOP, PatternSpans
-from hmp_desktop.domain.trains import Train
-from hmp_desktop.domain.visits import Choice, Pattern, Visit
-from hmp_desktop.domain.working_days import WorkingDays
-from hmp_desktop.domain.workshops import Offer, Offers
+from hmp_desktop.model.arrays import NO_LIMIT, Ints, ranges
+from hmp_desktop.model.model import Model
+from hmp_desktop.model.spans import BACK, STOP, PatternSpans
+from hmp_desktop.model.trains import Train
+from hmp_desktop.model.visits import Choice, Pattern, Visit
+from hmp_desktop.model.workshops import Offer, Offers, WorkingDays
+from hmp_desktop.project import sizes
+from hmp_desktop.project.problems import BadInput, Problem
 from hmp_desktop.solver.layout import LANE, LANE_DAY, SHAPE, Array
 
 _DAYS_AT_ONCE = 1024

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from hmp_desktop.domain.arrays import NO_LIMIT
+from hmp_desktop.model.arrays import NO_LIMIT
 from hmp_desktop.solver.jit import inner, kernel
 from hmp_desktop.solver.layout import (
     ANY_WORKSHOP,
@@ -24,7 +24,7 @@ from hmp_desktop.solver.layout import (
 
 U = np.uint64
 """Indexes are made unsigned, so that numba does not check for those that count from the end."""
-whole: Any = np.int64
+int64: Any = np.int64
 """Gives a number the one type of integer for which the kernels are compiled."""
 Counters = tuple[int, int, int, int]
 
@@ -35,7 +35,7 @@ _DAYS_FOR_NOT_OFFERED = 10
 
 @inner
 def option_of(lane: int, day: int) -> int:
-    return UNPLANNED if lane == UNPLANNED else whole(lane) * OPTIONS_A_LANE + DAY_0 + day
+    return UNPLANNED if lane == UNPLANNED else int64(lane) * OPTIONS_A_LANE + DAY_0 + day
 
 
 @inner
@@ -45,7 +45,7 @@ def lane_and_day(option: int) -> tuple[int, int]:
 
 @inner
 def pace_km(arrays: Arrays, visit: Array, day: int) -> int:
-    return whole(arrays.paces[U(visit.pace + day)])
+    return int64(arrays.paces[U(visit.pace + day)])
 
 
 @inner
@@ -119,28 +119,28 @@ def lane_at(arrays: Arrays, visit: Array, workshop: int, day: int, otherwise: in
     for place in range(visit.first_lane, visit.end_lane):
         lane = arrays.lanes[U(place)]
         if (lane.workshop == workshop) & (lane.first <= day) & (day <= lane.last):
-            return whole(place)
+            return int64(place)
     return otherwise
 
 
 @inner
 def nearest(arrays: Arrays, visit: Array, start: int, end: int, place: int, day: int) -> tuple[int, int, int]:
     """The lane and the day nearest to these among the best that the window has, and the concession that they take."""
-    wished, concession = place, whole(SOUND)
+    wished, concession = place, int64(SOUND)
     while concession < CONCESSIONS:
         lane = arrays.lanes[U(place)]
         low, high = days_at(visit, lane, start, end, concession)
         if low <= high:
             middle = min(max(day, low), high)
             there = lane_day(arrays, lane, middle)
-            before, after = whole(there.worked_before), whole(there.worked_after)
+            before, after = int64(there.worked_before), int64(there.worked_after)
             if before == middle or concession >= DAY_OFF:
                 return place, middle, concession
             if before >= low and (after > high or middle - before <= after - middle):
                 return place, before, concession
             if after <= high:
                 return place, after, concession
-        place = place + 1 if place + 1 < visit.end_lane else whole(visit.first_lane)
+        place = place + 1 if place + 1 < visit.end_lane else int64(visit.first_lane)
         concession += place == wished
     # It is held outside its window.
     day = min(max(start, visit.first), visit.last)
@@ -164,11 +164,11 @@ def cells_of(shape: Array, day: int, parked: int, length: int, follow_up_days: i
 @inner
 def write_spans(arrays: Arrays, visit: Array, place: int, day: int, spans: Array) -> None:
     """The last shape has only empty slots."""
-    shape, parked, length = whole(len(arrays.shapes) - 1), whole(0), whole(0)
+    shape, parked, length = int64(len(arrays.shapes) - 1), int64(0), int64(0)
     if place != UNPLANNED:
         lane = arrays.lanes[U(place)]
-        shape, parked, length = whole(lane.shape), parked_days(visit, lane, day), lane_day(arrays, lane, day).back - day
-    shapes, follow_up_days = arrays.shapes[U(shape)], whole(visit.follow_up_days)
+        shape, parked, length = int64(lane.shape), parked_days(visit, lane, day), lane_day(arrays, lane, day).back - day
+    shapes, follow_up_days = arrays.shapes[U(shape)], int64(visit.follow_up_days)
     for slot in range(U(len(spans))):
         span = spans[slot]
         span.begin, span.end = cells_of(shapes[slot], day, parked, length, follow_up_days)
@@ -189,11 +189,11 @@ def price_of_spans(spans: Array, price_sums: Array) -> float:
 def charges(visit: Array, lane: Array, day: int) -> tuple[int, int]:
     """Of a MovePenalty: in km, and as the search weighs it."""
     if not (visit.move_km | visit.leave_km):
-        return whole(0), whole(0)
+        return int64(0), int64(0)
     elsewhere = (visit.anchor_workshop != ANY_WORKSHOP) & (visit.anchor_workshop != lane.workshop)
-    moved = whole((day != visit.anchor_day) | elsewhere)
+    moved = int64((day != visit.anchor_day) | elsewhere)
     elsewhere = (visit.tolerated_workshop != ANY_WORKSHOP) & (visit.tolerated_workshop != lane.workshop)
-    left = whole((day < visit.tolerated_from) | (day > visit.tolerated_to) | elsewhere)
+    left = int64((day < visit.tolerated_from) | (day > visit.tolerated_to) | elsewhere)
     return moved * visit.move_km + left * visit.leave_km, moved * visit.move_weight + left * visit.leave_weight
 
 
@@ -211,12 +211,12 @@ def resets_after(visit: Array, km: int, reset_iv: int, reset_v: int) -> tuple[in
 def window_after(arrays: Arrays, visit: Array, before: Array) -> tuple[int, int]:
     """The one that the visit before leaves. It starts on NO_LIMIT if the chain does not reach this visit."""
     if not visit.earlier:
-        return whole(visit.start), whole(visit.end)
+        return int64(visit.start), int64(visit.end)
     if before.lane != UNPLANNED:
-        start, end = window(arrays, visit, (whole(before.back), before.km, before.reset_iv, before.reset_v))
+        start, end = window(arrays, visit, (int64(before.back), before.km, before.reset_iv, before.reset_v))
         if is_planned(arrays, visit, start, end):
             return start, end
-    return whole(NO_LIMIT), whole(NO_LIMIT)
+    return int64(NO_LIMIT), int64(NO_LIMIT)
 
 
 @inner
@@ -232,11 +232,11 @@ def place_visit(
         placed.cost, placed.weight = 0, arrays.outside_km * outside
         return
     if place == UNPLANNED:
-        place, day = whole(visit.first_lane), whole(NO_LIMIT)
+        place, day = int64(visit.first_lane), int64(NO_LIMIT)
     place, day, _concession = nearest(arrays, visit, start, end, place, day)
     lane = arrays.lanes[U(place)]
     if visit.earlier:
-        run = max(pace_km(arrays, visit, day) - pace_km(arrays, visit, whole(before.back)), 0)
+        run = max(pace_km(arrays, visit, day) - pace_km(arrays, visit, int64(before.back)), 0)
         own, placed.km = visit.units * max(visit.full_run - run, 0), before.km + run
         placed.reset_iv, placed.reset_v = resets_after(visit, placed.km, before.reset_iv, before.reset_v)
     else:
@@ -264,7 +264,7 @@ def place_chains(arrays: Arrays, trains: Array, options: Array, placed: Array) -
             visit, before, row = arrays.visits[first + number], placed[chain, max(number - 1, 0)], placed[chain, number]
             start, end = window_after(arrays, visit, before)
             place_visit(arrays, visit, before, start, end, place, day, row)
-            options[chain, number] = option_of(whole(row.lane), whole(row.day))
+            options[chain, number] = option_of(int64(row.lane), int64(row.day))
 
 
 @kernel

@@ -15,7 +15,7 @@ import numpy as np
 from hmp_desktop.solver import links
 from hmp_desktop.solver.jit import inner, kernel
 from hmp_desktop.solver.layout import COST, EXCESS, FIRM, UNPLANNED, WAITED, Array, Arrays
-from hmp_desktop.solver.links import U, whole
+from hmp_desktop.solver.links import U, int64
 
 BEST, UNSAVED, ACCEPTED, TALLIES = 4, 8, 9, 10
 """Places in Walk.tally. It begins with the rank, and that of the best plan follows."""
@@ -96,7 +96,7 @@ def _random_bits(seed: Array) -> Any:
 @inner
 def _below(bits: Any, count: int) -> int:
     """A random number, from the top 20 bits."""
-    return whole(((bits >> U(44)) * U(count)) >> U(20))
+    return int64(((bits >> U(44)) * U(count)) >> U(20))
 
 
 @inner
@@ -215,8 +215,8 @@ def _move_load(walk: Walk, cells: Cells, part: Part, sign: int) -> float:
         if _differ(walk.placed[U(visit)], walk.placed[U(visit + to_trial)]):
             for slot in range(U(walk.spans.shape[1])):
                 old, new = walk.spans[U(visit), slot], walk.spans[U(visit + to_trial), slot]
-                a, b, out = whole(old.begin), whole(old.end), -sign * old.size
-                c, d, into = whole(new.begin), whole(new.end), sign * new.size
+                a, b, out = int64(old.begin), int64(old.end), -sign * old.size
+                c, d, into = int64(new.begin), int64(new.end), sign * new.size
                 # Cells that both spans take are left alone.
                 if a < d and c < b and out + into == 0:
                     out, into = out if a < c else into, into if b < d else out
@@ -254,7 +254,7 @@ def _keep_if_best(walk: Walk) -> None:
             tally[BEST + part] = tally[part]
         for place in range(tally[UNSAVED]):
             visit = walk.unsaved[place]
-            walk.best[visit] = links.option_of(whole(walk.placed[visit].lane), whole(walk.placed[visit].day))
+            walk.best[visit] = links.option_of(int64(walk.placed[visit].lane), int64(walk.placed[visit].day))
             walk.is_unsaved[visit] = False
         tally[UNSAVED] = 0
 
@@ -270,11 +270,11 @@ def _try_wish(
     visit, lane, day = wish
     row, own = arrays.visits[U(visit)], walk.placed[U(visit)]
     first, stop, since = visit - row.earlier, visit + row.later + 1, visit
-    shift, goes_along = day - own.day, _below(bits << U(20), whole(3)) == 0
+    shift, goes_along = day - own.day, _below(bits << U(20), int64(3)) == 0
     if row.earlier and lane == UNPLANNED:
         since = first
-    elif row.earlier and (_below(bits << U(24), whole(3)) == 0 or day > own.end or day < own.start):
-        since = first + _below(bits << U(28), whole(row.earlier + 1)) * _bit(bits, 19)
+    elif row.earlier and (_below(bits << U(24), int64(3)) == 0 or day > own.end or day < own.start):
+        since = first + _below(bits << U(28), int64(row.earlier + 1)) * _bit(bits, 19)
     to_trial -= first
     weight, moves = 0, False
     for other in range(since, stop):
@@ -283,22 +283,22 @@ def _try_wish(
         if lane == UNPLANNED:
             place, wished = links.lane_and_day(known[U(other), U(day)])
         elif other != visit:
-            place, wished = whole(old.lane), old.day + (shift if other < visit or goes_along else 0)
+            place, wished = int64(old.lane), old.day + (shift if other < visit or goes_along else 0)
         before = walk.placed[U(other - 1 + to_trial if other > since else max(other - 1, 0))]
-        start, end = whole(old.start), whole(old.end)
+        start, end = int64(old.start), int64(old.end)
         if other > since:
             start, end = links.window_after(arrays, arrays.visits[U(other)], before)
         links.place_visit(arrays, arrays.visits[U(other)], before, start, end, place, wished, new)
         weight += new.weight - old.weight
         if _differ(old, new):
             spans, moves = walk.spans[U(other + to_trial)], True
-            links.write_spans(arrays, arrays.visits[U(other)], whole(new.lane), whole(new.day), spans)
+            links.write_spans(arrays, arrays.visits[U(other)], int64(new.lane), int64(new.day), spans)
     return (visit, since, stop, to_trial), float(weight), moves
 
 
 @inner
 def _any_option(row: Array, own: Array, lane: int, bits: Any) -> tuple[int, int]:
-    low, high = whole(row.first), whole(row.last)
+    low, high = int64(row.first), int64(row.last)
     if own.start <= own.end and (not row.earlier or _bit(bits, 21)):
         low, high = max(low, own.start), min(high, own.end)
     return lane, low + _below(bits, max(high - low, 0) + 1)
@@ -308,18 +308,18 @@ def _any_option(row: Array, own: Array, lane: int, bits: Any) -> tuple[int, int]
 def _wish_alone(arrays: Arrays, walk: Walk, visit: int, turn: int, known: Array, bits: Any) -> tuple[int, int]:
     """A lane and a day: near its own, its anchor, a known chain, about the same day at another workshop, or any."""
     row, own = arrays.visits[U(visit)], walk.placed[U(visit)]
-    lane, day = whole(own.lane), whole(own.day)
+    lane, day = int64(own.lane), int64(own.day)
     if turn < _SHIFTS:
-        size = 1 + min(_below(bits, whole(_LONGEST_SHIFT)), _below(bits << U(8), whole(_LONGEST_SHIFT)))
+        size = 1 + min(_below(bits, int64(_LONGEST_SHIFT)), _below(bits << U(8), int64(_LONGEST_SHIFT)))
         return lane, day + (size if _bit(bits, 16) else -size)
     if row.move_km and _bit(bits, 16):
-        day = whole(row.anchor_day)
+        day = int64(row.anchor_day)
         return links.lane_at(arrays, row, row.anchor_workshop, day, lane), day
     if known.shape[1] and _bit(bits, 17):
-        return whole(UNPLANNED), _below(bits, known.shape[1])
+        return int64(UNPLANNED), _below(bits, known.shape[1])
     other_lane = row.first_lane + _below(bits << U(20), row.end_lane - row.first_lane)
     if other_lane != lane and _bit(bits, 18):
-        return other_lane, day + _below(bits, whole(21)) - 10
+        return other_lane, day + _below(bits, int64(21)) - 10
     return _any_option(row, own, other_lane if _bit(bits, 20) else lane, bits)
 
 
@@ -329,9 +329,9 @@ def _wish_for_place(
 ) -> tuple[int, int]:
     """The other visit's delivery day or its return, and maybe its workshop."""
     own, wanted = walk.placed[U(visit)], walk.placed[U(other)]
-    lane, workshop = whole(own.lane), arrays.lanes[U(wanted.lane)].workshop
+    lane, workshop = int64(own.lane), arrays.lanes[U(wanted.lane)].workshop
     if swaps and arrays.lanes[U(lane)].workshop != workshop:
-        lane = links.lane_at(arrays, arrays.visits[U(visit)], workshop, whole(wanted.day), lane)
+        lane = links.lane_at(arrays, arrays.visits[U(visit)], workshop, int64(wanted.day), lane)
     return lane, wanted.day + by_return * (wanted.back - wanted.day - own.back + own.day)
 
 
@@ -362,7 +362,7 @@ def _try_move(
     arrays: Arrays, walk: Walk, cells: Cells, setting: Array, known: Array, visit: int, partner: int, turn: int
 ) -> None:
     bits, trial = _random_bits(walk.seed), len(arrays.visits)
-    one = other = (visit, visit, visit, whole(0))
+    one = other = (visit, visit, visit, int64(0))
     own, count = 0.0, 1 + (partner != visit)
     for side in range(count):
         mover = partner if side else visit
@@ -457,6 +457,6 @@ def metropolis(
         lane, day = _any_option(row, own, row.first_lane + _below(bits << U(20), row.end_lane - row.first_lane), bits)
         part, weight, moves = _try_wish(arrays, walk, (visit, lane, day), known, len(arrays.visits), bits)
         if moves:
-            rise = _make_if_accepted(walk, cells, (part, (visit, visit, visit, whole(0))), weight, temperature, bits)
+            rise = _make_if_accepted(walk, cells, (part, (visit, visit, visit, int64(0))), weight, temperature, bits)
             uphill, uphill_moves = uphill + max(rise, 0), uphill_moves + (rise > 0)
     return tried, uphill, uphill_moves

@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from hmp_desktop.domain.arrays import Floats, Ints
+from hmp_desktop.model.arrays import Floats, Ints
 from hmp_desktop.solver import moves
 from hmp_desktop.solver.search import PaperParameters
 from hmp_desktop.solver.table import Table

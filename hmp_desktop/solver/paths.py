@@ -15,7 +15,7 @@ import numpy as np
 from hmp_desktop.solver import links
 from hmp_desktop.solver.jit import inner, kernel
 from hmp_desktop.solver.layout import LEVEL_V, NO_CAP, NO_RESET, UNPLANNED, Array, Arrays
-from hmp_desktop.solver.links import U, whole
+from hmp_desktop.solver.links import U, int64
 
 NO_CHAIN = 1 << 60
 
@@ -74,7 +74,7 @@ def _option_cost(arrays: Arrays, pricing: Pricing, visit: Array, lane: Array, da
     parked, length = links.parked_days(visit, lane, day), links.lane_day(arrays, lane, day).back - day
     cost = pricing.km * lane.price_km + pricing.charges * links.charges(visit, lane, day)[1]
     for slot in range(U(len(shapes))):
-        begin, end = links.cells_of(shapes[slot], day, parked, length, whole(visit.follow_up_days))
+        begin, end = links.cells_of(shapes[slot], day, parked, length, int64(visit.follow_up_days))
         cost += shapes[slot].size * (sums[U(end)] - sums[U(begin)])
     return cost
 
@@ -109,7 +109,7 @@ def _least_between(arrays: Arrays, costs: Array, visit: Array, first: int, last:
 @inner
 def _least_after(arrays: Arrays, delivered: Array, visit: Array, back: int, per_km: int) -> int:
     """The least cost from this visit on, for a train that is back on this day with no km on its counters."""
-    start, end = links.window(arrays, visit, (back, whole(0), whole(NO_CAP), whole(NO_CAP)))
+    start, end = links.window(arrays, visit, (back, int64(0), int64(NO_CAP), int64(NO_CAP)))
     if not links.is_planned(arrays, visit, start, end):
         return 0
     cost = _least_between(arrays, delivered, visit, _soonest_start(arrays, visit, back, start, end), end)
@@ -139,8 +139,8 @@ def _look_ahead(arrays: Arrays, pricing: Pricing, scratch: Scratch, first: int) 
             least = NO_CHAIN
             for place in range(visit.first_lane, visit.end_lane):
                 lane = arrays.lanes[U(place)]
-                if _is_tried(pricing, place, day, whole(visit.last)) and _is_sound(arrays, lane, day):
-                    back = whole(links.lane_day(arrays, lane, day).back)
+                if _is_tried(pricing, place, day, int64(visit.last)) and _is_sound(arrays, lane, day):
+                    back = int64(links.lane_day(arrays, lane, day).back)
                     ahead = _cost_ahead(arrays, pricing, scratch, first + number, back)
                     least = min(least, _option_cost(arrays, pricing, visit, lane, day) + ahead)
             delivered[U(day - arrays.first_day)] = least - pricing.km * visit.units * links.pace_km(arrays, visit, day)
@@ -205,7 +205,7 @@ def _keep(pricing: Pricing, labels: Array, found: Found, train: int, label: int,
 @inner
 def _deliver(arrays: Arrays, pricing: Pricing, scratch: Scratch, at: int, count: int, most: int) -> int:
     """Go through the days of a visit, and add its labels after the first `count`. Gives the new count, or -1."""
-    visit, labels, transfer, open_count = arrays.visits[at], scratch.labels, whole(0), whole(0)
+    visit, labels, transfer, open_count = arrays.visits[at], scratch.labels, int64(0), int64(0)
     for place in range(visit.first_lane, visit.end_lane):
         transfer = max(transfer, arrays.lanes[place].transfer_days)
     for day in range(visit.first, visit.last + 1):
@@ -219,10 +219,10 @@ def _deliver(arrays: Arrays, pricing: Pricing, scratch: Scratch, at: int, count:
             continue
         for place in range(visit.first_lane, visit.end_lane):
             lane, siblings = arrays.lanes[U(place)], count
-            if not (_is_tried(pricing, place, day, whole(visit.last)) and _is_sound(arrays, lane, day)):
+            if not (_is_tried(pricing, place, day, int64(visit.last)) and _is_sound(arrays, lane, day)):
                 continue
             own = _option_cost(arrays, pricing, visit, lane, day) + pricing.km * visit.units * (visit.full_run - pace)
-            back = whole(links.lane_day(arrays, lane, day).back)
+            back = int64(links.lane_day(arrays, lane, day).back)
             ahead = _cost_ahead(arrays, pricing, scratch, at, back)
             for nth in range(open_count):
                 parent = labels[scratch.open[nth]]
@@ -255,13 +255,13 @@ def _deliver(arrays: Arrays, pricing: Pricing, scratch: Scratch, at: int, count:
 @inner
 def _first_labels(arrays: Arrays, pricing: Pricing, labels: Array, visit: Array) -> int:
     """One for each option that a search may give visit 1. Gives their count, or -1."""
-    start, end, count = whole(visit.start), whole(visit.end), whole(0)
-    concession = links.nearest(arrays, visit, start, end, whole(visit.first_lane), start)[2]
+    start, end, count = int64(visit.start), int64(visit.end), int64(0)
+    concession = links.nearest(arrays, visit, start, end, int64(visit.first_lane), start)[2]
     for place in range(visit.first_lane, visit.end_lane):
         lane = arrays.lanes[place]
         low, high = links.days_at(visit, lane, start, end, concession)
         if concession == links.CONCESSIONS:
-            low, high = whole(visit.first), whole(visit.last)
+            low, high = int64(visit.first), int64(visit.last)
         for day in range(low, high + 1):
             there = links.lane_day(arrays, lane, day)
             if _is_tried(pricing, place, day, high) and (there.worked_before == day or concession >= links.DAY_OFF):
@@ -272,7 +272,7 @@ def _first_labels(arrays: Arrays, pricing: Pricing, labels: Array, visit: Array)
                 charges = links.first_cost(arrays, visit, lane, day) - score + arrays.outside_km * outside
                 cost = _option_cost(arrays, pricing, visit, lane, day) + pricing.km * score + pricing.charges * charges
                 reset_iv, reset_v = links.resets_after(visit, km, visit.reset_iv, visit.reset_v)
-                counters = whole(there.back), km, reset_iv, reset_v
+                counters = int64(there.back), km, reset_iv, reset_v
                 _add(labels, count, cost, count, links.option_of(place, day), counters)
                 count += 1
     return count
@@ -306,7 +306,7 @@ def cheapest(
         first = train * found.options.shape[2]
         stop = first + arrays.visits[first].later + 1
         _look_ahead(arrays, pricing, scratch, first)
-        least, least_merged, since, chains = found.least[train], NO_CHAIN, 0, whole(0)
+        least, least_merged, since, chains = found.least[train], NO_CHAIN, 0, int64(0)
         count = _first_labels(arrays, pricing, labels, arrays.visits[first])
         for at in range(first + 1, stop + 1):
             visit = arrays.visits[min(at, stop - 1)]

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hmp_desktop.domain.arrays import NO_LIMIT, Bools, Floats, Ints, ranges
+from hmp_desktop.model.arrays import NO_LIMIT, Bools, Floats, Ints, ranges
 from hmp_desktop.solver.chains import Chains
 from hmp_desktop.solver.highs import Matrix, MatrixWriter, Rows
 from hmp_desktop.solver.layout import COST, EXCESS, FIRM, WAITED
@@ -90,7 +90,7 @@ def program_for(chains: Chains, most: Sequence[int], with_loads: bool = True) ->
     waits = chains.placed["outside"].sum(axis=1)
     costs = {WAITED: waits, COST: chains.costs}.get(part, np.zeros(len(chains), np.int64))
     least = chains.least(costs)
-    columns = writer.add_columns(costs - least[chains.owner], 1, whole=True)
+    columns = writer.add_columns(costs - least[chains.owner], 1, integer=True)
     writer.enter(writer.add_rows(np.ones(len(least)), equal=True)[chains.owner], columns, 1)
     if part > WAITED and waits.any():
         writer.enter(writer.add_rows([most[WAITED]]), columns, waits)
@@ -125,8 +125,8 @@ def _write_excess(writer: MatrixWriter, runs: CellRuns, most: Sequence[int]) -> 
     soft = np.flatnonzero((runs.firm_gap > 0) & (most_excess != 0))
     firm = np.flatnonzero((runs.firm_gap < _NEVER_FIRM) & (most_excess != 0) & (most_firm != 0))
     gaps = np.where(runs.firm_gap < _NEVER_FIRM, runs.firm_gap, np.inf)
-    soft_columns = writer.add_columns(runs.length[soft] * (part == EXCESS), gaps[soft], whole=True)
-    firm_columns = writer.add_columns(runs.length[firm] * (part <= EXCESS), np.inf, whole=True)
+    soft_columns = writer.add_columns(runs.length[soft] * (part == EXCESS), gaps[soft], integer=True)
+    firm_columns = writer.add_columns(runs.length[firm] * (part <= EXCESS), np.inf, integer=True)
     excess = ExcessColumns(np.append(soft, firm), np.append(soft_columns, firm_columns))
     if most_excess:
         writer.enter(writer.add_rows([most_excess]), excess.column, runs.length[excess.run])
@@ -166,7 +166,7 @@ def _write_load_changes(
     runs = np.flatnonzero(wanted)
     row = np.zeros(len(wanted), np.int64)
     row[runs] = writer.add_rows(np.zeros(len(runs)), equal=True)
-    within_room = writer.add_columns(np.zeros(len(runs)), room[runs], whole=False)
+    within_room = writer.add_columns(np.zeros(len(runs)), room[runs], integer=False)
     has_one_before = np.append(np.diff(limit, prepend=-1) == 0, False)
 
     def enter(spans: Uses) -> None:

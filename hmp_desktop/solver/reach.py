@@ -4,12 +4,12 @@ import math
 from functools import lru_cache
 from typing import NamedTuple
 
-from hmp_desktop.domain.arrays import NO_LIMIT
-from hmp_desktop.domain.model import Model
-from hmp_desktop.domain.odometer import exact, whole_km
-from hmp_desktop.domain.project import Rule, name_key
-from hmp_desktop.domain.trains import Train
-from hmp_desktop.domain.visits import Choice, Plan, Visit
+from hmp_desktop.model.arrays import NO_LIMIT
+from hmp_desktop.model.model import Model
+from hmp_desktop.model.odometer import exact, whole_km
+from hmp_desktop.model.trains import Train
+from hmp_desktop.model.visits import Choice, Plan, Visit
+from hmp_desktop.project.rows import Rule, name_key
 from hmp_desktop.solver.lanes import Lanes
 from hmp_desktop.solver.layout import LEVEL_IV, LEVEL_V, NO_CAP, NO_RESET, QUEUE_DAYS
 

@@ -6,9 +6,9 @@ from dataclasses import dataclass, field
 from numbers import Integral
 from typing import Literal, NamedTuple, get_args
 
-from hmp_desktop.domain.arrays import Floats, Ints
-from hmp_desktop.domain.evaluate import Evaluation
-from hmp_desktop.domain.visits import Choice, Plan, VisitId
+from hmp_desktop.model.arrays import Floats, Ints
+from hmp_desktop.model.evaluate import Evaluation
+from hmp_desktop.model.visits import Choice, Plan, VisitId
 
 Method = Literal["auto", "anneal", "paper", "exact"]
 METHODS: tuple[Method, ...] = get_args(Method)

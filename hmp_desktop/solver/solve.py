@@ -3,9 +3,9 @@
 import time
 from dataclasses import replace
 
-from hmp_desktop.domain.evaluate import evaluate
-from hmp_desktop.domain.model import Model
-from hmp_desktop.domain.visits import Plan
+from hmp_desktop.model.evaluate import evaluate
+from hmp_desktop.model.model import Model
+from hmp_desktop.model.visits import Plan
 from hmp_desktop.solver.kernels import warm_up
 from hmp_desktop.solver.search import MovePenalty, OnProgress, Restriction, Result, SearchParameters, ShouldStop
 

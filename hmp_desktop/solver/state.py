@@ -10,10 +10,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hmp_desktop.domain.arrays import Floats, Ints
-from hmp_desktop.domain.evaluate import Rank, evaluate
-from hmp_desktop.domain.trains import Train
-from hmp_desktop.domain.visits import Choice, Plan, VisitId
+from hmp_desktop.model.arrays import Floats, Ints
+from hmp_desktop.model.evaluate import Rank, evaluate
+from hmp_desktop.model.trains import Train
+from hmp_desktop.model.visits import Choice, Plan, VisitId
 from hmp_desktop.solver.layout import EXCESS
 from hmp_desktop.solver.search import Progress, Result, SearchParameters
 from hmp_desktop.solver.table import Table

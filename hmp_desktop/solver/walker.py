@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hmp_desktop.domain.arrays import NO_LIMIT, Floats, Ints
-from hmp_desktop.domain.evaluate import Rank
+from hmp_desktop.model.arrays import NO_LIMIT, Floats, Ints
+from hmp_desktop.model.evaluate import Rank
 from hmp_desktop.solver import moves
 from hmp_desktop.solver.layout import PLACED, SPAN, UNPLANNED
 from hmp_desktop.solver.table import Table, options_of

@@ -1,13 +1,31 @@
-"""The window's layout: tables on the left, the timeline or another view in the centre, four panels below it."""
+"""The window's layout: tables on the left, the timeline or another view in the centre, four panels below it.
 
-from PySide6.QtCore import QByteArray, QSettings, Qt, Signal
-from PySide6.QtWidgets import QScrollArea, QSplitter, QStackedWidget, QTabBar, QTabWidget, QWidget
+On a small screen, tabs close up before they scroll, and those under the timeline fold away. A panel's first section
+is always there; others come with a task and go after it.
+"""
+
+from functools import partial
+
+from PySide6.QtCore import QByteArray, QEvent, QSettings, QSize, Qt, Signal
+from PySide6.QtWidgets import (
+    QScrollArea,
+    QSizePolicy,
+    QSplitter,
+    QStackedWidget,
+    QTabBar,
+    QTabWidget,
+    QToolButton,
+    QVBoxLayout,
+    QWidget,
+)
 
 from hmp_desktop.base.text import _
 from hmp_desktop.ui.context import Area
-from hmp_desktop.ui.controls import named
-from hmp_desktop.ui.sections import Sections
-from hmp_desktop.ui.tabs import Drawer, Tabs
+from hmp_desktop.ui.controls import named, plain_action
+from hmp_desktop.ui.icons import icon
+
+_LEAST_PADDING, _LEAST_HEIGHT, _ANY_HEIGHT = 8, 120, 16_777_215
+
 
 _TABLES_SHARE, _PANELS_SHARE = 0.36, 0.27
 _WIDTH_FOR_A_TRAINS_DATES = 436
@@ -17,6 +35,119 @@ _VIEW_TABS_STYLE = """
 QTabBar::tab { padding: 4px 12px; border: 1px solid palette(mid); background: palette(base); color: palette(text); }
 QTabBar::tab:selected { background: palette(highlight); color: palette(highlighted-text); }
 """
+
+
+class _TightBar(QTabBar):
+    def minimumTabSizeHint(self, index: int) -> QSize:
+        width = self.fontMetrics().horizontalAdvance(self.tabText(index)) + _LEAST_PADDING
+        return QSize(width, self.tabSizeHint(index).height())
+
+
+class Tabs(QTabWidget):
+    def __init__(self, name: str) -> None:
+        super().__init__()
+        self.setTabBar(_TightBar())
+        self.setDocumentMode(True)
+        self.tabBar().setExpanding(False)
+        self.tabBar().setAccessibleName(name)
+
+
+class Drawer(QWidget):
+    """The notices and the panels. A notice takes its room from the panels, so that no row moves under the pointer."""
+
+    toggled = Signal()
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.tabs, self.button, self.folded = Tabs(_("Panels")), QToolButton(autoRaise=True), False
+        self.tabs.setCornerWidget(self.button, Qt.Corner.TopRightCorner)
+        self.tabs.setMinimumWidth(360)
+        self._parts = QVBoxLayout(self)
+        self._parts.setContentsMargins(0, 0, 0, 0)
+        self._parts.setSpacing(0)
+        self._parts.addWidget(self.tabs, 1)
+        self.button.clicked.connect(self.toggled)
+        self.tabs.tabBarClicked.connect(self._unfold)
+        self.tabs.currentChanged.connect(self._unfold)
+        self.fold(False)
+
+    def add_notice(self, notice: QWidget) -> None:
+        self._parts.insertWidget(0, notice)
+
+    def fold(self, folded: bool) -> None:
+        """Folded, only the tabs show, and with them the count of problems."""
+        self.folded, bar = folded, self.tabs.tabBar().sizeHint().height()
+        if pages := self.tabs.findChild(QStackedWidget, options=Qt.FindChildOption.FindDirectChildrenOnly):
+            pages.setHidden(folded)
+        self.tabs.setMinimumHeight(bar if folded else _LEAST_HEIGHT)
+        self.tabs.setMaximumHeight(bar if folded else _ANY_HEIGHT)
+        name = _("Show the Panels") if folded else _("Hide the Panels")
+        self.button.setIcon(icon("unfold" if folded else "fold"))
+        self.button.setAccessibleName(name)
+        self.button.setToolTip(f"{name} (Ctrl+3)")
+        self._fit()
+
+    def event(self, event: QEvent) -> bool:
+        if event.type() in (QEvent.Type.LayoutRequest, QEvent.Type.Resize):
+            self._fit()
+        return super().event(event)
+
+    def _fit(self) -> None:
+        least = max(self._parts.minimumSize().height(), self._parts.heightForWidth(self.width()) * self.folded)
+        self.setMinimumHeight(least)
+        self.setMaximumHeight(least if self.folded else _ANY_HEIGHT)
+
+    def _unfold(self) -> None:
+        if self.folded:
+            self.toggled.emit()
+
+
+class Sections(QWidget):
+    """The sections are stacked, and one is open at a time, since the panel is low. A lone section has no heading."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._headings: dict[QWidget, QToolButton] = {}
+        self._present: list[QWidget] = []
+        """In the order in which they were opened: the last is open."""
+        self._column = QVBoxLayout(self)
+        self._column.setContentsMargins(0, 0, 0, 0)
+        self._column.setSpacing(0)
+
+    def add(self, title: str, section: QWidget) -> None:
+        heading = self._headings[section] = QToolButton(autoRaise=True)
+        heading.setText(plain_action(title))
+        heading.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+        heading.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Fixed)
+        heading.setFixedHeight(self.fontMetrics().height() + 4)
+        heading.clicked.connect(partial(self._toggle, section))
+        self._column.addWidget(heading)
+        self._column.addWidget(section, 1)
+        if not self._present:
+            self._present.append(section)
+        self._arrange()
+
+    def holds(self, section: QWidget) -> bool:
+        return section in self._headings
+
+    def open(self, section: QWidget) -> None:
+        self._present = [*(each for each in self._present if each is not section), section]
+        self._arrange()
+
+    def put_away(self, section: QWidget) -> None:
+        if section in self._present and section is not next(iter(self._headings)):
+            self._present.remove(section)
+            self._arrange()
+
+    def _toggle(self, section: QWidget) -> None:
+        self.open(self._present[-2] if section is self._present[-1] else section)
+
+    def _arrange(self) -> None:
+        for section, heading in self._headings.items():
+            is_open = section is self._present[-1]
+            heading.setVisible(section in self._present and len(self._present) > 1)
+            heading.setArrowType(Qt.ArrowType.DownArrow if is_open else Qt.ArrowType.RightArrow)
+            section.setVisible(is_open)
 
 
 class Workspace(QSplitter):

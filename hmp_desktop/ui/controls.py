@@ -1,16 +1,38 @@
-"""Small controls that several features use."""
+"""Small controls that several features use.
 
+Qt guesses whether a string is HTML. The plain ones keep a train named <b>x from turning bold.
+"""
+
+import html
 from collections.abc import Callable
 from datetime import date
 from typing import TypeVar
 
-from PySide6.QtCore import QDate
+from PySide6.QtCore import QDate, Qt
 from PySide6.QtGui import QKeyEvent
-from PySide6.QtWidgets import QDateEdit, QPushButton, QWidget
+from PySide6.QtWidgets import QDateEdit, QLabel, QPushButton, QWidget
 
-from hmp_desktop.domain import sizes
+from hmp_desktop.project import sizes
 
 Control = TypeVar("Control", bound=QWidget)
+
+
+def plain_label(text: str = "", wrap: bool = False) -> QLabel:
+    label = QLabel()
+    label.setTextFormat(Qt.TextFormat.PlainText)
+    label.setWordWrap(wrap)
+    label.setText(text)
+    return label
+
+
+def plain_tip(text: str) -> str:
+    """A tooltip that shows exactly this text."""
+    return f"<p style='white-space:pre-wrap'>{html.escape(text)}</p>" if text else ""
+
+
+def plain_action(text: str) -> str:
+    """For a menu entry, button or tab, where & would mark a shortcut."""
+    return text.replace("&", "&&")
 
 
 def named(control: Control, name: str) -> Control:

@@ -7,8 +7,8 @@ from pathlib import Path
 
 from hmp_desktop.base.files import SaveError
 from hmp_desktop.base.text import _, speaking
-from hmp_desktop.domain.problems import BadInput
 from hmp_desktop.drawing.pdf.output import write_pdf
+from hmp_desktop.project.problems import BadInput
 from hmp_desktop.report.content import Cancelled, Meter, Order
 from hmp_desktop.report.files import TABLE_SUFFIXES, export, write_table
 from hmp_desktop.report.form import title_of

@@ -1,7 +1,11 @@
-"""Assembly of the window. It shows with the welcome page alone; the features move in just after."""
+"""Assembly of the window. It shows with the welcome page alone, and the features are installed just after.
 
-from collections.abc import Generator
+Each feature has install(context), and is imported only then.
+"""
+
+from collections.abc import Generator, Iterator
 from functools import partial
+from importlib import import_module
 from pathlib import Path
 from typing import ClassVar
 
@@ -17,7 +21,6 @@ from hmp_desktop.ui.actions import Actions
 from hmp_desktop.ui.areas import Workspace
 from hmp_desktop.ui.ask import Ask
 from hmp_desktop.ui.context import AppContext
-from hmp_desktop.ui.features import installing
 from hmp_desktop.ui.icons import icon
 from hmp_desktop.ui.shell.commands import ShellCommands
 from hmp_desktop.ui.shell.input_after_edits import InputAfterEdits
@@ -26,6 +29,19 @@ from hmp_desktop.ui.shell.opening import Opening, Recent
 from hmp_desktop.ui.shell.saving import OutsideChange, Saving, project_name
 from hmp_desktop.ui.shell.status import Status
 from hmp_desktop.ui.shell.welcome import Welcome
+
+_FEATURES = (
+    "editors",
+    "timeline",
+    "years",
+    "solving",
+    "problems",
+    "inspector",
+    "advice",
+    "importing",
+    "updating",
+    "exporting",
+)
 
 
 class MainWindow(QMainWindow):
@@ -50,7 +66,7 @@ class MainWindow(QMainWindow):
         self._pages = QStackedWidget()
         self._pages.addWidget(self.welcome)
         self.setCentralWidget(self._pages)
-        self._furnishing = self._furnishing_steps()
+        self._installation = self._installation_steps()
         self._handed_over = False
 
         toolbar.setMovable(False)
@@ -68,26 +84,26 @@ class MainWindow(QMainWindow):
         geometry = settings.value("layout/window")
         if not (isinstance(geometry, QByteArray) and self.restoreGeometry(geometry)):
             self.resize(QSize(1500, 900).boundedTo(self.screen().availableSize() - QSize(0, 30)))
-        document.opening.connect(self.furnish)
+        document.opening.connect(self.install_features)
         document.opened.connect(self._show_workspace)
         document.file_changed.connect(self._show_title)
         self.recovery.failed.connect(self._warn_of_no_copy)
         self._show_title()
 
-    def furnish(self) -> None:
+    def install_features(self) -> None:
         """Install whatever features are not in yet."""
-        for _step in self._furnishing:
+        for _step in self._installation:
             pass
 
-    def furnish_gradually(self) -> None:
-        if next(self._furnishing, None):
-            QTimer.singleShot(0, self, self.furnish_gradually)
+    def install_features_gradually(self) -> None:
+        if next(self._installation, None):
+            QTimer.singleShot(0, self, self.install_features_gradually)
 
     def open_file(self, path: Path) -> None:
         # The features take a moment to load, and the welcome page alone would look as if the file had been ignored.
         self.context.say(_("Opening {name}", name=path.name))
         self.statusBar().repaint()
-        self.furnish()
+        self.install_features()
         self.statusBar().clearMessage()
         self.opening.open(path)
 
@@ -106,7 +122,7 @@ class MainWindow(QMainWindow):
         self._remember_layout()
         Look.shared().apply_language(code)
         successor = MainWindow()
-        successor.furnish()
+        successor.install_features()
         successor.show()
         if self.context.document.is_open:
             successor.context.document.take_over(self.context.document)
@@ -118,7 +134,7 @@ class MainWindow(QMainWindow):
     def closeEvent(self, event: QCloseEvent) -> None:
         if not self._handed_over and not (self._may_cancel_exports() and self.context.may_leave()):
             return event.ignore()
-        self._furnishing.close()
+        self._installation.close()
         self._remember_layout()
         self.hide()
         self.context.jobs.shut_down()
@@ -159,7 +175,7 @@ class MainWindow(QMainWindow):
         three = partial(opening.example, "paper-three-trains")
         add("paper-example", "help/examples", _("Open the Paper's Three Trains"), three, needs="idle")
 
-    def _furnishing_steps(self) -> Generator[str, None, None]:
+    def _installation_steps(self) -> Generator[str, None, None]:
         yield from installing(self.context)
         self.context.toolbar.addSeparator()
         self.context.toolbar.addActions(
@@ -175,7 +191,7 @@ class MainWindow(QMainWindow):
             )
 
     def _run(self, key: str) -> None:
-        self.furnish()
+        self.install_features()
         self.context.action(key).trigger()
 
     def _show_workspace(self) -> None:
@@ -202,3 +218,10 @@ class MainWindow(QMainWindow):
 
 def _file_in(data: QMimeData) -> Path | None:
     return next((Path(url.toLocalFile()) for url in data.urls() if url.isLocalFile()), None)
+
+
+def installing(context: AppContext) -> Iterator[str]:
+    """Installs one feature at each step, so that the window can answer in between."""
+    for name in _FEATURES:
+        import_module(f"hmp_desktop.ui.{name}").install(context)
+        yield name

@@ -8,8 +8,8 @@ from PySide6.QtWidgets import QHBoxLayout, QPushButton, QToolButton, QWidget
 
 from hmp_desktop.base.text import _
 from hmp_desktop.drawing.theme import current_theme
+from hmp_desktop.ui.controls import plain_label
 from hmp_desktop.ui.icons import icon
-from hmp_desktop.ui.plain import plain_label
 
 Command = tuple[str, Callable[[], object]]
 

@@ -3,9 +3,9 @@
 from datetime import date
 
 from hmp_desktop.base.text import _, listing
-from hmp_desktop.domain import edits
-from hmp_desktop.domain.project import Project, Version
-from hmp_desktop.domain.rolling import versions
+from hmp_desktop.project import edits
+from hmp_desktop.project.rows import Project, Version
+from hmp_desktop.record import versions
 from hmp_desktop.ui.context import AppContext
 from hmp_desktop.workbook.versions import too_many
 

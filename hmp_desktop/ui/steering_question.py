@@ -3,8 +3,8 @@
 from decimal import Decimal
 
 from hmp_desktop.base.text import _
-from hmp_desktop.domain.edits import set_settings
-from hmp_desktop.domain.project import Project
+from hmp_desktop.project.edits import set_settings
+from hmp_desktop.project.rows import Project
 from hmp_desktop.ui.ask import Ask
 
 _SHARES = {"steer-a-little": Decimal("0.1"), "steer": Decimal("0.25")}

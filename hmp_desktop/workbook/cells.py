@@ -1,4 +1,7 @@
-"""Strict parsers from a cell, or typed text, to a value. A blank gives None, "", () or False; never a guess."""
+"""Strict parsers from a cell, or typed text, to a value. A blank gives None, "", () or False; never a guess.
+
+Rows, columns and weekdays count from 0, and Monday is 0.
+"""
 
 import math
 import re
@@ -6,11 +9,18 @@ import unicodedata
 from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
 from decimal import Context, Decimal
-from functools import lru_cache
+from functools import cache, lru_cache
 
 from hmp_desktop.base.text import Message
-from hmp_desktop.domain.project import Number
-from hmp_desktop.domain.sizes import FIRST_YEAR, LAST_YEAR
+from hmp_desktop.project.rows import Number
+from hmp_desktop.project.sizes import FIRST_YEAR, LAST_YEAR
+
+_ENGLISH = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
+_CHINESE = "一二三四五六日"
+_WEEKEND = ("weekend", "weekends", "周末", "双休", "双休日")
+_WEEK = re.compile("星期|礼拜|每?[周週]")
+_RANGE = re.compile(r"\.?\s*(?:[-–—~至到]|\bto\b)\s*")
+_SEPARATOR = re.compile(r"[\s,、;/&+.。和及]+|\band\b")
 
 
 @dataclass(frozen=True, slots=True)
@@ -296,3 +306,56 @@ def parse_yes(cell: Cell) -> bool:
     if word not in _YES and word not in _NO:
         raise CellError(Message("Write yes or no, or leave this blank."))
     return word in _YES
+
+
+@cache
+def column_letters(column: int) -> str:
+    before, last = divmod(column, 26)
+    return (column_letters(before - 1) if before else "") + chr(ord("A") + last)
+
+
+@cache
+def column_number(letters: str | bytes) -> int:
+    number = 0
+    for code in letters.encode() if isinstance(letters, str) else letters:
+        number = number * 26 + code - ord("A") + 1
+    return number - 1
+
+
+def address(row: int, column: int) -> str:
+    return f"{column_letters(column)}{row + 1}"
+
+
+def parse_weekdays(cell: Cell) -> tuple[int, ...]:
+    """Sat, Sun; Fri-Sun; 周六、周日; 星期天. Numbers are refused: people count the week from different days."""
+    text = unicodedata.normalize("NFKC", parse_text(cell)).lower()
+    days: set[int] = set()
+    for part in filter(None, _SEPARATOR.split(_RANGE.sub("-", text))):
+        if "-" in part:
+            start, _dash, end = part.partition("-")
+            before, after = _days_named(start), _days_named(end)
+            length = (after[0] - before[-1]) % 7
+            days.update(before, after, ((before[-1] + step) % 7 for step in range(length)))
+        else:
+            days.update(_days_named(part))
+    return tuple(sorted(days))
+
+
+def _days_named(word: str) -> list[int]:
+    if word in _WEEKEND:
+        return [5, 6]
+    for day, name in enumerate(_ENGLISH):
+        if len(word) >= 3 and f"{name}s".startswith(word):
+            return [day]
+    signs = _WEEK.sub("", word).replace("天", "日")
+    # 一天 and 三日 are lengths of time.
+    is_length = re.fullmatch("[一二三四五][天日]|六天", word)
+    if signs and not is_length and all(sign in _CHINESE for sign in signs):
+        return [_CHINESE.index(sign) for sign in signs]
+    raise CellError(Message("These are not weekdays. Write their names, like Sat, Sun."))
+
+
+def format_weekdays(days: tuple[int, ...], language: str) -> str:
+    if language == "zh":
+        return "、".join(f"周{_CHINESE[day]}" for day in days)
+    return ", ".join(_ENGLISH[day][:3].title() for day in days)

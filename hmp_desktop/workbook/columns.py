@@ -8,8 +8,8 @@ from functools import cached_property, partial
 from typing import Any, Literal
 
 from hmp_desktop.base.text import N_, Message, language, listing, translate
-from hmp_desktop.domain.project import Row, Table, name_key
-from hmp_desktop.workbook import cells, weekdays
+from hmp_desktop.project.rows import Row, Table, name_key
+from hmp_desktop.workbook import cells
 from hmp_desktop.workbook.cells import Cell, CellError
 
 Kind = Literal[
@@ -25,7 +25,7 @@ _PARSERS: dict[Kind, Callable[..., Any]] = {
     "share": cells.parse_share,
     "date": cells.parse_date,
     "month": cells.parse_month,
-    "weekdays": weekdays.parse_weekdays,
+    "weekdays": cells.parse_weekdays,
     "yes": cells.parse_yes,
     "list": cells.parse_list,
     "levels": cells.parse_levels,
@@ -116,7 +116,7 @@ class Column:
         if self.kind == "month":
             return f"{value:%Y-%m}"
         if self.kind == "weekdays":
-            return weekdays.format_weekdays(value, _in_language("en", "zh", language))
+            return cells.format_weekdays(value, _in_language("en", "zh", language))
         if self.kind == "share":
             return cells.as_text(Decimal(value) * 100) + "%"
         if self.kind == "choice":

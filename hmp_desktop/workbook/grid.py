@@ -14,15 +14,16 @@ from python_calamine import CalamineWorkbook, PasswordError, SheetTypeEnum, Shee
 
 from hmp_desktop.base import child
 from hmp_desktop.base.text import Message
-from hmp_desktop.domain.problems import BadInput
-from hmp_desktop.domain.project import Kept
-from hmp_desktop.workbook import delimited, limits
+from hmp_desktop.project.problems import BadInput
+from hmp_desktop.project.rows import Kept
+from hmp_desktop.workbook import size_checks
 from hmp_desktop.workbook.cells import Cell, ErrorCell, as_text
-from hmp_desktop.workbook.scan.findings import Scan, SheetScan
-from hmp_desktop.workbook.scan.ods import scan_ods
-from hmp_desktop.workbook.scan.xlsx import WORKBOOK, Package, scan_xlsx, sheet_names
-from hmp_desktop.workbook.scan.xlsx_styles import GENERAL
-from hmp_desktop.workbook.web.xml_spreadsheet import read_xml_spreadsheet
+from hmp_desktop.workbook.readers import delimited
+from hmp_desktop.workbook.readers.findings import Scan, SheetScan
+from hmp_desktop.workbook.readers.ods import scan_ods
+from hmp_desktop.workbook.readers.xlsx import WORKBOOK, Package, scan_xlsx, sheet_names
+from hmp_desktop.workbook.readers.xlsx_styles import GENERAL
+from hmp_desktop.workbook.readers.xml_spreadsheet import read_xml_spreadsheet
 
 FileKind = Literal["xlsx", "xls", "ods", "csv", "html", "xml"]
 
@@ -120,36 +121,36 @@ def read_sheet_names(path: str | Path) -> list[str]:
 def _open_package(data: bytes) -> Package:
     archive = ZipFile(io.BytesIO(data))
     # Reading a part stops at its declared size, and the scan reads the large ones before calamine does.
-    limits.check_unpacked(sum(part.file_size for part in archive.infolist()), len(data))
+    size_checks.check_unpacked(sum(part.file_size for part in archive.infolist()), len(data))
     return Package(archive)
 
 
 def _read_bytes(path: Path) -> bytes:
     try:
         if path.exists() and not path.is_file():
-            raise limits.refusal("no-file", Message("This is a folder or a device, not a file."))
-        limits.check_file(path.stat().st_size)
+            raise size_checks.refusal("no-file", Message("This is a folder or a device, not a file."))
+        size_checks.check_file(path.stat().st_size)
         return path.read_bytes()
     except (FileNotFoundError, NotADirectoryError, ValueError):
-        raise limits.refusal("no-file", Message("There is no such file.")) from None
+        raise size_checks.refusal("no-file", Message("There is no such file.")) from None
     except OSError as error:
         cause = Message("The file cannot be opened. The system reports: {error}", error=error.strerror)
-        raise limits.refusal("no-file", cause) from None
+        raise size_checks.refusal("no-file", cause) from None
 
 
 def _read_text(data: bytes, name: str) -> Grid:
     if data.startswith(b"%PDF"):
         cause = Message("This is a PDF file, not a spreadsheet. Ask for the table as .xlsx.")
-        raise limits.refusal("not-a-spreadsheet", cause)
+        raise size_checks.refusal("not-a-spreadsheet", cause)
     if _EXCEL_2_TO_4.match(data):
         cause = Message("This file has the format of Excel 4 or older. Open it in Excel and save it as .xlsx.")
-        raise limits.refusal("not-a-spreadsheet", cause)
+        raise size_checks.refusal("not-a-spreadsheet", cause)
     text = delimited.decode(data)
     if text is None:
         cause = Message("This is not a spreadsheet. The program reads .xlsx, .xls, .ods and CSV files.")
-        raise limits.refusal("not-a-spreadsheet", cause)
+        raise size_checks.refusal("not-a-spreadsheet", cause)
     if not text.strip():
-        raise limits.refusal("not-a-spreadsheet", Message("The file is empty."))
+        raise size_checks.refusal("not-a-spreadsheet", Message("The file is empty."))
     if _WEB_ARCHIVE.match(text) or _MARKUP.match(text):
         return _read_markup(data, text, name)
     return Grid((_sheet(name, delimited.read_rows(text), SheetScan()),), "csv")
@@ -157,7 +158,7 @@ def _read_text(data: bytes, name: str) -> Grid:
 
 def _read_markup(data: bytes, text: str, name: str) -> Grid:
     # Imported here, so that lxml does not slow the start.
-    from hmp_desktop.workbook.web.html_tables import pages_of_archive, read_html
+    from hmp_desktop.workbook.readers.html_tables import pages_of_archive, read_html
 
     if _WEB_ARCHIVE.match(text):
         text = pages_of_archive(data)
@@ -165,7 +166,7 @@ def _read_markup(data: bytes, text: str, name: str) -> Grid:
     try:
         built = read_xml_spreadsheet(text) if kind == "xml" else [read_html(text, name)]
     except (ValueError, ParseError) as error:
-        raise limits.refusal("damaged", _DAMAGED) from error
+        raise size_checks.refusal("damaged", _DAMAGED) from error
     return Grid(tuple(_sheet(each.name, each.rows, each.scan) for each in built), kind)
 
 
@@ -185,13 +186,13 @@ def _read_spreadsheet(data: bytes, most_rows: Mapping[str, int]) -> Grid:
     except (BadInput, KeyboardInterrupt, SystemExit):
         raise
     except PasswordError:
-        raise limits.password_refusal() from None
+        raise size_checks.password_refusal() from None
     except (MemoryError, child.Interrupted):
-        raise limits.refusal("too-large", Message("The file is too large to open on this computer.")) from None
+        raise size_checks.refusal("too-large", Message("The file is too large to open on this computer.")) from None
     except BaseException as error:  # Damage shows as any error at all, and a panic in calamine is no Exception.
-        raise limits.refusal("damaged", _DAMAGED) from error
+        raise size_checks.refusal("damaged", _DAMAGED) from error
     cause = Message("This is an archive or another kind of document. Save the table as .xlsx in Excel.")
-    raise limits.refusal("not-a-spreadsheet", cause)
+    raise size_checks.refusal("not-a-spreadsheet", cause)
 
 
 def _read_in_child(data: bytes, kind: FileKind) -> Grid:
@@ -214,7 +215,7 @@ def _read_in_child(data: bytes, kind: FileKind) -> Grid:
 def _send_rows(data: bytes, kind: FileKind) -> Grid:
     """Runs in the child. The rows go ahead in batches, since unpacking them at once would stall the window."""
     if kind == "xls":
-        from hmp_desktop.workbook.scan.xls import scan_xls
+        from hmp_desktop.workbook.readers.xls import scan_xls
 
         scan = scan_xls(data)
     else:
@@ -260,7 +261,9 @@ def _sheet(name: str, rows: list[list[Cell]], scan: SheetScan) -> GridSheet:
         for top, left, bottom, right in scan.merged
         if top <= min(bottom, height - 1) and left <= min(right, width - 1)
     )
-    limits.check_cell_count(name, sum((bottom + 1 - top) * (right + 1 - left) for top, left, bottom, right in merged))
+    size_checks.check_cell_count(
+        name, sum((bottom + 1 - top) * (right + 1 - left) for top, left, bottom, right in merged)
+    )
     for top, left, bottom, right in merged:
         for cells in rows[top : bottom + 1]:
             cells[left : right + 1] = [rows[top][left]] * (right + 1 - left)

@@ -9,10 +9,10 @@ from unicodedata import east_asian_width
 from xlsxwriter.format import Format
 from xlsxwriter.worksheet import Worksheet
 
-from hmp_desktop.domain.project import Project
+from hmp_desktop.project.rows import Project
 from hmp_desktop.workbook import looks
 from hmp_desktop.workbook.columns import Column
-from hmp_desktop.workbook.scan.xlsx_styles import GENERAL
+from hmp_desktop.workbook.readers.xlsx_styles import GENERAL
 from hmp_desktop.workbook.xlsx import xml_safe
 
 HEADING_HEIGHT = 33

@@ -5,10 +5,10 @@ from dataclasses import replace
 from difflib import get_close_matches
 
 from hmp_desktop.base.text import Message
-from hmp_desktop.domain.problems import Problem
-from hmp_desktop.domain.project import Table
+from hmp_desktop.project.problems import Problem
+from hmp_desktop.project.rows import Table
 from hmp_desktop.workbook import schema
-from hmp_desktop.workbook.addresses import address
+from hmp_desktop.workbook.cells import address
 from hmp_desktop.workbook.columns import heading_key
 from hmp_desktop.workbook.read_table import LoadedSheet
 

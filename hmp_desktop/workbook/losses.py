@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 
 from hmp_desktop.base.text import N_, Message, listing, translate
-from hmp_desktop.workbook.addresses import address
+from hmp_desktop.workbook.cells import address
 
 FORMULAS = N_("Formulas (their values are kept)")
 COLOURS = N_("Cell and text colours")

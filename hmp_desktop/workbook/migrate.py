@@ -11,16 +11,23 @@ from collections.abc import Callable, Iterator
 from operator import attrgetter
 
 from hmp_desktop.base.text import Message, listing
-from hmp_desktop.domain.problems import BadInput, Problem
-from hmp_desktop.domain.project import Period, Project, Table, name_key
-from hmp_desktop.domain.validate import REQUIRED, row_problems
+from hmp_desktop.model.validate import REQUIRED, row_problems
+from hmp_desktop.project.problems import BadInput, Problem
+from hmp_desktop.project.rows import Period, Project, Table, name_key
 from hmp_desktop.workbook import schema
 from hmp_desktop.workbook.columns import Sheet
 from hmp_desktop.workbook.grid import GridSheet
 from hmp_desktop.workbook.headings import has_headings
 from hmp_desktop.workbook.locate import locate
-from hmp_desktop.workbook.read_settings import read_settings, stated_format
-from hmp_desktop.workbook.read_table import LoadedSheet, Tables, language_of, project_of, read_table
+from hmp_desktop.workbook.read_table import (
+    LoadedSheet,
+    Tables,
+    language_of,
+    project_of,
+    read_settings,
+    read_table,
+    stated_format,
+)
 
 _SHEETS_OF_FORMAT_2: tuple[Table, ...] = ("workshops", "services", "later_visits", "readings", "km_targets")
 _COLUMNS_OF_FORMAT_2: dict[Table, tuple[str, ...]] = {

@@ -7,18 +7,17 @@ from pathlib import Path
 from typing import cast
 
 from hmp_desktop.base.text import LANGUAGES, Message
-from hmp_desktop.domain import sizes
-from hmp_desktop.domain.problems import BadInput, Problem
-from hmp_desktop.domain.project import KeptSheet, Project, Version, name_key
-from hmp_desktop.workbook import limits, migrate, schema, versions
+from hmp_desktop.project import sizes
+from hmp_desktop.project.problems import BadInput, Problem
+from hmp_desktop.project.rows import KeptSheet, Project, Version, name_key
+from hmp_desktop.workbook import migrate, schema, size_checks, versions
 from hmp_desktop.workbook.cells import is_blank
 from hmp_desktop.workbook.columns import Sheet
 from hmp_desktop.workbook.grid import Grid, GridSheet, read_grid, read_sheet_names
 from hmp_desktop.workbook.headings import filled_rows, has_headings, is_called, own_sheet_name
 from hmp_desktop.workbook.locate import file_warnings, locate
 from hmp_desktop.workbook.losses import OUTSIDE, Losses
-from hmp_desktop.workbook.read_settings import read_settings
-from hmp_desktop.workbook.read_table import LoadedSheet, Tables, language_of, project_of, read_table
+from hmp_desktop.workbook.read_table import LoadedSheet, Tables, language_of, project_of, read_settings, read_table
 
 _NOT_A_PROJECT = Message(
     "This is not a project workbook, which has the sheets Fleet, Calendar, Capacity, Rules and Settings. "
@@ -97,7 +96,7 @@ class _WorkbookReader:
     def read(self) -> LoadedWorkbook:
         tables = self._main_tables()
         if not _has_project_sheets([sheet.name for sheet in self._grid.sheets]):
-            raise limits.refusal("not-a-project", _NOT_A_PROJECT)
+            raise size_checks.refusal("not-a-project", _NOT_A_PROJECT)
         _check_fleet(tables)
         listed = self._take_numbered(versions.VERSIONS)
         version_list = [self._table(versions.VERSIONS, listed)] if listed else []
@@ -193,7 +192,7 @@ def _check_fleet(tables: Tables) -> None:
     """Without its Level column every train would quietly count as not due."""
     if "fleet" not in tables:
         name = schema.FLEET.name(language_of(tables))
-        raise limits.refusal("no-sheet", Message("The workbook has no sheet {sheet}.", sheet=name), name)
+        raise size_checks.refusal("no-sheet", Message("The workbook has no sheet {sheet}.", sheet=name), name)
     fleet = tables["fleet"]
     if fleet.rows and "level" not in fleet.headings.known:
         needed = [schema.FLEET[name] for name in ("name", "type", "daily_km", "level")]

@@ -3,13 +3,12 @@
 import re
 from collections.abc import Sequence
 
-from hmp_desktop.domain.project import Row
+from hmp_desktop.project.rows import Row
 from hmp_desktop.workbook import schema, sources
 from hmp_desktop.workbook.cells import Cell, is_blank
 from hmp_desktop.workbook.columns import BLANK_WORDS, Sheet, heading_key
 from hmp_desktop.workbook.grid import GridSheet
-from hmp_desktop.workbook.headings import HeadingPlaces
-from hmp_desktop.workbook.units import UNIT_ROW_LABELS
+from hmp_desktop.workbook.headings import UNIT_ROW_LABELS, HeadingPlaces
 
 _NOTE = re.compile(
     r"\s*(?:[备附]?注|说明|(?:制表|填表|编制|审核|批准)人?|notes?|(?:prepared|checked) by)\s*[:：]", re.I

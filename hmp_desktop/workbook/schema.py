@@ -1,7 +1,7 @@
 """Every sheet, column and setting of the workbook, declared once. Headings are a contract: add, never rename."""
 
 from hmp_desktop.base.text import N_
-from hmp_desktop.domain.project import (
+from hmp_desktop.project.rows import (
     Capacity,
     Doubt,
     FinishedVisit,

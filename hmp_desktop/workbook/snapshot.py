@@ -9,8 +9,8 @@ from operator import attrgetter
 from typing import Any
 
 from hmp_desktop.base.text import Message
-from hmp_desktop.domain.project import Kept, KeptSheet, Mark, Project, Row, Unread, Version
-from hmp_desktop.workbook import limits, schema
+from hmp_desktop.project.rows import Kept, KeptSheet, Mark, Project, Row, Unread, Version
+from hmp_desktop.workbook import schema, size_checks
 from hmp_desktop.workbook.columns import Column, Sheet
 from hmp_desktop.workbook.read_table import cause_of_unread
 
@@ -35,7 +35,9 @@ def loads(text: str) -> Project:
     try:
         head, *parts, end = [json.loads(line) for line in text.strip().split("\n")]
         if head[_KEY] > VERSION:
-            raise limits.refusal("format", Message("This recovery copy was made by a newer version of HMP Desktop."))
+            raise size_checks.refusal(
+                "format", Message("This recovery copy was made by a newer version of HMP Desktop.")
+            )
         if not end["end"]:
             raise ValueError(end)
         starts = [at for at, part in enumerate(parts) if "version" in part]
@@ -43,7 +45,7 @@ def loads(text: str) -> Project:
         versions = tuple(_version(parts[at], parts[at + 1 : stop]) for at, stop in zip(starts, stops, strict=False))
         return _project(parts[: starts[0] if starts else None], versions)
     except (ValueError, TypeError, LookupError, ArithmeticError, AttributeError, RecursionError) as error:
-        raise limits.refusal("damaged", Message("This recovery copy is damaged.")) from error
+        raise size_checks.refusal("damaged", Message("This recovery copy is damaged.")) from error
 
 
 def _parts(project: Project) -> list[dict[str, Any]]:

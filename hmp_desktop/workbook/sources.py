@@ -10,7 +10,7 @@ from functools import lru_cache
 from typing import NamedTuple, cast, get_args
 from urllib.parse import unquote
 
-from hmp_desktop.domain.project import Mark, MarkKind
+from hmp_desktop.project.rows import Mark, MarkKind
 from hmp_desktop.workbook.columns import Sheet
 
 UNREAD = "unreadable"

@@ -13,8 +13,8 @@ from pathlib import Path
 from hmp_desktop.base import earlier_copies
 from hmp_desktop.base.files import SaveError, check_writable, real_path, replacing, stamp_of
 from hmp_desktop.base.text import Message, listing
-from hmp_desktop.domain.problems import BadInput, Problem
-from hmp_desktop.domain.project import PLANNING_TABLES, FleetRow, LaterVisit, Project, Row, Table, name_key
+from hmp_desktop.project.problems import BadInput, Problem
+from hmp_desktop.project.rows import PLANNING_TABLES, FleetRow, LaterVisit, Project, Row, Table, name_key
 from hmp_desktop.workbook import schema
 from hmp_desktop.workbook.read import LoadedWorkbook, is_project, losses_of, read_workbook
 from hmp_desktop.workbook.write import write_workbook

@@ -5,8 +5,8 @@ from datetime import date
 from typing import Literal, cast
 
 from hmp_desktop.base.text import N_, Message
-from hmp_desktop.domain.project import PLANNING_TABLES, Project, Row, Table, Version
-from hmp_desktop.workbook import limits, schema
+from hmp_desktop.project.rows import PLANNING_TABLES, Project, Row, Table, Version
+from hmp_desktop.workbook import schema, size_checks
 from hmp_desktop.workbook.columns import AllowedWord, Column, Sheet
 
 
@@ -42,7 +42,10 @@ def sheets_of(version: Version) -> list[Sheet]:
 def too_many(project: Project) -> Message | None:
     """What to tell the planner if the versions need more sheets than a workbook may have."""
     others = len(schema.sheets_to_write(project)) + len(project.own_sheets) + 1  # The last is the list of versions.
-    if not project.versions or others + sum(len(sheets_of(each)) for each in project.versions) <= limits.MAX_SHEETS:
+    if (
+        not project.versions
+        or others + sum(len(sheets_of(each)) for each in project.versions) <= size_checks.MAX_SHEETS
+    ):
         return None
     return Message(
         "A workbook has no room for {count:,} versions. Delete a version first.", count=len(project.versions)

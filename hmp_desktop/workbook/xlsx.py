@@ -15,9 +15,9 @@ from xlsxwriter.format import Format
 from xlsxwriter.worksheet import Worksheet
 
 from hmp_desktop.base.text import Message
-from hmp_desktop.domain.project import Kept
-from hmp_desktop.workbook import limits, looks
-from hmp_desktop.workbook.scan.xlsx_styles import BUILT_IN_FORMATS, GENERAL
+from hmp_desktop.project.rows import Kept
+from hmp_desktop.workbook import looks, size_checks
+from hmp_desktop.workbook.readers.xlsx_styles import BUILT_IN_FORMATS, GENERAL
 
 _MAX_SHEET_NAME = 31
 _FORBIDDEN = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
@@ -38,13 +38,13 @@ class XlsxFile:
         self._cell_count = 0
 
     def add_sheet(self, name: str) -> Worksheet:
-        limits.check_sheets(len(self.workbook.worksheets()) + 1)
+        size_checks.check_sheets(len(self.workbook.worksheets()) + 1)
         return self.workbook.add_worksheet(sheet_name(name, self.workbook.sheetnames))
 
     def count_cells(self, sheet: Worksheet, height: int, width: int) -> None:
         """Raises BadInput if a sheet of this size makes the file too large to open again."""
         corner = (max(height - 1, 0), max(width - 1, 0))
-        self._cell_count = limits.check_rectangle(sheet.name, corner, corner, self._cell_count)
+        self._cell_count = size_checks.check_rectangle(sheet.name, corner, corner, self._cell_count)
 
     def style(self, number_format: str = GENERAL, fill: str = "", **properties: object) -> Format:
         """`fill` is a colour such as FFF2CB. `properties` are those of an XlsxWriter format."""
@@ -72,8 +72,8 @@ def new_file(path: Path) -> Iterator[XlsxFile]:
         raise error.args[0] from None  # The system's own error, which tells a full disk.
     with ZipFile(path) as archive:
         unpacked = sum(part.file_size for part in archive.infolist())
-    limits.check_file(path.stat().st_size)
-    limits.check_unpacked(unpacked, path.stat().st_size)
+    size_checks.check_file(path.stat().st_size)
+    size_checks.check_unpacked(unpacked, path.stat().st_size)
 
 
 def write_cell(sheet: Worksheet, row: int, column: int, value: Any, style: Format | None = None) -> None:
@@ -89,7 +89,7 @@ def write_cell(sheet: Worksheet, row: int, column: int, value: Any, style: Forma
     elif math.isfinite(value):
         sheet.write_number(row, column, value, style)
     else:
-        raise limits.refusal("not-a-number", Message("A cell cannot hold {value}.", value=value))
+        raise size_checks.refusal("not-a-number", Message("A cell cannot hold {value}.", value=value))
 
 
 def xml_safe(text: str) -> str:

@@ -13,7 +13,7 @@ from PySide6.QtWidgets import QApplication
 
 import hmp_desktop
 from hmp_desktop.base import child
-from hmp_desktop.workbook import delimited
+from hmp_desktop.workbook.readers import delimited
 
 application = QApplication(["hmp"])
 for module in pkgutil.walk_packages(hmp_desktop.__path__, "hmp_desktop."):

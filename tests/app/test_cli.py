@@ -9,7 +9,7 @@ import pytest
 
 import hmp_desktop as hmp
 from hmp_desktop.app.cli import main
-from hmp_desktop.domain.project import Capacity
+from hmp_desktop.project.rows import Capacity
 from tests.cases import day, project, train
 
 ROOT = Path(hmp.__file__).parent.parent

@@ -13,15 +13,7 @@ import pytest
 import hmp_desktop as hmp
 from hmp_desktop.app.cli import main
 from hmp_desktop.base import earlier_copies, files
-from hmp_desktop.domain.project import (
-    Capacity,
-    FinishedVisit,
-    Kept,
-    KeptSheet,
-    LaterVisit,
-    OdometerReading,
-    Version,
-)
+from hmp_desktop.project.rows import Capacity, FinishedVisit, Kept, KeptSheet, LaterVisit, OdometerReading, Version
 from hmp_desktop.workbook import storage
 from tests.cases import day, project, train
 

@@ -3,8 +3,8 @@ from dataclasses import replace
 import pytest
 
 from benchmarks.generate import SUITE, Shape, generate, generate_with_plan
-from hmp_desktop.domain.evaluate import evaluate
-from hmp_desktop.domain.model import build_model
+from hmp_desktop.model.evaluate import evaluate
+from hmp_desktop.model.model import build_model
 
 
 @pytest.mark.parametrize("name", [name for name, shape in SUITE.items() if shape.trains < 200])

@@ -5,8 +5,8 @@ from benchmarks.formulation import formulate
 from benchmarks.generate import Shape, generate
 from benchmarks.runs import Journal, Run
 from benchmarks.targets import Contest, report
-from hmp_desktop.domain.evaluate import evaluate
-from hmp_desktop.domain.model import build_model
+from hmp_desktop.model.evaluate import evaluate
+from hmp_desktop.model.model import build_model
 from tests.solver import tiny_chains
 from tests.solver.tiny_fleets import every_plan
 

@@ -1,7 +1,7 @@
 import threading
 
-from hmp_desktop.domain import edits
-from hmp_desktop.domain.evaluate import evaluate
+from hmp_desktop.model.evaluate import evaluate
+from hmp_desktop.project import edits
 from hmp_desktop.solver.search import Result
 from tests.cases import day, project, train
 

@@ -9,15 +9,14 @@ import pytest
 
 from benchmarks.generate import Shape, generate
 from hmp_desktop.base.text import speaking
-from hmp_desktop.domain import edits
-from hmp_desktop.domain.evaluate import evaluate
-from hmp_desktop.domain.project import Capacity
-from hmp_desktop.domain.visits import Choice, VisitId
 from hmp_desktop.drawing.chart import Chart
-from hmp_desktop.drawing.lanes import place_lines, workshop_lines
-from hmp_desktop.drawing.packing import Seating
+from hmp_desktop.drawing.lanes import Seating, place_lines, workshop_lines
 from hmp_desktop.drawing.rows import Filter, GroupHeading, Lane, train_lines
 from hmp_desktop.drawing.scale import Scale
+from hmp_desktop.model.evaluate import evaluate
+from hmp_desktop.model.visits import Choice, VisitId
+from hmp_desktop.project import edits
+from hmp_desktop.project.rows import Capacity
 from tests.cases import DAY0, RULE, day, judged, project, train
 from tests.long_cases import long_plan, three_workshops
 

@@ -6,8 +6,6 @@ import pytest
 from PySide6.QtCore import QRectF
 from PySide6.QtGui import QImage, QPainter
 
-from hmp_desktop.domain.probe import Move
-from hmp_desktop.domain.project import Capacity, Period
 from hmp_desktop.drawing.axis import AXIS_HEIGHT
 from hmp_desktop.drawing.chart import Chart
 from hmp_desktop.drawing.lanes import place_lines, workshop_lines
@@ -16,6 +14,8 @@ from hmp_desktop.drawing.rows import train_lines
 from hmp_desktop.drawing.scale import Scale
 from hmp_desktop.drawing.theme import DARK, LIGHT, blend
 from hmp_desktop.drawing.timeline import ROW_HEIGHT, changed_region, paint_timeline
+from hmp_desktop.model.probe import Move
+from hmp_desktop.project.rows import Capacity, Period
 from tests.cases import DAY0, day, judged, project, train
 from tests.long_cases import random_plan, three_workshops
 

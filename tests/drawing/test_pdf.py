@@ -9,14 +9,14 @@ from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QFontDatabase, QImage, QPainter, QPdfWriter
 
 from hmp_desktop.base.text import speaking
-from hmp_desktop.domain import edits
-from hmp_desktop.domain.edits import marked
-from hmp_desktop.domain.problems import BadInput
-from hmp_desktop.domain.project import Capacity, FormColumn, Period
 from hmp_desktop.drawing.pdf import fonts
 from hmp_desktop.drawing.pdf.fonts import searchable
 from hmp_desktop.drawing.pdf.output import lay_out, paint_pages, write_pdf
 from hmp_desktop.drawing.pdf.pages import SMALLEST
+from hmp_desktop.project import edits
+from hmp_desktop.project.edits import marked
+from hmp_desktop.project.problems import BadInput
+from hmp_desktop.project.rows import Capacity, FormColumn, Period
 from hmp_desktop.report.content import UNWATCHED, Cancelled, Meter, Order
 from hmp_desktop.report.extract import Scope
 from hmp_desktop.report.files import export

@@ -7,12 +7,12 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QGuiApplication
 from PySide6.QtWidgets import QSpinBox
 
-from hmp_desktop.domain import edits
-from hmp_desktop.domain.project import Capacity
-from hmp_desktop.domain.rolling import versions
-from hmp_desktop.domain.visits import VisitId
-from tests.advice.test_advice import days
+from hmp_desktop.model.visits import VisitId
+from hmp_desktop.project import edits
+from hmp_desktop.project.rows import Capacity
+from hmp_desktop.record import versions
 from tests.cases import DAY0, day, project, train
+from tests.planning.test_advice import days
 
 
 @pytest.fixture

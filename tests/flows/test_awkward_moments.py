@@ -5,7 +5,7 @@ from PySide6.QtCore import QEvent, Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
-from hmp_desktop.domain.project import Capacity
+from hmp_desktop.project.rows import Capacity
 from hmp_desktop.workbook.write import write_workbook
 from tests.cases import day, project, train
 from tests.timeline_hand import Hand

@@ -15,8 +15,8 @@ from PySide6.QtGui import QDropEvent
 import hmp_desktop as hmp
 from hmp_desktop.app.gui import LastResort
 from hmp_desktop.document.recovery import left_behind
-from hmp_desktop.domain import edits
-from hmp_desktop.domain.project import Version
+from hmp_desktop.project import edits
+from hmp_desktop.project.rows import Version
 from tests.cases import day, project, train
 
 
@@ -194,8 +194,8 @@ from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QApplication
 from hmp_desktop.document.document import Document
 from hmp_desktop.document.recovery import Recovery
-from hmp_desktop.domain.evaluate import evaluate
-from hmp_desktop.domain.plan_edits import with_plan
+from hmp_desktop.model.evaluate import evaluate
+from hmp_desktop.model.plan_edits import with_plan
 from hmp_desktop.workbook.storage import read_project
 
 application, document = QApplication([]), Document()

@@ -6,7 +6,7 @@ from decimal import Decimal
 import pytest
 from PySide6.QtCore import QDate, Qt
 
-from hmp_desktop.domain.rolling.defaults import is_forecast
+from hmp_desktop.project.defaults import is_forecast
 from tests.importer.reports import HEADINGS, SAMPLES, block, book, imported, report, row, table
 
 

@@ -8,19 +8,19 @@ import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 
-from hmp_desktop.domain import edits
-from hmp_desktop.domain.model import build_model
-from hmp_desktop.domain.project import FinishedVisit, Period
-from hmp_desktop.domain.steering import with_km_targets
+from hmp_desktop.forecast.km_targets import with_km_targets
+from hmp_desktop.model.model import build_model
 from hmp_desktop.planning.plan import project_with
+from hmp_desktop.project import edits
+from hmp_desktop.project.rows import FinishedVisit, Period
 from hmp_desktop.solver.search import SearchParameters
 from hmp_desktop.solver.solve import solve
 from hmp_desktop.workbook.read import read_workbook
 from tests.cases import day, project, train
-from tests.domain.test_roll import RULES
-from tests.domain.test_versions import signed
 from tests.flows.test_updating import click, pick, rows_of, texts, type_in
 from tests.importer.reports import SAMPLES, imported, report, row
+from tests.record.test_roll import RULES
+from tests.record.test_versions import signed
 
 NEXT_MONTH = SAMPLES / "depot-report-next-month.xlsx"
 CLICKS_TO_OPEN_A_FILE, CLICKS_TO_SAVE_A_FILE = 2, 1

@@ -6,7 +6,7 @@ from decimal import Decimal
 import pytest
 from PySide6.QtWidgets import QApplication
 
-from hmp_desktop.domain.project import Capacity, Period
+from hmp_desktop.project.rows import Capacity, Period
 from tests.cases import day, judged, project, train
 from tests.ui.sheets import Sheet, paste, press, type_text
 

@@ -8,8 +8,8 @@ from itertools import count
 import pytest
 
 from hmp_desktop.app.cli import main
-from hmp_desktop.domain import edits
-from hmp_desktop.domain.public_holidays import with_public_holidays
+from hmp_desktop.project import edits
+from hmp_desktop.project.public_holidays import with_public_holidays
 from hmp_desktop.solver.search import SearchParameters
 from hmp_desktop.workbook.read import read_workbook
 from hmp_desktop.workbook.write import write_workbook

@@ -4,7 +4,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QSpinBox
 
 import hmp_desktop as hmp
-from hmp_desktop.domain.project import Capacity
+from hmp_desktop.project.rows import Capacity
 from hmp_desktop.ui.solving.control import Solving
 from tests.cases import FLEETS, day, project, train
 

@@ -7,13 +7,13 @@ import pytest
 from PySide6.QtCore import QPoint, Qt
 from PySide6.QtTest import QTest
 
-from hmp_desktop.domain import edits
-from hmp_desktop.domain.rolling import versions
+from hmp_desktop.project import edits
+from hmp_desktop.record import versions
 from hmp_desktop.ui.restoring import restore_version
 from hmp_desktop.ui.updating.version_commands import approve_plan, save_version
-from hmp_desktop.workbook import limits
+from hmp_desktop.workbook import size_checks
 from tests.cases import DAY0, day, project, train
-from tests.domain.test_versions import HALL, now, signed
+from tests.record.test_versions import HALL, now, signed
 
 
 def click(button):
@@ -150,7 +150,7 @@ def test_a_restore_changes_a_frozen_date_only_on_the_planners_word(context, plan
 
 @pytest.mark.parametrize("add_version", [save_version, approve_plan])
 def test_a_version_that_could_not_be_saved_is_refused_at_once(context, planner, monkeypatch, add_version):
-    monkeypatch.setattr(limits, "MAX_SHEETS", 11)
+    monkeypatch.setattr(size_checks, "MAX_SHEETS", 11)
     case = versions.saved(project(train(on=22)), "First", DAY0)
     context.document.open(case)
     planner.answers = [lambda dialog: dialog.accept()]

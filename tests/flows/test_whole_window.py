@@ -9,8 +9,8 @@ from PySide6.QtGui import QAccessible, QAction
 from PySide6.QtWidgets import QAbstractButton, QAbstractSpinBox, QApplication, QComboBox, QLabel, QTabWidget, QWidget
 
 from hmp_desktop.base.text import set_language
-from hmp_desktop.domain import edits
 from hmp_desktop.drawing.theme import DARK, LIGHT, current_theme
+from hmp_desktop.project import edits
 from hmp_desktop.ui.main_window import MainWindow
 from hmp_desktop.ui.shell.look import Look
 from tests.cases import project, train

@@ -4,17 +4,17 @@ import random
 from dataclasses import dataclass, field
 from datetime import date, timedelta
 
-from hmp_desktop.domain import edits
-from hmp_desktop.domain.evaluate import evaluate
-from hmp_desktop.domain.model import build_model
-from hmp_desktop.domain.plan_edits import with_plan
-from hmp_desktop.domain.project import Capacity
-from hmp_desktop.domain.rolling import versions
-from hmp_desktop.domain.rolling.approval import approval_of
-from hmp_desktop.domain.rolling.roll import Answer, open_visits, rolled
+from hmp_desktop.model.evaluate import evaluate
+from hmp_desktop.model.model import build_model
+from hmp_desktop.model.plan_edits import with_plan
 from hmp_desktop.planning.budget import Budget
 from hmp_desktop.planning.plan import Request, plan
 from hmp_desktop.planning.replanning import replan
+from hmp_desktop.project import edits
+from hmp_desktop.project.rows import Capacity
+from hmp_desktop.record import versions
+from hmp_desktop.record.approval import approval_of
+from hmp_desktop.record.roll import Answer, open_visits, rolled
 from hmp_desktop.report.changes import exception_table
 from hmp_desktop.solver.search import SearchParameters
 from hmp_desktop.workbook.read import read_workbook

@@ -3,8 +3,8 @@ from datetime import date
 import openpyxl
 import pytest
 
-from hmp_desktop.domain import edits
-from hmp_desktop.domain.problems import BadInput
+from hmp_desktop.project import edits
+from hmp_desktop.project.problems import BadInput
 from tests.importer.reports import SAMPLES, imported, table, train_of
 
 HEADINGS = ["车组号", "计划送修日期"]

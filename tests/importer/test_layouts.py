@@ -9,10 +9,10 @@ from hypothesis import strategies as st
 from openpyxl.styles import Font
 from openpyxl.utils import range_boundaries
 
-from hmp_desktop.domain.problems import BadInput
 from hmp_desktop.importer.doubts import doubt_text
 from hmp_desktop.importer.importing import import_table
 from hmp_desktop.importer.table.source import open_source
+from hmp_desktop.project.problems import BadInput
 from tests.importer.reports import HEADINGS, KEYS, block, book, imported, on, report, row, table, train_of, window_of
 
 USUAL = (on(40), on(100), on(160))

@@ -6,9 +6,9 @@ import openpyxl
 import pytest
 
 from hmp_desktop.base.text import speaking
-from hmp_desktop.domain.problems import BadInput, errors
-from hmp_desktop.domain.project import Doubt
 from hmp_desktop.importer import doubts
+from hmp_desktop.project.problems import BadInput, errors
+from hmp_desktop.project.rows import Doubt
 from tests.importer.reports import HEADINGS, READ, imported, kinds, on, report, row, table, train_of, window_of
 
 

@@ -4,7 +4,7 @@ from datetime import date
 
 import pytest
 
-from hmp_desktop.importer.periods import parse_period
+from hmp_desktop.importer.hand_plan import parse_period
 from hmp_desktop.importer.table.headings import meaning
 from tests.importer.reports import HEADINGS, READ, imported, kinds, on, report, row, table, train_of, window_of
 

@@ -4,13 +4,13 @@ from datetime import date
 
 import pytest
 
-from hmp_desktop.domain import edits
-from hmp_desktop.domain.evaluate import evaluate
-from hmp_desktop.domain.model import build_model
-from hmp_desktop.domain.project import FleetRow
-from hmp_desktop.domain.rulebook import Rulebook
-from hmp_desktop.importer import presets, sizing
-from hmp_desktop.importer.sizing import new_project
+from hmp_desktop.importer import presets
+from hmp_desktop.importer.presets import new_project
+from hmp_desktop.model.evaluate import evaluate
+from hmp_desktop.model.model import build_model
+from hmp_desktop.project import edits
+from hmp_desktop.project.rows import FleetRow
+from hmp_desktop.project.rulebook import Rulebook
 from tests import cases
 from tests.importer.reports import imported, kinds, on, report, row, window_of
 
@@ -96,8 +96,8 @@ def test_three_trains_typed_into_the_template_fit():
 
 @pytest.mark.parametrize("count", [1, 3, 70, 150])
 def test_the_assumed_limits_let_a_clumped_fleet_in(tmp_path, monkeypatch, count):
-    monkeypatch.setattr(sizing, "_MOST_LEVELLED", 100)
+    monkeypatch.setattr(presets, "_MOST_LEVELLED", 100)
     rng = random.Random(count)
     rows = [row(number + 1, since=rng.randrange(900_000, 1_150_000)) for number in range(count)]
     model = imported(report(tmp_path, *rows)).model
-    assert evaluate(model, sizing._levelled(model)).feasible
+    assert evaluate(model, presets._levelled(model)).feasible

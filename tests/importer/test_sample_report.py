@@ -6,11 +6,11 @@ from datetime import date, timedelta
 
 import pytest
 
-from hmp_desktop.domain import edits
-from hmp_desktop.domain.model import build_model
-from hmp_desktop.domain.odometer import due_km
-from hmp_desktop.domain.problems import errors
-from hmp_desktop.domain.rulebook import Rulebook
+from hmp_desktop.model.model import build_model
+from hmp_desktop.model.odometer import due_km
+from hmp_desktop.project import edits
+from hmp_desktop.project.problems import errors
+from hmp_desktop.project.rulebook import Rulebook
 from hmp_desktop.solver.search import SearchParameters
 from hmp_desktop.solver.solve import solve
 from tests.importer.reports import SAMPLES, imported, kinds, train_of, window_of

@@ -8,10 +8,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from hmp_desktop.base.paths import user_folder
-from hmp_desktop.domain.problems import BadInput
 from hmp_desktop.importer.importing import import_table
 from hmp_desktop.importer.table.headings import meaning
 from hmp_desktop.importer.table.source import open_source
+from hmp_desktop.project.problems import BadInput
 from tests.importer.reports import HEADINGS, imported, on, report, row, table, train_of, window_of
 
 WINDOW = (on(40), on(100), on(160))

@@ -4,11 +4,11 @@ from dataclasses import replace
 
 import pytest
 
-from hmp_desktop.domain import edits
-from hmp_desktop.domain.doubts import confirm_doubts, group_doubts
-from hmp_desktop.domain.project import Doubt, OdometerReading
 from hmp_desktop.importer.doubts import ORDER
-from hmp_desktop.importer.trains.statuses import status_of
+from hmp_desktop.importer.trains.states import status_of
+from hmp_desktop.project import edits
+from hmp_desktop.project.doubts import confirm_doubts, group_doubts
+from hmp_desktop.project.rows import Doubt, OdometerReading
 from tests.importer.reports import HEADINGS, SAMPLES, block, book, imported, kinds, on, report, row, table, train_of
 
 

@@ -5,11 +5,11 @@ from datetime import date
 
 import pytest
 
-from hmp_desktop.domain import edits
-from hmp_desktop.domain.model import build_model, terms_of
-from hmp_desktop.domain.project import Kept
-from hmp_desktop.domain.rolling.stays import in_workshop
-from hmp_desktop.domain.rolling.update_preview import changes
+from hmp_desktop.model.model import build_model, terms_of
+from hmp_desktop.project import edits
+from hmp_desktop.project.rows import Kept
+from hmp_desktop.record.stays import in_workshop
+from hmp_desktop.record.update_preview import changes
 from tests import cases
 from tests.importer.reports import SAMPLES, imported, kinds, on, report, row, table, train_of, window_of
 

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from hmp_desktop.domain.project import Capacity, LaterVisit, Service
+from hmp_desktop.project.rows import Capacity, LaterVisit, Service
 from hmp_desktop.report.content import Order
 from hmp_desktop.report.extract import Extract, Scope
 from hmp_desktop.report.files import export

@@ -8,16 +8,16 @@ from zipfile import ZipFile
 import pytest
 from pypdf import PdfReader
 
-from hmp_desktop.domain import edits
-from hmp_desktop.domain.project import Capacity, Doubt, LaterVisit, Period, Service, Workshop
-from hmp_desktop.domain.rolling import versions
-from hmp_desktop.domain.visits import VisitId
 from hmp_desktop.drawing.chart import Chart
 from hmp_desktop.drawing.pdf.output import write_pdf
-from hmp_desktop.report.cautions import breach_table
+from hmp_desktop.model.visits import VisitId
+from hmp_desktop.project import edits
+from hmp_desktop.project.rows import Capacity, Doubt, LaterVisit, Period, Service, Workshop
+from hmp_desktop.record import versions
 from hmp_desktop.report.extract import Scope
 from hmp_desktop.report.occupancy import gauges
 from hmp_desktop.report.parts import PARTS
+from hmp_desktop.report.summary import breach_table
 from hmp_desktop.report.years import years_table
 from tests.cases import RULE, day, judged, project, train
 from tests.report.plans import crowded, exported, extract, three_trains

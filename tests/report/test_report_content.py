@@ -6,16 +6,14 @@ from datetime import date
 import pytest
 
 from hmp_desktop.base.text import speaking
-from hmp_desktop.domain.edits import marked
-from hmp_desktop.domain.problems import BadInput
-from hmp_desktop.domain.project import Capacity, Doubt, FormColumn, Kept, Period
-from hmp_desktop.domain.ten_days import ten_day_period
-from hmp_desktop.report.cautions import breach_table, points_to_check
-from hmp_desktop.report.counts import DeliveryCounts
+from hmp_desktop.project.dates import ten_day_period
+from hmp_desktop.project.edits import marked
+from hmp_desktop.project.problems import BadInput
+from hmp_desktop.project.rows import Capacity, Doubt, FormColumn, Kept, Period
 from hmp_desktop.report.form import FIELDS, USUAL, form_of, with_form
 from hmp_desktop.report.occupancy import gauges, occupancy
-from hmp_desktop.report.schedule import csv_schedule, schedule_table
-from hmp_desktop.report.summary import Proof, summary
+from hmp_desktop.report.schedule import DeliveryCounts, csv_schedule, schedule_table
+from hmp_desktop.report.summary import Proof, breach_table, points_to_check, summary
 from hmp_desktop.report.table import shown
 from tests.cases import day, project, train
 from tests.report.plans import column, crowded, extract, three_trains

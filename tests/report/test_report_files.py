@@ -13,8 +13,8 @@ from python_calamine import CalamineWorkbook
 
 from hmp_desktop.base import files
 from hmp_desktop.base.files import SaveError
-from hmp_desktop.domain.problems import BadInput
-from hmp_desktop.domain.project import Capacity, FormColumn, Kept
+from hmp_desktop.project.problems import BadInput
+from hmp_desktop.project.rows import Capacity, FormColumn, Kept
 from hmp_desktop.report.content import Cancelled, Meter, Order
 from hmp_desktop.report.excel import tables
 from hmp_desktop.report.extract import Scope

@@ -10,9 +10,9 @@ import pytest
 
 from hmp_desktop.app.cli import main
 from hmp_desktop.base.text import speaking
-from hmp_desktop.domain import edits
-from hmp_desktop.domain.project import Capacity, KmTarget, OdometerReading, Period
-from hmp_desktop.domain.rolling import versions
+from hmp_desktop.project import edits
+from hmp_desktop.project.rows import Capacity, KmTarget, OdometerReading, Period
+from hmp_desktop.record import versions
 from hmp_desktop.report.content import tables_of
 from hmp_desktop.report.dispatchers import dispatchers_table
 from hmp_desktop.report.extract import Extract, Scope, near_year_scope

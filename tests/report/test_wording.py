@@ -4,7 +4,7 @@ from datetime import date
 import pytest
 
 from hmp_desktop.base.text import speaking
-from hmp_desktop.domain.project import Capacity, Period, Service, Version
+from hmp_desktop.project.rows import Capacity, Period, Service, Version
 from hmp_desktop.report import wording
 from tests.cases import judged, project, train
 

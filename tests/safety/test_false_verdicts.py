@@ -7,9 +7,9 @@ from pathlib import Path
 import pytest
 
 import hmp_desktop
-from hmp_desktop.domain import edits
-from hmp_desktop.domain.model import build_model
-from hmp_desktop.domain.rolling import roll
+from hmp_desktop.model.model import build_model
+from hmp_desktop.project import edits
+from hmp_desktop.record import roll
 from tests.safety.driving import QUICK, cautioned, exported_rows, hmp, hmp_json, read_project, write_project
 from tests.safety.random_projects import START, filled
 from tests.safety.simulation import DAY

@@ -9,9 +9,9 @@ import numpy as np
 import pytest
 
 import hmp_desktop
-from hmp_desktop.domain.evaluate import evaluate
-from hmp_desktop.domain.model import build_model
-from hmp_desktop.domain.visits import Choice
+from hmp_desktop.model.evaluate import evaluate
+from hmp_desktop.model.model import build_model
+from hmp_desktop.model.visits import Choice
 from hmp_desktop.solver.table import days_of
 from tests.safety.agreement import TIMES, assert_agrees, printed
 from tests.safety.driving import QUICK, day_of, exported_rows, hmp_json, read_project, write_project

@@ -7,9 +7,9 @@ import random
 import pytest
 
 import hmp_desktop
-from hmp_desktop.domain import edits
-from hmp_desktop.domain.model import build_model
-from hmp_desktop.domain.rolling import roll, versions
+from hmp_desktop.model.model import build_model
+from hmp_desktop.project import edits
+from hmp_desktop.record import roll, versions
 from tests.safety.agreement import TIMES, assert_agrees
 from tests.safety.driving import QUICK, hmp_json, read_project, write_project
 from tests.safety.random_projects import random_project

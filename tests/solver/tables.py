@@ -1,6 +1,6 @@
 """The solver's table of a model, and all that it can list."""
 
-from hmp_desktop.domain.evaluate import evaluate
+from hmp_desktop.model.evaluate import evaluate
 from hmp_desktop.solver.build import build_table
 from hmp_desktop.solver.chains import ChainFinder
 from hmp_desktop.solver.kernels import warm_up

@@ -7,11 +7,11 @@ import pytest
 from benchmarks.common import long_references
 from benchmarks.long_range import plan_year_by_year
 from benchmarks.long_range_fleets import LongShape, generate_long, load_long_fleet
-from hmp_desktop.domain.evaluate import evaluate
-from hmp_desktop.domain.model import build_model
-from hmp_desktop.domain.plan_edits import with_pins, with_plan
-from hmp_desktop.domain.project import Capacity, LaterVisit, Period
-from hmp_desktop.domain.visits import VisitId
+from hmp_desktop.model.evaluate import evaluate
+from hmp_desktop.model.model import build_model
+from hmp_desktop.model.plan_edits import with_pins, with_plan
+from hmp_desktop.model.visits import VisitId
+from hmp_desktop.project.rows import Capacity, LaterVisit, Period
 from hmp_desktop.solver import workers
 from hmp_desktop.solver.search import METHODS, DayRange, Restriction, SearchParameters, fewest_moves_from
 from hmp_desktop.solver.solve import solve

@@ -4,8 +4,8 @@ from operator import attrgetter
 
 import numpy as np
 
-from hmp_desktop.domain.odometer import exact
-from hmp_desktop.domain.windows import window_of
+from hmp_desktop.model.odometer import exact
+from hmp_desktop.model.windows import window_of
 from hmp_desktop.solver.chains import ChainFinder, Query
 from hmp_desktop.solver.layout import UNPLANNED
 from hmp_desktop.solver.search import SearchParameters

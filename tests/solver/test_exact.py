@@ -7,16 +7,16 @@ import numpy as np
 import pytest
 
 from benchmarks.generate import Shape, generate
-from hmp_desktop.domain.evaluate import evaluate
-from hmp_desktop.domain.model import build_model
-from hmp_desktop.domain.project import Capacity, Service
+from hmp_desktop.model.evaluate import evaluate
+from hmp_desktop.model.model import build_model
+from hmp_desktop.project.rows import Capacity, Service
 from hmp_desktop.solver import highs, program, tree
 from hmp_desktop.solver.exact import Subproblem
 from hmp_desktop.solver.program import program_for
-from hmp_desktop.solver.relaxation import Unsolved
 from hmp_desktop.solver.search import SearchParameters
 from hmp_desktop.solver.state import NO_BREACH, SearchState
 from hmp_desktop.solver.table import days_of
+from hmp_desktop.solver.tree import Unsolved
 from tests.cases import project, train
 from tests.solver.tables import first_options
 from tests.solver.tiny_fleets import any_tiny_model, best_plan

@@ -9,8 +9,8 @@ import hmp_desktop
 from benchmarks.common import load_model, percent_above, references
 from benchmarks.generate import Shape, generate
 from hmp_desktop.app.cli import main
-from hmp_desktop.domain.evaluate import evaluate
-from hmp_desktop.domain.model import build_model
+from hmp_desktop.model.evaluate import evaluate
+from hmp_desktop.model.model import build_model
 from hmp_desktop.solver import workers
 from hmp_desktop.solver.search import METHODS, SearchParameters
 from hmp_desktop.solver.solve import solve

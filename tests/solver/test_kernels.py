@@ -16,7 +16,7 @@ from tests.solver.tiny_fleets import tiny_model
 ROOT = Path(__file__).parents[2]
 
 SOLVE_IN_EVERY_WAY = """
-from hmp_desktop.domain.evaluate import evaluate
+from hmp_desktop.model.evaluate import evaluate
 from hmp_desktop.solver.search import SearchParameters, fewest_moves_from
 from hmp_desktop.solver.solve import solve
 from tests.solver.tiny_fleets import any_tiny_model

@@ -2,9 +2,9 @@
 
 import pytest
 
-from hmp_desktop.domain import limits
-from hmp_desktop.domain.evaluate import evaluate
-from hmp_desktop.domain.model import build_model
+from hmp_desktop.model import limits
+from hmp_desktop.model.evaluate import evaluate
+from hmp_desktop.model.model import build_model
 from hmp_desktop.planning.plan import quick_bound
 from hmp_desktop.solver.search import METHODS, SearchParameters
 from hmp_desktop.solver.solve import solve

@@ -5,13 +5,13 @@ from decimal import Decimal
 import pytest
 
 from benchmarks.generate import Shape, generate
-from hmp_desktop.domain.evaluate import evaluate
-from hmp_desktop.domain.model import build_model
-from hmp_desktop.domain.plan_edits import with_plan
-from hmp_desktop.domain.problems import BadInput
-from hmp_desktop.domain.project import Capacity, Service, Workshop
-from hmp_desktop.domain.visits import Choice, VisitId
+from hmp_desktop.model.evaluate import evaluate
+from hmp_desktop.model.model import build_model
+from hmp_desktop.model.plan_edits import with_plan
+from hmp_desktop.model.visits import Choice, VisitId
 from hmp_desktop.planning.plan import Request, plan, quick_bound
+from hmp_desktop.project.problems import BadInput
+from hmp_desktop.project.rows import Capacity, Service, Workshop
 from hmp_desktop.solver import annealer
 from hmp_desktop.solver.search import METHODS, DayRange, MovePenalty, Restriction, SearchParameters, Tolerated
 from hmp_desktop.solver.solve import solve

@@ -6,19 +6,9 @@ from decimal import Decimal
 
 import numpy as np
 
-from hmp_desktop.domain.model import build_model
-from hmp_desktop.domain.project import (
-    Capacity,
-    FleetRow,
-    LaterVisit,
-    Period,
-    Project,
-    Rule,
-    Service,
-    Settings,
-    Workshop,
-)
-from hmp_desktop.domain.visits import Choice
+from hmp_desktop.model.model import build_model
+from hmp_desktop.model.visits import Choice
+from hmp_desktop.project.rows import Capacity, FleetRow, LaterVisit, Period, Project, Rule, Service, Settings, Workshop
 from tests.cases import DAY0, day
 
 

@@ -6,10 +6,10 @@ from dataclasses import replace
 from decimal import Decimal
 from functools import cache
 
-from hmp_desktop.domain.evaluate import evaluate
-from hmp_desktop.domain.model import build_model
-from hmp_desktop.domain.project import Capacity, Period, Rule, Service, Workshop
-from hmp_desktop.domain.visits import Choice
+from hmp_desktop.model.evaluate import evaluate
+from hmp_desktop.model.model import build_model
+from hmp_desktop.model.visits import Choice
+from hmp_desktop.project.rows import Capacity, Period, Rule, Service, Workshop
 from tests.cases import day, project, train
 
 

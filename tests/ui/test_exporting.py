@@ -17,8 +17,8 @@ from PySide6.QtWidgets import QApplication, QLabel, QMenu
 
 from hmp_desktop.app.cli import main
 from hmp_desktop.base import files
-from hmp_desktop.domain.project import FormColumn
 from hmp_desktop.drawing.pdf.output import lay_out
+from hmp_desktop.project.rows import FormColumn
 from hmp_desktop.report.content import Cancelled, Meter, Order
 from hmp_desktop.report.extract import Scope
 from hmp_desktop.report.table import ReportColumn, ReportTable

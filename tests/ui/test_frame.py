@@ -9,9 +9,9 @@ from PySide6.QtWidgets import QApplication, QFileDialog, QLabel, QMenu
 
 from hmp_desktop.base.text import set_language
 from hmp_desktop.document import document, large_edits
-from hmp_desktop.domain.edits import insert_rows
 from hmp_desktop.drawing.timeline import ROW_HEIGHT
-from hmp_desktop.ui.access_keys import assign_access_keys, key_of
+from hmp_desktop.project.edits import insert_rows
+from hmp_desktop.ui.actions import assign_access_keys, key_of
 from hmp_desktop.ui.ask import Ask
 from tests.cases import day, project, train
 from tests.ui.sheets import Sheet, paste, press, three_trains, type_text

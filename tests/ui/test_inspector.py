@@ -5,11 +5,10 @@ from decimal import Decimal
 
 import pytest
 
-from hmp_desktop.domain import edits
-from hmp_desktop.domain.probe import why_not_later
-from hmp_desktop.domain.project import Capacity, OdometerReading, Period
-from hmp_desktop.report.train_facts import train_facts
-from hmp_desktop.report.train_sentences import later_sentences, outside_window
+from hmp_desktop.model.probe import why_not_later
+from hmp_desktop.project import edits
+from hmp_desktop.project.rows import Capacity, OdometerReading, Period
+from hmp_desktop.report.train_text import later_sentences, outside_window, train_facts
 from hmp_desktop.ui.inspector.window_steps import window_steps
 from tests.cases import RULE, day, judged, project, train
 from tests.long_cases import long_plan, three_workshops

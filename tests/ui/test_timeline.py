@@ -9,14 +9,14 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
 from hmp_desktop.document.document import Baseline
-from hmp_desktop.domain.evaluate import evaluate
-from hmp_desktop.domain.plan_edits import with_plan
-from hmp_desktop.domain.project import Capacity, Project
-from hmp_desktop.domain.visits import Choice
 from hmp_desktop.drawing.scale import Scale
 from hmp_desktop.drawing.theme import DARK, LIGHT
+from hmp_desktop.model.evaluate import evaluate
+from hmp_desktop.model.plan_edits import with_plan
+from hmp_desktop.model.visits import Choice
+from hmp_desktop.project.rows import Capacity, Project
 from hmp_desktop.ui.timeline.card import days_scale
-from hmp_desktop.ui.timeline.move_summary import move_summary
+from hmp_desktop.ui.timeline.tips import move_summary
 from tests.cases import day, judged, project, train
 from tests.timeline_hand import CTRL, LEFT, PLAIN, SHIFT, Hand
 

@@ -9,8 +9,8 @@ from PySide6.QtGui import QHelpEvent
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QToolTip
 
-from hmp_desktop.domain.evaluate import evaluate
-from hmp_desktop.domain.project import Capacity, Service
+from hmp_desktop.model.evaluate import evaluate
+from hmp_desktop.project.rows import Capacity, Service
 from tests.cases import day, project, train
 from tests.long_cases import long_plan, three_workshops
 from tests.timeline_hand import CTRL, LEFT, PLAIN, Hand

@@ -6,13 +6,12 @@ import pytest
 from PySide6.QtCore import QDate
 from PySide6.QtWidgets import QLabel
 
-from hmp_desktop.domain.evaluate import evaluate
-from hmp_desktop.domain.model import build_model
-from hmp_desktop.domain.project import Capacity, Version
+from hmp_desktop.model.evaluate import evaluate
+from hmp_desktop.model.model import build_model
+from hmp_desktop.project.rows import Capacity, Version
 from hmp_desktop.solver.search import SearchParameters
 from hmp_desktop.ui.years import what_if
-from hmp_desktop.ui.years.page import MonthChart
-from hmp_desktop.ui.years.view import YearsView
+from hmp_desktop.ui.years.view import MonthChart, YearsView
 from tests.cases import project, train
 from tests.report.plans import crowded
 

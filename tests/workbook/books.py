@@ -9,9 +9,9 @@ from pathlib import Path
 import openpyxl
 
 from hmp_desktop.base.text import Message
-from hmp_desktop.domain.edits import marked
-from hmp_desktop.domain.model import build_model
-from hmp_desktop.domain.project import (
+from hmp_desktop.model.model import build_model
+from hmp_desktop.project.edits import marked
+from hmp_desktop.project.rows import (
     Capacity,
     Doubt,
     FinishedVisit,

@@ -1,9 +1,9 @@
 import pytest
 
 from benchmarks.make_examples import example
-from hmp_desktop.domain.edits import assumed_values
-from hmp_desktop.domain.evaluate import evaluate
-from hmp_desktop.domain.model import build_model
+from hmp_desktop.model.evaluate import evaluate
+from hmp_desktop.model.model import build_model
+from hmp_desktop.project.edits import assumed_values
 from hmp_desktop.workbook.examples import EXAMPLES, example_path
 from hmp_desktop.workbook.read import read_workbook
 

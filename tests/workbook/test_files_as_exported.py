@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from openpyxl.cell.rich_text import CellRichText, TextBlock
 from openpyxl.cell.text import InlineFont
 
-from hmp_desktop.domain.problems import BadInput
+from hmp_desktop.project.problems import BadInput
 from hmp_desktop.workbook.cells import ErrorCell, parse_date
 from hmp_desktop.workbook.grid import read_grid
 from tests.workbook.books import DATA, patch, save

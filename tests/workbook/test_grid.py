@@ -6,13 +6,12 @@ import pytest
 from openpyxl.utils.datetime import CALENDAR_MAC_1904
 
 from hmp_desktop.base import child
-from hmp_desktop.domain.problems import BadInput
-from hmp_desktop.domain.project import Kept
-from hmp_desktop.workbook import limits
-from hmp_desktop.workbook.addresses import address
-from hmp_desktop.workbook.cells import ErrorCell
+from hmp_desktop.project.problems import BadInput
+from hmp_desktop.project.rows import Kept
+from hmp_desktop.workbook import size_checks
+from hmp_desktop.workbook.cells import ErrorCell, address
 from hmp_desktop.workbook.grid import read_grid
-from hmp_desktop.workbook.scan import xlsx_sheet
+from hmp_desktop.workbook.readers import xlsx
 from tests.workbook.books import DATA, patch, save
 
 SHEET = "xl/worksheets/sheet1.xml"
@@ -148,7 +147,7 @@ def test_a_stray_cell_in_an_ods_file(tmp_path):
 def test_large_files_are_refused_before_they_are_parsed(path, monkeypatch):
     patch(save(path, {"S": ROWS}), SHEET, lambda xml: xml + " " * 31_000_000)
     assert "unpacks to 31 MB" in refusal(path)
-    monkeypatch.setattr(limits, "MAX_FILE_BYTES", 1000)
+    monkeypatch.setattr(size_checks, "MAX_FILE_BYTES", 1000)
     assert "larger than" in refusal(path)
 
 
@@ -181,7 +180,7 @@ def test_other_programs_xml_is_scanned_alike_wherever_it_is_cut(path, respell, m
 
     save(path, {"S": [[number, "#N/A" if number % 7 else "x"] for number in range(60)]}, change)
     expected = read_grid(path)
-    monkeypatch.setattr(xlsx_sheet, "_PIECE_BYTES", 300)
+    monkeypatch.setattr(xlsx, "_PIECE_BYTES", 300)
     assert read_grid(patch(path, SHEET, respell)) == expected
     assert (expected.sheets[0].hidden_rows, expected.sheets[0].kept(39, 0)) == ({29}, Kept(39, "0000"))
 

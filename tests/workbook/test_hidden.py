@@ -9,8 +9,8 @@ from pypdf import PdfReader
 
 import hmp_desktop as hmp
 from hmp_desktop.app.cli import main
-from hmp_desktop.domain.project import FormColumn, Kept
-from hmp_desktop.domain.rolling import versions
+from hmp_desktop.project.rows import FormColumn, Kept
+from hmp_desktop.record import versions
 from hmp_desktop.report.form import contents_of
 from hmp_desktop.workbook import snapshot
 from hmp_desktop.workbook.read import read_workbook

@@ -7,14 +7,8 @@ from decimal import Decimal
 import openpyxl
 import pytest
 
-from hmp_desktop.domain.problems import BadInput
-from hmp_desktop.domain.project import (
-    FleetRow,
-    Kept,
-    Project,
-    Rule,
-    Service,
-)
+from hmp_desktop.project.problems import BadInput
+from hmp_desktop.project.rows import FleetRow, Kept, Project, Rule, Service
 from hmp_desktop.workbook import schema, snapshot
 from hmp_desktop.workbook.read import read_workbook
 from hmp_desktop.workbook.write import write_workbook

@@ -5,9 +5,9 @@ from decimal import Decimal
 import pytest
 from openpyxl.utils.datetime import CALENDAR_MAC_1904
 
-from hmp_desktop.domain import sizes
-from hmp_desktop.domain.problems import BadInput
-from hmp_desktop.domain.project import Capacity, FleetRow, Kept, Period, Project, Rule, Settings
+from hmp_desktop.project import sizes
+from hmp_desktop.project.problems import BadInput
+from hmp_desktop.project.rows import Capacity, FleetRow, Kept, Period, Project, Rule, Settings
 from hmp_desktop.workbook.read import is_project, read_workbook
 from hmp_desktop.workbook.write import write_workbook
 from tests.workbook.books import located, save

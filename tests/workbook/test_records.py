@@ -2,7 +2,7 @@ from datetime import date
 
 import pytest
 
-from hmp_desktop.domain.project import Capacity, FleetRow, OdometerReading, Period, Project, Workshop
+from hmp_desktop.project.rows import Capacity, FleetRow, OdometerReading, Period, Project, Workshop
 from hmp_desktop.workbook import schema
 from hmp_desktop.workbook.cells import CellError
 from hmp_desktop.workbook.read import read_workbook

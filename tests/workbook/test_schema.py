@@ -4,9 +4,9 @@ from pathlib import Path
 import pytest
 
 from hmp_desktop.base.text import speaking
-from hmp_desktop.domain import sizes
-from hmp_desktop.domain.project import Row
-from hmp_desktop.workbook import limits, schema
+from hmp_desktop.project import sizes
+from hmp_desktop.project.rows import Row
+from hmp_desktop.workbook import schema, size_checks
 from hmp_desktop.workbook.versions import VERSIONS
 
 SHEETS = [*schema.SHEETS.values(), VERSIONS]
@@ -52,8 +52,14 @@ def test_the_manual_names_every_column_in_both_languages(sheet):
 
 
 def test_the_manual_states_the_limits():
-    counts = (*sizes.MAX_ROWS.values(), sizes.MAX_WORKSHOPS, sizes.MAX_LIMIT_DAYS, sizes.MAX_DAYS, limits.MAX_SHEETS)
-    for limit in (*counts, limits.MAX_SHEET_CELLS, limits.MAX_FILE_CELLS):
+    counts = (
+        *sizes.MAX_ROWS.values(),
+        sizes.MAX_WORKSHOPS,
+        sizes.MAX_LIMIT_DAYS,
+        sizes.MAX_DAYS,
+        size_checks.MAX_SHEETS,
+    )
+    for limit in (*counts, size_checks.MAX_SHEET_CELLS, size_checks.MAX_FILE_CELLS):
         assert f" {limit:,} " in MANUAL
-    for limit in (limits.MAX_FILE_BYTES, limits.MAX_UNPACKED_BYTES):
+    for limit in (size_checks.MAX_FILE_BYTES, size_checks.MAX_UNPACKED_BYTES):
         assert f" {limit // 10**6} MB" in MANUAL

@@ -1,7 +1,7 @@
 import pytest
 
-from hmp_desktop.domain.problems import BadInput
-from hmp_desktop.domain.project import FleetRow, Project
+from hmp_desktop.project.problems import BadInput
+from hmp_desktop.project.rows import FleetRow, Project
 from hmp_desktop.workbook import snapshot
 from tests.workbook.books import DATA, everything
 

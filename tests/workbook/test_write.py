@@ -10,9 +10,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from hmp_desktop.base.files import SaveError
-from hmp_desktop.domain.edits import marked
-from hmp_desktop.domain.project import FleetRow, Kept, KeptSheet, Project
-from hmp_desktop.workbook import cells, limits, looks, schema, snapshot
+from hmp_desktop.project.edits import marked
+from hmp_desktop.project.rows import FleetRow, Kept, KeptSheet, Project
+from hmp_desktop.workbook import cells, looks, schema, size_checks, snapshot
 from hmp_desktop.workbook.read import read_workbook
 from hmp_desktop.workbook.write import write_workbook
 from hmp_desktop.workbook.xlsx import sheet_name
@@ -161,7 +161,7 @@ def test_a_save_that_fails_midway_leaves_the_old_file(path, value):
 
 
 def test_a_file_too_large_to_open_again_is_not_written(path, monkeypatch):
-    monkeypatch.setattr(limits, "MAX_SHEETS", 6)
+    monkeypatch.setattr(size_checks, "MAX_SHEETS", 6)
     with pytest.raises(SaveError, match="at most 6"):
         write_workbook(replace(everything(), versions=()), path)
     assert not path.exists()
@@ -177,7 +177,7 @@ def test_too_many_versions_are_refused_with_what_to_do(path):
 
 
 def test_versions_with_too_many_cells_are_refused_with_what_to_do(path, monkeypatch):
-    monkeypatch.setattr(limits, "MAX_FILE_CELLS", 500)
+    monkeypatch.setattr(size_checks, "MAX_FILE_CELLS", 500)
     with pytest.raises(SaveError, match="Delete a version"):
         write_workbook(everything(), path)
 

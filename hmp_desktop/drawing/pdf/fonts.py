@@ -7,8 +7,8 @@ from collections.abc import Collection, Iterable, Iterator
 from PySide6.QtGui import QFont, QFontDatabase, QFontMetricsF, QGuiApplication, QRawFont, QTextLayout, QTextOption
 
 from hmp_desktop.base.text import Message, _, listing
-from hmp_desktop.domain.problems import BadInput, Problem
-from hmp_desktop.domain.project import PLANNING_TABLES, Project
+from hmp_desktop.project.problems import BadInput, Problem
+from hmp_desktop.project.rows import PLANNING_TABLES, Project
 from hmp_desktop.workbook.schema import SHEETS
 
 _PREFERRED = ("Microsoft YaHei", "DengXian", "SimSun", "SimHei", "WenQuanYi Micro Hei", "Noto Sans CJK SC")

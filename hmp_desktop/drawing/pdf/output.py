@@ -10,9 +10,8 @@ from PySide6.QtWidgets import QApplication
 
 from hmp_desktop.base.text import _
 from hmp_desktop.base.version import __version__
-from hmp_desktop.drawing.pdf.charts import add_occupancy, add_train_rows, add_years
+from hmp_desktop.drawing.pdf.charts import add_occupancy, add_overview, add_train_rows, add_years
 from hmp_desktop.drawing.pdf.fonts import glyph_warnings, searchable
-from hmp_desktop.drawing.pdf.overview import add_overview
 from hmp_desktop.drawing.pdf.pages import BODY, Pages, page_size
 from hmp_desktop.drawing.pdf.signature import add_signed_schedule
 from hmp_desktop.drawing.pdf.summary import add_summary

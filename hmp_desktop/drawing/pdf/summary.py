@@ -7,7 +7,7 @@ from hmp_desktop.drawing.marks import CENTRE, RIGHT
 from hmp_desktop.drawing.pdf import pages as style
 from hmp_desktop.drawing.pdf.pages import BODY, LARGE, SMALLEST, TITLE, WARNING, Block, Pages
 from hmp_desktop.drawing.theme import LIGHT
-from hmp_desktop.report.cautions import MOST_LINES
+from hmp_desktop.report.summary import MOST_LINES
 from hmp_desktop.report.table import shown
 
 _GAP, _LEAD = 12, 5

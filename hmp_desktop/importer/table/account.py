@@ -10,8 +10,7 @@ from hmp_desktop.importer.table import contents, names
 from hmp_desktop.importer.table.findings import Entry
 from hmp_desktop.importer.table.found_table import FoundTable
 from hmp_desktop.importer.table.source import Source
-from hmp_desktop.workbook.addresses import address, column_number
-from hmp_desktop.workbook.cells import as_text, is_blank
+from hmp_desktop.workbook.cells import address, as_text, column_number, is_blank
 from hmp_desktop.workbook.grid import GridSheet
 
 # Four digits that are no part of a date or of a longer number.

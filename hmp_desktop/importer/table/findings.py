@@ -5,12 +5,11 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from hmp_desktop.base.text import Message
-from hmp_desktop.domain.problems import Problem
-from hmp_desktop.domain.project import Doubt, mark_text
 from hmp_desktop.importer.table.found_table import FoundTable
 from hmp_desktop.importer.table.source import Source, TableKey
-from hmp_desktop.workbook.addresses import address
-from hmp_desktop.workbook.cells import Cell, ErrorCell, as_text
+from hmp_desktop.project.problems import Problem
+from hmp_desktop.project.rows import Doubt, mark_text
+from hmp_desktop.workbook.cells import Cell, ErrorCell, address, as_text
 
 _LONGEST_TEXT = 200
 

@@ -8,8 +8,7 @@ from functools import cached_property
 
 from hmp_desktop.importer.table import contents, headings
 from hmp_desktop.importer.table.headings import Meaning
-from hmp_desktop.workbook.addresses import address
-from hmp_desktop.workbook.cells import Cell, CellError, parse_date
+from hmp_desktop.workbook.cells import Cell, CellError, address, parse_date
 from hmp_desktop.workbook.grid import GridSheet
 
 _DATE_IN_TEXT = re.compile(r"(?<!\d)(20\d\d ?[-/.年] ?\d\d? ?[-/.月] ?\d\d?|20\d{6})(?!\d)")

@@ -5,7 +5,7 @@ import unicodedata
 from collections.abc import Iterable
 from functools import lru_cache
 
-from hmp_desktop.domain.project import FleetRow
+from hmp_desktop.project.rows import FleetRow
 
 _TYPE_IN_TEXT = re.compile(r"(?<![A-Z])CRH?\d{1,3}[A-Z]{0,3}(?![A-Z\d-])", re.IGNORECASE)
 _TYPE_AND_NUMBER = re.compile(r"(CRH?\d\S*?)(?:[-_ —–]+(\d+[A-Z]?)|(?<=\D)(\d{4}))", re.IGNORECASE)

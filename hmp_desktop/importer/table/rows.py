@@ -8,13 +8,13 @@ from functools import lru_cache
 from typing import Any
 
 from hmp_desktop.base.text import Message, listing
-from hmp_desktop.domain import sizes
-from hmp_desktop.domain.odometer import whole_km
-from hmp_desktop.domain.validate import RANGES
 from hmp_desktop.importer.table import contents, headings, names
 from hmp_desktop.importer.table.findings import Entry, Findings
 from hmp_desktop.importer.table.found_table import FoundTable, split_number
 from hmp_desktop.importer.table.source import TableKey
+from hmp_desktop.model.odometer import whole_km
+from hmp_desktop.model.validate import RANGES
+from hmp_desktop.project import sizes
 from hmp_desktop.workbook.cells import Cell, CellError, ErrorCell, as_text, is_blank, parse_date, parse_level
 from hmp_desktop.workbook.columns import BLANK_WORDS
 

@@ -4,13 +4,13 @@ from collections.abc import Collection, Sequence
 from typing import Literal
 
 from hmp_desktop.base.text import Message, listing
-from hmp_desktop.domain.problems import BadInput
 from hmp_desktop.importer.table import contents, headings
 from hmp_desktop.importer.table.account import UnreadBlock
 from hmp_desktop.importer.table.findings import Findings
 from hmp_desktop.importer.table.found_table import FoundTable
 from hmp_desktop.importer.table.source import Source
-from hmp_desktop.workbook.addresses import address
+from hmp_desktop.project.problems import BadInput
+from hmp_desktop.workbook.cells import address
 
 Kind = Literal["report", "plan"]
 READINGS = frozenset(("total_km", "km_since", "km_at_last_return"))

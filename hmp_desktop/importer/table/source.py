@@ -4,11 +4,11 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from hmp_desktop.base.text import Message, listing
-from hmp_desktop.domain.problems import BadInput, Problem
-from hmp_desktop.domain.project import name_key
 from hmp_desktop.importer.table import memory
 from hmp_desktop.importer.table.found_table import FoundTable
 from hmp_desktop.importer.table.layout import find_tables
+from hmp_desktop.project.problems import BadInput, Problem
+from hmp_desktop.project.rows import name_key
 from hmp_desktop.workbook.grid import Grid, read_grid
 
 TableKey = tuple[int, int, int]

@@ -4,11 +4,11 @@ from collections import Counter
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 
-from hmp_desktop.domain.edits import marked
-from hmp_desktop.domain.project import Number, Rule, name_key
-from hmp_desktop.domain.rulebook import Rulebook
 from hmp_desktop.importer import presets
 from hmp_desktop.importer.table.findings import Entry, Findings
+from hmp_desktop.project.edits import marked
+from hmp_desktop.project.rows import Number, Rule, name_key
+from hmp_desktop.project.rulebook import Rulebook
 
 
 @dataclass(frozen=True, slots=True)

@@ -6,12 +6,11 @@ from datetime import date, timedelta
 from itertools import groupby
 
 from hmp_desktop.base.text import _, listing
-from hmp_desktop.domain.project import name_key
-from hmp_desktop.domain.rulebook import level_name
-from hmp_desktop.domain.ten_days import third_of_month
-from hmp_desktop.domain.trains import Train
+from hmp_desktop.model.trains import Train
+from hmp_desktop.project.dates import third_of_month
+from hmp_desktop.project.rows import name_key
+from hmp_desktop.project.rulebook import level_name
 from hmp_desktop.report.content import Meter, Report
-from hmp_desktop.report.counts import ten_day_periods
 from hmp_desktop.report.excel import page as inks
 from hmp_desktop.report.excel.page import (
     HEADING,
@@ -25,6 +24,7 @@ from hmp_desktop.report.excel.page import (
 )
 from hmp_desktop.report.excel.tables import fits, too_large
 from hmp_desktop.report.extract import Extract
+from hmp_desktop.report.schedule import ten_day_periods
 from hmp_desktop.report.table import sentences, width_of
 from hmp_desktop.workbook.schema import FLEET
 

@@ -10,7 +10,7 @@ from xlsxwriter.format import Format
 from xlsxwriter.worksheet import Worksheet
 
 from hmp_desktop.base.text import _, language
-from hmp_desktop.domain.project import Kept
+from hmp_desktop.project.rows import Kept
 from hmp_desktop.report.parts import Paper
 from hmp_desktop.report.table import Value, shown, signatures, width_of
 from hmp_desktop.workbook.xlsx import XlsxFile, write_cell, xml_safe

@@ -8,8 +8,8 @@ from decimal import Decimal
 from itertools import zip_longest
 
 from hmp_desktop.base.text import Message
-from hmp_desktop.domain.problems import BadInput, Problem
-from hmp_desktop.domain.project import Kept
+from hmp_desktop.project.problems import BadInput, Problem
+from hmp_desktop.project.rows import Kept
 from hmp_desktop.report.content import Meter
 from hmp_desktop.report.excel.page import (
     FLAG_FILL,

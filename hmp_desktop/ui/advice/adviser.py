@@ -7,9 +7,9 @@ from PySide6.QtCore import QObject, QTimer
 
 from hmp_desktop.base.text import _
 from hmp_desktop.document.jobs import Job, Work
-from hmp_desktop.domain.problems import errors
-from hmp_desktop.domain.project import Project
-from hmp_desktop.ui.advice import work
+from hmp_desktop.project.problems import errors
+from hmp_desktop.project.rows import Project
+from hmp_desktop.ui.advice import pages
 from hmp_desktop.ui.advice.pages import AdvicePage, Suggestion
 from hmp_desktop.ui.advice.panel import AdvicePanel
 from hmp_desktop.ui.context import AppContext
@@ -53,10 +53,10 @@ class Adviser(QObject):
         # Its model must be this very one: a remedy is an edit of the project that it names.
         solved = replace(result, evaluation=now) if result and is_solved else None
         shown = document.shown if document.shown.model.project is document.project else now
-        self._start(_("Looking for causes and remedies"), partial(work.find_remedies, now, shown, solved))
+        self._start(_("Looking for causes and remedies"), partial(pages.find_remedies, now, shown, solved))
 
     def _find_costs(self) -> None:
-        self._start(_("Pricing the limits"), partial(work.find_costs, self._document.evaluation))
+        self._start(_("Pricing the limits"), partial(pages.find_costs, self._document.evaluation))
 
     def _advise_on_result(self) -> None:
         document, result = self._document, self._document.result

@@ -17,8 +17,7 @@ from PySide6.QtWidgets import (
 
 from hmp_desktop.base.text import _
 from hmp_desktop.ui.advice.pages import AdvicePage, Suggestion
-from hmp_desktop.ui.controls import set_bold
-from hmp_desktop.ui.plain import plain_label
+from hmp_desktop.ui.controls import plain_label, set_bold
 
 
 class SuggestionRow(QWidget):

@@ -1,7 +1,7 @@
 """The tabs on the left, in which the project's sheets are edited."""
 
 from hmp_desktop.base.text import _
-from hmp_desktop.domain.workshop_edits import can_convert
+from hmp_desktop.model.workshop_edits import can_convert
 from hmp_desktop.ui.context import AppContext
 from hmp_desktop.ui.editors.calendar import CalendarPane
 from hmp_desktop.ui.editors.fleet import FleetPane

@@ -12,15 +12,14 @@ from PySide6.QtGui import QShowEvent
 from hmp_desktop.base.text import _, listing
 from hmp_desktop.document.document import Place
 from hmp_desktop.document.large_edits import Then
-from hmp_desktop.domain import edits
-from hmp_desktop.domain.project import FleetRow, Project, Row, name_key
-from hmp_desktop.domain.visits import Option, VisitId
-from hmp_desktop.report.train_sentences import outside_window
+from hmp_desktop.model.visits import Option, VisitId
+from hmp_desktop.project import edits
+from hmp_desktop.project.rows import FleetRow, Project, Row, name_key
+from hmp_desktop.report.train_text import outside_window
 from hmp_desktop.ui.context import AppContext
 from hmp_desktop.ui.table.clipboard import Block
 from hmp_desktop.ui.table.editing import Entry, Refusal, Refused
-from hmp_desktop.ui.table.fields import Computed, Field
-from hmp_desktop.ui.table.marks import Flag, problem_flag
+from hmp_desktop.ui.table.fields import Computed, Field, Flag, problem_flag
 from hmp_desktop.ui.table.model import Cell
 from hmp_desktop.ui.table.pane import SheetPane
 from hmp_desktop.ui.table.sheet import SheetModel

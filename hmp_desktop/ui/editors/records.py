@@ -3,7 +3,7 @@
 from PySide6.QtWidgets import QComboBox, QStackedWidget, QVBoxLayout, QWidget
 
 from hmp_desktop.base.text import _
-from hmp_desktop.domain.project import Table
+from hmp_desktop.project.rows import Table
 from hmp_desktop.ui.context import AppContext
 from hmp_desktop.ui.controls import named
 from hmp_desktop.ui.table.pane import SheetPane

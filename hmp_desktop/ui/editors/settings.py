@@ -9,15 +9,14 @@ from PySide6.QtWidgets import QAbstractItemView
 from hmp_desktop.base.text import N_, _, translate
 from hmp_desktop.document.document import Place
 from hmp_desktop.document.large_edits import Then
-from hmp_desktop.domain.limits import fleet_size, rate_room
-from hmp_desktop.domain.project import Project, Row, Table
-from hmp_desktop.domain.rushes import calendar_days, with_calendar_extended
+from hmp_desktop.model.limits import fleet_size, rate_room
+from hmp_desktop.model.rushes import calendar_days, with_calendar_extended
+from hmp_desktop.project.rows import Project, Row, Table
 from hmp_desktop.ui.context import AppContext
 from hmp_desktop.ui.table.clipboard import Block
 from hmp_desktop.ui.table.editable_view import EditableView
 from hmp_desktop.ui.table.editing import EditableModel, Entry, Refusal, Refused
-from hmp_desktop.ui.table.fields import Computed, Field, Input, Own
-from hmp_desktop.ui.table.marks import flagged_cell
+from hmp_desktop.ui.table.fields import Computed, Field, Input, Own, flagged_cell
 from hmp_desktop.ui.table.model import Cell, Heading, Index
 from hmp_desktop.ui.table.painting import cell_height
 from hmp_desktop.ui.table.pane import Pane

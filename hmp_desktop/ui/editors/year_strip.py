@@ -10,13 +10,12 @@ from PySide6.QtWidgets import QApplication, QToolTip, QWidget
 
 from hmp_desktop.base.text import _
 from hmp_desktop.document.document import Document
-from hmp_desktop.domain import edits, sizes
-from hmp_desktop.domain.project import Period
 from hmp_desktop.drawing.theme import current_theme
+from hmp_desktop.project import edits, sizes
+from hmp_desktop.project.rows import Period
 from hmp_desktop.report.wording import dates_text, days_text
-from hmp_desktop.ui.editors.year_layout import YearLayout
-from hmp_desktop.ui.editors.year_painting import PeriodBar, bars_of, paint_bars, paint_callout, paint_year
-from hmp_desktop.ui.plain import plain_tip
+from hmp_desktop.ui.controls import plain_tip
+from hmp_desktop.ui.editors.year_painting import PeriodBar, YearLayout, bars_of, paint_bars, paint_callout, paint_year
 
 Grip = Literal["new", "first", "last", "whole"]
 

@@ -6,16 +6,15 @@ from datetime import date
 from PySide6.QtCore import QDate, QSettings, Signal
 from PySide6.QtWidgets import QCheckBox, QComboBox, QDateEdit, QFormLayout, QWidget
 
-from hmp_desktop.advice.wording import shortfall_lines
 from hmp_desktop.base.text import LANGUAGE_NAMES, _, language
 from hmp_desktop.document.document import Document
-from hmp_desktop.domain.model import Model
+from hmp_desktop.model.model import Model
+from hmp_desktop.planning.advice.wording import shortfall_lines
 from hmp_desktop.report.content import Meter, Order
 from hmp_desktop.report.extract import Scope, near_year_scope, workshops_of, year_scope
 from hmp_desktop.report.parts import PAPERS, USUAL_PARTS, Paper, Part, part_titles
 from hmp_desktop.report.summary import Proof
-from hmp_desktop.ui.controls import date_box, date_in, named
-from hmp_desktop.ui.plain import plain_label
+from hmp_desktop.ui.controls import date_box, date_in, named, plain_label
 from hmp_desktop.workbook.schema import FLEET
 
 _PAPER_KEY = "report/paper"

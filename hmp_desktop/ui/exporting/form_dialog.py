@@ -20,12 +20,11 @@ from PySide6.QtWidgets import (
 )
 
 from hmp_desktop.base.text import _
-from hmp_desktop.domain.edits import changed
-from hmp_desktop.domain.project import FormColumn, Project
+from hmp_desktop.project.edits import changed
+from hmp_desktop.project.rows import FormColumn, Project
 from hmp_desktop.report.form import FIELDS, RETIRED, USUAL, contents_of, form_of, usual_heading, usual_title, with_form
 from hmp_desktop.ui.context import AppContext
-from hmp_desktop.ui.controls import push_button
-from hmp_desktop.ui.plain import plain_label
+from hmp_desktop.ui.controls import plain_label, push_button
 
 _CONTENT = Qt.ItemDataRole.UserRole
 

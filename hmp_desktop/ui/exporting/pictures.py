@@ -11,7 +11,7 @@ from PySide6.QtWidgets import QMenu, QWidget
 
 from hmp_desktop.base.text import _
 from hmp_desktop.ui.context import AppContext
-from hmp_desktop.ui.plain import plain_action
+from hmp_desktop.ui.controls import plain_action
 
 if TYPE_CHECKING:
     from hmp_desktop.report.content import Meter

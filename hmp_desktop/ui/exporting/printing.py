@@ -10,9 +10,9 @@ from PySide6.QtPrintSupport import QPrintDialog, QPrinter, QPrinterInfo
 
 from hmp_desktop.base.files import SaveError
 from hmp_desktop.base.text import _, speaking
-from hmp_desktop.domain.problems import BadInput
 from hmp_desktop.drawing.pdf.output import lay_out, paint_pages, pdf_of
 from hmp_desktop.drawing.pdf.pages import Pages, page_size
+from hmp_desktop.project.problems import BadInput
 from hmp_desktop.report.content import Cancelled, Meter, Order
 from hmp_desktop.report.files import report_file
 from hmp_desktop.report.form import title_of

@@ -21,8 +21,7 @@ from hmp_desktop.importer.table.found_table import FoundTable
 from hmp_desktop.importer.table.headings import COLUMNS, field_title
 from hmp_desktop.importer.table.source import Source, TableKey
 from hmp_desktop.ui.importing.page import Asker, add_labelled, combo_of
-from hmp_desktop.workbook.addresses import column_letters
-from hmp_desktop.workbook.cells import as_text
+from hmp_desktop.workbook.cells import as_text, column_letters
 
 _SAMPLES = 3
 _MOST_COLUMNS = 200

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 from PySide6.QtCore import QObject
 
 from hmp_desktop.base.text import _
-from hmp_desktop.domain.problems import BadInput
+from hmp_desktop.project.problems import BadInput
 from hmp_desktop.ui.context import AppContext
 from hmp_desktop.ui.importing.monthly.commands import MonthlyCommands
 from hmp_desktop.ui.steering_question import with_steering_asked

@@ -1,5 +1,6 @@
 """The guided import. Every choice tries the import again in the background; nothing changes until it is accepted."""
 
+from datetime import date
 from functools import partial
 
 from PySide6.QtCore import Qt
@@ -8,20 +9,20 @@ from PySide6.QtWidgets import QDialog, QHBoxLayout, QPushButton, QTabWidget, QVB
 
 from hmp_desktop.base.text import _, listing
 from hmp_desktop.document.jobs import Job
-from hmp_desktop.domain.problems import BadInput
-from hmp_desktop.importer.importing import Outcome, outcome_line
+from hmp_desktop.importer.importing import Imported, outcome_line
+from hmp_desktop.model.model import Model
+from hmp_desktop.model.trains import Train
+from hmp_desktop.project.problems import BadInput
+from hmp_desktop.project.rulebook import level_name
 from hmp_desktop.ui.context import AppContext
-from hmp_desktop.ui.controls import fit_dialog
-from hmp_desktop.ui.importing import preview
+from hmp_desktop.ui.controls import fit_dialog, plain_label
 from hmp_desktop.ui.importing.columns_page import ColumnsPage
-from hmp_desktop.ui.importing.corrector import Corrector
-from hmp_desktop.ui.importing.doubts_page import DoubtsPage
-from hmp_desktop.ui.importing.options import Options
+from hmp_desktop.ui.importing.doubts_page import Corrector, DoubtsPage
+from hmp_desktop.ui.importing.options import Options, TypesPage
 from hmp_desktop.ui.importing.sheet_page import SheetPage
 from hmp_desktop.ui.importing.trial import Request, Trial, tried
-from hmp_desktop.ui.importing.types_page import TypesPage
-from hmp_desktop.ui.plain import plain_label
-from hmp_desktop.ui.table.listing import LazyRows, ListTable
+from hmp_desktop.ui.table.listing import Cell, LazyRows, ListTable, Value
+from hmp_desktop.workbook.schema import FLEET
 
 
 class ImportDialog(QDialog):
@@ -34,7 +35,7 @@ class ImportDialog(QDialog):
         self._is_plan = self.request.choices.kind == "plan"
         self.setWindowTitle(_("Import {file}", file=self.request.source.path.name))
         self.options, self.corrector = Options(self), Corrector(self)
-        self.trains = ListTable(_("Trains"), preview.train_headings(self._is_plan), stretch=5 if self._is_plan else 8)
+        self.trains = ListTable(_("Trains"), train_headings(self._is_plan), stretch=5 if self._is_plan else 8)
         self.doubts = DoubtsPage(self)
         self.sheets = SheetPage(self)
         self.types, self.columns = TypesPage(self), ColumnsPage(self)
@@ -138,9 +139,9 @@ class ImportDialog(QDialog):
         self._allow(bool(outcome and outcome.trains and not outcome.unknown_types))
         self._point()
 
-    def _show_outcome(self, outcome: Outcome) -> None:
+    def _show_outcome(self, outcome: Imported) -> None:
         shown = [train for train in outcome.model.trains if train.name in outcome.rows]
-        row = partial(preview.plan_row if self._is_plan else preview.report_row, outcome.model)
+        row = partial(plan_row if self._is_plan else report_row, outcome.model)
         self.trains.set_rows(LazyRows(shown, row), [train.name for train in shown])
         self.types.show_outcome(outcome)
 
@@ -175,6 +176,57 @@ def _status(trial: Trial) -> str:
             count=len(outcome.problems),
         )
     lines = [outcome_line(outcome), " ".join(outcome.account.lines(most=2))]
-    if outcome.kind != "plan" and preview.any_window_ends_after_lapse(outcome.model):
+    if outcome.kind != "plan" and any_window_ends_after_lapse(outcome.model):
         lines.append(_("A marked window ends after the report's lapse date. The plan goes by the window."))
     return "\n".join(lines)
+
+
+def train_headings(is_plan: bool) -> list[str]:
+    train, level = FLEET["name"].heading(), FLEET["level"].heading()
+    if is_plan:
+        return [train, level, FLEET["delivery_date"].heading(), _("Window start"), _("Window end"), _("State")]
+    dates = [FLEET["due_date"].heading(), _("Depot's due"), _("Window end"), _("Depot's lapse")]
+    return [train, level, _("Own pace"), _("Pace used"), *dates, _("State")]
+
+
+def report_row(model: Model, train: Train) -> list[Value]:
+    row, window = train.row, train.window
+    due, end = (model.date_of(train.due.day), model.date_of(window.end)) if window and train.due else (None, None)
+    paces = row.own_daily_km, row.daily_km
+    dates = due, row.depot_due_date, _against(end, row.depot_lapse_date), row.depot_lapse_date
+    return [row.name, level_name(row.level), *paces, *dates, _state(train)]
+
+
+def plan_row(model: Model, train: Train) -> list[Value]:
+    row, window, day = train.row, train.window, train.row.delivery_date
+    if window is None:
+        return [row.name, level_name(row.level), day, None, None, _state(train)]
+    outside = day is not None and not window.start <= model.day_of(day) <= window.end
+    state = Cell(_("Outside its window"), icon="warning", tone="breach") if outside else _state(train)
+    return [row.name, level_name(row.level), day, model.date_of(window.start), model.date_of(window.end), state]
+
+
+def any_window_ends_after_lapse(model: Model) -> bool:
+    return any(
+        train.window and train.row.depot_lapse_date and model.date_of(train.window.end) > train.row.depot_lapse_date
+        for train in model.trains
+    )
+
+
+def _against(end: date | None, lapse: date | None) -> Value:
+    if end and lapse and end > lapse:
+        return Cell(str(end), end, _("After the depot's own lapse date"), "warning", "caution")
+    return end
+
+
+def _state(train: Train) -> Value:
+    row, window = train.row, train.window
+    if found := train.errors:
+        return Cell(_("Cannot be planned"), tip=str(found[0].cause), icon="error", tone="breach")
+    if train.last_stay and train.last_stay.back >= 0:
+        return _(
+            "In the workshop for level {level}; the dates are of the visit after", level=level_name(row.last_level)
+        )
+    if not (window and train.planned):
+        return Cell(_("Not due in this plan"), tone="muted")
+    return Cell(_("Overdue"), tone="caution") if train.due and train.due.day < 0 else ""

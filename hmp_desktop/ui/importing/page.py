@@ -5,8 +5,8 @@ from typing import Any, Protocol
 from PySide6.QtGui import QWheelEvent
 from PySide6.QtWidgets import QComboBox, QHBoxLayout, QWidget
 
+from hmp_desktop.ui.controls import plain_label
 from hmp_desktop.ui.importing.trial import Request
-from hmp_desktop.ui.plain import plain_label
 
 
 class Asker(Protocol):

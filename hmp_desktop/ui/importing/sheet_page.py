@@ -11,12 +11,11 @@ from hmp_desktop.drawing.theme import current_theme
 from hmp_desktop.importer.table.account import Account, UnreadBlock, covered_places, place_name
 from hmp_desktop.importer.table.found_table import FoundTable
 from hmp_desktop.importer.table.headings import field_title
+from hmp_desktop.ui.controls import plain_label, plain_tip
 from hmp_desktop.ui.importing.page import Asker, add_labelled, combo_of
-from hmp_desktop.ui.plain import plain_label, plain_tip
 from hmp_desktop.ui.table.listing import Cell, LazyRows, ListTable, Value
 from hmp_desktop.ui.table.model import Index
-from hmp_desktop.workbook.addresses import column_letters
-from hmp_desktop.workbook.cells import as_text
+from hmp_desktop.workbook.cells import as_text, column_letters
 from hmp_desktop.workbook.grid import GridSheet
 
 _ROOT = QModelIndex()

@@ -4,12 +4,12 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, Literal
 
-from hmp_desktop.domain.model import Model
-from hmp_desktop.domain.problems import BadInput, Problem
-from hmp_desktop.domain.project import Project
-from hmp_desktop.importer.importing import Choices, Outcome, import_table
+from hmp_desktop.importer.importing import Choices, Imported, import_table
 from hmp_desktop.importer.table.selection import kind_of
 from hmp_desktop.importer.table.source import Source, open_source
+from hmp_desktop.model.model import Model
+from hmp_desktop.project.problems import BadInput, Problem
+from hmp_desktop.project.rows import Project
 
 Purpose = Literal["any", "report", "plan", "update"]
 """What the planner meant by choosing a file. One that was dropped on the window may be any of the three."""
@@ -37,7 +37,7 @@ class Request:
 @dataclass(frozen=True)
 class Trial:
     request: Request
-    outcome: Outcome | None = None
+    outcome: Imported | None = None
     refusal: tuple[Problem, ...] = ()
 
     @property

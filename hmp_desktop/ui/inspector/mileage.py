@@ -4,12 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hmp_desktop.domain.arrays import Floats, Ints
-from hmp_desktop.domain.model import Model
-from hmp_desktop.domain.project import FleetRow, OdometerReading, name_key
-from hmp_desktop.domain.trains import Train
-from hmp_desktop.domain.visits import Option
-from hmp_desktop.domain.windows import Due
+from hmp_desktop.model.arrays import Floats, Ints
+from hmp_desktop.model.model import Model
+from hmp_desktop.model.trains import Train
+from hmp_desktop.model.visits import Option
+from hmp_desktop.model.windows import Due
+from hmp_desktop.project.rows import FleetRow, OdometerReading, name_key
 
 _SPREADS_FOR_80_PERCENT = 1.28
 _DAYS_OF_READINGS = 190

@@ -10,12 +10,11 @@ from PySide6.QtGui import QColor, QPainter, QPaintEvent, QResizeEvent
 from PySide6.QtWidgets import QVBoxLayout, QWidget
 
 from hmp_desktop.base.text import _
-from hmp_desktop.domain.model import Model
 from hmp_desktop.drawing import marks
 from hmp_desktop.drawing.theme import Theme, blend, current_theme
-from hmp_desktop.ui.controls import use_chart_font
+from hmp_desktop.model.model import Model
+from hmp_desktop.ui.controls import plain_tip, use_chart_font
 from hmp_desktop.ui.inspector.mileage import Mileage, Point
-from hmp_desktop.ui.plain import plain_tip
 from hmp_desktop.ui.plots import MonthAxis, Plot
 
 _KEY_HEIGHT, _KEY_GAP, _SAMPLE_WIDTH = 16, 7, 12

@@ -15,18 +15,24 @@ from PySide6.QtWidgets import (
 )
 
 from hmp_desktop.base.text import _
-from hmp_desktop.domain.evaluate import Evaluation
-from hmp_desktop.domain.probe import Later, Move, why_not_later
-from hmp_desktop.domain.trains import Train
-from hmp_desktop.domain.visits import Option, VisitId
-from hmp_desktop.report.train_facts import Facts, selection_facts, selection_title, train_facts, train_title
-from hmp_desktop.report.train_sentences import later_sentences, outside_window
+from hmp_desktop.model.evaluate import Evaluation
+from hmp_desktop.model.probe import Later, Move, why_not_later
+from hmp_desktop.model.trains import Train
+from hmp_desktop.model.visits import Option, VisitId
+from hmp_desktop.report.train_text import (
+    Facts,
+    later_sentences,
+    outside_window,
+    selection_facts,
+    selection_title,
+    train_facts,
+    train_title,
+)
 from hmp_desktop.ui.context import AppContext
-from hmp_desktop.ui.controls import set_bold
+from hmp_desktop.ui.controls import plain_label, set_bold
 from hmp_desktop.ui.inspector.mileage import mileage_of
 from hmp_desktop.ui.inspector.mileage_plot import MileageChart
 from hmp_desktop.ui.inspector.window_steps import window_steps
-from hmp_desktop.ui.plain import plain_label
 
 _WIDTH_FOR_TEXT_AND_CHART = 400
 _MOST_FACTS = 9

@@ -3,13 +3,13 @@
 from collections.abc import Iterator
 
 from hmp_desktop.base.text import _
-from hmp_desktop.domain.model import Model
-from hmp_desktop.domain.odometer import Exact, whole_km
-from hmp_desktop.domain.project import Number, Rule, mark_text
-from hmp_desktop.domain.trains import Train
-from hmp_desktop.domain.visits import Option
-from hmp_desktop.domain.windows import Due, Window
-from hmp_desktop.report.train_sentences import cycle_sentence
+from hmp_desktop.model.model import Model
+from hmp_desktop.model.odometer import Exact, whole_km
+from hmp_desktop.model.trains import Train
+from hmp_desktop.model.visits import Option
+from hmp_desktop.model.windows import Due, Window
+from hmp_desktop.project.rows import Number, Rule, mark_text
+from hmp_desktop.report.train_text import cycle_sentence
 from hmp_desktop.report.wording import days_text, km_text
 
 

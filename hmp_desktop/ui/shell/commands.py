@@ -1,21 +1,23 @@
-"""The commands that belong to no feature: undo, the layout, looks and help."""
+"""The commands that belong to no feature: undo, the layout, looks and help.
+
+A filter or number box takes Ctrl+Z and Ctrl+Y even with nothing of its own to undo. The plan then gets them.
+"""
 
 from collections.abc import Callable
 from functools import partial
 
-from PySide6.QtCore import QObject
-from PySide6.QtGui import QActionGroup
-from PySide6.QtWidgets import QMessageBox
+from PySide6.QtCore import QEvent, QObject
+from PySide6.QtGui import QActionGroup, QKeyEvent, QKeySequence
+from PySide6.QtWidgets import QAbstractSpinBox, QApplication, QLineEdit, QMessageBox, QWidget
 
 from hmp_desktop.base.text import LANGUAGE_NAMES, _, language
 from hmp_desktop.base.version import __version__
 from hmp_desktop.ui.areas import Workspace
 from hmp_desktop.ui.context import AppContext
+from hmp_desktop.ui.controls import plain_action, plain_tip
 from hmp_desktop.ui.icons import icon
-from hmp_desktop.ui.plain import plain_action, plain_tip
 from hmp_desktop.ui.shell.guide import Guide
 from hmp_desktop.ui.shell.look import Look
-from hmp_desktop.ui.shell.undo_keys import UndoKeys
 
 
 class ShellCommands(QObject):
@@ -124,3 +126,23 @@ class ShellCommands(QObject):
         )
         box.setIconPixmap(icon("app").pixmap(56))
         self._context.ask.run(box)
+
+
+class UndoKeys(QObject):
+    def __init__(self, window: QWidget) -> None:
+        super().__init__(window)
+        QApplication.instance().focusChanged.connect(self._watch)  # type: ignore[union-attr]
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        if event.type() != QEvent.Type.ShortcutOverride or not isinstance(event, QKeyEvent):
+            return False
+        box = watched if isinstance(watched, QLineEdit) else watched.findChild(QLineEdit)
+        if box is None or box.isUndoAvailable() or box.isRedoAvailable():
+            return False
+        keys = QKeySequence(event.keyCombination()).toString()
+        return keys in ("Ctrl+Z", "Ctrl+Y", "Ctrl+Shift+Z")
+
+    def _watch(self, _old: QWidget | None, new: QWidget | None) -> None:
+        # Plain boxes only: a cell that is being typed in decides for itself.
+        if new and (type(new) is QLineEdit or isinstance(new, QAbstractSpinBox)) and new.window() is self.parent():
+            new.installEventFilter(self)

@@ -6,7 +6,7 @@ from PySide6.QtWidgets import QDialog, QGridLayout, QLineEdit, QListWidget, QLis
 
 from hmp_desktop.base.paths import resource
 from hmp_desktop.base.text import _, language
-from hmp_desktop.ui.plain import plain_label
+from hmp_desktop.ui.controls import plain_label
 
 _PICTURE_WIDTH = 660
 

@@ -12,11 +12,11 @@ from PySide6.QtWidgets import QDialog, QDialogButtonBox, QHeaderView, QTreeWidge
 from hmp_desktop.base.earlier_copies import COPIES_KEPT, EarlierCopy, all_copies
 from hmp_desktop.base.text import _
 from hmp_desktop.document.recovery import LeftBehind, Recovery, left_behind
-from hmp_desktop.domain.model import Model, build_model
-from hmp_desktop.domain.problems import BadInput, Problem, errors
-from hmp_desktop.domain.rolling.defaults import with_defaults
+from hmp_desktop.model.model import Model, build_model
+from hmp_desktop.project.defaults import with_defaults
+from hmp_desktop.project.problems import BadInput, Problem, errors
 from hmp_desktop.ui.context import AppContext
-from hmp_desktop.ui.plain import plain_action, plain_label
+from hmp_desktop.ui.controls import plain_action, plain_label
 from hmp_desktop.ui.shell.saving import project_name
 from hmp_desktop.ui.steering_question import with_steering_asked
 from hmp_desktop.workbook.examples import example_path
@@ -79,7 +79,7 @@ class Opening(QObject):
         self._recovery = recovery
 
     def new(self) -> None:
-        from hmp_desktop.importer.sizing import new_project
+        from hmp_desktop.importer.presets import new_project
 
         if self._context.may_leave():
             project = self._context.jobs.wait_for("", partial(new_project, date.today()))

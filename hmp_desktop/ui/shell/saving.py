@@ -10,9 +10,9 @@ from PySide6.QtCore import QEvent, QObject
 
 from hmp_desktop.base.files import UNREADABLE, SaveError, stamp_of
 from hmp_desktop.base.text import _
-from hmp_desktop.domain.evaluate import Evaluation
-from hmp_desktop.domain.plan_edits import with_current_due_dates
-from hmp_desktop.domain.steering import with_current_km_targets
+from hmp_desktop.forecast.km_targets import with_current_km_targets
+from hmp_desktop.model.evaluate import Evaluation
+from hmp_desktop.model.plan_edits import with_current_due_dates
 from hmp_desktop.ui.context import AppContext
 from hmp_desktop.ui.notice import Notice
 
@@ -93,21 +93,21 @@ class Saving:
                 path, agreed = self._ask_name(other=path == document.path) if answer else None, ""
         return False
 
-    def _ask_what_now(self, path: Path, trouble: "Target | SaveError") -> str | None:
+    def _ask_what_now(self, path: Path, cause: "Target | SaveError") -> str | None:
         ask, other = self._context.ask, {"other": _("Choose Another Name…")}
-        if isinstance(trouble, SaveError):
+        if isinstance(cause, SaveError):
             retry = {"retry": _("Try Again")}
-            choices = retry | other if trouble.locked else other | retry
-            return ask.choose(str(trouble), choices, _("Your work is still in this window."))
+            choices = retry | other if cause.locked else other | retry
+            return ask.choose(str(cause), choices, _("Your work is still in this window."))
         lines = []
-        if trouble.changed:
+        if cause.changed:
             text = _(
                 "{name} was changed by another program or window. Overwriting it loses those changes.", name=path.name
             )
             lines.append(text)
-        if trouble.losses:
-            lines.append(str(trouble.losses_heading()))
-        losses = "\n".join(f"• {loss}" for loss in trouble.losses)
+        if cause.losses:
+            lines.append(str(cause.losses_heading()))
+        losses = "\n".join(f"• {loss}" for loss in cause.losses)
         return ask.choose("\n\n".join(lines), other | {"overwrite": _("Overwrite")}, losses)
 
 

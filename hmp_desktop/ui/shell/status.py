@@ -1,21 +1,60 @@
-"""The status bar: work in progress, and the figures of the plan on screen."""
+"""The status bar: work in progress, and the figures of the plan on screen.
 
-from PySide6.QtCore import QObject
-from PySide6.QtWidgets import QProgressBar, QToolButton
+A remark that is too long for it rises above it, wrapped, so that none of it is cut off.
+"""
+
+from PySide6.QtCore import QEvent, QObject, Qt
+from PySide6.QtGui import QPalette
+from PySide6.QtWidgets import QFrame, QLabel, QMainWindow, QProgressBar, QToolButton, QWidget
 
 from hmp_desktop.base.text import _, plural
 from hmp_desktop.document.document import Baseline
 from hmp_desktop.document.jobs import Job
-from hmp_desktop.domain.evaluate import Evaluation
-from hmp_desktop.domain.rolling.compare import compare
+from hmp_desktop.model.evaluate import Evaluation
+from hmp_desktop.record.compare import compare
 from hmp_desktop.report import wording
 from hmp_desktop.ui.context import AppContext
+from hmp_desktop.ui.controls import plain_label, plain_tip
 from hmp_desktop.ui.icons import icon
-from hmp_desktop.ui.plain import plain_label, plain_tip
-from hmp_desktop.ui.shell.remark import LongRemark
+
+_MARGIN = 5
 
 _LONGEST_NAME = 16
 _PICTURES = {"errors": "error", "unplanned": "help", "unfinished": "warning", "conflicts": "error", "feasible": "done"}
+
+
+class LongRemark(QLabel):
+    def __init__(self, window: QMainWindow, neighbours: tuple[QWidget, ...]) -> None:
+        """The neighbours are what else the status bar holds."""
+        super().__init__(window)
+        self._window, self._bar, self._neighbours = window, window.statusBar(), neighbours
+        self.setTextFormat(Qt.TextFormat.PlainText)
+        self.setWordWrap(True)
+        self.setMargin(_MARGIN)
+        self.setFrameShape(QFrame.Shape.Box)
+        self.setBackgroundRole(QPalette.ColorRole.Base)
+        self.setAutoFillBackground(True)
+        self.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents)
+        self.hide()
+        self._bar.messageChanged.connect(self._place)
+        for widget in neighbours:
+            widget.installEventFilter(self)
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        if event.type() in (QEvent.Type.Move, QEvent.Type.Resize, QEvent.Type.Show) and self._bar.currentMessage():
+            self._place()
+        return False
+
+    def _place(self) -> None:
+        text, window = self._bar.currentMessage(), self._window
+        room = min((each.x() for each in self._neighbours if each.isVisible()), default=self._bar.width())
+        self.setVisible(bool(text) and self.fontMetrics().horizontalAdvance(text) > room - 3 * _MARGIN)
+        if not self.isHidden():
+            self.setText(text)
+            width = max(room, window.width() // 3)
+            height = min(max(self.heightForWidth(width), self._bar.height()), window.height() // 2)
+            self.setGeometry(0, window.height() - height, width, height)
+            self.raise_()
 
 
 class Status(QObject):

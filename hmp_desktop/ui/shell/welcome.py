@@ -8,8 +8,8 @@ from PySide6.QtGui import QPainter, QPaintEvent, QPalette
 from PySide6.QtWidgets import QCommandLinkButton, QGridLayout, QLabel, QScrollArea, QVBoxLayout, QWidget
 
 from hmp_desktop.base.text import _
+from hmp_desktop.ui.controls import plain_action, plain_label, plain_tip
 from hmp_desktop.ui.icons import icon
-from hmp_desktop.ui.plain import plain_action, plain_label, plain_tip
 
 _COLUMN_WIDTH = 390
 _MOST_RECENT = 4

@@ -2,15 +2,15 @@
 
 from dataclasses import dataclass
 
-from hmp_desktop.advice.wording import visit_name
 from hmp_desktop.base.text import _, listing
-from hmp_desktop.domain.cautions import cautions_of
-from hmp_desktop.domain.evaluate import Evaluation
-from hmp_desktop.domain.project import Project
-from hmp_desktop.domain.rolling.approval import Approval, approval_of
-from hmp_desktop.domain.visits import Option, VisitId
+from hmp_desktop.model.cautions import cautions_of
+from hmp_desktop.model.evaluate import Evaluation
+from hmp_desktop.model.visits import Option, VisitId
+from hmp_desktop.planning.advice.wording import visit_name
 from hmp_desktop.planning.plan import Request, project_with
 from hmp_desktop.planning.repair import keepable
+from hmp_desktop.project.rows import Project
+from hmp_desktop.record.approval import Approval, approval_of
 from hmp_desktop.report import wording
 from hmp_desktop.report.changes import left_approval_text
 from hmp_desktop.solver.search import Result

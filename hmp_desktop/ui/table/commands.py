@@ -8,8 +8,8 @@ from PySide6.QtWidgets import QApplication, QMenu, QMenuBar, QWidget
 from shiboken6 import isValid
 
 from hmp_desktop.base.text import _
-from hmp_desktop.domain import edits
-from hmp_desktop.domain.rulebook import level_name
+from hmp_desktop.project import edits
+from hmp_desktop.project.rulebook import level_name
 from hmp_desktop.ui.context import AppContext
 from hmp_desktop.ui.table import column_menus
 from hmp_desktop.ui.table.sheet_view import SheetView

@@ -11,10 +11,10 @@ from PySide6.QtWidgets import QMenu, QWidget
 
 from hmp_desktop.base.text import _, plural
 from hmp_desktop.document.large_edits import Then
-from hmp_desktop.domain import edits
 from hmp_desktop.drawing.theme import current_theme
+from hmp_desktop.project import edits
 from hmp_desktop.ui.context import AppContext
-from hmp_desktop.ui.plain import plain_action
+from hmp_desktop.ui.controls import plain_action
 from hmp_desktop.ui.table import clipboard, pasting
 from hmp_desktop.ui.table.editing import EditableModel, Entry, Refused
 from hmp_desktop.ui.table.entry import CellEditor

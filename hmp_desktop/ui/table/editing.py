@@ -6,10 +6,10 @@ from typing import Any, NamedTuple
 from hmp_desktop.base.text import Message, _
 from hmp_desktop.document.document import Place
 from hmp_desktop.document.large_edits import Then
-from hmp_desktop.domain import edits, sizes
-from hmp_desktop.domain.problems import Problem
-from hmp_desktop.domain.project import Project, Row, Table
-from hmp_desktop.domain.workshop_edits import workshop_names
+from hmp_desktop.model.workshop_edits import workshop_names
+from hmp_desktop.project import edits, sizes
+from hmp_desktop.project.problems import Problem
+from hmp_desktop.project.rows import Project, Row, Table
 from hmp_desktop.ui.context import AppContext
 from hmp_desktop.ui.table.clipboard import Block
 from hmp_desktop.ui.table.fields import Field, Input, Own, Unreadable

@@ -7,7 +7,7 @@ from PySide6.QtGui import QFocusEvent, QInputMethodEvent, QKeyEvent, QMouseEvent
 from PySide6.QtWidgets import QFrame, QLineEdit, QWidget
 
 from hmp_desktop.drawing.theme import current_theme
-from hmp_desktop.ui.plain import plain_label
+from hmp_desktop.ui.controls import plain_label
 from hmp_desktop.ui.table.moves import ARROWS, ENTER, TAB, Key, has_command_key
 
 _ALWAYS_LEAVE = (*ENTER, *TAB, Key.Key_PageUp, Key.Key_PageDown)

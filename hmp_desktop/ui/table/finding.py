@@ -8,8 +8,8 @@ from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QFrame, QHBoxLayout, QLineEdit, QTableView, QToolButton
 
 from hmp_desktop.base.text import _
+from hmp_desktop.ui.controls import plain_label
 from hmp_desktop.ui.icons import icon
-from hmp_desktop.ui.plain import plain_label
 from hmp_desktop.ui.table.model import TableModel, folded
 
 

@@ -8,7 +8,7 @@ from typing import Any, Literal
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt
 
 from hmp_desktop.base.text import natural
-from hmp_desktop.ui.plain import plain_tip
+from hmp_desktop.ui.controls import plain_tip
 
 Index = QModelIndex | QPersistentModelIndex
 Tone = Literal["", "muted", "caution", "breach"]

@@ -13,8 +13,8 @@ from PySide6.QtWidgets import (
 )
 
 from hmp_desktop.drawing.theme import current_theme
+from hmp_desktop.ui.controls import plain_tip
 from hmp_desktop.ui.icons import icon
-from hmp_desktop.ui.plain import plain_tip
 from hmp_desktop.ui.table.model import Cell, Index, TableModel
 
 PADDING, ICON = 5, 14

@@ -6,10 +6,10 @@ from PySide6.QtWidgets import QHBoxLayout, QLineEdit, QMenu, QPushButton, QSizeP
 
 from hmp_desktop.base.text import _, plural
 from hmp_desktop.document.document import Place
-from hmp_desktop.domain import edits
+from hmp_desktop.project import edits
 from hmp_desktop.ui.context import AppContext
+from hmp_desktop.ui.controls import plain_label, plain_tip
 from hmp_desktop.ui.icons import icon
-from hmp_desktop.ui.plain import plain_label, plain_tip
 from hmp_desktop.ui.table import column_menus
 from hmp_desktop.ui.table.editable_view import EditableView
 from hmp_desktop.ui.table.finding import tool_button

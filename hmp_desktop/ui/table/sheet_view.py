@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QMenu, QScrollBar
 
 from hmp_desktop.base.text import _, plural
 from hmp_desktop.document.document import Place
-from hmp_desktop.domain import edits
+from hmp_desktop.project import edits
 from hmp_desktop.ui.context import AppContext
 from hmp_desktop.ui.table import column_menus
 from hmp_desktop.ui.table.editable_view import EditableView

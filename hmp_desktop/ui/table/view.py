@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QAbstractButton, QAbstractItemView, QHeaderView, Q
 
 from hmp_desktop.base.text import _
 from hmp_desktop.drawing.theme import current_theme
-from hmp_desktop.ui.access_keys import AccessKeys
+from hmp_desktop.ui.actions import AccessKeys
 from hmp_desktop.ui.table import clipboard
 from hmp_desktop.ui.table.finding import FindBar
 from hmp_desktop.ui.table.model import TableModel

@@ -6,17 +6,16 @@ from PySide6.QtCore import QPointF, QRectF, Qt, QTimer
 from PySide6.QtGui import QFocusEvent, QKeyEvent, QKeySequence, QMouseEvent, QPainter, QPaintEvent, QWheelEvent
 
 from hmp_desktop.base.text import _
-from hmp_desktop.domain.visits import VisitId
 from hmp_desktop.drawing import marks
 from hmp_desktop.drawing.axis import AXIS_HEIGHT
 from hmp_desktop.drawing.chart import Chart
 from hmp_desktop.drawing.rows import GroupHeading
 from hmp_desktop.drawing.timeline import ROW_HEIGHT, changed_region, days_crossed, paint_timeline
+from hmp_desktop.model.visits import VisitId
 from hmp_desktop.ui.timeline.card import DragCard
 from hmp_desktop.ui.timeline.commands import TimelineCommands
-from hmp_desktop.ui.timeline.gestures import Box, Drag, Gesture, Pan
+from hmp_desktop.ui.timeline.gestures import CTRL, SHIFT, Box, Drag, Gesture, Pan, Picker
 from hmp_desktop.ui.timeline.hits import Hit, hit_at
-from hmp_desktop.ui.timeline.picking import CTRL, SHIFT, Picker
 from hmp_desktop.ui.timeline.scene import Scene
 from hmp_desktop.ui.timeline.surface import Surface
 from hmp_desktop.ui.timeline.tips import row_tip

@@ -4,14 +4,14 @@ from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QFontMetrics, QPainter, QPaintEvent, QPen
 from PySide6.QtWidgets import QWidget
 
-from hmp_desktop.domain.visits import VisitId
 from hmp_desktop.drawing import marks
 from hmp_desktop.drawing.free_days import LINE_HEIGHT, free_day_lines, paint_free_days
 from hmp_desktop.drawing.scale import Scale
 from hmp_desktop.drawing.timeline import ROW_HEIGHT
+from hmp_desktop.model.visits import VisitId
 from hmp_desktop.ui.controls import use_chart_font
-from hmp_desktop.ui.timeline.move_summary import MoveSummary, move_summary
 from hmp_desktop.ui.timeline.scene import Scene
+from hmp_desktop.ui.timeline.tips import MoveSummary, move_summary
 
 _TEXT_HEIGHT, _PADDING, _GAP, _LEAST_WIDTH = 17, 7, 4, 330
 

@@ -1,17 +1,17 @@
 """The edits that the timeline makes. Each is one undo step."""
 
 from hmp_desktop.base.text import _
-from hmp_desktop.domain import edits
-from hmp_desktop.domain.plan_edits import with_pins
-from hmp_desktop.domain.probe import Move
-from hmp_desktop.domain.project import Project
-from hmp_desktop.domain.visits import Option, VisitId
-from hmp_desktop.report.train_facts import selection_title
+from hmp_desktop.model.plan_edits import with_pins
+from hmp_desktop.model.probe import Move
+from hmp_desktop.model.visits import Option, VisitId
+from hmp_desktop.project import edits
+from hmp_desktop.project.rows import Project
+from hmp_desktop.report.train_text import selection_title
 from hmp_desktop.ui.context import AppContext
 from hmp_desktop.ui.timeline.date_dialog import DateDialog
 from hmp_desktop.ui.timeline.in_service_dialog import InServiceDialog
-from hmp_desktop.ui.timeline.move_summary import move_summary
 from hmp_desktop.ui.timeline.scene import Scene
+from hmp_desktop.ui.timeline.tips import move_summary
 
 
 class TimelineCommands:

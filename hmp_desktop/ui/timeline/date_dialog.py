@@ -7,24 +7,22 @@ from PySide6.QtGui import QMouseEvent, QPainter, QPaintEvent
 from PySide6.QtWidgets import QCheckBox, QDialog, QDialogButtonBox, QHBoxLayout, QLineEdit, QVBoxLayout, QWidget
 
 from hmp_desktop.base.text import _
-from hmp_desktop.domain import sizes
-from hmp_desktop.domain.evaluate import Evaluation, evaluate
-from hmp_desktop.domain.model import build_model
-from hmp_desktop.domain.plan_edits import with_visit_cells
-from hmp_desktop.domain.probe import Move, move_alone
-from hmp_desktop.domain.problems import errors
-from hmp_desktop.domain.project import Project
-from hmp_desktop.domain.visits import Option
 from hmp_desktop.drawing.axis import AXIS_HEIGHT, paint_axis
 from hmp_desktop.drawing.chart import Chart
 from hmp_desktop.drawing.free_days import LINE_HEIGHT, free_day_lines, paint_free_days
 from hmp_desktop.drawing.scale import Scale
 from hmp_desktop.drawing.theme import current_theme
-from hmp_desktop.report.train_facts import train_title
-from hmp_desktop.report.train_sentences import days_between, outside_window
-from hmp_desktop.ui.controls import use_chart_font
-from hmp_desktop.ui.plain import plain_label
-from hmp_desktop.ui.timeline.move_summary import move_summary
+from hmp_desktop.model.evaluate import Evaluation, evaluate
+from hmp_desktop.model.model import build_model
+from hmp_desktop.model.plan_edits import with_visit_cells
+from hmp_desktop.model.probe import Move, move_alone
+from hmp_desktop.model.visits import Option
+from hmp_desktop.project import sizes
+from hmp_desktop.project.problems import errors
+from hmp_desktop.project.rows import Project
+from hmp_desktop.report.train_text import days_between, outside_window, train_title
+from hmp_desktop.ui.controls import plain_label, use_chart_font
+from hmp_desktop.ui.timeline.tips import move_summary
 from hmp_desktop.workbook import schema
 from hmp_desktop.workbook.cells import CellError
 

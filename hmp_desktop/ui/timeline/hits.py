@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 from PySide6.QtCore import QPointF
 
-from hmp_desktop.domain.visits import Option, VisitId
 from hmp_desktop.drawing.axis import AXIS_HEIGHT
 from hmp_desktop.drawing.chart import Bar
 from hmp_desktop.drawing.rows import Lane, Line
 from hmp_desktop.drawing.timeline import ROW_HEIGHT, bar_rect
+from hmp_desktop.model.visits import Option, VisitId
 from hmp_desktop.ui.timeline.scene import Scene
 
 _SLACK = 2

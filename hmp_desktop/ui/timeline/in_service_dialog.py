@@ -6,11 +6,10 @@ from PySide6.QtCore import QDate, Qt
 from PySide6.QtWidgets import QCheckBox, QDialog, QDialogButtonBox, QFormLayout, QLineEdit, QWidget
 
 from hmp_desktop.base.text import _, listing
-from hmp_desktop.domain.evaluate import Evaluation
-from hmp_desktop.domain.project import Period
-from hmp_desktop.domain.visits import Option, Stay, VisitId
-from hmp_desktop.ui.controls import date_box, date_in
-from hmp_desktop.ui.plain import plain_label
+from hmp_desktop.model.evaluate import Evaluation
+from hmp_desktop.model.visits import Option, Stay, VisitId
+from hmp_desktop.project.rows import Period
+from hmp_desktop.ui.controls import date_box, date_in, plain_label
 
 _MOST_NAMES = 4
 

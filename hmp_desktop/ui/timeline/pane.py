@@ -9,12 +9,11 @@ from hmp_desktop.drawing.timeline import ROW_HEIGHT
 from hmp_desktop.ui.context import AppContext
 from hmp_desktop.ui.timeline.canvas import Canvas
 from hmp_desktop.ui.timeline.commands import TimelineCommands
-from hmp_desktop.ui.timeline.controls import Controls
+from hmp_desktop.ui.timeline.controls import Controls, Menus
 from hmp_desktop.ui.timeline.hits import row_top
-from hmp_desktop.ui.timeline.menus import Menus
 from hmp_desktop.ui.timeline.scene import Scene
 from hmp_desktop.ui.timeline.strip import OccupancyPicture, Strip
-from hmp_desktop.ui.timeline.workshop_menu import WorkshopMenu
+from hmp_desktop.ui.timeline.workshop_choice import WorkshopMenu
 
 _CONTEXT_MENU = (
     "set-date",

@@ -9,16 +9,15 @@ from typing import Any, Literal
 from PySide6.QtCore import QObject, Signal
 
 from hmp_desktop.document.document import Document
-from hmp_desktop.domain import sizes
-from hmp_desktop.domain.evaluate import Evaluation
-from hmp_desktop.domain.probe import Move, move_alone
-from hmp_desktop.domain.visits import VisitId
 from hmp_desktop.drawing.chart import Chart, plan_days
-from hmp_desktop.drawing.lanes import place_lines, workshop_lines
-from hmp_desktop.drawing.packing import Seating
+from hmp_desktop.drawing.lanes import Seating, place_lines, workshop_lines
 from hmp_desktop.drawing.rows import Filter, GroupBy, Lane, Line, SortBy, train_lines
 from hmp_desktop.drawing.theme import current_theme
 from hmp_desktop.drawing.timeline import ROW_HEIGHT
+from hmp_desktop.model.evaluate import Evaluation
+from hmp_desktop.model.probe import Move, move_alone
+from hmp_desktop.model.visits import VisitId
+from hmp_desktop.project import sizes
 from hmp_desktop.ui.timeline.viewport import Viewport
 
 View = Literal["train", "workshop", "place"]

@@ -8,15 +8,14 @@ from PySide6.QtGui import QMouseEvent, QPainter, QPaintEvent
 from PySide6.QtWidgets import QMenu, QToolButton, QWidget
 
 from hmp_desktop.base.text import _
-from hmp_desktop.domain.arrays import NO_LIMIT
-from hmp_desktop.domain.evaluate import Breach
 from hmp_desktop.drawing import marks
 from hmp_desktop.drawing.axis import AXIS_HEIGHT, paint_axis
 from hmp_desktop.drawing.occupancy import paint_occupancy, paint_overloads
 from hmp_desktop.drawing.scale import Scale
+from hmp_desktop.model.arrays import NO_LIMIT
+from hmp_desktop.model.evaluate import Breach
 from hmp_desktop.report.wording import breach_text
-from hmp_desktop.ui.controls import use_chart_font
-from hmp_desktop.ui.plain import plain_action, plain_tip
+from hmp_desktop.ui.controls import plain_action, plain_tip, use_chart_font
 from hmp_desktop.ui.timeline.scene import Scene
 from hmp_desktop.ui.timeline.surface import Surface
 from hmp_desktop.ui.timeline.tips import day_tip

@@ -4,8 +4,7 @@ from PySide6.QtCore import QEvent, QPointF, Qt
 from PySide6.QtGui import QHelpEvent, QWheelEvent
 from PySide6.QtWidgets import QToolTip, QWidget
 
-from hmp_desktop.ui.controls import use_chart_font
-from hmp_desktop.ui.plain import plain_tip
+from hmp_desktop.ui.controls import plain_tip, use_chart_font
 from hmp_desktop.ui.timeline.scene import Scene
 
 

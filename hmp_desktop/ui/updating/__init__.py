@@ -3,7 +3,7 @@
 from functools import partial
 
 from hmp_desktop.base.text import _
-from hmp_desktop.domain.rolling import versions
+from hmp_desktop.record import versions
 from hmp_desktop.ui.context import AppContext
 from hmp_desktop.ui.updating.exceptions_dialog import show_exceptions
 from hmp_desktop.ui.updating.version_commands import approve_plan, save_version

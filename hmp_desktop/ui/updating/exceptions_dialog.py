@@ -3,12 +3,11 @@
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QVBoxLayout
 
 from hmp_desktop.base.text import _
-from hmp_desktop.domain.rolling.approval import approval_of
+from hmp_desktop.record.approval import approval_of
 from hmp_desktop.report.changes import exception_table
 from hmp_desktop.report.table import ReportTable, shown
 from hmp_desktop.ui.context import AppContext
-from hmp_desktop.ui.controls import fit_dialog
-from hmp_desktop.ui.plain import plain_label
+from hmp_desktop.ui.controls import fit_dialog, plain_label
 from hmp_desktop.ui.table.listing import Cell, ListTable
 
 

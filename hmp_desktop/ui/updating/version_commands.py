@@ -5,13 +5,13 @@ from datetime import date
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QLineEdit, QVBoxLayout
 
 from hmp_desktop.base.text import _
-from hmp_desktop.domain.plan_edits import with_plan
-from hmp_desktop.domain.project import Version
-from hmp_desktop.domain.rolling import versions
-from hmp_desktop.domain.rolling.approval import near_year_of_long_plan
+from hmp_desktop.model.plan_edits import with_plan
+from hmp_desktop.project.rows import Version
+from hmp_desktop.record import versions
+from hmp_desktop.record.approval import near_year_of_long_plan
 from hmp_desktop.report.wording import verdict_text
 from hmp_desktop.ui.context import AppContext
-from hmp_desktop.ui.plain import plain_label
+from hmp_desktop.ui.controls import plain_label
 from hmp_desktop.ui.restoring import has_room_for_versions
 from hmp_desktop.workbook import schema
 

@@ -6,8 +6,8 @@ from functools import partial
 from PySide6.QtWidgets import QAbstractItemView, QDialog, QHBoxLayout, QPushButton, QVBoxLayout
 
 from hmp_desktop.base.text import _
-from hmp_desktop.domain.project import Version
-from hmp_desktop.domain.rolling import versions
+from hmp_desktop.project.rows import Version
+from hmp_desktop.record import versions
 from hmp_desktop.ui.context import AppContext
 from hmp_desktop.ui.controls import fit_dialog, push_button
 from hmp_desktop.ui.restoring import restore_version

@@ -6,16 +6,15 @@ from PySide6.QtWidgets import QCheckBox, QComboBox, QFormLayout, QFrame, QHBoxLa
 
 from hmp_desktop.base.text import _
 from hmp_desktop.document.document import Baseline
-from hmp_desktop.domain.evaluate import Evaluation, evaluate
-from hmp_desktop.domain.model import build_model
-from hmp_desktop.domain.problems import errors
-from hmp_desktop.domain.project import Version, name_key
-from hmp_desktop.domain.rolling import versions
-from hmp_desktop.domain.rolling.compare import Change, Comparison, compare
+from hmp_desktop.model.evaluate import Evaluation, evaluate
+from hmp_desktop.model.model import build_model
+from hmp_desktop.project.problems import errors
+from hmp_desktop.project.rows import Version, name_key
+from hmp_desktop.record import versions
+from hmp_desktop.record.compare import Change, Comparison, compare
 from hmp_desktop.report.changes import change_table, comparison_text, figure_rows, shift_text
 from hmp_desktop.ui.context import AppContext
-from hmp_desktop.ui.controls import push_button
-from hmp_desktop.ui.plain import plain_label
+from hmp_desktop.ui.controls import plain_label, push_button
 from hmp_desktop.ui.table.listing import LazyRows, ListTable, Value
 from hmp_desktop.ui.updating.version_commands import approve_plan, save_version
 from hmp_desktop.ui.updating.versions_dialog import manage_versions

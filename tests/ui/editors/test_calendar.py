@@ -6,9 +6,9 @@ import pytest
 from PySide6.QtCore import QPoint, Qt
 from PySide6.QtTest import QTest
 
-from hmp_desktop.domain.months import months_after
-from hmp_desktop.domain.project import OdometerReading, Period
-from hmp_desktop.ui.editors.year_layout import YearLayout, lanes_of
+from hmp_desktop.project.dates import months_after
+from hmp_desktop.project.rows import OdometerReading, Period
+from hmp_desktop.ui.editors.year_painting import YearLayout, lanes_of
 from tests.cases import project, train
 from tests.ui.sheets import Sheet, press, three_trains, type_text
 

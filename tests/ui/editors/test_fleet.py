@@ -5,14 +5,14 @@ from PySide6.QtCore import Qt
 
 from hmp_desktop.base.text import Message, set_language
 from hmp_desktop.document.document import Place
-from hmp_desktop.domain import edits
-from hmp_desktop.domain.edits import marked
-from hmp_desktop.domain.evaluate import evaluate
-from hmp_desktop.domain.project import Doubt, FinishedVisit, KmTarget, LaterVisit, OdometerReading, Period, Unread
-from hmp_desktop.domain.visits import Choice, VisitId
+from hmp_desktop.model.evaluate import evaluate
+from hmp_desktop.model.visits import Choice, VisitId
+from hmp_desktop.project import edits
+from hmp_desktop.project.edits import marked
+from hmp_desktop.project.rows import Doubt, FinishedVisit, KmTarget, LaterVisit, OdometerReading, Period, Unread
 from hmp_desktop.workbook.schema import MAIN_SHEETS
 from tests.cases import day, project, train
-from tests.domain.test_versions import reasons, signed
+from tests.record.test_versions import reasons, signed
 from tests.ui.sheets import Sheet, paste, press, three_trains, type_text
 
 

@@ -4,7 +4,7 @@ from dataclasses import replace
 from decimal import Decimal
 
 from hmp_desktop.document.document import Place
-from hmp_desktop.domain.project import Capacity, Period, Service, Workshop
+from hmp_desktop.project.rows import Capacity, Period, Service, Workshop
 from tests.cases import day, project, train
 from tests.ui.sheets import Sheet, press, three_trains, type_text
 

@@ -2,7 +2,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from hmp_desktop.domain.project import Kept
+from hmp_desktop.project.rows import Kept
 from hmp_desktop.ui.table.clipboard import block_of, copy_columns, text_of
 from hmp_desktop.ui.table.fields import Own
 from hmp_desktop.ui.table.model import sorted_places

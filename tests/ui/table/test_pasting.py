@@ -3,8 +3,8 @@ from dataclasses import replace
 from PySide6.QtCore import Qt
 
 from hmp_desktop.base.text import Message
-from hmp_desktop.domain.edits import marked
-from hmp_desktop.domain.project import Kept, Unread
+from hmp_desktop.project.edits import marked
+from hmp_desktop.project.rows import Kept, Unread
 from tests.cases import day, project, train
 from tests.ui.sheets import Sheet, copied, paste, press, three_trains, type_text
 

@@ -3,7 +3,7 @@ from dataclasses import replace
 from PySide6.QtCore import QPoint, Qt
 from PySide6.QtTest import QTest
 
-from hmp_desktop.domain.project import Kept
+from hmp_desktop.project.rows import Kept
 from tests.cases import project, train
 from tests.ui.sheets import Sheet, copied, press, three_trains, type_text
 

@@ -4,13 +4,13 @@ from datetime import date
 from typing import TYPE_CHECKING
 
 from hmp_desktop.base.text import _, plural
-from hmp_desktop.domain.evaluate import Evaluation
-from hmp_desktop.domain.rolling import versions
+from hmp_desktop.model.evaluate import Evaluation
+from hmp_desktop.record import versions
 from hmp_desktop.report.table import ReportTable
 from hmp_desktop.ui.context import AppContext
 
 if TYPE_CHECKING:
-    from hmp_desktop.monthly.month import MovedDate
+    from hmp_desktop.planning.month import MovedDate
     from hmp_desktop.ui.importing.monthly.work import MonthRequest, Review
 
 
@@ -46,7 +46,7 @@ class MonthlyCommands:
         now, before, moved = self._document.evaluation, self._before, self._moved
 
         def work(_progress: object, _stop: object) -> list[ReportTable]:
-            from hmp_desktop.monthly.lists import bureau_table
+            from hmp_desktop.planning.month import bureau_table
             from hmp_desktop.report.dispatchers import dispatchers_table
 
             tables = [bureau_table(before or now, now, moved)] if for_bureau else []

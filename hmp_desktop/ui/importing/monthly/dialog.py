@@ -12,15 +12,14 @@ from PySide6.QtWidgets import QDialog, QHBoxLayout, QProgressBar, QStackedWidget
 
 from hmp_desktop.base.text import _
 from hmp_desktop.document.jobs import Job, Work
-from hmp_desktop.domain.problems import BadInput
+from hmp_desktop.project.problems import BadInput
 from hmp_desktop.report.wording import stage_text
 from hmp_desktop.solver.search import Progress, SearchParameters
 from hmp_desktop.ui.context import AppContext
-from hmp_desktop.ui.controls import fit_dialog, named, push_button, set_bold
+from hmp_desktop.ui.controls import fit_dialog, named, plain_label, push_button, set_bold
 from hmp_desktop.ui.importing.monthly.movements_page import MovementsPage
 from hmp_desktop.ui.importing.monthly.review_page import ReviewPage
 from hmp_desktop.ui.importing.monthly.work import MonthRequest, Questions, Review, questions_of, review_of
-from hmp_desktop.ui.plain import plain_label
 
 _PROGRESS_STEPS = 100
 

@@ -1,29 +1,34 @@
-"""The second step: the verdict on the new plan, each date that moved and why, and what is left to decide."""
+"""The second step: the verdict on the new plan, each date that moved and why, what else changes, and what is left to
+decide.
+"""
 
+from collections.abc import Sequence
 from functools import partial
 
 from PySide6.QtCore import QSignalBlocker, Qt, Signal
 from PySide6.QtWidgets import QCheckBox, QHBoxLayout, QListWidget, QListWidgetItem, QTabWidget, QVBoxLayout, QWidget
 
 from hmp_desktop.base.text import _, plural
-from hmp_desktop.domain.evaluate import Breach, Evaluation
-from hmp_desktop.domain.project import Project
-from hmp_desktop.domain.rolling.approval import end_of_near_year
-from hmp_desktop.domain.rolling.compare import Change
-from hmp_desktop.domain.rolling.defaults import is_forecast
-from hmp_desktop.monthly.month import MovedDate
-from hmp_desktop.monthly.wording import reason_text, service_days_lines
+from hmp_desktop.model.evaluate import Breach, Evaluation
+from hmp_desktop.planning.month import MovedDate, reason_text, service_days_lines
+from hmp_desktop.project.defaults import is_forecast
+from hmp_desktop.project.rows import FinishedVisit, Project
+from hmp_desktop.project.rulebook import level_name
+from hmp_desktop.record.approval import end_of_near_year
+from hmp_desktop.record.compare import Change
+from hmp_desktop.record.update_preview import Changes, Moved
 from hmp_desktop.report.changes import shift_text
 from hmp_desktop.report.table import sentences
-from hmp_desktop.report.wording import breach_text, unused_text
-from hmp_desktop.ui.controls import named, set_bold
+from hmp_desktop.report.wording import breach_text, dates_text, days_text, unused_text
+from hmp_desktop.ui.controls import named, plain_label, plain_tip, set_bold
 from hmp_desktop.ui.importing.doubts_page import DoubtLists
-from hmp_desktop.ui.importing.monthly.other_changes import other_changes
 from hmp_desktop.ui.importing.monthly.work import Review
-from hmp_desktop.ui.plain import plain_label, plain_tip
 from hmp_desktop.ui.table.listing import Cell, LazyRows, ListTable, Value
 
 _MOST_NOTES, _MOST_SERVICE_DAYS = 4, 3
+
+_Change = tuple[str, str, Moved | FinishedVisit | None]
+"""Its kind, its train and its facts."""
 
 
 class ReviewPage(QWidget):
@@ -168,3 +173,32 @@ def _moved_row(moved: MovedDate) -> list[Value]:
         old = Cell(f"{moved.old} {moved.old_workshop}", moved.old)
         new = Cell(f"{moved.new} {moved.new_workshop}", moved.new)
     return [train, old, new, Cell(f"{days:+,}", days, right=True), Cell(reason, tip=reason)]
+
+
+def other_changes(changes: Changes) -> Sequence[Sequence[Value]]:
+    items: list[_Change] = [("new", name, None) for name in changes.new]
+    items += [("finished", visit.train, visit) for visit in changes.finished]
+    items += [("sent", name, None) for name in changes.sent]
+    items += [("moved", each.train, each) for each in changes.moved]
+    return LazyRows(items, _row)
+
+
+def _row(change: _Change) -> list[Value]:
+    kind, train, facts = change
+    if isinstance(facts, Moved):
+        old, new = dates_text(*facts.old), dates_text(*facts.new)
+        values = {"days": days_text(abs(facts.days)), "new": new, "old": old}
+        if facts.days < 0:
+            text = _("Its last day to go in is {days} earlier: {new} (was {old})", **values)
+        elif facts.days > 0:
+            text = _("Its last day to go in is {days} later: {new} (was {old})", **values)
+        else:
+            text = _("Its last day to go in is the same: {new} (was {old})", **values)
+        return [_("Window moved"), train, text]
+    if isinstance(facts, FinishedVisit):
+        level, day = level_name(facts.level), facts.return_date or "?"
+        text = _("Level {level} ended on {day}. The next visit is planned.", level=level, day=day)
+        return [_("Back from the workshop"), train, text]
+    if kind == "sent":
+        return [_("In the workshop"), train, _("Its visit is carried over. The next visit is planned.")]
+    return [_("New train"), train, ""]

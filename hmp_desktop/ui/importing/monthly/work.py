@@ -7,25 +7,25 @@ from typing import Any
 
 from hmp_desktop.base.text import Message, _
 from hmp_desktop.document.document import judged_edit
-from hmp_desktop.domain.doubts import DoubtGroup, group_doubts
-from hmp_desktop.domain.evaluate import Evaluation, evaluate
-from hmp_desktop.domain.forecast.seasons import is_proposed
-from hmp_desktop.domain.forecast.service_days import LearntDays, learnt_service_days, with_service_days
-from hmp_desktop.domain.model import Model, build_model
-from hmp_desktop.domain.problems import errors
-from hmp_desktop.domain.rolling import roll
-from hmp_desktop.domain.rolling.approval import approval_of
-from hmp_desktop.domain.rolling.compare import Change, compare
-from hmp_desktop.domain.rolling.roll import Answer, OpenVisit
-from hmp_desktop.domain.rolling.update_preview import Changes, changes
-from hmp_desktop.domain.rushes import with_calendar_extended
-from hmp_desktop.domain.steering import with_current_km_targets
-from hmp_desktop.importer.importing import Choices, Outcome
+from hmp_desktop.forecast.km_targets import with_current_km_targets
+from hmp_desktop.forecast.seasons import is_proposed
+from hmp_desktop.forecast.service_days import LearntDays, learnt_service_days, with_service_days
+from hmp_desktop.importer.importing import Choices, Imported
 from hmp_desktop.importer.table.source import Source
-from hmp_desktop.monthly import report
-from hmp_desktop.monthly.month import MovedDate, finish_month
-from hmp_desktop.monthly.report import Movement, TakenReport
+from hmp_desktop.model.evaluate import Evaluation, evaluate
+from hmp_desktop.model.model import Model, build_model
+from hmp_desktop.model.rushes import with_calendar_extended
+from hmp_desktop.planning import month_report
+from hmp_desktop.planning.month import MovedDate, finish_month
+from hmp_desktop.planning.month_report import Movement, TakenReport
 from hmp_desktop.planning.plan import Request, plan
+from hmp_desktop.project.doubts import DoubtGroup, group_doubts
+from hmp_desktop.project.problems import errors
+from hmp_desktop.record import roll
+from hmp_desktop.record.approval import approval_of
+from hmp_desktop.record.compare import Change, compare
+from hmp_desktop.record.roll import Answer, OpenVisit
+from hmp_desktop.record.update_preview import Changes, changes
 from hmp_desktop.report.wording import caution_lines, frozen_text, verdict_text
 from hmp_desktop.solver.search import OnProgress, SearchParameters, ShouldStop
 
@@ -59,14 +59,14 @@ class Questions:
 
     def objection(self, key: VisitKey, answer: Answer) -> Message | None:
         if self.taken and key in self.proposed:
-            return report.objection(self.taken, key[0], answer)
+            return month_report.objection(self.taken, key[0], answer)
         return roll.objection(self.visits[key], answer, self.start)
 
 
 @dataclass(frozen=True)
 class Review:
     after: Evaluation
-    outcome: Outcome | None
+    outcome: Imported | None
     changes: Changes
     moved: tuple[MovedDate, ...]
     joined_or_left: list[Change]
@@ -84,7 +84,7 @@ def questions_of(request: MonthRequest) -> Questions:
     if request.source is None:
         model = request.before.model
         return Questions(request.choices.start or model.day0, _open_visits(model))
-    taken = report.take_report(request.source, request.before.model.project, request.choices)
+    taken = month_report.take_report(request.source, request.before.model.project, request.choices)
     proposed = {_key(movement.visit): movement for movement in taken.movements}
     asked = {name for name, _begun in proposed}
     visits = {key: movement.visit for key, movement in proposed.items()}
@@ -142,7 +142,7 @@ def _approval_text(after: Evaluation) -> str:
     return _("Visits that need new approval: {count:,}.", count=count) if count else ""
 
 
-def _with_answers(request: MonthRequest, questions: Questions) -> tuple[Model, Outcome | None]:
+def _with_answers(request: MonthRequest, questions: Questions) -> tuple[Model, Imported | None]:
     """The project in its new period, with the report and the planner's word in it."""
     before = request.before.model
     if request.source is None:
@@ -153,7 +153,7 @@ def _with_answers(request: MonthRequest, questions: Questions) -> tuple[Model, O
             model = build_model(with_calendar_extended(model.project, model), model)
         return model, None
     corrected = {key[0]: answer for key, answer in request.answers.items() if key in questions.proposed}
-    taken = report.take_report(request.source, before.project, request.choices, corrected)
+    taken = month_report.take_report(request.source, before.project, request.choices, corrected)
     model = taken.model
     if others := {key: answer for key, answer in request.answers.items() if key not in questions.proposed}:
         model = _rolled(model, model.day0, model.project.settings.plan_end, others)

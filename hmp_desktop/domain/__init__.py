@@ -1,1 +1,0 @@
-"""The project, the planning rules and the one judge of a plan."""

@@ -1,1 +1,0 @@
-"""A plan as the months pass: new readings, visits that have happened, versions, and what may still move."""

@@ -1,0 +1,1 @@
+"""What the readings say of the months to come: paces, spreads, seasons, service days and km targets."""

@@ -1,0 +1,1 @@
+"""Advice built on the solver: why no plan fits, what would help, and what each limit costs."""

@@ -1,0 +1,209 @@
+"""Edits are pure functions from a project to a project, shared by the window, the remedies and the command line."""
+
+from collections import Counter
+from collections.abc import Collection, Iterable, Mapping
+from dataclasses import fields, replace
+from functools import lru_cache
+from itertools import repeat
+from operator import attrgetter, call
+from typing import Any, TypeVar
+
+from hmp_desktop.project.names import KnownNames
+from hmp_desktop.project.rows import (
+    PLANNING_TABLES,
+    FleetRow,
+    Kept,
+    Mark,
+    MarkKind,
+    Period,
+    Project,
+    Row,
+    Table,
+    Version,
+    mark_text,
+    name_key,
+)
+
+AnyRow = TypeVar("AnyRow", bound=Row)
+
+_NAMING_A_TRAIN: tuple[Table, ...] = ("later_visits", "visits", "readings", "km_targets", "doubts")
+
+_BLANK = FleetRow()
+_FIELDS = tuple(field.name for field in fields(FleetRow))
+_values_of = attrgetter(*_FIELDS)
+_SETTERS = {name: getattr(FleetRow, name).__set__ for name in _FIELDS}
+
+
+def changed(row: AnyRow, /, **values: Any) -> AnyRow:
+    """The row with values that the planner gave: they lose their marks and replace any unreadable text."""
+    if isinstance(row, FleetRow) and _moves_last_visit(row, values):
+        values["last_workshop"] = row.workshop
+    marks = tuple(mark for mark in row.marks if mark.field not in values)
+    unread = tuple(cell for cell in row.unread if cell.field not in values)
+    new = replace(row, **{"marks": marks, "unread": unread, **values})
+    return row if new == row else new
+
+
+def _moves_last_visit(row: FleetRow, values: Mapping[str, Any]) -> bool:
+    """A blank Last workshop means Workshop, so a new Workshop would take a visit that has begun along with it."""
+    follows_workshop = row.last_delivery is not None and not row.last_workshop and "last_workshop" not in values
+    return follows_workshop and bool(row.workshop) and values.get("workshop", row.workshop) != row.workshop
+
+
+def marked(row: AnyRow, kind: MarkKind, /, **values: Any) -> AnyRow:
+    """The row with values that the program supplied, marked as such."""
+    row = changed(row, **values)
+    return replace(row, marks=row.marks + tuple(Mark(name, kind, mark_text(value)) for name, value in values.items()))
+
+
+def with_own_cell(row: AnyRow, heading: str, cell: Kept | None) -> AnyRow:
+    cells = {**dict(row.own), heading: cell}
+    return replace(row, own=tuple((name, each) for name, each in cells.items() if each is not None))
+
+
+def with_rows(project: Project, table: Table, rows: Iterable[Row]) -> Project:
+    """The project with this as the whole table."""
+    rows = tuple(rows)
+    values: dict[str, Any] = {table: rows[0] if table == "settings" else rows}
+    return replace(project, **values)
+
+
+def set_cells(project: Project, table: Table, changes: Mapping[int, Mapping[str, Any]]) -> Project:
+    """Apply {row id: {field: value}}."""
+    rows = (changed(row, **changes[row.id]) if row.id in changes else row for row in project.rows(table))
+    edited = with_rows(project, table, rows)
+    if table == "fleet" and any("name" in cells for cells in changes.values()):
+        return with_new_names_followed(edited, {row.id: row.name for row in project.fleet})
+    return edited
+
+
+def with_new_names_followed(project: Project, old_names: Mapping[int, str]) -> Project:
+    """Other sheets and saved versions know a train by its name, so they follow a new one in Fleet. `old_names` are
+    by row id. A name that is blank, or that two rows bear, stands for no train."""
+    old, new = unique_names(old_names), unique_names({row.id: row.name for row in project.fleet})
+    names = {name_key(old[row]): name for row, name in new.items() if row in old and old[row] != name}
+    return _with_references_renamed(project, names) if names else project
+
+
+def unique_names(names: Mapping[int, str]) -> dict[int, str]:
+    counts = Counter(map(name_key, names.values()))
+    return {row: name for row, name in names.items() if name and counts[name_key(name)] == 1}
+
+
+def _with_references_renamed(project: Project, names: Mapping[str, str]) -> Project:
+    """`names` has each new name by the key of the old."""
+    known = KnownNames([*names, *(row.name for row in project.fleet)])
+
+    def renamed(row: Any, field: str) -> Any:
+        new = names.get(name_key(getattr(row, field)))
+        return replace(row, **{field: new}) if new else row
+
+    def with_list(row: Period) -> Period:
+        old = known.whole(row.trains_in_service)
+        new = [names.get(name_key(name), name) for name in old]
+        return row if new == old else replace(row, trains_in_service=tuple(new))
+
+    def in_version(version: Version) -> Version:
+        """One in which another train bears the new name keeps the two apart."""
+        then = version.project
+        free = unique_names({row.id: renamed(row, "name").name for row in then.fleet})
+        cells = {row.id: {"name": free[row.id]} for row in then.fleet if free.get(row.id, row.name) != row.name}
+        return replace(version, project=set_cells(then, "fleet", cells)) if cells else version
+
+    tables: dict[str, Any] = {
+        table: tuple(renamed(row, "train") for row in project.rows(table)) for table in _NAMING_A_TRAIN
+    }
+    calendar, versions = tuple(map(with_list, project.calendar)), tuple(map(in_version, project.versions))
+    return replace(project, calendar=calendar, versions=versions, **tables)
+
+
+def set_settings(project: Project, /, **values: Any) -> Project:
+    return replace(project, settings=changed(project.settings, **values))
+
+
+def insert_rows(project: Project, table: Table, rows: Iterable[Row], at: int | None = None) -> Project:
+    old = project.rows(table)
+    at = len(old) if at is None else at
+    return with_rows(project, table, (*old[:at], *rows, *old[at:]))
+
+
+def remove_rows(project: Project, table: Table, ids: Collection[int]) -> Project:
+    gone = set(ids)
+    return with_rows(project, table, (row for row in project.rows(table) if row.id not in gone))
+
+
+def assumed_values(project: Project) -> list[tuple[Table, Row, str]]:
+    """Every (table, row, field) that still holds an assumed value."""
+    first: tuple[Table, ...] = ("settings", "rules", "capacity", "calendar")
+    tables = dict.fromkeys(first + PLANNING_TABLES)
+    return [
+        (table, row, mark.field)
+        for table in tables
+        for row in project.rows(table)
+        for mark in row.marks
+        if mark.kind == "assumed" and row.mark(mark.field) == "assumed"
+    ]
+
+
+def confirm(project: Project, values: Iterable[tuple[Table, Row, str]]) -> Project:
+    """Make assumed values the planner's own."""
+    changes: dict[Table, dict[int, dict[str, Any]]] = {}
+    for table, row, name in values:
+        changes.setdefault(table, {}).setdefault(row.id, {})[name] = getattr(row, name)
+    for table, cells in changes.items():
+        project = set_cells(project, table, cells)
+    return project
+
+
+def _copy(train: FleetRow, changes: dict[str, Any]) -> FleetRow:
+    """As dataclasses.replace, in a third of its time: a report may have 100,000 rows."""
+    copy = object.__new__(FleetRow)
+    list(map(call, _SETTERS.values(), repeat(copy), _values_of(train)))
+    for name, value in changes.items():
+        _SETTERS[name](copy, value)
+    return copy
+
+
+@lru_cache(maxsize=32_768)
+def mark_of(name: str, kind: MarkKind, value: object) -> Mark:
+    # Most of a large report's marks repeat: its types, levels and dates.
+    return Mark(name, kind, mark_text(value))
+
+
+class Draft:
+    def __init__(self, train: FleetRow) -> None:
+        self._train = train
+        self._values: dict[str, Any] = {}
+        self._marks = {mark.field: mark for mark in train.marks}
+
+    def __getitem__(self, name: str) -> Any:
+        return self._values[name] if name in self._values else getattr(self._train, name)
+
+    def mark(self, name: str) -> MarkKind | None:
+        mark = self._marks.get(name)
+        return mark.kind if mark and mark.value == mark_text(self[name]) else None
+
+    def typed(self, name: str) -> bool:
+        return self[name] not in (None, "") and self.mark(name) is None
+
+    def put(self, kind: MarkKind | None, /, **values: Any) -> None:
+        """Set these whoever gave the old values. A kind of None makes them the planner's own."""
+        self._values.update(values)
+        for name, value in values.items():
+            if kind is None or value is None or value == "":
+                self._marks.pop(name, None)
+            else:
+                self._marks[name] = mark_of(name, kind, value)
+
+    def offer(self, kind: MarkKind | None, /, **values: Any) -> None:
+        """Set those that the planner has not typed."""
+        self.put(kind, **{name: value for name, value in values.items() if not self.typed(name)})
+
+    def clear(self, *names: str) -> None:
+        self.put(None, **{name: getattr(_BLANK, name) for name in names})
+
+    def train(self) -> FleetRow:
+        if not self._values:
+            return self._train
+        unread = tuple(cell for cell in self._train.unread if self._values.get(cell.field) in (None, ""))
+        return _copy(self._train, {"marks": tuple(self._marks.values()), "unread": unread} | self._values)

@@ -1,0 +1,145 @@
+"""Which visit of one project is which visit of another, such as a saved version, or of a report.
+
+A date that has passed proves nothing.
+
+A train is known by its name, and a visit by its place in the train's life: Visits begun plus its number. So when
+visit 1 begins, visit 2 becomes visit 1 and stays the same visit.
+"""
+
+from collections.abc import Iterator
+from datetime import date
+from typing import Literal, NamedTuple
+
+from hmp_desktop.model.evaluate import Evaluation
+from hmp_desktop.model.visits import Option, VisitId
+from hmp_desktop.project.rows import FleetRow, LaterVisit, Number, Project, name_key
+from hmp_desktop.project.rulebook import next_level
+
+ONE_VISIT_DAYS = 180
+"""Dates nearer than this belong to one visit: no stay is that long, and no train is back that soon."""
+
+Standing = Literal["same", "ahead", "behind"]
+
+
+def standing(shown: FleetRow, train: FleetRow, interval_km: Number | None) -> Standing:
+    """The report is "ahead" if it shows a finished visit that the project still plans,
+    and "behind" if it still counts towards a visit that the project has as begun or finished."""
+    same_level = name_key(shown.level) == name_key(train.level)
+    theirs, ours = _km_at_return(shown), _km_at_return(train)
+    if theirs is not None and ours is not None and interval_km:
+        # A level comes round again after two visits, so a smaller jump at the same level is a corrected figure.
+        jump = max(theirs, ours) - min(theirs, ours)
+        if 2 * jump <= interval_km * (3 if same_level else 1):
+            # The planner may have typed a delivery and left the km as they were.
+            gone_since = train.last_delivery and shown.last_return and _later(train.last_delivery, shown.last_return)
+            return "behind" if gone_since else "same"
+        return "ahead" if theirs > ours else "behind"
+    last_visit = train.last_return or train.last_delivery
+    if last_visit and shown.last_return:
+        if _later(shown.last_return, last_visit):
+            return "ahead"
+        return "behind" if _later(last_visit, shown.last_return) else "same"
+    if same_level or not shown.level:
+        return "same"
+    return _by_levels(shown, train, last_visit)
+
+
+def _by_levels(shown: FleetRow, train: FleetRow, last_visit: date | None) -> Standing:
+    """Level III comes before and after every other, so a date has to tell which is meant."""
+    due = shown.due_date or shown.depot_due_date
+    if last_visit and name_key(shown.level) == name_key(train.last_level) and not (due and _later(due, last_visit)):
+        return "behind"
+    if not train.level:
+        return "same"
+    if shown.last_level:
+        long_ago = shown.last_return and train.due_date and _later(train.due_date, shown.last_return)
+        return "ahead" if name_key(shown.last_level) == name_key(train.level) and not long_ago else "same"
+    follows = name_key(shown.level) == name_key(next_level(train))
+    return "ahead" if follows and due and train.due_date and _later(due, train.due_date) else "same"
+
+
+def _later(one: date, other: date) -> bool:
+    return (one - other).days > ONE_VISIT_DAYS
+
+
+def _km_at_return(train: FleetRow) -> Number | None:
+    return None if train.mark("km_at_last_return") == "assumed" else train.km_at_last_return
+
+
+class DatedVisit(NamedTuple):
+    """A visit that another project has dated, beside this project."""
+
+    train: FleetRow
+    """As the other project has it, like `written`."""
+    written: FleetRow | LaterVisit
+    day: date
+    now: VisitId | None
+    """In this project. Its number is 0 or less if it has begun. None if the train is not here."""
+
+
+def visits_begun_between(then: FleetRow, now: FleetRow) -> int:
+    """Negative if `then` is in fact the later of the two."""
+    then_day, now_day = then.last_delivery or then.last_return, now.last_delivery or now.last_return
+    same_level = name_key(then.last_level) == name_key(now.last_level)
+    if same_level and (
+        then_day == now_day or (then_day and now_day and abs(now_day - then_day).days <= ONE_VISIT_DAYS)
+    ):
+        return 0
+    counted = (now.visits_begun or 0) - (then.visits_begun or 0)
+    later = (now_day or date.min) > (then_day or date.min)
+    if counted and (counted > 0) == later:
+        return counted
+    # A visit that was typed in, or recorded by an older release, is not counted. The rows themselves must tell.
+    return _seems_begun(then, now) or -_seems_begun(now, then)
+
+
+def same_visits(old: Evaluation, new: Evaluation) -> dict[VisitId, Option]:
+    """For each visit of the new plan, the same visit in the old one, if it is planned there."""
+    if old.model.trains is new.model.trains:
+        return {option.id: option for option in old.options}
+    fleet = by_name(new.model.project)
+    same: dict[VisitId, Option] = {}
+    for options in filter(None, old.chains):
+        then = options[0].visit.train
+        if now := fleet.get(name_key(then.name)):
+            begun = 0 if now is then else visits_begun_between(then, now)
+            same |= {VisitId(now.id, option.visit.number - begun): option for option in options}
+    return {visit: option for visit, option in same.items() if new.option(visit)}
+
+
+def dated_visits(then: Project, now: Project) -> Iterator[DatedVisit]:
+    """Every visit that has a date in `then`."""
+    fleet = by_name(now)
+    later: dict[str, list[LaterVisit]] = {}
+    for row in then.later_visits:
+        later.setdefault(name_key(row.train), []).append(row)
+    for train in then.fleet:
+        present = fleet.get(name_key(train.name))
+        begun = visits_begun_between(train, present) if present else 0
+        rows: list[tuple[int, FleetRow | LaterVisit]] = [(1, train)] if train.level else []
+        rows += [(row.number, row) for row in later.get(name_key(train.name), ()) if row.number]
+        for number, written in rows:
+            if written.delivery_date:
+                visit = VisitId(present.id, number - begun) if present else None
+                yield DatedVisit(train, written, written.delivery_date, visit)
+
+
+def by_name(project: Project) -> dict[str, FleetRow]:
+    return {name_key(train.name): train for train in project.fleet}
+
+
+def _seems_begun(then: FleetRow, now: FleetRow) -> int:
+    """1 if the visit that was planned then has begun, else 0. A corrected date or level alone does not say so."""
+    earlier, latest = then.last_delivery or then.last_return, now.last_delivery or now.last_return
+    if latest is None or not then.level or (earlier and latest <= earlier):
+        return 0
+    if name_key(now.level) != name_key(then.level) and name_key(now.last_level) == name_key(then.level):
+        return 1
+    planned = then.delivery_date or then.due_date
+    if earlier:
+        far_too_soon = planned and (planned - latest).days > ONE_VISIT_DAYS
+        begun = (latest - earlier).days > ONE_VISIT_DAYS and not far_too_soon
+    else:
+        begun = planned is not None and (planned == now.last_planned_date or latest >= planned)
+    # The levels alternate, so a train that is planned for the same level again has had two visits.
+    return (2 if name_key(now.level) == name_key(then.level) != name_key(now.last_level) else 1) if begun else 0

@@ -1,1 +1,0 @@
-"""A look inside each kind of file before calamine reads it: its size, and what bare values do not tell."""

@@ -1,4 +1,4 @@
-"""The window and the commands make the same project of the same input."""
+"""The window, the commands and Python make the same project of the same input."""
 
 from dataclasses import replace
 from datetime import date, timedelta
@@ -7,14 +7,17 @@ from itertools import count
 
 import pytest
 
+import hmp_desktop as hmp
 from hmp_desktop.app.cli import main
 from hmp_desktop.project import edits
 from hmp_desktop.project.public_holidays import with_public_holidays
 from hmp_desktop.solver.search import SearchParameters
+from hmp_desktop.ui.solving.control import Solving
 from hmp_desktop.workbook.read import read_workbook
 from hmp_desktop.workbook.write import write_workbook
 from tests.flows.test_updating import click
 from tests.importer.reports import SAMPLES
+from tests.record.test_versions import signed
 from tests.ui.sheets import Sheet, paste
 
 REPORT, NEXT_MONTH = SAMPLES / "depot-report.xlsx", SAMPLES / "depot-report-next-month.xlsx"
@@ -83,6 +86,30 @@ def test_a_first_import(by_command, by_window):
 def test_an_import_into_a_project_with_no_trains(by_command, by_window, opened):
     path = opened(replace(by_command("import", REPORT), fleet=(), visits=(), readings=(), doubts=()))
     assert by_window("import-report", NEXT_MONTH, "import_only") == by_command("import", NEXT_MONTH, "--into", path)
+
+
+@pytest.mark.parametrize("steering", [None, Decimal("0.25")])
+@pytest.mark.parametrize("is_approved", [False, True])
+def test_a_solve(by_command, context, opened, planner, settle, tmp_path, steering, is_approved):
+    case = edits.set_settings(by_command("import", REPORT), steering=steering)
+    if is_approved:
+        case = with_first_train_planned_on(signed(hmp.solve(case, iterations=1).project), case.settings.plan_start)
+    path = opened(case)
+    by_the_command = by_command("solve", path, "--iterations", ITERATIONS)
+    assert by_the_command != hmp.read(path)
+
+    hmp.write(hmp.solve(hmp.read(path), iterations=ITERATIONS).project, tmp_path / "by-python.xlsx")
+    assert hmp.read(tmp_path / "by-python.xlsx") == by_the_command
+
+    context.window.findChild(Solving).options = SearchParameters(iterations=ITERATIONS)
+    context.action("solve").trigger()
+    settle(context)
+    if is_approved:
+        context.areas.part("solving-bar").buttons[0].click()
+        settle(context)
+    context.action("save").trigger()
+    settle(context)
+    assert hmp.read(path) == by_the_command and not planner.errors
 
 
 @pytest.mark.parametrize("steering", [None, Decimal("0.25")])

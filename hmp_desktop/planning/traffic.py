@@ -2,7 +2,7 @@
 
 A search would slow all the trains of a wave to fit them in, though one must run what another does not. So where a plan
 leaves traffic unrun, each km that a train can take up in those months gets a price, and the search is run again. This
-is a Lagrangian relaxation of the cuts of the flow in domain/traffic.py.
+is a Lagrangian relaxation of the cuts of the flow in model/traffic.py.
 """
 
 from collections.abc import Callable

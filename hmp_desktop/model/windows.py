@@ -102,9 +102,6 @@ class Window(NamedTuple):
     def days_outside(self, day: int) -> int:
         return day - self.latest if day > self.latest else max(self.earliest - day, 0)
 
-    def days_outside_each(self, days: Ints) -> Ints:
-        return np.where(days > self.latest, days - self.latest, np.maximum(self.earliest - days, 0))
-
 
 def window_of(due: Due, transfer_days: int) -> Window:
     forecast = _window(due, transfer_days, 0, 0)

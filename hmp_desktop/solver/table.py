@@ -114,18 +114,20 @@ class Table:
         return spans.reshape(len(trains), self.longest * spans.shape[2])
 
     def load_of(self, spans: Array) -> Ints:
-        spans, cells = spans.ravel(), len(self.room)
-        begins, ends = (np.bincount(spans[edge], spans["size"], cells + 1) for edge in ("begin", "end"))
-        return (begins - ends).astype(np.int64).cumsum()[:cells]
+        change, size = np.zeros(len(self.room) + 1, np.int64), spans["size"].ravel().astype(np.int64)
+        np.add.at(change, spans["begin"].ravel(), size)
+        np.subtract.at(change, spans["end"].ravel(), size)
+        return change.cumsum(out=change)[:-1]
 
     def load(self, options: Ints) -> Ints:
         return self.load_of(self.spans(self.trains, options))
 
     def rank_of(self, placed: Array, over: Ints) -> Rank:
         """`over` is each cell's load less its room."""
+        cells = np.flatnonzero(over > 0)
         return Rank(
-            firm_excess=int(np.maximum(over - self.firm_gap, 0).sum()),
-            limit_excess=int(np.maximum(over, 0).sum() + placed["not_offered"].sum()),
+            firm_excess=int(np.maximum(over[cells] - self.firm_gap[cells], 0).sum()),
+            limit_excess=int(over[cells].sum() + placed["not_offered"].sum()),
             window_excess=int(placed["outside"].sum()),
             objective_km=int(placed["cost"].sum()),
         )

@@ -102,7 +102,8 @@ class Walker:
     @property
     def energy(self) -> float:
         """The km, and the overloads at their prices."""
-        return self.rank.objective_km + float((self.cells.price * np.maximum(self.cells.over, 0)).sum())
+        cells = np.flatnonzero(self.cells.over > 0)
+        return self.rank.objective_km + float((self.cells.price[cells] * self.cells.over[cells]).sum())
 
     def days(self, visits: Ints) -> Ints:
         """NO_LIMIT for those that its plan does not reach."""

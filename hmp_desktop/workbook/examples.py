@@ -5,8 +5,6 @@ from pathlib import Path
 from hmp_desktop.base import text
 from hmp_desktop.base.paths import resource
 
-EXAMPLES = ("example-depot", "paper-three-trains")
-
 
 def example_path(name: str = "example-depot", language: str | None = None) -> Path:
     """The example with headings in this language; None is the program's."""

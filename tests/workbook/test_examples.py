@@ -4,12 +4,12 @@ from benchmarks.make_examples import example
 from hmp_desktop.model.evaluate import evaluate
 from hmp_desktop.model.model import build_model
 from hmp_desktop.project.edits import assumed_values
-from hmp_desktop.workbook.examples import EXAMPLES, example_path
+from hmp_desktop.workbook.examples import example_path
 from hmp_desktop.workbook.read import read_workbook
 
 
 @pytest.mark.parametrize(("language", "invented"), [("en", "invented"), ("zh", "虚构")])
-@pytest.mark.parametrize("name", EXAMPLES)
+@pytest.mark.parametrize("name", ["example-depot", "paper-three-trains"])
 def test_an_example_is_sound_and_says_what_is_invented(name, language, invented):
     reading = read_workbook(example_path(name, language))
     project = reading.project

@@ -40,8 +40,8 @@ QT = (
     *(f"Qt{module}.pyd" for module in QT_MODULES), *(f"Qt6{module}.dll" for module in QT_MODULES),
 )
 
-# Of the 6 MB of translated holiday names, only those of China are kept, in every language.
-HOLIDAY_NAMES = ("*/CN.mo",)
+# Of the countries and their translated holiday names, only China is kept, in every language.
+HOLIDAYS = ("*/CN.mo", "countries/__init__.py", "countries/china.py")
 # fmt: on
 
 
@@ -53,8 +53,8 @@ def keeps_library_file(path):
     package, _, inside = path.partition("/")
     if package == "PySide6":
         return matches(inside, QT)
-    if path.startswith("holidays/locale/"):
-        return matches(inside, HOLIDAY_NAMES)
+    if path.startswith(("holidays/locale/", "holidays/countries/")):
+        return matches(inside, HOLIDAYS)
     return not matches(path, LIBRARIES)
 
 

@@ -35,7 +35,7 @@ def test_nothing_that_the_program_imports_is_trimmed(load):
         if name.startswith("PySide6."):
             assert trim.keeps_library_file(f"{path}.pyd"), name
         elif name != "PySide6":
-            assert trim.keeps_library_file(f"{path}/__init__.py"), name
+            assert trim.keeps_library_file(f"{path}/__init__.py") or trim.keeps_library_file(f"{path}.py"), name
             assert trim.keeps_standard_file(f"{path}/__init__.py"), name
 
 
@@ -86,6 +86,7 @@ def test_a_download_that_was_broken_off_is_made_again(load, tmp_path, monkeypatc
     ("path", "kept"),
     [
         ("holidays/countries/china.py", True),
+        ("holidays/countries/chile.py", False),
         ("holidays/locale/zh_CN/LC_MESSAGES/CN.mo", True),
         ("holidays/locale/en_US/LC_MESSAGES/CN.mo", True),
         ("holidays/locale/zh_CN/LC_MESSAGES/RU.mo", False),

@@ -75,7 +75,7 @@ def solve(
     parameters = SearchParameters(seconds, seed, method, iterations=iterations)
     request = planning.Request("afresh" if afresh else way or planning.way_of_solve(project), parameters)
     result = planning.plan(build_model(planning.with_caution(project, caution)), request)
-    return _outcome(planning.project_with(result.evaluation), result)
+    return _outcome(planning.planned_project(result), result)
 
 
 def evaluate(project: Project) -> Outcome:

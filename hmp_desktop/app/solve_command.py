@@ -16,7 +16,7 @@ from hmp_desktop.app.output import checked_model
 from hmp_desktop.base.text import _
 from hmp_desktop.model.evaluate import evaluate
 from hmp_desktop.planning.advice.advise import plan_and_advise
-from hmp_desktop.planning.plan import Request, project_with, way_of_solve, with_caution
+from hmp_desktop.planning.plan import Request, planned_project, way_of_solve, with_caution
 from hmp_desktop.report.changes import left_approval_text
 from hmp_desktop.report.wording import change_text, frozen_text, km_text, stage_text
 from hmp_desktop.solver.search import OnProgress, Progress, SearchParameters, ShouldStop
@@ -32,7 +32,7 @@ def run(args: Namespace) -> int:
     request = Request(args.way or way_of_solve(model.project), parameters)
     with progress_bar() as on_progress, stop_on_interrupt() as should_stop:
         result, advice = plan_and_advise(model, request, on_progress, should_stop)
-    save_result(project_with(result.evaluation), target, made_from=source)
+    save_result(planned_project(result), target, made_from=source)
     if args.json:
         output.print_json({**output.plan_json(result), **advice_json(advice, model.project)})
     else:

@@ -295,6 +295,6 @@ def _assumed(evaluation: Evaluation) -> Iterator[Caution]:
     )
     if count:
         message = Message(
-            "Some limits and rules are still assumed ({count:,} values). Check and confirm them.", count=count
+            "Some limits and rules are still assumed ({count:,} in all). Check and confirm them.", count=count
         )
         yield Caution("assumed-limits", message)

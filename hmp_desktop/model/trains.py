@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from hmp_desktop.model.arrays import Ints
+from hmp_desktop.model.arrays import NO_LIMIT, Ints
 from hmp_desktop.model.odometer import DueKm, Pace, capped_by_cycle, exact, odometer_showing, whole_km
 from hmp_desktop.model.terms import Terms, is_frozen, size_of
 from hmp_desktop.model.visits import Choice, FollowUp, Option, Pattern, Plan, Resets, Stay, Visit, VisitId
@@ -136,11 +136,15 @@ class Train:
         """The visit that follows this option, if the plan reaches it."""
         if not self.terms.plans_later_visits or (step := self.next_due(option)) is None:
             return None
-        due = step[1]
-        assert self.terms.plan_end is not None
-        if window_of(due, 0).start > self.terms.plan_end or self._retires_before(due):
+        visit, due = step
+        if window_of(due, 0).start > self.must_open_by(visit) or self._retires_before(due):
             return None
         return step
+
+    def must_open_by(self, visit: Visit) -> int:
+        """For a later visit to be planned. One that is pinned inside the period never drops out of the plan."""
+        plan_end = self.terms.plan_end or 0
+        return NO_LIMIT if visit.pinned and visit.written and visit.written.day <= plan_end else plan_end
 
     def next_due(self, option: Option) -> tuple[Visit, Due] | None:
         """The visit that follows this option, planned or not."""

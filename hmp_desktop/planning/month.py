@@ -14,7 +14,7 @@ from hmp_desktop.forecast.service_days import LearntDays
 from hmp_desktop.model.evaluate import Evaluation
 from hmp_desktop.model.limits import Limit
 from hmp_desktop.model.visits import Choice, Option
-from hmp_desktop.planning.plan import project_with
+from hmp_desktop.planning.plan import planned_project
 from hmp_desktop.project.rows import Project
 from hmp_desktop.project.rulebook import ANY_TYPE, level_name
 from hmp_desktop.record.approval import approval_of
@@ -55,7 +55,7 @@ class Month:
 
 
 def finish_month(result: Result) -> Month:
-    return Month(project_with(result.evaluation), result, moved_dates(result.evaluation))
+    return Month(planned_project(result), result, moved_dates(result.evaluation))
 
 
 def moved_dates(evaluation: Evaluation) -> tuple[MovedDate, ...]:

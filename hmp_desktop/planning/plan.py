@@ -22,7 +22,7 @@ from hmp_desktop.solver import kernels
 from hmp_desktop.solver.search import OnProgress, Progress, Result, SearchParameters, ShouldStop
 
 Way = Literal["few changes", "monthly", "fewest moves", "save km", "afresh"]
-"""docs/advice.md says what each does. A project with no dates and no approval is planned afresh by all."""
+"""docs/advice.md says what each does. All but "monthly" plan afresh if there are no dates and no approval."""
 WAYS: tuple[Way, ...] = get_args(Way)
 
 
@@ -62,24 +62,25 @@ def plan(
     if on_progress and not kernels.are_ready():
         on_progress(Progress("preparing"))
     if model.planned and not kernels.warm_up(should_stop or bool):
-        return Result(standing, stopped=True)
+        return Result(standing, stopped=True, unsearched=True)
     budget = Budget(request.parameters, should_stop, on_progress)
     held = keepable(standing, request.placed)
     if request.only_trains is not None:
         held = frozenset(visit for visit in standing.plan if visit.train_id not in request.only_trains)
     is_first_plan = len(standing.undated) == len(standing.options) or model.unplanned
+    is_afresh = request.way == "afresh" or (is_first_plan and not versions.approved(model.project))
 
-    if request.only_trains is None and (
-        request.way == "afresh" or (is_first_plan and not versions.approved(model.project))
-    ):
+    if request.way == "monthly":
+        result = replan(budget, model, held, is_monthly=True)
+    elif is_afresh and request.only_trains is None:
         result = search_with_traffic(budget, model)
-    elif request.way == "monthly":
-        result = replan(budget, model, held)
     elif request.way == "fewest moves":
         result = repair(budget, standing, held)
     else:
         result = mend(budget, standing, held, saves_km=request.way != "few changes")
-    return replace(result, seconds=budget.spent, moves=budget.moves, stopped=budget.stopped())
+    stopped = budget.stopped()
+    unsearched = stopped and not budget.moves and result.evaluation.plan == standing.plan
+    return replace(result, seconds=budget.spent, moves=budget.moves, stopped=stopped, unsearched=unsearched)
 
 
 def quick_bound(model: Model, should_stop: ShouldStop | None = None) -> Result:
@@ -90,6 +91,10 @@ def quick_bound(model: Model, should_stop: ShouldStop | None = None) -> Result:
         if kernels.warm_up(should_stop or bool):
             return Budget(parameters, should_stop).search(model)
     return Result(evaluate(model))
+
+
+def planned_project(result: Result, only: Collection[VisitId] | None = None) -> Project:
+    return project_with(result.evaluation, () if result.unsearched else only)
 
 
 def project_with(evaluation: Evaluation, only: Collection[VisitId] | None = None) -> Project:

@@ -26,6 +26,7 @@ _DAYS_FOR_A_DISTANT_MOVE = 1
 _DAYS_FOR_GIVING_WAY = 400
 _DAYS_FOR_LEAVING_APPROVAL = 500
 """Against an overload that cannot be cleared. No km are worth it."""
+_LESS_IF_OFF = 16
 _DAYS_FOR_A_DAY_OF_OVERLOAD = 60
 _HALF_LIFE_OF_OVERLOAD_DAYS = 180
 
@@ -33,34 +34,55 @@ _HALF_LIFE_OF_OVERLOAD_DAYS = 180
 _SHARE_FOR_A_STAGE, _SHARE_FOR_FORCED_MOVES = 0.35, 0.15
 
 
-def replan(budget: Budget, model: Model, held: frozenset[VisitId], km_per_move: int | None = None) -> Result:
+def replan(
+    budget: Budget, model: Model, held: frozenset[VisitId], km_per_move: int | None = None, is_monthly: bool = False
+) -> Result:
     """Frozen and pinned dates stay, no other comes into the frozen days, and approved ones keep their allowed days
     unless a limit forbids it. `km_per_move` caps the charges for moving, and drops that for short notice."""
     restriction, penalty = Restriction(held, _days_after_the_freeze(model)), move_penalty(model, km_per_move)
-    if near_year_of_long_plan(model.project.settings):
-        return _in_stages(budget, model, penalty, restriction)
-    return _search_or_keep(budget, model, None, penalty, restriction)
-
-
-def _in_stages(budget: Budget, model: Model, penalty: MovePenalty, restriction: Restriction) -> Result:
-    """Plans several years, the nearest first, so that no distant visit is a reason to move an agreed date."""
-    near_end, start = end_of_near_year(model.day0), None
-    agreed = {visit: choice for visit, choice in penalty.anchor.items() if choice.day <= model.day_of(near_end)}
-    if agreed:
-        near = build_model(set_settings(model.project, plan_end=near_end))
-        start = _search_or_keep(budget.part(_SHARE_FOR_A_STAGE), near, None, penalty, restriction).evaluation.plan
-        kept = {visit for visit, choice in agreed.items() if visit in start and not start[visit].has_moved_from(choice)}
-        # A visit's window follows from those before it.
-        kept |= {VisitId(train_id, before) for train_id, number in kept for before in range(1, number)}
-        restriction = replace(restriction, held=restriction.held | kept)
+    if not near_year_of_long_plan(model.project.settings):
+        return _search_or_keep(budget, model, None, penalty, restriction)
+    near, restriction = _near_year_first(budget.part(_SHARE_FOR_A_STAGE), model, penalty, restriction)
     if budget.stopped():
-        return Result(evaluate(model, start))
+        return Result(evaluate(model, near))
+    if not is_monthly:
+        return _search_or_keep(budget, model, None, penalty, restriction)
+    if model.project.settings.steering or not penalty.anchor:
+        return _next_visits_first(budget, model, near, penalty, restriction)
 
-    # Only the next visit of each train is steered and has a risk, so those come before the later ones.
+    # Next visits that move for their own km can cost the later ones more, and no steering will win that back. So the
+    # plan that leaves them where they are is tried too.
+    unmoved = {each.id for each in evaluate(model).options if each.visit.number == 1 and not each.days_outside}
+    left = replace(restriction, held=restriction.held | (unmoved & penalty.anchor.keys()))
+    other = search_with_traffic(budget.part(_SHARE_FOR_FORCED_MOVES), model, None, penalty, left).evaluation
+    result = _next_visits_first(budget, model, near, penalty, restriction)
+    return replace(result, evaluation=min(result.evaluation, other, key=lambda plan: _harm(plan, penalty)))
+
+
+def _near_year_first(
+    budget: Budget, model: Model, penalty: MovePenalty, restriction: Restriction
+) -> tuple[Plan, Restriction]:
+    """Plans the near year by itself, and holds the dates that stay, so that no distant visit can move one."""
+    near_end = end_of_near_year(model.day0)
+    agreed = {visit: choice for visit, choice in penalty.anchor.items() if choice.day <= model.day_of(near_end)}
+    if not agreed:
+        return {}, restriction
+    near = build_model(set_settings(model.project, plan_end=near_end))
+    found = _search_or_keep(budget, near, None, penalty, restriction).evaluation.plan
+    kept = {visit for visit, choice in agreed.items() if visit in found and not found[visit].has_moved_from(choice)}
+    # A visit's window follows from those before it.
+    kept |= {VisitId(train_id, before) for train_id, number in kept for before in range(1, number)}
+    return found, replace(restriction, held=restriction.held | kept)
+
+
+def _next_visits_first(
+    budget: Budget, model: Model, start: Plan, penalty: MovePenalty, restriction: Restriction
+) -> Result:
+    """Only the next visit of each train is steered and has a risk, and new readings will shift the later ones."""
     next_visits = build_model(set_settings(model.project, follow_up_visits="warn"))
     firsts = _search_or_keep(budget.part(_SHARE_FOR_A_STAGE), next_visits, start, penalty, restriction).evaluation.plan
     around_firsts = replace(restriction, held=restriction.held | set(firsts))
-    start = {**(start or {}), **firsts}
+    start = {**start, **firsts}
     found = search_with_traffic(budget.part(_SHARE_FOR_A_STAGE), model, start, penalty, around_firsts).evaluation
     if budget.over() or not (_overload_km(found) or found.window_excess > _days_lapsed(found)):
         return Result(found)
@@ -94,21 +116,17 @@ def _search_or_keep(
 
 def _less_harmful(result: Result, other: Evaluation, penalty: MovePenalty) -> Result:
     """The result, unless it has an overload and the other plan does less harm."""
-
-    def harm(plan: Evaluation) -> tuple[int, int, float]:
-        km = plan.objective_km + sum(each.km for each in plan.unrun_traffic) + _overload_km(plan)
-        for option in plan.options:
-            train, (left_approval, other_km) = (
-                option.visit.train,
-                divmod(penalty.km(option.id, option.choice), OUTRANKS_KM),
-            )
-            km += other_km + left_approval * _DAYS_FOR_LEAVING_APPROVAL * (train.units or 1) * float(
-                train.daily_km or 0
-            )
-        return plan.firm_excess, plan.window_excess, km
-
-    is_worse = _overload_km(result.evaluation) and harm(other) < harm(result.evaluation)
+    is_worse = _overload_km(result.evaluation) and _harm(other, penalty) < _harm(result.evaluation, penalty)
     return replace(result, evaluation=other) if is_worse else result
+
+
+def _harm(plan: Evaluation, penalty: MovePenalty) -> tuple[int, int, float]:
+    km = plan.objective_km + sum(each.km for each in plan.unrun_traffic) + _overload_km(plan)
+    for option in plan.options:
+        left_approval, other_km = divmod(penalty.km(option.id, option.choice), OUTRANKS_KM // _LESS_IF_OFF)
+        day_km = (option.visit.train.units or 1) * float(option.visit.train.daily_km or 0)
+        km += other_km + bool(left_approval) * _DAYS_FOR_LEAVING_APPROVAL * day_km
+    return plan.firm_excess, plan.window_excess, km
 
 
 def _overload_km(evaluation: Evaluation) -> float:
@@ -121,9 +139,13 @@ def _overload_km(evaluation: Evaluation) -> float:
 
 
 def approved_days(model: Model, leave_km: int) -> dict[VisitId, Tolerated]:
-    approval = approval_of(model)
-    days = approval.days if approval else {}
-    return {visit: Tolerated(DayRange(each.low, each.high), leave_km) for visit, each in days.items()}
+    """A visit that is off its approved days already is charged far less, so that none leaves to let it return."""
+    approval, tolerated = approval_of(model), {}
+    for visit_id, days in approval.days.items() if approval else ():
+        visit = model.train(visit_id.train_id).visit(visit_id.number)
+        is_off = visit and visit.written and not days.low <= visit.written.day <= days.high
+        tolerated[visit_id] = Tolerated(DayRange(days.low, days.high), leave_km // _LESS_IF_OFF if is_off else leave_km)
+    return tolerated
 
 
 def move_penalty(model: Model, km_per_move: int | None = None) -> MovePenalty:

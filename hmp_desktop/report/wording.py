@@ -239,13 +239,19 @@ def gap_text(evaluation: Evaluation, bound_km: int | None) -> str:
     if bound_km is None or not evaluation.feasible:
         return ""
     gap = evaluation.objective_km - bound_km
+    if gap > 0 and unused_km(evaluation.options) == 0:
+        # The gap then lies in risk, steering or prices, and a share beside "0 km" would read as a mistake.
+        return _("No plan can leave fewer km unused.")
+    if evaluation.model.project.settings.caution == "none":
+        return _gap_sentence(evaluation, gap)
+    return _("{gap} The risk of reaching a km limit early counts too.", gap=_gap_sentence(evaluation, gap))
+
+
+def _gap_sentence(evaluation: Evaluation, gap: int) -> str:
     if gap <= 0 and any(option.visit.held for option in evaluation.options):
         return _("It is proved the best with the pinned and frozen dates, if the trains run as forecast.")
     if gap <= 0:
         return _("It is proved to be the best possible, if the trains run as forecast.")
-    if unused_km(evaluation.options) == 0:
-        # The gap then lies in risk, steering or prices, and a share beside "0 km" would read as a mistake.
-        return _("No plan can leave fewer km unused.")
     hundredths = -(-gap * 10_000 // evaluation.objective_km)
     share = f"{hundredths / 100:.2f}" if hundredths < 100 else f"{-(-hundredths // 10) / 10:.1f}"
     return _("It is at most {share}% from the best possible.", share=share)

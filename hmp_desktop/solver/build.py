@@ -93,7 +93,6 @@ def build_table(
         paces=_enter_paces(table, model, np.arange(first_day, model.days if longest > 1 else first_day)),
         first_day=first_day,
         last_day=model.days - 1,
-        plan_end=model.terms.plan_end or 0,
         outside_km=heavy,
     )
     room = (model.room - model.carried_load)[limits].ravel()
@@ -159,6 +158,7 @@ def _visit_rows(model: Model, chains: list[list[Reach]], start: Plan, restrictio
     kept = np.cumsum([0, *(reach.held is not None and reach.visit.id in start for reach in reaches)])
     visits["held_ahead"] = kept[counts.cumsum()][owner] - kept[:-1]
     visits["runs_out"] = NO_LIMIT
+    visits["must_open_by"] = [model.train(each.visit.id.train_id).must_open_by(each.visit) for each in reaches]
 
     of_trains = [_train_fields(model, train) for train in model.planned]
     for name in of_trains[0]:

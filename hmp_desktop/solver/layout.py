@@ -80,6 +80,7 @@ VISIT = _record(
     full_run=np.int64,
     time_limit=np.int32,
     resets=np.int32,
+    must_open_by=np.int32,
     held_ahead=np.int32,  # The held visits from this one on.
     # After this visit, a counter that was reset later than this, in km of the train's pace, caps no window that opens
     # by Plan end.
@@ -154,6 +155,5 @@ class Arrays(NamedTuple):
     """Pace.km_by, from `first_day` to `last_day`."""
     first_day: int
     last_day: int
-    plan_end: int
     outside_km: int
     """What a day outside a window weighs in the search."""

@@ -84,8 +84,8 @@ def window(arrays: Arrays, visit: Array, counters: Counters) -> tuple[int, int]:
 
 
 @inner
-def is_planned(arrays: Arrays, visit: Array, start: int, end: int) -> bool:
-    return (start <= arrays.plan_end) & (visit.retires > max(end, 0))
+def is_planned(visit: Array, start: int, end: int) -> bool:
+    return (start <= visit.must_open_by) & (visit.retires > max(end, 0))
 
 
 @inner
@@ -214,7 +214,7 @@ def window_after(arrays: Arrays, visit: Array, before: Array) -> tuple[int, int]
         return int64(visit.start), int64(visit.end)
     if before.lane != UNPLANNED:
         start, end = window(arrays, visit, (int64(before.back), before.km, before.reset_iv, before.reset_v))
-        if is_planned(arrays, visit, start, end):
+        if is_planned(visit, start, end):
             return start, end
     return int64(NO_LIMIT), int64(NO_LIMIT)
 

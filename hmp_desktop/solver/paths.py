@@ -110,7 +110,7 @@ def _least_between(arrays: Arrays, costs: Array, visit: Array, first: int, last:
 def _least_after(arrays: Arrays, delivered: Array, visit: Array, back: int, per_km: int) -> int:
     """The least cost from this visit on, for a train that is back on this day with no km on its counters."""
     start, end = links.window(arrays, visit, (back, int64(0), int64(NO_CAP), int64(NO_CAP)))
-    if not links.is_planned(arrays, visit, start, end):
+    if not links.is_planned(visit, start, end):
         return 0
     cost = _least_between(arrays, delivered, visit, _soonest_start(arrays, visit, back, start, end), end)
     return min(max(cost + per_km * (visit.full_run + links.pace_km(arrays, visit, back)), 0), NO_CHAIN)
@@ -283,7 +283,7 @@ def _queue(arrays: Arrays, pricing: Pricing, scratch: Scratch, visit: Array, lab
     """Set a label to open with this visit's window, unless it is too dear. False if its chain ends before it."""
     row = scratch.labels[label]
     start, end = links.window(arrays, visit, (row.back, row.km, row.reset_iv, row.reset_v))
-    if not links.is_planned(arrays, visit, start, end):
+    if not links.is_planned(visit, start, end):
         return False
     opens = max(start if pricing.every_chain else _soonest_start(arrays, visit, row.back, start, end), visit.first)
     per_km, pace = pricing.km * visit.units, links.pace_km(arrays, visit, row.back)

@@ -92,7 +92,7 @@ def reach_of(model: Model, train: Train, held: Plan, lanes: Lanes) -> list[Reach
         soonest_end = min(soonest_end, soonest_back + link.time_limit)
         first = pace.last_day_within(pace.km_by(soonest_back) + shortest - 1) + 1
         first = max(min(first, soonest_end), soonest_back + 1, 0)
-        if first > plan_end or retires <= max(soonest_end, 0):
+        if first > train.must_open_by(visit) or retires <= max(soonest_end, 0):
             break
         last = min(pace.last_day_within(pace.km_by(latest_back) + link.most_run), latest_back + link.time_limit)
         # Its window opens by Plan end, which bounds where it can end.

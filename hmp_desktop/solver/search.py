@@ -149,6 +149,8 @@ class Result:
     is_settled: bool = False
     """The search had done what it was asked for, so more time would be of no use."""
     stopped: bool = False
+    unsearched: bool = False
+    """It was stopped before there was a plan, so blank dates must stay blank."""
     moves: int = 0
     prices: Floats | None = field(default=None, compare=False, repr=False)
     """[limit, day]: about the km that one more place on that day would save."""

@@ -341,7 +341,10 @@ def drive(project, train, outcome):
         if train.get("Retires on", date.max) <= max(closes, settings["Plan start"]):
             return
         is_lapsed = number == 1 and closes < opens
-        if not is_lapsed and opens > settings.get("Plan end", date.max):
+        is_pinned = (
+            number > 1 and written.get("Pinned") and written.get("Delivery date", date.max) <= settings["Plan end"]
+        )
+        if not (is_lapsed or is_pinned) and opens > settings.get("Plan end", date.max):
             return
         visit = visit_of(project, train, number, due, written)
         outcome.visits.append(visit)

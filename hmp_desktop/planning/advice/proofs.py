@@ -196,9 +196,12 @@ def reasons_of(evaluation: Evaluation, budget: Budget, solved: Result | None = N
     elif overloads and not model.planned:
         found = [_crowd_under_way(evaluation, each) for each in overloads[:_MOST_REASONS]]
     found += own_reasons(evaluation)
-    if not found and overloads and solved and solved.proved_infeasible:
+    if found or not (solved and solved.proved_infeasible):
+        return found
+    if overloads:
         return [whole_as_core(evaluation, solved.prices)]
-    return found
+    days = {each.id: each.delivery for each in evaluation.options if each.visit.held and each.days_outside}
+    return [Reason("pinned", model, tuple(days), min(days.values()), max(days.values()))] if days else []
 
 
 def _crowd_under_way(evaluation: Evaluation, overload: LimitDays) -> Reason:

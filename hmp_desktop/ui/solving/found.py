@@ -7,7 +7,7 @@ from hmp_desktop.model.cautions import cautions_of
 from hmp_desktop.model.evaluate import Evaluation
 from hmp_desktop.model.visits import Option, VisitId
 from hmp_desktop.planning.advice.wording import visit_name
-from hmp_desktop.planning.plan import Request, project_with
+from hmp_desktop.planning.plan import Request, planned_project
 from hmp_desktop.planning.repair import keepable
 from hmp_desktop.project.rows import Project
 from hmp_desktop.record.approval import Approval, approval_of
@@ -46,13 +46,14 @@ def found_plan(standing: Evaluation, request: Request, result: Result) -> FoundP
         names = sorted({standing.model.train(visit.train_id).name for visit in kept})
         remarks.append(_("Kept on the date that you chose: {trains}.", trains=listing(names, 3)))
     if result.stopped:
-        remarks.append(_("Stopped early. This is the best plan so far."))
+        before_a_plan = _("Stopped before there was a plan. No date was filled in.")
+        remarks.append(before_a_plan if result.unsearched else _("Stopped early. This is the best plan so far."))
     if standing.window_excess and after.rank[:3] > standing.rank[:3]:
         remarks.append(_("A solve delivers inside the windows only. Pin a train to keep it outside its window."))
     # They are remembered, so the window finds them ready.
     cautions_of(after)
     blocked = bool(kept and after.limit_excess)
-    project = project_with(after, written)
+    project = planned_project(result, written)
     return FoundPlan(request, result, project, moves, tuple(headings), summary, tuple(filter(None, remarks)), blocked)
 
 

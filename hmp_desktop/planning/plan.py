@@ -94,6 +94,7 @@ def quick_bound(model: Model, should_stop: ShouldStop | None = None) -> Result:
 
 
 def planned_project(result: Result, only: Collection[VisitId] | None = None) -> Project:
+    """As `project_with`, but a search that was stopped before it had a plan writes no date."""
     return project_with(result.evaluation, () if result.unsearched else only)
 
 

@@ -26,9 +26,10 @@ _DAYS_FOR_A_DISTANT_MOVE = 1
 _DAYS_FOR_GIVING_WAY = 400
 _DAYS_FOR_LEAVING_APPROVAL = 500
 """Against an overload that cannot be cleared. No km are worth it."""
-_LESS_IF_OFF = 16
 _DAYS_FOR_A_DAY_OF_OVERLOAD = 60
 _HALF_LIFE_OF_OVERLOAD_DAYS = 180
+_TIMES_LESS_IF_ALREADY_OFF = 16
+"""Divides the charge for leaving the approved days, for a visit that stands outside them."""
 
 # Shares of the time that is left.
 _SHARE_FOR_A_STAGE, _SHARE_FOR_FORCED_MOVES = 0.35, 0.15
@@ -38,7 +39,8 @@ def replan(
     budget: Budget, model: Model, held: frozenset[VisitId], km_per_move: int | None = None, is_monthly: bool = False
 ) -> Result:
     """Frozen and pinned dates stay, no other comes into the frozen days, and approved ones keep their allowed days
-    unless a limit forbids it. `km_per_move` caps the charges for moving, and drops that for short notice."""
+    unless a limit forbids it. `km_per_move` caps the charges for moving, and drops that for short notice.
+    `is_monthly` plans the next visits of a long plan before the later ones."""
     restriction, penalty = Restriction(held, _days_after_the_freeze(model)), move_penalty(model, km_per_move)
     if not near_year_of_long_plan(model.project.settings):
         return _search_or_keep(budget, model, None, penalty, restriction)
@@ -123,7 +125,8 @@ def _less_harmful(result: Result, other: Evaluation, penalty: MovePenalty) -> Re
 def _harm(plan: Evaluation, penalty: MovePenalty) -> tuple[int, int, float]:
     km = plan.objective_km + sum(each.km for each in plan.unrun_traffic) + _overload_km(plan)
     for option in plan.options:
-        left_approval, other_km = divmod(penalty.km(option.id, option.choice), OUTRANKS_KM // _LESS_IF_OFF)
+        charged_km = penalty.km(option.id, option.choice)
+        left_approval, other_km = divmod(charged_km, OUTRANKS_KM // _TIMES_LESS_IF_ALREADY_OFF)
         day_km = (option.visit.train.units or 1) * float(option.visit.train.daily_km or 0)
         km += other_km + bool(left_approval) * _DAYS_FOR_LEAVING_APPROVAL * day_km
     return plan.firm_excess, plan.window_excess, km
@@ -144,7 +147,8 @@ def approved_days(model: Model, leave_km: int) -> dict[VisitId, Tolerated]:
     for visit_id, days in approval.days.items() if approval else ():
         visit = model.train(visit_id.train_id).visit(visit_id.number)
         is_off = visit and visit.written and not days.low <= visit.written.day <= days.high
-        tolerated[visit_id] = Tolerated(DayRange(days.low, days.high), leave_km // _LESS_IF_OFF if is_off else leave_km)
+        km = leave_km // _TIMES_LESS_IF_ALREADY_OFF if is_off else leave_km
+        tolerated[visit_id] = Tolerated(DayRange(days.low, days.high), km)
     return tolerated
 
 
@@ -158,10 +162,8 @@ def move_penalty(model: Model, km_per_move: int | None = None) -> MovePenalty:
             written = option.visit.written
             if written and written.day >= 0:
                 usual = round(day_km * _days_for_moving(model, option, is_away))
-                anchor[option.id], move_km[option.id] = (
-                    written,
-                    usual if km_per_move is None else min(km_per_move, usual),
-                )
+                anchor[option.id] = written
+                move_km[option.id] = usual if km_per_move is None else min(km_per_move, usual)
             if km_per_move is None and not model.unplanned and (not written or written.day >= SHORT_NOTICE_DAYS):
                 with_notice = Tolerated(DayRange(SHORT_NOTICE_DAYS, NO_LIMIT), day_km * _DAYS_FOR_SHORT_NOTICE)
                 tolerated.setdefault(option.id, with_notice)

@@ -14,6 +14,7 @@ from hmp_desktop.model.cautions import cautions_of
 from hmp_desktop.model.evaluate import Breach, Delivery, Evaluation
 from hmp_desktop.model.model import Model, build_model
 from hmp_desktop.model.visits import Option
+from hmp_desktop.outlook.outlook import Outlook, outlook_of
 from hmp_desktop.project.problems import BadInput, Problem, errors
 from hmp_desktop.project.rows import Number
 from hmp_desktop.record.compare import Difference
@@ -29,7 +30,7 @@ _MOST_LINES = 40
 def plan_json(result: Result) -> dict[str, Any]:
     """For a plan that was only checked, pass Result(evaluation)."""
     evaluation = result.evaluation
-    model, cost = evaluation.model, evaluation.cost
+    model, cost, outlook = evaluation.model, evaluation.cost, outlook_of(evaluation)
     return {
         "feasible": evaluation.feasible,
         "mileage_loss_km": evaluation.mileage_loss_km,
@@ -41,7 +42,7 @@ def plan_json(result: Result) -> dict[str, Any]:
         "seconds": round(result.seconds, 3),
         "breaches": [_breach_json(breach, model) for breach in evaluation.breaches],
         "follow_up_clashes": [_breach_json(clash, model) for clash in evaluation.follow_up_clashes],
-        "trains": [_train_json(options[0], evaluation) for options in evaluation.chains if options],
+        "trains": [_train_json(options[0], evaluation, outlook) for options in evaluation.chains if options],
         "cautions": [
             {"code": each.code, "text": each.text, "trains": list(each.trains)} for each in cautions_of(evaluation)
         ],
@@ -49,7 +50,8 @@ def plan_json(result: Result) -> dict[str, Any]:
         "score_bound_km": result.score_bound_km,
         "objective_km": evaluation.objective_km,
         "objective_bound_km": result.objective_bound_km,
-        "visits": [_visit_json(evaluation.delivery(option)) for option in evaluation.options],
+        "visits": [_visit_json(option, evaluation, outlook) for option in evaluation.options],
+        "outlook": _outlook_json(outlook),
         "years": [
             {"year": year, "visits": visits, "price": _number(price)} for year, visits, price in evaluation.years
         ],
@@ -60,7 +62,23 @@ def plan_json(result: Result) -> dict[str, Any]:
     }
 
 
-def _visit_json(visit: Delivery) -> dict[str, Any]:
+def _outlook_json(outlook: Outlook) -> dict[str, Any]:
+    periods = [
+        {
+            "name": rush.name,
+            "from": rush.first.isoformat(),
+            "to": rush.last.isoformat(),
+            "chance_short": round(rush.chance_short, 4),
+            "train_days_short": round(rush.train_days_short, 3),
+            "visits": [{"train": each.train, "visit": each.visit.number, "cause": each.how} for each in rush.causes],
+        }
+        for rush in outlook.periods
+    ]
+    return {"futures": outlook.futures, "expected_loss_km": outlook.expected_loss_km, "periods": periods}
+
+
+def _visit_json(option: Option, evaluation: Evaluation, outlook: Outlook) -> dict[str, Any]:
+    visit, chances = evaluation.delivery(option), outlook.visits[option.id]
     return {
         "train": visit.train,
         "visit": visit.visit,
@@ -68,10 +86,12 @@ def _visit_json(visit: Delivery) -> dict[str, Any]:
         "workshop": visit.workshop,
         **_dates_json(visit),
         "km": visit.km,
+        "chance_turned_away": round(chances.chance_turned_away, 4),
+        "return_by": evaluation.model.date_of(chances.return_by).isoformat(),
     }
 
 
-def _train_json(option: Option, evaluation: Evaluation) -> dict[str, Any]:
+def _train_json(option: Option, evaluation: Evaluation, outlook: Outlook) -> dict[str, Any]:
     visit = evaluation.delivery(option)
     return {
         "train": visit.train,
@@ -79,7 +99,7 @@ def _train_json(option: Option, evaluation: Evaluation) -> dict[str, Any]:
         "due": visit.due.isoformat(),
         **_dates_json(visit),
         "expected_km": visit.km,
-        "risk": round(evaluation.risk(option), 4),
+        "risk": round(outlook.risk(option.id.train_id), 4),
     }
 
 

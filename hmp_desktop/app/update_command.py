@@ -9,7 +9,7 @@ from hmp_desktop.app.advice_output import advice_json, advice_lines
 from hmp_desktop.app.output import not_copied
 from hmp_desktop.app.solve_command import progress_bar, stop_on_interrupt
 from hmp_desktop.base.text import _, plural
-from hmp_desktop.forecast.service_days import learnt_service_days
+from hmp_desktop.forecast.stays import learnt_service_days
 from hmp_desktop.importer.importing import Choices, account_lines, changes_line, outcome_line
 from hmp_desktop.importer.table.source import open_source
 from hmp_desktop.model.evaluate import evaluate

@@ -15,10 +15,9 @@ import numpy as np
 
 from hmp_desktop.model.arrays import Bools, Floats, Ints
 from hmp_desktop.model.events import EventBook, TrainEvent, is_out_or_lent
-from hmp_desktop.model.risk import DAYS_A_MONTH
 from hmp_desktop.project import sizes
 from hmp_desktop.project.counted import counted_readings
-from hmp_desktop.project.dates import months_after
+from hmp_desktop.project.dates import DAYS_A_MONTH, months_after
 from hmp_desktop.project.names import ProjectNames
 from hmp_desktop.project.rows import FinishedVisit, FleetRow, Project, name_key
 

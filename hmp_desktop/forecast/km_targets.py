@@ -8,22 +8,18 @@ from typing import NamedTuple
 
 import numpy as np
 
+from hmp_desktop.forecast.dispatchers import reserve_shares
 from hmp_desktop.forecast.history import MONTHS_USED, histories
 from hmp_desktop.model.arrays import Floats
 from hmp_desktop.model.evaluate import Evaluation
 from hmp_desktop.model.odometer import whole_km
 from hmp_desktop.model.probe import pace_needed
-from hmp_desktop.model.risk import Risk
-from hmp_desktop.model.traffic import MONTHS, Traffic, months_ahead, traffic_of
+from hmp_desktop.model.traffic import DAYS_OF_A_FREE_TRAIN, MONTHS, Traffic, months_ahead, traffic_of
 from hmp_desktop.model.visits import Option
-from hmp_desktop.project.dates import months_after
+from hmp_desktop.project.dates import DAYS_A_MONTH, months_after
 from hmp_desktop.project.edits import mark_of
 from hmp_desktop.project.problems import errors
 from hmp_desktop.project.rows import FleetRow, KmTarget, Mark, Number, Project, name_key
-
-_DAYS_OF_A_FREE_TRAIN = 730
-"""A train takes a share of what the others leave in proportion to the days that it has to make up for it. One with no
-date counts as if its date were so far off."""
 
 
 class Target(NamedTuple):
@@ -46,7 +42,7 @@ def km_targets(evaluation: Evaluation) -> tuple[Target, ...]:
     model, targets = evaluation.model, []
     months = months_ahead(model.day0)
     for traffic in traffic_of(model, evaluation.chains):
-        for train, paces in zip(traffic.trains, _daily_km(traffic, model.terms.risk).tolist(), strict=True):
+        for train, paces in zip(traffic.trains, _daily_km(traffic, evaluation).tolist(), strict=True):
             by_month = zip(months, paces, strict=True)
             targets += [Target(train.name, train.id, month, km) for month, km in by_month if km >= 0]
     return tuple(sorted(targets, key=lambda target: model.row_of[target.train_id]))
@@ -123,9 +119,10 @@ def targets_against_run(project: Project, month: date) -> tuple[TargetAndRun, ..
     return tuple(found)
 
 
-def _daily_km(traffic: Traffic, risk: Risk) -> np.ndarray:
+def _daily_km(traffic: Traffic, plan: Evaluation) -> np.ndarray:
     """[train, month] in whole km, and -1 where the train does not run."""
-    before = traffic.filled(_km_before_visit(traffic, risk), MONTHS)[0]
+    reserves = reserve_shares(plan, traffic.daily_km.mean()).take(traffic.stop, mode="clip")
+    before = traffic.filled(_km_before_visit(traffic, reserves), MONTHS)[0]
     # The trains with no date ahead take up the rest.
     rest = (traffic.km - before.sum(axis=0)) / np.maximum(traffic.after.sum(axis=0), 1)
     after = traffic.after * np.clip(rest, 1 - traffic.steering, 1 + traffic.steering)
@@ -141,27 +138,26 @@ def _daily_km(traffic: Traffic, risk: Risk) -> np.ndarray:
     return np.where(days > 0, np.clip(whole, slowest, fastest), -1).astype(np.int64)
 
 
-def _km_before_visit(traffic: Traffic, risk: Risk) -> Floats:
+def _km_before_visit(traffic: Traffic, reserves: Floats) -> Floats:
     """[train, month]. Month by month, each train aims at an even pace to its date, and then gives or takes a share of
     what is needed to meet the traffic."""
     slow, fast = 1 - traffic.steering, 1 + traffic.steering
-    to_keep = risk.km_to_keep(traffic.daily_km, traffic.stop)
     left, run = traffic.km_left.copy(), np.zeros_like(traffic.before)
     for month in range(MONTHS):
         now, free = traffic.before[:, month], traffic.after[:, month].sum()
         later = traffic.before[:, month + 1 :].sum(axis=1) + traffic.beyond
         least, most = np.minimum(slow * now, left), np.minimum(fast * now, left)
-        aim = left - to_keep
+        aim = left - reserves * np.minimum(now + later, DAYS_A_MONTH * traffic.daily_km)
         even = np.clip(aim * now / np.maximum(now + later, 1), least, most)
         # Between these, a train can still meet its aim in the months that remain.
         low, high = np.clip(aim - fast * later, least, even), np.clip(aim - slow * later, even, most)
-        days_later = (traffic.stop - traffic.edges[month + 1]).clip(0, _DAYS_OF_A_FREE_TRAIN)
+        days_later = (traffic.stop - traffic.edges[month + 1]).clip(0, DAYS_OF_A_FREE_TRAIN)
 
         usual = np.clip(traffic.km[month] / max(now.sum() + free, 1), slow, fast)
         shares = _shared_out(
             traffic.km[month],
             wishes=np.append(even, usual * free),
-            weights=np.append(now * days_later, free * _DAYS_OF_A_FREE_TRAIN),
+            weights=np.append(now * days_later, free * DAYS_OF_A_FREE_TRAIN),
             low=np.append(low, slow * free),
             high=np.append(high, fast * free),
         )

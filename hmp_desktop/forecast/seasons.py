@@ -12,8 +12,7 @@ import numpy as np
 from hmp_desktop.base.text import _
 from hmp_desktop.forecast.history import MONTHS_USED, Running, running_of
 from hmp_desktop.model.arrays import Floats
-from hmp_desktop.model.risk import DAYS_A_MONTH
-from hmp_desktop.project.dates import months_after
+from hmp_desktop.project.dates import DAYS_A_MONTH, months_after
 from hmp_desktop.project.edits import marked
 from hmp_desktop.project.rows import Period, Project
 

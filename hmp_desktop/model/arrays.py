@@ -1,6 +1,7 @@
 """The array types of the model, and small functions on them."""
 
 from collections.abc import Iterable
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -8,12 +9,18 @@ from numpy.typing import NDArray
 Ints = NDArray[np.int64]
 Bools = NDArray[np.bool_]
 Floats = NDArray[np.float64]
+Array = Any
+"""An array inside a kernel, an array of records, or one record."""
 
 Stretches = tuple[tuple[int, int], ...]
 """Days in order, each stretch as its first day and the day after its last. No two touch."""
 
 NO_LIMIT = 1_000_000_000
 """The room on a day when a limit does not hold, and the end of a period that has none."""
+
+
+def record(**fields: type) -> np.dtype:
+    return np.dtype(list(fields.items()), align=True)
 
 
 def frozen(values: object, dtype: type = np.int64) -> np.ndarray:

@@ -315,11 +315,10 @@ def _unknown_limits(evaluation: Evaluation) -> Iterator[Caution]:
 
 def _assumed(evaluation: Evaluation) -> Iterator[Caution]:
     # A setting that only weighs the search is no limit.
-    weights = ("caution", "monthly_spread", "lasting_spread", "steered_spread", "cost_per_km", "revenue_per_km")
+    weights = {"caution", "monthly_spread", "lasting_spread", "steered_spread", "stay_overrun", "stay_spread"}
+    weights |= {"cost_per_km", "revenue_per_km", "profit_rate"}
     project = evaluation.model.project
-    count = sum(
-        table != "fleet" and field not in (*weights, "profit_rate") for table, _row, field in assumed_values(project)
-    )
+    count = sum(table != "fleet" and field not in weights for table, _row, field in assumed_values(project))
     if count:
         message = Message(
             "Some limits and rules are still assumed ({count:,} in all). Check and confirm them.", count=count

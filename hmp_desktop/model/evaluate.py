@@ -184,10 +184,6 @@ class Evaluation:
             km=option.km if self.model.train(visit.train.id).has_odometer else None,
         )
 
-    def risk(self, option: Option) -> float:
-        """The chance, from 0 to 1, that the train reaches its km limit before visit 1."""
-        return float(self.model.terms.risk.chance(option.due, np.array([option.delivery]))[0])
-
     @cached_property
     def years(self) -> tuple[YearFigures, ...]:
         """Each year that has a delivery."""

@@ -86,6 +86,11 @@ class Limit:
         return self.kind == "service" and not self.train
 
     @property
+    def is_a_place(self) -> bool:
+        """Whether a train has to wait if this has no room for it."""
+        return self.counts in ("stay", "delivery")
+
+    @property
     def has_firm_days(self) -> bool:
         return self.firm or not self.working_days.always or any(override.firm for override in self.overrides)
 

@@ -12,14 +12,16 @@ from hmp_desktop.base.text import Message
 from hmp_desktop.model.arrays import NO_LIMIT, Ints, frozen
 from hmp_desktop.model.fleet_rows import read_train, train_warnings
 from hmp_desktop.model.limits import Limit, fleet_sizes, limits_of, without_idle_limits
+from hmp_desktop.model.prices import DAY_OVER_KM, RUSH_DAY_OVER_KM
 from hmp_desktop.model.spans import PatternSpans, SpanMaker, Spans, stay_arrays
 from hmp_desktop.model.terms import Terms
 from hmp_desktop.model.trains import Train, pattern_of
 from hmp_desktop.model.validate import project_problems, size_problems
 from hmp_desktop.model.visits import Pattern, Stay
+from hmp_desktop.model.workshops import days_of
 from hmp_desktop.project import sizes
 from hmp_desktop.project.problems import BadInput, Problem, errors
-from hmp_desktop.project.rows import LaterVisit, Project, Settings, name_key
+from hmp_desktop.project.rows import LaterVisit, Period, Project, Settings, name_key
 
 _DAYS_AFTER_A_LONG_PLAN = 400
 """Room to drag the last visits, whose windows and stays run on past Plan end."""
@@ -86,6 +88,22 @@ class Model:
         if self.out_of_service:
             room[:, later] = np.maximum(room, self.event_spans.load(room.shape))[:, later]
         return frozen(room)
+
+    @cached_property
+    def rushes(self) -> tuple[Period, ...]:
+        """The periods whose maintenance rate is below the normal one and that are not over, the earliest first."""
+        normal, rated = self.terms.settings.normal_rate, {each.row_id for each in self.limits[0].overrides}
+        rows = (row for row in self.project.calendar if row.id in rated and days_of(row, self.day0)[1] >= 0)
+        lower = (row for row in rows if normal is None or (row.rate or 0) < normal)
+        return tuple(sorted(lower, key=lambda row: days_of(row, self.day0)))
+
+    @cached_property
+    def over_prices_km(self) -> Ints:
+        """[limit, day]: of each train over it."""
+        prices = np.full(self.room.shape, DAY_OVER_KM)
+        for first, last in (days_of(row, self.day0) for row in self.rushes):
+            prices[0, max(first, 0) : last + 1] = DAY_OVER_KM + RUSH_DAY_OVER_KM
+        return frozen(prices)
 
     @cached_property
     def fleet_sizes(self) -> list[tuple[int, int]]:

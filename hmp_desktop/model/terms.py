@@ -7,10 +7,9 @@ from fractions import Fraction
 
 from hmp_desktop.model.events import NO_EFFECTS, EventBook
 from hmp_desktop.model.odometer import Pace, Seasons, exact, pace_of, seasons_of, whole_km
-from hmp_desktop.model.risk import Risk
-from hmp_desktop.model.workshops import WorkshopBook, days_of
+from hmp_desktop.model.workshops import WorkshopBook
 from hmp_desktop.project.names import ProjectNames
-from hmp_desktop.project.rows import FleetRow, Number, Period, Project, Rule, Settings, name_key
+from hmp_desktop.project.rows import FleetRow, Number, Project, Rule, Settings, name_key
 from hmp_desktop.project.rulebook import Rulebook
 
 
@@ -40,11 +39,12 @@ class Terms:
         self.day0 = settings.plan_start or date.today()
         self.plan_end = None if settings.plan_end is None else self.day_of(settings.plan_end)
         self.plans_later_visits = settings.follow_up_visits == "plan" and self.plan_end is not None
+        self.has_charges = bool(settings.steering or settings.parking_days)
+        """Whether `objective_km` can differ from the score."""
         self.names = ProjectNames(project)
         self.rulebook = Rulebook(project.rules)
         self.workshops = WorkshopBook(project, self.names, self.day0)
         self.events = EventBook(project.events, self.names, self.day0)
-        self.risk = Risk(settings, self._rushes(project.calendar))
         needed = [row.trains_in_service for row in project.calendar if row.trains_in_service]
         self.needed_trains = frozenset(name_key(name) for items in needed for name in self.names.trains.whole(items))
         listed = (self.names.trains.chosen(row.trains) for row in project.capacity if row.trains)
@@ -61,19 +61,11 @@ class Terms:
             replace(settings, normal_rate=None, deliveries_per_day=None, record_check="", marks=()),
             (project.rules, project.workshops, project.services, self._calendar),
             (self.needed_trains, self.named_trains, self.names.spellings, self.names.types.keys),
-            self.risk.rushes,
         )
         """While these stay the same, a train whose own rows have not changed need not be read again."""
 
     def day_of(self, day: date) -> int:
         return (day - self.day0).days
-
-    def _rushes(self, calendar: tuple[Period, ...]) -> tuple[tuple[int, int], ...]:
-        """Only Caution weighs them."""
-        normal = self.settings.normal_rate
-        if self.settings.caution == "none" or normal is None:
-            return ()
-        return tuple(days_of(row, self.day0) for row in calendar if row.rate is not None and row.rate < normal)
 
     def rule(self, train_type: str, level: str) -> Rule | None:
         rule = self.rulebook.find(train_type, level) if level else None

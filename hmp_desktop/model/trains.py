@@ -9,6 +9,7 @@ import numpy as np
 from hmp_desktop.model.arrays import NO_LIMIT, Ints
 from hmp_desktop.model.events import Effects, ExtraWork, TrainEvent, extra_days
 from hmp_desktop.model.odometer import NEVER, DueKm, Pace, capped_by_cycle, exact, odometer_showing, whole_km
+from hmp_desktop.model.prices import PARKED_DAY_KM, steering_km
 from hmp_desktop.model.terms import Terms, is_frozen, size_of
 from hmp_desktop.model.visits import Choice, FollowUp, Option, Pattern, Plan, Resets, Stay, Visit, VisitId
 from hmp_desktop.model.windows import Due, Window, window_of
@@ -224,9 +225,8 @@ class Train:
             loss = units * (whole_km(due.odometer.km_on(due.day)) - earned)
         score = units * self._km_short(visit, due, km) + terms.price_in_km(units * offer.extra_price)
         objective = score
-        if terms.risk.is_charged and visit.number == 1 and not window.lapsed:
-            parking = terms.risk.parking_km(due) * (day - stay.stop)
-            objective += units * (parking + int(self.charges_km(day, day)[0]))
+        if terms.has_charges and visit.number == 1 and not window.lapsed:
+            objective += units * (PARKED_DAY_KM * (day - stay.stop) + int(self.steering_km(day, day)[0]))
 
         level = name_key(visit.level)
         if level in ("iv", "v"):
@@ -235,13 +235,13 @@ class Train:
         figures = window.days_outside(day), unused, loss, score, objective
         return Option(visit, due, window, stay, km, resets, offered, price, *figures)
 
-    def charges_km(self, first: int, last: int) -> Ints:
-        """For risk and steering: of one unit, with visit 1 on each of these days. The longest stretch is kept."""
+    def steering_km(self, first: int, last: int) -> Ints:
+        """The charge of one unit, with visit 1 on each of these days. The longest stretch is kept."""
         assert self.due is not None
         since, known = self._charges[0]
         if since <= first and last < since + len(known):
             return known[first - since : last + 1 - since]
-        charges = self.terms.risk.charges_km(self.due, np.arange(first, last + 1))
+        charges = steering_km(self.due, np.arange(first, last + 1))
         if len(charges) > len(known):
             self._charges[0] = first, charges
         return charges

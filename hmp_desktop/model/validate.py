@@ -20,6 +20,7 @@ _COUNT = (0, 1_000_000)
 _DAYS = (0, sizes.MAX_DAYS)
 _STAY = (0, sizes.MAX_SERVICE_DAYS)
 _SHARE = (0, 1)
+_OVERRUN = (Decimal("-0.9"), 1)
 _STEERING = (0, Decimal("0.9"))
 
 RANGES: dict[Table, dict[str, tuple[Number, Number]]] = {
@@ -60,6 +61,8 @@ RANGES: dict[Table, dict[str, tuple[Number, Number]]] = {
         "monthly_spread": _SHARE,
         "lasting_spread": _SHARE,
         "steered_spread": _SHARE,
+        "stay_overrun": _OVERRUN,
+        "stay_spread": _SHARE,
         "cost_per_km": _KM,
         "revenue_per_km": _KM,
         "profit_rate": _SHARE,

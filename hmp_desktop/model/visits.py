@@ -148,7 +148,7 @@ class Option(NamedTuple):
     """To its due day, times Units. Negative after that day."""
     score_km: int
     objective_km: int
-    """The score, plus the charges for risk, parking and steering."""
+    """The score, plus the charges for parking and steering."""
 
     @property
     def id(self) -> VisitId:

@@ -115,11 +115,7 @@ class Budget:
 
         def report(progress: Progress) -> None:
             searching[:] = min(searching[0], time.monotonic()), time.monotonic()
-            if whole.seconds < math.inf:
-                progress = replace(progress, share_done=min(self.spent / (whole.seconds or 1), 1))
-            progress = replace(
-                progress, seconds=self.spent, lower_bound_km=progress.lower_bound_km if is_plain else None
-            )
+            progress = self._of_the_whole(progress, progress.lower_bound_km if is_plain else None)
             # The km of a search with surcharges are not those of the plan.
             self._on_progress(replace(progress, best_km=None, energy=None) if restriction.surcharge else progress)
 
@@ -139,6 +135,26 @@ class Budget:
             is_settled=result.is_settled,
             prices=result.prices,
         )
+
+    def leave_slack(self, result: Result, penalty: MovePenalty, restriction: Restriction, is_monthly: bool) -> Result:
+        """One search for the least expected loss, from this result and in all the time that is left."""
+        from hmp_desktop.solver.slack import SlackSearch  # It loads numba.
+
+        def report(progress: Progress) -> None:
+            self._on_progress(self._of_the_whole(progress, result.objective_bound_km))
+
+        parameters = self.parameters if self.parameters.iterations else replace(self.parameters, seconds=self.left)
+        search = SlackSearch(parameters, penalty, restriction, is_monthly, report, self.stopped)
+        plan = search.improved(result.evaluation)
+        self._whole.moves += search.moves
+        return replace(
+            result, evaluation=plan, proved_optimal=result.proved_optimal and plan.rank == result.evaluation.rank
+        )
+
+    def _of_the_whole(self, progress: Progress, bound_km: int | None) -> Progress:
+        if self._whole.seconds < math.inf:
+            progress = replace(progress, share_done=min(self.spent / (self._whole.seconds or 1), 1))
+        return replace(progress, seconds=self.spent, lower_bound_km=bound_km)
 
 
 def seconds_budget(seconds: float, should_stop: ShouldStop | None = None) -> Budget:

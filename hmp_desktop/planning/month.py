@@ -10,10 +10,12 @@ from typing import Literal
 import numpy as np
 
 from hmp_desktop.base.text import _
-from hmp_desktop.forecast.service_days import LearntDays
-from hmp_desktop.model.evaluate import Evaluation
+from hmp_desktop.forecast.stays import LearntDays
+from hmp_desktop.model.evaluate import Evaluation, evaluate
 from hmp_desktop.model.limits import Limit
+from hmp_desktop.model.prices import caution_scale
 from hmp_desktop.model.visits import Choice, Option
+from hmp_desktop.outlook.outlook import Outlook, outlook_of
 from hmp_desktop.planning.plan import planned_project
 from hmp_desktop.project.rows import Project
 from hmp_desktop.project.rulebook import ANY_TYPE, level_name
@@ -24,7 +26,11 @@ from hmp_desktop.report.table import ReportColumn, ReportTable
 from hmp_desktop.report.wording import km_text
 from hmp_desktop.solver.search import Result
 
-Cause = Literal["passed", "lapsed", "too late", "too early", "not offered", "full", "risk", "km", "traffic", "others"]
+Cause = Literal[
+    "passed", "lapsed", "too late", "too early", "not offered", "full", "risk", "km", "slack", "traffic", "others"
+]
+_LESS_RISK = 0.05
+"""A risk that falls by less is no reason."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -70,7 +76,8 @@ def moved_dates(evaluation: Evaluation) -> tuple[MovedDate, ...]:
                 pairs.append((train.option(visit, option.due, was, resets), option))
             resets = option.resets
     full = _full_limits(evaluation, pairs)
-    moved = [_moved(evaluation, old, new, full.get(place)) for place, (old, new) in enumerate(pairs)]
+    outlooks = [outlook_of(plan) for plan in (evaluate(evaluation.model), evaluation) if pairs]
+    moved = [_moved(evaluation, old, new, full.get(place), outlooks) for place, (old, new) in enumerate(pairs)]
     return tuple(sorted(moved, key=lambda each: min(each.old, each.new)))
 
 
@@ -92,9 +99,9 @@ def _full_limits(evaluation: Evaluation, pairs: list[tuple[Option, Option]]) -> 
     return found
 
 
-def _moved(evaluation: Evaluation, old: Option, new: Option, full: Limit | None) -> MovedDate:
+def _moved(evaluation: Evaluation, old: Option, new: Option, full: Limit | None, outlooks: list[Outlook]) -> MovedDate:
     date_of, window = evaluation.model.date_of, old.window
-    risks = (evaluation.risk(old), evaluation.risk(new)) if new.visit.number == 1 else (0.0, 0.0)
+    risks = [outlook.risk(new.id.train_id) if new.visit.number == 1 else 0.0 for outlook in outlooks]
     causes: dict[Cause, object] = {
         "passed": old.delivery < 0,
         "lapsed": window.lapsed,
@@ -103,7 +110,9 @@ def _moved(evaluation: Evaluation, old: Option, new: Option, full: Limit | None)
         "not offered": not old.offered,
         "full": full,
         "km": new.score_km < old.score_km,
-        "risk": new.objective_km < old.objective_km and new.delivery < old.delivery,
+        "risk": new.delivery < old.delivery
+        and (risks[1] < risks[0] - _LESS_RISK or new.objective_km < old.objective_km),
+        "slack": caution_scale(evaluation.model.terms.settings) and new.delivery != old.delivery,
         "traffic": new.due.steering and new.delivery != old.delivery,
         "others": True,
     }
@@ -147,6 +156,8 @@ def reason_text(moved: MovedDate) -> str:
             return _("The chance that it runs out of km first falls from {old} to {new}.", old=old, new=new)
         case "risk":
             return _("The new date needs less parking or steering.")
+        case "slack":
+            return _("It leaves more slack for stays that overrun and km that stray, or makes way for other visits.")
         case "traffic":
             return _("It makes way for other visits, or helps the trains of its type to meet their traffic.")
         case _:

@@ -9,10 +9,13 @@ from hmp_desktop.forecast.km_targets import with_km_targets
 from hmp_desktop.model.evaluate import Evaluation, evaluate
 from hmp_desktop.model.model import Model
 from hmp_desktop.model.plan_edits import with_current_due_dates, with_plan
+from hmp_desktop.model.prices import caution_scale
 from hmp_desktop.model.visits import VisitId
+from hmp_desktop.outlook import futures
 from hmp_desktop.planning.budget import Budget
 from hmp_desktop.planning.repair import keepable, mend, repair
 from hmp_desktop.planning.replanning import replan
+from hmp_desktop.planning.slack import share_before_slack, with_slack
 from hmp_desktop.planning.traffic import search_with_traffic
 from hmp_desktop.project.edits import set_settings
 from hmp_desktop.project.problems import BadInput
@@ -24,6 +27,7 @@ from hmp_desktop.solver.search import OnProgress, Progress, Result, SearchParame
 Way = Literal["few changes", "monthly", "fewest moves", "save km", "afresh"]
 """docs/advice.md says what each does. All but "monthly" plan afresh if there are no dates and no approval."""
 WAYS: tuple[Way, ...] = get_args(Way)
+_SHARE_FOR_A_SECOND_TRY = 0.7
 
 
 @dataclass(frozen=True)
@@ -61,23 +65,41 @@ def plan(
     standing = evaluate(model)
     if on_progress and not kernels.are_ready():
         on_progress(Progress("preparing"))
-    if model.planned and not kernels.warm_up(should_stop or bool):
+    if model.planned and not (kernels.warm_up(should_stop or bool) and futures.warm_up(should_stop or bool)):
         return Result(standing, stopped=True, unsearched=True)
     budget = Budget(request.parameters, should_stop, on_progress)
     held = keepable(standing, request.placed)
     if request.only_trains is not None:
         held = frozenset(visit for visit in standing.plan if visit.train_id not in request.only_trains)
     is_first_plan = len(standing.undated) == len(standing.options) or model.unplanned
-    is_afresh = request.way == "afresh" or (is_first_plan and not versions.approved(model.project))
+    way = request.way
+    if request.only_trains is not None:
+        way = "save km" if way == "afresh" else way
+    elif way != "monthly" and is_first_plan and not versions.approved(model.project):
+        way = "afresh"
 
-    if request.way == "monthly":
-        result = replan(budget, model, held, is_monthly=True)
-    elif is_afresh and request.only_trains is None:
-        result = search_with_traffic(budget, model)
-    elif request.way == "fewest moves":
-        result = repair(budget, standing, held)
+    def as_planned(budget: Budget) -> Result:
+        if way == "monthly":
+            return replan(budget, model, held, is_monthly=True)
+        if way == "afresh":
+            return search_with_traffic(budget, model)
+        if way == "fewest moves":
+            return repair(budget, standing, held)
+        return mend(budget, standing, held, saves_km=way == "save km")
+
+    parameters = request.parameters
+    if not caution_scale(model.terms.settings) or parameters.method == "paper" or parameters.goal != "best":
+        result = as_planned(budget)
     else:
-        result = mend(budget, standing, held, saves_km=request.way != "few changes")
+        result = as_planned(budget.part(share_before_slack(standing)))
+        is_open = not (result.proved_infeasible or result.is_settled or parameters.iterations or budget.over())
+        if is_open and way != "monthly" and any(each.limit_index is not None for each in result.evaluation.breaches):
+            # A plan that keeps every limit comes before any slack.
+            result = min(
+                as_planned(budget.part(_SHARE_FOR_A_SECOND_TRY)), result, key=lambda each: each.evaluation.rank
+            )
+        if model.planned and not budget.stopped():
+            result = with_slack(budget, result, standing, way, held)
     stopped = budget.stopped()
     unsearched = stopped and not budget.moves and result.evaluation.plan == standing.plan
     return replace(result, seconds=budget.spent, moves=budget.moves, stopped=stopped, unsearched=unsearched)

@@ -7,6 +7,14 @@ import numpy as np
 from hmp_desktop.model.arrays import NO_LIMIT
 from hmp_desktop.model.evaluate import Evaluation, evaluate
 from hmp_desktop.model.model import Model, build_model
+from hmp_desktop.model.prices import (
+    CHANGED_DATE_KM,
+    LATE_CHANGE_KM,
+    SHORT_NOTICE_DAYS,
+    SHORT_NOTICE_KM,
+    caution_scale,
+    weights_by_day,
+)
 from hmp_desktop.model.visits import Option, Plan, VisitId
 from hmp_desktop.planning.budget import Budget
 from hmp_desktop.planning.traffic import search_with_traffic
@@ -14,20 +22,13 @@ from hmp_desktop.project.edits import set_settings
 from hmp_desktop.record.approval import approval_of, end_of_near_year, near_year_of_long_plan
 from hmp_desktop.solver.search import OUTRANKS_KM, DayRange, MovePenalty, Restriction, Result, Tolerated
 
-SHORT_NOTICE_DAYS = 60
-"""Parts and places are booked by then."""
-
-# What a move is charged, in days of the train's own running.
-_DAYS_FOR_A_MOVE = 10
-_DAYS_MORE_FOR_EACH_MONTH_AHEAD = 3
-"""A date that is far off can be moved later just as well, when more is known."""
-_DAYS_FOR_SHORT_NOTICE = 60
-_DAYS_FOR_A_DISTANT_MOVE = 1
-_DAYS_FOR_GIVING_WAY = 400
-_DAYS_FOR_LEAVING_APPROVAL = 500
-"""Against an overload that cannot be cleared. No km are worth it."""
-_DAYS_FOR_A_DAY_OF_OVERLOAD = 60
-_HALF_LIFE_OF_OVERLOAD_DAYS = 180
+_MONTHS_TO_DOUBLE_A_MOVE = 2
+"""A date that is far off can be moved later just as well, when more is known. So its price rises with the months."""
+_SHARE_FOR_A_DISTANT_MOVE = 0.1
+_GIVING_WAY_KM, _LEAVING_APPROVAL_KM = 45 * CHANGED_DATE_KM, 55 * CHANGED_DATE_KM
+"""The second is against an overload that cannot be cleared. No km are worth it."""
+_TIMES_BEFORE_SLACK = 10
+"""Where slack is left afterwards, that search decides which next visits are worth moving. This one only mends."""
 _TIMES_LESS_IF_ALREADY_OFF = 16
 """Divides the charge for leaving the approved days, for a visit that stands outside them."""
 
@@ -41,7 +42,10 @@ def replan(
     """Frozen and pinned dates stay, no other comes into the frozen days, and approved ones keep their allowed days
     unless a limit forbids it. `km_per_move` caps the charges for moving, and drops that for short notice.
     `is_monthly` plans the next visits of a long plan before the later ones."""
-    restriction, penalty = Restriction(held, _days_after_the_freeze(model)), move_penalty(model, km_per_move)
+    restriction, penalty = Restriction(held, days_after_the_freeze(model)), move_penalty(model, km_per_move)
+    if caution_scale(model.terms.settings) and km_per_move is None:
+        dearer = {visit: _TIMES_BEFORE_SLACK * km for visit, km in penalty.move_km.items() if visit.number == 1}
+        penalty = replace(penalty, move_km={**penalty.move_km, **dearer})
     if not near_year_of_long_plan(model.project.settings):
         return _search_or_keep(budget, model, None, penalty, restriction)
     near, restriction = _near_year_first(budget.part(_SHARE_FOR_A_STAGE), model, penalty, restriction)
@@ -90,9 +94,7 @@ def _next_visits_first(
         return Result(found)
 
     # Some of those must give way. Each is charged so much for it that none moves merely for km.
-    giving_way = {
-        VisitId(train.id): _DAYS_FOR_GIVING_WAY * train.units * train.pace.daily_km for train in model.planned
-    }
+    giving_way = {VisitId(train.id): _GIVING_WAY_KM for train in model.planned}
     penalty = replace(penalty, anchor={**penalty.anchor, **firsts}, move_km={**penalty.move_km, **giving_way})
     return _less_harmful(search_with_traffic(budget, model, found.plan, penalty, restriction), found, penalty)
 
@@ -127,18 +129,15 @@ def _harm(plan: Evaluation, penalty: MovePenalty) -> tuple[int, int, float]:
     for option in plan.options:
         charged_km = penalty.km(option.id, option.choice)
         left_approval, other_km = divmod(charged_km, OUTRANKS_KM // _TIMES_LESS_IF_ALREADY_OFF)
-        day_km = (option.visit.train.units or 1) * float(option.visit.train.daily_km or 0)
-        km += other_km + bool(left_approval) * _DAYS_FOR_LEAVING_APPROVAL * day_km
+        km += other_km + bool(left_approval) * _LEAVING_APPROVAL_KM
     return plan.firm_excess, plan.window_excess, km
 
 
 def _overload_km(evaluation: Evaluation) -> float:
     """An overload that is far off weighs less, since the next readings will change it."""
     model = evaluation.model
-    over = np.maximum(evaluation.load - model.room, 0).sum(axis=0)
-    nearness = 0.5 ** (np.arange(len(over)) / _HALF_LIFE_OF_OVERLOAD_DAYS)
-    day_km = np.mean([train.pace.daily_km for train in model.planned] or [0])
-    return float(over @ nearness * _DAYS_FOR_A_DAY_OF_OVERLOAD * day_km)
+    km = (np.maximum(evaluation.load - model.room, 0) * model.over_prices_km).sum(axis=0)
+    return float(km @ weights_by_day(len(km), is_monthly=True))
 
 
 def approved_days(model: Model, leave_km: int) -> dict[VisitId, Tolerated]:
@@ -156,31 +155,31 @@ def move_penalty(model: Model, km_per_move: int | None = None) -> MovePenalty:
     """A charge for every date that the project holds, and one for any new date at short notice."""
     anchor, move_km, tolerated = {}, {}, approved_days(model, OUTRANKS_KM)
     for train in model.planned:
-        day_km = train.units * train.pace.daily_km
         is_away = train.last_stay is not None and train.last_stay.back >= 0
         for option in train.written:
             written = option.visit.written
             if written and written.day >= 0:
-                usual = round(day_km * _days_for_moving(model, option, is_away))
+                usual = _moving_km(model, option, is_away)
                 anchor[option.id] = written
                 move_km[option.id] = usual if km_per_move is None else min(km_per_move, usual)
             if km_per_move is None and not model.unplanned and (not written or written.day >= SHORT_NOTICE_DAYS):
-                with_notice = Tolerated(DayRange(SHORT_NOTICE_DAYS, NO_LIMIT), day_km * _DAYS_FOR_SHORT_NOTICE)
+                with_notice = Tolerated(DayRange(SHORT_NOTICE_DAYS, NO_LIMIT), SHORT_NOTICE_KM)
                 tolerated.setdefault(option.id, with_notice)
     return MovePenalty(anchor, move_km, tolerated)
 
 
-def _days_for_moving(model: Model, option: Option, is_away: bool) -> float:
+def _moving_km(model: Model, option: Option, is_away: bool) -> int:
     if option.delivery < SHORT_NOTICE_DAYS:
-        return _DAYS_FOR_A_MOVE + _DAYS_FOR_SHORT_NOTICE
+        return LATE_CHANGE_KM
     # Nobody has agreed to a distant date that hangs on a visit which is not yet over.
     if (option.visit.number > 1 or is_away) and model.date_of(option.delivery) > end_of_near_year(model.day0):
-        return _DAYS_FOR_A_DISTANT_MOVE
+        return round(_SHARE_FOR_A_DISTANT_MOVE * CHANGED_DATE_KM)
     months_to_spare = max(option.delivery - 2 * SHORT_NOTICE_DAYS, 0) / 30
-    return _DAYS_FOR_A_MOVE + _DAYS_MORE_FOR_EACH_MONTH_AHEAD * months_to_spare
+
+    return round(CHANGED_DATE_KM * (1 + months_to_spare / _MONTHS_TO_DOUBLE_A_MOVE))
 
 
-def _days_after_the_freeze(model: Model) -> dict[VisitId, DayRange]:
+def days_after_the_freeze(model: Model) -> dict[VisitId, DayRange]:
     """A train that is lapsed or has missed its date may still go at once, and so may any in a first plan."""
     freeze_days = model.terms.settings.freeze_days
     if not freeze_days or model.unplanned:

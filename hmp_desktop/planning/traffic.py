@@ -14,17 +14,14 @@ import numpy as np
 from hmp_desktop.model.arrays import Bools, Ints
 from hmp_desktop.model.evaluate import Evaluation, evaluate
 from hmp_desktop.model.model import Model
-from hmp_desktop.model.traffic import Traffic, traffic_of
+from hmp_desktop.model.traffic import MONTHS_OF_RESERVE, SHARE_OF_RANGE, Traffic, traffic_of
 from hmp_desktop.model.visits import Plan, VisitId
 from hmp_desktop.planning.budget import Budget, setup_seconds
 from hmp_desktop.solver.search import MovePenalty, Restriction, Result
 
 # A plan whose dates are meant to stay, which is one with a MovePenalty, keeps a reserve for the error of the forecast.
-_MONTHS_OF_RESERVE = 18
-_SHARE_OF_RANGE = 0.7
-"""The traffic should be met within this share of the range of steering."""
 _PRICE = 0.3
-"""In km, of each km by which it is not."""
+"""In km, of each km that the reserve lacks."""
 
 _PRICES = tuple(_PRICE * 1.2**number for number in range(16))
 """While there is a breach, each round adds the next."""
@@ -118,9 +115,9 @@ def _judged(evaluation: Evaluation, penalty: MovePenalty | None) -> _Judged:
         return _Judged(evaluation, cuts, evaluation.rank)
 
     km: float = evaluation.objective_km + sum(penalty.km(option.id, option.choice) for option in evaluation.options)
-    for whole in traffic_of(model, evaluation.chains, _MONTHS_OF_RESERVE):
-        traffic = replace(whole, steering=whole.steering * _SHARE_OF_RANGE)
-        months, short_km = traffic.tight_months(_MONTHS_OF_RESERVE)
+    for whole in traffic_of(model, evaluation.chains, MONTHS_OF_RESERVE):
+        traffic = replace(whole, steering=whole.steering * SHARE_OF_RANGE)
+        months, short_km = traffic.tight_months(MONTHS_OF_RESERVE)
         # A type with too few trains to stand in for even one can have no reserve.
         if short_km >= 1 and (len(traffic.trains) - 1) * traffic.steering >= 1:
             cuts.append(_Cut(traffic, months))

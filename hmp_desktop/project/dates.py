@@ -3,6 +3,8 @@
 from calendar import monthrange
 from datetime import date
 
+DAYS_A_MONTH = 30.4
+
 
 def months_after(day: date, count: int) -> date:
     """The month that is so many after this day's. A negative count goes back."""

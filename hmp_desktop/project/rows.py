@@ -348,6 +348,10 @@ class Settings(Row):
     """The same for the error of the forecast itself, which does not even out over the months."""
     steered_spread: Number | None = None
     """The same for a month's km around the target that the dispatchers were given."""
+    stay_overrun: Number | None = None
+    """How much longer than planned the usual stay takes, as a share."""
+    stay_spread: Number | None = None
+    """The standard deviation of the logarithm of a stay's length."""
     cost_per_km: Number | None = None
     revenue_per_km: Number | None = None
     profit_rate: Number | None = None

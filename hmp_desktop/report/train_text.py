@@ -13,9 +13,11 @@ from hmp_desktop.model.probe import Later, Obstacle, pace_needed
 from hmp_desktop.model.trains import Train
 from hmp_desktop.model.visits import Option, Stay, VisitId
 from hmp_desktop.model.windows import Window
+from hmp_desktop.outlook.outlook import known_outlook
 from hmp_desktop.project.rows import Rule
 from hmp_desktop.project.rulebook import level_name
 from hmp_desktop.report.event_text import event_terms, kind_name
+from hmp_desktop.report.outlook_text import chance_text
 from hmp_desktop.report.table import clauses
 from hmp_desktop.report.wording import dates_text, days_text, km_text, km_with_cost, trains_text
 
@@ -306,14 +308,11 @@ def _km_facts(evaluation: Evaluation, train: Train, option: Option) -> Iterator[
     if train.has_odometer:
         yield _("Expected odometer"), km_text(option.km)
     yield _("Km left unused"), km_text(option.unused_km)
-    chance = _chance_text(evaluation.risk(option))
-    if option.visit.number > 1:
-        chance = _("{chance}, unless re-planned", chance=chance)
-    yield _("Risk of running out"), chance
-
-
-def _chance_text(chance: float) -> str:
-    """A forecast is never sure, so neither end is given as a round figure."""
-    if chance < 0.01:
-        return _("under 1%")
-    return _("over 99%") if chance > 0.99 else f"{chance:.0%}"
+    outlook = known_outlook(evaluation)
+    if outlook is None:
+        return
+    chances = outlook.visits[option.id]
+    if chances.risk is not None:
+        yield _("Risk of running out"), chance_text(chances.risk)
+    yield _("Chance of being turned away"), chance_text(chances.chance_turned_away)
+    yield _("Back 9 times in 10 by"), str(evaluation.model.date_of(chances.return_by))

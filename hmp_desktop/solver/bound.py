@@ -207,7 +207,7 @@ class Bounds:
             return is_over() or state.nothing_fits or (bounder.bound > -math.inf and self.is_in_doubt)
 
         self._improve(bounder, bounder.fine_rounds[rounds], should_stop)
-        if state.table.model.terms.risk.is_charged and bounder.bound > -math.inf and not state.table.is_charged:
+        if state.table.model.terms.has_charges and bounder.bound > -math.inf and not state.table.is_charged:
             bounder.bound_score()
 
     @property

@@ -5,11 +5,12 @@ from dataclasses import replace
 import numpy as np
 
 from hmp_desktop.base.text import Message
-from hmp_desktop.model.arrays import NO_LIMIT, Ints, ranges
+from hmp_desktop.model.arrays import NO_LIMIT, Array, Ints, ranges
 from hmp_desktop.model.model import Model
 from hmp_desktop.model.odometer import NEVER, Pace
+from hmp_desktop.model.prices import PARKED_DAY_KM
 from hmp_desktop.model.trains import Train
-from hmp_desktop.model.visits import Plan
+from hmp_desktop.model.visits import Plan, VisitId
 from hmp_desktop.model.windows import window_of
 from hmp_desktop.project import sizes
 from hmp_desktop.solver.lanes import Lanes, refuse_above
@@ -23,7 +24,6 @@ from hmp_desktop.solver.layout import (
     QUEUE_DAYS,
     UNPLANNED,
     VISIT,
-    Array,
     Arrays,
 )
 from hmp_desktop.solver.reach import Link, Reach, reach_of
@@ -107,8 +107,7 @@ def build_table(
         day_km=_day_km(table, first_costs),
         complete=complete,
     )
-    options = np.full(table.shape, UNPLANNED)
-    options[is_real] = _options_near(start, reaches, lanes)
+    options = options_in(draft, start)
     _enter_least_breaches(draft)
     options = draft.placed(draft.trains, options)[0]
     return _with_room_for_fixed_visits(draft, options), options
@@ -134,8 +133,8 @@ def _first_figures(train: Train, reach: Reach, restriction: Restriction) -> Ints
     assert due is not None and window is not None
     km = due.km_at_each(days)
     cost = score = train.units * np.maximum(due.km_at(window.latest) - km, 0) * (not window.lapsed)
-    if train.terms.risk.is_charged and not window.lapsed:
-        cost = cost + train.units * train.charges_km(reach.first, reach.last)
+    if due.steering and not window.lapsed:
+        cost = cost + train.units * train.steering_km(reach.first, reach.last)
     if restriction.surcharge and not reach.held:
         cost = cost + restriction.surcharge(train.id, days)
     return np.array((km, score, cost))
@@ -200,7 +199,7 @@ def _first_fields(train: Train, reach: Reach) -> dict[str, int]:
         "end": window.latest + transfer * (not window.lapsed),
         "queue_days": reach.last - window.earliest,
         "runs_out": window.parked_from + transfer,
-        "parking_km": 0 if window.lapsed else train.units * train.terms.risk.parking_km(due),
+        "parking_km": 0 if window.lapsed else train.units * PARKED_DAY_KM,
         "follow_up_days": follow_up.days_after_return if follow_up else 0,
     }
 
@@ -246,21 +245,23 @@ def _enter_paces(visits: Array, model: Model, days: Ints) -> Array:
     return paces.ravel()
 
 
-def _options_near(plan: Plan, reaches: list[Reach], lanes: Lanes) -> list[int]:
-    options, by_workshop = [], dict[range, dict[str, list[int]]]()
-    for reach in reaches:
-        if reach.lanes not in by_workshop:
-            by_workshop[reach.lanes] = {}
-            for place in reach.lanes:
-                by_workshop[reach.lanes].setdefault(lanes.rows[place].workshop, []).append(place)
-        if (choice := plan.get(reach.visit.id)) is None:
-            options.append(UNPLANNED)
-            continue
-        own = by_workshop[reach.lanes].get(choice.workshop, ())
-        lane = next(
-            (place for place in own if lanes.rows[place].first <= choice.day <= lanes.rows[place].last), reach.lanes[0]
-        )
-        options.append(lane * OPTIONS_A_LANE + DAY_0 + min(max(choice.day, reach.first), reach.last))
+def options_in(table: Table, plan: Plan) -> Ints:
+    """The options nearest to a plan's choices."""
+    lanes, codes = table.arrays.lanes, {name: code for code, name in enumerate(table.workshops)}
+    rows = np.array([lanes[name] for name in ("workshop", "first", "last")]).T.tolist()
+    visits = np.array([table.visits[name] for name in ("later", "first_lane", "end_lane", "first", "last")])
+    options, by_workshop = np.full(table.visits.shape, UNPLANNED), dict[tuple[int, int], dict[int, list[int]]]()
+    for place, (train, chain) in enumerate(zip(table.model.planned, visits.transpose(1, 2, 0).tolist(), strict=True)):
+        for number, (_later, first_lane, end_lane, first, last) in enumerate(chain[: chain[0][0] + 1]):
+            if (choice := plan.get(VisitId(train.id, number + 1))) is None:
+                continue
+            if (first_lane, end_lane) not in by_workshop:
+                by_workshop[first_lane, end_lane] = {}
+                for lane in range(first_lane, end_lane):
+                    by_workshop[first_lane, end_lane].setdefault(rows[lane][0], []).append(lane)
+            own = by_workshop[first_lane, end_lane].get(codes.get(choice.workshop, -1), ())
+            lane = next((each for each in own if rows[each][1] <= choice.day <= rows[each][2]), first_lane)
+            options[place, number] = lane * OPTIONS_A_LANE + DAY_0 + min(max(choice.day, first), last)
     return options
 
 

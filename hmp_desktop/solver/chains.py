@@ -11,9 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hmp_desktop.model.arrays import Bools, Floats, Ints
+from hmp_desktop.model.arrays import Array, Bools, Floats, Ints
 from hmp_desktop.solver import paths
-from hmp_desktop.solver.layout import Array
 from hmp_desktop.solver.search import ShouldStop
 from hmp_desktop.solver.table import Table
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hmp_desktop.base.text import Message
-from hmp_desktop.model.arrays import NO_LIMIT, Ints, ranges
+from hmp_desktop.model.arrays import NO_LIMIT, Array, Ints, ranges
 from hmp_desktop.model.events import ExtraWork, extra_days
 from hmp_desktop.model.model import Model
 from hmp_desktop.model.spans import BACK, STOP, PatternSpans
@@ -17,7 +17,7 @@ from hmp_desktop.model.visits import Choice, Pattern, Visit
 from hmp_desktop.model.workshops import Offer, Offers, WorkingDays
 from hmp_desktop.project import sizes
 from hmp_desktop.project.problems import BadInput, Problem
-from hmp_desktop.solver.layout import LANE, LANE_DAY, SHAPE, Array
+from hmp_desktop.solver.layout import LANE, LANE_DAY, SHAPE
 
 _DAYS_AT_ONCE = 1024
 

@@ -6,12 +6,11 @@ visit at one workshop, on days with one Services row and the same extra work. Vi
 *option* is a lane and a day. Options are not stored: their days, spans and costs are worked out when they are needed.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-Array = Any
-"""An array inside a kernel, an array of records, or one record."""
+from hmp_desktop.model.arrays import Array, record
 
 NO_CAP = 10**12
 """In km: a cycle that the rule does not have, or the reset of a counter that is not known."""
@@ -31,11 +30,7 @@ FIRM, EXCESS, WAITED, COST = range(4)
 solver the first three leave out what every plan has."""
 
 
-def _record(**fields: type) -> np.dtype:
-    return np.dtype(list(fields.items()), align=True)
-
-
-VISIT = _record(
+VISIT = record(
     earlier=np.int32,  # How many visits of its train come before it.
     later=np.int32,  # How many can come after it.
     first_lane=np.int32,
@@ -89,7 +84,7 @@ VISIT = _record(
     v_matters=np.int64,
 )
 
-LANE = _record(
+LANE = record(
     first=np.int32,  # With `last`, the delivery days on which it holds.
     last=np.int32,
     workshop=np.int32,
@@ -100,13 +95,13 @@ LANE = _record(
     price_km=np.int64,
 )
 
-LANE_DAY = _record(
+LANE_DAY = record(
     back=np.int32,  # The return, for a delivery on this day.
     worked_before=np.int32,  # With `worked_after`, the nearest working days. Both are this day if it is worked.
     worked_after=np.int32,
 )
 
-SHAPE = _record(
+SHAPE = record(
     begin=np.int32,  # With `end`, its cells for a stay that begins and ends on day 0.
     end=np.int32,
     begins_at_stop=np.int8,  # Each of these four is 0 or 1.
@@ -119,9 +114,9 @@ SHAPE = _record(
 )
 """A span before it has days."""
 
-SPAN = _record(begin=np.int32, end=np.int32, size=np.int32)
+SPAN = record(begin=np.int32, end=np.int32, size=np.int32)
 
-PLACED = _record(
+PLACED = record(
     lane=np.int32,
     day=np.int32,
     back=np.int32,
@@ -152,7 +147,7 @@ class Arrays(NamedTuple):
     first_scores: Array
     """Likewise its score, but for the workshop's price."""
     first_costs: Array
-    """Likewise that, with the charges for risk and steering."""
+    """Likewise that, with the charge for steering."""
     paces: Array
     """Pace.km_by, from `first_day` to `last_day`."""
     first_day: int

@@ -3,12 +3,8 @@
 A train's counters after a visit are a tuple: its return day, its odometer, and the resets of IV and V.
 """
 
-from typing import Any
-
-import numpy as np
-
-from hmp_desktop.model.arrays import NO_LIMIT
-from hmp_desktop.solver.jit import inner, kernel
+from hmp_desktop.base.jit import U, inner, int64, kernel
+from hmp_desktop.model.arrays import NO_LIMIT, Array
 from hmp_desktop.solver.layout import (
     ANY_WORKSHOP,
     DAY_0,
@@ -18,14 +14,9 @@ from hmp_desktop.solver.layout import (
     OPTIONS_A_LANE,
     QUEUE_DAYS,
     UNPLANNED,
-    Array,
     Arrays,
 )
 
-U = np.uint64
-"""Indexes are made unsigned, so that numba does not check for those that count from the end."""
-int64: Any = np.int64
-"""Gives a number the one type of integer for which the kernels are compiled."""
 Counters = tuple[int, int, int, int]
 
 # A visit takes the least concession that leaves it an option. An odd one also gives up its allowed days.
@@ -154,11 +145,16 @@ def parked_days(visit: Array, lane: Array, day: int) -> int:
 
 
 @inner
-def cells_of(shape: Array, day: int, parked: int, length: int, follow_up_days: int) -> tuple[int, int]:
-    """The begin and the end of one span of a stay."""
+def uncut_cells_of(shape: Array, day: int, parked: int, length: int, follow_up_days: int) -> tuple[int, int]:
     day += shape.of_follow_up * follow_up_days
     begin = day + shape.begin - shape.begins_at_stop * parked + shape.begins_at_return * length
-    end = day + shape.end + shape.ends_at_return * length
+    return begin, day + shape.end + shape.ends_at_return * length
+
+
+@inner
+def cells_of(shape: Array, day: int, parked: int, length: int, follow_up_days: int) -> tuple[int, int]:
+    """The begin and the end of one span of a stay."""
+    begin, end = uncut_cells_of(shape, day, parked, length, follow_up_days)
     return min(max(begin, shape.floor), shape.ceiling), min(max(end, shape.floor), shape.ceiling)
 
 

@@ -12,10 +12,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from hmp_desktop.base.jit import U, below, inner, int64, kernel, random_bits
+from hmp_desktop.model.arrays import Array
 from hmp_desktop.solver import links
-from hmp_desktop.solver.jit import inner, kernel
-from hmp_desktop.solver.layout import COST, EXCESS, FIRM, UNPLANNED, WAITED, Array, Arrays
-from hmp_desktop.solver.links import U, int64
+from hmp_desktop.solver.layout import COST, EXCESS, FIRM, UNPLANNED, WAITED, Arrays
 
 BEST, UNSAVED, ACCEPTED, TALLIES = 4, 8, 9, 10
 """Places in Walk.tally. It begins with the rank, and that of the best plan follows."""
@@ -81,22 +81,6 @@ class Cells(NamedTuple):
     sums: Array
     """From 0, the running sums of what one unit more would pay and of what one less would save, in turn. They may be
     a few moves old."""
-
-
-@inner
-def _random_bits(seed: Array) -> Any:
-    """SplitMix64."""
-    seed[0] += U(0x9E3779B97F4A7C15)
-    bits = seed[0]
-    bits = (bits ^ (bits >> U(30))) * U(0xBF58476D1CE4E5B9)
-    bits = (bits ^ (bits >> U(27))) * U(0x94D049BB133111EB)
-    return bits ^ (bits >> U(31))
-
-
-@inner
-def _below(bits: Any, count: int) -> int:
-    """A random number, from the top 20 bits."""
-    return int64(((bits >> U(44)) * U(count)) >> U(20))
 
 
 @inner
@@ -270,11 +254,11 @@ def _try_wish(
     visit, lane, day = wish
     row, own = arrays.visits[U(visit)], walk.placed[U(visit)]
     first, stop, since = visit - row.earlier, visit + row.later + 1, visit
-    shift, goes_along = day - own.day, _below(bits << U(20), int64(3)) == 0
+    shift, goes_along = day - own.day, below(bits << U(20), int64(3)) == 0
     if row.earlier and lane == UNPLANNED:
         since = first
-    elif row.earlier and (_below(bits << U(24), int64(3)) == 0 or day > own.end or day < own.start):
-        since = first + _below(bits << U(28), int64(row.earlier + 1)) * _bit(bits, 19)
+    elif row.earlier and (below(bits << U(24), int64(3)) == 0 or day > own.end or day < own.start):
+        since = first + below(bits << U(28), int64(row.earlier + 1)) * _bit(bits, 19)
     to_trial -= first
     weight, moves = 0, False
     for other in range(since, stop):
@@ -301,7 +285,7 @@ def _any_option(row: Array, own: Array, lane: int, bits: Any) -> tuple[int, int]
     low, high = int64(row.first), int64(row.last)
     if own.start <= own.end and (not row.earlier or _bit(bits, 21)):
         low, high = max(low, own.start), min(high, own.end)
-    return lane, low + _below(bits, max(high - low, 0) + 1)
+    return lane, low + below(bits, max(high - low, 0) + 1)
 
 
 @inner
@@ -310,16 +294,16 @@ def _wish_alone(arrays: Arrays, walk: Walk, visit: int, turn: int, known: Array,
     row, own = arrays.visits[U(visit)], walk.placed[U(visit)]
     lane, day = int64(own.lane), int64(own.day)
     if turn < _SHIFTS:
-        size = 1 + min(_below(bits, int64(_LONGEST_SHIFT)), _below(bits << U(8), int64(_LONGEST_SHIFT)))
+        size = 1 + min(below(bits, int64(_LONGEST_SHIFT)), below(bits << U(8), int64(_LONGEST_SHIFT)))
         return lane, day + (size if _bit(bits, 16) else -size)
     if row.move_km and _bit(bits, 16):
         day = int64(row.anchor_day)
         return links.lane_at(arrays, row, row.anchor_workshop, day, lane), day
     if known.shape[1] and _bit(bits, 17):
-        return int64(UNPLANNED), _below(bits, known.shape[1])
-    other_lane = row.first_lane + _below(bits << U(20), row.end_lane - row.first_lane)
+        return int64(UNPLANNED), below(bits, known.shape[1])
+    other_lane = row.first_lane + below(bits << U(20), row.end_lane - row.first_lane)
     if other_lane != lane and _bit(bits, 18):
-        return other_lane, day + _below(bits, int64(21)) - 10
+        return other_lane, day + below(bits, int64(21)) - 10
     return _any_option(row, own, other_lane if _bit(bits, 20) else lane, bits)
 
 
@@ -361,7 +345,7 @@ def _make_if_accepted(
 def _try_move(
     arrays: Arrays, walk: Walk, cells: Cells, setting: Array, known: Array, visit: int, partner: int, turn: int
 ) -> None:
-    bits, trial = _random_bits(walk.seed), len(arrays.visits)
+    bits, trial = random_bits(walk.seed), len(arrays.visits)
     one = other = (visit, visit, visit, int64(0))
     own, count = 0.0, 1 + (partner != visit)
     for side in range(count):
@@ -434,7 +418,7 @@ def anneal(
                 for turn in range(TRIES):
                     partner = visit
                     if turn >= _SHIFTS + _JUMPS:
-                        partner = active[U(low + _below(_random_bits(walk.seed), near))]
+                        partner = active[U(low + below(random_bits(walk.seed), near))]
                         if partner - arrays.visits[U(partner)].earlier == visit - arrays.visits[U(visit)].earlier:
                             continue
                     if (walk.placed[U(visit)].lane != UNPLANNED) & (walk.placed[U(partner)].lane != UNPLANNED):
@@ -450,11 +434,11 @@ def metropolis(
     tried, uphill, uphill_moves = 0, 0.0, 0
     while tried < most[0] and walk.tally[ACCEPTED] < most[1]:
         tried += 1
-        visit, bits = active[_below(_random_bits(walk.seed), len(active))], _random_bits(walk.seed)
+        visit, bits = active[below(random_bits(walk.seed), len(active))], random_bits(walk.seed)
         row, own = arrays.visits[visit], walk.placed[visit]
         if own.lane == UNPLANNED:
             continue
-        lane, day = _any_option(row, own, row.first_lane + _below(bits << U(20), row.end_lane - row.first_lane), bits)
+        lane, day = _any_option(row, own, row.first_lane + below(bits << U(20), row.end_lane - row.first_lane), bits)
         part, weight, moves = _try_wish(arrays, walk, (visit, lane, day), known, len(arrays.visits), bits)
         if moves:
             rise = _make_if_accepted(walk, cells, (part, (visit, visit, visit, int64(0))), weight, temperature, bits)

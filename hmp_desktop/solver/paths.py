@@ -12,10 +12,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from hmp_desktop.base.jit import U, inner, int64, kernel
+from hmp_desktop.model.arrays import Array
 from hmp_desktop.solver import links
-from hmp_desktop.solver.jit import inner, kernel
-from hmp_desktop.solver.layout import LEVEL_V, NO_CAP, NO_RESET, UNPLANNED, Array, Arrays
-from hmp_desktop.solver.links import U, int64
+from hmp_desktop.solver.layout import LEVEL_V, NO_CAP, NO_RESET, UNPLANNED, Arrays
 
 NO_CHAIN = 1 << 60
 
@@ -31,7 +31,7 @@ class Pricing(NamedTuple):
     km: int
     """1 if the score counts, and 0 for a bound on the excess."""
     charges: int
-    """1 if risk, parking, days outside a window and a MovePenalty count too."""
+    """1 if steering, parking, days outside a window and a MovePenalty count too."""
     margin: int
     """Chains that cost up to this much more than the cheapest are of interest."""
     every_chain: int

@@ -111,7 +111,8 @@ class Restriction:
 class Progress:
     """A snapshot that shares nothing with the running search. Energies are on the scale of `objective_km`."""
 
-    stage: Literal["preparing", "searching"]
+    stage: Literal["preparing", "searching", "weighing"]
+    """While it is "weighing" what may go wrong, its km are the expected loss."""
     seconds: float = 0.0
     best_plan: Plan | None = None
     energy: float | None = None

@@ -199,7 +199,7 @@ class SearchState:
         # No visit moves for nothing.
         best = self.start if self.start.rank == self.best.rank else self.best
         evaluation = evaluate(table.model, table.plan_of(best.options))
-        score_bound = self.score_bound if table.model.terms.risk.is_charged and bound is not None else bound
+        score_bound = self.score_bound if table.model.terms.has_charges and bound is not None else bound
         is_unused_km = table.longest == 1 and all(map(_scores_unused_km, table.model.planned))
         return Result(
             evaluation,

@@ -5,12 +5,12 @@ from functools import cached_property
 
 import numpy as np
 
-from hmp_desktop.model.arrays import Floats, Ints
+from hmp_desktop.model.arrays import Array, Floats, Ints
 from hmp_desktop.model.evaluate import Rank
 from hmp_desktop.model.model import Model
 from hmp_desktop.model.visits import Choice, VisitId
 from hmp_desktop.solver import links
-from hmp_desktop.solver.layout import DAY_0, OPTIONS_A_LANE, PLACED, SPAN, UNPLANNED, Array, Arrays
+from hmp_desktop.solver.layout import DAY_0, OPTIONS_A_LANE, PLACED, SPAN, UNPLANNED, Arrays
 
 
 def options_of(lanes: Ints, days: Ints) -> Ints:

@@ -61,6 +61,7 @@ _ADDED_COLUMNS: dict[int, dict[Table, tuple[str, ...]]] = {
         "capacity": ("trains",),
         "visits": ("approved_date", "due_km"),
         **_OF_THE_RECORD,
+        "settings": (*_OF_THE_RECORD["settings"], "stay_overrun", "stay_spread"),
     },
 }
 

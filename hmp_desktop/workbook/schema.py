@@ -234,14 +234,19 @@ SETTINGS = Sheet("settings", "Settings", "设置", Settings, (
                     AllowedWord("low", "低", ("较低",)),
                     AllowedWord("normal", "中", ("一般", "正常", "适中")),
                     AllowedWord("high", "高", ("较高",))),
-           help=N_("How much the plan avoids the risk that a train reaches its limit before its delivery. Blank "
-                   "is normal, and none ignores that risk.")),
+           help=N_("How much slack the plan leaves for stays that overrun and km that stray. Blank is normal, "
+                   "and none leaves no slack.")),
     Column("monthly_spread", "Monthly spread", "月走行波动", "share",
            help=N_("How far a train's km in one month usually stray from its forecast, as a share.")),
     Column("lasting_spread", "Lasting spread", "长期走行偏差", "share",
            help=N_("How far a train's pace over many months usually strays from its forecast, as a share.")),
     Column("steered_spread", "Steered spread", "调控执行偏差", "share",
            help=N_("How far a train's km in one month usually stray from its km target, as a share.")),
+    Column("stay_overrun", "Stay overrun", "修期超期比例", "share", extra=True,
+           help=N_("How much longer than planned a usual stay takes, as a share. It changes the outlook, and no "
+                   "return date.")),
+    Column("stay_spread", "Stay spread", "修期波动", "share", extra=True,
+           help=N_("How far the length of a stay usually strays from the usual one, as a share.")),
     Column("cost_per_km", "Maintenance cost per km", "每公里检修成本", "number", unit="money",
            aliases=("每公里检修费用",),
            help=N_("What high-level maintenance costs for each km that one unit runs. It prices the km left unused.")),

@@ -10,7 +10,7 @@ import pytest
 from hmp_desktop.forecast.history import histories
 from hmp_desktop.forecast.paces import with_forecast
 from hmp_desktop.forecast.seasons import proposed_seasons
-from hmp_desktop.forecast.service_days import learnt_service_days, with_service_days
+from hmp_desktop.forecast.stays import learnt_service_days, with_service_days
 from hmp_desktop.project import edits
 from hmp_desktop.project.dates import months_after
 from hmp_desktop.project.rows import FinishedVisit, KmTarget, Period, Reading, Workshop

@@ -6,7 +6,7 @@ from decimal import Decimal
 import pytest
 
 from hmp_desktop.forecast.km_targets import daily_km_needed, km_targets, pace_limits
-from hmp_desktop.forecast.service_days import learnt_service_days
+from hmp_desktop.forecast.stays import learnt_service_days
 from hmp_desktop.model.arrays import NO_LIMIT
 from hmp_desktop.model.cautions import cautions_of
 from hmp_desktop.model.evaluate import evaluate

@@ -1,7 +1,7 @@
 """The Rules sheet, with the service days that finished visits suggest."""
 
 from hmp_desktop.base.text import _
-from hmp_desktop.forecast.service_days import learnt_service_days, with_service_days
+from hmp_desktop.forecast.stays import learnt_service_days, with_service_days
 from hmp_desktop.planning.month import service_days_lines
 from hmp_desktop.ui.context import AppContext
 from hmp_desktop.ui.controls import plain_tip

@@ -9,7 +9,7 @@ from hmp_desktop.base.text import Message, _
 from hmp_desktop.document.document import judged_edit
 from hmp_desktop.forecast.km_targets import with_current_km_targets
 from hmp_desktop.forecast.seasons import is_proposed
-from hmp_desktop.forecast.service_days import LearntDays, learnt_service_days, with_service_days
+from hmp_desktop.forecast.stays import LearntDays, learnt_service_days, with_service_days
 from hmp_desktop.importer.importing import Choices, Imported
 from hmp_desktop.importer.table.source import Source
 from hmp_desktop.model.evaluate import Evaluation, evaluate

@@ -1,0 +1,1 @@
+"""Will the plan hold? Simulated futures of the whole fleet, and the chances that are read off them."""

@@ -1,0 +1,67 @@
+"""The outlook in the planner's words."""
+
+from hmp_desktop.base.text import _, listing, plural
+from hmp_desktop.outlook.outlook import Cause, Outlook, RushOutlook
+
+_SAFE, _LIKELY_SAFE, _LIKELY_SHORT = 0.01, 0.25, 0.75
+
+
+def chance_text(chance: float) -> str:
+    """A forecast is never sure, so neither end is given as a round figure."""
+    if chance < 0.01:
+        return _("under 1%")
+    return _("over 99%") if chance > 0.99 else f"{chance:.0%}"
+
+
+def rush_line(rush: RushOutlook) -> str:
+    """Will there be enough trains, and if not, how many are missing?"""
+    name, chance = rush_name(rush), chance_text(rush.chance_short)
+    if rush.chance_short < _SAFE:
+        return _("{rush}: enough trains, almost surely.", rush=name)
+    if rush.chance_short < _LIKELY_SAFE:
+        text = _("{rush}: probably enough trains. The chance of a shortage is {chance}.", rush=name, chance=chance)
+    elif rush.chance_short < _LIKELY_SHORT:
+        text = _("{rush}: trains may be short. The chance of a shortage is {chance}.", rush=name, chance=chance)
+    else:
+        text = _(
+            "{rush}: trains will probably be short. The chance of a shortage is {chance}.", rush=name, chance=chance
+        )
+    trains = plural("{count:,} train", "{count:,} trains", rush.most_short)
+    days = plural("{count:,} day", "{count:,} days", rush.days_short)
+    return _("{answer} If so, expect {trains} too few, for about {days}.", answer=text, trains=trains, days=days)
+
+
+def rush_name(rush: RushOutlook) -> str:
+    return rush.name or _("{first} to {last}", first=rush.first, last=rush.last)
+
+
+def causes_text(rush: RushOutlook) -> str:
+    """Blank for a rush that is safe."""
+    if rush.chance_short < _SAFE or not rush.causes:
+        return ""
+    return _("What matters most: {visits}.", visits=listing(map(cause_text, rush.causes)))
+
+
+def cause_text(cause: Cause) -> str:
+    if cause.how == "late":
+        return _("{train} may come back late", train=cause.train)
+    if cause.how == "parked":
+        return _("{train} may run out of km", train=cause.train)
+    return _("{train} is planned to be away", train=cause.train)
+
+
+def rush_lines(outlook: Outlook) -> list[str]:
+    return [" ".join(filter(None, (rush_line(rush), causes_text(rush)))) for rush in outlook.periods]
+
+
+def basis_text(outlook: Outlook) -> str:
+    """What the chances rest on."""
+    if outlook.stays_from == "typed":
+        return _("From {futures:,} simulated futures, with the Stay overrun in Settings.", futures=outlook.futures)
+    if outlook.stays_from == "assumed":
+        return _("From {futures:,} simulated futures. How far stays overrun is still assumed.", futures=outlook.futures)
+    return _(
+        "From {futures:,} simulated futures. How far stays overrun is learnt from {visits:,} finished visits.",
+        futures=outlook.futures,
+        visits=outlook.finished_visits,
+    )

@@ -1,11 +1,12 @@
 """An invented depot: its trains, limits and monthly report, and how its dispatchers share out each day's traffic.
 
 Nothing here knows the planner. The paces and their monthly spread are like those of one real depot's reports. How well
-dispatchers hit a target, the rush traffic and every limit are assumed.
+dispatchers hit a target, the rush traffic, every limit and all that goes wrong in a rough depot are assumed.
 """
 
+import math
 import random
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, timedelta
 from decimal import Decimal
 
@@ -42,6 +43,19 @@ class Habits:
     """The traffic in a rush."""
     depot_guess: float = 1.25
     """The pace behind the report's own due and lapse dates."""
+    overrun: float = 0.0
+    """How much longer than in Rules the median stay takes, as a share."""
+    stay_spread: float = 0.0
+    """Of the logarithm of a stay."""
+    breakdowns: float = 0.0
+    """For each train and year. Half last over 10 days, and none over 120."""
+    ignored: float = 0.0
+    """The share of km targets that nobody heeds."""
+    turns_away: bool = False
+    """Whether a train waits while its hall is full. It runs on for as long as it has km."""
+
+    def rough(self) -> "Habits":
+        return replace(self, steered=0.15, overrun=0.1, stay_spread=0.12, breakdowns=0.3, ignored=0.2, turns_away=True)
 
     def pace(self, train_type: str) -> int:
         return next(pace for name, pace, _share in self.types if name == train_type)
@@ -50,7 +64,7 @@ class Habits:
 HABITS = {
     "usual": Habits(),
     "calm": Habits((("CRH380BG", 1300, 0.5), ("CRH5G", 1650, 0.5)), lasting=0.12, monthly=0.12, steered=0.05, rush=1.0),
-    "rough": Habits(
+    "uneven": Habits(
         (("CRH380BG", 1900, 0.7), ("CRH5G", 1150, 0.3)), lasting=0.04, monthly=0.3, steered=0.15, rush=1.15
     ),
 }
@@ -73,6 +87,9 @@ class DepotTrain:
     sent: date | None = None
     """While it is in the workshop."""
     planned: date | None = None
+    stay_days: int = 0
+    """Of the visit under way."""
+    broken_until: date = START
 
     @property
     def name(self) -> str:
@@ -83,6 +100,10 @@ class DepotTrain:
         return LEVELS[self.visits % 4]
 
     @property
+    def hall(self) -> str:
+        return "III" if self.level == "III" else "heavy"
+
+    @property
     def due_km(self) -> int:
         cap = self.reset[self.level] + CYCLE_KM[self.level] if self.level in CYCLE_KM else 10**9
         return min(self.km_at_return + INTERVAL_KM, cap)
@@ -90,6 +111,19 @@ class DepotTrain:
     @property
     def km_left(self) -> float:
         return self.due_km + BAND_KM - self.km
+
+    def go_in(self, day: date, seed: int, habits: Habits) -> None:
+        """The stay is as long under every planner, so that two can be compared."""
+        luck = random.Random(f"{seed} {self.name} {self.visits}").gauss(0, habits.stay_spread)
+        self.stay_days = round(STAY_DAYS[self.level] * (1 + habits.overrun) * math.exp(luck))
+        self.sent, self.planned = day, None
+
+    def meet_mishaps(self, month: date, habits: Habits, rng: random.Random) -> bool:
+        """It may break down as the month begins. Returns whether its km target is heeded."""
+        if rng.random() < habits.breakdowns / 12:
+            days = min(round(rng.lognormvariate(math.log(10), 1)), 120)
+            self.broken_until = max(self.broken_until, month + DAY * days)
+        return rng.random() >= habits.ignored
 
     def come_back(self, day: date) -> None:
         self.reset |= dict.fromkeys({"III": (), "IV": ("IV",), "V": ("IV", "V")}[self.level], int(self.km))
@@ -170,19 +204,34 @@ def is_rush(day: date) -> bool:
     return any(first <= day <= last for _name, first, last in RUSHES)
 
 
+def let_in(fleet: list[DepotTrain], day: date, room: dict[str, int], habits: Habits) -> list[DepotTrain]:
+    """Those that have waited longest go first."""
+    waiting = [train for train in fleet if train.planned and train.planned <= day]
+    if not habits.turns_away:
+        return waiting
+    inside, going = [train.hall for train in fleet if train.sent], []
+    for train in sorted(waiting, key=lambda train: train.planned):
+        if inside.count(train.hall) < room[train.hall] and len(going) < room["gate"]:
+            inside.append(train.hall)
+            going.append(train)
+    return going
+
+
 def run_day(fleet: list[DepotTrain], wishes: dict[str, float], day: date, size: int, habits: Habits) -> float:
     """The trains in service share their type's traffic. Returns the km that none could run."""
     unrun = 0.0
     for name, pace, share in habits.types:
         running = [train for train in fleet if train.type == name and not train.sent]
-        caps = {train.name: min(pace * habits.fastest, train.km_left) for train in running}
+        caps = {
+            train.name: min(pace * habits.fastest, train.km_left) * (day >= train.broken_until) for train in running
+        }
         traffic = pace * round(size * share) * 0.92 * (habits.rush if is_rush(day) else 1)
         km = _shared_out(traffic, {each: wishes[each] for each in caps}, caps)
         unrun += traffic - sum(km.values())
         for train in running:
             train.km, train.read = train.km + km[train.name], day + DAY
     for train in fleet:
-        if train.sent and (day - train.sent).days == STAY_DAYS[train.level]:
+        if train.sent and (day - train.sent).days == train.stay_days:
             train.come_back(day)
     return unrun
 

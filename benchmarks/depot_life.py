@@ -180,7 +180,7 @@ class Life:
         - Without steering a train's km do not depend on its date, so every risk is judged, on the date it was for.
           With steering a new date brings new targets, so only risks whose date held are.
         - Being turned away, and the return, are judged only if the date held.
-        - Dates hold more often when all goes well. Those of the month in hand always hold, so they are also shown apart.
+        - More dates hold when all goes well. Those of the month in hand always hold, so they are shown apart too.
         - A rush is judged by the last outlook before it, since the plan is mended until then.
         - What lies after the end of the life is left out, even where it is already decided.
         """

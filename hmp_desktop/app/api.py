@@ -1,14 +1,17 @@
 """The public Python interface: read, solve, evaluate, write."""
 
 from dataclasses import dataclass, field
+from datetime import date
 from decimal import Decimal
 from os import PathLike
 from pathlib import Path
+from typing import NamedTuple
 
 from hmp_desktop.base.files import SaveError, real_path
 from hmp_desktop.model import evaluate as judge
 from hmp_desktop.model.cautions import Caution, cautions_of
 from hmp_desktop.model.model import build_model
+from hmp_desktop.outlook.outlook import Outlook, outlook_of
 from hmp_desktop.planning import plan as planning
 from hmp_desktop.project.problems import BadInput, errors
 from hmp_desktop.project.rows import Caution as CautionLevel
@@ -23,6 +26,13 @@ _origins: dict[tuple[int, Path], storage.Origin] = {}
 """The files that each project was read from or written to."""
 _sources: dict[tuple[int, int], Path] = {}
 """The file that each project was read from, for as long as the hash of what was typed into it stays the same."""
+
+
+class Chances(NamedTuple):
+    risk: float | None
+    """None for a later visit."""
+    chance_turned_away: float
+    return_by: date
 
 
 @dataclass(frozen=True)
@@ -45,6 +55,20 @@ class Outcome:
     objective_km: int = 0
     visits: tuple[judge.Delivery, ...] = field(default=(), repr=False)
     cautions: tuple[Caution, ...] = field(default=(), repr=False)
+    _plan: judge.Evaluation = field(kw_only=True, repr=False, compare=False)
+
+    @property
+    def outlook(self) -> Outlook:
+        """It is simulated when it is first asked for."""
+        return outlook_of(self._plan)
+
+    @property
+    def chances(self) -> tuple[Chances, ...]:
+        """One for each of `visits`."""
+        found = (self.outlook.visits[option.id] for option in self._plan.options)
+        return tuple(
+            Chances(each.risk, each.chance_turned_away, self._plan.model.date_of(each.return_by)) for each in found
+        )
 
 
 def read(path: str | PathLike[str], *, unfinished: bool = False) -> Project:
@@ -114,4 +138,5 @@ def _outcome(project: Project, result: Result) -> Outcome:
         objective_km=plan.objective_km,
         visits=tuple(map(plan.delivery, plan.options)),
         cautions=cautions_of(plan),
+        _plan=plan,
     )

@@ -92,7 +92,7 @@ def _search_flags(parser: argparse.ArgumentParser) -> None:
         help=_("search for N iterations, whatever the time, and get the same plan on every run"),
     )
     flag("--seed", type=_seed, default=0, metavar="N", help=_("another number gives another search"))
-    text = _("set Caution: how much the plan avoids the risk that a train reaches its limit early")
+    text = _("set Caution: how much slack the plan leaves for stays that overrun and km that stray")
     flag("--caution", type=str.lower, choices=("none", "low", "normal", "high"), help=text)
 
 

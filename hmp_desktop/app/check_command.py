@@ -19,7 +19,7 @@ def run(args: Namespace) -> int:
     if args.json:
         output.print_json(output.plan_json(result))
     else:
-        print(*output.plan_lines(result), sep="\n")
+        print(*output.plan_lines(result, is_found=False), sep="\n")
         if undated := len({option.id.train_id for option in result.evaluation.undated}):
             print(_("No Delivery date yet, so counted on the due day: {trains}.", trains=trains_text(undated)))
     return 0 if result.evaluation.feasible else 1

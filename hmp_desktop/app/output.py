@@ -20,6 +20,7 @@ from hmp_desktop.project.rows import Number
 from hmp_desktop.record.compare import Difference
 from hmp_desktop.report import wording
 from hmp_desktop.report.changes import difference_line
+from hmp_desktop.report.outlook_text import outlook_lines
 from hmp_desktop.solver.search import Result
 from hmp_desktop.workbook.read import LoadedWorkbook
 from hmp_desktop.workbook.storage import read_project
@@ -150,10 +151,12 @@ def print_json(value: dict[str, Any]) -> None:
     print(json.dumps(value, indent=2 if sys.stdout.isatty() else None))
 
 
-def plan_lines(result: Result) -> list[str]:
+def plan_lines(result: Result, is_found: bool = True) -> list[str]:
+    """A plan that `is_found` by a search has all its dates, though its project may have none yet."""
     evaluation = result.evaluation
     verdict, *figures = wording.summary_lines(evaluation, result.objective_bound_km, result.proved_infeasible)
-    return [verdict, *wording.caution_lines(evaluation), *figures, *_breach_lines(evaluation)]
+    outlook = outlook_lines(evaluation) if is_found or not evaluation.undated else ()
+    return [verdict, *wording.caution_lines(evaluation), *figures, *_breach_lines(evaluation), *outlook]
 
 
 def _breach_lines(evaluation: Evaluation) -> list[str]:

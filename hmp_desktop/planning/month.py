@@ -102,6 +102,7 @@ def _full_limits(evaluation: Evaluation, pairs: list[tuple[Option, Option]]) -> 
 def _moved(evaluation: Evaluation, old: Option, new: Option, full: Limit | None, outlooks: list[Outlook]) -> MovedDate:
     date_of, window = evaluation.model.date_of, old.window
     risks = [outlook.risk(new.id.train_id) if new.visit.number == 1 else 0.0 for outlook in outlooks]
+    is_safer = risks[1] < risks[0] - _LESS_RISK or new.objective_km < old.objective_km
     causes: dict[Cause, object] = {
         "passed": old.delivery < 0,
         "lapsed": window.lapsed,

@@ -1,9 +1,16 @@
 """The outlook in the planner's words."""
 
+from collections.abc import Callable
+
 from hmp_desktop.base.text import _, listing, plural
-from hmp_desktop.outlook.outlook import Cause, Outlook, RushOutlook
+from hmp_desktop.model.evaluate import Evaluation
+from hmp_desktop.outlook.outlook import Cause, Outlook, RushOutlook, outlook_of
+from hmp_desktop.project.problems import errors
+from hmp_desktop.report.extract import EVERYTHING, Scope
+from hmp_desktop.report.table import sentences
 
 _SAFE, _LIKELY_SAFE, _LIKELY_SHORT = 0.01, 0.25, 0.75
+_MOST_RUSHES = 10
 
 
 def chance_text(chance: float) -> str:
@@ -50,8 +57,22 @@ def cause_text(cause: Cause) -> str:
     return _("{train} is planned to be away", train=cause.train)
 
 
-def rush_lines(outlook: Outlook) -> list[str]:
-    return [" ".join(filter(None, (rush_line(rush), causes_text(rush)))) for rush in outlook.periods]
+def rush_text(rush: RushOutlook) -> str:
+    return sentences(filter(None, (rush_line(rush), causes_text(rush))))
+
+
+def outlook_lines(
+    plan: Evaluation, scope: Scope = EVERYTHING, worded: Callable[[RushOutlook], str] = rush_text
+) -> tuple[str, ...]:
+    """For the rushes of a report's period, and then what they rest on. They are the whole fleet's, so one workshop is
+    not told. With no rush, nothing is simulated."""
+    if scope.workshop or not plan.model.rushes or errors(plan.model.problems):
+        return ()
+    outlook = outlook_of(plan)
+    lines = [worded(rush) for rush in outlook.periods if scope.touches(rush.first, rush.last)]
+    if len(lines) > _MOST_RUSHES:
+        lines[_MOST_RUSHES:] = [_("and {count:,} more", count=len(lines) - _MOST_RUSHES)]
+    return (*lines, basis_text(outlook)) if lines else ()
 
 
 def basis_text(outlook: Outlook) -> str:

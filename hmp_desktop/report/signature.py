@@ -15,6 +15,7 @@ from hmp_desktop.record import versions
 from hmp_desktop.report import wording
 from hmp_desktop.report.event_text import event_dates, kind_name
 from hmp_desktop.report.extract import WITHHELD, Extract
+from hmp_desktop.report.outlook_text import outlook_lines, rush_line
 from hmp_desktop.report.table import ReportColumn, ReportTable, TableRow, clauses, sentences
 from hmp_desktop.workbook.schema import SHEETS
 
@@ -57,6 +58,8 @@ class SignedPage:
     limits: tuple[str, ...]
     changed_limits: str
     """Blank if no version is approved."""
+    outlook: tuple[str, ...]
+    """A line for each rush of its period, and then what they rest on."""
 
 
 def signed_page(extract: Extract) -> SignedPage:
@@ -77,6 +80,7 @@ def signed_page(extract: Extract) -> SignedPage:
         subtotals=_subtotals(extract),
         limits=tuple(limit_lines(extract, first, last)),
         changed_limits=_changed_limits(extract, max(first, model.day0), last),
+        outlook=() if evaluation.undated else outlook_lines(evaluation, extract.scope, rush_line),
     )
 
 

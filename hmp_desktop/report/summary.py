@@ -15,6 +15,7 @@ from hmp_desktop.project.rulebook import level_name
 from hmp_desktop.report import wording
 from hmp_desktop.report.changes import difference_line, hand_made_difference
 from hmp_desktop.report.extract import WITHHELD, Extract
+from hmp_desktop.report.outlook_text import outlook_lines
 from hmp_desktop.report.table import ReportColumn, ReportTable, Value
 from hmp_desktop.workbook.schema import SHEETS
 
@@ -179,6 +180,8 @@ def summary(extract: Extract, proof: Proof) -> Summary:
     else:
         verdict = wording.verdict_of(extract.evaluation, proof.infeasible).sentence
         found.insert(0, Topic(_("Mileage of the whole plan"), tuple(filter(None, _mileage_lines(extract, proof)))))
+    if not extract.evaluation.undated and (lines := outlook_lines(extract.evaluation, extract.scope)):
+        found.insert(1, Topic(_("Outlook for the rushes"), lines))
     return Summary(verdict, not extract.warning, figures, tuple(found))
 
 

@@ -8,6 +8,7 @@ from hmp_desktop.base.text import _, listing, plural
 from hmp_desktop.model.cautions import cautions_of
 from hmp_desktop.model.evaluate import Breach, Evaluation, due_plan, evaluate
 from hmp_desktop.model.model import Model
+from hmp_desktop.model.prices import caution_scale
 from hmp_desktop.model.terms import cost_of
 from hmp_desktop.model.visits import Option
 from hmp_desktop.project.dates import third_of_month
@@ -246,18 +247,18 @@ def gap_text(evaluation: Evaluation, bound_km: int | None) -> str:
         return ""
     gap = evaluation.objective_km - bound_km
     if gap > 0 and unused_km(evaluation.options) == 0:
-        # The gap then lies in risk, steering or prices, and a share beside "0 km" would read as a mistake.
+        # The gap then lies in steering or prices, and a share beside "0 km" would read as a mistake.
         return _("No plan can leave fewer km unused.")
-    if evaluation.model.project.settings.caution == "none":
-        return _gap_sentence(evaluation, gap)
-    return _("{gap} The risk of reaching a km limit early counts too.", gap=_gap_sentence(evaluation, gap))
-
-
-def _gap_sentence(evaluation: Evaluation, gap: int) -> str:
+    if gap > 0 and caution_scale(evaluation.model.terms.settings):
+        return _(
+            "If all goes as planned it loses {km}, and no plan loses less than {bound}. That bound allows no slack.",
+            km=km_text(evaluation.objective_km),
+            bound=km_text(bound_km),
+        )
     if gap <= 0 and any(option.visit.held for option in evaluation.options):
-        return _("It is proved the best with the pinned and frozen dates, if the trains run as forecast.")
+        return _("It is proved the best with the pinned and frozen dates, if all goes as planned.")
     if gap <= 0:
-        return _("It is proved to be the best possible, if the trains run as forecast.")
+        return _("It is proved to be the best possible, if all goes as planned.")
     hundredths = -(-gap * 10_000 // evaluation.objective_km)
     share = f"{hundredths / 100:.2f}" if hundredths < 100 else f"{-(-hundredths // 10) / 10:.1f}"
     return _("It is at most {share}% from the best possible.", share=share)

@@ -6,12 +6,12 @@ import numpy as np
 import pytest
 
 from benchmarks.generate import Shape, generate
+from hmp_desktop.base.jit import njit
 from hmp_desktop.model.evaluate import evaluate
 from hmp_desktop.model.model import build_model
 from hmp_desktop.planning.plan import quick_bound
 from hmp_desktop.project.rows import Service, Workshop
 from hmp_desktop.solver import highs, moves
-from hmp_desktop.solver.jit import njit
 from hmp_desktop.solver.layout import QUEUE_DAYS, SPAN
 from hmp_desktop.solver.paper import PaperAnnealer
 from hmp_desktop.solver.program import program_for

@@ -9,8 +9,9 @@ from pathlib import Path
 import pytest
 
 from hmp_desktop import __version__
+from hmp_desktop.base import jit, kernel_cache
 from hmp_desktop.planning.plan import Request, plan
-from hmp_desktop.solver import jit, kernels
+from hmp_desktop.solver import kernels
 from tests.solver.tiny_fleets import tiny_model
 
 ROOT = Path(__file__).parents[2]
@@ -56,11 +57,11 @@ def toy(tmp_path, monkeypatch):
     monkeypatch.syspath_prepend(tmp_path)
     monkeypatch.delitem(sys.modules, "toy", raising=False)
     monkeypatch.setattr("numba.config.CACHE_DIR", str(tmp_path / "cache"))
-    monkeypatch.setattr(kernels, "_compile_elsewhere", lambda call_kernels: None)
+    monkeypatch.setattr(kernel_cache, "_compile_elsewhere", lambda call_kernels: None)
 
     def ready():
         double = jit.kernel(__import__("toy").double)
-        kernels.load(double.stats.cache_path, lambda: double(1))
+        kernel_cache.load(double.stats.cache_path, (), lambda: double(1))
         assert double(21) == 42
         return double.stats
 
@@ -88,8 +89,8 @@ def test_kernels_work_where_no_folder_can_be_written(toy, monkeypatch):
 
 def test_a_stop_is_heard_while_the_kernels_compile_and_two_callers_share_the_work(monkeypatch):
     may_end, loads = threading.Event(), []
-    monkeypatch.setattr(kernels, "_loading", None)
-    monkeypatch.setattr(kernels, "load", lambda *_: loads.append(may_end.wait()))
+    monkeypatch.setattr(kernels._loader, "_loading", None)
+    monkeypatch.setattr(kernel_cache, "load", lambda *_: loads.append(may_end.wait()))
     other = threading.Thread(target=kernels.warm_up)
     other.start()
     seen = []

@@ -58,7 +58,9 @@ def _closing(pages: Pages, signed: SignedPage) -> Inset:
     right, wide = body.left() + narrow + 3 * _GAP, body.width() - narrow - 3 * _GAP
     subtotals = small_table(pages, signed.subtotals, narrow)
     figures = pages.block(signed.figures, narrow, SMALL, most=4)
-    limits = [pages.block(_("Planned under these limits"), wide, SMALL, True)]
+    limits = [pages.block(_("Outlook for the rushes"), wide, SMALL, True)] if signed.outlook else []
+    limits += [pages.block(line, wide, SMALLEST, most=2) for line in signed.outlook]
+    limits.append(pages.block(_("Planned under these limits"), wide, SMALL, True))
     limits += [pages.block(line, wide, SMALLEST, most=4) for line in signed.limits]
     if signed.changed_limits:
         limits.append(pages.block(signed.changed_limits, wide, SMALLEST, True, most=6))

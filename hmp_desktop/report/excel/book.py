@@ -81,6 +81,10 @@ def _add_closing(page: ReportSheet, signed: SignedPage) -> None:
             + clauses(_("{label}: {values}", label=column.heading, values=shown(figure)) for column, figure in cells)
         )
     page.line(signed.figures)
+    if signed.outlook:
+        page.line(_("Outlook for the rushes"), bold)
+    for line in signed.outlook:
+        page.line(line, NOTE)
     page.line(_("Planned under these limits"), bold)
     for line in signed.limits:
         page.line(line, NOTE)

@@ -3,6 +3,7 @@
 import os
 import sys
 import tempfile
+import threading
 from datetime import date
 from pathlib import Path
 
@@ -100,8 +101,10 @@ def planner(monkeypatch):
 def make_window(qtbot, planner):
     from PySide6.QtCore import QCoreApplication, QEvent, QThread
 
+    from hmp_desktop.outlook import futures
     from hmp_desktop.ui.main_window import MainWindow
 
+    futures.warm_up()
     windows = []
 
     def make():
@@ -124,6 +127,9 @@ def make_window(qtbot, planner):
             assert window.close()
             assert not any(thread.isRunning() for thread in window.findChildren(QThread))
             window.deleteLater()
+        for thread in threading.enumerate():
+            if thread.name == "errand":
+                thread.join()
     QCoreApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
 
 
@@ -131,6 +137,17 @@ def make_window(qtbot, planner):
 def context(make_window):
     """The whole window, shown, with nothing open."""
     return make_window().context
+
+
+@pytest.fixture
+def outlook_shown(qtbot):
+    """outlook_shown(context) waits for the outlook of the plan on screen, and gives it."""
+
+    def wait(context):
+        qtbot.waitUntil(lambda: not context.outlooks.is_busy, timeout=120_000)
+        return context.outlooks.current
+
+    return wait
 
 
 @pytest.fixture

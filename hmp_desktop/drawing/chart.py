@@ -19,6 +19,7 @@ from hmp_desktop.model.model import Model
 from hmp_desktop.model.probe import Move
 from hmp_desktop.model.trains import Train
 from hmp_desktop.model.visits import Option, Stay, VisitId
+from hmp_desktop.outlook.outlook import Outlook
 from hmp_desktop.project.names import among
 from hmp_desktop.project.rows import EventKind, Period, name_key
 from hmp_desktop.report.event_text import events_shown, events_with_trains
@@ -75,6 +76,10 @@ class Chart:
     dates_beside_bars: bool = True
     workshop: str = ""
     """Of a report for one workshop: the stays and periods of the others are not drawn."""
+    outlook: Outlook | None = None
+    """It gives the bars their tails, and the occupancy its band."""
+    outlook_plan: Evaluation | None = None
+    """If the outlook is that of an earlier plan. What still fits of it is then drawn fainter."""
     _overloads: dict[int, list[Days]] = field(default_factory=dict, init=False, repr=False)
 
     @property
@@ -130,14 +135,38 @@ class Chart:
             return Bar("follow-up", after, visit, None, self._overloaded(options[0].stay, of_follow_up=True))
         return None
 
+    @property
+    def is_outlook_stale(self) -> bool:
+        return self.outlook_plan not in (None, self.evaluation)
+
+    def return_by(self, visit: VisitId) -> int:
+        """As the outlook has it, or -1."""
+        chances = self.outlook.visits.get(visit) if self.outlook else None
+        return chances.return_by if chances else -1
+
+    def tail_end(self, bar: Bar) -> int | None:
+        """None if it is back on time 9 times in 10, or has moved since the outlook was worked out."""
+        last, plan = self.return_by(bar.id), self.outlook_plan or self.evaluation
+        if last <= max(bar.stay.back, -1) or bar.kind == "follow-up" or plan.model.day0 != self.model.day0:
+            return None
+        was = option.stay if (option := plan.option(bar.id)) else plan.model.train(bar.id.train_id).last_stay
+        return last if was == bar.stay else None
+
+    def band(self, limit: int) -> tuple[Ints, Ints] | None:
+        """The lowest and the highest load of 9 futures in 10."""
+        model = (self.outlook_plan or self.evaluation).model
+        if self.outlook is None or model.day0 != self.model.day0 or len(model.limits) != len(self.model.limits):
+            return None
+        return self.outlook.low[limit], self.outlook.high[limit]
+
     def may_touch(self, visit: VisitId, stretches: Sequence[Days]) -> bool:
-        """A quick test, which errs towards yes: whether the visit's bar is on any of these days or counts on them."""
+        """A quick test, which errs towards yes: whether the visit's bar or tail is on these days or counts on them."""
         options = self.options_of(visit.train_id)
         if not 0 < visit.number <= len(options):
             return True
         stay = options[visit.number - 1].stay
         margin = max(stay.pattern.transfer_days, self._most_held_days)
-        first, last = stay.stop - margin, stay.back + margin
+        first, last = stay.stop - margin, max(stay.back + margin, self.return_by(visit))
         return any(begin <= last and end > first for begin, end in stretches)
 
     def stay_in(self, other: Evaluation | None, option: Option) -> Stay | None:

@@ -57,6 +57,11 @@ def _entries(painter: QPainter, chart: Chart, on_screen: bool) -> Iterator[tuple
             painter, at, sample, theme, Scale.fitting(date.min, 0, 9, at.left(), at.right())
         )
 
+    def bar_with_tail(at: QRectF) -> None:
+        sample = Bar("planned", _stay("IV"))
+        marks.paint_tail(painter, at, sample, theme)
+        bar(sample)(at.adjusted(0, 0, -at.width() / 2, 0))
+
     def line(pen: QPen) -> _Sample:
         def paint(at: QRectF) -> None:
             painter.setPen(pen)
@@ -71,6 +76,8 @@ def _entries(painter: QPainter, chart: Chart, on_screen: bool) -> Iterator[tuple
     yield _("Carried-over visit"), bar(Bar("carried-over", stay))
     if not terms.plans_later_visits:
         yield _("Follow-up visit"), bar(Bar("follow-up", stay))
+    if chart.outlook:
+        yield _("May be back late: 9 times in 10 by its end"), bar_with_tail
     yield (
         _("Window: first to last delivery day"),
         lambda at: marks.paint_window(painter, at.left(), at.right(), at.top() + 7, theme.muted),
@@ -93,6 +100,8 @@ def _entries(painter: QPainter, chart: Chart, on_screen: bool) -> Iterator[tuple
     yield _("Pinned date"), lambda at: marks.paint_pin(painter, at.center().x(), at.center().y(), theme.text)
     yield _("Rush, or other limit on the whole fleet"), lambda at: painter.fillRect(at, theme.rush)
     yield _("The limit, in the occupancy chart"), line(QPen(theme.text, 1))
+    if chart.outlook:
+        yield _("Occupancy in 9 futures of 10"), lambda at: painter.fillRect(at, marks.band_colour(theme))
     if on_screen or chart.baseline:
         yield _("Stay in the baseline"), lambda at: marks.paint_baseline(painter, at, theme)
         yield _("Occupancy in the baseline"), line(QPen(theme.caution, 1, Qt.PenStyle.DashLine))

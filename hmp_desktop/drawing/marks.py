@@ -128,6 +128,19 @@ def paint_bar(painter: QPainter, rect: QRectF, bar: Bar, theme: Theme, scale: Sc
         painter.drawText(room, int(LEFT) | UNCLIPPED, label)
 
 
+def paint_tail(painter: QPainter, rect: QRectF, bar: Bar, theme: Theme, is_stale: bool = False) -> None:
+    """Lower than its bar, so that it is not taken for a stay of a paler level."""
+    colour = theme.muted if bar.kind == "carried-over" else theme.level_iv
+    painter.fillRect(rect.adjusted(0, 3, 0, -3), blend(colour, theme.paper, 0.2 if is_stale else 0.35))
+
+
+def band_colour(theme: Theme, is_stale: bool = False) -> QColor:
+    """Of the range of the occupancy. The planned load shows through it."""
+    colour = QColor(theme.event)
+    colour.setAlpha(40 if is_stale else 70)
+    return colour
+
+
 def _fullest_label(painter: QPainter, name: str, level: str, room: float) -> tuple[str, int]:
     """And its width. Blank if not even the level's numeral fits."""
     word, number = level_name(level), name.rpartition("-")[2]

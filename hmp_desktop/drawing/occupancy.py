@@ -7,7 +7,7 @@ from PySide6.QtGui import QBrush, QPainter, QPen, QPolygonF
 
 from hmp_desktop.drawing.axis import paint_backdrop
 from hmp_desktop.drawing.chart import Chart
-from hmp_desktop.drawing.marks import RIGHT, clipped, days_rect, hatch, write
+from hmp_desktop.drawing.marks import RIGHT, band_colour, clipped, days_rect, hatch, write
 from hmp_desktop.drawing.scale import Scale
 from hmp_desktop.drawing.theme import blend
 from hmp_desktop.model.arrays import NO_LIMIT, Floats, Ints, runs
@@ -18,11 +18,11 @@ _HEADROOM = 8
 def paint_occupancy(painter: QPainter, rect: QRectF, chart: Chart, scale: Scale, limit: int) -> None:
     """The figures of the vertical axis stand in the 40 pixels left of the scale."""
     theme, room, load = chart.theme, chart.model.room[limit], chart.load[limit]
-    baseline = chart.baseline_load(limit)
+    baseline, band = chart.baseline_load(limit), chart.band(limit)
     plot = QRectF(scale.left, rect.top(), scale.right - scale.left, rect.height() - 1)
     most_room = int(room[room < NO_LIMIT].max(initial=0))
     peak = int(max(load.max(), chart.evaluation.load[limit].max(), 0 if baseline is None else baseline.max(initial=0)))
-    unit = (plot.height() - _HEADROOM) / max(peak, most_room, 1)
+    unit = (plot.height() - _HEADROOM) / max(peak, most_room, int(band[1].max()) if band else 1, 1)
 
     def steps(values: Ints) -> Floats:
         return _steps(values, scale, plot, unit)
@@ -39,6 +39,9 @@ def paint_occupancy(painter: QPainter, rect: QRectF, chart: Chart, scale: Scale,
         painter.setPen(Qt.PenStyle.NoPen)
         floor, within = steps(np.zeros_like(load)), steps(np.minimum(load, room))
         fill(within, floor, QBrush(blend(theme.level_iv, theme.paper, 0.45)))
+        # It says nothing of the load during a drag.
+        if band and chart.load is chart.evaluation.load:
+            fill(steps(band[1]), steps(band[0]), QBrush(band_colour(theme, chart.is_outlook_stale)))
         if chart.over[limit].any():
             tint, lines = blend(theme.breach, theme.paper, 0.45), QBrush(theme.breach, Qt.BrushStyle.BDiagPattern)
             fill(steps(load), within, QBrush(tint), lines)

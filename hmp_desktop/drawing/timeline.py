@@ -120,7 +120,8 @@ def changed_region(
             for visit in filter(differs, line.stays):
                 for bar in filter(None, (old.bar(visit), new.bar(visit))):
                     margins = (-6, -5, 6, 3) if bar.pinned or bar.decided_by in new.selection else (0, 0, 0, 0)
-                    region += bar_rect(scale, bar.stay, top, in_lane=True).adjusted(*margins).toAlignedRect()
+                    days_drawn = bar.stay._replace(back=max(bar.stay.back, new.return_by(visit)))
+                    region += bar_rect(scale, days_drawn, top, in_lane=True).adjusted(*margins).toAlignedRect()
     return region.intersected(rect.adjusted(0, AXIS_HEIGHT, 0, 0).toAlignedRect())
 
 
@@ -129,7 +130,7 @@ def days_crossed(old: Chart, new: Chart, visit: VisitId, scale: Scale, top: floa
     shown = old.bar(visit), new.bar(visit), new.evaluation.option(visit)
     if not (stays := [each.stay for each in shown if each]):
         return QRect()
-    first, stop = min(stay.stop for stay in stays), max(stay.back for stay in stays) + 1
+    first, stop = min(stay.stop for stay in stays), max(new.return_by(visit), *(stay.back for stay in stays)) + 1
     return days_rect(scale, first, stop, top - 2, ROW_HEIGHT + 4).adjusted(-8, 0, 8, 0).toAlignedRect()
 
 
@@ -193,8 +194,11 @@ def _paint_train(painter: QPainter, chart: Chart, scale: Scale, train: Train, to
         paint_event(painter, rect, event.kind, theme, filled=not taken)
     for first, stop in days_in_service(chart.model, train):
         marks.paint_in_service(painter, days_rect(scale, first, stop, top + 1, _WINDOW_LINE - 2, least=3), theme)
-    bars = [(bar, bar_rect(scale, bar.stay, top)) for bar in chart.bars(train.id)]
-    for bar, rect in bars:
+    bars = []
+    for bar in chart.bars(train.id):
+        rect = bar_rect(scale, bar.stay, top)
+        # Captions keep clear of the tail too.
+        bars.append((bar, _paint_tail(painter, chart, scale, bar, rect)))
         _paint_stay(painter, chart, scale, bar, rect)
         if bar.option:
             _paint_window(painter, chart, scale, bar.option.due, bar.option.window, top)
@@ -235,6 +239,16 @@ def _paint_window(painter: QPainter, chart: Chart, scale: Scale, due: Due, windo
             marks.paint_window(painter, days.left(), days.right(), y, theme.muted)
     if scale.left <= (x := scale.x(due.day + 0.5)) <= scale.right:
         marks.paint_due(painter, x, y, theme.text)
+
+
+def _paint_tail(painter: QPainter, chart: Chart, scale: Scale, bar: Bar, rect: QRectF) -> QRectF:
+    """Gives the place of the bar and its tail together."""
+    if (last := chart.tail_end(bar)) is None:
+        return rect
+    whole = rect.united(days_rect(scale, last, last + 1, rect.top(), rect.height()))
+    # It begins under the bar's round corners.
+    marks.paint_tail(painter, whole.adjusted(rect.width() - 2, 0, 0, 0), bar, chart.theme, chart.is_outlook_stale)
+    return whole
 
 
 def _paint_stay(painter: QPainter, chart: Chart, scale: Scale, bar: Bar, rect: QRectF, name: str = "") -> None:
@@ -287,14 +301,18 @@ def _paint_lane(painter: QPainter, chart: Chart, scale: Scale, lane: Lane, top: 
             _paint_free_days(painter, chart, scale, taken, top)
     # A selected visit has marks far from its bar.
     needed = (visit for visit in lane.stays if visit in chart.selection or chart.may_touch(visit, days))
+    bars = []
     for visit in sorted(needed, key=lambda visit: visit in chart.selection):
         if visit == chart.lifted and (was := chart.evaluation.option(visit)):
             marks.paint_former_place(painter, bar_rect(scale, was.stay, top, in_lane=True), theme)
         elif bar := chart.bar(visit):
-            rect = bar_rect(scale, bar.stay, top, in_lane=True)
-            _paint_stay(painter, chart, scale, bar, rect, model.train(visit.train_id).name or " ")
-            if bar.pinned:
-                marks.paint_pin(painter, rect.right() - 2, rect.top() + 3, theme.text)
+            bars.append((bar, bar_rect(scale, bar.stay, top, in_lane=True)))
+            _paint_tail(painter, chart, scale, *bars[-1])
+    # After all the tails, which run under the next stay in the lane.
+    for bar, rect in bars:
+        _paint_stay(painter, chart, scale, bar, rect, model.train(bar.id.train_id).name or " ")
+        if bar.pinned:
+            marks.paint_pin(painter, rect.right() - 2, rect.top() + 3, theme.text)
 
 
 def paint_captions(

@@ -218,8 +218,8 @@ def price_text(option: Option) -> str:
     return "" if option.price is None else _("{price:,.0f} yuan", price=option.price)
 
 
-def train_facts(evaluation: Evaluation, train: Train, option: Option | None) -> Facts:
-    """Of one planned visit. With None, of a train that has none."""
+def train_facts(evaluation: Evaluation, train: Train, option: Option | None, awaits_outlook: bool = False) -> Facts:
+    """Of one planned visit. With None, of a train that has none. Chances that are awaited keep their lines."""
     model = evaluation.model
     facts: Facts = []
     if option:
@@ -229,7 +229,8 @@ def train_facts(evaluation: Evaluation, train: Train, option: Option | None) -> 
         if train.row.depot_lapse_date and (option is None or option.visit.number == 1):
             facts.append(_depot_lapse(model, model.day_of(train.row.depot_lapse_date), window))
     if option:
-        facts += _km_facts(evaluation, train, option)
+        facts += _km_facts(train, option)
+        facts += _chance_facts(evaluation, option, awaits_outlook)
     elif train.last_stay and train.last_stay.back >= 0:
         facts.append((_("Carried-over visit"), stay_text(model, train.last_stay)))
     return facts + event_facts(train)
@@ -302,17 +303,21 @@ def _depot_lapse(model: Model, lapse: int, window: Window) -> Fact:
     return _("Depot's last day"), text
 
 
-def _km_facts(evaluation: Evaluation, train: Train, option: Option) -> Iterator[Fact]:
+def _km_facts(train: Train, option: Option) -> Iterator[Fact]:
     if takes := what_it_takes(option):
         yield _("This date takes"), takes
     if train.has_odometer:
         yield _("Expected odometer"), km_text(option.km)
     yield _("Km left unused"), km_text(option.unused_km)
-    outlook = known_outlook(evaluation)
-    if outlook is None:
-        return
-    chances = outlook.visits[option.id]
-    if chances.risk is not None:
-        yield _("Risk of running out"), chance_text(chances.risk)
-    yield _("Chance of being turned away"), chance_text(chances.chance_turned_away)
-    yield _("Back 9 times in 10 by"), str(evaluation.model.date_of(chances.return_by))
+
+
+def _chance_facts(evaluation: Evaluation, option: Option, awaited: bool) -> Facts:
+    names = _("Risk of running out"), _("Chance of being turned away"), _("Back 9 times in 10 by")
+    values = ["…"] * len(names)
+    if outlook := known_outlook(evaluation):
+        turned_away, return_by, risk = outlook.visits[option.id]
+        values = [chance_text(risk or 0), chance_text(turned_away), str(evaluation.model.date_of(return_by))]
+    elif not awaited:
+        return []
+    # Only visit 1 has a risk of running out.
+    return list(zip(names, values, strict=True))[option.visit.number > 1 :]

@@ -1,4 +1,4 @@
-"""The window's layout: tables on the left, the timeline or another view in the centre, four panels below it.
+"""The window's layout: tables on the left, the timeline or another view in the centre, five panels below it.
 
 On a small screen, tabs close up before they scroll, and those under the timeline fold away. A panel's first section
 is always there; others come with a task and go after it.
@@ -168,6 +168,7 @@ class Workspace(QSplitter):
         self.view_tabs.currentChanged.connect(self._show_view)
         titles = {
             "search": _("Solving"),
+            "outlook": _("Outlook"),
             "attention": _("Needs attention"),
             "visit": _("Selected visit"),
             "changes": _("Changes and versions"),

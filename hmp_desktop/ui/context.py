@@ -13,11 +13,14 @@ from PySide6.QtWidgets import QMainWindow, QToolBar, QWidget
 from hmp_desktop.document.document import Document
 from hmp_desktop.document.jobs import Jobs
 from hmp_desktop.document.large_edits import LargeEdits
+from hmp_desktop.document.outlooks import Outlooks
 from hmp_desktop.ui.actions import Actions
 from hmp_desktop.ui.ask import Ask
 
-Area = Literal["tables", "within a table tab", "centre", "search", "attention", "visit", "changes", "notices"]
-"""Tabs on the left; a part that such a tab has placed itself; the views in the centre, shown one at a time; the four
+Area = Literal[
+    "tables", "within a table tab", "centre", "search", "outlook", "attention", "visit", "changes", "notices"
+]
+"""Tabs on the left; a part that such a tab has placed itself; the views in the centre, shown one at a time; the five
 panels below them; and bars between the two that show themselves when they have news.
 A panel's second section shows from bring_forward() until put_away()."""
 
@@ -47,6 +50,7 @@ class AppContext:
     window: QMainWindow
     document: Document
     jobs: Jobs
+    outlooks: Outlooks
     actions: Actions
     areas: Areas
     ask: Ask

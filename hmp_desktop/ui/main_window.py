@@ -16,6 +16,7 @@ from PySide6.QtWidgets import QMainWindow, QStackedWidget
 from hmp_desktop.base.text import _, language
 from hmp_desktop.document.document import Document
 from hmp_desktop.document.jobs import Jobs
+from hmp_desktop.document.outlooks import Outlooks
 from hmp_desktop.document.recovery import Recovery
 from hmp_desktop.ui.actions import Actions
 from hmp_desktop.ui.areas import Workspace
@@ -35,6 +36,7 @@ _FEATURES = (
     "timeline",
     "years",
     "solving",
+    "outlook",
     "problems",
     "inspector",
     "advice",
@@ -52,9 +54,10 @@ class MainWindow(QMainWindow):
         super().__init__()
         MainWindow.in_use = self
         settings, document, self.workspace = user_settings(), Document(self), Workspace()
-        jobs, toolbar = Jobs(document, self), self.addToolBar(_("Toolbar"))
+        outlooks, jobs, toolbar = Outlooks(document, self), Jobs(document, self), self.addToolBar(_("Toolbar"))
         actions, ask = Actions(self, document, jobs), Ask(self, settings)
-        context = self.context = AppContext(self, document, jobs, actions, self.workspace, ask, settings, toolbar)
+        context = AppContext(self, document, jobs, outlooks, actions, self.workspace, ask, settings, toolbar)
+        self.context = context
         InputAfterEdits(jobs)
         self.recovery = Recovery(document, self)
         self.saving, self.opening = Saving(context), Opening(context, self.recovery)
@@ -137,6 +140,7 @@ class MainWindow(QMainWindow):
         self._installation.close()
         self._remember_layout()
         self.hide()
+        self.context.outlooks.shut_down()
         self.context.jobs.shut_down()
         self.recovery.close()
         # The stack clears itself when it is destroyed, and would tell widgets that are gone.

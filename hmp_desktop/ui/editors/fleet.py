@@ -101,7 +101,7 @@ class FleetModel(SheetModel):
             ),
         ]
         super().__init__(context, "fleet", computed)
-        self._judged = context.document.shown
+        self._judged, self._outlooks = context.document.shown, context.outlooks
         self._known_as: dict[int, str] = {}
         """By row id, the last name that was the train's alone. The other sheets know it by that."""
 
@@ -123,7 +123,6 @@ class FleetModel(SheetModel):
         applies = {
             "earliest": settings.steering,
             "latest": settings.steering or settings.parking_days,
-            "risk": settings.caution not in ("", "none"),
         }
         return [field for field in super().all_fields() if applies.get(field.key, True)]
 
@@ -177,6 +176,8 @@ class FleetModel(SheetModel):
         return cell
 
     def flags_of(self, row: Row, field: Field) -> Iterator[Flag]:
+        if field.key == "risk" and not self._outlooks.current and self._risk(row) is not None:
+            yield Flag(_("Out of date: it is being worked out again…"), tone="muted", slanted=True)
         if field.key not in ("delivery_date", "end", "due") or not isinstance(row, FleetRow):
             return
         option = self._option(row)
@@ -213,8 +214,9 @@ class FleetModel(SheetModel):
         return self._judged.model.date_of(option.back) if option else None
 
     def _risk(self, row: Row) -> int | None:
-        option = self._option(row)
-        return round(100 * self._judged.risk(option)) if option else None
+        latest = self._outlooks.latest
+        chances = latest.outlook.visits.get(VisitId(row.id)) if latest else None
+        return round(100 * chances.risk) if chances and chances.risk is not None else None
 
     def _unused_km(self, row: Row) -> int | None:
         option = self._option(row)
@@ -230,6 +232,7 @@ class FleetPane(SheetPane):
         self.view.picked.connect(self._share_selection)
         context.document.selection_changed.connect(self._follow_selection)
         context.document.preview_changed.connect(self._show_preview)
+        context.outlooks.ready.connect(self.view.viewport().update)
         self._fleet.arranged.connect(self._follow_selection)
 
     def showEvent(self, event: QShowEvent) -> None:

@@ -13,6 +13,7 @@ from hmp_desktop.model.limits import fleet_size, rate_room
 from hmp_desktop.model.rushes import calendar_days, with_calendar_extended
 from hmp_desktop.project.rows import Project, Row, Table
 from hmp_desktop.ui.context import AppContext
+from hmp_desktop.ui.controls import push_button
 from hmp_desktop.ui.table.clipboard import Block
 from hmp_desktop.ui.table.editable_view import EditableView
 from hmp_desktop.ui.table.editing import EditableModel, Entry, Refusal, Refused
@@ -26,7 +27,8 @@ from hmp_desktop.workbook.schema import FORMAT, SETTING
 _GROUPS = {
     N_("Plan period"): ("plan_start", "plan_end", "follow_up_visits"),
     N_("Daily limits"): ("normal_rate", "deliveries_per_day", "days_between_deliveries", "count_by", "fleet_size"),
-    N_("When trains run more or less than forecast"): ("steering", "parking_days", "caution"),
+    N_("When trains run more or less than forecast"): ("steering", "parking_days"),
+    N_("Slack for what may go wrong"): ("caution", "stay_overrun", "stay_spread"),
     N_("Approval and reports"): (
         "bureau",
         "depot",
@@ -179,6 +181,14 @@ class SettingsView(EditableView):
 class SettingsPane(Pane):
     def __init__(self, context: AppContext) -> None:
         super().__init__(context, SettingsView(context))
+        self.compare = push_button(_("Compare Levels of Caution"), lambda: context.action("caution-levels").trigger())
+        self.compare.hide()
+        # Under the table, where it moves no row.
+        self.parts.insertWidget(self.parts.indexOf(self.hint), self.compare)
+        self.view.selectionModel().currentChanged.connect(self._offer_comparison)
+
+    def _offer_comparison(self) -> None:
+        self.compare.setVisible(self.view.cells.field_at(self.view.here.row, 1).key == "caution")
 
     def explanation(self) -> str:
         return self.view.cells.cell(self.view.here.row, 1).tip or _("Click beside a setting and type its value.")

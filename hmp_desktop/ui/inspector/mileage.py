@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from hmp_desktop.forecast.errors import SCORES, KmErrors
 from hmp_desktop.model.arrays import Floats, Ints
 from hmp_desktop.model.model import Model
 from hmp_desktop.model.trains import Train
@@ -12,7 +13,7 @@ from hmp_desktop.model.windows import Due
 from hmp_desktop.project.counted import readings_not_withdrawn
 from hmp_desktop.project.rows import FleetRow, Reading, name_key
 
-_SPREADS_FOR_80_PERCENT = 1.28
+_NINE_IN_TEN = SCORES.searchsorted((-1.645, 1.645))
 _DAYS_OF_READINGS = 190
 _POINTS = 120
 
@@ -25,16 +26,15 @@ class Mileage:
     readings: list[Point]
     days: Ints
     forecast: Floats
-    low: Floats
-    high: Floats
-    """With `low`, on each of `days`: eight trains in ten stay between these, if they are not steered."""
+    band: Floats | None
+    """[low | high, each of `days`]: nine trains in ten stay between these."""
     target: list[Point]
     """The even pace, and then the wait, that lead to the delivery. Empty unless it is steered or parked."""
     limit_km: float
     delivery: Point | None
 
 
-def mileage_of(model: Model, train: Train, option: Option | None) -> Mileage | None:
+def mileage_of(model: Model, train: Train, option: Option | None, errors: KmErrors | None = None) -> Mileage | None:
     """With no option, up to the window of a visit that is not in the plan. None if there is no odometer to show."""
     due, window = (option.due, option.window) if option else (train.due, train.window)
     if due is None or window is None or not train.has_odometer:
@@ -43,13 +43,12 @@ def mileage_of(model: Model, train: Train, option: Option | None) -> Mileage | N
     last = max(window.end, window.latest, option.delivery if option else first, first + 10)
     days = np.unique(np.linspace(first, last + (last - first) // 25 + 2, _POINTS).round().astype(np.int64))
     forecast = _forecast(due, days)
-    spread = _SPREADS_FOR_80_PERCENT * model.terms.risk.spread_km(due, days)
     return Mileage(
         readings=_readings(model, train) if option is None or option.visit.number == 1 else [],
         days=days,
         forecast=forecast,
-        low=np.maximum(forecast - spread, forecast[0]),
-        high=forecast + spread,
+        # Under steering the errors are those of the type's traffic, and say nothing of one train.
+        band=_band(errors, days, forecast) if errors and not model.terms.settings.steering else None,
         target=_target(option) if option else [],
         limit_km=float(due.limit_km),
         delivery=(option.delivery, option.km) if option else None,
@@ -58,6 +57,12 @@ def mileage_of(model: Model, train: Train, option: Option | None) -> Mileage | N
 
 def _forecast(due: Due, days: Ints) -> Floats:
     return float(due.odometer.km_on_day_0) + due.odometer.pace.km_by_each(days).astype(float)
+
+
+def _band(errors: KmErrors, days: Ints, forecast: Floats) -> Floats:
+    ahead = (days - days[0]).astype(float)
+    shares = errors.days_run(ahead)[:, _NINE_IN_TEN].T / np.maximum(ahead, 1)
+    return forecast[0] + (forecast - forecast[0]) * shares
 
 
 def _readings(model: Model, train: Train) -> list[Point]:

@@ -52,8 +52,9 @@ class MileagePlot(Plot):
         return theme
 
     def draw(self, model: Model, mileage: Mileage) -> None:
-        self.low.setData(mileage.days, mileage.low)
-        self.high.setData(mileage.days, mileage.high)
+        low, high = (mileage.forecast,) * 2 if mileage.band is None else mileage.band
+        self.low.setData(mileage.days, low)
+        self.high.setData(mileage.days, high)
         self.forecast.setData(mileage.days, mileage.forecast)
         self.limit.setValue(mileage.limit_km)
         delivery = [mileage.delivery] if mileage.delivery else []
@@ -79,22 +80,19 @@ class MileageChart(QWidget):
         self.plot = MileagePlot()
         self._mileage: Mileage | None = None
         use_chart_font(self)
-        self.setToolTip(
-            plain_tip(
-                _(
-                    "Left to itself, the train stays within the band eight times in ten. "
-                    "The target is the even pace that brings it to its date. The diamond is the delivery."
-                )
-            )
-        )
         self._layout = QVBoxLayout(self)
         self._layout.addWidget(self.plot)
 
     def sizeHint(self) -> QSize:
         return QSize(260, 100)
 
-    def draw(self, model: Model, mileage: Mileage) -> None:
+    def draw(self, model: Model, mileage: Mileage, is_stale: bool) -> None:
+        """The band is fainter while it `is_stale`."""
         self._mileage = mileage
+        tips = [_("The target is the even pace that brings the train to its date. The diamond is the delivery.")]
+        tips += [] if mileage.band is None else [_("The train stays within the band 9 times in 10.")]
+        self.setToolTip(plain_tip("\n".join(tips)))
+        self.plot.band.setOpacity(0.6 if is_stale else 1)
         self.plot.draw(model, mileage)
         self._make_room_for_key()
         self.update()
@@ -124,7 +122,8 @@ class MileageChart(QWidget):
         """Each entry with its place. A narrow chart gets two lines."""
         theme, mileage = current_theme(), self._mileage
         entries = [_KeyEntry(_("Readings"), theme.text, 5, 5)] if mileage and mileage.readings else []
-        entries.append(_KeyEntry(_("Forecast"), _band_colour(theme), _SAMPLE_WIDTH, 9))
+        colour, height = (_band_colour(theme), 9) if mileage and mileage.band is not None else (theme.muted, 1)
+        entries.append(_KeyEntry(_("Forecast"), colour, _SAMPLE_WIDTH, height))
         entries += [_KeyEntry(_("Target"), theme.accent, _SAMPLE_WIDTH, 2)] if mileage and mileage.target else []
         entries.append(_KeyEntry(_("Km limit"), theme.breach, _SAMPLE_WIDTH, 1))
         x, y = _KEY_GAP, 0

@@ -36,7 +36,7 @@ from hmp_desktop.ui.inspector.mileage_plot import MileageChart
 from hmp_desktop.ui.inspector.window_steps import window_steps
 
 _WIDTH_FOR_TEXT_AND_CHART = 400
-_MOST_FACTS = 9 + MOST_EVENTS
+_MOST_FACTS = 11 + MOST_EVENTS
 
 
 class FactSheet(QWidget):
@@ -94,6 +94,7 @@ class VisitPanel(QWidget):
         document = self._document
         for signal in (document.changed, document.selection_changed, document.preview_changed, document.lock_changed):
             signal.connect(self._refresh)
+        context.outlooks.ready.connect(self._refresh)
         for signal in (document.changed, document.selection_changed):
             signal.connect(self._remark_on_a_late_date)
 
@@ -128,20 +129,21 @@ class VisitPanel(QWidget):
             self._fit_columns()
 
     def _fill(self) -> None:
-        document, shown = self._document, self._document.shown
+        document, shown, outlooks = self._document, self._document.shown, self._context.outlooks
         train, option = self._selected(shown)
         self._explanations.setVisible(train is not None)
         self.hint.setVisible(train is None)
-        mileage = mileage_of(shown.model, train, option) if train else None
+        km_errors = outlooks.latest.km_errors if outlooks.latest else None
+        mileage = mileage_of(shown.model, train, option, km_errors) if train else None
         self._has_chart = mileage is not None
         if mileage:
-            self.chart.draw(shown.model, mileage)
+            self.chart.draw(shown.model, mileage, is_stale=outlooks.current is None)
         if train is None:
             self.title.setText(selection_title(document.selection) if len(document.selection) > 1 else "")
             self.facts.show_facts(selection_facts(shown, document.selection))
             return
         self.title.setText(train_title(train, option))
-        self.facts.show_facts(train_facts(shown, train, option))
+        self.facts.show_facts(train_facts(shown, train, option, outlooks.applies))
         self.steps.setText(_points(window_steps(shown.model, train, option)))
         self._later = later = Later(None, ())
         if option is None:

@@ -13,14 +13,16 @@ from hmp_desktop.document.jobs import Job
 from hmp_desktop.record.compare import Comparison, compare
 from hmp_desktop.report import wording
 from hmp_desktop.report.changes import difference_figures, difference_line
+from hmp_desktop.report.outlook_text import chance_text, rush_line, rush_name
 from hmp_desktop.report.table import clauses
 from hmp_desktop.ui.context import AppContext
-from hmp_desktop.ui.controls import plain_label, plain_tip
+from hmp_desktop.ui.controls import plain_action, plain_label, plain_tip
 from hmp_desktop.ui.icons import icon
 
 _MARGIN = 5
 
 _LONGEST_NAME = 16
+_WIDEST_RUSH_NAME = 170
 _PICTURES = {"errors": "error", "unplanned": "help", "unfinished": "warning", "conflicts": "error", "feasible": "done"}
 
 
@@ -73,17 +75,25 @@ class Status(QObject):
         self.stop.clicked.connect(self._stop_job)
         self.verdict.setToolButtonStyle(self.verdict.toolButtonStyle().ToolButtonTextBesideIcon)
         self.verdict.clicked.connect(self._show_problems)
+        self.next_rush = QToolButton(autoRaise=True)
+        self.next_rush.setAccessibleName(_("Outlook"))
+        self.next_rush.setMinimumWidth(1)
+        self.next_rush.clicked.connect(self._show_outlook)
         self.figures.setContentsMargins(4, 0, 8, 0)
         self.figures.setMinimumWidth(1)
-        parts = self.work, self.bar, self.stop, self.verdict, self.figures
+        parts = self.work, self.bar, self.stop, self.verdict, self.next_rush, self.figures
         for widget in parts:
             context.window.statusBar().addPermanentWidget(widget)
         self.long_remark = LongRemark(context.window, parts)
         context.jobs.changed.connect(self._show_work)
         for signal in (context.document.changed, context.document.preview_changed, context.document.baseline_changed):
             signal.connect(self._show_plan)
+        document = context.document
+        for signal in (document.changed, document.preview_changed, document.lock_changed, context.outlooks.ready):
+            signal.connect(self._show_next_rush)
         self._show_work()
         self._show_plan()
+        self._show_next_rush()
 
     def _job(self) -> Job | None:
         return next((job for job in reversed(self._context.jobs.running) if job.name and not job.dropped), None)
@@ -94,6 +104,22 @@ class Status(QObject):
 
     def _show_problems(self) -> None:
         self._context.areas.bring_forward("problems")
+
+    def _show_outlook(self) -> None:
+        self._context.areas.bring_forward("outlook")
+
+    def _show_next_rush(self) -> None:
+        """Greyed while it is out of date."""
+        outlooks = self._context.outlooks
+        rushes = outlooks.latest.outlook.periods if outlooks.latest else ()
+        self.next_rush.setVisible(bool(rushes))
+        self.next_rush.setEnabled(outlooks.current is not None)
+        if rushes:
+            name = " ".join(rush_name(rushes[0]).split())
+            name = self.next_rush.fontMetrics().elidedText(name, Qt.TextElideMode.ElideMiddle, _WIDEST_RUSH_NAME)
+            text = _("{rush}: chance of a shortage {chance}", rush=name, chance=chance_text(rushes[0].chance_short))
+            self.next_rush.setText(plain_action(text))
+            self.next_rush.setToolTip(plain_tip("\n".join(map(rush_line, rushes))) if outlooks.current else "")
 
     def _show_work(self) -> None:
         job = self._job()

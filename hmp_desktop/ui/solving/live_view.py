@@ -7,11 +7,13 @@ from PySide6.QtGui import QColor
 from PySide6.QtWidgets import QComboBox, QGridLayout, QLabel, QSizePolicy, QVBoxLayout, QWidget
 
 from hmp_desktop.base.text import _
+from hmp_desktop.drawing.marks import band_colour
 from hmp_desktop.drawing.theme import Theme, blend
 from hmp_desktop.model.arrays import NO_LIMIT
 from hmp_desktop.model.evaluate import Evaluation
-from hmp_desktop.report.wording import unused_km
-from hmp_desktop.solver.search import Progress
+from hmp_desktop.outlook.outlook import Outlook
+from hmp_desktop.report.wording import km_text, unused_km
+from hmp_desktop.solver.search import Progress, Result
 from hmp_desktop.ui.controls import plain_label
 from hmp_desktop.ui.plots import MonthAxis, Plot
 
@@ -51,7 +53,8 @@ class Curves(Plot):
         shown = np.concatenate([values[0 if from_zero else (len(values) + 1) // 5 :] for values in figures])
         shown = shown[np.isfinite(shown)]
         low, high = (0 if from_zero else shown.min(), shown.max()) if len(shown) else (0, 1)
-        self.setRange(xRange=(0, max(seconds.max(initial=0), 1)), yRange=(low, max(high, low * 1.002, 2)))
+        first = seconds[0] if len(seconds) else 0
+        self.setRange(xRange=(first, max(seconds.max(initial=0), first + 1)), yRange=(low, max(high, low * 1.002, 2)))
 
 
 class Occupancy(Plot):
@@ -63,19 +66,22 @@ class Occupancy(Plot):
         self.rushes = pg.BarGraphItem(x0=[], width=[], height=1)
         self.addItem(self.rushes, ignoreBounds=True)
         self.over, self.load = (self.plot(stepMode="center", fillLevel=0) for _curve in range(2))
+        self.band = pg.BarGraphItem(x0=[], width=[], height=1)
+        self.addItem(self.band, ignoreBounds=True)
         self.room = self.plot(stepMode="center", connect="finite")
         self.dress()
 
     def dress(self) -> Theme:
         theme = super().dress()
         self.rushes.setOpts(brush=theme.rush, pen=pg.mkPen(QColor(0, 0, 0, 0)))
+        self.band.setOpts(brush=band_colour(theme), pen=pg.mkPen(QColor(0, 0, 0, 0)))
         for curve, colour in ((self.over, theme.breach), (self.load, theme.level_iv)):
             curve.setPen(None)
             curve.setFillBrush(colour)
         self.room.setPen(pg.mkPen(theme.text, width=1))
         return theme
 
-    def draw(self, evaluation: Evaluation, limit: int) -> None:
+    def draw(self, evaluation: Evaluation, limit: int, outlook: Outlook | None) -> None:
         model = evaluation.model
         days = max(int(np.flatnonzero(evaluation.load[0]).max(initial=0)), model.horizon) + 1
         load, room = evaluation.load[limit, :days], model.room[limit, :days]
@@ -83,7 +89,10 @@ class Occupancy(Plot):
         self.over.setData(edges, load)
         self.load.setData(edges, np.minimum(load, room))
         self.room.setData(edges, np.where(holds, room, np.nan))
-        top = 1.1 * max(load.max(), room[holds].max(initial=0), 2)
+        low, high = (outlook.low[limit, :days], outlook.high[limit, :days]) if outlook else (load, load)
+        wide = np.flatnonzero(high > low)
+        self.band.setOpts(x0=wide, width=1, y0=low[wide], height=(high - low)[wide])
+        top = 1.1 * max(load.max(), high.max(), room[holds].max(initial=0), 2)
         rushes = model.limits[0].overrides
         starts, lengths = [each.first for each in rushes], [each.last - each.first + 1 for each in rushes]
         self.rushes.setOpts(x0=starts, width=lengths, y0=0, height=top)
@@ -97,15 +106,25 @@ class SearchHistory:
 
     def __init__(self) -> None:
         self._rows: list[list[float | None]] = []
+        self.weighing: Progress | None = None
+        """The first report of the second stage, from which the km are the expected loss."""
 
     def add(self, progress: Progress) -> None:
         if len(self._rows) >= _MOST_POINTS:
             del self._rows[1::2]
+        if progress.stage == "weighing" and not self.weighing:
+            self.weighing = progress
         share = None if progress.acceptance is None else 100 * progress.acceptance
         mileage = progress.energy, progress.best_km, progress.lower_bound_km
         self._rows.append(
             [progress.seconds, *mileage, progress.excess, progress.best_excess, progress.temperature, share]
         )
+
+    def end(self, result: Result) -> None:
+        """The result knows only its loss if all goes as planned, which is no point on a curve of expected loss."""
+        _firm, excess, _outside, km = result.evaluation.rank
+        best, bound = None if self.weighing else km, result.objective_bound_km
+        self.add(Progress("searching", result.seconds, best_km=best, best_excess=excess, lower_bound_km=bound))
 
     def columns(self) -> np.ndarray:
         return np.array(self._rows, float).reshape(-1, 8).T
@@ -121,13 +140,13 @@ class LiveView(QWidget):
         self.limit.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
         self.limit.activated.connect(self._draw_occupancy)
         self._plan: Evaluation | None = None
-        self.energy.setToolTip(
-            _("By the second. Grey: the plan being tried. Blue: the best so far. Dashed: no plan can go lower.")
-        )
+        self._outlook: Outlook | None = None
+        self._weighing: Progress | None = None
         self.excess.setToolTip(
             _("By the second. Grey: the plan being tried. Blue: the best so far. A feasible plan has 0.")
         )
-        self.occupancy.setToolTip(_("Day by day against the limit, which is the stepped line. Rushes are shaded."))
+        explanation = _("Day by day against the limit, which is the stepped line. Rushes are shaded.")
+        self.occupancy.setToolTip("\n".join((explanation, _("Purple: the occupancy in 9 futures of 10."))))
 
         self._titles: dict[Curves, QLabel] = {}
         grid = self._grid = QGridLayout(self)
@@ -151,7 +170,7 @@ class LiveView(QWidget):
         for column, stretch in enumerate((5 * curves, 4 * curves, 6)):
             self._grid.setColumnStretch(column, stretch)
 
-    def draw(self, history: SearchHistory, plan: Evaluation) -> None:
+    def draw(self, history: SearchHistory, plan: Evaluation, outlook: Outlook | None) -> None:
         seconds, energy, best, bound, excess, best_excess, temperature, acceptance = history.columns()
         if self._searched != bool(len(seconds)):
             self._searched = not self._searched
@@ -161,12 +180,17 @@ class LiveView(QWidget):
         # A bound held before it was found, so even a solve that ends at once has a line to show.
         known = np.isfinite(bound)
         bound = np.where(known.cumsum() > 0, bound, bound[known][0] if known.any() else np.nan)
-        self.energy.draw(seconds, energy, best, bound, from_zero=False)
+        if history.weighing:
+            # The km of the first stage and the bound lie far below the expected loss, and would flatten its curve.
+            weighed = seconds >= history.weighing.seconds
+            self.energy.draw(*(each[weighed] for each in (seconds, energy, best, bound * np.nan)), from_zero=False)
+        else:
+            self.energy.draw(seconds, energy, best, bound, from_zero=False)
         self.excess.draw(seconds, excess, best_excess)
         self.temperature.draw(seconds, temperature)
         self.acceptance.draw(seconds, acceptance)
-        if plan is not self._plan:
-            self._plan = plan
+        if plan is not self._plan or outlook is not self._outlook or history.weighing is not self._weighing:
+            self._plan, self._outlook, self._weighing = plan, outlook, history.weighing
             self._name_what_is_minimised(plan)
             titles = [_("Whole fleet"), *(limit.title for limit in plan.model.limits[1:])]
             if titles != [self.limit.itemText(index) for index in range(self.limit.count())]:
@@ -181,16 +205,25 @@ class LiveView(QWidget):
 
     def _name_what_is_minimised(self, plan: Evaluation) -> None:
         """With prices or later visits it is not the figure that the status bar calls unused km."""
-        is_unused_km = plan.objective_km == unused_km(plan.options)
-        name = _("Unused km") if is_unused_km else _("Total loss, as km")
-        meaning = _("The km that all visits give up, with each dearer workshop's extra price counted as km.")
+        name, meaning = _("Unused km"), ""
+        bound = _("Dashed: no plan loses less if all goes as planned.")
+        if self._weighing:
+            name = _("Expected loss")
+            meaning = _("In km: those left unused, and the price of all that may go wrong, as a mean of many futures.")
+            km = self._weighing.lower_bound_km
+            bound = _("If all goes as planned, no plan loses less than {km}.", km=km_text(km)) if km else ""
+        elif plan.objective_km != unused_km(plan.options):
+            name = _("Total loss, as km")
+            meaning = _("The km that all visits give up, with each dearer workshop's extra price counted as km.")
+        curves = _("By the second. Grey: the plan being tried. Blue: the best so far.")
+        self.energy.setToolTip("\n".join(filter(None, (curves, bound))))
         self.energy.setAccessibleName(name)
         self._titles[self.energy].setText(name)
-        self._titles[self.energy].setToolTip("" if is_unused_km else meaning)
+        self._titles[self.energy].setToolTip(meaning)
 
     def _draw_occupancy(self) -> None:
         if self._plan:
-            self.occupancy.draw(self._plan, self.limit.currentIndex())
+            self.occupancy.draw(self._plan, self.limit.currentIndex(), self._outlook)
 
     def _titled(self, plot: Curves) -> QWidget:
         title = self._titles[plot] = plain_label(plot.accessibleName())

@@ -1,6 +1,5 @@
 """The Solving panel: the live plots while a solve runs; then the result, what it would move, and the other ways."""
 
-from dataclasses import replace
 from functools import partial
 
 from PySide6.QtCore import Qt, QTimer, Signal
@@ -20,6 +19,7 @@ from hmp_desktop.base.text import N_, _, plural, translate
 from hmp_desktop.model.evaluate import Evaluation
 from hmp_desktop.project.problems import errors
 from hmp_desktop.report import wording
+from hmp_desktop.report.outlook_text import rush_line
 from hmp_desktop.solver.search import Progress, Result
 from hmp_desktop.ui.context import AppContext
 from hmp_desktop.ui.controls import plain_label, set_bold
@@ -109,7 +109,7 @@ class SolvingPanel(QWidget):
         self._soon.timeout.connect(self._refresh)
         document = context.document
         document.opened.connect(self._forget_history)
-        for signal in (document.changed, document.preview_changed, document.result_changed):
+        for signal in (document.changed, document.preview_changed, document.result_changed, context.outlooks.ready):
             signal.connect(self._refresh_soon)
 
     def begin(self, seconds: float) -> None:
@@ -130,9 +130,7 @@ class SolvingPanel(QWidget):
 
     def end(self, result: Result | None) -> None:
         if result:
-            _firm, excess, _outside, km = result.evaluation.rank
-            last = Progress("searching", result.seconds, best_km=km, best_excess=excess)
-            self._history.add(replace(last, lower_bound_km=result.objective_bound_km))
+            self._history.end(result)
         self._progress = None
         self._context.areas.shrink_back()
         self._refresh_soon()
@@ -217,13 +215,22 @@ class SolvingPanel(QWidget):
         self.ways.offer(document.evaluation, document.shown, bool(self._found and self._found.blocked_by_placed))
         self.moves.setVisible(self._is_waiting)
         self.view.setVisible(running or self.plots.isChecked() or self.advanced.isChecked())
-        self.view.draw(self._history, document.shown)
+        self.view.draw(self._history, document.shown, self._context.outlooks.current)
+
+    def _next_rush(self) -> str:
+        """It keeps its line while it is worked out again, so that the lines below do not jump."""
+        outlooks = self._context.outlooks
+        if outlooks.latest is None or not outlooks.latest.outlook.periods:
+            return ""
+        return rush_line(outlooks.current.periods[0]) if outlooks.current else _("Working out the chances…")
 
     def _lines(self) -> list[str]:
         document, progress, found = self._context.document, self._progress, self._found
         plan, model = document.shown, document.shown.model
         if progress:
             lines = wording.summary_lines(plan, progress.lower_bound_km) if progress.best_plan is not None else []
+            if progress.stage == "weighing":
+                return [_("Leaving slack for what may go wrong…"), *lines]
             return [wording.stage_text(progress.stage == "preparing"), *lines]
         if errors(model.problems):
             return [_("The data has errors."), _("Correct them under Needs attention, then press Solve (F5).")]
@@ -241,4 +248,4 @@ class SolvingPanel(QWidget):
             verdict = _("{verdict} Mind the {cautions} below.", verdict=verdict, cautions=counted)
         # While a plan waits, the bar says what it changes.
         said = ["" if self._is_waiting else found.summary, *found.remarks] if found else []
-        return [verdict, *said, *figures, *cautions, wording.after_lapse_text(model, plan.options)]
+        return [verdict, *said, self._next_rush(), *figures, *cautions, wording.after_lapse_text(model, plan.options)]

@@ -17,7 +17,7 @@ from hmp_desktop.ui.timeline.viewport import ZOOM_STEP
 
 
 def install(context: AppContext) -> None:
-    scene = Scene(context.document, context.window)
+    scene = Scene(context.document, context.outlooks, context.window)
     commands = TimelineCommands(context, scene)
     events = EventCommands(context, scene, commands)
     _add_train_commands(context, commands)

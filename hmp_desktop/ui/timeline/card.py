@@ -1,15 +1,22 @@
-"""The card that follows a drag: the date, what it costs, what it breaks, and the window day by day."""
+"""The card that follows a drag: the date, what it costs, what it breaks, the chances, and the window day by day."""
+
+from collections.abc import Callable
+from functools import partial
 
 from PySide6.QtCore import QRectF, Qt
-from PySide6.QtGui import QFontMetrics, QPainter, QPaintEvent, QPen
+from PySide6.QtGui import QFontMetrics, QHideEvent, QPainter, QPaintEvent, QPen
 from PySide6.QtWidgets import QWidget
 
+from hmp_desktop.base.text import _
 from hmp_desktop.drawing import marks
 from hmp_desktop.drawing.free_days import LINE_HEIGHT, free_day_lines, paint_free_days
 from hmp_desktop.drawing.scale import Scale
 from hmp_desktop.drawing.timeline import ROW_HEIGHT
 from hmp_desktop.model.visits import VisitId
+from hmp_desktop.outlook.outlook import Outlook
+from hmp_desktop.project.rows import Project
 from hmp_desktop.ui.controls import use_chart_font
+from hmp_desktop.ui.timeline.chances import chance_lines, longest_lines
 from hmp_desktop.ui.timeline.scene import Scene
 from hmp_desktop.ui.timeline.tips import MoveSummary, move_summary
 
@@ -23,12 +30,35 @@ class DragCard(QWidget):
         super().__init__(canvas)
         self._scene, self._canvas = scene, canvas
         self.summary = MoveSummary("", "", "", False, ())
+        self.chances: list[str] = []
+        """Empty until they are known."""
+        self._chance_lines = self._chances_width = 0
         self._day = self._names_width = 0
         self._day_lines, self._shows_dates = 0, False
         use_chart_font(self)
         self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
         self.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents)
         self.hide()
+
+    def keep_room_for_chances(self, of_the_visit: bool) -> None:
+        """At the start of a drag. They come later than the other lines, and must not change the card's size."""
+        outlooks, rushes = self._scene.outlooks, self._scene.document.model.rushes
+        self._chance_lines = bool(rushes) + of_the_visit if outlooks.applies else 0
+        lines = longest_lines([rush.name for rush in rushes]) if self._chance_lines else []
+        self._chances_width = max(map(self.fontMetrics().horizontalAdvance, lines), default=0)
+
+    def ask_for_chances(self, visit: VisitId, edited: Callable[[], Project]) -> None:
+        """Whenever the drag comes to another day or workshop."""
+        self.chances = []
+        if self._chance_lines:
+            self._scene.outlooks.try_edit(edited, partial(self._show_chances, visit))
+
+    def hideEvent(self, event: QHideEvent) -> None:
+        self._scene.outlooks.forget_edit()
+
+    def _show_chances(self, visit: VisitId, before: Outlook, after: Outlook) -> None:
+        self.chances = chance_lines(before, after, visit)
+        self.update()
 
     def show_move(self, visit: VisitId, row_top: float) -> None:
         """Of the scene's move, by the grabbed visit."""
@@ -81,7 +111,11 @@ class DragCard(QWidget):
             else:
                 marks.paint_warning(painter, text.left() + 6, text.center().y(), theme)
                 marks.write(painter, text.adjusted(16, 0, 0, 0), summary.verdict, theme.breach)
-            marks.write(painter, text.translated(0, _TEXT_HEIGHT), self._note, theme.text)
+            chances = (self.chances or [_("Working out the chances…")])[: self._lines_for_chances]
+            lines = [(self._note, theme.text)] * bool(self._note)
+            lines += [(line, theme.text if self.chances else theme.muted) for line in chances]
+            for number, (line, colour) in enumerate(lines, 1):
+                marks.write(painter, text.translated(0, number * _TEXT_HEIGHT), line, colour)
             if self._day_lines:
                 self._paint_days(painter)
 
@@ -90,14 +124,20 @@ class DragCard(QWidget):
         return " · ".join(self.summary.notes)
 
     @property
+    def _lines_for_chances(self) -> int:
+        """A refusal has none."""
+        return self._chance_lines if self.summary.where else 0
+
+    @property
     def _text_height(self) -> int:
-        return (1 + bool(self.summary.where) + bool(self._note)) * _TEXT_HEIGHT + _PADDING
+        return (1 + bool(self.summary.where) + bool(self._note) + self._lines_for_chances) * _TEXT_HEIGHT + _PADDING
 
     @property
     def _text_width(self) -> int:
         summary, width = self.summary, self.fontMetrics().horizontalAdvance
         first_line = self._bold_width(summary.where) + 10 + width(summary.change)
-        return max(first_line, width(summary.verdict) + 16, width(self._note)) + 2 * _PADDING + 2
+        chances = self._chances_width if self._lines_for_chances else 0
+        return max(first_line, width(summary.verdict) + 16, width(self._note), chances) + 2 * _PADDING + 2
 
     def _bold_width(self, text: str) -> int:
         font = self.font()

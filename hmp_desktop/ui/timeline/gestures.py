@@ -3,6 +3,8 @@
 A gesture begins once the pointer has moved a little: a click changes no date.
 """
 
+from functools import partial
+
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPen
 
@@ -13,10 +15,11 @@ from hmp_desktop.drawing.chart import Bar
 from hmp_desktop.drawing.timeline import bar_rect, paint_lifted
 from hmp_desktop.model.evaluate import evaluate
 from hmp_desktop.model.late_returns import return_day, with_returns
-from hmp_desktop.model.model import build_model
+from hmp_desktop.model.model import Model, build_model
 from hmp_desktop.model.probe import Move
 from hmp_desktop.model.visits import VisitId
 from hmp_desktop.project import sizes
+from hmp_desktop.project.rows import Project
 from hmp_desktop.report.train_text import return_text
 from hmp_desktop.ui.timeline.card import DragCard
 from hmp_desktop.ui.timeline.commands import TimelineCommands
@@ -116,6 +119,8 @@ class Drag(Gesture):
         self._commands, self._visit, self._row = commands, visit, row_at(scene, start.y())
         self._in_place = self._move = move
         self._shift, self._refusal = 0, ""
+        self._asked: tuple[Move, int] | None = None
+        card.keep_room_for_chances(of_the_visit=True)
         self.pointed_top: float | None = None
         """Of the row under the pointer, while that belongs to another workshop."""
         option = move.evaluation.option(visit)
@@ -136,6 +141,9 @@ class Drag(Gesture):
             self._card.show_refusal(self._refusal, point.x(), top)
         else:
             self._card.show_move(self._visit, top)
+        if self._asked != (self._move, self._shift):
+            self._asked = self._move, self._shift
+            self._card.ask_for_chances(self._visit, partial(_moved, *self._asked))
 
     def scroll_at_edge(self, point: QPointF, view: QRectF) -> None:
         push, scale = self.push_across(point), self.viewport.scale
@@ -168,6 +176,7 @@ class DragReturn(Gesture):
         super().__init__(scene, start)
         self._events, self._visit, self._stay, self._card = events, bar.id, bar.stay, card
         self._row, self._before = row_at(scene, start.y()), scene.document.evaluation
+        card.keep_room_for_chances(of_the_visit=False)
         self._back, self._summary = bar.stay.back, self._judge(bar.stay.back)
 
     def follow(self, point: QPointF) -> None:
@@ -200,12 +209,11 @@ class DragReturn(Gesture):
 
     def _judge(self, back: int) -> MoveSummary:
         before, model = self._before, self._before.model
-        where = return_text(model, self._stay, back)
+        where, returns = return_text(model, self._stay, back), {} if back == self._stay.back else {self._visit: back}
+        self._card.ask_for_chances(self._visit, partial(_returned, model, returns))
         if len(model.trains) > MOST_TRAINS_LIVE:
             return MoveSummary(where, "", _("The limits are checked when you let go."), True, ())
-        after = before
-        if back != self._stay.back:
-            after = evaluate(build_model(with_returns(model, {self._visit: back}), model))
+        after = evaluate(build_model(with_returns(model, returns), model)) if returns else before
         self.scene.show_return(after)
         return return_summary(where, before, after)
 
@@ -249,6 +257,14 @@ class Box(Gesture):
 class Pan(Gesture):
     def follow(self, point: QPointF) -> None:
         self.viewport.pan(self.viewport.scale.x(self.start_day) - point.x())
+
+
+def _moved(move: Move, shift: int) -> Project:
+    return move.project(shift) if move.changes(shift) else move.evaluation.model.project
+
+
+def _returned(model: Model, returns: dict[VisitId, int]) -> Project:
+    return with_returns(model, returns) if returns else model.project
 
 
 def _push(at: float, low: float, high: float) -> float:

@@ -9,6 +9,7 @@ from typing import Any, Literal
 from PySide6.QtCore import QObject, Signal
 
 from hmp_desktop.document.document import Document
+from hmp_desktop.document.outlooks import Outlooks
 from hmp_desktop.drawing.chart import Chart, plan_days
 from hmp_desktop.drawing.lanes import Seating, place_lines, workshop_lines
 from hmp_desktop.drawing.rows import Filter, GroupBy, Lane, Line, SortBy, train_lines
@@ -48,9 +49,9 @@ class Scene(QObject):
     interrupted = Signal()
     """The plan, the selection or the lock changed by another hand: a gesture under way must end."""
 
-    def __init__(self, document: Document, parent: QObject) -> None:
+    def __init__(self, document: Document, outlooks: Outlooks, parent: QObject) -> None:
         super().__init__(parent)
-        self.document = document
+        self.document, self.outlooks = document, outlooks
         self.viewport = Viewport(self)
         self.arrangement = Arrangement()
         self.lines: list[Line] = []
@@ -68,6 +69,7 @@ class Scene(QObject):
         document.selection_changed.connect(self._follow_selection)
         document.baseline_changed.connect(self._redraw)
         document.lock_changed.connect(self._follow_lock)
+        outlooks.ready.connect(self._follow_outlook)
         self._start_afresh()
 
     @property
@@ -84,7 +86,7 @@ class Scene(QObject):
         if self._chart is not None and self._chart.theme is not theme:
             self._chart = replace(self._chart, theme=theme)
         if self._chart is None:
-            self._chart = Chart(
+            chart = Chart(
                 document.shown,
                 theme,
                 baseline=document.baseline.evaluation if document.baseline else None,
@@ -93,6 +95,7 @@ class Scene(QObject):
                 selection=document.selection,
                 move=None if document.preview else self._move_of_selection(),
             )
+            self._chart = self._with_outlook(chart)
         return self._chart
 
     def show_move(self, move: Move, shift: int, lifted: VisitId | None = None) -> None:
@@ -173,6 +176,15 @@ class Scene(QObject):
         if len(visits) == 1:
             return move_alone(evaluation, visits[0])
         return Move(evaluation, visits) if visits else None
+
+    def _with_outlook(self, chart: Chart) -> Chart:
+        latest = self.outlooks.latest
+        return replace(chart, outlook=latest.outlook, outlook_plan=latest.plan) if latest else chart
+
+    def _follow_outlook(self) -> None:
+        """A drag goes on."""
+        self._chart = self._with_outlook(self._chart) if self._chart and self.outlooks.latest else None
+        self.changed.emit()
 
     def _redraw(self) -> None:
         self._chart = None

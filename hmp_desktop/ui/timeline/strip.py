@@ -76,6 +76,10 @@ class Strip(Surface):
             load, room = int(chart.load[limit, day]), int(model.room[limit, day])
             value = f"{load:,}" if room == NO_LIMIT else _("{load:,} where {room:,} may be", load=load, room=room)
             lines.append(_("{name}: {value}", name=model.limits[limit].title, value=value))
+        if (band := chart.band(self.limit)) and not chart.is_outlook_stale:
+            low, high = (int(edge[day]) for edge in band)
+            value = f"{low:,}" if low == high else _("{first} to {last}", first=f"{low:,}", last=f"{high:,}")
+            lines.append(_("{name}: {value}", name=_("Occupancy in 9 futures of 10"), value=value))
         baseline = chart.baseline_load(self.limit)
         if baseline is not None and day < len(baseline) and baseline[day] >= 0:
             lines.append(_("{name}: {value}", name=_("Occupancy in the baseline"), value=int(baseline[day])))

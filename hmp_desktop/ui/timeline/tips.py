@@ -184,6 +184,8 @@ def _bar_remarks(chart: Chart, bar: Bar) -> list[str]:
         if (due := bar.option.due.by_rule) and due.capped:
             remarks.append(cycle_sentence(bar.option.visit.rule, due))
         remarks += filter(None, (outside_window(chart.model, bar.option), not_offered(chart.model, bar.option)))
+    if (last := chart.tail_end(bar)) is not None and not chart.is_outlook_stale:
+        remarks.append(_("Pale tail: 9 times in 10 it is back by {date}.", date=chart.model.date_of(last)))
     if bar.short_of_traffic:
         remarks.append(_("While it is away, the other trains of its type cannot take up the traffic."))
     if bar.kind == "carried-over":

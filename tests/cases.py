@@ -5,7 +5,7 @@ from pathlib import Path
 
 from hmp_desktop.model.evaluate import evaluate
 from hmp_desktop.model.model import build_model
-from hmp_desktop.project.rows import FleetRow, Project, Rule, Settings
+from hmp_desktop.project.rows import Capacity, FleetRow, Period, Project, Rule, Settings
 
 DAY0 = date(2027, 1, 1)
 FLEETS = Path(__file__).parent.parent / "benchmarks" / "fleets"
@@ -30,6 +30,13 @@ def project(*fleet, calendar=(), capacity=(), rules=(RULE,), **settings):
     tables = {"calendar": tuple(calendar), "capacity": tuple(capacity), "rules": tuple(rules)}
     tables |= {name: tuple(settings.pop(name)) for name in _OTHER_TABLES if name in settings}
     return Project(fleet=fleet, settings=Settings(**{**loose, **settings}), **tables)
+
+
+def before_a_rush(name="A", rush="Rush", **settings):
+    """The first train is due back on the eve of a rush in which none may be away. The hall has one place."""
+    calendar = [Period(name=rush, first=day(35), last=day(42), rate=0)]
+    fleet = train(name, on=25), train("B", due=55, on=50)
+    return project(*fleet, calendar=calendar, capacity=[Capacity(name="Hall", places=1)], **settings)
 
 
 def judged(case):

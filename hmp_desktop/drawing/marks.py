@@ -131,13 +131,13 @@ def paint_bar(painter: QPainter, rect: QRectF, bar: Bar, theme: Theme, scale: Sc
 def paint_tail(painter: QPainter, rect: QRectF, bar: Bar, theme: Theme, is_stale: bool = False) -> None:
     """Lower than its bar, so that it is not taken for a stay of a paler level."""
     colour = theme.muted if bar.kind == "carried-over" else theme.level_iv
-    painter.fillRect(rect.adjusted(0, 3, 0, -3), blend(colour, theme.paper, 0.2 if is_stale else 0.35))
+    painter.fillRect(rect.adjusted(0, 3, 0, -3), blend(colour, theme.paper, 0.18 if is_stale else 0.3))
 
 
 def band_colour(theme: Theme, is_stale: bool = False) -> QColor:
     """Of the range of the occupancy. The planned load shows through it."""
     colour = QColor(theme.event)
-    colour.setAlpha(40 if is_stale else 70)
+    colour.setAlpha(55 if is_stale else 90)
     return colour
 
 

@@ -130,7 +130,6 @@ def test_a_visit_s_facts():
         "This date takes": "892 km a day from now",
         "Expected odometer": "605,000 km",
         "Km left unused": "0 km",
-        "Risk of running out": f"{judged(case).risk(judged(case).options[0]):.0%}",
     }
 
 
@@ -162,7 +161,7 @@ def test_the_chart_leaves_out_the_readings_of_a_withdrawn_report():
     assert mileage_of(model, model.trains[0], None).readings == [(-30, 552_000), (0, 580_000)]
 
 
-def test_the_chart_shows_readings_band_target_and_limit(context):
+def test_the_chart_shows_readings_target_and_limit(context):
     case = project(train("A", on=33, **READ), train("B"), steering=Decimal("0.2"), parking_days=4)
     readings = [Reading(train=name, reading_date=day(-30), total_km=552_000) for name in ("a", "B")]
     document, chart = context.document, context.areas.part("train").chart
@@ -173,7 +172,6 @@ def test_the_chart_shows_readings_band_target_and_limit(context):
     assert list(zip(*plot.readings.getData(), strict=True)) == [(-30, 552_000), (0, 580_000)]
     assert list(zip(*plot.target.getData(), strict=True))[-2:] == [(31, 605_000), (33, 605_000)]
     assert plot.limit.value() == 605_000
-    assert plot.low.getData()[1][-1] < plot.forecast.getData()[1][-1] < plot.high.getData()[1][-1]
     assert chart.isVisible() and chart.height() <= context.areas.part("train").height()
     document.select([case.fleet[1].id])
     assert not chart.isVisible()

@@ -17,7 +17,7 @@ def chance_lines(before: Outlook, after: Outlook, visit: VisitId) -> list[str]:
     if (was := before.visits.get(visit)) and (now := after.visits.get(visit)):
         pairs = (was.chance_turned_away, now.chance_turned_away), (was.risk or 0, now.risk or 0)
         lines.append(_own_line(*(_change(*pair) if abs(pair[1] - pair[0]) >= _WORTH_SAYING else "" for pair in pairs)))
-    return [line for line in lines if line] or [_("The chances hardly change")]
+    return lines
 
 
 def longest_lines(rush_names: list[str]) -> list[str]:
@@ -39,4 +39,4 @@ def _own_line(turned_away: str, runs_out: str) -> str:
         turned_away and _("Turned away {change}", change=turned_away),
         runs_out and _("Runs out of km {change}", change=runs_out),
     )
-    return " · ".join(filter(None, parts))
+    return " · ".join(filter(None, parts)) or _("This visit's own chances hardly change")

@@ -136,12 +136,21 @@ def test_chinese_tables_name_the_levels_and_take_them_back(make_window):
     assert (fleet.shown("level"), fleet.values("level")) == (["三级修"] * 2, ["III"] * 2)
 
 
-def test_parking_and_risk_have_columns_only_where_they_apply(context):
+def test_parking_has_columns_only_where_it_applies(context):
     fleet = Sheet(context, opening=project(train(on=20)))
-    assert not {"earliest", "latest", "risk"} & {field.key for field in fleet.model.fields}
-    context.document.open(project(train(on=20), parking_days=7, caution="normal"))
+    assert not {"earliest", "latest"} & {field.key for field in fleet.model.fields}
+    context.document.open(project(train(on=20), parking_days=7))
     assert (fleet.shown("end"), fleet.shown("latest")) == ([str(day(25))], [str(day(32))])
-    assert 0 <= int(fleet.shown("risk")[0]) < 50
+
+
+def test_the_risk_is_blank_until_it_is_known_and_slanted_while_it_is_out_of_date(context, outlook_shown):
+    fleet = Sheet(context, opening=project(train(on=25)))
+    assert fleet.shown("risk")[0] == ""
+    risk = outlook_shown(context).risk(fleet.rows[0].id)
+    assert int(fleet.shown("risk")[0]) == round(100 * risk) > 0
+    assert not fleet.model.cell(0, fleet.column("risk")).slanted
+    context.document.edit(replace(context.document.project, fleet=(replace(fleet.rows[0], daily_km=900),)), "Edit")
+    assert fleet.model.cell(0, fleet.column("risk")).slanted
 
 
 def test_a_derived_due_date_follows_an_edit_in_the_same_step(context):

@@ -77,7 +77,7 @@ def _entries(painter: QPainter, chart: Chart, on_screen: bool) -> Iterator[tuple
     if not terms.plans_later_visits:
         yield _("Follow-up visit"), bar(Bar("follow-up", stay))
     if chart.outlook:
-        yield _("May be back late: 9 times in 10 by its end"), bar_with_tail
+        yield _("Tail: back by its end 9 times in 10"), bar_with_tail
     yield (
         _("Window: first to last delivery day"),
         lambda at: marks.paint_window(painter, at.left(), at.right(), at.top() + 7, theme.muted),

@@ -106,11 +106,11 @@ def test_breaches_are_not_counted_before_there_is_a_plan(context):
     pinned, hall = train("P", 40, on=40, pinned=True), Capacity(name="Hall", places=9)
     hand = Hand(context, project(train("A"), train("B"), train("C"), pinned, deliveries_per_day=1, capacity=[hall]))
     panel, tabs = context.areas.part("problems"), context.window.workspace.panels
-    assert (tabs.tabText(1), context.window.status.verdict.text()) == ("Needs attention", "Not planned yet")
+    assert (tabs.tabText(2), context.window.status.verdict.text()) == ("Needs attention", "Not planned yet")
     kind, where, what = (cell.text for cell in panel.entries[0])
     assert (kind, where) == ("If on due days", "Deliveries per day") and what.startswith(str(day(20)))
     hand.drag("A", 2)
-    assert (tabs.tabText(1), context.window.status.verdict.text()) == ("Needs attention (1)", "1 conflict")
+    assert (tabs.tabText(2), context.window.status.verdict.text()) == ("Needs attention (1)", "1 conflict")
 
 
 def test_a_dropped_stay_keeps_its_lane_and_only_the_one_in_its_way_moves(context):

@@ -27,7 +27,7 @@ def test_a_second_section_of_a_panel_comes_and_goes(context):
     problems, other = context.areas.part("problems"), QLabel()
     context.areas.add("attention", "other", "Other", other)
     context.areas.bring_forward("other")
-    assert (other.isVisible(), problems.isVisible(), context.window.workspace.panels.count()) == (True, False, 4)
+    assert (other.isVisible(), problems.isVisible(), context.window.workspace.panels.count()) == (True, False, 5)
     context.areas.put_away("other")
     assert (other.isVisible(), problems.isVisible()) == (False, True)
 

@@ -205,6 +205,22 @@ def test_the_drag_card_says_when_the_visit_itself_may_be_turned_away(hand, outlo
     assert not hand.context.outlooks.is_busy
 
 
+def test_where_a_shortage_is_certain_the_drag_card_gives_its_size(hand, outlook_shown):
+    hand.document.edit(replace(before_a_rush(), fleet=project(train("A", due=30, on=30)).fleet), "Edit")
+    hand.hold("A", 4)
+    outlook_shown(hand.context)
+    assert re.fullmatch(r"Rush: expected train-days short \d → 8", hand.canvas.card.chances[0])
+
+
+def test_dragging_the_end_of_a_stay_under_way_gives_the_chance_too(context, outlook_shown):
+    away = train("A", due=400, on=400, last_level="III", last_delivery=day(-10), last_return=day(15))
+    hand = Hand(context, replace(before_a_rush(), fleet=project(away).fleet))
+    hand.viewport.fit(-10, 60)
+    hand.pull(hand.at("A", 15.4), hand.at("A", 38.4))
+    outlook_shown(context)
+    assert re.fullmatch(r"Rush: chance of a shortage under 1% → (over )?\d\d%", hand.canvas.card.chances[0])
+
+
 def test_an_outlook_that_arrives_does_not_end_a_drag(context, outlook_shown):
     hand = Hand(context, before_a_rush())
     hand.hold("A", -3)

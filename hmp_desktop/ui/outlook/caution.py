@@ -8,7 +8,7 @@ from hmp_desktop.base.text import _
 from hmp_desktop.document.jobs import Job
 from hmp_desktop.planning.caution_levels import LEVELS, LevelPlan, plan_each_level
 from hmp_desktop.project.problems import BadInput, errors
-from hmp_desktop.project.rows import Project
+from hmp_desktop.project.rows import Caution, Project
 from hmp_desktop.solver.search import SearchParameters
 from hmp_desktop.ui.context import AppContext
 from hmp_desktop.ui.notice import Notice
@@ -29,14 +29,15 @@ class CautionChoice(QObject):
         self._valid_for: list[Project] = []
         """The project that was compared, and those that taking a level made of it."""
         self._is_taking = False
-        self._last = context.document.project
+        self._last_level: Caution | None = None
+        """None while a project opens."""
         self._table, self._offer = CautionTable(), Notice()
         context.areas.add("outlook", "caution-levels", _("Levels of Caution"), self._table)
         context.areas.add("notices", "caution-bar", _("Caution"), self._offer)
         context.actions.add("caution-levels", "plan/what-if", _("Compare Levels of Caution"), self._compare)
         self._table.taken.connect(self._take)
         self._table.button.clicked.connect(self._stop_or_close)
-        self._document.opened.connect(self._offer.hide)
+        self._document.opening.connect(self._forget_level)
         self._document.changed.connect(self._follow_edit)
         self._document.lock_changed.connect(self._follow_lock)
 
@@ -98,9 +99,12 @@ class CautionChoice(QObject):
         self._job, self._plans, self._valid_for = None, (), []
         self._context.areas.put_away("caution-levels")
 
+    def _forget_level(self) -> None:
+        self._last_level = None
+
     def _follow_edit(self) -> None:
-        last, project = self._last, self._document.project
-        self._last = project
+        project, last = self._document.project, self._last_level
+        level = self._last_level = project.settings.caution or "normal"
         self._offer.hide()
         if self._is_taking:
             self._valid_for.append(project)
@@ -109,8 +113,7 @@ class CautionChoice(QObject):
             self._finish(self._plans)
             return
         self._close()
-        level = project.settings.caution
-        if level != last.settings.caution and level in ("", *LEVELS) and self._document.model.planned:
+        if last not in (None, level) and level in LEVELS and self._document.model.planned:
             text = _("Caution is now “{level}”. No date changes until you solve.", level=level_word(level))
             commands = [(_("Compare Levels of Caution"), self._context.action("caution-levels").trigger)]
             self._offer.say(text, commands, self._offer.hide)

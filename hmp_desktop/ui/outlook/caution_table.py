@@ -16,7 +16,7 @@ from hmp_desktop.ui.controls import plain_label, plain_tip, set_bold
 from hmp_desktop.workbook.schema import SETTINGS
 
 _MOST_RUSHES = 3
-_MOST_COLUMNS = 7 + _MOST_RUSHES
+_MOST_COLUMNS = 8 + _MOST_RUSHES
 
 
 def level_word(level: Caution) -> str:
@@ -102,6 +102,9 @@ def _figures(found: LevelPlan, plans: Sequence[LevelPlan]) -> Iterator[tuple[str
     for place in range(min(_MOST_RUSHES, *(len(each.outlook.periods) for each in plans))):
         rush = outlook.periods[place]
         yield _("Shortage in {rush}", rush=rush_name(rush)), chance_text(rush.chance_short)
+    if outlook.periods:
+        # In a tight depot every chance is over 99%, and only this tells the levels apart.
+        yield _("Train-days short, all rushes"), f"{sum(rush.train_days_short for rush in outlook.periods):,.1f}"
     yield _("Trains turned away"), f"{outlook.turned_away:,.1f}"
     yield _("Days parked"), f"{outlook.parked_days:,.0f}"
     yield _("Dates moved"), f"{found.moved:,}"

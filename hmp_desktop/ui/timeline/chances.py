@@ -2,7 +2,7 @@
 
 from hmp_desktop.base.text import _
 from hmp_desktop.model.visits import VisitId
-from hmp_desktop.outlook.outlook import Outlook
+from hmp_desktop.outlook.outlook import Outlook, RushOutlook
 from hmp_desktop.report.outlook_text import chance_text, rush_name
 
 _WORTH_SAYING = 0.05
@@ -12,8 +12,13 @@ def chance_lines(before: Outlook, after: Outlook, visit: VisitId) -> list[str]:
     """Of the rush whose chance changes most, and of the visit's own chances that change much."""
     lines = []
     if rushes := list(zip(before.periods, after.periods, strict=False)):
-        old, new = max(rushes, key=lambda pair: abs(pair[1].chance_short - pair[0].chance_short))
-        lines.append(_rush_line(rush_name(old), _change(old.chance_short, new.chance_short)))
+        old, new = max(rushes, key=lambda pair: _how_different(*pair))
+        days = f"{old.train_days_short:,.0f}", f"{new.train_days_short:,.0f}"
+        if chance_text(old.chance_short) == chance_text(new.chance_short) and days[0] != days[1]:
+            # A shortage that is as good as certain can still grow or shrink.
+            lines.append(_("{rush}: expected train-days short {change}", rush=rush_name(old), change=" → ".join(days)))
+        else:
+            lines.append(_rush_line(rush_name(old), _change(old.chance_short, new.chance_short)))
     if (was := before.visits.get(visit)) and (now := after.visits.get(visit)):
         pairs = (was.chance_turned_away, now.chance_turned_away), (was.risk or 0, now.risk or 0)
         lines.append(_own_line(*(_change(*pair) if abs(pair[1] - pair[0]) >= _WORTH_SAYING else "" for pair in pairs)))
@@ -24,6 +29,10 @@ def longest_lines(rush_names: list[str]) -> list[str]:
     """For the card to keep room for."""
     widest = _change(0, 1)
     return [*(_rush_line(name, widest) for name in rush_names), _own_line(widest, widest)]
+
+
+def _how_different(old: RushOutlook, new: RushOutlook) -> tuple[float, float]:
+    return round(abs(new.chance_short - old.chance_short), 2), abs(new.train_days_short - old.train_days_short)
 
 
 def _change(old: float, new: float) -> str:

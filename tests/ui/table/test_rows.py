@@ -35,7 +35,7 @@ def test_a_click_on_a_row_number_selects_the_train(fleet):
     QTest.mouseClick(numbers.viewport(), Qt.MouseButton.LeftButton, pos=spot)
     press("Ctrl+C")
     assert fleet.context.document.selected_trains == {fleet.rows[1].id}
-    assert copied().startswith("B\tIII\t\t2027-02-05\t2027-02-12\t4000\t2027-02-10\t2027-02-19\t")
+    assert copied().startswith("B\tIII\t\t2027-02-05\t2027-02-12\t4000\t\t2027-02-10\t2027-02-19\t")
 
 
 def test_filtering_by_value_takes_dates_by_month(fleet, planner):

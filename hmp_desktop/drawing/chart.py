@@ -135,7 +135,7 @@ class Chart:
             return Bar("follow-up", after, visit, None, self._overloaded(options[0].stay, of_follow_up=True))
         return None
 
-    @property
+    @cached_property
     def is_outlook_stale(self) -> bool:
         return self.outlook_plan not in (None, self.evaluation)
 
@@ -147,10 +147,12 @@ class Chart:
     def tail_end(self, bar: Bar) -> int | None:
         """None if it is back on time 9 times in 10, or has moved since the outlook was worked out."""
         last, plan = self.return_by(bar.id), self.outlook_plan or self.evaluation
-        if last <= max(bar.stay.back, -1) or bar.kind == "follow-up" or plan.model.day0 != self.model.day0:
+        if last <= max(bar.stay.back, -1) or bar.kind == "follow-up":
             return None
+        if not (self.is_outlook_stale or (self.move and bar.id.train_id in self.move.moved)):
+            return last
         was = option.stay if (option := plan.option(bar.id)) else plan.model.train(bar.id.train_id).last_stay
-        return last if was == bar.stay else None
+        return last if was == bar.stay and plan.model.day0 == self.model.day0 else None
 
     def band(self, limit: int) -> tuple[Ints, Ints] | None:
         """The lowest and the highest load of 9 futures in 10."""

@@ -129,7 +129,7 @@ def paint_bar(painter: QPainter, rect: QRectF, bar: Bar, theme: Theme, scale: Sc
 
 
 def paint_tail(painter: QPainter, rect: QRectF, bar: Bar, theme: Theme, is_stale: bool = False) -> None:
-    """Lower than its bar, so that it is not taken for a stay of a paler level."""
+    """Under its bar, and not as high, so that it is not taken for a stay of a paler level."""
     colour = theme.muted if bar.kind == "carried-over" else theme.level_iv
     painter.fillRect(rect.adjusted(0, 3, 0, -3), blend(colour, theme.paper, 0.18 if is_stale else 0.3))
 

@@ -119,7 +119,7 @@ def changed_region(
                 region += days_crossed(old, new, visit, scale, top)
             for visit in filter(differs, line.stays):
                 for bar in filter(None, (old.bar(visit), new.bar(visit))):
-                    margins = (-6, -5, 6, 3) if bar.pinned or bar.decided_by in new.selection else (0, 0, 0, 0)
+                    margins = (-6, -5, 6, 3) if bar.pinned or bar.decided_by in new.selection else (0, 0, 1, 0)
                     days_drawn = bar.stay._replace(back=max(bar.stay.back, new.return_by(visit)))
                     region += bar_rect(scale, days_drawn, top, in_lane=True).adjusted(*margins).toAlignedRect()
     return region.intersected(rect.adjusted(0, AXIS_HEIGHT, 0, 0).toAlignedRect())
@@ -245,9 +245,8 @@ def _paint_tail(painter: QPainter, chart: Chart, scale: Scale, bar: Bar, rect: Q
     """Gives the place of the bar and its tail together."""
     if (last := chart.tail_end(bar)) is None:
         return rect
-    whole = rect.united(days_rect(scale, last, last + 1, rect.top(), rect.height()))
-    # It begins under the bar's round corners.
-    marks.paint_tail(painter, whole.adjusted(rect.width() - 2, 0, 0, 0), bar, chart.theme, chart.is_outlook_stale)
+    whole = rect.adjusted(0, 0, max(round(min(scale.x(last + 1), scale.right + 1)) - rect.right(), 0), 0)
+    marks.paint_tail(painter, whole, bar, chart.theme, chart.is_outlook_stale)
     return whole
 
 

@@ -15,6 +15,7 @@ from hmp_desktop.drawing.scale import Scale
 from hmp_desktop.drawing.theme import DARK, LIGHT, blend
 from hmp_desktop.drawing.timeline import ROW_HEIGHT, changed_region, paint_timeline
 from hmp_desktop.model.probe import Move
+from hmp_desktop.outlook.outlook import outlook_of
 from hmp_desktop.project.rows import Capacity, Period
 from tests.cases import DAY0, day, judged, project, train
 from tests.long_cases import random_plan, three_workshops
@@ -151,7 +152,7 @@ def test_repainting_what_a_drag_changed_gives_the_whole_picture(seed, lines_of):
         evaluation.options, key=lambda each: (each.visit.number == 1, each.window.latest - each.window.earliest)
     )
     move, lines, scale = Move(evaluation, [option.id]), lines_of(evaluation), Scale.fitting(DAY0, 0, 160, 100, 600)
-    before = Chart(evaluation, selection=frozenset({option.id}), move=move)
+    before = Chart(evaluation, selection=frozenset({option.id}), move=move, outlook=outlook_of(evaluation))
     image = picture(paint_timeline, before, lines, scale=scale, height=400)
     for shift in (move.least, move.least + 3, 0, move.most):
         after = replace(before, shift=shift, origin=evaluation if shift else None)

@@ -51,6 +51,9 @@ class CautionTable(QWidget):
             button.clicked.connect(partial(self._take, place))
             grid.addWidget(button, place + 1, 0)
         grid.setRowStretch(len(LEVELS) + 1, 1)
+        for column in range(1, _MOST_COLUMNS):
+            # A Chinese heading may wrap after any character, and would stand one to a line.
+            grid.setColumnMinimumWidth(column, 2 * self.fontMetrics().height())
         grid.setColumnStretch(_MOST_COLUMNS + 1, 1)
         note = plain_label(_("Each row is a new plan from a short search. Bold is the present setting."), wrap=True)
         self.button = QPushButton()

@@ -80,11 +80,13 @@ def test_a_visit_is_dragged_to_another_workshop(by_workshop):
     assert hand.scene.lines[hand.scene.row_of_visit(hand.visit("A"))].workshop == "Plant"
 
 
-def test_what_a_drag_leaves_on_the_screen_is_what_a_whole_repaint_gives(by_workshop):
+def test_what_a_drag_leaves_on_the_screen_is_what_a_whole_repaint_gives(by_workshop, outlook_shown):
     hand, canvas = by_workshop, by_workshop.canvas
+    outlook_shown(hand.context)
     hand.hold("A", 1)
     for workshop, shift in (("Base", 9), ("Plant", 9), ("Plant", -2), ("Works", 0), ("Plant", 5), ("Base", 3)):
         QTest.mouseMove(canvas, hand.under(workshop, "A", shift))
+        outlook_shown(hand.context)
         QApplication.processEvents()
         window, corner = canvas.window(), canvas.mapTo(canvas.window(), QPoint())
         on_screen = window.screen().grabWindow(window.winId()).toImage().copy(QRect(corner, canvas.size()))

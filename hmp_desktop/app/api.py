@@ -65,10 +65,8 @@ class Outcome:
     @property
     def chances(self) -> tuple[Chances, ...]:
         """One for each of `visits`."""
-        found = (self.outlook.visits[option.id] for option in self._plan.options)
-        return tuple(
-            Chances(each.risk, each.chance_turned_away, self._plan.model.date_of(each.return_by)) for each in found
-        )
+        date_of, found = self._plan.model.date_of, (self.outlook.visits[each.id] for each in self._plan.options)
+        return tuple(Chances(each.risk, each.chance_turned_away, date_of(each.return_by)) for each in found)
 
 
 def read(path: str | PathLike[str], *, unfinished: bool = False) -> Project:

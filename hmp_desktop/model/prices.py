@@ -30,10 +30,10 @@ def caution_scale(settings: Settings) -> float:
     return _SCALES[settings.caution]
 
 
-def weights_by_day(days: int, is_monthly: bool) -> Floats:
-    """Of what may go wrong on each day. In a monthly update what is far off weighs less, since later updates know
-    more and can still mend it."""
-    ahead = np.maximum(np.arange(days) - SHORT_NOTICE_DAYS, 0) * is_monthly
+def weights_by_day(days: int, is_discounted: bool) -> Floats:
+    """Of what may go wrong on each day. A monthly update may weigh less what is far off, since later updates know more
+    and can still mend it."""
+    ahead = np.maximum(np.arange(days) - SHORT_NOTICE_DAYS, 0) * is_discounted
     return _LEAST_WEIGHT + (1 - _LEAST_WEIGHT) * 0.5 ** (ahead / _HALF_LIFE_DAYS)
 
 

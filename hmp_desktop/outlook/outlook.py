@@ -15,6 +15,8 @@ from hmp_desktop.model.workshops import days_of
 from hmp_desktop.outlook.futures import Futures, draw_futures
 from hmp_desktop.project.rows import Period
 
+_DAYS_OF_OVERRUN = 45
+"""A plan with no Plan end speaks for so many days after its last return."""
 _MOST_CAUSES = 3
 _LEAST_DAYS_OF_A_CAUSE = 0.1
 """On average, in the futures that are short."""
@@ -125,7 +127,7 @@ def _is_covered(plan: Evaluation, rush: Period) -> bool:
     model, first = plan.model, days_of(rush, plan.model.day0)[0]
     if model.terms.plan_end is not None:
         return first <= model.terms.plan_end
-    return first < model.days
+    return first <= max([model.horizon, *(option.back + _DAYS_OF_OVERRUN for option in plan.options)])
 
 
 def _rush(futures: Futures, rush: Period) -> RushOutlook:

@@ -137,7 +137,7 @@ def _overload_km(evaluation: Evaluation) -> float:
     """An overload that is far off weighs less, since the next readings will change it."""
     model = evaluation.model
     km = (np.maximum(evaluation.load - model.room, 0) * model.over_prices_km).sum(axis=0)
-    return float(km @ weights_by_day(len(km), is_monthly=True))
+    return float(km @ weights_by_day(len(km), is_discounted=True))
 
 
 def approved_days(model: Model, leave_km: int) -> dict[VisitId, Tolerated]:

@@ -35,7 +35,7 @@ def rush_line(rush: RushOutlook) -> str:
         )
     trains = plural("{count:,} train", "{count:,} trains", rush.most_short)
     days = plural("{count:,} day", "{count:,} days", rush.days_short)
-    return _("{answer} If so, expect {trains} too few, for about {days}.", answer=text, trains=trains, days=days)
+    return _("{answer} A shortage would be about {trains}, for {days}.", answer=text, trains=trains, days=days)
 
 
 def rush_name(rush: RushOutlook) -> str:

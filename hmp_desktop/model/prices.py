@@ -22,7 +22,7 @@ STEERED_SHARE = 0.04
 """Of its km still to run, for a train that needs the whole range of steering."""
 
 _SCALES = {"none": 0.0, "low": 0.4, "": 1.0, "normal": 1.0, "high": 2.5}
-_HALF_LIFE_DAYS, _LEAST_WEIGHT = 120, 0.3
+_HALF_LIFE_DAYS, _LEAST_WEIGHT = 100, 0.2
 
 
 def caution_scale(settings: Settings) -> float:

@@ -45,8 +45,8 @@ class Setting:
 
 def setting_of(plan: Evaluation, experience: Experience, is_monthly: bool) -> Setting:
     model = plan.model.reaching(plan.model.days + DAYS_OF_DELAY)
-    # Without steering, a later update has few ways left to mend anything.
-    weights = weights_by_day(model.days + 1, is_monthly and bool(model.terms.settings.steering))
+    is_assumed = not (experience.stays.is_told or model.terms.settings.is_typed("stay_overrun"))
+    weights = weights_by_day(model.days + 1, is_monthly and is_assumed)
     dated = [(VisitId(train.id, 0), train.last_stay) for train in model.carried_over if train.last_stay]
     dated += [(option.id, option.stay) for option in plan.options]
     keys = {train.id: key for key, train in enumerate(sorted(model.trains, key=lambda train: train.name))}

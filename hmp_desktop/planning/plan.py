@@ -11,7 +11,6 @@ from hmp_desktop.model.model import Model
 from hmp_desktop.model.plan_edits import with_current_due_dates, with_plan
 from hmp_desktop.model.prices import caution_scale
 from hmp_desktop.model.visits import VisitId
-from hmp_desktop.outlook import futures
 from hmp_desktop.planning.budget import Budget
 from hmp_desktop.planning.repair import keepable, mend, repair
 from hmp_desktop.planning.replanning import replan
@@ -27,7 +26,7 @@ from hmp_desktop.solver.search import OnProgress, Progress, Result, SearchParame
 Way = Literal["few changes", "monthly", "fewest moves", "save km", "afresh"]
 """docs/advice.md says what each does. All but "monthly" plan afresh if there are no dates and no approval."""
 WAYS: tuple[Way, ...] = get_args(Way)
-_SHARE_FOR_A_SECOND_TRY = 0.7
+_SHARE_FOR_A_SECOND_TRY = 0.6
 
 
 @dataclass(frozen=True)
@@ -65,7 +64,7 @@ def plan(
     standing = evaluate(model)
     if on_progress and not kernels.are_ready():
         on_progress(Progress("preparing"))
-    if model.planned and not (kernels.warm_up(should_stop or bool) and futures.warm_up(should_stop or bool)):
+    if model.planned and not kernels.warm_up(should_stop or bool):
         return Result(standing, stopped=True, unsearched=True)
     budget = Budget(request.parameters, should_stop, on_progress)
     held = keepable(standing, request.placed)
@@ -91,13 +90,11 @@ def plan(
     if not caution_scale(model.terms.settings) or parameters.method == "paper" or parameters.goal != "best":
         result = as_planned(budget)
     else:
-        result = as_planned(budget.part(share_before_slack(standing)))
-        is_open = not (result.proved_infeasible or result.is_settled or parameters.iterations or budget.over())
-        if is_open and way != "monthly" and any(each.limit_index is not None for each in result.evaluation.breaches):
-            # A plan that keeps every limit comes before any slack.
-            result = min(
-                as_planned(budget.part(_SHARE_FOR_A_SECOND_TRY)), result, key=lambda each: each.evaluation.rank
-            )
+        result = as_planned(budget.part(share_before_slack(standing, way)))
+        has_breach = any(each.limit != "traffic" for each in result.evaluation.breaches)
+        if way == "afresh" and has_breach and not (result.is_settled or parameters.iterations or budget.over()):
+            # Fewer breaches come before any slack.
+            result = search_with_traffic(budget.part(_SHARE_FOR_A_SECOND_TRY), model, result.evaluation.plan)
         if model.planned and not budget.stopped():
             result = with_slack(budget, result, standing, way, held)
     stopped = budget.stopped()

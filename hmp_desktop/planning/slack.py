@@ -7,12 +7,15 @@ from hmp_desktop.planning.replanning import days_after_the_freeze, move_penalty
 from hmp_desktop.solver.search import MovePenalty, Restriction, Result
 
 _SHARE_AS_PLANNED, _MORE_FOR_LATER_VISITS = 0.25, 0.45
-_SHARE_BEFORE_ADVICE = 0.6
+_SHARE_FOR_MENDING = 0.85
+_SHARE_BEFORE_ADVICE = 0.5
 """Where a breach stays, the rest of the time is for saying why."""
 
 
-def share_before_slack(standing: Evaluation) -> float:
+def share_before_slack(standing: Evaluation, way: str) -> float:
     """Of the time, for the search that takes all to go as planned. It alone is quick at the km of later visits."""
+    if _mends(standing, way):
+        return _SHARE_FOR_MENDING
     later = sum(option.visit.number > 1 for option in standing.options) / max(len(standing.options), 1)
     return _SHARE_AS_PLANNED + _MORE_FOR_LATER_VISITS * later
 
@@ -23,7 +26,11 @@ def with_slack(budget: Budget, result: Result, standing: Evaluation, way: str, h
     budget = budget if found.feasible else budget.part(_SHARE_BEFORE_ADVICE)
     if way == "afresh":
         return budget.leave_slack(result, MovePenalty(), Restriction(), is_monthly=False)
-    if way == "fewest moves" or (way == "few changes" and (standing.undated or not standing.feasible)):
+    if _mends(standing, way):
         held |= {option.id for option in found.options if option.visit.written and not option.has_moved}
     penalty = move_penalty(model, 1 if way == "save km" else None)
     return budget.leave_slack(result, penalty, Restriction(held, days_after_the_freeze(model)), way == "monthly")
+
+
+def _mends(standing: Evaluation, way: str) -> bool:
+    return way == "fewest moves" or (way == "few changes" and bool(standing.undated or not standing.feasible))

@@ -9,6 +9,7 @@ from hmp_desktop.forecast.km_targets import daily_km_needed
 from hmp_desktop.model.evaluate import Evaluation
 from hmp_desktop.model.model import Model
 from hmp_desktop.model.odometer import DueKm, whole_km
+from hmp_desktop.model.prices import caution_scale
 from hmp_desktop.model.probe import Later, Obstacle, pace_needed
 from hmp_desktop.model.trains import Train
 from hmp_desktop.model.visits import Option, Stay, VisitId
@@ -82,7 +83,9 @@ def later_sentences(evaluation: Evaluation, option: Option, later: Later) -> lis
         values = {"date": model.date_of(later.free_day), "change": unused_change(model, later.unused_change_km)}
         said.append(_("It could go later: {date} is free, with {change}.", **values))
         if later.costs_more and not visit.held:
-            said.append(_("That day is worse once risk, parking, steering, price and later visits are counted."))
+            said.append(_("That day is worse once parking, steering, price and later visits are counted."))
+        elif caution_scale(model.terms.settings) and not visit.held:
+            said.append(_("Solve may have left those days as slack. Drag the bar to see what they do to the chances."))
     said += (_obstacle_sentence(model, obstacle) for obstacle in later.obstacles)
     if later.misplaced is not None:
         said.append(misplaced_sentence(model, later.misplaced))

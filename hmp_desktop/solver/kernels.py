@@ -8,6 +8,7 @@ import numpy as np
 from hmp_desktop.base import kernel_cache
 from hmp_desktop.model import arrays
 from hmp_desktop.model.model import build_model
+from hmp_desktop.outlook import futures
 from hmp_desktop.project.rows import FleetRow, Project, Rule, Settings
 from hmp_desktop.solver.search import PaperParameters
 
@@ -23,7 +24,10 @@ _SOURCES = (
 def _get_ready() -> None:
     from hmp_desktop.solver import moves, slack, workers  # noqa: F401 (so that no search waits for an import)
 
+    # The simulator compiles at the same time.
+    futures.warm_up(lambda: True)
     kernel_cache.load(moves.anneal.stats.cache_path, _SOURCES, _call_annealers, _call_paths, _call_slack)
+    futures.warm_up()
 
 
 _loader = kernel_cache.Loader(_get_ready)

@@ -256,7 +256,7 @@ def _has_moved(walk: Walk, old: int, new: int) -> bool:
 def _try(arrays: Arrays, drawn: Drawn, walk: Walk, count: int, allowance: float) -> bool:
     """Makes the move in hand if it costs less than the allowance. The cheap parts of its cost rule most moves out."""
     firm, excess, outside, cost = int64(0), int64(0), int64(0), int64(0)
-    risk, most_saved, last = 0.0, 0.0, 0
+    risk, most_saved, last, last_km = 0.0, 0.0, 0, 0.0
     for nth in range(count):
         old, new = walk.changes[nth, 0], walk.changes[nth, 1]
         was, now = walk.placed[U(old)], walk.placed[U(new)]
@@ -275,13 +275,15 @@ def _try(arrays: Arrays, drawn: Drawn, walk: Walk, count: int, allowance: float)
         old, new = walk.changes[nth, 0], walk.changes[nth, 1]
         if _has_moved(walk, old, new):
             _draw_edges(arrays, drawn, walk, old, new)
-            risk += _exchange_in_futures(walk, old, new, nth < last)
+            last_km = _exchange_in_futures(walk, old, new, nth < last)
+            risk += last_km
     is_taken = is_drawn and risk < allowance
     for nth in range(count):
         old, new = walk.changes[nth, 0], walk.changes[nth, 1]
         if _has_moved(walk, old, new) and is_taken:
             if nth == last:
-                _exchange_in_futures(walk, old, new, True)
+                # The price was a little off if two of its spans meet on one limit.
+                risk += _exchange_in_futures(walk, old, new, True) - last_km
             for slot in range(walk.spans.shape[1]):
                 walk.spans[U(old), slot] = walk.spans[U(new), slot]
                 walk.extents[U(old), slot] = walk.extents[U(new), slot]

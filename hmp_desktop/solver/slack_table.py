@@ -21,7 +21,6 @@ _DAYS_BETWEEN_TRIALS = 10
 """A train's own futures are run for dates so far apart, and interpolated between them."""
 _WAITING_KM = 0.6 * prices.DAY_OVER_KM
 """Stands in for the queue, on each day of an overlap in a workshop: the train is likely to stand, and is back later."""
-STEER = 1
 _FAR_BELOW = -20_000
 """No load is counted that is further below its room."""
 
@@ -78,7 +77,7 @@ def with_futures(table: Table, futures: Futures, unrun_price: float, should_stop
         km_left = np.maximum(-late, 0) * train.pace.daily_km
         too_soon = km_left > futures.setting.world.runners["most_km_left"][place]
         wrong = train.units * prices.PARKED_DAY_KM * parked.mean(axis=1) + prices.LATE_CHANGE_KM * too_soon.mean(axis=1)
-        costs[days] = train.units * (km_left.mean(axis=1) + STEER * train.steering_km(first, last))
+        costs[days] = train.units * (km_left.mean(axis=1) + train.steering_km(first, last))
         costs[days] += np.rint(wrong * weights.take(range(first, last + 1), mode="clip")).astype(np.int64)
         for number, row in enumerate(table.visits[place], 1):
             if (lanes := range(row["first_lane"], row["end_lane"])) not in known and (visit := train.visit(number)):

@@ -93,7 +93,8 @@ def test_targets_keep_the_range_and_add_up_to_all_the_traffic_that_can_be_run(se
     assert min(unrun.values()) > -500 and sum(unrun.values()) == pytest.approx(judged_unrun, abs=4_000)
 
 
-@pytest.mark.parametrize(("caution", "kept"), [("none", 0), ("normal", 2_024)])
+# A day parked costs five days' km, so the chance of it is 1 in 6: 0.967 spreads of 15% of a month's 30,400 km.
+@pytest.mark.parametrize(("caution", "kept"), [("none", 0), ("normal", 4_411)])
 def test_targets_bring_each_train_to_its_date_with_almost_no_km_left(caution, kept):
     dates = {"A": (95, 90), "B": (195, 230), "C": (295, 300)}
     evaluation = steered(*(train(name, *days) for name, days in dates.items()), *spare(12), caution=caution)
@@ -101,7 +102,9 @@ def test_targets_bring_each_train_to_its_date_with_almost_no_km_left(caution, ke
     for name, number, km, _forecast in km_by_day(evaluation):
         run[name] += km if name in dates and number < dates[name][1] else 0
     for name, (due, on) in dates.items():
-        assert 0 <= (due + 5) * 1_000 - kept - run[name] <= on
+        # A last month that is short needs less in hand.
+        assert kept / 2 <= (due + 5) * 1_000 - run[name] <= kept + on
+    assert 100_000 - run["A"] >= kept
     assert [daily_km_needed(option) for option in evaluation.options] == [1_111, 869, 1_000]
 
 

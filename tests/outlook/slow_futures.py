@@ -11,6 +11,8 @@ from statistics import NormalDist
 
 MONTHS = list(pairwise(accumulate((0, 31, 28, 31, 30, 31, 30, 31))))
 DAYS, A_MONTH, DAILY_KM = MONTHS[-1][1], 30.4, 1_000
+WINDOW_KM = 15_000
+"""A train with more km left has come too soon, and its date would have to change."""
 
 
 @dataclass
@@ -117,7 +119,7 @@ def future(depot, reserves, rng):
         for day in range(stop, min(back + 1, DAYS)):
             over[day] += 1
         happened |= {f"risk {name}": stop < date, f"turned away {name}": went > date}
-        loss += 5_000 * (went - stop) + 50_000 * (went > date)
+        loss += 5_000 * (went - stop) + 50_000 * (went > date) + 65_000 * (km_left[name] > WINDOW_KM)
     loss += sum(each * depot.price_on(day) for day, each in enumerate(over) if each > 0)
     short = sum(max(over[day], 0) for day in depot.rush)
     return happened | {"chance short": short > 0, "train-days short": short, "loss": loss}

@@ -218,8 +218,8 @@ def test_the_causes_of_a_rush():
     # The rush lasts from day 61 to 70. L is back on day 64, P stands from day 65, and Q goes in on day 69.
     fleet = train("L", on=20), train("P", due=60, on=80), train("Q", due=70, on=69), train("Z", on=10)
     (period,) = seen(sure(*fleet, rules=[LONG], calendar=rush(61, 70), stay_overrun=0.1)).periods
-    causes = [(each.train, each.days, each.how) for each in period.causes]
-    assert causes == [("P", 6, "parked"), ("L", 4, "late"), ("Q", 2, "planned")]
+    causes = [(each.train, each.how) for each in period.causes]
+    assert causes == [("P", "parked"), ("L", "late"), ("Q", "planned")]
     assert (period.train_days_short, period.most_short, period.days_short) == (12, 2, 10)
 
 

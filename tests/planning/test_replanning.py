@@ -7,6 +7,7 @@ import pytest
 from hmp_desktop.model.model import build_model
 from hmp_desktop.planning.budget import Budget
 from hmp_desktop.planning.month import moved_dates, moved_line
+from hmp_desktop.planning.plan import Request, plan
 from hmp_desktop.planning.replanning import replan
 from hmp_desktop.project.rows import Capacity, Period, Version
 from hmp_desktop.solver.search import SearchParameters
@@ -73,5 +74,7 @@ def test_each_moved_date_has_its_reason(fleet, cause, words):
 
 
 def test_a_date_on_the_last_legal_day_moves_for_its_risk():
-    (moved,) = moved_dates(replanned(case_of(train("A", 110, on=115), caution="high")))
-    assert moved.cause == "risk" and "from 50% to" in moved_line(moved)
+    model = build_model(case_of(train("A", 110, on=115), caution="high"))
+    (moved,) = moved_dates(plan(model, Request("monthly", SearchParameters(iterations=20))).evaluation)
+    assert moved.cause == "risk" and "runs out of km first falls from" in moved_line(moved)
+    assert moved.old_risk == pytest.approx(0.5, abs=0.05) and moved.new_risk < 0.2

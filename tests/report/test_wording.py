@@ -13,7 +13,7 @@ def test_the_gap_is_rounded_up_and_needs_a_feasible_plan():
     plan = judged(project(train(on=22)))
     assert wording.gap_text(plan, 2_999) == "It is at most 0.04% from the best possible."
     assert wording.gap_text(plan, 2_000) == "It is at most 33.4% from the best possible."
-    assert wording.gap_text(plan, 3_000) == "It is proved to be the best possible, if the trains run as forecast."
+    assert wording.gap_text(plan, 3_000) == "It is proved to be the best possible, if all goes as planned."
     assert wording.gap_text(plan, None) == wording.gap_text(judged(project(train(on=30))), 0) == ""
 
 

@@ -31,7 +31,10 @@ def printed(visit):
 
 def assert_agrees(project, answer):
     outcome = simulate(project)
-    assert answer["visits"] == [printed(visit) for visit in outcome.visits]
+    # The outlook has a slow simulation of its own.
+    chances = ("chance_turned_away", "return_by")
+    visits = [{key: value for key, value in visit.items() if key not in chances} for visit in answer["visits"]]
+    assert visits == [printed(visit) for visit in outcome.visits]
     firsts = [printed(visit)["km"] for visit in outcome.visits if visit.number == 1]
     assert [train["expected_km"] for train in answer["trains"]] == firsts
     assert answer["score_km"] == sum(visit.score for visit in outcome.visits)

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
+from hmp_desktop.model.prices import caution_scale
 from hmp_desktop.base.text import _
 from hmp_desktop.model.evaluate import Evaluation
 from hmp_desktop.model.visits import VisitId
@@ -63,7 +64,9 @@ def costs_page(now: Evaluation, costs: Costs) -> AdvicePage:
     paragraphs = [_("The costliest limits were each tried with one more place. Savings do not add up.")]
     if costs.finished and not costs.savings:
         paragraphs = [_("One more place was not found to save km on any limit.")]
-    if now.feasible and (km := unused_km(now.options) - unused_km(today.options)) > 0:
+    if caution_scale(now.model.terms.settings):
+        paragraphs.append(_("The savings are between plans with no slack. Solve again after you have raised a limit."))
+    elif now.feasible and (km := unused_km(now.options) - unused_km(today.options)) > 0:
         paragraphs.append(
             _("Solving again within today's limits saves {km}; that is not counted here.", km=km_text(km))
         )

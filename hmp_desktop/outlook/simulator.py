@@ -127,10 +127,11 @@ def _begin(world: World, luck: Luck, lives: Lives, runner: Array, now: Array, fu
     if runner.last_stay != NONE:
         first_day = max(lives.back[U(future), U(runner.last_stay)], world.steps[0].first)
     _begin_errors(world, luck, now, future, runner.key)
-    now.first_day, now.end_day = first_day, min(delivery, runner.time_limit)
+    now.first_day = first_day
+    now.end_day = now.stands_from = min(delivery, runner.time_limit)
     now.km_left, now.runs_out = runner.km_left - runner.old_spread_km * now.lasting, NO_LIMIT
     if now.km_left < 0:
-        now.km_left, now.runs_out = 0.0, first_day
+        now.km_left, now.runs_out, now.stands_from = 0.0, first_day, min(first_day, now.end_day)
 
 
 @inner
@@ -170,7 +171,7 @@ def _draw(world: World, luck: Luck, lives: Lives, runner: Array, now: Array, fut
 
 @inner
 def _run(world: World, lives: Lives, runner: Array, now: Array, future: int, at: int) -> None:
-    """A train stands from the first day whose km it no longer has."""
+    """A train runs what km it has left, and stands from the next day."""
     step, share = world.steps[U(at)], now.share
     if world.habits.steering:
         dispatch = lives.dispatch[U(future), U(runner.type), U(at)]
@@ -181,7 +182,7 @@ def _run(world: World, lives: Lives, runner: Array, now: Array, future: int, at:
         most = (now.km_left + _ROUNDING_KM) * now.km / km
         while _km(world, runner.pace, first, day + 1) <= most:
             day += 1
-        now.runs_out = day
+        now.runs_out, now.stands_from = day, day + (most - _km(world, runner.pace, first, day) >= 1)
     now.km_left = max(now.km_left - km, 0.0)
 
 
@@ -276,7 +277,7 @@ def _live_on_the_line(world: World, luck: Luck, lives: Lives, scratch: Scratch, 
     for place in range(len(runners)):
         runner, now = runners[place], scratch.progress[place]
         lives.runs_out[U(future), place], lives.km_left[U(future), place] = now.runs_out, now.km_left
-        lives.stop[U(future), U(runner.stay)] = min(now.runs_out, now.end_day)
+        lives.stop[U(future), U(runner.stay)] = now.stands_from
 
 
 @kernel
@@ -316,5 +317,5 @@ def run_alone(world: World, luck: Luck, lives: Lives, now: Array, places: Array,
                 _aim(world, runner, now[0], world.steps[at], date)
                 _draw(world, luck, lives, runner, now[0], int64(future), int64(at))
                 _run(world, lives, runner, now[0], int64(future), int64(at))
-            parked = date - max(min(now[0].runs_out, now[0].end_day), 0)
+            parked = date - max(now[0].stands_from, 0)
             late[nth, future] = parked - 0.5 if parked > 0 else -now[0].km_left / runner.daily_km

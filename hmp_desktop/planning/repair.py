@@ -56,12 +56,19 @@ def repair(budget: Budget, standing: Evaluation, held: frozenset[VisitId]) -> Re
 
     # A few trains are far easier to search than all, and are often enough. Not so for a lapsed train: any other
     # train that moves may let it in sooner, and that comes before the number of moves.
-    if not any(option.window.lapsed and not option.visit.held for option in standing.options):
+    has_lapsed = any(option.window.lapsed and not option.visit.held for option in standing.options)
+    if not has_lapsed:
         best = search({option.id.train_id for option in standing.undated} | standing.trains_in_breach, 0.3).evaluation
         if best.feasible and not standing.undated and _moves(best) <= 1 and _new_signatures(standing, best) <= 0:
             return Result(best)
-    whole = search(None, 0.9)
+    whole = search(None, 0.5 if has_lapsed else 0.9)
     best = whole.evaluation
+    if has_lapsed and not (whole.is_settled or budget.over()):
+        # The charges for moving can hide a shorter wait from a search.
+        free = search_with_traffic(budget.part(0.4), model, best.plan, None, Restriction(held)).evaluation
+        if free.rank[:3] < best.rank[:3]:
+            best = free
+            best = search(None, 0.8).evaluation
     changed = {option.id.train_id for option in best.options if option.has_moved or not option.visit.written}
     return replace(whole, evaluation=search(changed, 1).evaluation)
 

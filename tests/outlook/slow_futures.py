@@ -96,7 +96,7 @@ def steered_shares(depot, reserves, month, stay, km_left, traffic_share, rng):
 def future(depot, reserves, rng):
     """What happened, by name."""
     stay, km_left, stopped = stays(depot, rng), {name: km for name, (km, _on) in depot.trains.items()}, {}
-    lasting, lasting_traffic = errors(km_left, 0.06, 0.05, rng), rng.gauss(1, 0.03)
+    lasting, lasting_traffic, ran_out = errors(km_left, 0.06, 0.05, rng), rng.gauss(1, 0.03), {}
     for first, end in MONTHS:
         if all(name in stopped or stay[name][0] <= first for name in stay):
             break
@@ -109,7 +109,8 @@ def future(depot, reserves, rng):
         for name, share in shares.items():
             for day in range(first, min(end, stay[name][0])):
                 if km_left[name] < share * DAILY_KM:
-                    stopped.setdefault(name, day)
+                    stopped.setdefault(name, day + (km_left[name] >= 1))
+                    ran_out.setdefault(name, day)
                 km_left[name] = max(km_left[name] - share * DAILY_KM, 0)
 
     over = [-depot.room_on(day) for day in range(DAYS)]
@@ -118,7 +119,7 @@ def future(depot, reserves, rng):
         stop, date = stopped.get(name, went), depot.trains[name][1]
         for day in range(stop, min(back + 1, DAYS)):
             over[day] += 1
-        happened |= {f"risk {name}": stop < date, f"turned away {name}": went > date}
+        happened |= {f"risk {name}": ran_out.get(name, went) < date, f"turned away {name}": went > date}
         loss += 5_000 * (went - stop) + 50_000 * (went > date) + 65_000 * (km_left[name] > WINDOW_KM)
     loss += sum(each * depot.price_on(day) for day, each in enumerate(over) if each > 0)
     short = sum(max(over[day], 0) for day in depot.rush)

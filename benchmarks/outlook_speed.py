@@ -17,7 +17,7 @@ from benchmarks.past_reports import with_past_reports
 from hmp_desktop.model.evaluate import evaluate
 from hmp_desktop.model.model import build_model
 from hmp_desktop.outlook import experience
-from hmp_desktop.outlook.futures import FUTURES, draw_futures, warm_up
+from hmp_desktop.outlook.futures import draw_futures, warm_up
 from hmp_desktop.outlook.outlook import summed_up
 from hmp_desktop.planning.plan import Request, plan, planned_project
 from hmp_desktop.project.edits import set_settings
@@ -52,7 +52,7 @@ def main() -> None:
     for title, steering in (("unsteered", 0.0), ("steered", 0.25)):
         with tempfile.TemporaryDirectory() as folder:
             project, _fleet = with_past_reports(args.trains, _MONTHS_OF_READINGS, steering, Path(folder))
-        rows.append(measure(f"one year, {title}", project, FUTURES, args.seconds))
+        rows.append(measure(f"one year, {title}", project, 1_000, args.seconds))
         # With as many futures as the program itself gives so large a plan.
         project = set_settings(large, steering=Decimal(str(steering)) or None)
         rows.append(measure(f"five years, {title}", project, None, args.seconds))

@@ -43,7 +43,7 @@ CHINESE_NAMES = {
 
 def settle(context: AppContext) -> None:
     QTest.qWait(300)
-    while context.jobs.running:
+    while context.jobs.running or context.outlooks.is_busy:
         QApplication.processEvents()
         time.sleep(0.02)
     QTest.qWait(300)
@@ -99,6 +99,8 @@ def tour_example(window: MainWindow) -> None:
     settle(context)
     solve(context)
     shoot(context, "window")
+    context.areas.bring_forward("outlook")
+    shoot(context, "outlook")
     choices = usual_choices(context.document.model, context.settings)
     shoot_dialog(context, "export", ReportDialog(context, choices, printing=False))
     context.areas.bring_forward("workshops")

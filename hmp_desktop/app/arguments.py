@@ -108,7 +108,7 @@ def _solve_flags(parser: argparse.ArgumentParser) -> None:
             _("move few dates (default for an approved plan)"),
         ),
         ("--repair", "fewest moves", _("move as few trains as possible from the dates in IN")),
-        ("--save-km", "save km", _("move any date that saves km, but keep to the approved days")),
+        ("--save-km", "save km", _("move any date where that lowers the expected loss, but keep to the approved days")),
         ("--afresh", "afresh", _("keep only pinned and frozen dates (default for a plan that is not approved)")),
     ):
         ways.add_argument(name, dest="way", action="store_const", const=way, help=text)

@@ -3,9 +3,9 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from hmp_desktop.model.prices import caution_scale
 from hmp_desktop.base.text import _
 from hmp_desktop.model.evaluate import Evaluation
+from hmp_desktop.model.prices import caution_scale
 from hmp_desktop.model.visits import VisitId
 from hmp_desktop.planning.advice import wording
 from hmp_desktop.planning.advice.advise import Advice, advise

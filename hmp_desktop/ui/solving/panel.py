@@ -31,7 +31,10 @@ _BUTTONS = {
     "all free": (N_("Let it move too"), N_("Solve again, and let the train that you placed move like any other.")),
     "remedies": (N_("Find remedies"), N_("Why no plan fits, and the smallest changes that would make one fit.")),
     "fewest moves": (N_("Fewest moves"), N_("Clear the conflicts by moving as few trains as possible.")),
-    "save km": (N_("Save more km"), N_("Move any train that saves km, but keep to the approved days.")),
+    "save km": (
+        N_("Save more km"),
+        N_("Move any train where that lowers the expected loss, but keep to the approved days."),
+    ),
     "afresh": (N_("Plan afresh"), N_("Keep only pinned and frozen dates. Approved dates may change.")),
     "limit-costs": (N_("Cost of limits"), N_("What one more place would save, for the costliest limits.")),
 }

@@ -24,7 +24,7 @@ from hmp_desktop.project.rows import name_key
 
 MONTHS = 12
 """How far ahead km targets are given and the traffic is judged."""
-MONTHS_OF_RESERVE, SHARE_OF_RANGE = 18, 0.7
+MONTHS_OF_RESERVE, SHARE_OF_RANGE = 18, 0.65
 """A plan with a reserve meets the traffic of so many months within this share of the range of steering."""
 DAYS_OF_A_FREE_TRAIN = 730
 """A train takes a share of what the others leave of the traffic in proportion to the days that it has to make up for

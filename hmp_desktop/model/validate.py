@@ -98,6 +98,8 @@ def row_problems(table: Table, row: Row) -> list[Problem]:
         if value is not None and not low <= value <= high:
             if (low, high) == _SHARE:
                 cause = Message("This must lie between 0 and 100%. Write 5% or 0.05 for five in a hundred.")
+            elif (low, high) == _OVERRUN:
+                cause = Message("This must lie between −90% and 100%. Write 10% or 0.1 for a tenth.")
             elif (low, high) == _STEERING:
                 cause = Message("This must lie between 0 and 90%. Write 25% or 0.25 for a quarter.")
             else:

@@ -12,7 +12,7 @@ from hmp_desktop.project.dates import months_after
 
 _PAST_OF_A_TRAIN = attrgetter(
     *("name", "type", "stored", "total_km", "reading_date", "km_at_last_return"),
-    *("last_level", "last_workshop", "last_delivery", "last_return"),
+    *("last_level", "last_workshop", "workshop", "last_delivery", "last_return"),
 )
 
 
@@ -33,7 +33,7 @@ def experience_of(model: Model) -> Experience:
         (project.readings, project.reports, project.visits, project.events, project.calendar),
         (project.rules, project.services, project.workshops, model.day0),
         replace(settings, caution="", marks=tuple(each for each in settings.marks if each.field != "caution")),
-        [_PAST_OF_A_TRAIN(row) for row in project.fleet],
+        [(_PAST_OF_A_TRAIN(row), [each for each in row.marks if each.field != "due_date"]) for row in project.fleet],
         [row for row in project.km_targets if row.month and row.month < present],
     )
     for known, experience in _last[:]:

@@ -90,6 +90,8 @@ def _units(option: Option) -> int:
 def _work(plan: Evaluation) -> int:
     """Of one future."""
     months = sum(max(options[0].delivery, 0) for options in plan.chains if options) // 30
+    if plan.model.terms.settings.steering:
+        months += len({row.type for row in plan.model.project.fleet}) * plan.model.days // 10
     return 2 * len(plan.options) + months + plan.load.size // _CELLS_A_MONTH + 1
 
 

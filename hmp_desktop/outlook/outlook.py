@@ -124,10 +124,12 @@ def summed_up(futures: Futures) -> Outlook:
 
 def _is_covered(plan: Evaluation, rush: Period) -> bool:
     """Whether it begins within the plan's period. A later one would look safe, as its visits are not planned."""
-    model, first = plan.model, days_of(rush, plan.model.day0)[0]
+    model, (first, last) = plan.model, days_of(rush, plan.model.day0)
     if model.terms.plan_end is not None:
         return first <= model.terms.plan_end
-    return first <= max([model.horizon, *(option.back + _DAYS_OF_OVERRUN for option in plan.options)])
+    follow_ups = (after for each in plan.options if (after := each.stay.follow_up))
+    is_whole = not any(after.delivery <= last and after.back >= first for after in follow_ups)
+    return first <= model.horizon or (is_whole and any(first <= each.back + _DAYS_OF_OVERRUN for each in plan.options))
 
 
 def _rush(futures: Futures, rush: Period) -> RushOutlook:

@@ -16,13 +16,14 @@ from hmp_desktop.model.odometer import Pace
 from hmp_desktop.model.prices import weights_by_day
 from hmp_desktop.model.spans import stay_arrays
 from hmp_desktop.model.traffic import MONTHS, traffic_of
+from hmp_desktop.model.trains import Train
 from hmp_desktop.model.visits import Option, Stay, VisitId
 from hmp_desktop.outlook.experience import Experience
 from hmp_desktop.outlook.layout import NONE, RUNNER, SPAN, STAY, STEP, Calendars, Habits, World
 from hmp_desktop.project.dates import DAYS_A_MONTH, months_after
 
-DAYS_OF_DELAY = 90
-"""The futures go on for so long after the last day that the plan could need."""
+_DAYS_OF_DELAY = 90
+"""For which a train may wait beyond its window."""
 _MOST_DAYS_SINCE_READINGS = 730
 
 
@@ -43,11 +44,30 @@ class Setting:
     """Of what goes wrong on each day."""
 
 
+def with_days_for_delays(model: Model) -> Model:
+    """Overruns add up along a queue, so a longer plan gets more."""
+    return model.reaching(model.days + _DAYS_OF_DELAY + model.days // 6)
+
+
+def last_seen_away(train: Train, stay: Stay) -> int | None:
+    """Of a last stay that was to end shortly before Plan start, but that nobody has seen end: the day of the train's
+    reading, or else of its delivery. None for any other."""
+    row = train.row
+    read = train.terms.day_of(row.reading_date) if row.reading_date else stay.delivery
+    may_go_on = row.last_return is None and stay.delivery - stay.back <= stay.back < 0 and read <= stay.back
+    return max(read, stay.delivery) if may_go_on else None
+
+
 def setting_of(plan: Evaluation, experience: Experience, is_monthly: bool) -> Setting:
-    model = plan.model.reaching(plan.model.days + DAYS_OF_DELAY)
+    model = with_days_for_delays(plan.model)
     is_assumed = not (experience.stays.is_told or model.terms.settings.is_typed("stay_overrun"))
     weights = weights_by_day(model.days + 1, is_monthly and is_assumed)
-    dated = [(VisitId(train.id, 0), train.last_stay) for train in model.carried_over if train.last_stay]
+    carried = {train.id for train in model.carried_over}
+    dated = [
+        (VisitId(train.id, 0), stay)
+        for train in model.trains
+        if (stay := train.last_stay) and (train.id in carried or last_seen_away(train, stay) is not None)
+    ]
     dated += [(option.id, option.stay) for option in plan.options]
     keys = {train.id: key for key, train in enumerate(sorted(model.trains, key=lambda train: train.name))}
     dated.sort(key=lambda each: (each[1].delivery, keys[each[0].train_id], each[0].number))
@@ -107,7 +127,7 @@ def _edges(model: Model, firsts: list[Option]) -> Ints:
     """Of the steps: from the usual day of the readings to the last on which a train could run towards visit 1."""
     read = int(np.median([min(option.due.counted_from, 0) for option in firsts] or [0]))
     first = max(read, -_MOST_DAYS_SINCE_READINGS)
-    last = min(max([0, *(max(each.delivery, each.window.latest) for each in firsts)]) + DAYS_OF_DELAY, model.days)
+    last = min(max([0, *(max(each.delivery, each.window.latest) for each in firsts)]) + _DAYS_OF_DELAY, model.days)
     months = (model.day_of(months_after(model.date_of(first), number)) for number in count(1))
     inner = list(takewhile(lambda day: day < last, months))
     end = model.day_of(months_after(model.date_of(max([0, *inner])), 1))
@@ -158,8 +178,8 @@ def _runners(
                 NO_LIMIT if due.time_limit is None else due.time_limit,
                 pace_row(pace, False),
                 pace_row(pace, bool(due.steering)),
-                float(due.km_left(first_day)) - option.stay.pattern.transfer_days * pace.daily_km,
-                first_day - due.counted_from,
+                float(due.km_left(first_day)) - _transfer_km(option),
+                (pace.km_by(first_day) - pace.km_by(due.counted_from)) / pace.daily_km,
                 pace.daily_km,
             )
         )
@@ -172,12 +192,18 @@ def _runners(
     return runners, np.array(paces, np.int32).ravel()
 
 
+def _transfer_km(option: Option) -> int:
+    """What the window keeps in hand by ending so many days sooner."""
+    pace = option.due.odometer.pace
+    return pace.km_by(option.delivery + option.stay.pattern.transfer_days) - pace.km_by(option.delivery)
+
+
 def _most_km_left(option: Option) -> float:
     """A time limit can open a window before the km do."""
     due = option.due
     if due.time_limit is not None and due.odometer.km_on(due.time_limit) < due.first_km:
         return np.inf
-    return float(due.limit_km - due.first_km) - option.stay.pattern.transfer_days * due.odometer.pace.daily_km
+    return float(due.limit_km - due.first_km) - _transfer_km(option)
 
 
 def _steps(model: Model, edges: Ints, experience: Experience) -> tuple[Array, Floats]:

@@ -22,7 +22,7 @@ from hmp_desktop.project.edits import set_settings
 from hmp_desktop.record.approval import approval_of, end_of_near_year, near_year_of_long_plan
 from hmp_desktop.solver.search import OUTRANKS_KM, DayRange, MovePenalty, Restriction, Result, Tolerated
 
-_MONTHS_TO_DOUBLE_A_MOVE = 1
+_MONTHS_TO_DOUBLE_A_MOVE = 1.5
 """A date that is far off can be moved later just as well, when more is known. So its price rises with the months."""
 _SHARE_FOR_A_DISTANT_MOVE = 0.1
 _GIVING_WAY_KM, _LEAVING_APPROVAL_KM = 45 * CHANGED_DATE_KM, 55 * CHANGED_DATE_KM

@@ -1,12 +1,14 @@
 """Which dates the search for slack may move, and at what price, after each way of planning."""
 
+from hmp_desktop.model.arrays import NO_LIMIT
 from hmp_desktop.model.evaluate import Evaluation
 from hmp_desktop.model.visits import VisitId
 from hmp_desktop.planning.budget import Budget
 from hmp_desktop.planning.replanning import days_after_the_freeze, move_penalty
-from hmp_desktop.solver.search import MovePenalty, Restriction, Result
+from hmp_desktop.record.approval import approval_of
+from hmp_desktop.solver.search import DayRange, MovePenalty, Restriction, Result
 
-_SHARE_AS_PLANNED, _MORE_FOR_LATER_VISITS = 0.25, 0.45
+_SHARE_AS_PLANNED, _MORE_FOR_LATER_VISITS = 0.25, 0.1
 _SHARE_FOR_MENDING = 0.85
 _SHARE_BEFORE_ADVICE = 0.5
 """Where a breach stays, the rest of the time is for saying why."""
@@ -29,7 +31,14 @@ def with_slack(budget: Budget, result: Result, standing: Evaluation, way: str, h
     if _mends(standing, way):
         held |= {option.id for option in found.options if option.visit.written and not option.has_moved}
     penalty = move_penalty(model, 1 if way == "save km" else None)
-    return budget.leave_slack(result, penalty, Restriction(held, days_after_the_freeze(model)), way == "monthly")
+    allowed = days_after_the_freeze(model)
+    if approval := approval_of(model):
+        # A visit that came into the approved time would need a signature.
+        later = (
+            each.id for each in found.options if each.id not in approval.days and each.delivery > approval.last_day
+        )
+        allowed |= dict.fromkeys(later, DayRange(approval.last_day + 1, NO_LIMIT))
+    return budget.leave_slack(result, penalty, Restriction(held, allowed), way == "monthly")
 
 
 def _mends(standing: Evaluation, way: str) -> bool:

@@ -1,6 +1,7 @@
 """The outlook in the planner's words."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 from hmp_desktop.base.text import _, listing, plural
 from hmp_desktop.model.evaluate import Evaluation
@@ -29,13 +30,21 @@ def rush_line(rush: RushOutlook) -> str:
         text = _("{rush}: probably enough trains. The chance of a shortage is {chance}.", rush=name, chance=chance)
     elif rush.chance_short < _LIKELY_SHORT:
         text = _("{rush}: trains may be short. The chance of a shortage is {chance}.", rush=name, chance=chance)
+    elif rush.chance_short > 1 - _SAFE:
+        text = _("{rush}: trains will be short, almost surely.", rush=name)
     else:
         text = _(
             "{rush}: trains will probably be short. The chance of a shortage is {chance}.", rush=name, chance=chance
         )
     trains = plural("{count:,} train", "{count:,} trains", rush.most_short)
     days = plural("{count:,} day", "{count:,} days", rush.days_short)
-    return _("{answer} A shortage would be about {trains}, for {days}.", answer=text, trains=trains, days=days)
+    return _("{answer} A shortage would be up to {trains}, on about {days}.", answer=text, trains=trains, days=days)
+
+
+def rush_to_mind(outlook: Outlook) -> RushOutlook | None:
+    """For a place with room for only one: the first that is in doubt, or else the next."""
+    in_doubt = (rush for rush in outlook.periods if rush.chance_short >= _LIKELY_SAFE)
+    return next(in_doubt, outlook.periods[0] if outlook.periods else None)
 
 
 def rush_name(rush: RushOutlook) -> str:
@@ -69,6 +78,11 @@ def outlook_lines(
     if scope.workshop or not plan.model.rushes or errors(plan.model.problems):
         return ()
     outlook = outlook_of(plan)
+    if scope.last:
+        # The period's visits also bear on a rush that begins before they are back.
+        date_of, last = plan.model.date_of, plan.model.day_of(scope.last)
+        backs = (outlook.visits[each.id].return_by for each in plan.options if each.delivery <= last)
+        scope = replace(scope, last=date_of(max([last, *backs])))
     lines = [worded(rush) for rush in outlook.periods if scope.touches(rush.first, rush.last)]
     if len(lines) > _MOST_RUSHES:
         lines[_MOST_RUSHES:] = [_("and {count:,} more", count=len(lines) - _MOST_RUSHES)]

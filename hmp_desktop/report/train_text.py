@@ -84,7 +84,7 @@ def later_sentences(evaluation: Evaluation, option: Option, later: Later) -> lis
         said.append(_("It could go later: {date} is free, with {change}.", **values))
         if later.costs_more and not visit.held:
             said.append(_("That day is worse once parking, steering, price and later visits are counted."))
-        elif caution_scale(model.terms.settings) and not visit.held:
+        if caution_scale(model.terms.settings) and not visit.held:
             said.append(_("Solve may have left those days as slack. Drag the bar to see what they do to the chances."))
     said += (_obstacle_sentence(model, obstacle) for obstacle in later.obstacles)
     if later.misplaced is not None:

@@ -303,6 +303,8 @@ def _km_change_text(before: Evaluation, after: Evaluation, moved: int) -> str:
         return _("It moves {trains}, and the km left unused stay the same.", trains=trains_text(moved))
     if saved > 0:
         return _("It moves {trains} and saves {km}.", trains=trains_text(moved), km=km_text(saved))
+    if before.feasible and caution_scale(after.model.terms.settings):
+        return _("It moves {trains} and gives up {km} for slack.", trains=trains_text(moved), km=km_text(-saved))
     return _("It moves {trains} and gives up {km} to do so.", trains=trains_text(moved), km=km_text(-saved))
 
 

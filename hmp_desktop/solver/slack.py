@@ -14,7 +14,7 @@ from hmp_desktop.model.arrays import Ints
 from hmp_desktop.model.evaluate import Evaluation, Rank, evaluate
 from hmp_desktop.model.prices import caution_scale
 from hmp_desktop.outlook.futures import Stopped, draw_futures, futures_for
-from hmp_desktop.outlook.world import DAYS_OF_DELAY
+from hmp_desktop.outlook.world import with_days_for_delays
 from hmp_desktop.solver.build import Abandoned, build_table, options_in
 from hmp_desktop.solver.search import MovePenalty, OnProgress, Progress, Restriction, SearchParameters, ShouldStop
 from hmp_desktop.solver.slack_table import SlackTable, futures_that_fit, with_futures
@@ -33,6 +33,8 @@ _HOT, _COLD = 10.0, 0.15
 """Temperatures, in days of a train's mileage."""
 _MOVES_FOR_FULL_HEAT = 1_000
 """For each visit. A shorter run starts colder, since it could not recover."""
+_MOVES_FOR_OVERLOADS = 300
+"""With fewer for each visit, it could not clear the overloads that it passes through."""
 _SWEEPS, _MOST_MOVES_A_SWEEP = 200, 1_000
 _MOST_GROWTH = 2.0
 """By the end of a run, the share by which the penalty of an overloaded day grows with each sweep."""
@@ -81,9 +83,9 @@ class SlackSearch:
         self._rounds_done = self.moves = 0
 
     def improved(self, plan: Evaluation) -> Evaluation:
-        """Never a worse plan, by its breaches or else by its expected loss."""
+        """Never a worse plan: see `_judged`."""
         try:
-            model = plan.model.reaching(plan.model.days + DAYS_OF_DELAY)
+            model = with_days_for_delays(plan.model)
             table = build_table(model, plan.plan, self._penalty, self._restriction, self._is_over)[0]
             if not ((count := futures_that_fit(table)) and len(table.movable)):
                 return plan
@@ -156,12 +158,16 @@ class SlackSearch:
         day_km = float(table.arrays.visits["daily_km"][table.movable].mean())
         at_once = max(int(min(moves / _SWEEPS, _MOST_MOVES_A_SWEEP)), 1)
         growth = 0.0 if self._is_monthly and run.best_rank.limit_excess else _MOST_GROWTH
+        moves_a_visit = 0.0
         while run.done < 1 and not ended.is_set():
             if run.moves == at_once:
                 # The first sweep has shown how many moves there will be.
-                hot = max(_HOT * min(at_once / run.done / len(table.movable) / _MOVES_FOR_FULL_HEAT, 1), _COLD)
+                moves_a_visit = at_once / run.done / len(table.movable)
+                hot = max(_HOT * min(moves_a_visit / _MOVES_FOR_FULL_HEAT, 1), _COLD)
             run.temperature = day_km * hot * (_COLD / hot) ** run.done
-            walker.sweep(at_once, run.temperature, growth * run.done**2)
+            walker.sweep(
+                at_once, run.temperature, growth * run.done**2, growth > 0 and moves_a_visit < _MOVES_FOR_OVERLOADS
+            )
             if (rank := self._merit(walker.rank)) < run.best_rank:
                 run.best_rank, run.best = rank, walker.options
             run.moves += at_once

@@ -53,11 +53,14 @@ class SlackWalker:
         placed = self._walk.placed[: self.table.visits.size]
         return options_of(placed["lane"], placed["day"]).reshape(self.table.visits.shape)
 
-    def sweep(self, moves: int, temperature: float, growth: float) -> None:
+    def sweep(self, moves: int, temperature: float, growth: float, is_strict: bool = False) -> None:
         """The penalty of each day that is overloaded as planned first grows by this share, and that of the others
-        falls. So an overload that no one move can clear is passed on until it finds room."""
+        falls. So an overload that no one move can clear is passed on until it finds room. If it `is_strict`, no
+        overload is added."""
         table, cells = self.table, self._walk.cells
         penalty_km = cells["penalty_km"] * np.where(cells["planned_over"] > 0, 1 + growth, _FALL)
-        cells["penalty_km"] = penalty_km.clip(_LEAST_PENALTY_KM * (1 + 2 * growth), _MOST_PENALTY_KM)
+        penalty_km = penalty_km.clip(_LEAST_PENALTY_KM * (1 + 2 * growth), _MOST_PENALTY_KM)
+        cells["penalty_km"] = _MOST_PENALTY_KM if is_strict else penalty_km
         active = table.movable[self._walk.placed["day"][table.movable].argsort(kind="stable")]
         self.acceptance = slack_moves.anneal(table.arrays, self._drawn, self._walk, active, moves, temperature) / moves
+        cells["penalty_km"] = penalty_km

@@ -243,10 +243,11 @@ SETTINGS = Sheet("settings", "Settings", "设置", Settings, (
     Column("steered_spread", "Steered spread", "调控执行偏差", "share",
            help=N_("How far a train's km in one month usually stray from its km target, as a share.")),
     Column("stay_overrun", "Stay overrun", "修期超期比例", "share", extra=True,
-           help=N_("How much longer than planned a usual stay takes, as a share. It changes the outlook, and no "
-                   "return date.")),
+           help=N_("How much longer than planned a usual stay takes, as a share. The outlook and the slack count on "
+                   "it, and return dates do not. Blank is learnt from finished visits, and 10% at first.")),
     Column("stay_spread", "Stay spread", "修期波动", "share", extra=True,
-           help=N_("How far the length of a stay usually strays from the usual one, as a share.")),
+           help=N_("How far the length of a stay usually strays from the usual one, as a share. Blank is learnt "
+                   "from finished visits, and 12% at first.")),
     Column("cost_per_km", "Maintenance cost per km", "每公里检修成本", "number", unit="money",
            aliases=("每公里检修费用",),
            help=N_("What high-level maintenance costs for each km that one unit runs. It prices the km left unused.")),

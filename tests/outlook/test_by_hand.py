@@ -267,3 +267,23 @@ def test_more_caution_keeps_more_days_in_hand():
 
 def test_more_is_kept_in_hand_in_a_rush():
     assert best_day(caution="normal", calendar=rush(60, 120, "0.9")) < best_day(caution="normal")
+
+
+def test_a_stay_that_should_just_have_ended_may_still_go_on():
+    # It is there on day 1 if it takes 42 days or more.
+    fleet = train(on=1), away_since(41)
+    case = sure(*fleet, rules=[LONG], capacity=ONE_PLACE, stay_overrun=0.1, stay_spread=0.12)
+    assert visit(case).chance_turned_away == pytest.approx(1 - below(log(41.5 / 44) / 0.12), abs=0.01)
+    back = replace(case, fleet=(fleet[0], replace(fleet[1], last_return=day(-1))))
+    assert visit(back).chance_turned_away == 0
+
+
+def test_transfer_days_keep_the_km_of_their_season():
+    quiet = Period(first=day(0), last=day(200), mileage_factor=Decimal("0.5"))
+    case = sure(train(due=20, on=26, transfer_days=4), calendar=[quiet])
+    assert (judged(case).options[0].window.latest, visit(case).risk) == (26, 0)
+
+
+def test_a_long_stay_is_not_cut_off():
+    case = sure(train(on=20), rules=[replace(RULE, service_days=600)], stay_overrun=0.25)
+    assert visit(case).return_by == 20 + 750

@@ -12,7 +12,7 @@ from hmp_desktop.outlook.futures import draw_futures
 from hmp_desktop.outlook.outlook import outlook_of
 from hmp_desktop.planning.plan import Request, plan, with_caution
 from hmp_desktop.project.edits import set_settings
-from hmp_desktop.project.rows import Capacity, Period
+from hmp_desktop.project.rows import Capacity, Period, Version
 from hmp_desktop.solver import kernels
 from hmp_desktop.solver.build import build_table
 from hmp_desktop.solver.search import SearchParameters
@@ -87,6 +87,14 @@ def test_mending_a_plan_moves_no_other_date_for_slack(way):
     case = case_of(train("A", due=90, on=59), train("B", due=90, on=70), calendar=[RUSH])
     first, second = days_of(case, way)
     assert first == 59 and second < 50
+
+
+def test_slack_brings_no_visit_into_the_approved_time():
+    case = case_of(train("A", due=30, on=30), train("B", due=400, on=375), plan_end=day(700), follow_up_visits="plan")
+    case = set_settings(replace(case, versions=(Version("Signed", day(0), case),)), approved_version="Signed")
+    # To be back before this rush, B would have to go in during the signed year.
+    rush = replace(RUSH, first=day(416), last=day(500))
+    assert days_of(replace(case, calendar=(rush,)), "save km")[1] == 365
 
 
 def test_a_stop_while_weighing_keeps_a_feasible_plan():

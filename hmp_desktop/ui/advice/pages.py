@@ -1,10 +1,10 @@
 """What the Advice section says about each kind of answer, and the two long jobs that send those pages."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from hmp_desktop.base.text import _
-from hmp_desktop.model.evaluate import Evaluation
+from hmp_desktop.model.evaluate import Evaluation, evaluate
 from hmp_desktop.model.prices import caution_scale
 from hmp_desktop.model.visits import VisitId
 from hmp_desktop.planning.advice import wording
@@ -64,14 +64,18 @@ def costs_page(now: Evaluation, costs: Costs) -> AdvicePage:
     paragraphs = [_("The costliest limits were each tried with one more place. Savings do not add up.")]
     if costs.finished and not costs.savings:
         paragraphs = [_("One more place was not found to save km on any limit.")]
+    proposals = [each.proposal for each in costs.savings]
     if caution_scale(now.model.terms.settings):
+        # Their plans would take the slack out of the one that stands, so only the limit changes.
+        proposals = [replace(each, evaluation=evaluate(each.evaluation.model)) for each in proposals]
         paragraphs.append(_("The savings are between plans with no slack. Solve again after you have raised a limit."))
     elif now.feasible and (km := unused_km(now.options) - unused_km(today.options)) > 0:
         paragraphs.append(
             _("Solving again within today's limits saves {km}; that is not counted here.", km=km_text(km))
         )
+    texts = map(wording.saving_text, costs.savings)
     suggestions = (
-        _suggestion(now, wording.saving_text(each), _("Raise a limit"), each.proposal) for each in costs.savings
+        _suggestion(now, text, _("Raise a limit"), each) for text, each in zip(texts, proposals, strict=True)
     )
     return AdvicePage(title, tuple(paragraphs), tuple(suggestions))
 

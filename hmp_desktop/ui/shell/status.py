@@ -13,7 +13,7 @@ from hmp_desktop.document.jobs import Job
 from hmp_desktop.record.compare import Comparison, compare
 from hmp_desktop.report import wording
 from hmp_desktop.report.changes import difference_figures, difference_line
-from hmp_desktop.report.outlook_text import chance_text, rush_line, rush_name
+from hmp_desktop.report.outlook_text import chance_text, rush_line, rush_name, rush_to_mind
 from hmp_desktop.report.table import clauses
 from hmp_desktop.ui.context import AppContext
 from hmp_desktop.ui.controls import plain_action, plain_label, plain_tip
@@ -114,10 +114,10 @@ class Status(QObject):
         rushes = outlooks.latest.outlook.periods if outlooks.latest else ()
         self.next_rush.setVisible(bool(rushes))
         self.next_rush.setEnabled(outlooks.current is not None)
-        if rushes:
-            name = " ".join(rush_name(rushes[0]).split())
+        if outlooks.latest and (rush := rush_to_mind(outlooks.latest.outlook)):
+            name = " ".join(rush_name(rush).split())
             name = self.next_rush.fontMetrics().elidedText(name, Qt.TextElideMode.ElideMiddle, _WIDEST_RUSH_NAME)
-            text = _("{rush}: chance of a shortage {chance}", rush=name, chance=chance_text(rushes[0].chance_short))
+            text = _("{rush}: chance of a shortage {chance}", rush=name, chance=chance_text(rush.chance_short))
             self.next_rush.setText(plain_action(text))
             self.next_rush.setToolTip(plain_tip("\n".join(map(rush_line, rushes))) if outlooks.current else "")
 

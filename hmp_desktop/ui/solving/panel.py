@@ -19,7 +19,7 @@ from hmp_desktop.base.text import N_, _, plural, translate
 from hmp_desktop.model.evaluate import Evaluation
 from hmp_desktop.project.problems import errors
 from hmp_desktop.report import wording
-from hmp_desktop.report.outlook_text import rush_line
+from hmp_desktop.report.outlook_text import rush_line, rush_to_mind
 from hmp_desktop.solver.search import Progress, Result
 from hmp_desktop.ui.context import AppContext
 from hmp_desktop.ui.controls import plain_label, set_bold
@@ -223,9 +223,9 @@ class SolvingPanel(QWidget):
     def _next_rush(self) -> str:
         """It keeps its line while it is worked out again, so that the lines below do not jump."""
         outlooks = self._context.outlooks
-        if outlooks.latest is None or not outlooks.latest.outlook.periods:
+        if not (rush := outlooks.latest and rush_to_mind(outlooks.latest.outlook)):
             return ""
-        return rush_line(outlooks.current.periods[0]) if outlooks.current else _("Working out the chances…")
+        return rush_line(rush) if outlooks.current else _("Working out the chances…")
 
     def _lines(self) -> list[str]:
         document, progress, found = self._context.document, self._progress, self._found

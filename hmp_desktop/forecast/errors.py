@@ -68,8 +68,8 @@ def km_errors(forecast: Forecast, settings: Settings) -> KmErrors:
         ratios, running = np.concatenate(pairs, axis=1)
         if not np.isfinite(running).any():
             break
-        # The forecast has caught up with any steady drift of the past, but trains will go on standing.
-        errors = ratios / max(np.nanmedian(running), 0.1) - 1
+        # The forecast of a train has caught up with any steady drift of the past, but trains will go on standing.
+        errors = ratios / (1 if forecast.steering else max(np.nanmedian(running), 0.1)) - 1
         days = np.array(months * DAYS_A_MONTH)
         shape = np.quantile(errors, spreads.normal_share_below(SCORES)) * days / max(assumed.deviation(days), 1e-9)
         # No record shows its rarest errors, so beyond the last one the table goes on as a normal one would.

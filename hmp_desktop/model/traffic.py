@@ -190,8 +190,10 @@ def months_ahead(day0: date) -> list[date]:
 
 def traffic_of(model: Model, chains: Sequence[tuple[Option, ...]], months: int = MONTHS) -> list[Traffic]:
     """One for each type. None at all without Steering."""
-    if not model.terms.settings.steering:
-        return []
+    return traffic_of_types(model, chains, months) if model.terms.settings.steering else []
+
+
+def traffic_of_types(model: Model, chains: Sequence[tuple[Option, ...]], months: int) -> list[Traffic]:
     edges = np.array([0, *(model.day_of(months_after(model.day0, count + 1)) for count in range(months))])
     by_spelling: dict[str, list[int]] = {}
     for place, train in enumerate(model.trains):

@@ -9,6 +9,7 @@ from hmp_desktop.forecast.paces import Forecast
 from hmp_desktop.forecast.stays import Stays, learnt_stays
 from hmp_desktop.model.model import Model
 from hmp_desktop.project.dates import months_after
+from hmp_desktop.project.rows import name_key
 
 _PAST_OF_A_TRAIN = attrgetter(
     *("name", "type", "stored", "total_km", "reading_date", "km_at_last_return"),
@@ -21,6 +22,8 @@ class Experience:
     km: KmErrors
     dispatchers: Dispatchers
     stays: Stays
+    sharing_types: frozenset[str]
+    """The keys of those whose trains in service have stood in for the ones away."""
 
 
 _last: list[tuple[object, Experience]] = []
@@ -41,7 +44,9 @@ def experience_of(model: Model) -> Experience:
             return experience
     project = replace(project, settings=settings)
     forecast = Forecast(project)
-    dispatchers = dispatchers_of(project, [past.running for past in forecast.types])
-    experience = Experience(km_errors(forecast, settings), dispatchers, learnt_stays(project, model.terms))
+    types = [past.running for past in forecast.types]
+    sharing = frozenset(name_key(each.train_type) for each in types if each.shares_traffic)
+    learnt = km_errors(forecast, settings), dispatchers_of(project, types), learnt_stays(project, model.terms)
+    experience = Experience(*learnt, sharing)
     _last[:] = [(facts, experience)]
     return experience

@@ -133,6 +133,8 @@ class World(NamedTuple):
     traffic: Array
     free_km: Array
     """With `traffic`, [type, step]: the forecast km of the trains in service that are no runners."""
+    cover: Array
+    """[type, step], without steering: by how much trains outrun their forecast, to stand in for those away."""
     reserves: Array
     """[type, day]: see `reserve_shares`."""
     habits: Habits

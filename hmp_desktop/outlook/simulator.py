@@ -157,7 +157,7 @@ def _aim(world: World, runner: Array, now: Array, step: Array, date: int) -> Non
 def _draw(world: World, luck: Luck, lives: Lives, runner: Array, now: Array, future: int, at: int) -> None:
     step, habits, bits = world.steps[U(at)], world.habits, _bits(luck, future, runner.key, at)
     if not habits.steering:
-        now.share = _share_by_errors(world, luck, now, future, at, bits)
+        now.share = _share_by_errors(world, luck, now, future, at, bits) * world.cover[U(runner.type), U(at)]
     else:
         dispatch = lives.dispatch[U(future), U(runner.type), U(at)]
         if step.is_steered and _uniform(bits, 1) >= habits.ignored:

@@ -13,14 +13,15 @@ from hmp_desktop.model.arrays import NO_LIMIT, Array, Floats, Ints
 from hmp_desktop.model.evaluate import Evaluation
 from hmp_desktop.model.model import Model
 from hmp_desktop.model.odometer import Pace
-from hmp_desktop.model.prices import weights_by_day
+from hmp_desktop.model.prices import DAY_OVER_KM, weights_by_day
 from hmp_desktop.model.spans import stay_arrays
-from hmp_desktop.model.traffic import MONTHS, traffic_of
+from hmp_desktop.model.traffic import MONTHS, traffic_of, traffic_of_types
 from hmp_desktop.model.trains import Train
 from hmp_desktop.model.visits import Option, Stay, VisitId
 from hmp_desktop.outlook.experience import Experience
 from hmp_desktop.outlook.layout import NONE, RUNNER, SPAN, STAY, STEP, Calendars, Habits, World
 from hmp_desktop.project.dates import DAYS_A_MONTH, months_after
+from hmp_desktop.project.rows import name_key
 
 _DAYS_OF_DELAY = 90
 """For which a train may wait beyond its window."""
@@ -94,7 +95,8 @@ def setting_of(plan: Evaluation, experience: Experience, is_monthly: bool) -> Se
     runners, paces = _runners(model, firsts, place_of, edges, experience)
     runners["key"] = [keys[option.id.train_id] for option in firsts]
     runners["most_km_left"] = [_most_km_left(option) for option in firsts]
-    runners["type"] = rows["type"][runners["stay"]]
+    cover, covering = _cover(plan, experience, edges)
+    runners["type"] = [(type_of or covering).get(option.id.train_id, 0) for option in firsts]
     steps, days_run = _steps(model, edges, experience)
     world = World(
         stays=rows,
@@ -108,6 +110,7 @@ def setting_of(plan: Evaluation, experience: Experience, is_monthly: bool) -> Se
         days_run=days_run,
         traffic=traffic,
         free_km=free_km,
+        cover=cover,
         reserves=reserves,
         habits=_habits(model, experience),
     )
@@ -132,6 +135,25 @@ def _edges(model: Model, firsts: list[Option]) -> Ints:
     inner = list(takewhile(lambda day: day < last, months))
     end = model.day_of(months_after(model.date_of(max([0, *inner])), 1))
     return np.unique([first, 0, *inner, end])
+
+
+def _cover(plan: Evaluation, experience: Experience, edges: Ints) -> tuple[Floats, dict[int, int]]:
+    """And each train's row in it. Row 0 is for the types whose trains run the same however many are away."""
+    model, ahead, rows, row_of = plan.model, edges[:-1] >= 0, [np.ones(len(edges) - 1)], {}
+    is_shared = experience.sharing_types and not model.terms.settings.steering
+    is_known = edges[:-1][ahead] <= (model.horizon if model.terms.plan_end is None else model.terms.plan_end)
+    for each in traffic_of_types(model, plan.chains, int(ahead.sum())) if is_shared else ():
+        if name_key(each.train_type) in experience.sharing_types:
+            away = 1 - (each.before + each.after).sum(axis=0) / np.maximum(each.km, 1)
+            away = np.minimum(away * (1 + experience.stays.overall.overrun) + spreads.BREAKDOWNS_A_YEAR / 24, 0.3)
+            cover = 1 / (1 - away) / (1 + each.daily_km.mean() * model.terms.rulebook.days_away_per_km(each.train_type))
+            # Few are away in a rush because it has more traffic, even if the Calendar gives no factor for that.
+            in_rush = model.over_prices_km[0].take(each.edges[:-1] + 15, mode="clip") > DAY_OVER_KM
+            is_plain = np.diff(each.factors.km_by_each(each.edges)) <= each.factors.daily_km * np.diff(each.edges)
+            rows.append(rows[0].copy())
+            rows[-1][ahead] = np.where(is_known, np.maximum(cover, in_rush & is_plain), 1)
+            row_of |= dict.fromkeys((train.id for train in each.trains), len(rows) - 1)
+    return np.array(rows), row_of
 
 
 def _stays(model: Model, stays: list[Stay], workshops: list[str]) -> tuple[Array, Array, Array]:
@@ -225,4 +247,7 @@ def _habits(model: Model, experience: Experience) -> Habits:
     settings, dispatchers, common = model.terms.settings, experience.dispatchers, experience.km.common
     monthly = spreads.in_force(settings, "monthly_spread", spreads.MONTHLY_SPREAD)
     steering = float(settings.steering or 0)
-    return Habits(steering, dispatchers.spread, dispatchers.ignored, monthly, (1 - common) ** 0.5, common**0.5)
+    # Part of a miss is the error of the whole type's traffic, which is drawn by itself.
+    of_traffic = experience.km.days_run(np.array([DAYS_A_MONTH]))[0, np.abs(SCORES) == 1] / DAYS_A_MONTH
+    own = max(dispatchers.spread**2 - (np.ptp(of_traffic) / 2) ** 2, dispatchers.spread**2 / 4) ** 0.5
+    return Habits(steering, float(own), dispatchers.ignored, monthly, (1 - common) ** 0.5, common**0.5)

@@ -37,7 +37,7 @@ def test_f5_plans_every_train_in_one_undo_step_and_says_how_good_it_is(context, 
     panel = context.areas.part("solving")
     assert dates(context) == [day(25), day(15)]
     assert "feasible" in panel.verdict.text() and "10,000 km in all" in panel.words.text()
-    assert "best possible, if the trains run as forecast" in panel.words.text()
+    assert "best possible, if all goes as planned" in panel.words.text()
     qtbot.keyClick(context.window, Qt.Key.Key_Z, Qt.KeyboardModifier.ControlModifier)
     assert dates(context) == [None, None] and not context.document.unsaved
 

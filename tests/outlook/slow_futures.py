@@ -11,6 +11,8 @@ from statistics import NormalDist
 
 MONTHS = list(pairwise(accumulate((0, 31, 28, 31, 30, 31, 30, 31))))
 DAYS, A_MONTH, DAILY_KM = MONTHS[-1][1], 30.4, 1_000
+OWN_MISS = math.sqrt(0.15**2 - 2 * 0.03**2)
+"""The rest of the 15% is the monthly and the lasting error of the traffic."""
 WINDOW_KM = 15_000
 """A train with more km left has come too soon, and its date would have to change."""
 
@@ -74,7 +76,7 @@ def steered_shares(depot, reserves, month, stay, km_left, traffic_share, rng):
         return sum(min(shares[name] * days[name], km_left[name] / DAILY_KM) for name in days)
 
     def run(target):
-        share = target * rng.gauss(1, 0.15) if rng.random() > 0.2 else usual * max(rng.gauss(1, 0.2), 0.15)
+        share = target * rng.gauss(1, OWN_MISS) if rng.random() > 0.2 else usual * max(rng.gauss(1, 0.2), 0.15)
         return after_breakdown(share, rng)
 
     days = {name: min(stay[name][0], end) - first for name in km_left if stay[name][0] > first}

@@ -245,7 +245,8 @@ def test_a_stop_at_once_gives_no_worse_than_the_start(hard, method):
 
 def test_progress_is_true_to_the_judge_and_a_stop_keeps_its_best(hard):
     threads = threading.active_count()
-    result, seen = solve_until(hard, lambda progress: progress.best_excess == 0 and progress.lower_bound_km)
+    # On a fast machine the bound is there before the first good plan.
+    result, seen = solve_until(hard, lambda now: now.best_excess == 0 and (now.lower_bound_km or 0) > 0.8 * now.best_km)
     ranks = [evaluate(hard, progress.best_plan).rank for progress in seen]
     assert ranks == [(0, progress.best_excess, 0, progress.best_km) for progress in seen]
     assert ranks == sorted(ranks, reverse=True)

@@ -139,7 +139,8 @@ def _edges(model: Model, firsts: list[Option]) -> Ints:
 
 def _cover(plan: Evaluation, experience: Experience, edges: Ints) -> tuple[Floats, dict[int, int]]:
     """And each train's row in it. Row 0 is for the types whose trains run the same however many are away."""
-    model, ahead, rows, row_of = plan.model, edges[:-1] >= 0, [np.ones(len(edges) - 1)], {}
+    model, ahead = plan.model, edges[:-1] >= 0
+    rows, row_of = [np.ones(len(edges) - 1)], dict[int, int]()
     is_shared = experience.sharing_types and not model.terms.settings.steering
     is_known = edges[:-1][ahead] <= (model.horizon if model.terms.plan_end is None else model.terms.plan_end)
     for each in traffic_of_types(model, plan.chains, int(ahead.sum())) if is_shared else ():

@@ -61,9 +61,9 @@ def by_corrected_prices(model: Model, parameters: SearchParameters) -> Plan:
 
 def _charges(futures: Futures) -> dict[int, tuple[Ints, Floats]]:
     """For each train, some days of its window, and on each its expected loss less what the search charges anyway."""
-    world, lives, model = futures.setting.world, futures.lives, futures.setting.model
+    world, lives, model = futures.scenario.world, futures.lives, futures.scenario.model
     charges, every_day = {}, np.arange(model.days)
-    for runner, option in enumerate(futures.setting.firsts):
+    for runner, option in enumerate(futures.scenario.firsts):
         train, place = model.train(option.id.train_id), world.runners["stay"][runner]
         first, last = max(option.window.earliest, 0), max(option.window.latest, 0)
         days, units = np.unique(np.linspace(first, last, 40).astype(np.int64)), train.row.units or 1

@@ -16,9 +16,11 @@ from hmp_desktop.model.visits import Option
 from hmp_desktop.outlook.experience import Experience, experience_of
 from hmp_desktop.outlook.layout import DISPATCH, NORMALS, PROGRESS, TOTALS, Lives, Luck, Scratch
 from hmp_desktop.outlook.lengths import drawn_lengths, even_ranks, scores_of
-from hmp_desktop.outlook.world import Setting, setting_of
+from hmp_desktop.outlook.world import Scenario, scenario_of
 from hmp_desktop.project.rows import Project, Settings
 
+KERNEL_SOURCES = "outlook/layout.py", "outlook/simulator.py", "model/traffic.py", "project/dates.py"
+"""The files whose code or constants are compiled into the simulator."""
 _COUNTS = 1000, 500, 200, 100, 40
 _MOST_WORK = 25_000_000
 """Of all futures together, in months of one train's running. A large plan gets fewer futures."""
@@ -37,7 +39,7 @@ class Stopped(Exception):
 class Futures:
     plan: Evaluation
     experience: Experience
-    setting: Setting
+    scenario: Scenario
     luck: Luck
     lives: Lives
 
@@ -48,7 +50,7 @@ class Futures:
     @cached_property
     def turned_away(self) -> np.ndarray:
         """[future, stay]"""
-        return self.lives.delivery > self.setting.world.stays["delivery"]
+        return self.lives.delivery > self.scenario.world.stays["delivery"]
 
     @cached_property
     def parked_days(self) -> np.ndarray:
@@ -58,18 +60,20 @@ class Futures:
     @cached_property
     def unused_km(self) -> float:
         """The mean of what the visits 1 leave."""
-        return float(self.lives.km_left.mean(axis=0, dtype=float) @ [_units(each) for each in self.setting.firsts])
+        return float(self.lives.km_left.mean(axis=0, dtype=float) @ [_units(each) for each in self.scenario.firsts])
 
     def loss_km(self, scale: float = 1.0) -> float:
         """The mean, with the prices of what may go wrong times `scale`."""
-        lives, setting, terms = self.lives, self.setting, self.plan.model.terms
-        runners, wrong = setting.world.runners, prices.TURNED_AWAY_KM * self.turned_away.mean(axis=0)
-        parked = self.parked_days.mean(axis=0)[runners["stay"]] * [_units(each) for each in setting.firsts]
+        lives, scenario, terms = self.lives, self.scenario, self.plan.model.terms
+        runners, wrong = scenario.world.runners, prices.TURNED_AWAY_KM * self.turned_away.mean(axis=0)
+        parked = self.parked_days.mean(axis=0)[runners["stay"]] * [_units(each) for each in scenario.firsts]
         # The date of a train that has run too little for its window would have to change.
         too_soon = (lives.km_left > runners["most_km_left"]).mean(axis=0)
         wrong[runners["stay"]] += prices.PARKED_DAY_KM * parked + prices.LATE_CHANGE_KM * too_soon
-        km = scale * (wrong @ setting.weights.take(setting.world.stays["delivery"], mode="clip") + lives.over_km.mean())
-        for each in setting.firsts:
+        km = scale * (
+            wrong @ scenario.weights.take(scenario.world.stays["delivery"], mode="clip") + lives.over_km.mean()
+        )
+        for each in scenario.firsts:
             km += terms.price_in_km(_units(each) * each.visit.offers.for_stay(each.workshop, each.delivery).extra_price)
         later = sum(each.score_km for each in self.plan.options if each.visit.number > 1)
         return float(km + self.unused_km + lives.unrun_km.mean() + later)
@@ -79,7 +83,7 @@ class Futures:
         from hmp_desktop.outlook import simulator
 
         late = np.zeros((len(dates), self.count), np.float32)
-        simulator.run_alone(self.setting.world, self.luck, self.lives, np.zeros(1, PROGRESS), runners, dates, late)
+        simulator.run_alone(self.scenario.world, self.luck, self.lives, np.zeros(1, PROGRESS), runners, dates, late)
         return late
 
 
@@ -118,13 +122,16 @@ def _drawn(plan: Evaluation, count: int, seed: int, should_stop: Callable[[], bo
     from hmp_desktop.outlook import simulator
 
     experience = experience_of(plan.model)
-    setting = setting_of(plan, experience, is_monthly)
-    world = setting.world
+    scenario = scenario_of(plan, experience, is_monthly)
+    world = scenario.world
     stays, runners, types = len(world.stays), len(world.runners), len(world.traffic)
     kept = min(count, _KEPT_FUTURES, max(_KEPT_CELLS // world.room.size, 2))
     common = even_ranks(seed, -1, len(world.steps) + 1, count).T
     luck = Luck(
-        seed, drawn_lengths(setting, experience.stays, seed, count), scores_of(count)[common].copy(), scores_of(NORMALS)
+        seed,
+        drawn_lengths(scenario, experience.stays, seed, count),
+        scores_of(count)[common].copy(),
+        scores_of(NORMALS),
     )
     delivery, back, stop = np.zeros((3, count, stays), np.int32)
     lives = Lives(
@@ -145,7 +152,7 @@ def _drawn(plan: Evaluation, count: int, seed: int, should_stop: Callable[[], bo
         if should_stop():
             raise Stopped
         simulator.live(world, luck, lives, scratch, first, min(first + at_once, count))
-    return Futures(plan, experience, setting, luck, lives)
+    return Futures(plan, experience, scenario, luck, lives)
 
 
 def _call_kernels() -> None:
@@ -156,7 +163,7 @@ def _call_kernels() -> None:
 def _get_ready() -> None:
     from hmp_desktop.outlook import simulator
 
-    kernel_cache.load(simulator.live.stats.cache_path, ("outlook/layout.py", "outlook/simulator.py"), _call_kernels)
+    kernel_cache.load(simulator.live.stats.cache_path, KERNEL_SOURCES, _call_kernels)
 
 
 _loader = kernel_cache.Loader(_get_ready)

@@ -10,7 +10,7 @@ from hmp_desktop.model.arrays import Array, Floats
 from hmp_desktop.model.fleet_rows import last_stay
 from hmp_desktop.model.trains import Train
 from hmp_desktop.model.visits import Stay
-from hmp_desktop.outlook.world import Setting, last_seen_away
+from hmp_desktop.outlook.world import Scenario, last_seen_away
 
 _LONG_OVERDUE = 0.99
 """If a stay has outlasted this share of all stays, their lengths say nothing of its end."""
@@ -32,25 +32,25 @@ def even_ranks(seed: int, number: int, rows: int, count: int) -> Array:
     return np.random.default_rng([seed, number + 2]).permuted(ranks, axis=1, out=ranks)
 
 
-def drawn_lengths(setting: Setting, learnt: Stays, seed: int, count: int) -> Array:
+def drawn_lengths(scenario: Scenario, learnt: Stays, seed: int, count: int) -> Array:
     """[future, stay]"""
-    model, rows, calendars = setting.model, setting.world.stays, setting.world.calendars
+    model, rows, calendars = scenario.model, scenario.world.stays, scenario.world.calendars
     first, last = (
         calendars.worked_by[rows["calendar"], rows[day] - calendars.first_day] for day in ("delivery", "back")
     )
     seen = last_day_seen(model.project, model.terms)
-    kinds = [learnt.of(each.workshop, each.level) for each in setting.stays]
+    kinds = [learnt.of(each.workshop, each.level) for each in scenario.stays]
     factors = {kind: factors_of(kind, count) for kind in set(kinds)}
     ranks = {
-        each: even_ranks(seed, each, len(setting.keys), count) for each in {visit.number for visit in setting.visits}
+        each: even_ranks(seed, each, len(scenario.keys), count) for each in {visit.number for visit in scenario.visits}
     }
     lengths = np.zeros((len(rows), count), np.int32)
-    for place, (visit, stay, kind) in enumerate(zip(setting.visits, setting.stays, kinds, strict=True)):
+    for place, (visit, stay, kind) in enumerate(zip(scenario.visits, scenario.stays, kinds, strict=True)):
         days = (last[place] - first[place]) * (factors[kind] if stay.back >= 0 else np.ones(count))
         train = model.train(visit.train_id)
         if not visit.number and (since := seen if stay.back >= 0 else last_seen_away(train, stay)) is not None:
             days = _of_a_stay_under_way(train, stay, since, kind, count)
-        lengths[place] = np.floor(days + 0.5)[ranks[visit.number][setting.keys[visit.train_id]]]
+        lengths[place] = np.floor(days + 0.5)[ranks[visit.number][scenario.keys[visit.train_id]]]
     return np.ascontiguousarray(lengths.T)
 
 

@@ -15,6 +15,8 @@ from hmp_desktop.model.workshops import days_of
 from hmp_desktop.outlook.futures import Futures, draw_futures
 from hmp_desktop.project.rows import Period
 
+StaysFrom = Literal["typed", "learnt", "assumed"]
+
 _DAYS_OF_OVERRUN = 45
 """A plan with no Plan end speaks for so many days after its last return."""
 _MOST_CAUSES = 3
@@ -71,7 +73,7 @@ class Outlook:
     low: Ints = field(repr=False)
     high: Ints = field(repr=False)
     """With `low`, like Evaluation.load: 9 futures in 10 have a load between the two."""
-    stays_from: Literal["typed", "learnt", "assumed"]
+    stays_from: StaysFrom
     finished_visits: int
     """From which the overrun of stays is learnt."""
 
@@ -95,9 +97,9 @@ def outlook_of(plan: Evaluation, should_stop: Callable[[], bool] = bool) -> Outl
 
 
 def summed_up(futures: Futures) -> Outlook:
-    plan, lives, setting = futures.plan, futures.lives, futures.setting
-    model, world, stays = plan.model, setting.world, futures.experience.stays
-    risks = np.full(len(setting.visits), None)
+    plan, lives, scenario = futures.plan, futures.lives, futures.scenario
+    model, world, stays = plan.model, scenario.world, futures.experience.stays
+    risks = np.full(len(scenario.visits), None)
     dates = world.stays["delivery"][world.runners["stay"]]
     risks[world.runners["stay"]] = ((lives.runs_out < dates) | (world.runners["km_left"] < 0)).mean(axis=0).tolist()
     return_by = np.sort(lives.back, axis=0)[-(-9 * futures.count // 10) - 1]
@@ -107,19 +109,21 @@ def summed_up(futures: Futures) -> Outlook:
         futures=futures.count,
         expected_loss_km=round(futures.loss_km()),
         periods=tuple(_rush(futures, row) for row in model.rushes if _is_covered(plan, row)),
-        visits={visit: VisitOutlook(*each) for visit, each in zip(setting.visits, figures, strict=True)},
+        visits={visit: VisitOutlook(*each) for visit, each in zip(scenario.visits, figures, strict=True)},
         unused_km=round(futures.unused_km),
         turned_away=float(futures.turned_away.sum() / futures.count),
         parked_days=float(futures.parked_days.sum() / futures.count),
-        low=ordered[tail] + setting.model.room[:, : model.days],
-        high=ordered[-1 - tail] + setting.model.room[:, : model.days],
-        stays_from="typed"
-        if model.terms.settings.is_typed("stay_overrun")
-        else "learnt"
-        if stays.is_told
-        else "assumed",
+        low=ordered[tail] + scenario.model.room[:, : model.days],
+        high=ordered[-1 - tail] + scenario.model.room[:, : model.days],
+        stays_from=_stays_from(futures),
         finished_visits=stays.finished,
     )
+
+
+def _stays_from(futures: Futures) -> StaysFrom:
+    if futures.plan.model.terms.settings.is_typed("stay_overrun"):
+        return "typed"
+    return "learnt" if futures.experience.stays.is_told else "assumed"
 
 
 def _is_covered(plan: Evaluation, rush: Period) -> bool:
@@ -133,7 +137,7 @@ def _is_covered(plan: Evaluation, rush: Period) -> bool:
 
 
 def _rush(futures: Futures, rush: Period) -> RushOutlook:
-    lives, model = futures.lives, futures.setting.model
+    lives, model = futures.lives, futures.scenario.model
     first, last = days_of(rush, model.day0)
     first, end = max(first, 0), min(last + 1, model.days)
     over = np.maximum(lives.over_rate[:, first:end], 0)
@@ -153,11 +157,11 @@ def _rush(futures: Futures, rush: Period) -> RushOutlook:
 def _causes(futures: Futures, is_short: Bools, chosen: Ints, first: int) -> tuple[Cause, ...]:
     """By the short days on which a train is away against the plan. Days away as planned only count after those.
     `is_short` is [future, day], for the chosen futures and from the first day on."""
-    lives, setting = futures.lives, futures.setting
-    transfer = np.array([stay.pattern.transfer_days for stay in setting.stays])
+    lives, scenario = futures.lives, futures.scenario
+    transfer = np.array([stay.pattern.transfer_days for stay in scenario.stays])
     begin, end = lives.stop[chosen] - transfer, lives.back[chosen] + transfer + 1
     near = np.flatnonzero(((begin < first + is_short.shape[1]) & (end > first)).any(axis=0))
-    begin, end, stays, transfer = begin[:, near], end[:, near], setting.world.stays[near], transfer[near]
+    begin, end, stays, transfer = begin[:, near], end[:, near], scenario.world.stays[near], transfer[near]
     as_planned = (np.clip(day, begin, end) for day in (stays["delivery"] - transfer, stays["back"] + transfer + 1))
     short_before = np.pad(is_short.cumsum(axis=1), ((0, 0), (1, 0)))
     edges = ((day - first).clip(0, is_short.shape[1]) for day in (begin, *as_planned, end))
@@ -166,8 +170,8 @@ def _causes(futures: Futures, is_short: Bools, chosen: Ints, first: int) -> tupl
     against = np.where(parked + late >= _LEAST_DAYS_OF_A_CAUSE, parked + late, 0)
     causes = []
     for at in np.lexsort((-planned, -against))[:_MOST_CAUSES].tolist():
-        visit = setting.visits[near[at]]
-        name = setting.model.train(visit.train_id).name
+        visit = scenario.visits[near[at]]
+        name = scenario.model.train(visit.train_id).name
         if against[at]:
             causes.append(Cause(visit, name, "parked" if parked[at] > late[at] else "late"))
         elif planned[at] >= _LEAST_DAYS_OF_A_CAUSE:

@@ -29,7 +29,7 @@ _MOST_DAYS_SINCE_READINGS = 730
 
 
 @dataclass(frozen=True, eq=False)
-class Setting:
+class Scenario:
     """A World, with what its rows stand for."""
 
     world: World
@@ -59,7 +59,7 @@ def last_seen_away(train: Train, stay: Stay) -> int | None:
     return max(read, stay.delivery) if may_go_on else None
 
 
-def setting_of(plan: Evaluation, experience: Experience, is_monthly: bool) -> Setting:
+def scenario_of(plan: Evaluation, experience: Experience, is_monthly: bool) -> Scenario:
     model = with_days_for_delays(plan.model)
     is_assumed = not (experience.stays.is_told or model.terms.settings.is_typed("stay_overrun"))
     weights = weights_by_day(model.days + 1, is_monthly and is_assumed)
@@ -114,7 +114,7 @@ def setting_of(plan: Evaluation, experience: Experience, is_monthly: bool) -> Se
         reserves=reserves,
         habits=_habits(model, experience),
     )
-    return Setting(world, model, visits, stays, firsts, keys, weights)
+    return Scenario(world, model, visits, stays, firsts, keys, weights)
 
 
 def calendars_of(model: Model, workshops: Sequence[str], first_day: int) -> Calendars:

@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 
 _SOURCES = (
     *(f"solver/{name}.py" for name in ("layout", "links", "moves", "paths", "slack_moves")),
-    *(f"outlook/{name}.py" for name in ("layout", "simulator")),
+    *futures.KERNEL_SOURCES,
 )
 
 

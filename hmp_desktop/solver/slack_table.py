@@ -66,7 +66,7 @@ def without_futures(table: Table, count: int = 1) -> SlackTable:
 def with_futures(table: Table, futures: Futures, unrun_price: float, should_stop: ShouldStop) -> SlackTable:
     """Raises Stopped."""
     plain, model, count = without_futures(table, futures.count), table.model, futures.count
-    weights = prices.caution_scale(model.terms.settings) * futures.setting.weights.take(range(table.days), mode="clip")
+    weights = prices.caution_scale(model.terms.settings) * futures.scenario.weights.take(range(table.days), mode="clip")
     visits, costs, known = table.arrays.visits.copy(), np.zeros_like(table.arrays.first_costs), set[range]()
     for place, train in enumerate(model.planned):
         if should_stop():
@@ -75,7 +75,7 @@ def with_futures(table: Table, futures: Futures, unrun_price: float, should_stop
         late, days = _days_late(futures, place, first, last), slice(figures + first, figures + last + 1)
         plain.drawn.parked[days] = parked = np.ceil(late).clip(0, 255)
         km_left = np.maximum(-late, 0) * train.pace.daily_km
-        too_soon = km_left > futures.setting.world.runners["most_km_left"][place]
+        too_soon = km_left > futures.scenario.world.runners["most_km_left"][place]
         wrong = train.units * prices.PARKED_DAY_KM * parked.mean(axis=1) + prices.LATE_CHANGE_KM * too_soon.mean(axis=1)
         costs[days] = train.units * (km_left.mean(axis=1) + train.steering_km(first, last))
         costs[days] += np.rint(wrong * weights.take(range(first, last + 1), mode="clip")).astype(np.int64)
@@ -109,8 +109,8 @@ def _days_late(futures: Futures, runner: int, first: int, last: int) -> Array:
 
 def _add_late_returns(over: Array, table: Table, futures: Futures) -> None:
     """Of the visits that are under way."""
-    setting, model = futures.setting, table.model
-    for place, (visit, stay) in enumerate(zip(setting.visits, setting.stays, strict=True)):
+    scenario, model = futures.scenario, table.model
+    for place, (visit, stay) in enumerate(zip(scenario.visits, scenario.stays, strict=True)):
         if not visit.number:
             backs = [stay.back, *futures.lives.back[:, place].tolist()]
             days = np.array([(stay.stop, stay.delivery, back) for back in backs])

@@ -68,7 +68,7 @@ def test_the_outlook_is_that_of_the_slow_futures(seed, steering):
 
 def assert_sound(plan):
     futures = draw_futures(plan, 40)
-    outlook, lives, world = summed_up(futures), futures.lives, futures.setting.world
+    outlook, lives, world = summed_up(futures), futures.lives, futures.scenario.world
     assert (lives.stop <= lives.delivery).all() and (lives.delivery <= lives.back).all()
     assert (lives.delivery >= world.stays["delivery"]).all() and (lives.km_left >= 0).all()
     assert not futures.turned_away[:, world.stays["has_begun"] > 0].any()
@@ -80,7 +80,7 @@ def assert_sound(plan):
     for rush in outlook.periods:
         assert 0 <= rush.chance_short <= min(rush.train_days_short, 1)
         assert (rush.chance_short > 0) == (rush.most_short > 0) == (rush.days_short > 0)
-    for runner, option in enumerate(futures.setting.firsts):
+    for runner, option in enumerate(futures.scenario.firsts):
         # On the day on which it really went in, a train that runs alone does as it did among the others.
         went, stop = (each[:, world.runners["stay"][runner]] for each in (lives.delivery, lives.stop))
         late = futures.run_alone(np.array([runner]), np.array([option.delivery]))[0]

@@ -54,7 +54,7 @@ def stays(case):
     futures = draw_futures(judged(case), 10)
     days = np.stack((futures.lives.delivery, futures.lives.back), axis=2)
     assert (days == days[0]).all()
-    names = (futures.plan.model.train(each.train_id).name for each in futures.setting.visits)
+    names = (futures.plan.model.train(each.train_id).name for each in futures.scenario.visits)
     return dict(zip(names, map(tuple, days[0].tolist()), strict=True))
 
 
